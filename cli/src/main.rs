@@ -1,0 +1,3 @@
+//! The `klattice` command.
+
+fn main() {}

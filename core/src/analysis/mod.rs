@@ -1,0 +1,1 @@
+//! Voice analysis: samples in, frames out.

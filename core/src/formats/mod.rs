@@ -1,0 +1,1 @@
+//! File formats, read from and written to bytes.

@@ -1,0 +1,100 @@
+//! A tier: one value over time.
+
+/// One point of a [`Tier`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Point {
+    /// When the value holds, in seconds.
+    pub time_s: f64,
+    /// The value, in the tier's own unit.
+    pub value: f64,
+}
+
+/// A value that is linear between its points and constant outside them.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Tier {
+    /// In strictly rising time.
+    points: Vec<Point>,
+}
+
+impl Tier {
+    /// A tier without points.
+    pub const fn new() -> Self {
+        Self { points: Vec::new() }
+    }
+
+    /// A tier that holds `value` at all times.
+    pub fn constant(value: f64) -> Self {
+        Self::from_iter([(0.0, value)])
+    }
+
+    /// The points, in rising time.
+    pub fn points(&self) -> &[Point] {
+        &self.points
+    }
+
+    /// Whether the tier has no points, which switches it off.
+    pub fn is_empty(&self) -> bool {
+        self.points.is_empty()
+    }
+
+    /// Adds a point, replacing one at the same time. Returns its index.
+    pub fn insert(&mut self, time_s: f64, value: f64) -> usize {
+        let index = self.points.partition_point(|point| point.time_s < time_s);
+        match self.points.get_mut(index) {
+            Some(point) if point.time_s == time_s => point.value = value,
+            _ => self.points.insert(index, Point { time_s, value }),
+        }
+        index
+    }
+
+    /// Keeps only the points for which `keep` is true.
+    pub fn retain(&mut self, keep: impl FnMut(&Point) -> bool) {
+        self.points.retain(keep);
+    }
+
+    /// The value at `time_s`, or `None` if the tier is empty.
+    pub fn value_at(&self, time_s: f64) -> Option<f64> {
+        let next = self.points.partition_point(|point| point.time_s <= time_s);
+        let before = next.checked_sub(1).map(|index| self.points[index]);
+        match (before, self.points.get(next)) {
+            (Some(a), Some(b)) => {
+                Some(a.value + (b.value - a.value) * (time_s - a.time_s) / (b.time_s - a.time_s))
+            }
+            (Some(only), None) | (None, Some(&only)) => Some(only.value),
+            (None, None) => None,
+        }
+    }
+}
+
+/// Collects `(time_s, value)` pairs in any order. Of two at one time the first stays, as in Praat.
+impl FromIterator<(f64, f64)> for Tier {
+    fn from_iter<I: IntoIterator<Item = (f64, f64)>>(pairs: I) -> Self {
+        let to_point = |(time_s, value)| Point { time_s, value };
+        let mut points: Vec<Point> = pairs.into_iter().map(to_point).collect();
+        points.sort_by(|a, b| a.time_s.total_cmp(&b.time_s));
+        points.dedup_by_key(|point| point.time_s);
+        Self { points }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn is_linear_between_points_and_constant_outside() {
+        let tier = Tier::from_iter([(0.3, 300.0), (0.1, 800.0), (0.1, 5.0)]);
+        assert_eq!(tier.value_at(0.0), Some(800.0));
+        assert!((tier.value_at(0.15).unwrap() - 675.0).abs() < 1e-9);
+        assert_eq!(tier.value_at(9.0), Some(300.0));
+        assert_eq!(Tier::new().value_at(0.0), None);
+    }
+
+    #[test]
+    fn inserting_keeps_order_and_replaces() {
+        let mut tier = Tier::from_iter([(0.0, 1.0), (2.0, 3.0)]);
+        assert_eq!(tier.insert(1.0, 9.0), 1);
+        assert_eq!(tier.insert(2.0, 4.0), 2);
+        assert_eq!(tier, Tier::from_iter([(0.0, 1.0), (1.0, 9.0), (2.0, 4.0)]));
+    }
+}

@@ -1,0 +1,124 @@
+//! Short ways to write the rows of the parameter table.
+
+use super::spec::{Group, Scale, Spec};
+use crate::grid::{Aspect, Bank, TierId};
+
+/// Levels move fast, so that recorded stop bursts stay sharp.
+const LEVEL_SMOOTHING_MS: f32 = 5.0;
+const SMOOTHING_MS: f32 = 20.0;
+
+/// A parameter that runs from 0 to 1 until the methods below say otherwise.
+pub(super) const fn knob(group: Group, default: f32, help: &'static str) -> Spec {
+    Spec {
+        id: "",
+        name: "",
+        group,
+        unit: "",
+        min: 0.0,
+        max: 1.0,
+        default,
+        scale: Scale::Linear,
+        smoothing_ms: SMOOTHING_MS,
+        tier: None,
+        help,
+    }
+}
+
+pub(super) const fn switch(group: Group, default: bool, help: &'static str) -> Spec {
+    knob(group, default as u8 as f32, help).stepped(Scale::Switch, 0, 1)
+}
+
+/// A choice whose default is the first name.
+pub(super) const fn choice(
+    group: Group,
+    names: &'static [&'static str],
+    help: &'static str,
+) -> Spec {
+    knob(group, 0.0, help).stepped(Scale::Choice(names), 0, names.len() - 1)
+}
+
+/// The level of a source, in dB SPL.
+pub(super) const fn level(group: Group, tier: TierId, default: f32, help: &'static str) -> Spec {
+    let spec = knob(group, default, help).range(0.0, 120.0, "dB");
+    spec.plays(tier).smoothed(LEVEL_SMOOTHING_MS)
+}
+
+/// A gain in a parallel bank, in dB.
+pub(super) const fn gain(group: Group, tier: TierId, default: f32, help: &'static str) -> Spec {
+    level(group, tier, default, help).range(-60.0, 60.0, "dB")
+}
+
+pub(super) const fn frequency(
+    bank: Bank,
+    number: usize,
+    [min, middle, max]: [f32; 3],
+    default: f32,
+) -> Spec {
+    let help = match (bank, number) {
+        (Bank::Oral, 1) => "First resonance of the mouth: higher is a more open vowel.",
+        (Bank::Oral, 2) => "Second resonance of the mouth: higher is a more front vowel.",
+        (Bank::Oral, 3) => "Third resonance of the mouth: low gives an r colour.",
+        (Bank::Oral, _) => "A high resonance of the mouth, which colours the voice.",
+        (Bank::NasalAnti | Bank::TrachealAnti, _) => {
+            "Centre of a dip. Equal to its formant, the two cancel."
+        }
+        _ => "Centre of the resonance.",
+    };
+    let spec = knob(group_of(bank), default, help).range(min, max, "Hz");
+    spec.centred(middle).plays(TierId::frequency(bank, number))
+}
+
+pub(super) const fn bandwidth(bank: Bank, number: usize, default: f32) -> Spec {
+    let help = "Width of the resonance or dip: narrow rings, wide is soft.";
+    let spec = knob(group_of(bank), default, help).range(10.0, 8000.0, "Hz");
+    spec.centred(300.0).plays(TierId::bandwidth(bank, number))
+}
+
+pub(super) const fn amplitude(bank: Bank, number: usize, default: f32) -> Spec {
+    let help = match bank {
+        Bank::Frication => "Gain of the resonance. The minimum is off.",
+        _ => "Gain of the resonance in the parallel model. The minimum is off.",
+    };
+    gain(group_of(bank), TierId::amplitude(bank, number), default, help)
+}
+
+pub(super) const fn delta(aspect: Aspect, number: usize) -> Spec {
+    let help = "Added to the oral formant while the glottis is open.";
+    let spec = knob(Group::Coupling, 0.0, help).range(-1000.0, 1000.0, "Hz");
+    spec.plays(TierId::Formant(Bank::Delta, aspect, number))
+}
+
+const fn group_of(bank: Bank) -> Group {
+    match bank {
+        Bank::Oral => Group::VocalTract,
+        Bank::Nasal | Bank::NasalAnti => Group::Nasal,
+        Bank::Tracheal | Bank::TrachealAnti | Bank::Delta => Group::Coupling,
+        Bank::Frication => Group::Frication,
+    }
+}
+
+impl Spec {
+    pub(super) const fn named(self, id: &'static str, name: &'static str) -> Self {
+        Self { id, name, ..self }
+    }
+
+    pub(super) const fn range(self, min: f32, max: f32, unit: &'static str) -> Self {
+        Self { min, max, unit, ..self }
+    }
+
+    pub(super) const fn centred(self, middle: f32) -> Self {
+        Self { scale: Scale::Centred(middle), ..self }
+    }
+
+    pub(super) const fn stepped(self, scale: Scale, min: usize, max: usize) -> Self {
+        Self { scale, min: min as f32, max: max as f32, ..self.smoothed(0.0) }
+    }
+
+    pub(super) const fn smoothed(self, smoothing_ms: f32) -> Self {
+        Self { smoothing_ms, ..self }
+    }
+
+    pub(super) const fn plays(self, tier: TierId) -> Self {
+        Self { tier: Some(tier), ..self }
+    }
+}

@@ -1,0 +1,124 @@
+//! The tiers and controls of the live instrument, declared once.
+//!
+//! Host parameters, editor controls, presets and the parameter reference all come from this table.
+
+mod declare;
+mod spec;
+mod table;
+
+use std::ops::Index;
+
+pub use spec::{Group, Scale, Spec};
+pub use table::Param;
+
+use crate::grid::TierId;
+
+impl Param {
+    /// How many parameters there are.
+    pub const COUNT: usize = Self::ALL.len();
+
+    /// Its ID, name, unit, range, default and smoothing.
+    pub fn spec(self) -> &'static Spec {
+        &table::SPECS[self as usize]
+    }
+
+    /// Every parameter, in the order that hosts list them.
+    pub fn all() -> impl Iterator<Item = Self> + Clone {
+        Self::ALL.iter().copied()
+    }
+
+    /// The parameter with this ID or name, in any letter case.
+    pub fn find(id_or_name: &str) -> Option<Self> {
+        Self::all().find(|param| {
+            let Spec { id, name, .. } = param.spec();
+            id.eq_ignore_ascii_case(id_or_name) || name.eq_ignore_ascii_case(id_or_name)
+        })
+    }
+
+    /// The parameter that plays a grid tier, if the live instrument has one.
+    pub fn for_tier(tier: TierId) -> Option<Self> {
+        Self::all().find(|param| param.spec().tier == Some(tier))
+    }
+}
+
+/// A value for every parameter, always within its range.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Patch([f32; Param::COUNT]);
+
+impl Default for Patch {
+    fn default() -> Self {
+        Self(std::array::from_fn(|index| Param::ALL[index].spec().default))
+    }
+}
+
+impl Patch {
+    /// Sets a parameter to the nearest value that it allows.
+    pub fn set(&mut self, param: Param, value: f32) {
+        self.0[param as usize] = param.spec().constrain(value);
+    }
+
+    /// This patch with some values changed.
+    pub fn with(mut self, changes: impl IntoIterator<Item = (Param, f32)>) -> Self {
+        for (param, value) in changes {
+            self.set(param, value);
+        }
+        self
+    }
+
+    /// Whether a switch is on.
+    pub fn is_on(&self, switch: Param) -> bool {
+        self[switch] >= 0.5
+    }
+
+    /// The value of a choice or a count.
+    pub fn choice(&self, param: Param) -> usize {
+        self[param] as usize
+    }
+}
+
+impl Index<Param> for Patch {
+    type Output = f32;
+
+    fn index(&self, param: Param) -> &f32 {
+        &self.0[param as usize]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_row_is_sound() {
+        for param in Param::all() {
+            let spec = param.spec();
+            assert_eq!(Param::find(spec.id), Some(param));
+            assert_eq!(Param::find(spec.name), Some(param));
+            assert_eq!(spec.constrain(spec.default), spec.default, "{}", spec.id);
+            assert!(spec.tier.is_none_or(|tier| tier.to_string() == spec.id));
+        }
+    }
+
+    #[test]
+    fn text_and_travel_come_back_unchanged() {
+        for spec in Param::all().map(Param::spec) {
+            for step in 0..=40 {
+                let value = spec.denormalize(step as f32 / 40.0);
+                let text = spec.format(value);
+                let typed = spec.denormalize(spec.normalize(spec.parse(&text).unwrap()));
+                assert_eq!(spec.format(typed), text, "{}", spec.id);
+            }
+        }
+    }
+
+    #[test]
+    fn typed_values_may_carry_units() {
+        let f2 = Param::F2.spec();
+        for text in ["1200", "1200 Hz", " 1200hz ", "1.2 kHz", "1,2k"] {
+            assert_eq!(f2.parse(text), Some(1200.0), "{text}");
+        }
+        for text in ["", "Hz", "12 dB", "1,200", "nan", "1e99"] {
+            assert_eq!(f2.parse(text), None, "{text}");
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! The one table of tiers and controls, in the order that hosts list them.
+//!
+//! IDs, ranges and scales are stored in users' projects: add rows, and never change those.
+
+use super::declare::{amplitude, bandwidth, choice, delta, frequency, gain, knob, level, switch};
+use super::spec::Group::{self, Coupling, Output, Phonation, Playing, Recording, VocalTract};
+use super::spec::{Scale, Spec};
+use crate::grid::Bank::{self, NasalAnti, Oral, Tracheal, TrachealAnti};
+use crate::grid::{Aspect, TierId};
+
+macro_rules! parameters {
+    ($($variant:ident, $id:literal, $name:literal: $spec:expr;)*) => {
+        /// A tier or control of the live instrument. [`Param::spec`] describes it.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[non_exhaustive]
+        pub enum Param {
+            $(#[doc = $name] $variant,)*
+        }
+
+        impl Param {
+            /// Every parameter. `param as usize` is its place here.
+            pub const ALL: &[Self] = &[$(Self::$variant,)*];
+        }
+
+        pub(super) static SPECS: [Spec; Param::ALL.len()] = [$($spec.named($id, $name),)*];
+    };
+}
+
+parameters! {
+    // The lanes that people want most.
+    F1, "f1", "F1": frequency(Oral, 1, [80.0, 500.0, 2000.0], 700.0);
+    F2, "f2", "F2": frequency(Oral, 2, [250.0, 1400.0, 5000.0], 1150.0);
+    F3, "f3", "F3": frequency(Oral, 3, [600.0, 2500.0, 7000.0], 2700.0);
+    Pitch, "pitch", "Pitch": knob(Phonation, 120.0, "Pitch of the voice that sounds without a note (see Drone).").range(20.0, 2000.0, "Hz").centred(220.0).plays(TierId::Pitch);
+    VoicingAmplitude, "voicing_amplitude", "Voicing Amplitude": level(Phonation, TierId::VoicingAmplitude, 90.0, "Level of the glottal pulses. The minimum is off.");
+    Copy, "copy", "Copy": switch(Group::Copy, false, "Sings the input back from its tracked tiers.");
+    WriteAutomation, "write_automation", "Write Automation": switch(Recording, false, "Writes the tracked tiers into the host's automation lanes.");
+    Drone, "drone", "Drone": switch(Playing, false, "Sounds a voice at Pitch while no note is held. Recorded lanes switch it for you.");
+    Model, "model", "Model": choice(VocalTract, &["Cascade", "Parallel"], "Formants in series, where levels follow from the frequencies, or side by side with an amplitude each.");
+    OutputGain, "output_gain", "Output Gain": knob(Output, 0.0, "Gain before the safety limiter. The minimum is off.").range(-60.0, 24.0, "dB");
+
+    // Phonation.
+    OpenPhase, "open_phase", "Open Phase": knob(Phonation, 0.7, "The part of each period that the glottis is open: low is pressed, high is soft.").range(0.05, 1.0, "").plays(TierId::OpenPhase);
+    SpectralTilt, "spectral_tilt", "Spectral Tilt": knob(Phonation, 0.0, "Extra loss at 3 kHz: higher is darker.").range(0.0, 60.0, "dB").plays(TierId::SpectralTilt);
+    BreathinessAmplitude, "breathiness_amplitude", "Breathiness Amplitude": level(Phonation, TierId::BreathinessAmplitude, 60.0, "Noise that pulses with the voice. The minimum is off.");
+    AspirationAmplitude, "aspiration_amplitude", "Aspiration Amplitude": level(Phonation, TierId::AspirationAmplitude, 0.0, "Steady noise at the glottis, as in a whisper. The minimum is off.");
+    FricationAmplitude, "frication_amplitude", "Frication Amplitude": level(Group::Frication, TierId::FricationAmplitude, 0.0, "Hiss, as in s and f. The minimum is off.");
+    Flutter, "flutter", "Flutter": knob(Phonation, 0.1, "Slow, irregular wander of the pitch.").plays(TierId::Flutter);
+    DoublePulsing, "double_pulsing", "Double Pulsing": knob(Phonation, 0.0, "Delays and weakens every other pulse, for creak and growl.").plays(TierId::DoublePulsing);
+    CollisionPhase, "collision_phase", "Collision Phase": knob(Phonation, 0.0, "Softens the closure of the glottis.").range(0.0, 0.5, "").centred(0.08).plays(TierId::CollisionPhase);
+    Power1, "power1", "Power 1": knob(Phonation, 3.0, "Lower power of the pulse shape: higher opens the glottis later.").range(1.0, 15.0, "").centred(4.0).plays(TierId::Power1);
+    Power2, "power2", "Power 2": knob(Phonation, 4.0, "Higher power of the pulse shape. It is kept above Power 1.").range(1.1, 16.0, "").centred(5.0).plays(TierId::Power2);
+
+    // Vocal tract.
+    F4, "f4", "F4": frequency(Oral, 4, [1000.0, 3500.0, 9000.0], 3400.0);
+    F5, "f5", "F5": frequency(Oral, 5, [1500.0, 4500.0, 11000.0], 4100.0);
+    F6, "f6", "F6": frequency(Oral, 6, [2000.0, 5500.0, 13000.0], 4900.0);
+    F7, "f7", "F7": frequency(Oral, 7, [2500.0, 6500.0, 15000.0], 5800.0);
+    F8, "f8", "F8": frequency(Oral, 8, [3000.0, 7500.0, 18000.0], 6800.0);
+    B1, "b1", "B1": bandwidth(Oral, 1, 90.0);
+    B2, "b2", "B2": bandwidth(Oral, 2, 100.0);
+    B3, "b3", "B3": bandwidth(Oral, 3, 130.0);
+    B4, "b4", "B4": bandwidth(Oral, 4, 170.0);
+    B5, "b5", "B5": bandwidth(Oral, 5, 220.0);
+    B6, "b6", "B6": bandwidth(Oral, 6, 300.0);
+    B7, "b7", "B7": bandwidth(Oral, 7, 400.0);
+    B8, "b8", "B8": bandwidth(Oral, 8, 500.0);
+    A1, "a1", "A1": amplitude(Oral, 1, 15.0);
+    A2, "a2", "A2": amplitude(Oral, 2, 27.0);
+    A3, "a3", "A3": amplitude(Oral, 3, 18.0);
+    A4, "a4", "A4": amplitude(Oral, 4, 14.0);
+    A5, "a5", "A5": amplitude(Oral, 5, 6.0);
+    A6, "a6", "A6": amplitude(Oral, 6, 0.0);
+    A7, "a7", "A7": amplitude(Oral, 7, -6.0);
+    A8, "a8", "A8": amplitude(Oral, 8, -12.0);
+
+    // Nasal and coupling. Each pair starts out cancelled.
+    NasalF1, "nasal_f1", "Nasal F1": frequency(Bank::Nasal, 1, [80.0, 700.0, 6000.0], 270.0);
+    NasalB1, "nasal_b1", "Nasal B1": bandwidth(Bank::Nasal, 1, 100.0);
+    NasalA1, "nasal_a1", "Nasal A1": amplitude(Bank::Nasal, 1, -60.0);
+    NasalAntiF1, "nasal_anti_f1", "Nasal Anti F1": frequency(NasalAnti, 1, [80.0, 700.0, 6000.0], 270.0);
+    NasalAntiB1, "nasal_anti_b1", "Nasal Anti B1": bandwidth(NasalAnti, 1, 100.0);
+    NasalF2, "nasal_f2", "Nasal F2": frequency(Bank::Nasal, 2, [80.0, 700.0, 6000.0], 1000.0);
+    NasalB2, "nasal_b2", "Nasal B2": bandwidth(Bank::Nasal, 2, 200.0);
+    NasalA2, "nasal_a2", "Nasal A2": amplitude(Bank::Nasal, 2, -60.0);
+    NasalAntiF2, "nasal_anti_f2", "Nasal Anti F2": frequency(NasalAnti, 2, [80.0, 700.0, 6000.0], 1000.0);
+    NasalAntiB2, "nasal_anti_b2", "Nasal Anti B2": bandwidth(NasalAnti, 2, 200.0);
+    TrachealF1, "tracheal_f1", "Tracheal F1": frequency(Tracheal, 1, [200.0, 1400.0, 6000.0], 1550.0);
+    TrachealB1, "tracheal_b1", "Tracheal B1": bandwidth(Tracheal, 1, 200.0);
+    TrachealA1, "tracheal_a1", "Tracheal A1": amplitude(Tracheal, 1, -60.0);
+    TrachealAntiF1, "tracheal_anti_f1", "Tracheal Anti F1": frequency(TrachealAnti, 1, [200.0, 1400.0, 6000.0], 1550.0);
+    TrachealAntiB1, "tracheal_anti_b1", "Tracheal Anti B1": bandwidth(TrachealAnti, 1, 200.0);
+    DeltaF1, "delta_f1", "Delta F1": delta(Aspect::Frequency, 1);
+    DeltaB1, "delta_b1", "Delta B1": delta(Aspect::Bandwidth, 1);
+    DeltaF2, "delta_f2", "Delta F2": delta(Aspect::Frequency, 2);
+    DeltaB2, "delta_b2", "Delta B2": delta(Aspect::Bandwidth, 2);
+
+    // Frication. Its formants carry Praat's numbers, where the first never sounds.
+    FricationBypass, "frication_bypass", "Frication Bypass": gain(Group::Frication, TierId::FricationBypass, -60.0, "Gain of the hiss that skips the formants. The minimum is off.");
+    FricationF2, "frication_f2", "Frication F2": frequency(Bank::Frication, 2, [100.0, 3500.0, 20000.0], 1500.0);
+    FricationB2, "frication_b2", "Frication B2": bandwidth(Bank::Frication, 2, 300.0);
+    FricationA2, "frication_a2", "Frication A2": amplitude(Bank::Frication, 2, -20.0);
+    FricationF3, "frication_f3", "Frication F3": frequency(Bank::Frication, 3, [100.0, 3500.0, 20000.0], 2600.0);
+    FricationB3, "frication_b3", "Frication B3": bandwidth(Bank::Frication, 3, 400.0);
+    FricationA3, "frication_a3", "Frication A3": amplitude(Bank::Frication, 3, -10.0);
+    FricationF4, "frication_f4", "Frication F4": frequency(Bank::Frication, 4, [100.0, 3500.0, 20000.0], 3800.0);
+    FricationB4, "frication_b4", "Frication B4": bandwidth(Bank::Frication, 4, 600.0);
+    FricationA4, "frication_a4", "Frication A4": amplitude(Bank::Frication, 4, -2.0);
+    FricationF5, "frication_f5", "Frication F5": frequency(Bank::Frication, 5, [100.0, 3500.0, 20000.0], 5500.0);
+    FricationB5, "frication_b5", "Frication B5": bandwidth(Bank::Frication, 5, 900.0);
+    FricationA5, "frication_a5", "Frication A5": amplitude(Bank::Frication, 5, 8.0);
+    FricationF6, "frication_f6", "Frication F6": frequency(Bank::Frication, 6, [100.0, 3500.0, 20000.0], 7500.0);
+    FricationB6, "frication_b6", "Frication B6": bandwidth(Bank::Frication, 6, 1400.0);
+    FricationA6, "frication_a6", "Frication A6": amplitude(Bank::Frication, 6, 10.0);
+    FricationF7, "frication_f7", "Frication F7": frequency(Bank::Frication, 7, [100.0, 3500.0, 20000.0], 11000.0);
+    FricationB7, "frication_b7", "Frication B7": bandwidth(Bank::Frication, 7, 3000.0);
+    FricationA7, "frication_a7", "Frication A7": amplitude(Bank::Frication, 7, 4.0);
+
+    // Switches for the parts of the grid.
+    OralFormants, "oral_formants", "Oral Formants": knob(VocalTract, 8.0, "How many oral formants sound. With none, the cascade passes the bare source.").stepped(Scale::Count, 0, 8);
+    VoicingOn, "voicing_on", "Voicing On": switch(Phonation, true, "Switches the glottal pulses and their breathiness.");
+    BreathinessOn, "breathiness_on", "Breathiness On": switch(Phonation, true, "Switches breathiness.");
+    AspirationOn, "aspiration_on", "Aspiration On": switch(Phonation, true, "Switches aspiration.");
+    NasalOn, "nasal_on", "Nasal On": switch(Group::Nasal, true, "Switches the nasal formants and antiformants.");
+    TrachealOn, "tracheal_on", "Tracheal On": switch(Coupling, true, "Switches the tracheal formant and antiformant.");
+    DeltaOn, "delta_on", "Delta On": switch(Coupling, true, "Switches the delta formants.");
+    FricationOn, "frication_on", "Frication On": switch(Group::Frication, true, "Switches frication.");
+
+    // Playing.
+    Attack, "attack", "Attack": knob(Playing, 25.0, "Time for a note to reach its full level.").range(1.0, 10000.0, "ms").centred(200.0).smoothed(0.0);
+    Decay, "decay", "Decay": knob(Playing, 300.0, "Time to fall from there to the sustain level.").range(1.0, 10000.0, "ms").centred(200.0).smoothed(0.0);
+    Sustain, "sustain", "Sustain": knob(Playing, 1.0, "Level while a key is held.");
+    Release, "release", "Release": knob(Playing, 180.0, "Time for a note to fade after its key is let go.").range(1.0, 10000.0, "ms").centred(200.0).smoothed(0.0);
+    VelocityLevel, "velocity_level", "Velocity to Level": knob(Playing, 0.6, "How much softer a gently played note is.");
+    BendRange, "bend_range", "Bend Range": knob(Playing, 2.0, "Pitch change at the end of the bend wheel.").range(0.0, 48.0, "st").stepped(Scale::Count, 0, 48);
+
+    // Copy.
+    CopyMix, "copy_mix", "Copy Mix": knob(Group::Copy, 100.0, "Balance between the input and its copy, aligned in time.").range(0.0, 100.0, "%");
+    PitchSource, "pitch_source", "Pitch Source": choice(Group::Copy, &["Auto", "Voice", "Notes"], "What sets the pitch of a copy or a drone. Auto takes notes while any is held.");
+    CopyTranspose, "copy_transpose", "Copy Transpose": knob(Group::Copy, 0.0, "Moves the pitch of the copy.").range(-36.0, 36.0, "st");
+    CopyFormantShift, "copy_formant_shift", "Copy Formant Shift": knob(Group::Copy, 0.0, "Moves all formants of the copy: up is a smaller speaker.").range(-12.0, 12.0, "st");
+    CopyFreeze, "copy_freeze", "Copy Freeze": switch(Group::Copy, false, "Holds the sound of this moment.");
+    CopyWhisper, "copy_whisper", "Copy Whisper": knob(Group::Copy, 0.0, "Turns the voicing of the copy into breath.");
+    CopySmoothing, "copy_smoothing", "Copy Smoothing": knob(Group::Copy, 0.0, "Slurs the movement of the copy.").range(0.0, 1000.0, "ms").centred(60.0).smoothed(0.0);
+    InputGain, "input_gain", "Input Gain": knob(Group::Copy, 0.0, "Gain of the input before it is tracked.").range(-24.0, 36.0, "dB");
+    InputGate, "input_gate", "Input Gate": knob(Group::Copy, -80.0, "Input below this level counts as silence.").range(-100.0, 0.0, "dB");
+    FollowPitch, "follow_pitch", "Follow Pitch": switch(Group::Copy, true, "Pitch follows the input, not the knobs or lanes.");
+    FollowFormants, "follow_formants", "Follow Formants": switch(Group::Copy, true, "Formant frequencies and bandwidths follow the input, not the knobs or lanes.");
+    FollowAmplitudes, "follow_amplitudes", "Follow Amplitudes": switch(Group::Copy, true, "Voicing, voice quality and formant amplitudes follow the input, not the knobs or lanes.");
+    FollowNoise, "follow_noise", "Follow Noise": switch(Group::Copy, true, "Aspiration, breathiness and frication follow the input, not the knobs or lanes.");
+}

@@ -1,0 +1,5 @@
+//! Project tasks, run as `cargo xtask`.
+
+fn main() -> anyhow::Result<()> {
+    nice_plug_xtask::main()
+}
