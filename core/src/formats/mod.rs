@@ -1,1 +1,9 @@
 //! File formats, read from and written to bytes.
+
+mod error;
+pub mod klattgrid;
+mod limits;
+mod text;
+
+pub use error::Error;
+pub use limits::MAX_POINTS;

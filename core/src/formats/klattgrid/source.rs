@@ -1,0 +1,180 @@
+//! The values of a file one by one, from text or from binary.
+
+use super::{BINARY_MARK, TEXT_MARK};
+use crate::formats::error::quoted;
+use crate::formats::text;
+
+const CUT_OFF: &str = "the file ends too early: it is cut off";
+const NOT_PRAAT: &str = "not a Praat file: it does not start with File type = \"ooTextFile\"";
+
+/// Errors are causes; [`Source::place`] says where the last value was.
+pub(super) trait Source {
+    /// Reads the header, and returns the class of the object in the file.
+    fn class(&mut self) -> Result<String, String>;
+    fn real(&mut self) -> Result<f64, String>;
+    fn count(&mut self) -> Result<i64, String>;
+    /// Whether the next part is present.
+    fn flag(&mut self) -> Result<bool, String>;
+    fn place(&self) -> String;
+}
+
+/// Both text forms: the long one only adds labels, which are skipped.
+pub(super) struct Text<'a> {
+    text: &'a str,
+    offset: usize,
+}
+
+impl<'a> Text<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self { text, offset: 0 }
+    }
+
+    fn skip_while(&mut self, skip: impl Fn(u8) -> bool) {
+        let rest = &self.text.as_bytes()[self.offset..];
+        self.offset += rest.iter().position(|&byte| !skip(byte)).unwrap_or(rest.len());
+    }
+
+    /// The next word that is not a label or in a comment.
+    fn value(&mut self) -> Result<&'a str, String> {
+        let last_value_end = self.offset;
+        // What follows "=" is never a label, so a mistyped number cannot shift all later values.
+        let mut after_equals = false;
+        while let Some(&first) = self.text.as_bytes().get(self.offset) {
+            let start = self.offset;
+            match first {
+                ..=b' ' => self.offset += 1,
+                b'=' => (after_equals, self.offset) = (true, start + 1),
+                b'!' => self.skip_while(|byte| byte != b'\n'),
+                _ => {
+                    self.skip_while(|byte| byte > b' ' && byte != b'=' && byte != b'!');
+                    let word = &self.text[start..self.offset];
+                    if after_equals || !is_label(word) {
+                        return Ok(word);
+                    }
+                }
+            }
+        }
+        self.offset = last_value_end;
+        Err(CUT_OFF.into())
+    }
+
+    /// The next text in double quotes that is not in a comment.
+    fn string(&mut self) -> Option<&'a str> {
+        loop {
+            self.skip_while(|byte| byte != b'"' && byte != b'!');
+            match self.text[self.offset..].strip_prefix('"') {
+                Some(rest) => {
+                    let string = rest.split_once('"')?.0;
+                    self.offset += string.len() + 2;
+                    return Some(string);
+                }
+                None if self.offset == self.text.len() => return None,
+                None => self.skip_while(|byte| byte != b'\n'),
+            }
+        }
+    }
+
+    fn expected(&self, what: &str, word: &str) -> String {
+        if self.offset == self.text.len() {
+            return CUT_OFF.into();
+        }
+        format!("expected {what}, found {}", quoted(word))
+    }
+}
+
+fn is_label(word: &str) -> bool {
+    match word.as_bytes()[0] {
+        b'n' | b'N' | b'i' | b'I' => word.parse::<f64>().is_err(),
+        b'0'..=b'9' | b'+' | b'-' | b'.' | b'<' => false,
+        _ => !word.starts_with('−'),
+    }
+}
+
+impl Source for Text<'_> {
+    fn class(&mut self) -> Result<String, String> {
+        if !self.string().is_some_and(|file_type| file_type.starts_with(TEXT_MARK)) {
+            self.offset = 0;
+            return Err(NOT_PRAAT.into());
+        }
+        Ok(self.string().ok_or(CUT_OFF)?.into())
+    }
+
+    fn real(&mut self) -> Result<f64, String> {
+        let word = self.value()?;
+        let real = word.parse().ok().filter(|real: &f64| real.is_finite());
+        real.ok_or_else(|| match word {
+            _ if word.contains(',') => self.expected("a number with a decimal point", word),
+            _ if word.starts_with('<') => self.expected("a number (is a size too large?)", word),
+            _ => self.expected("a finite number", word),
+        })
+    }
+
+    fn count(&mut self) -> Result<i64, String> {
+        let word = self.value()?;
+        word.parse().map_err(|_| self.expected("a size (a whole number)", word))
+    }
+
+    fn flag(&mut self) -> Result<bool, String> {
+        match self.value()? {
+            "<exists>" => Ok(true),
+            "<absent>" => Ok(false),
+            word => Err(self.expected("<exists> (is the size before it too small?)", word)),
+        }
+    }
+
+    fn place(&self) -> String {
+        format!("line {}", text::line_at(self.text, self.offset))
+    }
+}
+
+/// The binary form: big-endian, with no padding.
+pub(super) struct Binary<'a> {
+    bytes: &'a [u8],
+    offset: usize,
+    value_offset: usize,
+}
+
+impl<'a> Binary<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self { bytes, offset: BINARY_MARK.len(), value_offset: 0 }
+    }
+
+    fn take<const N: usize>(&mut self) -> Result<[u8; N], String> {
+        self.value_offset = self.offset;
+        let taken = self.bytes[self.offset..].first_chunk().ok_or(CUT_OFF)?;
+        self.offset += N;
+        Ok(*taken)
+    }
+}
+
+impl Source for Binary<'_> {
+    fn class(&mut self) -> Result<String, String> {
+        let [len] = self.take()?;
+        (0..len).map(|_| self.take().map(|[byte]| char::from(byte))).collect()
+    }
+
+    fn real(&mut self) -> Result<f64, String> {
+        let real = f64::from_be_bytes(self.take()?);
+        if real.is_finite() {
+            Ok(real)
+        } else {
+            Err(format!("expected a finite number, found {real}"))
+        }
+    }
+
+    fn count(&mut self) -> Result<i64, String> {
+        Ok(i32::from_be_bytes(self.take()?).into())
+    }
+
+    fn flag(&mut self) -> Result<bool, String> {
+        match self.take()? {
+            [0] => Ok(false),
+            [1] => Ok(true),
+            [byte] => Err(format!("the file is damaged: expected the byte 0 or 1, found {byte}")),
+        }
+    }
+
+    fn place(&self) -> String {
+        format!("byte {}", self.value_offset)
+    }
+}
