@@ -1,3 +1,53 @@
 //! The `klattice` command.
+//!
+//! A subcommand is a module with an `Args` struct and a `run` function. One that turns files into
+//! files hands [`batch::run`] a closure, which gets a [`job::Job`] for each input.
 
-fn main() {}
+mod batch;
+mod convert;
+mod job;
+#[allow(dead_code)]
+mod output;
+mod progress;
+#[allow(dead_code)]
+mod wav;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// A KlattGrid voice synthesizer: renders Praat's grids, plays MIDI, tracks and copies voices.
+#[derive(Parser)]
+#[command(name = "klattice", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  klattice convert vowel.KlattGrid -o small.KlattGrid --to binary
+
+\"klattice COMMAND --help\" has the options of each command, and more examples.";
+
+#[derive(Subcommand)]
+enum Command {
+    Convert(convert::Args),
+}
+
+fn main() -> ExitCode {
+    let result = match Cli::parse().command {
+        Command::Convert(args) => convert::run(&args),
+    };
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            report(&error);
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn report(error: &anyhow::Error) {
+    eprintln!("error: {error:#}");
+}

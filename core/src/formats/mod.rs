@@ -1,5 +1,6 @@
 //! File formats, read from and written to bytes.
 
+pub mod audio;
 mod error;
 pub mod klattgrid;
 mod limits;

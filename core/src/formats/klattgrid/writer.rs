@@ -26,7 +26,8 @@ pub enum Form {
 
 /// The bytes of a `.KlattGrid` file. Every finite point is written exactly.
 ///
-/// Praat expects a bandwidth slot for each frequency slot, so empty ones are added where needed.
+/// Praat expects a bandwidth slot for each frequency slot, and its parallel model crashes without a
+/// list of amplitudes, so empty slots are added where those are missing.
 pub fn write(grid: &Grid, form: Form) -> Vec<u8> {
     let start_s = if grid.start_s.is_finite() { grid.start_s } else { 0.0 };
     let has_span = grid.end_s.is_finite() && grid.end_s > start_s;
@@ -84,6 +85,7 @@ impl Writer<'_> {
         let slots = |aspect| self.grid.slots(bank, aspect).min(MAX_FORMANTS);
         match aspect {
             Aspect::Bandwidth => slots(aspect).max(slots(Aspect::Frequency)),
+            Aspect::Amplitude if slots(aspect) == 0 => slots(Aspect::Frequency),
             _ => slots(aspect),
         }
     }

@@ -1,0 +1,76 @@
+//! One input of a batch, and the way to its outputs.
+
+use std::fs::File;
+use std::io::{Read, Write};
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use klattice_core::formats::audio::Decoder;
+
+use crate::output::{Output, Protected};
+use crate::progress::Bar;
+
+/// The largest file that is read whole. Audio streams, and has no such limit.
+const MAX_FILE_BYTES: u64 = 1 << 30;
+
+/// Errors from a job need not name the input: the batch adds that.
+pub struct Job<'a> {
+    pub input: &'a Path,
+    pub output: &'a Path,
+    protected: &'a Protected,
+    bar: Bar<'a>,
+}
+
+#[allow(dead_code)]
+impl<'a> Job<'a> {
+    pub fn new(input: &'a Path, output: &'a Path, protected: &'a Protected, bar: Bar<'a>) -> Self {
+        Self { input, output, protected, bar }
+    }
+
+    /// The input as a stream of mono blocks.
+    pub fn open_audio(&self) -> Result<Decoder<'static>> {
+        Ok(Decoder::open(open(self.input)?)?)
+    }
+
+    /// Starts the output. Nothing is at its path until [`Output::commit`].
+    pub fn create(&self) -> Result<Output> {
+        Output::create(self.output, self.protected)
+    }
+
+    /// Starts a second output, named as the first but for its extension.
+    pub fn create_beside(&self, extension: &str) -> Result<Output> {
+        let path = self.output.with_extension(extension);
+        ensure!(path != self.output, "two outputs would both be written to {}", path.display());
+        Output::create(&path, self.protected)
+    }
+
+    /// Writes the whole output at once.
+    pub fn write(&self, bytes: &[u8]) -> Result<()> {
+        let mut output = self.create()?;
+        output.write_all(bytes)?;
+        output.commit()
+    }
+
+    /// Says how much is done, from 0 to 1. It is cheap enough to call for every block.
+    pub fn progress(&self, done: f64) {
+        self.bar.set(done);
+    }
+}
+
+/// The bytes of a grid, table, preset, MIDI or tuning file.
+pub fn read(path: &Path) -> Result<Vec<u8>> {
+    let too_large = "the file is past the size limit of 1 GiB";
+    let file = open(path)?;
+    let len = file.metadata().map_or(0, |metadata| metadata.len());
+    ensure!(len <= MAX_FILE_BYTES, too_large);
+    let mut bytes = Vec::with_capacity(len as usize);
+    // A pipe states no length.
+    file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).context("cannot read the file")?;
+    ensure!(bytes.len() as u64 <= MAX_FILE_BYTES, too_large);
+    Ok(bytes)
+}
+
+fn open(path: &Path) -> Result<File> {
+    ensure!(!path.is_dir(), "this is a folder; name the files in it");
+    File::open(path).context("cannot open the file")
+}

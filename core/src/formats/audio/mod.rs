@@ -1,0 +1,72 @@
+//! Audio files as mono samples: WAV, AIFF, FLAC, MP3 and Ogg Vorbis.
+//!
+//! Channels are averaged. A channel that is 30 dB or more below the loudest is left out, so that a
+//! voice on one side keeps its level, and one in opposite phase is turned over, so that it does not
+//! cancel. Finding those takes a first pass over a file that has several channels.
+
+mod downmix;
+mod packets;
+mod source;
+
+use std::io::{Read, Seek};
+
+use super::Error;
+use packets::Packets;
+
+/// A whole recording.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Audio {
+    /// Samples a second.
+    pub rate_hz: u32,
+    /// Mono and finite; full scale is ±1.
+    pub samples: Vec<f32>,
+}
+
+/// Reads a whole file. [`Decoder`] gives the same samples in constant memory.
+pub fn read(reader: impl Read + Seek + Send + Sync) -> Result<Audio, Error> {
+    let mut decoder = Decoder::open(reader)?;
+    let mut samples = Vec::new();
+    while let Some(block) = decoder.next_block()? {
+        samples.extend_from_slice(block);
+    }
+    Ok(Audio { rate_hz: decoder.rate_hz(), samples })
+}
+
+/// Reads a file block by block.
+pub struct Decoder<'a> {
+    packets: Packets<'a>,
+    weights: Vec<f32>,
+    block: Vec<f32>,
+}
+
+impl<'a> Decoder<'a> {
+    /// Finds the format from the content. The reader needs no buffer of its own.
+    pub fn open(mut reader: impl Read + Seek + Send + Sync + 'a) -> Result<Self, Error> {
+        let weights = downmix::weights(Packets::open(&mut reader)?)?;
+        Ok(Self { packets: Packets::open(reader)?, weights, block: Vec::new() })
+    }
+
+    /// Samples a second.
+    pub fn rate_hz(&self) -> u32 {
+        self.packets.rate_hz
+    }
+
+    /// How much has been read, from 0 to 1. It stays 0 if the file does not state its length.
+    pub fn progress(&self) -> f64 {
+        let stated = self.packets.stated_frames.filter(|&frames| frames > 0);
+        stated.map_or(0.0, |frames| (self.packets.frames_read as f64 / frames as f64).min(1.0))
+    }
+
+    /// The next mono samples, at least one, or `None` at the end.
+    pub fn next_block(&mut self) -> Result<Option<&[f32]>, Error> {
+        let Some(interleaved) = self.packets.next()? else { return Ok(None) };
+        if self.weights.len() == 1 {
+            return Ok(Some(interleaved));
+        }
+        let mix = |frame: &[f32]| frame.iter().zip(&self.weights).map(|(x, w)| x * w).sum::<f32>();
+        self.block.clear();
+        self.block.extend(interleaved.chunks_exact(self.weights.len()).map(mix));
+        Ok(Some(&self.block))
+    }
+}
