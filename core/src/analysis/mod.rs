@@ -1,1 +1,28 @@
 //! Voice analysis: samples in, frames out.
+//!
+//! [`Tracker`] is the live stream. [`analyze`] is that stream plus passes that need the whole
+//! signal. `docs/analysis.md` explains the method.
+
+mod bands;
+mod formants;
+mod frame;
+mod frication;
+mod kernels;
+mod lpc;
+mod offline;
+mod pitch;
+mod resampler;
+mod spectrum;
+mod tracker;
+
+pub use frame::{FORMANTS, Formant, Frame, MEL_BANDS, SILENCE_DB, mel_band_centre_hz};
+pub use offline::analyze;
+pub use tracker::Tracker;
+
+/// The rate that everything is analysed at. The true rate is a little higher where 4 ms is not a
+/// whole number of input samples, and the tracker corrects its frequencies for that.
+const RATE_HZ: f32 = 16_000.0;
+/// Analysis samples from one frame to the next.
+const HOP: usize = 64;
+/// Analysis samples available from the instant described onward: 11 ms.
+const AHEAD: usize = 176;

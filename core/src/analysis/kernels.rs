@@ -1,0 +1,141 @@
+//! The inner loops, in the widest vectors that the processor has.
+
+use fearless_simd::{Level, dispatch, f32x16, prelude::*};
+
+pub(super) use std::f32::consts::LOG10_E;
+
+/// Slices given to the kernels are a multiple of this long.
+pub(super) const LANES: usize = 16;
+
+/// The processor's vector instructions, detected once, away from the audio thread.
+#[derive(Clone, Copy)]
+pub(super) struct Kernels(Level);
+
+impl Kernels {
+    pub fn new() -> Self {
+        Self(Level::new())
+    }
+
+    /// The sum of `a[i] * b[i]`.
+    pub fn dot(self, a: &[f32], b: &[f32]) -> f32 {
+        dispatch!(self.0, simd => dot(simd, a, b))
+    }
+
+    /// `out[j] = sum of weights[i] * rows[i * stride + j]`: a matrix product, or with a stride of
+    /// one a correlation.
+    pub fn mix(self, weights: &[f32], rows: &[f32], stride: usize, out: &mut [f32]) {
+        dispatch!(self.0, simd => mix(simd, weights, rows, stride, out));
+    }
+
+    /// Runs a loop that the compiler can vectorise. Mark the closure `#[inline(always)]`.
+    #[inline(always)]
+    pub fn vectorized(self, work: impl FnOnce()) {
+        dispatch!(self.0, _simd => work());
+    }
+}
+
+#[inline(always)]
+fn dot<S: Simd>(simd: S, a: &[f32], b: &[f32]) -> f32 {
+    let mut sum = f32x16::splat(simd, 0.0);
+    for (a, b) in a.chunks_exact(LANES).zip(b.chunks_exact(LANES)) {
+        sum = f32x16::from_slice(simd, a).mul_add(f32x16::from_slice(simd, b), sum);
+    }
+    sum.reduce_sum()
+}
+
+#[inline(always)]
+fn mix<S: Simd>(simd: S, weights: &[f32], rows: &[f32], stride: usize, out: &mut [f32]) {
+    let mut done = 0;
+    while out.len() - done >= 4 * LANES {
+        done += mix_columns::<S, 4>(simd, weights, &rows[done..], stride, &mut out[done..]);
+    }
+    while out.len() - done >= 2 * LANES {
+        done += mix_columns::<S, 2>(simd, weights, &rows[done..], stride, &mut out[done..]);
+    }
+    if out.len() - done >= LANES {
+        mix_columns::<S, 1>(simd, weights, &rows[done..], stride, &mut out[done..]);
+    }
+}
+
+/// Fills the first `VECTORS` vectors of `out`, with the sums held in registers.
+#[inline(always)]
+fn mix_columns<S: Simd, const VECTORS: usize>(
+    simd: S,
+    weights: &[f32],
+    mut rows: &[f32],
+    stride: usize,
+    out: &mut [f32],
+) -> usize {
+    let mut sums = [f32x16::splat(simd, 0.0); VECTORS];
+    for &weight in weights {
+        let weight = f32x16::splat(simd, weight);
+        for (sum, row) in sums.iter_mut().zip(rows[..VECTORS * LANES].chunks_exact(LANES)) {
+            *sum = f32x16::from_slice(simd, row).mul_add(weight, *sum);
+        }
+        rows = rows.get(stride..).unwrap_or_default();
+    }
+    for (sum, out) in sums.iter().zip(out.chunks_exact_mut(LANES)) {
+        sum.store_slice(out);
+    }
+    VECTORS * LANES
+}
+
+/// The natural logarithm to within 1e-4, in a form that vectorises. Zero gives about -88.
+#[inline(always)]
+pub(super) fn ln(x: f32) -> f32 {
+    let bits = x.to_bits() & 0x7fff_ffff;
+    let exponent = (bits >> 23) as f32 - 127.0;
+    let mantissa = f32::from_bits(bits & 0x007f_ffff | 0x3f80_0000);
+    // The series for 2 artanh(s), about the middle of the mantissa's range.
+    let s = (mantissa - std::f32::consts::SQRT_2) / (mantissa + std::f32::consts::SQRT_2);
+    (exponent + 0.5) * std::f32::consts::LN_2 + s * (2.0 + s * s * (2.0 / 3.0 + 0.4 * s * s))
+}
+
+/// Offset, -0.5 to 0.5, and height of the parabola's top through three points around a maximum.
+pub(super) fn parabola_top(left: f32, middle: f32, right: f32) -> (f32, f32) {
+    let curvature = (2.0 * middle - left - right).max(1e-9);
+    let offset = (0.5 * (right - left) / curvature).clamp(-0.5, 0.5);
+    (offset, middle + 0.25 * (right - left) * offset)
+}
+
+/// A curve's value between its points; beyond its ends, the end's value.
+#[inline(always)]
+pub(super) fn interpolate(curve: &[f32], position: f32) -> f32 {
+    let position = position.max(0.0).min((curve.len() - 1) as f32);
+    let index = (position as u32 as usize).min(curve.len() - 2);
+    curve[index] + (position - index as f32) * (curve[index + 1] - curve[index])
+}
+
+/// Drops the oldest `count` values and returns the room that makes at the end.
+pub(super) fn make_room<T: Copy>(history: &mut [T], count: usize) -> &mut [T] {
+    history.copy_within(count.., 0);
+    let kept = history.len() - count;
+    &mut history[kept..]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ln_matches_the_library() {
+        for step in -600..600 {
+            let x = 1.07_f32.powi(step);
+            assert!((ln(x) - x.ln()).abs() < 1e-4, "{x}");
+        }
+    }
+
+    #[test]
+    fn mix_matches_the_plain_loop() {
+        let rows: Vec<f32> = (0..1000).map(|i| (i as f32 * 0.37).sin()).collect();
+        let weights = [0.5, -1.0, 2.0];
+        for stride in [1, 112] {
+            let mut out = [0.0; 112];
+            Kernels::new().mix(&weights, &rows, stride, &mut out);
+            for (j, got) in out.iter().enumerate() {
+                let wanted: f32 = (0..3).map(|i| weights[i] * rows[i * stride + j]).sum();
+                assert!((got - wanted).abs() < 1e-5);
+            }
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! The Viterbi path through the candidates. Live tracking takes each step's best state at once;
+//! offline tracking traces back from the end.
+
+use super::candidates::CANDIDATES;
+use crate::analysis::kernels::ln;
+
+/// State 0 is unvoiced, and the rest are the candidates.
+pub(in crate::analysis) const STATES: usize = CANDIDATES + 1;
+/// The cost of a state that a frame does not have.
+const IMPOSSIBLE: f32 = 1e6;
+
+/// What one frame's pitch might be.
+#[derive(Clone, Copy)]
+pub(in crate::analysis) struct Choices {
+    /// In samples; 0 for the unvoiced state and for unused ones.
+    pub periods: [f32; STATES],
+    pub probabilities: [f32; STATES],
+}
+
+impl Choices {
+    pub const UNVOICED: Self = {
+        let mut probabilities = [0.0; STATES];
+        probabilities[0] = 1.0;
+        Self { periods: [0.0; STATES], probabilities }
+    };
+
+    /// The probability of voicing, kept on the side of one half that the chosen state is on.
+    pub fn voicing(&self, state: usize) -> f32 {
+        let voicing = 1.0 - self.probabilities[0];
+        if state == 0 { voicing.clamp(0.0, 0.49) } else { voicing.clamp(0.5, 1.0) }
+    }
+}
+
+/// Costs of change, against a state's own cost of minus its log probability.
+#[derive(Clone, Copy)]
+pub(in crate::analysis) struct Costs {
+    /// For starting or stopping voicing.
+    pub switch: f32,
+    /// For each neper that the pitch moves.
+    pub jump: f32,
+}
+
+pub(in crate::analysis) struct Path {
+    costs: Costs,
+    totals: [f32; STATES],
+    log_periods: [f32; STATES],
+}
+
+impl Path {
+    pub fn new(costs: Costs) -> Self {
+        let mut totals = [IMPOSSIBLE; STATES];
+        totals[0] = 0.0;
+        Self { costs, totals, log_periods: [0.0; STATES] }
+    }
+
+    /// Moves on by one frame, and returns the best state before each state.
+    pub fn step(&mut self, choices: &Choices) -> [u8; STATES] {
+        let log_periods = choices.periods.map(ln);
+        let mut totals = [IMPOSSIBLE; STATES];
+        let mut origins = [0; STATES];
+        for to in (0..STATES).filter(|&to| to == 0 || choices.periods[to] > 0.0) {
+            let own = -ln(choices.probabilities[to] + 1e-6);
+            for from in 0..STATES {
+                let change = match (from, to) {
+                    (0, 0) => 0.0,
+                    (0, _) | (_, 0) => self.costs.switch,
+                    _ => self.costs.jump * (log_periods[to] - self.log_periods[from]).abs(),
+                };
+                let total = self.totals[from] + change + own;
+                if total < totals[to] {
+                    (totals[to], origins[to]) = (total, from as u8);
+                }
+            }
+        }
+        let least = totals.iter().copied().fold(IMPOSSIBLE, f32::min);
+        (self.totals, self.log_periods) = (totals.map(|total| total - least), log_periods);
+        origins
+    }
+
+    /// The state that the best path so far ends in.
+    pub fn best(&self) -> usize {
+        self.totals.iter().position(|&total| total == 0.0).unwrap_or(0)
+    }
+}

@@ -1,0 +1,155 @@
+//! The short-time spectrum around the instant described, and its all-pole envelopes.
+
+use std::f32::consts::PI;
+use std::sync::Arc;
+
+use realfft::num_complex::Complex32;
+use realfft::{RealFftPlanner, RealToComplex};
+
+use super::bands::newest;
+use super::kernels::{Kernels, LANES, ln};
+use super::{AHEAD, RATE_HZ, lpc};
+
+const WINDOW: usize = 2 * AHEAD;
+const FFT_SIZE: usize = 512;
+pub(super) const BINS: usize = FFT_SIZE / 2 + 1;
+pub(super) const BIN_HZ: f32 = RATE_HZ / FFT_SIZE as f32;
+/// The low order suits short vocal tracts and high voices, the high order long tracts.
+pub(super) const ORDERS: [usize; 2] = [14, 20];
+const LAGS: usize = 2 * LANES;
+const PRE_EMPHASIS: f32 = 0.97;
+/// Added to every power before its logarithm is taken: -160 dB.
+pub(super) const POWER_FLOOR: f32 = 1e-16;
+
+/// Triangular bands over a spectrum.
+pub(super) struct FilterBank {
+    /// Each band's first bin and its weights.
+    bands: Vec<(usize, Vec<f32>)>,
+}
+
+impl FilterBank {
+    /// One band for each corner but the first and the last, which reaches to its neighbours.
+    pub fn new(corners_hz: &[f32]) -> Self {
+        let band = |corners: &[f32]| {
+            let [low, centre, high] = [0, 1, 2].map(|i| corners[i] / BIN_HZ);
+            let bins = low.ceil() as usize..=(high as usize).min(BINS - 1);
+            let weight = |bin: usize| {
+                let bin = bin as f32;
+                ((bin - low) / (centre - low)).min((high - bin) / (high - centre))
+            };
+            (*bins.start(), bins.map(weight).collect())
+        };
+        Self { bands: corners_hz.windows(3).map(band).collect() }
+    }
+
+    pub fn apply(&self, power: &[f32; BINS], out: &mut [f32]) {
+        for ((first, weights), out) in self.bands.iter().zip(out) {
+            *out = weights.iter().zip(&power[*first..]).map(|(weight, bin)| weight * bin).sum();
+        }
+    }
+}
+
+pub(super) struct Spectrum {
+    kernels: Kernels,
+    fft: Arc<dyn RealToComplex<f32>>,
+    scratch: Vec<Complex32>,
+    hann: [f32; WINDOW],
+    hamming: [f32; WINDOW],
+    previous_autocorrelation: [f64; LAGS],
+    /// Mean square under the window.
+    pub mean_square: f32,
+    /// Power in each bin; the bins add up to the mean square.
+    pub power: [f32; BINS],
+    /// Natural logarithm of `power`.
+    pub log_power: [f32; BINS],
+    /// Log power of the pre-emphasised signal's all-pole models, less their gain. The one of high
+    /// order also covers the previous frame, which steadies it for low voices.
+    pub envelopes: [[f32; BINS]; 2],
+    /// The predictor of low order.
+    pub predictor: [f64; ORDERS[0] + 1],
+}
+
+impl Spectrum {
+    pub fn new(kernels: Kernels) -> Self {
+        let fft = RealFftPlanner::new().plan_fft_forward(FFT_SIZE);
+        let hann = std::array::from_fn(|i| (PI * (i as f32 + 0.5) / WINDOW as f32).sin().powi(2));
+        Self {
+            kernels,
+            scratch: fft.make_scratch_vec(),
+            fft,
+            hann,
+            hamming: hann.map(|weight| 0.08 + 0.92 * weight),
+            previous_autocorrelation: [0.0; LAGS],
+            mean_square: 0.0,
+            power: [0.0; BINS],
+            log_power: [0.0; BINS],
+            envelopes: [[0.0; BINS]; 2],
+            predictor: [0.0; ORDERS[0] + 1],
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.previous_autocorrelation = [0.0; LAGS];
+    }
+
+    pub fn update(&mut self, history: &[f32]) {
+        let samples = newest(history, WINDOW);
+        let mut windowed = [0.0; FFT_SIZE];
+        for ((out, sample), weight) in windowed.iter_mut().zip(samples).zip(&self.hann) {
+            *out = sample * weight;
+        }
+        self.mean_square = self.kernels.dot(&windowed, samples) / (0.5 * WINDOW as f32);
+        let scale = 2.0 / (FFT_SIZE as f32 * 0.375 * WINDOW as f32);
+        self.power = self.squared_transform(&mut windowed).map(|power| power * scale);
+        self.log_power = self.logarithms(&self.power, 1.0);
+
+        let current = self.autocorrelation(newest(history, WINDOW + 1));
+        let previous = std::mem::replace(&mut self.previous_autocorrelation, current);
+        let steadied: [f64; LAGS] = std::array::from_fn(|lag| current[lag] + 0.6 * previous[lag]);
+        let (mut low, mut high) = ([0.0; ORDERS[0] + 1], [0.0; ORDERS[1] + 1]);
+        lpc::levinson(&current, &mut low);
+        lpc::levinson(&steadied, &mut high);
+        self.envelopes = [self.envelope(&low), self.envelope(&high)];
+        self.predictor = low;
+    }
+
+    fn autocorrelation(&self, samples: &[f32]) -> [f64; LAGS] {
+        let mut windowed = [0.0; WINDOW + LAGS];
+        for ((out, pair), weight) in windowed.iter_mut().zip(samples.windows(2)).zip(&self.hamming)
+        {
+            *out = (pair[1] - PRE_EMPHASIS * pair[0]) * weight;
+        }
+        let mut lags = [0.0; LAGS];
+        self.kernels.mix(&windowed[..WINDOW], &windowed, 1, &mut lags);
+        // A noise floor above the rounding error keeps band-limited input well conditioned.
+        lags[0] = lags[0] * 1.00002 + POWER_FLOOR;
+        lags.map(f64::from)
+    }
+
+    fn envelope(&mut self, predictor: &[f64]) -> [f32; BINS] {
+        let mut padded = [0.0; FFT_SIZE];
+        padded.iter_mut().zip(predictor).for_each(|(out, &a)| *out = a as f32);
+        let inverse = self.squared_transform(&mut padded);
+        self.logarithms(&inverse, -1.0)
+    }
+
+    fn squared_transform(&mut self, samples: &mut [f32; FFT_SIZE]) -> [f32; BINS] {
+        let mut bins = [Complex32::ZERO; BINS];
+        // It fails only on wrong lengths, and these are fixed.
+        let _ = self.fft.process_with_scratch(samples, &mut bins, &mut self.scratch);
+        bins.map(|bin| bin.norm_sqr())
+    }
+
+    fn logarithms(&self, powers: &[f32; BINS], sign: f32) -> [f32; BINS] {
+        let mut logs = [0.0; BINS];
+        self.kernels.vectorized(
+            #[inline(always)]
+            || {
+                for (log, power) in logs.iter_mut().zip(powers) {
+                    *log = sign * ln(power + POWER_FLOOR);
+                }
+            },
+        );
+        logs
+    }
+}
