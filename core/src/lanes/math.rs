@@ -1,0 +1,66 @@
+//! Power series behind the vectors' `exp2`, `log2` and `sin`.
+
+use std::f64::consts::LN_2;
+
+use super::Lanes;
+
+/// How many terms of each series a precision needs.
+pub(super) struct Terms {
+    pub exp: usize,
+    pub log: usize,
+    pub sin: usize,
+}
+
+/// Relative error below 4e-7.
+pub(super) const SINGLE: Terms = Terms { exp: 7, log: 4, sin: 6 };
+/// Relative error below 1e-11, which is 120 dB better than a render has to be.
+pub(super) const DOUBLE: Terms = Terms { exp: 10, log: 7, sin: 8 };
+
+const MOST_TERMS: usize = 10;
+
+/// The coefficients that start at `$first`, each made from the one before and its index.
+macro_rules! series {
+    ($first:expr, |$before:ident, $index:ident| $next:expr) => {{
+        let mut coefficients = [$first; MOST_TERMS];
+        let mut term = 1;
+        while term < MOST_TERMS {
+            let ($before, $index) = (coefficients[term - 1], term as f64);
+            coefficients[term] = $next;
+            term += 1;
+        }
+        coefficients
+    }};
+}
+
+const EXP2: [f64; MOST_TERMS] = series!(1.0, |before, n| before * LN_2 / n);
+const SINE: [f64; MOST_TERMS] = series!(1.0, |before, n| -before / (2.0 * n * (2.0 * n + 1.0)));
+const ARTANH: [f64; MOST_TERMS] =
+    series!(2.0 / LN_2, |before, n| before * (2.0 * n - 1.0) / (2.0 * n + 1.0));
+
+/// Evaluates a polynomial whose coefficients run from the constant up.
+#[inline(always)]
+fn polynomial<V: Lanes>(x: V, coefficients: &[f64]) -> V {
+    let mut sum = x.splat(coefficients[coefficients.len() - 1]);
+    for &coefficient in coefficients.iter().rev().skip(1) {
+        sum = sum.mul_add(x, x.splat(coefficient));
+    }
+    sum
+}
+
+/// 2^x for x between -½ and ½.
+#[inline(always)]
+pub(super) fn exp2_fraction<V: Lanes>(x: V, terms: usize) -> V {
+    polynomial(x, &EXP2[..terms])
+}
+
+/// log2(x) for x between √½ and √2.
+#[inline(always)]
+pub(super) fn log2_near_one<V: Lanes>(x: V, terms: usize) -> V {
+    let ratio = (x - 1.0) / (x + 1.0);
+    polynomial(ratio * ratio, &ARTANH[..terms]) * ratio
+}
+
+#[inline(always)]
+pub(super) fn sin_quadrant<V: Lanes>(angle: V, terms: usize) -> V {
+    polynomial(angle * angle, &SINE[..terms]) * angle
+}

@@ -1,0 +1,116 @@
+//! The number types that the signal path is generic over: `f64`, and SIMD vectors.
+//!
+//! SIMD code gets its instructions only when it is inlined into [`Lanes::run`], so everything
+//! generic over these traits is `#[inline(always)]`.
+
+mod math;
+mod scalar;
+mod vector;
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+pub(crate) use vector::{F32s, F64s};
+
+/// What one lane holds.
+pub(crate) trait Real:
+    Copy + Default + Send + Sync + 'static + Into<f64> + Add<Output = Self> + Mul<Output = Self>
+{
+    /// Filter memory below this is cleared, long before it turns denormal and slow.
+    const NEGLIGIBLE: f64;
+    /// 0, 1, 2 and so on, for at least the widest vector.
+    const COUNTING: [Self; 16];
+
+    fn from_f64(value: f64) -> Self;
+}
+
+/// One number, or several that are worked on at once.
+///
+/// A value also proves that the processor can run its type, so new values are made from old ones.
+pub(crate) trait Lanes:
+    Copy
+    + Send
+    + 'static
+    + Neg<Output = Self>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Add<f64, Output = Self>
+    + Sub<f64, Output = Self>
+    + Mul<f64, Output = Self>
+{
+    type Real: Real;
+    const LEN: usize;
+
+    /// Runs `work` compiled for this type's instruction set.
+    fn run<R>(self, work: impl FnOnce() -> R) -> R;
+    fn broadcast(self, value: Self::Real) -> Self;
+    /// Reads the first `LEN` values.
+    fn load(self, values: &[Self::Real]) -> Self;
+    fn lanes(&self) -> &[Self::Real];
+    fn lanes_mut(&mut self) -> &mut [Self::Real];
+    /// `self * factor + addend`, fused where that is fast.
+    fn mul_add(self, factor: Self, addend: Self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    fn abs(self) -> Self;
+    fn sqrt(self) -> Self;
+    /// `then` in the lanes where `self < limit`, `otherwise` in the rest and where either is NaN.
+    fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self;
+    fn sum(self) -> Self::Real;
+    fn exp2(self) -> Self;
+    /// For positive, normal values only.
+    fn log2(self) -> Self;
+    /// The sine of an angle between -π/2 and π/2.
+    fn sin_quadrant(self) -> Self;
+
+    #[inline(always)]
+    fn splat(self, value: f64) -> Self {
+        self.broadcast(Real::from_f64(value))
+    }
+
+    /// 0, 1, 2 and so on across the lanes.
+    #[inline(always)]
+    fn counting(self) -> Self {
+        self.load(&Self::Real::COUNTING)
+    }
+
+    /// Writes the first `LEN` values.
+    #[inline(always)]
+    fn store(self, values: &mut [Self::Real]) {
+        values[..Self::LEN].copy_from_slice(self.lanes());
+    }
+
+    #[inline(always)]
+    fn clamp(self, min: f64, max: f64) -> Self {
+        self.max(self.splat(min)).min(self.splat(max))
+    }
+}
+
+/// Lanes that can each hold a voice, with a noise generator in each.
+pub(crate) trait VoiceLanes: Lanes {
+    /// The state of a xorshift generator in each lane. Zero is stuck, and so silent.
+    type Noise: Copy + Send;
+
+    fn unseeded_noise(self) -> Self::Noise;
+    fn seed_noise(noise: &mut Self::Noise, lane: usize, seed: u32);
+    /// Two uncorrelated white samples, uniform between -1 and 1.
+    fn draw_noise(noise: &mut Self::Noise) -> (Self, Self);
+    /// Merges two vectors lane by lane, `self` first; the step that transposes a block.
+    fn interleave(self, other: Self) -> (Self, Self);
+}
+
+/// Scales a signed 32-bit draw to the range -1 to 1.
+const NOISE_SCALE: f64 = 1.0 / 2_147_483_648.0;
+
+/// Marsaglia's 13, 17, 5 xorshift step, for a `u32` or a vector of them.
+macro_rules! xorshift {
+    ($state:expr) => {{
+        let mut bits = $state;
+        bits ^= bits << 13;
+        bits ^= bits >> 17;
+        bits ^= bits << 5;
+        bits
+    }};
+}
+use xorshift;

@@ -1,0 +1,209 @@
+//! Native-width SIMD vectors as [`Lanes`].
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use fearless_simd::prelude::*;
+
+use super::{Lanes, NOISE_SCALE, VoiceLanes, math, xorshift};
+
+macro_rules! operator {
+    ($name:ident, $($op:ident::$method:ident),*) => {$(
+        impl<S: Simd> $op for $name<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(self.0.$method(other.0))
+            }
+        }
+
+        impl<S: Simd> $op<f64> for $name<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: f64) -> Self {
+                self.$method(self.splat(other))
+            }
+        }
+    )*};
+}
+
+macro_rules! forward {
+    ($($name:ident($($argument:ident),*);)*) => {$(
+        #[inline(always)]
+        fn $name(self $(, $argument: Self)*) -> Self {
+            Self(self.0.$name($($argument.0),*))
+        }
+    )*};
+}
+
+macro_rules! vector {
+    ($name:ident, $vector:ident, $real:ident, $bits:ident, $terms:expr) => {
+        #[derive(Clone, Copy)]
+        pub(crate) struct $name<S: Simd>(S::$vector);
+
+        impl<S: Simd> $name<S> {
+            const FRACTION_BITS: u32 = $real::MANTISSA_DIGITS - 1;
+            /// Adding this leaves a small whole number in the lowest bits.
+            const WHOLE: f64 = (1u64 << Self::FRACTION_BITS) as f64;
+            const BIAS: f64 = ($real::MAX_EXP - 1) as f64;
+
+            #[inline(always)]
+            pub(crate) fn zero(simd: S) -> Self {
+                Self(S::$vector::splat(simd, 0.0))
+            }
+        }
+
+        operator!($name, Add::add, Sub::sub, Mul::mul, Div::div);
+
+        impl<S: Simd> Neg for $name<S> {
+            type Output = Self;
+
+            forward! { neg(); }
+        }
+
+        impl<S: Simd> Lanes for $name<S> {
+            type Real = $real;
+            const LEN: usize = S::$vector::LEN;
+
+            forward! { mul_add(factor, addend); min(other); max(other); abs(); sqrt(); }
+
+            #[inline(always)]
+            fn run<R>(self, work: impl FnOnce() -> R) -> R {
+                self.0.token().vectorize(work)
+            }
+
+            #[inline(always)]
+            fn broadcast(self, value: $real) -> Self {
+                Self(S::$vector::splat(self.0.token(), value))
+            }
+
+            #[inline(always)]
+            fn load(self, values: &[$real]) -> Self {
+                Self(S::$vector::from_slice(self.0.token(), &values[..Self::LEN]))
+            }
+
+            #[inline(always)]
+            fn lanes(&self) -> &[$real] {
+                self.0.as_slice()
+            }
+
+            #[inline(always)]
+            fn lanes_mut(&mut self) -> &mut [$real] {
+                self.0.as_mut_slice()
+            }
+
+            #[inline(always)]
+            fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self {
+                Self(self.0.simd_lt(limit.0).select(then.0, otherwise.0))
+            }
+
+            #[inline(always)]
+            fn sum(self) -> $real {
+                self.0.reduce_sum()
+            }
+
+            #[inline(always)]
+            fn exp2(self) -> Self {
+                // Half the exponent's range, so that products of results stay normal.
+                let limit = (Self::BIAS - 1.0) / 2.0;
+                let exponent = self.clamp(-limit, limit);
+                let shifted = exponent + (Self::WHOLE + Self::BIAS);
+                let whole = shifted - (Self::WHOLE + Self::BIAS);
+                let power = S::$vector::from_bits(shifted.0.to_bits() << Self::FRACTION_BITS);
+                math::exp2_fraction(exponent - whole, $terms.exp) * Self(power)
+            }
+
+            #[inline(always)]
+            fn log2(self) -> Self {
+                // Splits into a power of two and a factor between √½ and √2.
+                let lowest = std::$real::consts::FRAC_1_SQRT_2.to_bits();
+                let bits = self.0.to_bits() + ((1.0 as $real).to_bits() - lowest);
+                let fraction = bits & (((1 as $bits) << Self::FRACTION_BITS) - 1);
+                let factor = Self(S::$vector::from_bits(fraction + lowest));
+                let biased = (bits >> Self::FRACTION_BITS) | (Self::WHOLE as $real).to_bits();
+                let exponent = Self(S::$vector::from_bits(biased)) - (Self::WHOLE + Self::BIAS);
+                exponent + math::log2_near_one(factor, $terms.log)
+            }
+
+            #[inline(always)]
+            fn sin_quadrant(self) -> Self {
+                math::sin_quadrant(self, $terms.sin)
+            }
+        }
+    };
+}
+
+vector!(F32s, f32s, f32, u32, math::SINGLE);
+vector!(F64s, f64s, f64, u64, math::DOUBLE);
+
+impl<S: Simd> VoiceLanes for F32s<S> {
+    type Noise = S::u32s;
+
+    #[inline(always)]
+    fn unseeded_noise(self) -> S::u32s {
+        S::u32s::splat(self.0.token(), 0)
+    }
+
+    #[inline(always)]
+    fn seed_noise(noise: &mut S::u32s, lane: usize, seed: u32) {
+        noise[lane] = seed;
+    }
+
+    #[inline(always)]
+    fn draw_noise(noise: &mut S::u32s) -> (Self, Self) {
+        *noise = xorshift!(*noise);
+        let high = Self(noise.cast_signed().to_float());
+        let low = Self((*noise << 16).cast_signed().to_float());
+        (high * NOISE_SCALE, low * NOISE_SCALE)
+    }
+
+    #[inline(always)]
+    fn interleave(self, other: Self) -> (Self, Self) {
+        let (low, high) = self.0.interleave(other.0);
+        (Self(low), Self(high))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::FRAC_PI_2;
+
+    use fearless_simd::{Level, dispatch};
+
+    use super::{F32s, F64s, Lanes};
+
+    /// The largest error over a range, relative to the result or to `floor` if that is larger.
+    fn worst<V: Lanes>(
+        zero: V,
+        inputs: impl Fn(f64) -> f64,
+        approximate: fn(V) -> V,
+        exact: fn(f64) -> f64,
+        floor: f64,
+    ) -> f64 {
+        let error_at = |step: u32| {
+            let input = zero.splat(inputs(f64::from(step) / 50_000.0 - 1.0));
+            let wanted = exact(input.lanes()[0].into());
+            (approximate(input).lanes()[V::LEN - 1].into() - wanted).abs() / wanted.abs().max(floor)
+        };
+        (0..=100_000).map(error_at).max_by(f64::total_cmp).unwrap()
+    }
+
+    fn check<V: Lanes>(zero: V, octaves: f64, tolerance: f64) {
+        let errors = [
+            worst(zero, |x| x * octaves, V::exp2, f64::exp2, 0.0),
+            worst(zero, |x| (x * 2.0 * octaves).exp2(), V::log2, f64::log2, 1e-3),
+            worst(zero, |x| x.exp2(), V::log2, f64::log2, 1e-3),
+            worst(zero, |x| x * FRAC_PI_2, V::sin_quadrant, f64::sin, 1e-9),
+        ];
+        assert!(errors.iter().all(|&error| error < tolerance), "{errors:?}");
+    }
+
+    #[test]
+    fn approximations_hold_over_their_whole_range() {
+        for level in [Level::baseline(), Level::new()] {
+            dispatch!(level, simd => check(F32s::zero(simd), 63.0, 4e-7));
+            dispatch!(level, simd => check(F64s::zero(simd), 511.0, 1e-11));
+        }
+    }
+}

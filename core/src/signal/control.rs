@@ -1,0 +1,92 @@
+//! Values that move within a block.
+
+use std::ops::Range;
+
+use crate::lanes::Lanes;
+
+/// One sample of a block.
+#[derive(Clone, Copy)]
+pub(crate) struct Tick<V> {
+    pub index: usize,
+    /// The index again, in every lane.
+    clock: V,
+}
+
+/// The samples to render, out of a block of `N`. Its indices need no bounds checks.
+#[derive(Clone, Copy)]
+pub(crate) struct Block<V, const N: usize> {
+    next: Tick<V>,
+    end: usize,
+}
+
+impl<V: Lanes, const N: usize> Block<V, N> {
+    #[inline(always)]
+    pub fn new(zero: V, samples: Range<usize>) -> Self {
+        let next = Tick { index: samples.start, clock: zero.splat(samples.start as f64) };
+        Self { next, end: samples.end.min(N) }
+    }
+}
+
+impl<V: Lanes, const N: usize> Iterator for Block<V, N> {
+    type Item = Tick<V>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Tick<V>> {
+        let tick = self.next;
+        if tick.index >= self.end {
+            return None;
+        }
+        self.next = Tick { index: tick.index + 1, clock: tick.clock + 1.0 };
+        Some(tick)
+    }
+}
+
+/// A value for each sample of a block.
+pub(crate) trait Control<V>: Copy {
+    fn constant(value: V) -> Self;
+    fn at(&self, tick: Tick<V>) -> V;
+}
+
+impl<const N: usize> Control<f64> for [f64; N] {
+    fn constant(value: f64) -> Self {
+        [value; N]
+    }
+
+    #[inline(always)]
+    fn at(&self, tick: Tick<f64>) -> f64 {
+        self[tick.index]
+    }
+}
+
+/// A straight line through a block.
+#[derive(Clone, Copy)]
+pub(crate) struct Ramp<V> {
+    at_start: V,
+    per_sample: V,
+}
+
+impl<V: Lanes> Ramp<V> {
+    /// The value at a sample position, which may be the block's end.
+    #[inline(always)]
+    pub fn value(&self, position: V) -> V {
+        self.per_sample.mul_add(position, self.at_start)
+    }
+
+    /// The line that has `value` at `position` and rises by `per_sample`.
+    #[inline(always)]
+    pub fn through(position: V, value: V, per_sample: V) -> Self {
+        Self { at_start: (-per_sample).mul_add(position, value), per_sample }
+    }
+}
+
+impl<V: Lanes> Control<V> for Ramp<V> {
+    #[inline(always)]
+    fn constant(value: V) -> Self {
+        Self { at_start: value, per_sample: value.splat(0.0) }
+    }
+
+    #[inline(always)]
+    fn at(&self, tick: Tick<V>) -> V {
+        self.value(tick.clock)
+    }
+}

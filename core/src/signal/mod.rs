@@ -1,0 +1,120 @@
+//! The one signal path: phonation → coupling → vocal tract, plus frication.
+//!
+//! It is generic over its number type `V` and over how a block's controls are stored (`C`). The
+//! grid player runs it in `f64` with a value for every sample; the live voices run it with a
+//! voice in each SIMD lane and straight ramps. Whoever owns a path plans the glottal pulses and
+//! sets the controls.
+
+mod bank;
+mod control;
+mod frication;
+mod noise;
+mod phonation;
+mod pulse;
+mod resonator;
+mod tract;
+
+use std::ops::Range;
+
+pub(crate) use control::{Control, Ramp};
+pub(crate) use noise::{ASPIRATION_GAIN, NoiseColour};
+pub(crate) use phonation::{Glottis, tilt_pole, tilt_versine};
+pub(crate) use pulse::{DELTA_RAMP, PulseShape, flutter_deviation};
+pub(crate) use resonator::{Filter, Pole, Role, Tuning};
+
+use crate::lanes::VoiceLanes;
+use control::Block;
+use frication::Frication;
+use phonation::Phonation;
+use tract::Tract;
+
+/// The pressure of 0 dB SPL, in pascals.
+pub(crate) const REFERENCE_PA: f64 = 2e-5;
+/// One decibel as a power of two.
+pub(crate) const OCTAVES_PER_DB: f64 = std::f64::consts::LOG2_10 / 20.0;
+
+/// Where in the signal path a filter sits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Place {
+    Cascade,
+    /// In parallel, fed the source.
+    Direct,
+    /// In parallel, fed the slope of the source.
+    Sloped,
+    Frication,
+}
+
+/// A voice, or one in each lane, rendered in blocks of `N` samples.
+pub(crate) struct Path<V: VoiceLanes, C, const N: usize> {
+    pub phonation: Phonation<V, C>,
+    pub tract: Tract<V, C, N>,
+    pub frication: Frication<V, C, N>,
+    zero: V,
+}
+
+impl<V: VoiceLanes, C: Control<V>, const N: usize> Path<V, C, N> {
+    /// A silent path with no filters. `zero` is a value of the number type.
+    pub fn new(zero: V) -> Self {
+        Self {
+            phonation: Phonation::new(zero),
+            tract: Tract::new(zero),
+            frication: Frication::new(zero),
+            zero,
+        }
+    }
+
+    #[inline(always)]
+    pub fn filters(&mut self, place: Place) -> &mut Vec<Filter<V, C>> {
+        match place {
+            Place::Cascade => &mut self.tract.cascade,
+            Place::Direct => &mut self.tract.direct.filters,
+            Place::Sloped => &mut self.tract.sloped.filters,
+            Place::Frication => &mut self.frication.bank.filters,
+        }
+    }
+
+    /// Gives one lane's noises a new start.
+    pub fn seed(&mut self, lane: usize, seeds: [u32; 2]) {
+        V::seed_noise(&mut self.phonation.noise, lane, seeds[0].max(1));
+        V::seed_noise(&mut self.frication.noise, lane, seeds[1].max(1));
+    }
+
+    /// Renders only the glottal source for `samples` of the current block.
+    #[inline(always)]
+    pub fn render_source(
+        &mut self,
+        glottis: &Glottis<V, N>,
+        samples: Range<usize>,
+        out: &mut [V; N],
+    ) {
+        self.phonation.render(Block::new(self.zero, samples), glottis, out);
+    }
+
+    /// Renders `samples` of the current block. The result does not depend on how a block is split.
+    #[inline(always)]
+    pub fn render(&mut self, glottis: &Glottis<V, N>, samples: Range<usize>, out: &mut [V; N]) {
+        let block = Block::new(self.zero, samples);
+        self.phonation.render(block, glottis, out);
+        self.tract.render(block, &glottis.openness, out);
+        self.frication.add_to(block, out);
+    }
+
+    /// Applies `change` to everything that the filters remember.
+    #[inline(always)]
+    pub fn change_memory(&mut self, change: impl Fn(V) -> V) {
+        self.phonation.change_memory(&change);
+        self.tract.change_memory(&change);
+        self.frication.change_memory(&change);
+    }
+
+    /// Clears memory that has died away. Call it between blocks.
+    #[inline(always)]
+    pub fn flush_denormals(&mut self) {
+        let negligible = self.zero.splat(<V::Real as crate::lanes::Real>::NEGLIGIBLE);
+        let zero = self.zero;
+        self.change_memory(
+            #[inline(always)]
+            |value| value.abs().if_below(negligible, zero, value),
+        );
+    }
+}

@@ -1,0 +1,32 @@
+//! The soft low-pass that colours aspiration and frication.
+
+use crate::lanes::Lanes;
+
+/// Praat's aspiration filter has this input gain, and its frication filter has none.
+pub(crate) const ASPIRATION_GAIN: f64 = 1.75;
+
+/// A one-pole low-pass, with a zero that can shape its top octave.
+#[derive(Clone, Copy)]
+pub(crate) struct NoiseColour<V> {
+    pub pole: f64,
+    /// How much of the previous sample is blended in. Praat has none.
+    pub blend: f64,
+    pub(super) memory: V,
+}
+
+impl<V: Lanes> NoiseColour<V> {
+    pub(super) fn aspiration(zero: V) -> Self {
+        Self { pole: 0.5625, blend: 0.0, memory: zero }
+    }
+
+    pub(super) fn frication(zero: V) -> Self {
+        Self { pole: 0.75, blend: 0.0, memory: zero }
+    }
+
+    #[inline(always)]
+    pub(super) fn filter(&mut self, white: V) -> V {
+        let before = self.memory;
+        self.memory = before.mul_add(white.splat(self.pole), white);
+        (before - self.memory).mul_add(white.splat(self.blend), self.memory)
+    }
+}

@@ -1,0 +1,111 @@
+//! The shape of one glottal pulse: `u^p - u^q`, then an exponential tail (Weenink 2009).
+
+use std::f64::consts::{LOG2_E, TAU};
+
+use crate::lanes::Lanes;
+
+/// Delta formants come and go over this part of the time that the glottis is open.
+pub(crate) const DELTA_RAMP: f64 = 0.1;
+
+/// The relative change of pitch at full flutter (Klatt and Klatt 1990, at Praat's depth).
+pub(crate) fn flutter_deviation(time_s: f64) -> f64 {
+    0.02 * [12.7, 7.1, 4.7].iter().map(|hz| (TAU * hz * time_s).sin()).sum::<f64>()
+}
+
+/// A pulse with a peak of 1. Time `u` runs from 0 at the opening, in units of the open phase.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PulseShape {
+    power1: f64,
+    power2: f64,
+    /// The tail's time constant; 0 for an abrupt closure.
+    pub collision_phase: f64,
+    /// Where the tail takes over, which counts as the closure.
+    pub junction: f64,
+    /// The flow there.
+    pub junction_flow: f64,
+    scale: f64,
+}
+
+impl PulseShape {
+    /// Needs `0 < power1 < power2` and `collision_phase >= 0`.
+    pub fn new(power1: f64, power2: f64, collision_phase: f64) -> Self {
+        let spread = power2 - power1;
+        let log_peak = (power1 / power2).ln() / spread;
+        let scale = (-power1 * log_peak).exp() * power2 / spread;
+        let mut shape =
+            Self { power1, power2, collision_phase, junction: 1.0, junction_flow: 0.0, scale };
+        if collision_phase > 0.0 {
+            shape.junction = shape.find_junction(log_peak);
+            shape.junction_flow = shape.open_phase(shape.junction).0;
+        }
+        shape
+    }
+
+    /// Makes this the shape with these settings, without solving again if it already is.
+    pub fn change_to(&mut self, power1: f64, power2: f64, collision_phase: f64) -> bool {
+        let changed =
+            (self.power1, self.power2, self.collision_phase) != (power1, power2, collision_phase);
+        if changed {
+            *self = Self::new(power1, power2, collision_phase);
+        }
+        changed
+    }
+
+    /// Solves `slope = -flow / κ`, that is `u^(q-p) = (pκ + u) / (qκ + u)`, by Newton in `ln u`.
+    fn find_junction(&self, log_peak: f64) -> f64 {
+        let (spread, kappa) = (self.power2 - self.power1, self.collision_phase);
+        let (mut log_u, mut u) = (0.0, 1.0);
+        for _ in 0..40 {
+            let (above, below) = (self.power1 * kappa + u, self.power2 * kappa + u);
+            let gradient = (1.0 - u * kappa / (above * below)).max(0.25);
+            let step = (log_u - (above / below).ln() / spread) / gradient;
+            log_u = (log_u - step).clamp(log_peak, 0.0);
+            u = log_u.exp();
+            // Convergence is quadratic, so the error left is far smaller than this step.
+            if step.abs() < 1e-7 {
+                break;
+            }
+        }
+        u
+    }
+
+    /// The flow and its slope at `u`, between the opening and the junction.
+    #[inline(always)]
+    pub fn open_phase<V: Lanes>(&self, u: V) -> (V, V) {
+        let u = u.max(u.splat(1e-9));
+        let log_u = u.log2();
+        let lower = (log_u * (self.power1 - 1.0)).exp2() * self.scale;
+        let ratio = (log_u * (self.power2 - self.power1)).exp2();
+        (lower * u * (-ratio + 1.0), lower * (ratio * -self.power2 + self.power1))
+    }
+
+    /// The flow at `after` past the junction. Its slope is `-flow / collision_phase`.
+    #[inline(always)]
+    pub fn tail<V: Lanes>(&self, after: V) -> V {
+        (after * (-LOG2_E / self.collision_phase)).exp2() * self.junction_flow
+    }
+
+    /// The largest slope, rising or falling. Needs `power1 >= 1`.
+    pub fn steepest_slope(&self) -> f64 {
+        let (p, q) = (self.power1, self.power2);
+        let inflection = (p * (p - 1.0) / (q * (q - 1.0))).powf((q - p).recip());
+        self.open_phase(inflection).1.max(-self.open_phase(self.junction).1)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn peaks_at_one_and_joins_its_tail_smoothly() {
+        for (p, q, kappa) in [(3.0, 4.0, 0.04), (1.0, 16.0, 0.5), (9.0, 9.1, 1e-4), (0.2, 0.3, 1.0)]
+        {
+            let shape = PulseShape::new(p, q, kappa);
+            let (peak, slope) = shape.open_phase((p / q).powf(1.0 / (q - p)));
+            assert!((peak - 1.0).abs() < 1e-9 && slope.abs() < 1e-9);
+            let (flow, slope) = shape.open_phase(shape.junction);
+            assert!((slope * kappa / flow + 1.0).abs() < 1e-6, "{p} {q} {kappa}");
+        }
+    }
+}

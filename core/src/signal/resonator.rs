@@ -1,0 +1,150 @@
+//! Formant and antiformant filters.
+//!
+//! Klatt's `y[n] = a·x[n] + b·y[n-1] + c·y[n-2]` is computed here on the last output and the last
+//! step, with stiffness `1 - b - c` and retention `-c`. That is the same filter even while it
+//! moves, but it keeps its precision in `f32` for a low formant at a high sample rate.
+
+use std::f64::consts::{LOG2_E, PI};
+
+use super::control::{Control, Tick};
+use crate::lanes::Lanes;
+
+/// The pole pair of a formant.
+#[derive(Clone, Copy)]
+pub(crate) struct Pole<V> {
+    /// The squared distance of the pole from 1.
+    pub stiffness: V,
+    /// The square of its radius.
+    pub retention: V,
+    /// The sine of half its angle.
+    half_sine: V,
+}
+
+impl<V: Lanes> Pole<V> {
+    /// Frequency and bandwidth are in cycles per sample; the frequency stops at half a cycle.
+    #[inline(always)]
+    pub fn new(frequency: V, bandwidth: V) -> Self {
+        let radius = (bandwidth * (-PI * LOG2_E)).exp2();
+        let half_sine = (frequency.clamp(-0.5, 0.5) * PI).sin_quadrant();
+        let gap = -radius + 1.0;
+        let stiffness = (radius * 4.0).mul_add(half_sine * half_sine, gap * gap);
+        Self { stiffness, retention: radius * radius, half_sine }
+    }
+
+    /// The input gain that brings the filter's peak close to 1.
+    #[inline(always)]
+    pub fn unit_peak_gain(&self) -> V {
+        let sine = self.half_sine;
+        let cosine = (-sine * sine + 1.0).max(sine.splat(0.0)).sqrt();
+        (-self.retention + 1.0) * sine * cosine * 2.0
+    }
+}
+
+/// The coefficients of a filter. A formant in cascade has no gain of its own.
+#[derive(Clone, Copy)]
+pub(crate) struct Tuning<C> {
+    pub stiffness: C,
+    pub retention: C,
+    pub gain: C,
+}
+
+impl<T> Tuning<T> {
+    #[inline(always)]
+    pub fn map<U>(&self, convert: impl Fn(&T) -> U) -> Tuning<U> {
+        Tuning {
+            stiffness: convert(&self.stiffness),
+            retention: convert(&self.retention),
+            gain: convert(&self.gain),
+        }
+    }
+}
+
+impl Tuning<f64> {
+    /// Passes its input unchanged, in every role.
+    pub const WIRE: Self = Self { stiffness: 1.0, retention: 0.0, gain: 1.0 };
+}
+
+/// What a filter does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// Nothing: it is skipped.
+    Idle,
+    Formant,
+    /// A formant that changes by its `delta` while the glottis is open.
+    Coupled,
+    /// In cascade only.
+    Antiformant,
+}
+
+/// A second-order filter: its controls for this block, and its memory.
+#[derive(Clone, Copy)]
+pub(crate) struct Filter<V, C> {
+    pub role: Role,
+    pub tuning: Tuning<C>,
+    pub delta: Tuning<C>,
+    /// In cascade, how much of the previous output is blended in. Praat has none.
+    pub blend: f64,
+    pub(super) memory: Memory<V>,
+}
+
+/// The last output (for an antiformant, input) and the step that led to it.
+#[derive(Clone, Copy)]
+pub(super) struct Memory<V> {
+    pub value: V,
+    pub step: V,
+}
+
+impl<V: Lanes, C: Control<V>> Filter<V, C> {
+    /// A filter at rest that is tuned as a wire.
+    pub fn new(zero: V, role: Role) -> Self {
+        Self {
+            role,
+            tuning: Tuning::WIRE.map(|&value| C::constant(zero.splat(value))),
+            delta: Tuning::WIRE.map(|_| C::constant(zero)),
+            blend: 0.0,
+            memory: Memory { value: zero, step: zero },
+        }
+    }
+
+    #[inline(always)]
+    pub fn change_memory(&mut self, change: &impl Fn(V) -> V) {
+        self.memory = Memory { value: change(self.memory.value), step: change(self.memory.step) };
+    }
+
+    #[inline(always)]
+    pub(super) fn tuning_at<const COUPLED: bool>(&self, tick: Tick<V>, openness: V) -> Tuning<V> {
+        let Self { tuning, delta, .. } = self;
+        let mut now = Tuning {
+            stiffness: tuning.stiffness.at(tick),
+            retention: tuning.retention.at(tick),
+            gain: tuning.gain.at(tick),
+        };
+        if COUPLED {
+            now.stiffness = delta.stiffness.at(tick).mul_add(openness, now.stiffness);
+            now.retention = delta.retention.at(tick).mul_add(openness, now.retention);
+            now.gain = delta.gain.at(tick).mul_add(openness, now.gain);
+        }
+        now
+    }
+}
+
+impl<V: Lanes> Memory<V> {
+    /// One sample of a formant whose input, times its gain, is `drive`.
+    #[inline(always)]
+    pub fn resonate(&mut self, tuning: Tuning<V>, drive: V) -> V {
+        let coasting = tuning.retention.mul_add(self.step, drive);
+        self.step = (-tuning.stiffness).mul_add(self.value, coasting);
+        self.value = self.value + self.step;
+        self.value
+    }
+
+    /// One sample of an antiformant.
+    #[inline(always)]
+    pub fn antiresonate(&mut self, tuning: Tuning<V>, input: V) -> V {
+        let step = input - self.value;
+        let bend = (-tuning.retention).mul_add(self.step, step);
+        let output = tuning.stiffness.mul_add(self.value, bend) * tuning.gain;
+        *self = Self { value: input, step };
+        output
+    }
+}

@@ -1,0 +1,66 @@
+//! Coupling and the vocal tract, in cascade or in parallel.
+
+use super::bank::{ParallelBank, cascade};
+use super::control::{Block, Control};
+use super::resonator::Filter;
+use crate::lanes::Lanes;
+
+/// Both models. Where both sound their outputs add, which lets a live voice fade between them.
+pub(crate) struct Tract<V, C, const N: usize> {
+    /// Nasal, tracheal and oral filters in series.
+    pub cascade: Vec<Filter<V, C>>,
+    /// The gain of the cascade; `None` skips it.
+    pub cascade_gain: Option<C>,
+    /// The parallel formants that hear the source itself: F1 and the nasal ones.
+    pub direct: ParallelBank<V, C, N>,
+    /// The parallel formants that hear its slope: F2 and up, and the tracheal ones.
+    pub sloped: ParallelBank<V, C, N>,
+    pub parallel_on: bool,
+    parallel_sum: [V; N],
+}
+
+impl<V: Lanes, C: Control<V>, const N: usize> Tract<V, C, N> {
+    pub(super) fn new(zero: V) -> Self {
+        Self {
+            cascade: Vec::new(),
+            cascade_gain: None,
+            direct: ParallelBank::new(zero),
+            sloped: ParallelBank::new(zero),
+            parallel_on: false,
+            parallel_sum: [zero; N],
+        }
+    }
+
+    /// Replaces the source in `signal` by the tract's output.
+    #[inline(always)]
+    pub(super) fn render(&mut self, block: Block<V, N>, openness: &[V; N], signal: &mut [V; N]) {
+        let zero = signal[0].splat(0.0);
+        if self.parallel_on {
+            for tick in block {
+                self.parallel_sum[tick.index] = zero;
+            }
+            for bank in [&mut self.direct, &mut self.sloped] {
+                bank.add_to(block, openness, signal, &mut self.parallel_sum);
+            }
+        }
+        if self.cascade_gain.is_some() {
+            cascade(&mut self.cascade, block, openness, signal);
+        }
+        for tick in block {
+            let parallel = if self.parallel_on { self.parallel_sum[tick.index] } else { zero };
+            signal[tick.index] = match &self.cascade_gain {
+                Some(gain) => signal[tick.index].mul_add(gain.at(tick), parallel),
+                None => parallel,
+            };
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn change_memory(&mut self, change: &impl Fn(V) -> V) {
+        for filter in &mut self.cascade {
+            filter.change_memory(change);
+        }
+        self.direct.change_memory(change);
+        self.sloped.change_memory(change);
+    }
+}

@@ -1,0 +1,5 @@
+//! The grid player and the live voices.
+
+mod against_praat;
+mod measure;
+mod refusals;

@@ -1,0 +1,57 @@
+//! Measurements of sound, shared by the tests.
+
+use std::f64::consts::TAU;
+
+use realfft::RealFftPlanner;
+
+pub fn decibels(power: f64) -> f64 {
+    10.0 * power.max(1e-300).log10()
+}
+
+pub fn snr_db(reference: &[f64], sound: &[f64]) -> f64 {
+    assert_eq!(reference.len(), sound.len());
+    let error: f64 = reference.iter().zip(sound).map(|(a, b)| (a - b).powi(2)).sum();
+    decibels(reference.iter().map(|a| a * a).sum()) - decibels(error)
+}
+
+pub fn peak(sound: &[f64]) -> f64 {
+    sound.iter().map(|sample| sample.abs()).max_by(f64::total_cmp).unwrap_or(0.0)
+}
+
+/// Power by frequency, averaged over overlapping frames; the bins add up to the mean square.
+pub struct Spectrum {
+    pub power: Vec<f64>,
+    pub bin_hz: f64,
+}
+
+impl Spectrum {
+    /// `sharpness` is the power of the sine window: 2 is Hann, and 8 leaks next to nothing.
+    pub fn new(sound: &[f64], rate_hz: f64, length: usize, sharpness: i32) -> Self {
+        let fft = RealFftPlanner::new().plan_fft_forward(length);
+        let taper = |n| (TAU / 2.0 * n as f64 / length as f64).sin().powi(sharpness);
+        let window: Vec<f64> = (0..length).map(taper).collect();
+        let frames: Vec<&[f64]> = sound.windows(length).step_by(length / 4).collect();
+        let energy: f64 = window.iter().map(|weight| weight * weight).sum();
+        let scale = 2.0 / (energy * (length * frames.len()) as f64);
+        let (mut power, mut bins) = (vec![0.0; length / 2 + 1], fft.make_output_vec());
+        for frame in frames {
+            let mut weighted: Vec<f64> = frame.iter().zip(&window).map(|(a, b)| a * b).collect();
+            fft.process(&mut weighted, &mut bins).unwrap();
+            power.iter_mut().zip(&bins).for_each(|(sum, bin)| *sum += bin.norm_sqr() * scale);
+        }
+        Self { power, bin_hz: rate_hz / length as f64 }
+    }
+
+    pub fn band_db(&self, low_hz: f64, high_hz: f64) -> f64 {
+        let bin = |hz: f64| ((hz / self.bin_hz).ceil() as usize).min(self.power.len());
+        decibels(self.power[bin(low_hz)..bin(high_hz)].iter().sum())
+    }
+
+    /// Centre and level of each third-octave band from 100 Hz to `top_hz`.
+    pub fn third_octaves(&self, top_hz: f64) -> Vec<(f64, f64)> {
+        let half_band = 10f64.powf(0.05);
+        let centres = (20..).map(|band| 10f64.powf(f64::from(band) / 10.0));
+        let centres = centres.take_while(|&hz| hz < top_hz * 1.01);
+        centres.map(|hz| (hz, self.band_db(hz / half_band, hz * half_band))).collect()
+    }
+}
