@@ -18,7 +18,8 @@ pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n").into()
 }
 
-fn decode_unicode(bytes: &[u8]) -> Option<Cow<'_, str>> {
+/// The text of a file in UTF-8 or UTF-16, as it is.
+pub(super) fn decode_unicode(bytes: &[u8]) -> Option<Cow<'_, str>> {
     let (encoding, mark_len) = Encoding::for_bom(bytes).unwrap_or(match bytes {
         [0, 1..=255, 0, 1..=255, ..] => (UTF_16BE, 0),
         [1..=255, 0, 1..=255, 0, ..] => (UTF_16LE, 0),

@@ -1,0 +1,7 @@
+//! Standard MIDI files: songs in, and grids out as controller lanes.
+
+mod lanes;
+mod song;
+
+pub use lanes::{LANES, write_lanes};
+pub use song::{Event, Song, Tempo, read};

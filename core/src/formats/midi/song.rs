@@ -1,0 +1,168 @@
+//! Reads a MIDI file into messages timed in seconds.
+
+use midly::live::LiveEvent;
+use midly::{EventIter, Format, Fps, MetaMessage, Timing, TrackEventKind};
+
+use crate::formats::Error;
+use crate::grid::MAX_DURATION_S;
+
+const MAX_BYTES: usize = 64 << 20;
+const DEFAULT_BPM: f64 = 120.0;
+const CUT_OFF: &str = "the file ends too early: it is cut off";
+
+/// All tracks of a MIDI file, merged.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Song {
+    /// In rising time. Those at one time keep the order of the file.
+    pub events: Vec<Event>,
+    /// In rising time. The first is at 0 s.
+    pub tempos: Vec<Tempo>,
+    /// When the longest track ends, in seconds.
+    pub duration_s: f64,
+}
+
+/// One channel message.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Event {
+    /// Seconds from the start.
+    pub time_s: f64,
+    /// The status byte and two data bytes. A message with one data byte ends in 0.
+    pub message: [u8; 3],
+}
+
+/// A tempo that holds until the next.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tempo {
+    /// Seconds from the start.
+    pub time_s: f64,
+    /// Quarter notes a minute.
+    pub bpm: f64,
+}
+
+enum Item {
+    Message([u8; 3]),
+    Tempo { bpm: f64 },
+    End,
+}
+
+/// Reads a file of type 0 or 1, timed in beats or in SMPTE frames.
+pub fn read(bytes: &[u8]) -> Result<Song, Error> {
+    check_start(bytes).map_err(Error::new)?;
+    let (header, mut tracks) = midly::parse(bytes).map_err(|error| {
+        Error::at("header", format!("the file is damaged ({})", error.kind().message()))
+    })?;
+    if header.format == Format::Sequential {
+        return Err(Error::at("header", "type 2 holds separate patterns; save it as type 0 or 1"));
+    }
+    if !tick_s(header.timing, DEFAULT_BPM).is_finite() {
+        return Err(Error::at("header", "0 ticks to a beat or a frame is impossible"));
+    }
+    let stated_tracks = tracks.size_hint().0;
+    let mut items = Vec::new();
+    for number in 1.. {
+        let place = || format!("track {number}");
+        match tracks.next() {
+            Some(Ok(track)) => {
+                read_track(bytes, track, &mut items).map_err(|(offset, cause)| {
+                    Error::at(format!("{}, byte {offset}", place()), cause)
+                })?
+            }
+            _ if number <= stated_tracks => return Err(Error::at(place(), CUT_OFF)),
+            _ => break,
+        }
+    }
+    items.sort_by_key(|item| item.0);
+    let song = in_seconds(&items, header.timing);
+    if song.duration_s > MAX_DURATION_S {
+        let cause = format!(
+            "a duration of {:.0} s is past the limit of {MAX_DURATION_S} s",
+            song.duration_s
+        );
+        return Err(Error::new(cause));
+    }
+    Ok(song)
+}
+
+fn check_start(bytes: &[u8]) -> Result<(), &'static str> {
+    // An RMID file has the MIDI file in a wrapper, as the first chunk.
+    let is_wrapped = bytes.starts_with(b"RIFF") && bytes.get(8..16) == Some(b"RMIDdata");
+    let file = if is_wrapped { bytes.get(20..).unwrap_or_default() } else { bytes };
+    match file {
+        [] => Err("the file is empty"),
+        _ if !file.starts_with(b"MThd") => Err("not a MIDI file: it does not start with \"MThd\""),
+        _ if bytes.len() > MAX_BYTES => Err("the file is past the size limit of 64 MiB"),
+        _ if file.len() < 14 => Err(CUT_OFF),
+        // `midly` overflows when it negates this frame rate.
+        _ if file[12] == 0x80 => Err("128 SMPTE frames a second is impossible"),
+        _ => Ok(()),
+    }
+}
+
+/// `midly` stops without a word at a fault, so this watches what it leaves unread.
+fn read_track(
+    file: &[u8],
+    mut track: EventIter,
+    items: &mut Vec<(u64, Item)>,
+) -> Result<(), (usize, &'static str)> {
+    let start = track.unread().as_ptr().addr() - file.as_ptr().addr();
+    let end = start + track.unread().len();
+    let stated_len = file[..start].last_chunk().map_or(0, |len| u32::from_be_bytes(*len));
+    let is_cut_off = end - start < stated_len as usize;
+    let mut tick = 0;
+    while !track.unread().is_empty() {
+        let (offset, status) = (end - track.unread().len(), track.running_status());
+        let Some(Ok(event)) = track.next() else {
+            return Err((offset, if is_cut_off { CUT_OFF } else { "this is no valid event" }));
+        };
+        tick += u64::from(event.delta.as_int());
+        match event.kind {
+            TrackEventKind::Midi { channel, message } => {
+                let mut bytes = [0; 3];
+                let event = LiveEvent::Midi { channel, message };
+                event.write_std(&mut bytes[..]).map_err(|_| (offset, "this is no valid event"))?;
+                items.push((tick, Item::Message(bytes)));
+                continue;
+            }
+            TrackEventKind::Meta(MetaMessage::Tempo(beat_us)) => match beat_us.as_int() {
+                0 => return Err((offset, "a tempo with beats of no length is impossible")),
+                beat_us => items.push((tick, Item::Tempo { bpm: 60e6 / f64::from(beat_us) })),
+            },
+            TrackEventKind::Meta(MetaMessage::EndOfTrack) => {
+                items.push((tick, Item::End));
+                return Ok(());
+            }
+            _ => {}
+        }
+        // The standard ends running status here, but many programs write on as if it did not.
+        *track.running_status_mut() = status;
+    }
+    if is_cut_off { Err((end, CUT_OFF)) } else { Ok(()) }
+}
+
+fn tick_s(timing: Timing, bpm: f64) -> f64 {
+    match timing {
+        Timing::Metrical(ticks) => 60.0 / bpm / f64::from(ticks.as_int()),
+        Timing::Timecode(Fps::Fps29, ticks) => 1.001 / 30.0 / f64::from(ticks),
+        Timing::Timecode(fps, ticks) => 1.0 / f64::from(fps.as_int()) / f64::from(ticks),
+    }
+}
+
+fn in_seconds(items: &[(u64, Item)], timing: Timing) -> Song {
+    let mut song = Song { events: Vec::new(), tempos: Vec::new(), duration_s: 0.0 };
+    let (mut tempo, mut tempo_tick) = (Tempo { time_s: 0.0, bpm: DEFAULT_BPM }, 0);
+    for (tick, item) in items {
+        let time_s = tempo.time_s + (tick - tempo_tick) as f64 * tick_s(timing, tempo.bpm);
+        song.duration_s = time_s;
+        match *item {
+            Item::Message(message) => song.events.push(Event { time_s, message }),
+            Item::Tempo { bpm } => {
+                song.tempos.extend((*tick > tempo_tick).then_some(tempo));
+                (tempo, tempo_tick) = (Tempo { time_s, bpm }, *tick);
+            }
+            Item::End => {}
+        }
+    }
+    song.tempos.push(tempo);
+    song
+}

@@ -1,0 +1,156 @@
+//! What a column's heading means.
+
+use crate::formats::limits::is_level;
+use crate::grid::{Bank, MAX_FORMANTS, TierId};
+use crate::params::Param;
+
+/// What a column holds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Role {
+    Time,
+    Tier(TierId),
+    /// The level of the output, in dB re full scale.
+    Level,
+    /// A measurement of `klattice track` that is no tier.
+    Measurement,
+    /// Words for people.
+    Note,
+    Unnamed,
+}
+
+/// The base unit of a column.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Quantity {
+    Seconds,
+    Hertz,
+    Decibels,
+    Ratio,
+}
+
+/// A unit's name, its quantity and its size as a power of ten.
+const UNITS: [(&str, Quantity, i32); 14] = [
+    ("s", Quantity::Seconds, 0),
+    ("sec", Quantity::Seconds, 0),
+    ("secs", Quantity::Seconds, 0),
+    ("seconds", Quantity::Seconds, 0),
+    ("ms", Quantity::Seconds, -3),
+    ("msec", Quantity::Seconds, -3),
+    ("milliseconds", Quantity::Seconds, -3),
+    ("hz", Quantity::Hertz, 0),
+    ("hertz", Quantity::Hertz, 0),
+    ("khz", Quantity::Hertz, 3),
+    ("db", Quantity::Decibels, 0),
+    ("dbspl", Quantity::Decibels, 0),
+    ("%", Quantity::Ratio, -2),
+    ("percent", Quantity::Ratio, -2),
+];
+
+impl Quantity {
+    /// The size of the unit with this lower-case name, as a power of ten.
+    pub fn exponent_of(self, unit: &str) -> Option<i32> {
+        UNITS.iter().find(|known| (known.0, known.1) == (unit, self)).map(|known| known.2)
+    }
+}
+
+impl Role {
+    pub fn quantity(self) -> Quantity {
+        match self {
+            Self::Time => Quantity::Seconds,
+            Self::Level | Self::Tier(TierId::SpectralTilt) => Quantity::Decibels,
+            Self::Tier(tier) if is_level(tier) => Quantity::Decibels,
+            Self::Tier(TierId::Pitch | TierId::Formant(..)) => Quantity::Hertz,
+            _ => Quantity::Ratio,
+        }
+    }
+
+    /// Whether the cells are read.
+    pub fn is_used(self) -> bool {
+        matches!(self, Self::Time | Self::Tier(_) | Self::Level)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Column {
+    pub heading: String,
+    pub role: Role,
+    /// The size of the heading's unit, as a power of ten.
+    pub exponent: i32,
+}
+
+impl Column {
+    /// Letter case, spaces and punctuation do not matter, and a unit may follow the name.
+    pub fn parse(heading: &str) -> Option<Self> {
+        let (role, exponent) = match meaning(heading) {
+            // NumPy puts a "#" before the whole header.
+            Some(time @ (Role::Time, _)) => time,
+            _ if heading.starts_with('#') => (Role::Note, 0),
+            other => other?,
+        };
+        Some(Self { heading: heading.into(), role, exponent })
+    }
+}
+
+fn meaning(heading: &str) -> Option<(Role, i32)> {
+    const LONGEST_HEADING: usize = 80;
+    if heading.is_empty() {
+        return Some((Role::Unnamed, 0));
+    }
+    let key = (heading.len() <= LONGEST_HEADING).then(|| squash(heading))?;
+    role(&key).map(|role| (role, 0)).or_else(|| {
+        UNITS.iter().find_map(|&(unit, quantity, exponent)| {
+            let name = key.strip_suffix(unit)?;
+            let role = role(name).or_else(|| role(name.strip_suffix("in")?))?;
+            (role.quantity() == quantity && (role, unit) != (Role::Level, "dbspl"))
+                .then_some((role, exponent))
+        })
+    })
+}
+
+/// Lower case without separators, except between digits: "F1.1" must not become F11.
+fn squash(name: &str) -> String {
+    let name = name.to_lowercase();
+    let is_separator = |c: char| c.is_whitespace() || "_-.,/()[]#'\"".contains(c);
+    let mut key = String::new();
+    for word in name.split(is_separator) {
+        let is_digit = |c: char| c.is_ascii_digit();
+        if key.ends_with(is_digit) && word.starts_with(is_digit) {
+            key.push(' ');
+        }
+        key.push_str(word);
+    }
+    key
+}
+
+fn role(key: &str) -> Option<Role> {
+    let stem = key.trim_end_matches(|c: char| c.is_ascii_digit());
+    Some(match key {
+        "time" | "t" => Role::Time,
+        "f0" | "fo" => Role::Tier(TierId::Pitch),
+        "bypass" => Role::Tier(TierId::FricationBypass),
+        "leveldb" | "leveldbfs" => Role::Level,
+        "voicing" | "fricationratiodb" => Role::Measurement,
+        "comment" | "comments" | "label" | "note" | "notes" => Role::Note,
+        _ if matches!(stem, "confidence" | "mel") => Role::Measurement,
+        _ => Role::Tier(formant(stem, &key[stem.len()..]).or_else(|| single(key))?),
+    })
+}
+
+fn formant(stem: &str, digits: &str) -> Option<TierId> {
+    let number = digits.parse().ok().filter(|number| (1..=MAX_FORMANTS).contains(number))?;
+    let first = match stem {
+        "formant" => "f1".into(),
+        "bw" | "bandwidth" => "b1".into(),
+        _ => format!("{stem}1"),
+    };
+    Bank::ALL.into_iter().find_map(|bank| {
+        let is_named =
+            |&&aspect: &&_| squash(&TierId::Formant(bank, aspect, 1).to_string()) == first;
+        bank.aspects().iter().find(is_named).map(|&aspect| TierId::Formant(bank, aspect, number))
+    })
+}
+
+fn single(key: &str) -> Option<TierId> {
+    let others = [TierId::FricationAmplitude, TierId::FricationBypass, TierId::Gain];
+    let by_id = TierId::phonation().chain(others).find(|tier| squash(&tier.to_string()) == key);
+    by_id.or_else(|| Param::all().find(|param| squash(param.spec().name) == key)?.spec().tier)
+}

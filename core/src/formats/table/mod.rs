@@ -1,0 +1,37 @@
+//! A grid as a table: CSV or TSV with a time column and a column for each tier.
+//!
+//! A blank cell is no point. What a table needs for a sound and lacks is filled in: a pitch of
+//! 120 Hz, voicing at 90 dB, and bandwidths of 50 Hz plus a twentieth of the frequency.
+//!
+//! ```
+//! use klattice_core::formats::table;
+//! use klattice_core::grid::TierId;
+//!
+//! let grid = table::read(b"Time (ms);F0;F1;F2\n0;130,5;800;1200\n300;100;300;600\n")?;
+//! assert_eq!(grid.duration_s(), 0.3);
+//! assert_eq!(grid.tier(TierId::Pitch).value_at(0.0), Some(130.5));
+//! # Ok::<(), klattice_core::formats::Error>(())
+//! ```
+
+mod column;
+mod complete;
+mod header;
+mod level;
+mod number;
+mod sheet;
+mod writer;
+
+pub use writer::write;
+
+use super::{Error, text};
+use crate::grid::Grid;
+
+/// Starts the line above the header that states a span which the rows do not imply.
+const SPAN_MARK: &str = "# span:";
+
+/// Reads a table as spreadsheets, scripts and `klattice track` save it.
+pub fn read(bytes: &[u8]) -> Result<Grid, Error> {
+    let text = text::decode(bytes);
+    let header = header::find(&text)?;
+    complete::grid(sheet::read(&header)?, header.span_s)
+}
