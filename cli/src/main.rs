@@ -6,10 +6,10 @@
 mod batch;
 mod convert;
 mod job;
-#[allow(dead_code)]
 mod output;
 mod progress;
-#[allow(dead_code)]
+mod render;
+mod spool;
 mod wav;
 
 use std::process::ExitCode;
@@ -26,17 +26,20 @@ struct Cli {
 
 const EXAMPLES: &str = "\
 Examples:
-  klattice convert vowel.KlattGrid -o small.KlattGrid --to binary
+  klattice render vowel.KlattGrid -o vowel.wav
+  klattice convert vowel.KlattGrid -o vowel.csv
 
 \"klattice COMMAND --help\" has the options of each command, and more examples.";
 
 #[derive(Subcommand)]
 enum Command {
+    Render(render::Args),
     Convert(convert::Args),
 }
 
 fn main() -> ExitCode {
     let result = match Cli::parse().command {
+        Command::Render(args) => render::run(&args),
         Command::Convert(args) => convert::run(&args),
     };
     match result {

@@ -48,6 +48,10 @@ impl WavWriter {
         Ok(writer)
     }
 
+    pub fn output(&self) -> &Output {
+        &self.output
+    }
+
     /// Refuses a length that the file cannot hold, before any work is spent on it.
     pub fn check_room(&self, frames: u64) -> Result<()> {
         self.check_size(frames.saturating_mul(self.frame_bytes().into()))
