@@ -9,7 +9,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use crate::job::Job;
-use crate::output::Protected;
+use crate::output::{Protected, STANDARD_OUTPUT};
 use crate::progress::Progress;
 
 /// Calls `work` for each input. A failure is reported with the input's name and stops no other.
@@ -48,6 +48,7 @@ fn plan(inputs: &[PathBuf], output: &Path, extension: &str) -> Result<Vec<PathBu
     if inputs.len() == 1 && !ends_in_slash && !output.is_dir() {
         return Ok(vec![output.to_owned()]);
     }
+    ensure!(output != STANDARD_OUTPUT, "with several inputs -o is a folder, not standard output");
     let mut outputs = Vec::new();
     let mut makers = HashMap::new();
     for input in inputs {

@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use klattice_core::formats::audio::Decoder;
 
-use crate::output::{Output, Protected};
+use crate::output::{Output, Protected, STANDARD_OUTPUT};
 use crate::progress::Bar;
 
 /// The largest file that is read whole. Audio streams, and has no such limit.
@@ -39,6 +39,7 @@ impl<'a> Job<'a> {
 
     /// Starts a second output, named as the first but for its extension.
     pub fn create_beside(&self, extension: &str) -> Result<Output> {
+        ensure!(self.output != STANDARD_OUTPUT, "standard output takes only one file");
         let path = self.output.with_extension(extension);
         ensure!(path != self.output, "two outputs would both be written to {}", path.display());
         Output::create(&path, self.protected)

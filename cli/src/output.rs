@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use tempfile::NamedTempFile;
 
+pub const STANDARD_OUTPUT: &str = "-";
 const BUFFER_BYTES: usize = 1 << 16;
 
 /// The files that no output may replace, under whatever name or link.
@@ -45,7 +46,7 @@ impl Output {
     fn start(path: &Path) -> Result<Self> {
         let old = fs::metadata(path).ok();
         ensure!(!path.is_dir(), "it is a folder");
-        let is_device = old.as_ref().is_some_and(|old| !old.is_file());
+        let is_device = path == STANDARD_OUTPUT || old.as_ref().is_some_and(|old| !old.is_file());
         // Resolved, so that a symbolic link is written through and stays a link.
         let target = (!is_device).then(|| fs::canonicalize(path).unwrap_or_else(|_| path.into()));
         let folder = folder_for(target.as_deref());
@@ -81,6 +82,9 @@ impl Output {
                 return Ok(file.persist(target).map(drop)?);
             }
             file.rewind()?;
+            if path.as_path() == STANDARD_OUTPUT {
+                return io::copy(&mut file, &mut io::stdout().lock()).and(io::stdout().flush());
+            }
             io::copy(&mut file, &mut File::options().write(true).open(&path)?).map(drop)
         };
         finish().with_context(|| cannot_write(&path))

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use klattice_core::formats::read_grid;
-use klattice_core::grid::{Bank, MAX_FORMANTS};
+use klattice_core::grid::{Bank, Grid, MAX_FORMANTS, TierId};
 use klattice_core::player::{self, Player, RenderOptions, SCALED_PEAK};
 
 use crate::batch;
@@ -202,7 +202,9 @@ fn render(job: &Job, args: &Args, options: &RenderOptions) -> Result<()> {
     let mut wav = WavWriter::new(job.create()?, args.rate, 1, encoding)?;
     wav.check_room((grid.duration_s() * options.sample_rate_hz).ceil() as u64)?;
 
-    let mut player = Player::new(&grid, options)?;
+    let mut options = options.clone();
+    options.voicing &= !is_noise_only(&grid);
+    let mut player = Player::new(&grid, &options)?;
     let mut spool = (!args.raw).then(Spool::default);
     let (mut block, mut done) = (Vec::new(), 0);
     while done < player.sample_count() {
@@ -223,4 +225,12 @@ fn render(job: &Job, args: &Args, options: &RenderOptions) -> Result<()> {
         spool.write_scaled(SCALED_PEAK, &mut wav)?;
     }
     wav.commit()
+}
+
+/// Praat renders such a grid only with voicing switched off, and nothing else can be meant.
+fn is_noise_only(grid: &Grid) -> bool {
+    let has = |id| !grid.tier(id).is_empty();
+    !has(TierId::Pitch)
+        && !has(TierId::VoicingAmplitude)
+        && (has(TierId::AspirationAmplitude) || has(TierId::FricationAmplitude))
 }

@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Display};
 
+pub(super) const CUT_OFF: &str = "the file ends too early: it is cut off";
+
 /// Why some bytes could not be read. Its text gives the place, if there is one, and the cause.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {

@@ -13,11 +13,13 @@ use symphonia::core::io::MediaSourceStream;
 
 use super::source::Source;
 use crate::formats::Error;
+use crate::formats::error::CUT_OFF;
 use crate::grid::MAX_DURATION_S;
 
 const RATES_HZ: RangeInclusive<u32> = 1000..=1_536_000;
 const CHANNELS: RangeInclusive<usize> = 1..=256;
-const CUT_OFF: &str = "the file ends too early: it is cut off";
+/// Encoders differ on whether the count in their tag includes the packet that holds it.
+const MP3_SLACK_FRAMES: u64 = 1152;
 
 pub(super) struct Packets<'a> {
     format: Box<dyn FormatReader + 'a>,
@@ -90,16 +92,22 @@ impl<'a> Packets<'a> {
         }
     }
 
+    /// At the end of the file: `false` for "no more", or an error if there should be more.
+    fn check_length(&self) -> Result<bool, String> {
+        let slack = if self.is_mp3 { MP3_SLACK_FRAMES } else { 0 };
+        let is_short = self.stated_frames.is_some_and(|stated| self.frames_read + slack < stated);
+        if is_short && self.length_is_exact { Err(CUT_OFF.into()) } else { Ok(false) }
+    }
+
     fn advance(&mut self) -> Result<bool, String> {
         self.interleaved.clear();
         while self.interleaved.is_empty() || !self.interleaved.len().is_multiple_of(self.channels) {
-            let Some(packet) = self.format.next_packet().map_err(describe)? else {
-                let is_short = self.stated_frames.is_some_and(|stated| self.frames_read < stated);
-                return if is_short && self.length_is_exact {
-                    Err(CUT_OFF.into())
-                } else {
-                    Ok(false)
-                };
+            let packet = match self.format.next_packet() {
+                Ok(Some(packet)) => packet,
+                Ok(None) => return self.check_length(),
+                // Many a whole MP3 ends in part of a frame or in a tag.
+                Err(fault) if self.is_mp3 && is_end(&fault) => return self.check_length(),
+                Err(fault) => return Err(describe(fault)),
             };
             if packet.track_id != self.track_id {
                 continue;
@@ -135,9 +143,13 @@ fn guarded<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err("the file is damaged".into()))
 }
 
+fn is_end(fault: &Fault) -> bool {
+    matches!(fault, Fault::IoError(error) if error.kind() == ErrorKind::UnexpectedEof)
+}
+
 fn describe(fault: Fault) -> String {
     match fault {
-        Fault::IoError(error) if error.kind() == ErrorKind::UnexpectedEof => CUT_OFF.into(),
+        _ if is_end(&fault) => CUT_OFF.into(),
         Fault::DecodeError(detail) => format!("the file is damaged ({detail})"),
         Fault::Unsupported(detail) => {
             format!(

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use super::layout::{FILE, Part};
 use super::source::{Binary, Source, Text};
 use super::{BINARY_MARK, CLASS};
-use crate::formats::error::quoted;
+use crate::formats::error::{CUT_OFF, quoted};
 use crate::formats::limits::{MAX_POINTS, check_span, check_time, check_value};
 use crate::formats::{Error, text};
 use crate::grid::{Grid, MAX_FORMANTS, Tier, TierId};
@@ -30,7 +30,10 @@ impl<S: Source> Reader<S> {
         part: impl Display,
         read: impl FnOnce(&mut S) -> Result<T, String>,
     ) -> Result<T, Error> {
-        read(&mut self.0).map_err(|cause| Error::at(format!("{} ({part})", self.0.place()), cause))
+        read(&mut self.0).map_err(|cause| {
+            let cause = if self.0.may_be_cut() { CUT_OFF } else { &cause };
+            Error::at(format!("{} ({part})", self.0.place()), cause)
+        })
     }
 
     fn grid(mut self) -> Result<Grid, Error> {

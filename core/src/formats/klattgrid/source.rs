@@ -1,10 +1,9 @@
 //! The values of a file one by one, from text or from binary.
 
 use super::{BINARY_MARK, TEXT_MARK};
-use crate::formats::error::quoted;
+use crate::formats::error::{CUT_OFF, quoted};
 use crate::formats::text;
 
-const CUT_OFF: &str = "the file ends too early: it is cut off";
 const NOT_PRAAT: &str = "not a Praat file: it does not start with File type = \"ooTextFile\"";
 
 /// Errors are causes; [`Source::place`] says where the last value was.
@@ -16,6 +15,10 @@ pub(super) trait Source {
     /// Whether the next part is present.
     fn flag(&mut self) -> Result<bool, String>;
     fn place(&self) -> String;
+    /// Whether the last value touched the end of the file, and so may be only part of one.
+    fn may_be_cut(&self) -> bool {
+        false
+    }
 }
 
 /// Both text forms: the long one only adds labels, which are skipped.
@@ -73,13 +76,10 @@ impl<'a> Text<'a> {
             }
         }
     }
+}
 
-    fn expected(&self, what: &str, word: &str) -> String {
-        if self.offset == self.text.len() {
-            return CUT_OFF.into();
-        }
-        format!("expected {what}, found {}", quoted(word))
-    }
+fn expected(what: &str, word: &str) -> String {
+    format!("expected {what}, found {}", quoted(word))
 }
 
 fn is_label(word: &str) -> bool {
@@ -103,27 +103,31 @@ impl Source for Text<'_> {
         let word = self.value()?;
         let real = word.parse().ok().filter(|real: &f64| real.is_finite());
         real.ok_or_else(|| match word {
-            _ if word.contains(',') => self.expected("a number with a decimal point", word),
-            _ if word.starts_with('<') => self.expected("a number (is a size too large?)", word),
-            _ => self.expected("a finite number", word),
+            _ if word.contains(',') => expected("a number with a decimal point", word),
+            _ if word.starts_with('<') => expected("a number (is a size too large?)", word),
+            _ => expected("a finite number", word),
         })
     }
 
     fn count(&mut self) -> Result<i64, String> {
         let word = self.value()?;
-        word.parse().map_err(|_| self.expected("a size (a whole number)", word))
+        word.parse().map_err(|_| expected("a size (a whole number)", word))
     }
 
     fn flag(&mut self) -> Result<bool, String> {
         match self.value()? {
             "<exists>" => Ok(true),
             "<absent>" => Ok(false),
-            word => Err(self.expected("<exists> (is the size before it too small?)", word)),
+            word => Err(expected("<exists> (is the size before it too small?)", word)),
         }
     }
 
     fn place(&self) -> String {
         format!("line {}", text::line_at(self.text, self.offset))
+    }
+
+    fn may_be_cut(&self) -> bool {
+        self.offset == self.text.len()
     }
 }
 

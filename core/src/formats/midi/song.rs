@@ -4,11 +4,11 @@ use midly::live::LiveEvent;
 use midly::{EventIter, Format, Fps, MetaMessage, Timing, TrackEventKind};
 
 use crate::formats::Error;
+use crate::formats::error::CUT_OFF;
 use crate::grid::MAX_DURATION_S;
 
 const MAX_BYTES: usize = 64 << 20;
 const DEFAULT_BPM: f64 = 120.0;
-const CUT_OFF: &str = "the file ends too early: it is cut off";
 
 /// All tracks of a MIDI file, merged.
 #[derive(Clone, Debug, PartialEq)]

@@ -34,22 +34,22 @@ pub(super) fn read(header: &Header) -> Result<Sheet, Error> {
     let (mut rows, mut short_rows, mut last_short_row) = (0, 0, None);
     for_each_row(header, |row, offset| {
         let fail = |column, cause| Error::at(place(header, offset, column), cause);
+        let is_stray = |&(index, cell): &(usize, &str)| {
+            header.columns.get(index).is_none_or(|column| column.role == Role::Unnamed)
+                && !trim(cell).is_empty()
+        };
+        if let Some((_, cell)) = row.iter().enumerate().find(is_stray) {
+            return Err(fail(None, stray(header, cell)));
+        }
         let mut time_s = None;
         values.clear();
-        for (index, cell) in row.iter().enumerate() {
-            let column = header.columns.get(index).filter(|column| column.role != Role::Unnamed);
-            match column {
-                Some(column) if column.role.is_used() => {
-                    let value = number::parse(trim(cell), column, || *decimal_mark);
-                    let value =
-                        value.and_then(|value| value.map(|x| check(column.role, x)).transpose());
-                    match value.map_err(|cause| fail(Some(column), cause))? {
-                        value if column.role == Role::Time => time_s = value,
-                        value => values.extend(value.map(|value| (index, value))),
-                    }
-                }
-                None if !trim(cell).is_empty() => return Err(fail(None, stray(header, cell))),
-                _ => {}
+        let cells = row.iter().zip(&header.columns).enumerate();
+        for (index, (cell, column)) in cells.filter(|(_, (_, column))| column.role.is_used()) {
+            let value = number::parse(trim(cell), column, || *decimal_mark);
+            let value = value.and_then(|value| value.map(|x| check(column.role, x)).transpose());
+            match value.map_err(|cause| fail(Some(column), cause))? {
+                value if column.role == Role::Time => time_s = value,
+                value => values.extend(value.map(|value| (index, value))),
             }
         }
         let Some(time_s) = time_s else {

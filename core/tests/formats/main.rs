@@ -1,0 +1,36 @@
+//! The file formats, through their public interface.
+
+mod audio;
+mod klattgrid;
+mod midi;
+mod preset;
+mod properties;
+mod scala;
+mod table;
+
+use std::fmt::Debug;
+
+use klattice_core::formats::Error;
+
+/// Asserts that reading failed with a message that has all these parts.
+#[track_caller]
+fn assert_refused(result: Result<impl Debug, Error>, parts: &[&str]) {
+    let message = result.expect_err("should be refused").to_string();
+    for part in parts {
+        assert!(message.contains(part), "{message:?} lacks {part:?}");
+    }
+}
+
+/// The text in each encoding and with each line ending that editors save.
+fn saved_forms(text: &str) -> Vec<Vec<u8>> {
+    let mut forms = Vec::new();
+    for ending in ["\n", "\r\n", "\r"] {
+        for mark in ["", "\u{feff}"] {
+            let text = mark.to_owned() + &text.replace('\n', ending);
+            forms.push(text.encode_utf16().flat_map(u16::to_le_bytes).collect());
+            forms.push(text.encode_utf16().flat_map(u16::to_be_bytes).collect());
+            forms.push(text.into_bytes());
+        }
+    }
+    forms
+}
