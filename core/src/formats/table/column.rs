@@ -1,5 +1,9 @@
 //! What a column's heading means.
 
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+use crate::formats::error::quoted;
 use crate::formats::limits::is_level;
 use crate::grid::{Bank, MAX_FORMANTS, TierId};
 use crate::params::Param;
@@ -15,6 +19,8 @@ pub(super) enum Role {
     Measurement,
     /// Words for people.
     Note,
+    /// Skipped if it holds only words. With numbers it may be a misspelt tier, and is refused.
+    Unknown,
     Unnamed,
 }
 
@@ -79,14 +85,23 @@ pub(super) struct Column {
 
 impl Column {
     /// Letter case, spaces and punctuation do not matter, and a unit may follow the name.
-    pub fn parse(heading: &str) -> Option<Self> {
+    pub fn parse(heading: &str) -> Self {
         let (role, exponent) = match meaning(heading) {
             // NumPy puts a "#" before the whole header.
             Some(time @ (Role::Time, _)) => time,
             _ if heading.starts_with('#') => (Role::Note, 0),
-            other => other?,
+            other => other.unwrap_or((Role::Unknown, 0)),
         };
-        Some(Self { heading: heading.into(), role, exponent })
+        Self { heading: heading.into(), role, exponent }
+    }
+
+    /// The cause to give for a column of numbers that has no use.
+    pub fn unknown(&self) -> String {
+        format!(
+            "unknown column {}; use names such as time, pitch, voicing_amplitude, f1 and b1, in s, \
+             ms, Hz, kHz or dB, or put # before a heading to skip its column",
+            quoted(&self.heading)
+        )
     }
 }
 
@@ -125,32 +140,38 @@ fn role(key: &str) -> Option<Role> {
     let stem = key.trim_end_matches(|c: char| c.is_ascii_digit());
     Some(match key {
         "time" | "t" => Role::Time,
-        "f0" | "fo" => Role::Tier(TierId::Pitch),
-        "bypass" => Role::Tier(TierId::FricationBypass),
         "leveldb" | "leveldbfs" => Role::Level,
         "voicing" | "fricationratiodb" => Role::Measurement,
         "comment" | "comments" | "label" | "note" | "notes" => Role::Note,
         _ if matches!(stem, "confidence" | "mel") => Role::Measurement,
-        _ => Role::Tier(formant(stem, &key[stem.len()..]).or_else(|| single(key))?),
+        _ => Role::Tier(TIERS.get(key).copied().or_else(|| formant(stem, &key[stem.len()..]))?),
     })
 }
 
 fn formant(stem: &str, digits: &str) -> Option<TierId> {
     let number = digits.parse().ok().filter(|number| (1..=MAX_FORMANTS).contains(number))?;
-    let first = match stem {
-        "formant" => "f1".into(),
-        "bw" | "bandwidth" => "b1".into(),
-        _ => format!("{stem}1"),
-    };
-    Bank::ALL.into_iter().find_map(|bank| {
-        let is_named =
-            |&&aspect: &&_| squash(&TierId::Formant(bank, aspect, 1).to_string()) == first;
-        bank.aspects().iter().find(is_named).map(|&aspect| TierId::Formant(bank, aspect, number))
-    })
+    match *TIERS.get(&format!("{stem}1"))? {
+        TierId::Formant(bank, aspect, _) => Some(TierId::Formant(bank, aspect, number)),
+        _ => None,
+    }
 }
 
-fn single(key: &str) -> Option<TierId> {
+/// Tiers by squashed name. Formant 1 stands for the others of its list.
+static TIERS: LazyLock<HashMap<String, TierId>> = LazyLock::new(|| {
+    let formants = Bank::ALL.into_iter().flat_map(|bank| {
+        bank.aspects().iter().map(move |&aspect| TierId::Formant(bank, aspect, 1))
+    });
     let others = [TierId::FricationAmplitude, TierId::FricationBypass, TierId::Gain];
-    let by_id = TierId::phonation().chain(others).find(|tier| squash(&tier.to_string()) == key);
-    by_id.or_else(|| Param::all().find(|param| squash(param.spec().name) == key)?.spec().tier)
-}
+    let ids =
+        TierId::phonation().chain(others).chain(formants).map(|id| (squash(&id.to_string()), id));
+    let shown = Param::all().filter_map(|param| Some((param.spec().name, param.spec().tier?)));
+    let customary = [
+        ("f0", TierId::Pitch),
+        ("fo", TierId::Pitch),
+        ("bypass", TierId::FricationBypass),
+        ("formant1", TierId::frequency(Bank::Oral, 1)),
+        ("bandwidth1", TierId::bandwidth(Bank::Oral, 1)),
+        ("bw1", TierId::bandwidth(Bank::Oral, 1)),
+    ];
+    ids.chain(shown.chain(customary).map(|(name, id)| (squash(name), id))).collect()
+});

@@ -54,7 +54,7 @@ pub(super) fn find(text: &str) -> Result<Header<'_>, Error> {
         if let Some(times) = line.strip_prefix(SPAN_MARK) {
             span_s = Some(span(times).map_err(|cause| Error::at(format!("line {number}"), cause))?);
         }
-        for delimiter in DELIMITERS {
+        for delimiter in DELIMITERS.into_iter().filter(|byte| line.as_bytes().contains(byte)) {
             let headings = split(line, delimiter);
             let likeness = likeness(&headings);
             // Any sentence splits at its spaces, so those count only if every word is known.
@@ -101,14 +101,13 @@ fn likeness(headings: &[String]) -> Likeness {
     if headings.len() < 2 {
         return Likeness::None;
     }
-    let role = |heading: &String| Column::parse(heading).map(|column| column.role);
-    let roles: Vec<_> = headings.iter().map(role).collect();
-    let has_tier = roles.iter().any(|role| matches!(role, Some(Role::Tier(_) | Role::Level)));
-    match (roles.contains(&Some(Role::Time)), has_tier) {
+    let roles: Vec<_> = headings.iter().map(|heading| Column::parse(heading).role).collect();
+    let has_tier = roles.iter().any(|role| matches!(role, Role::Tier(_) | Role::Level));
+    match (roles.contains(&Role::Time), has_tier) {
         (false, false) => Likeness::None,
         (false, true) => Likeness::TiersOnly,
         (true, false) => Likeness::TimeOnly,
-        (true, true) if roles.contains(&None) => Likeness::TimeAndTiers,
+        (true, true) if roles.contains(&Role::Unknown) => Likeness::TimeAndTiers,
         (true, true) => Likeness::AllKnown,
     }
 }
@@ -126,16 +125,9 @@ fn span(times: &str) -> Result<(f64, f64), String> {
 }
 
 fn columns(headings: &[String]) -> Result<Vec<Column>, String> {
-    let unknown = |heading: &str| {
-        format!(
-            "unknown column {}; use names such as time, pitch, voicing_amplitude, f1 and b1, in s, \
-             ms, Hz, kHz or dB, or put # before a heading to skip its column",
-            quoted(heading)
-        )
-    };
     let mut columns: Vec<Column> = Vec::new();
     for heading in headings {
-        let column = Column::parse(heading).ok_or_else(|| unknown(heading))?;
+        let column = Column::parse(heading);
         if column.role.is_used()
             && let Some(twin) = columns.iter().find(|other| other.role == column.role)
         {
@@ -156,7 +148,7 @@ fn columns(headings: &[String]) -> Result<Vec<Column>, String> {
     match (find(Role::Level), find(Role::Measurement), sources.into_iter().find_map(find)) {
         _ if find(Role::Time).is_none() => Err("the header has no \"time\" column".into()),
         // Outside a track, "voicing" is more likely a slip for "voicing_amplitude".
-        (None, Some(measurement), _) => Err(unknown(&measurement.heading)),
+        (None, Some(measurement), _) => Err(measurement.unknown()),
         (Some(level), _, Some(source)) => {
             let (level, source) = (quoted(&level.heading), quoted(&source.heading));
             Err(format!("{level} sets {source} too; keep only one of them"))

@@ -70,6 +70,10 @@ pub(super) fn parse(
     Ok(Some(if exponent < 0 { value / scale } else { value * scale }))
 }
 
+pub(super) fn starts_number(cell: &str) -> bool {
+    cell.trim_start_matches(['-', '−', '+', '.', ',']).starts_with(char::is_numeric)
+}
+
 fn split_unit(cell: &str) -> (&str, &str) {
     let number =
         cell.trim_end_matches(|c: char| c.is_alphabetic() || c.is_whitespace() || c == '%');

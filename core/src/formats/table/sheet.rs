@@ -34,13 +34,7 @@ pub(super) fn read(header: &Header) -> Result<Sheet, Error> {
     let (mut rows, mut short_rows, mut last_short_row) = (0, 0, None);
     for_each_row(header, |row, offset| {
         let fail = |column, cause| Error::at(place(header, offset, column), cause);
-        let is_stray = |&(index, cell): &(usize, &str)| {
-            header.columns.get(index).is_none_or(|column| column.role == Role::Unnamed)
-                && !trim(cell).is_empty()
-        };
-        if let Some((_, cell)) = row.iter().enumerate().find(is_stray) {
-            return Err(fail(None, stray(header, cell)));
-        }
+        check_unused_cells(header, row, offset)?;
         let mut time_s = None;
         values.clear();
         let cells = row.iter().zip(&header.columns).enumerate();
@@ -83,6 +77,23 @@ pub(super) fn read(header: &Header) -> Result<Sheet, Error> {
         .map(|(column, entries)| Ok((column.role, tier(header, column, entries)?)))
         .collect::<Result<_, Error>>()?;
     Ok(Sheet { first_s, last_s, columns })
+}
+
+fn check_unused_cells(header: &Header, row: &StringRecord, offset: usize) -> Result<(), Error> {
+    let is_stray = |&(index, cell): &(usize, &str)| {
+        header.columns.get(index).is_none_or(|column| column.role == Role::Unnamed)
+            && !trim(cell).is_empty()
+    };
+    if let Some((_, cell)) = row.iter().enumerate().find(is_stray) {
+        return Err(Error::at(place(header, offset, None), stray(header, cell)));
+    }
+    let is_misspelt = |&(cell, column): &(&str, &Column)| {
+        column.role == Role::Unknown && number::starts_number(trim(cell))
+    };
+    if let Some((_, column)) = row.iter().zip(&header.columns).find(is_misspelt) {
+        return Err(Error::at(format!("line {}", header.line), column.unknown()));
+    }
+    Ok(())
 }
 
 /// Visits the rows that are not comments, each with its offset in the body.
