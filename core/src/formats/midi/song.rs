@@ -1,7 +1,9 @@
 //! Reads a MIDI file into messages timed in seconds.
 
+use std::iter::successors;
+
 use midly::live::LiveEvent;
-use midly::{EventIter, Format, Fps, MetaMessage, Timing, TrackEventKind};
+use midly::{EventIter, Fps, MetaMessage, Timing, TrackEventKind};
 
 use crate::formats::Error;
 use crate::formats::error::CUT_OFF;
@@ -46,34 +48,38 @@ enum Item {
     End,
 }
 
+/// A part of the file. `midly` would hide that one is cut off, and where.
+struct Chunk<'a> {
+    name: [u8; 4],
+    /// The offset of the body in the file.
+    start: usize,
+    body: &'a [u8],
+    is_cut_off: bool,
+}
+
 /// Reads a file of type 0 or 1, timed in beats or in SMPTE frames.
 pub fn read(bytes: &[u8]) -> Result<Song, Error> {
-    check_start(bytes).map_err(Error::new)?;
-    let (header, mut tracks) = midly::parse(bytes).map_err(|error| {
-        Error::at("header", format!("the file is damaged ({})", error.kind().message()))
-    })?;
-    if header.format == Format::Sequential {
-        return Err(Error::at("header", "type 2 holds separate patterns; save it as type 0 or 1"));
+    if bytes.len() > MAX_BYTES {
+        return Err(Error::new("the file is past the size limit of 64 MiB"));
     }
-    if !tick_s(header.timing, DEFAULT_BPM).is_finite() {
-        return Err(Error::at("header", "0 ticks to a beat or a frame is impossible"));
+    // An RMID file has the MIDI file in a wrapper.
+    let is_wrapped = bytes.starts_with(b"RIFF") && bytes.get(8..16) == Some(b"RMIDdata");
+    let start = if is_wrapped { 20 } else { 0 };
+    let (timing, stated_tracks) = read_header(bytes.get(start..).unwrap_or_default())
+        .map_err(|cause| Error::at("header", cause))?;
+    let chunks = successors(chunk(bytes, start), |last| chunk(bytes, last.start + last.body.len()));
+    let (mut items, mut tracks) = (Vec::new(), 0);
+    for track in chunks.filter(|chunk| &chunk.name == b"MTrk") {
+        tracks += 1;
+        read_track(&track, &mut items).map_err(|(offset, cause)| {
+            Error::at(format!("track {tracks}, byte {offset}"), cause)
+        })?;
     }
-    let stated_tracks = tracks.size_hint().0;
-    let mut items = Vec::new();
-    for number in 1.. {
-        let place = || format!("track {number}");
-        match tracks.next() {
-            Some(Ok(track)) => {
-                read_track(bytes, track, &mut items).map_err(|(offset, cause)| {
-                    Error::at(format!("{}, byte {offset}", place()), cause)
-                })?
-            }
-            _ if number <= stated_tracks => return Err(Error::at(place(), CUT_OFF)),
-            _ => break,
-        }
+    if tracks < stated_tracks {
+        return Err(Error::at(format!("track {}", tracks + 1), CUT_OFF));
     }
     items.sort_by_key(|item| item.0);
-    let song = in_seconds(&items, header.timing);
+    let song = in_seconds(&items, timing);
     if song.duration_s > MAX_DURATION_S {
         let cause = format!(
             "a duration of {:.0} s is past the limit of {MAX_DURATION_S} s",
@@ -84,31 +90,45 @@ pub fn read(bytes: &[u8]) -> Result<Song, Error> {
     Ok(song)
 }
 
-fn check_start(bytes: &[u8]) -> Result<(), &'static str> {
-    // An RMID file has the MIDI file in a wrapper, as the first chunk.
-    let is_wrapped = bytes.starts_with(b"RIFF") && bytes.get(8..16) == Some(b"RMIDdata");
-    let file = if is_wrapped { bytes.get(20..).unwrap_or_default() } else { bytes };
-    match file {
-        [] => Err("the file is empty"),
-        _ if !file.starts_with(b"MThd") => Err("not a MIDI file: it does not start with \"MThd\""),
-        _ if bytes.len() > MAX_BYTES => Err("the file is past the size limit of 64 MiB"),
-        _ if file.len() < 14 => Err(CUT_OFF),
-        // `midly` overflows when it negates this frame rate.
-        _ if file[12] == 0x80 => Err("128 SMPTE frames a second is impossible"),
-        _ => Ok(()),
+fn chunk(file: &[u8], offset: usize) -> Option<Chunk<'_>> {
+    let (&name, rest) = file.get(offset..)?.split_first_chunk()?;
+    let (&len, rest) = rest.split_first_chunk()?;
+    let whole = rest.get(..u32::from_be_bytes(len) as usize);
+    Some(Chunk {
+        name,
+        start: offset + 8,
+        body: whole.unwrap_or(rest),
+        is_cut_off: whole.is_none(),
+    })
+}
+
+/// The timing and the number of tracks.
+fn read_header(file: &[u8]) -> Result<(Timing, usize), &'static str> {
+    if !file.starts_with(b"MThd") {
+        return Err("not a MIDI file: it does not start with \"MThd\"");
+    }
+    let fields = file.get(8..).and_then(<[u8]>::first_chunk).ok_or(CUT_OFF)?;
+    let &[_, format, tracks_high, tracks_low, high, low] = fields;
+    let timing = if high < 0x80 {
+        Timing::Metrical(u16::from_be_bytes([high, low]).into())
+    } else {
+        let fps = Fps::from_int(high.wrapping_neg()).ok_or("this is no SMPTE frame rate")?;
+        Timing::Timecode(fps, low)
+    };
+    match format {
+        2 => Err("type 2 holds separate patterns; save it as type 0 or 1"),
+        3.. => Err("the type is neither 0 nor 1"),
+        _ if tick_s(timing, DEFAULT_BPM).is_infinite() => {
+            Err("0 ticks to a beat or a frame is impossible")
+        }
+        _ => Ok((timing, u16::from_be_bytes([tracks_high, tracks_low]).into())),
     }
 }
 
 /// `midly` stops without a word at a fault, so this watches what it leaves unread.
-fn read_track(
-    file: &[u8],
-    mut track: EventIter,
-    items: &mut Vec<(u64, Item)>,
-) -> Result<(), (usize, &'static str)> {
-    let start = track.unread().as_ptr().addr() - file.as_ptr().addr();
-    let end = start + track.unread().len();
-    let stated_len = file[..start].last_chunk().map_or(0, |len| u32::from_be_bytes(*len));
-    let is_cut_off = end - start < stated_len as usize;
+fn read_track(chunk: &Chunk, items: &mut Vec<(u64, Item)>) -> Result<(), (usize, &'static str)> {
+    let (end, is_cut_off) = (chunk.start + chunk.body.len(), chunk.is_cut_off);
+    let mut track = EventIter::new(chunk.body);
     let mut tick = 0;
     while !track.unread().is_empty() {
         let (offset, status) = (end - track.unread().len(), track.running_status());
