@@ -1,11 +1,13 @@
 //! KlattGrid formant synthesis, live voice analysis and copy synthesis.
 
 pub mod analysis;
+mod copy;
+pub mod engine;
 pub mod formats;
 pub mod grid;
-#[allow(dead_code, unused_imports)]
+pub mod instrument;
 mod lanes;
 pub mod params;
 pub mod player;
-#[allow(dead_code, unused_imports)]
 mod signal;
+pub mod voices;

@@ -52,6 +52,28 @@ impl Tier {
         self.points.retain(keep);
     }
 
+    /// The tier with fewer points, nowhere further than `tolerance` from this one.
+    pub fn thinned(&self, tolerance: f64) -> Self {
+        let mut points: Vec<Point> = self.points.first().copied().into_iter().collect();
+        // The slopes from the last kept point that pass near enough to all points since.
+        let (mut lowest, mut highest) = (f64::MIN, f64::MAX);
+        for pair in self.points.windows(2) {
+            let slope = |from: Point, offset: f64| {
+                (pair[1].value + offset - from.value) / (pair[1].time_s - from.time_s)
+            };
+            if !(lowest..=highest).contains(&slope(points[points.len() - 1], 0.0)) {
+                points.push(pair[0]);
+                (lowest, highest) = (f64::MIN, f64::MAX);
+            }
+            let anchor = points[points.len() - 1];
+            (lowest, highest) =
+                (lowest.max(slope(anchor, -tolerance)), highest.min(slope(anchor, tolerance)));
+        }
+        points.extend(self.points.last().filter(|_| self.points.len() > 1));
+        points.dedup_by_key(|point| point.time_s);
+        Self { points }
+    }
+
     /// The value at `time_s`, or `None` if the tier is empty.
     pub fn value_at(&self, time_s: f64) -> Option<f64> {
         let next = self.points.partition_point(|point| point.time_s <= time_s);
@@ -88,6 +110,15 @@ mod tests {
         assert!((tier.value_at(0.15).unwrap() - 675.0).abs() < 1e-9);
         assert_eq!(tier.value_at(9.0), Some(300.0));
         assert_eq!(Tier::new().value_at(0.0), None);
+    }
+
+    #[test]
+    fn thinning_stays_within_its_tolerance() {
+        let wave: Tier = (0..1000).map(|n| (f64::from(n), (f64::from(n) / 50.0).sin())).collect();
+        let thin = wave.thinned(0.01);
+        assert!(thin.points().len() < 80);
+        let error = |point: &Point| (thin.value_at(point.time_s).unwrap() - point.value).abs();
+        assert!(wave.points().iter().all(|point| error(point) <= 0.01));
     }
 
     #[test]

@@ -3,12 +3,14 @@
 //! SIMD code gets its instructions only when it is inlined into [`Lanes::run`], so everything
 //! generic over these traits is `#[inline(always)]`.
 
+mod dispatch;
 mod math;
 mod scalar;
 mod vector;
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+pub(crate) use dispatch::{with_f64s, with_simd};
 pub(crate) use vector::{F32s, F64s};
 
 /// What one lane holds.
@@ -92,6 +94,8 @@ pub(crate) trait VoiceLanes: Lanes {
     /// The state of a xorshift generator in each lane. Zero is stuck, and so silent.
     type Noise: Copy + Send;
 
+    /// Reads the first `LEN` values.
+    fn load_f32(self, values: &[f32]) -> Self;
     fn unseeded_noise(self) -> Self::Noise;
     fn seed_noise(noise: &mut Self::Noise, lane: usize, seed: u32);
     /// Two uncorrelated white samples, uniform between -1 and 1.

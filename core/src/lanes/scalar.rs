@@ -87,6 +87,11 @@ impl Lanes for f64 {
 impl VoiceLanes for f64 {
     type Noise = u32;
 
+    #[inline(always)]
+    fn load_f32(self, values: &[f32]) -> Self {
+        values[0].into()
+    }
+
     fn unseeded_noise(self) -> u32 {
         0
     }

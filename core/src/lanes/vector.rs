@@ -141,6 +141,11 @@ impl<S: Simd> VoiceLanes for F32s<S> {
     type Noise = S::u32s;
 
     #[inline(always)]
+    fn load_f32(self, values: &[f32]) -> Self {
+        self.load(values)
+    }
+
+    #[inline(always)]
     fn unseeded_noise(self) -> S::u32s {
         S::u32s::splat(self.0.token(), 0)
     }

@@ -25,7 +25,7 @@ pub(super) const fn knob(group: Group, default: f32, help: &'static str) -> Spec
 }
 
 pub(super) const fn switch(group: Group, default: bool, help: &'static str) -> Spec {
-    knob(group, default as u8 as f32, help).stepped(Scale::Switch, 0, 1)
+    knob(group, default as u8 as f32, help).stepped(Scale::Switch, 0, 1).smoothed(SMOOTHING_MS)
 }
 
 /// A choice whose default is the first name.
@@ -35,6 +35,16 @@ pub(super) const fn choice(
     help: &'static str,
 ) -> Spec {
     knob(group, 0.0, help).stepped(Scale::Choice(names), 0, names.len() - 1)
+}
+
+/// A time, which is read when it is needed and so is not smoothed.
+pub(super) const fn time(
+    group: Group,
+    [min, middle, max]: [f32; 3],
+    default: f32,
+    help: &'static str,
+) -> Spec {
+    knob(group, default, help).range(min, max, "ms").centred(middle).smoothed(0.0)
 }
 
 /// The level of a source, in dB SPL.
@@ -116,6 +126,10 @@ impl Spec {
 
     pub(super) const fn smoothed(self, smoothing_ms: f32) -> Self {
         Self { smoothing_ms, ..self }
+    }
+
+    pub(super) const fn starting_at(self, default: f32) -> Self {
+        Self { default, ..self }
     }
 
     pub(super) const fn plays(self, tier: TierId) -> Self {

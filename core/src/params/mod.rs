@@ -2,12 +2,16 @@
 //!
 //! Host parameters, editor controls, presets and the parameter reference all come from this table.
 
+mod choices;
 mod declare;
 mod spec;
 mod table;
+pub mod vowels;
 
 use std::ops::Index;
 
+pub(crate) use choices::LFO_LENGTHS;
+pub use choices::{ClipMode, ClipModel, ClipPitch, PitchSource, VoiceMode};
 pub use spec::{Group, Scale, Spec};
 pub use table::Param;
 

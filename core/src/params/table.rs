@@ -2,9 +2,15 @@
 //!
 //! IDs, ranges and scales are stored in users' projects: add rows, and never change those.
 
-use super::declare::{amplitude, bandwidth, choice, delta, frequency, gain, knob, level, switch};
-use super::spec::Group::{self, Coupling, Output, Phonation, Playing, Recording, VocalTract};
+use super::choices::{ClipMode, ClipModel, ClipPitch, LFO_NAMES, PitchSource, VoiceMode};
+use super::declare::{
+    amplitude, bandwidth, choice, delta, frequency, gain, knob, level, switch, time,
+};
+use super::spec::Group::{
+    self, Clip, Coupling, Output, Phonation, Playing, Recording, VocalTract, Vowel,
+};
 use super::spec::{Scale, Spec};
+use super::vowels;
 use crate::grid::Bank::{self, NasalAnti, Oral, Tracheal, TrachealAnti};
 use crate::grid::{Aspect, TierId};
 
@@ -36,7 +42,7 @@ parameters! {
     Copy, "copy", "Copy": switch(Group::Copy, false, "Sings the input back from its tracked tiers.");
     WriteAutomation, "write_automation", "Write Automation": switch(Recording, false, "Writes the tracked tiers into the host's automation lanes.");
     Drone, "drone", "Drone": switch(Playing, false, "Sounds a voice at Pitch while no note is held. Recorded lanes switch it for you.");
-    Model, "model", "Model": choice(VocalTract, &["Cascade", "Parallel"], "Formants in series, where levels follow from the frequencies, or side by side with an amplitude each.");
+    Model, "model", "Model": choice(VocalTract, &["Cascade", "Parallel"], "Formants in series, where levels follow from the frequencies, or side by side with an amplitude each.").smoothed(20.0);
     OutputGain, "output_gain", "Output Gain": knob(Output, 0.0, "Gain before the safety limiter. The minimum is off.").range(-60.0, 24.0, "dB");
 
     // Phonation.
@@ -117,7 +123,7 @@ parameters! {
     FricationA7, "frication_a7", "Frication A7": amplitude(Bank::Frication, 7, 4.0);
 
     // Switches for the parts of the grid.
-    OralFormants, "oral_formants", "Oral Formants": knob(VocalTract, 8.0, "How many oral formants sound. With none, the cascade passes the bare source.").stepped(Scale::Count, 0, 8);
+    OralFormants, "oral_formants", "Oral Formants": knob(VocalTract, 8.0, "How many oral formants sound. With none, the cascade passes the bare source.").stepped(Scale::Count, 0, 8).smoothed(60.0);
     VoicingOn, "voicing_on", "Voicing On": switch(Phonation, true, "Switches the glottal pulses and their breathiness.");
     BreathinessOn, "breathiness_on", "Breathiness On": switch(Phonation, true, "Switches breathiness.");
     AspirationOn, "aspiration_on", "Aspiration On": switch(Phonation, true, "Switches aspiration.");
@@ -127,21 +133,56 @@ parameters! {
     FricationOn, "frication_on", "Frication On": switch(Group::Frication, true, "Switches frication.");
 
     // Playing.
-    Attack, "attack", "Attack": knob(Playing, 25.0, "Time for a note to reach its full level.").range(1.0, 10000.0, "ms").centred(200.0).smoothed(0.0);
-    Decay, "decay", "Decay": knob(Playing, 300.0, "Time to fall from there to the sustain level.").range(1.0, 10000.0, "ms").centred(200.0).smoothed(0.0);
+    Attack, "attack", "Attack": time(Playing, [1.0, 200.0, 10000.0], 25.0, "Time for a note to reach its full level.");
+    Decay, "decay", "Decay": time(Playing, [1.0, 200.0, 10000.0], 300.0, "Time to fall from there to the sustain level.");
     Sustain, "sustain", "Sustain": knob(Playing, 1.0, "Level while a key is held.");
-    Release, "release", "Release": knob(Playing, 180.0, "Time for a note to fade after its key is let go.").range(1.0, 10000.0, "ms").centred(200.0).smoothed(0.0);
+    Release, "release", "Release": time(Playing, [1.0, 200.0, 10000.0], 180.0, "Time for a note to fade after its key is let go.");
     VelocityLevel, "velocity_level", "Velocity to Level": knob(Playing, 0.6, "How much softer a gently played note is.");
     BendRange, "bend_range", "Bend Range": knob(Playing, 2.0, "Pitch change at the end of the bend wheel.").range(0.0, 48.0, "st").stepped(Scale::Count, 0, 48);
+    VoiceMode, "voice_mode", "Voice Mode": choice(Playing, VoiceMode::NAMES, "Poly plays chords. Mono starts one voice again for each note. Legato slurs overlapping notes.");
+    Glide, "glide", "Glide": time(Playing, [0.0, 120.0, 3000.0], 0.0, "Time to slide from the last note's pitch.");
+    VelocityEffort, "velocity_effort", "Velocity to Effort": knob(Playing, 0.5, "How much a hard note is brighter and more pressed, and a soft one darker.");
+    PressureEffort, "pressure_effort", "Pressure to Effort": knob(Playing, 0.6, "How much aftertouch presses the voice.");
+    VibratoDepth, "vibrato_depth", "Vibrato Depth": knob(Playing, 0.0, "How far the pitch swings to each side.").range(0.0, 200.0, "ct").centred(40.0);
+    VibratoRate, "vibrato_rate", "Vibrato Rate": knob(Playing, 5.4, "How fast the pitch swings.").range(0.1, 16.0, "Hz").centred(5.5);
+    VibratoDelay, "vibrato_delay", "Vibrato Delay": time(Playing, [0.0, 300.0, 4000.0], 250.0, "Time before the vibrato starts. It takes as long again to grow.");
+    WheelVibrato, "wheel_vibrato", "Mod Wheel to Vibrato": knob(Playing, 60.0, "Vibrato added by the mod wheel.").range(0.0, 200.0, "ct").centred(40.0);
+    Unison, "unison", "Unison": knob(Playing, 1.0, "Singers on each note, from the next note on.").stepped(Scale::Count, 1, 8);
+    UnisonDetune, "unison_detune", "Unison Detune": knob(Playing, 10.0, "How far the outer singers are out of tune.").range(0.0, 100.0, "ct").centred(15.0);
+    UnisonSpread, "unison_spread", "Unison Spread": knob(Playing, 0.7, "How wide the singers stand.");
+    UnisonTract, "unison_tract", "Unison Tracts": knob(Playing, 0.4, "How much the singers differ in size.");
+    KeyBalance, "key_balance", "Key Balance": knob(Playing, -3.0, "Level per octave over the middle of the keyboard, where higher notes come out louder.").range(-9.0, 3.0, "dB");
+    Mpe, "mpe", "MPE": switch(Playing, false, "Channel 1 moves all notes, and each other channel its own note.");
+    MpeBendRange, "mpe_bend_range", "MPE Bend Range": knob(Playing, 48.0, "Range of a note's own bend.").range(0.0, 96.0, "st").stepped(Scale::Count, 0, 96);
+
+    // Movement around the formant parameters.
+    TractSize, "tract_size", "Tract Size": knob(Vowel, 100.0, "Length of the vocal tract: smaller raises all oral formants.").range(50.0, 200.0, "%").centred(100.0);
+    FormantTuning, "formant_tuning", "Formant Tuning": knob(Vowel, 1.0, "Raises F1 to stay above the pitch of high notes, as singers do.");
+    Speaker, "speaker", "Speaker": choice(Vowel, &vowels::SPEAKERS, "Whose vowels the target and onset vowels are.");
+    TargetVowel, "target_vowel", "Target Vowel": choice(Vowel, &vowels::WORDS, "The vowel that the morph, the LFO and timbre move towards.");
+    VowelMorph, "vowel_morph", "Vowel Morph": knob(Vowel, 0.0, "Moves from F1 to F3 as set towards the target vowel.");
+    TimbreVowel, "timbre_vowel", "Timbre to Vowel": knob(Vowel, 1.0, "How far a note's timbre (CC 74) moves it towards the target vowel.");
+    VowelLfoDepth, "vowel_lfo_depth", "Vowel LFO Depth": knob(Vowel, 0.0, "How far the LFO swings towards the target vowel.");
+    VowelLfoLength, "vowel_lfo_length", "Vowel LFO Length": choice(Vowel, &LFO_NAMES, "Length of one swing, at the host's tempo.").starting_at(4.0);
+    OnsetVowel, "onset_vowel", "Onset Vowel": choice(Vowel, &vowels::WORDS, "The vowel that a note starts from.").starting_at(9.0);
+    OnsetDepth, "onset_depth", "Onset Depth": knob(Vowel, 0.0, "How near to the onset vowel a note starts.");
+    OnsetTime, "onset_time", "Onset Time": time(Vowel, [5.0, 200.0, 4000.0], 160.0, "Time to glide from the onset vowel.");
+
+    // The stored grid.
+    ClipMode, "clip_mode", "Clip Mode": choice(Clip, ClipMode::NAMES, "Notes play the stored grid once, looped or held at Clip Position. On the timeline it needs no note.");
+    ClipPitch, "clip_pitch", "Clip Pitch": choice(Clip, ClipPitch::NAMES, "The grid's pitch transposed from middle C, its own pitch, or the note's.");
+    ClipSpeed, "clip_speed", "Clip Speed": knob(Clip, 1.0, "Pace of the grid. Its pitch stays.").range(0.0, 16.0, "x").centred(1.0);
+    ClipPosition, "clip_position", "Clip Position": knob(Clip, 0.0, "Where in the grid Scrub holds a note.");
+    ClipModel, "clip_model", "Clip Model": choice(Clip, ClipModel::NAMES, "Vocal tract model of the grid. Auto is parallel if F1 has an amplitude tier.");
 
     // Copy.
     CopyMix, "copy_mix", "Copy Mix": knob(Group::Copy, 100.0, "Balance between the input and its copy, aligned in time.").range(0.0, 100.0, "%");
-    PitchSource, "pitch_source", "Pitch Source": choice(Group::Copy, &["Auto", "Voice", "Notes"], "What sets the pitch of a copy or a drone. Auto takes notes while any is held.");
+    PitchSource, "pitch_source", "Pitch Source": choice(Group::Copy, PitchSource::NAMES, "What sets the pitch of a copy or a drone. Auto takes notes while any is held.");
     CopyTranspose, "copy_transpose", "Copy Transpose": knob(Group::Copy, 0.0, "Moves the pitch of the copy.").range(-36.0, 36.0, "st");
     CopyFormantShift, "copy_formant_shift", "Copy Formant Shift": knob(Group::Copy, 0.0, "Moves all formants of the copy: up is a smaller speaker.").range(-12.0, 12.0, "st");
     CopyFreeze, "copy_freeze", "Copy Freeze": switch(Group::Copy, false, "Holds the sound of this moment.");
     CopyWhisper, "copy_whisper", "Copy Whisper": knob(Group::Copy, 0.0, "Turns the voicing of the copy into breath.");
-    CopySmoothing, "copy_smoothing", "Copy Smoothing": knob(Group::Copy, 0.0, "Slurs the movement of the copy.").range(0.0, 1000.0, "ms").centred(60.0).smoothed(0.0);
+    CopySmoothing, "copy_smoothing", "Copy Smoothing": time(Group::Copy, [0.0, 60.0, 1000.0], 0.0, "Slurs the movement of the copy.");
     InputGain, "input_gain", "Input Gain": knob(Group::Copy, 0.0, "Gain of the input before it is tracked.").range(-24.0, 36.0, "dB");
     InputGate, "input_gate", "Input Gate": knob(Group::Copy, -80.0, "Input below this level counts as silence.").range(-100.0, 0.0, "dB");
     FollowPitch, "follow_pitch", "Follow Pitch": switch(Group::Copy, true, "Pitch follows the input, not the knobs or lanes.");

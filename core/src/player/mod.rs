@@ -31,13 +31,13 @@ mod sampler;
 mod tuner;
 pub(crate) mod wiring;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 
 pub use check::RenderError;
 pub use options::{FlowFunction, Model, RenderOptions};
 
 use crate::grid::Grid;
-use crate::lanes::F64s;
+use crate::lanes::with_f64s;
 use clock::{BLOCK, Clock, Values};
 use performance::Performance;
 use pulses::Pulses;
@@ -74,12 +74,12 @@ impl<'a> Player<'a> {
             let (pulses, clock) =
                 (Pulses::new(grid, options), Clock::new(grid, options.sample_rate_hz));
             derivative_gain =
-                dispatch!(level, simd => gains::derivative_gain(F64s::zero(simd), pulses, clock));
+                with_f64s!(level, zero => gains::derivative_gain(zero, pulses, clock));
         }
         let mut performance = Performance::new(grid, options, derivative_gain);
         if options.model == Model::Parallel {
             let mut rehearsal = Performance::new(grid, options, derivative_gain);
-            slope_gain = dispatch!(level, simd => rehearsal.measure_slope_gain(F64s::zero(simd)));
+            slope_gain = with_f64s!(level, zero => rehearsal.measure_slope_gain(zero));
             performance.set_slope_gain(slope_gain);
         }
         Ok(Self { performance, derivative_gain, slope_gain, level, block: [0.0; BLOCK] })
@@ -107,7 +107,7 @@ impl<'a> Player<'a> {
         if clock.len() == 0 {
             return Ok(None);
         }
-        dispatch!(*level, simd => performance.render(F64s::zero(simd), block));
+        with_f64s!(level, zero => performance.render(zero, block));
         let samples = &block[..clock.len()];
         // Whatever passes this also fits in a 32-bit float file.
         if !samples.iter().fold(true, |fine, sample| fine & (sample.abs() < f64::from(f32::MAX))) {

@@ -13,7 +13,7 @@ use super::sampler::Sampler;
 use super::tuner::Tuner;
 use super::wiring::{Wire, wire};
 use crate::grid::{Aspect, Bank, Grid, TierId};
-use crate::lanes::Lanes;
+use crate::lanes::{Lanes, Real};
 use crate::signal::{
     ASPIRATION_GAIN, Filter, Glottis, OCTAVES_PER_DB, Path, Place, REFERENCE_PA, Role, tilt_pole,
     tilt_versine,
@@ -153,7 +153,7 @@ impl<'a> Performance<'a> {
             tuner.tune(zero, &self.clock, &mut self.scratch, tuning);
         }
         self.path.render(&self.glottis, 0..BLOCK, out);
-        self.path.flush_denormals();
+        self.path.clear_memory_below(f64::NEGLIGIBLE);
         self.clock.advance();
     }
 
@@ -165,7 +165,7 @@ impl<'a> Performance<'a> {
             let before = source[BLOCK - 1];
             self.prepare_source(zero);
             self.path.render_source(&self.glottis, 0..BLOCK, &mut source);
-            self.path.flush_denormals();
+            self.path.clear_memory_below(f64::NEGLIGIBLE);
             highest = highest.max(peak(zero, &source[..self.clock.len()]));
             steepest = steepest.max(peak(zero, &steps(before, &source)[..self.clock.len()]));
             self.clock.advance();

@@ -107,14 +107,14 @@ impl<V: VoiceLanes, C: Control<V>, const N: usize> Path<V, C, N> {
         self.frication.change_memory(&change);
     }
 
-    /// Clears memory that has died away. Call it between blocks.
+    /// Clears the memory that is no larger than `floor`, or NaN. Done between blocks with a
+    /// negligible floor, this keeps denormals out.
     #[inline(always)]
-    pub fn flush_denormals(&mut self) {
-        let negligible = self.zero.splat(<V::Real as crate::lanes::Real>::NEGLIGIBLE);
+    pub fn clear_memory_below(&mut self, floor: V) {
         let zero = self.zero;
         self.change_memory(
             #[inline(always)]
-            |value| value.abs().if_below(negligible, zero, value),
+            |value| floor.if_below(value.abs(), value, zero),
         );
     }
 }

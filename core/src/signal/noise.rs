@@ -15,11 +15,11 @@ pub(crate) struct NoiseColour<V> {
 }
 
 impl<V: Lanes> NoiseColour<V> {
-    pub(super) fn aspiration(zero: V) -> Self {
+    pub fn aspiration(zero: V) -> Self {
         Self { pole: 0.5625, blend: 0.0, memory: zero }
     }
 
-    pub(super) fn frication(zero: V) -> Self {
+    pub fn frication(zero: V) -> Self {
         Self { pole: 0.75, blend: 0.0, memory: zero }
     }
 

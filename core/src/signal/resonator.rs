@@ -107,6 +107,12 @@ impl<V: Lanes, C: Control<V>> Filter<V, C> {
     }
 
     #[inline(always)]
+    pub fn clear_memory(&mut self) {
+        let zero = self.memory.value.splat(0.0);
+        self.memory = Memory { value: zero, step: zero };
+    }
+
+    #[inline(always)]
     pub fn change_memory(&mut self, change: &impl Fn(V) -> V) {
         self.memory = Memory { value: change(self.memory.value), step: change(self.memory.step) };
     }

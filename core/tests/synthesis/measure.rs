@@ -55,3 +55,13 @@ impl Spectrum {
         centres.map(|hz| (hz, self.band_db(hz / half_band, hz * half_band))).collect()
     }
 }
+
+pub fn level_db(sound: &[f64]) -> f64 {
+    decibels(sound.iter().map(|sample| sample * sample).sum::<f64>() / sound.len() as f64)
+}
+
+/// The peak of the sound's fourth difference, which hears little but clicks.
+pub fn sharpness(sound: &[f64]) -> f64 {
+    let bend = |five: &[f64]| five[0] - 4.0 * five[1] + 6.0 * five[2] - 4.0 * five[3] + five[4];
+    peak(&sound.windows(5).map(bend).collect::<Vec<f64>>())
+}

@@ -1,0 +1,64 @@
+//! A note's level, as a function of the sample time.
+
+/// Attack, decay, sustain and release. Its stages are polynomials, so each ends exactly.
+#[derive(Clone, Copy)]
+pub(super) struct Envelope {
+    /// When the attack or the release began, and at what level.
+    since: u64,
+    from: f32,
+    /// The length of the attack or the release, in samples.
+    length: f32,
+    decay: f32,
+    released: bool,
+}
+
+impl Envelope {
+    /// Starts the attack from the present level, so that a stolen voice does not click.
+    pub fn attack(&mut self, now: u64, sustain: f32, length: f32, decay: f32) {
+        let from = self.level(now, sustain);
+        *self = Self {
+            since: now,
+            from,
+            length: length.max(1.0),
+            decay: decay.max(1.0),
+            released: false,
+        };
+    }
+
+    /// Starts the release, unless one is under way that ends sooner.
+    pub fn release(&mut self, now: u64, sustain: f32, length: f32) {
+        if !self.released || self.elapsed(now) + length < self.length {
+            let from = self.level(now, sustain);
+            *self = Self { since: now, from, length: length.max(1.0), decay: 1.0, released: true };
+        }
+    }
+
+    pub const fn silent() -> Self {
+        Self { since: 0, from: 0.0, length: 1.0, decay: 1.0, released: true }
+    }
+
+    pub fn is_released(&self) -> bool {
+        self.released
+    }
+
+    pub fn is_over(&self, now: u64) -> bool {
+        self.released && self.elapsed(now) >= self.length
+    }
+
+    fn elapsed(&self, time: u64) -> f32 {
+        time.saturating_sub(self.since).cast_signed() as f32
+    }
+
+    pub fn level(&self, time: u64, sustain: f32) -> f32 {
+        let elapsed = self.elapsed(time);
+        let falling = |elapsed: f32, length: f32| (1.0 - elapsed / length).max(0.0).powi(3);
+        if self.released {
+            self.from * falling(elapsed, self.length)
+        } else if elapsed < self.length {
+            let share = elapsed / self.length;
+            self.from + (1.0 - self.from) * share * share * (3.0 - 2.0 * share)
+        } else {
+            sustain + (1.0 - sustain) * falling(elapsed - self.length, self.decay)
+        }
+    }
+}

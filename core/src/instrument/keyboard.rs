@@ -1,0 +1,294 @@
+//! Gives voices to notes: polyphony, stealing, mono and legato, pedals and the drone.
+
+use arrayvec::ArrayVec;
+
+use super::controllers::{Channel, Expressions, within};
+use super::event::{Event, Note};
+use super::knobs::Knobs;
+use super::voice::{Hold, Voice};
+use crate::params::{Param, VoiceMode};
+use crate::voices::VOICES;
+
+/// The quickest fade that does not click.
+const CHOKE_MS: f32 = 5.0;
+/// The drone is quick: the tiers themselves shape the start and the end of speech.
+const DRONE_ATTACK_MS: f32 = 2.0;
+const DRONE_RELEASE_MS: f32 = 25.0;
+
+const ALL_SOUND_OFF: u8 = 120;
+/// All Notes Off, and the four mode messages that imply it.
+const ALL_NOTES_OFF: std::ops::RangeInclusive<u8> = 123..=127;
+
+/// The circumstances of an event.
+#[derive(Clone, Copy)]
+pub(super) struct Cue<'a> {
+    pub knobs: &'a Knobs,
+    pub now: u64,
+    /// Whether new voices play the clip.
+    pub clip: bool,
+}
+
+pub(super) struct Keyboard {
+    pub voices: [Voice; VOICES],
+    pub channels: [Channel; 16],
+    /// Each key's pitch on the MIDI scale; `None` is silent.
+    pub tuning: [Option<f32>; 128],
+    /// Notes that have stopped sounding, for the host to hear of.
+    pub finished: ArrayVec<Note, { 2 * VOICES }>,
+    /// Keys that are down, with their velocities, the latest last.
+    held: ArrayVec<(Note, f32), 128>,
+    last_serial: u64,
+    last_semitones: Option<f32>,
+}
+
+impl Keyboard {
+    pub fn new(tuning: [Option<f32>; 128]) -> Self {
+        Self {
+            voices: [Voice::SILENT; _],
+            channels: [Channel::AT_REST; _],
+            tuning,
+            finished: ArrayVec::new(),
+            held: ArrayVec::new(),
+            last_serial: 0,
+            last_semitones: None,
+        }
+    }
+
+    pub fn sounding(&mut self) -> impl Iterator<Item = &mut Voice> {
+        self.voices.iter_mut().filter(|voice| voice.sounding)
+    }
+
+    fn picked(&mut self, note: Note) -> impl Iterator<Item = &mut Voice> {
+        self.sounding().filter(move |voice| !voice.is_drone && note.picks(&voice.note))
+    }
+
+    pub fn any_note_held(&self) -> bool {
+        self.voices.iter().any(|voice| matches!(voice.hold, Hold::Key | Hold::Pedal))
+    }
+
+    pub fn handle(&mut self, event: Event, cue: Cue) {
+        let index = |channel: u8| usize::from(channel & 0x0f);
+        match event {
+            Event::NoteOn(note, velocity) => self.press(note, within(velocity, 0.0, 1.0, 0.0), cue),
+            Event::NoteOff(note) => self.lift(note, cue),
+            Event::Choke(note) => self.choke(note, cue),
+            Event::Expression(note, expression, value) => {
+                self.picked(note).for_each(|voice| voice.expressions.set(expression, value));
+            }
+            Event::Bend(channel, bend) => {
+                self.channels[index(channel)].bend = within(bend, -1.0, 1.0, 0.0)
+            }
+            Event::Pressure(channel, value) => {
+                self.channels[index(channel)].pressure = within(value, 0.0, 1.0, 0.0)
+            }
+            Event::Controller(channel, number, value) => {
+                self.channels[index(channel)].control(number, within(value, 0.0, 1.0, 0.0));
+                let is_master = channel == 0 && cue.knobs.patch.is_on(Param::Mpe);
+                let notes = Note { channel: (!is_master).then_some(channel), ..Note::default() };
+                if number == ALL_SOUND_OFF {
+                    self.choke(notes, cue);
+                } else if ALL_NOTES_OFF.contains(&number) {
+                    self.lift(notes, cue);
+                }
+                self.follow_pedals(cue);
+            }
+        }
+    }
+
+    /// Lets go of every key and pedal.
+    pub fn let_go(&mut self, cue: Cue) {
+        self.channels.iter_mut().for_each(|channel| channel.pedal = false);
+        self.lift(Note::default(), cue);
+    }
+
+    fn press(&mut self, note: Note, velocity: f32, cue: Cue) {
+        let Some(&Some(semitones)) = note.key.and_then(|key| self.tuning.get(usize::from(key)))
+        else {
+            return self.finish(note);
+        };
+        if self.held.is_full() {
+            self.held.remove(0);
+        }
+        self.held.push((note, velocity));
+        // A key that the pedal holds is struck again, not doubled.
+        for voice in
+            self.picked(Note { id: None, ..note }).filter(|voice| voice.hold == Hold::Pedal)
+        {
+            release(voice, cue, cue.knobs.samples(Param::Release));
+        }
+        if !self.take_over(note, velocity, semitones, cue) {
+            let from = self
+                .last_semitones
+                .filter(|_| VoiceMode::of(&cue.knobs.patch) != VoiceMode::Legato);
+            let glide = (from.unwrap_or(semitones), cue.now, cue.knobs.samples(Param::Glide));
+            let envelope = [Param::Attack, Param::Decay].map(|time| cue.knobs.samples(time));
+            self.start(
+                Voice { note, velocity, semitones, glide, hold: Hold::Key, ..Voice::SILENT },
+                envelope,
+                cue,
+            );
+        }
+        self.last_semitones = Some(semitones);
+    }
+
+    /// In the mono modes, moves the latest note's voices to a new one. Returns whether any moved.
+    fn take_over(&mut self, note: Note, velocity: f32, semitones: f32, cue: Cue) -> bool {
+        let (mode, knobs) = (VoiceMode::of(&cue.knobs.patch), cue.knobs);
+        let notes = self
+            .voices
+            .iter()
+            .filter(|voice| voice.sounding && !voice.is_drone && voice.plays_clip == cue.clip);
+        let Some(&latest) =
+            notes.max_by_key(|voice| voice.serial).filter(|_| mode != VoiceMode::Poly)
+        else {
+            return false;
+        };
+        let slurred = mode == VoiceMode::Legato && !latest.envelope.is_released();
+        let glide_length =
+            if slurred || mode == VoiceMode::Mono { knobs.samples(Param::Glide) } else { 0.0 };
+        for voice in self.sounding().filter(|voice| voice.serial == latest.serial) {
+            voice.glide = (voice.gliding_semitones(cue.now), cue.now, glide_length);
+            (voice.note, voice.semitones, voice.hold) = (note, semitones, Hold::Key);
+            voice.expressions = Expressions::AT_REST;
+            if !slurred {
+                (voice.velocity, voice.struck_at, voice.clip_time_s) = (velocity, cue.now, 0.0);
+                let [attack, decay] = [Param::Attack, Param::Decay].map(|time| knobs.samples(time));
+                voice.envelope.attack(cue.now, knobs[Param::Sustain], attack, decay);
+            }
+        }
+        self.finish(latest.note);
+        true
+    }
+
+    /// Starts the voices of a unison, stealing the least missed ones if it must.
+    fn start(&mut self, model: Voice, [attack, decay]: [f32; 2], cue: Cue) {
+        self.last_serial += 1;
+        let count = cue.knobs.patch.choice(Param::Unison);
+        let seat = |place: usize| {
+            if count > 1 { 2.0 * place as f32 / (count - 1) as f32 - 1.0 } else { 0.0 }
+        };
+        for place in 0..count {
+            // A voice of the other choir cannot carry its sound over, so it goes last.
+            let worth = |voice: &&mut Voice| match voice.sounding {
+                true => {
+                    (true, voice.plays_clip != cue.clip, voice.hold != Hold::Nothing, voice.serial)
+                }
+                false => (false, false, false, 0),
+            };
+            let Some(voice) = self.voices.iter_mut().min_by_key(worth) else { return };
+            let old = *voice;
+            let carries_on = old.sounding && old.plays_clip == cue.clip;
+            *voice = Voice {
+                sounding: true,
+                fresh: old.fresh || !carries_on,
+                plays_clip: cue.clip,
+                serial: self.last_serial,
+                struck_at: cue.now,
+                seats: [seat(place), seat((place + count / 2) % count)],
+                unison_gain: (count as f32).sqrt().recip(),
+                vibrato_phase: place as f32 * 0.382 % 1.0,
+                ..model
+            };
+            if carries_on {
+                (voice.envelope, voice.colour, voice.pitch_hz) =
+                    (old.envelope, old.colour, old.pitch_hz);
+            }
+            voice.envelope.attack(cue.now, old.sustain(cue.knobs), attack, decay);
+            self.report_if_gone(&old);
+        }
+    }
+
+    fn lift(&mut self, note: Note, cue: Cue) {
+        self.held.retain(|(held, _)| !note.picks(held));
+        let mut lifted = false;
+        for voice in self.picked(note).filter(|voice| voice.hold == Hold::Key) {
+            (voice.hold, lifted) = (Hold::Pedal, true);
+        }
+        // In the mono modes the voice goes back to the latest key that is still down.
+        if let Some(&(note, velocity)) = self.held.last().filter(|_| lifted)
+            && let Some(&Some(semitones)) =
+                note.key.and_then(|key| self.tuning.get(usize::from(key)))
+            && self.take_over(note, velocity, semitones, cue)
+        {
+            self.last_semitones = Some(semitones);
+        }
+        self.follow_pedals(cue);
+    }
+
+    /// Releases the voices whose key is up and whose pedal is too.
+    fn follow_pedals(&mut self, cue: Cue) {
+        let master_pedal = self.channels[0].pedal && cue.knobs.patch.is_on(Param::Mpe);
+        for voice in self.voices.iter_mut().filter(|voice| voice.hold == Hold::Pedal) {
+            if !master_pedal && !self.channels[voice.channel_index()].pedal {
+                release(voice, cue, cue.knobs.samples(Param::Release));
+            }
+        }
+    }
+
+    pub fn choke(&mut self, note: Note, cue: Cue) {
+        self.held.retain(|(held, _)| !note.picks(held));
+        self.picked(note).for_each(|voice| choke(voice, cue));
+    }
+
+    /// Starts or ends the voice that sounds without a note.
+    pub fn set_drone(&mut self, on: bool, cue: Cue) {
+        let mut droning = false;
+        for voice in self.sounding().filter(|voice| voice.hold == Hold::Drone) {
+            if on && voice.plays_clip == cue.clip {
+                droning = true;
+            } else {
+                release(voice, cue, cue.knobs.samples_in(DRONE_RELEASE_MS));
+            }
+        }
+        if !on || droning {
+            return;
+        }
+        let attack = cue.knobs.samples_in(DRONE_ATTACK_MS);
+        // A drone that is still fading is picked up again: two at one pitch would comb-filter.
+        for voice in self.sounding().filter(|voice| voice.is_drone && voice.plays_clip == cue.clip)
+        {
+            voice.envelope.attack(cue.now, 1.0, attack, 1.0);
+            (voice.hold, droning) = (Hold::Drone, true);
+        }
+        if !droning {
+            self.start(
+                Voice { is_drone: true, hold: Hold::Drone, ..Voice::SILENT },
+                [attack, 1.0],
+                cue,
+            );
+        }
+    }
+
+    /// Frees the voices whose release is over.
+    pub fn retire(&mut self, now: u64) {
+        for index in 0..VOICES {
+            let voice = &mut self.voices[index];
+            if voice.sounding && voice.envelope.is_over(now) {
+                let old = *voice;
+                (voice.sounding, voice.fresh) = (false, false);
+                self.report_if_gone(&old);
+            }
+        }
+    }
+
+    fn report_if_gone(&mut self, old: &Voice) {
+        if old.sounding && !old.is_drone && !self.sounding().any(|voice| voice.serial == old.serial)
+        {
+            self.finish(old.note);
+        }
+    }
+
+    fn finish(&mut self, note: Note) {
+        // If nobody collects these, nobody needs them.
+        let _ = self.finished.try_push(note);
+    }
+}
+
+pub(super) fn release(voice: &mut Voice, cue: Cue, length: f32) {
+    voice.hold = Hold::Nothing;
+    voice.envelope.release(cue.now, voice.sustain(cue.knobs), length);
+}
+
+pub(super) fn choke(voice: &mut Voice, cue: Cue) {
+    release(voice, cue, cue.knobs.samples_in(CHOKE_MS));
+}

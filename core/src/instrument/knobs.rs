@@ -1,0 +1,157 @@
+//! The parameters, each gliding to its latest value.
+
+use std::ops::Index;
+
+use arrayvec::ArrayVec;
+
+use crate::grid::{Aspect, TierId};
+use crate::params::{Param, Patch};
+use crate::signal::{OCTAVES_PER_DB, REFERENCE_PA};
+
+/// However fast values arrive, each takes this long to reach.
+const SHORTEST_GLIDE_MS: f32 = 4.0;
+
+/// The factor that a tier in dB stands for at 0 dB; `None` for a tier in other units.
+pub(super) fn gain_at_0_db(tier: TierId) -> Option<f32> {
+    use TierId::*;
+    match tier {
+        VoicingAmplitude | AspirationAmplitude | BreathinessAmplitude | FricationAmplitude => {
+            Some(REFERENCE_PA as f32)
+        }
+        FricationBypass | Formant(_, Aspect::Amplitude, _) => Some(1.0),
+        _ => None,
+    }
+}
+
+pub(super) fn gain_of_db(decibels: f32) -> f32 {
+    (decibels * OCTAVES_PER_DB as f32).exp2()
+}
+
+/// Levels glide as amplitudes, so that their minimum can be true silence.
+fn in_gliding_units(param: Param, value: f32) -> f32 {
+    let spec = param.spec();
+    let own = (param == Param::OutputGain).then_some(1.0);
+    match spec.tier.and_then(gain_at_0_db).or(own) {
+        Some(_) if value <= spec.min => 0.0,
+        Some(gain) => gain * gain_of_db(value),
+        None => value,
+    }
+}
+
+/// A straight line between two sample times.
+#[derive(Clone, Copy)]
+struct Glide {
+    from: f32,
+    to: f32,
+    start: u64,
+    end: u64,
+}
+
+impl Glide {
+    fn at(&self, time: u64) -> f32 {
+        if time >= self.end {
+            return self.to;
+        }
+        let share = time.saturating_sub(self.start) as f32 / (self.end - self.start) as f32;
+        self.from + (self.to - self.from) * share
+    }
+}
+
+/// Indexing gives the glided value: levels as pascals or factors, switches as fades from 0 to 1.
+pub(crate) struct Knobs {
+    /// Where the glides end.
+    pub patch: Patch,
+    samples_per_ms: f32,
+    glides: [Glide; Param::COUNT],
+    values: [f32; Param::COUNT],
+    moving: ArrayVec<Param, { Param::COUNT }>,
+    is_moving: [bool; Param::COUNT],
+}
+
+impl Knobs {
+    pub fn new(rate_hz: f64) -> Self {
+        let patch = Patch::default();
+        let values = std::array::from_fn(|index| {
+            in_gliding_units(Param::ALL[index], patch[Param::ALL[index]])
+        });
+        Self {
+            patch,
+            samples_per_ms: rate_hz as f32 / 1000.0,
+            glides: values.map(|value| Glide { from: value, to: value, start: 0, end: 0 }),
+            values,
+            moving: ArrayVec::new(),
+            is_moving: [false; _],
+        }
+    }
+
+    /// Starts a glide at sample time `now`. Returns whether the value is new.
+    ///
+    /// Without a length, it takes as long as the value took to arrive, within the parameter's
+    /// limit. That joins the steps of a host's automation into a line at any buffer size.
+    pub fn set(&mut self, param: Param, value: f32, now: u64, length: Option<usize>) -> bool {
+        let before = self.patch[param];
+        self.patch.set(param, value);
+        if self.patch[param] == before {
+            return false;
+        }
+        let (spec, glide) = (param.spec(), &mut self.glides[param as usize]);
+        let longest = (spec.smoothing_ms * self.samples_per_ms) as u64;
+        let shortest = (SHORTEST_GLIDE_MS * self.samples_per_ms) as u64;
+        let length = match length {
+            _ if spec.is_stepped() => longest,
+            Some(length) => length as u64,
+            None => now.saturating_sub(glide.start).max(shortest).min(longest),
+        };
+        let to = in_gliding_units(param, self.patch[param]);
+        *glide = Glide { from: glide.at(now), to, start: now, end: now + length };
+        if !std::mem::replace(&mut self.is_moving[param as usize], true) {
+            self.moving.push(param);
+        }
+        true
+    }
+
+    /// Reads every glide at `time`. Returns whether any value may have changed.
+    pub fn read_at(&mut self, time: u64) -> bool {
+        let changed = !self.moving.is_empty();
+        self.moving.retain(|&mut param| {
+            let glide = &self.glides[param as usize];
+            self.values[param as usize] = glide.at(time);
+            self.is_moving[param as usize] = time < glide.end;
+            time < glide.end
+        });
+        changed
+    }
+
+    /// Ends every glide at once, as suits a time when nothing sounds.
+    pub fn settle(&mut self) {
+        for &param in &self.moving {
+            self.glides[param as usize].end = 0;
+        }
+        self.read_at(0);
+    }
+
+    /// Settles, and starts the clock again at 0.
+    pub fn reset(&mut self) {
+        self.settle();
+        for glide in &mut self.glides {
+            (glide.start, glide.end) = (0, 0);
+        }
+    }
+
+    /// A time parameter, in samples.
+    pub fn samples(&self, milliseconds: Param) -> f32 {
+        self.patch[milliseconds] * self.samples_per_ms
+    }
+
+    pub fn samples_in(&self, milliseconds: f32) -> f32 {
+        milliseconds * self.samples_per_ms
+    }
+}
+
+impl Index<Param> for Knobs {
+    type Output = f32;
+
+    fn index(&self, param: Param) -> &f32 {
+        &self.values[param as usize]
+    }
+}

@@ -1,0 +1,94 @@
+//! Converts between the levels of Praat's grids and those of the live voices.
+//!
+//! Praat scales the source by its steepest pulse, so the others are weaker, and scales the feed of
+//! the parallel formants by the whole sound's extremes. A live voice gives every pulse its full
+//! level and has a fixed feed. The same sound therefore has different numbers in the two.
+
+use std::f64::consts::LOG10_E;
+
+use crate::grid::{Aspect, Bank, Grid, Tier, TierId};
+use crate::player::{Model, Player, RenderError, RenderOptions};
+use crate::signal::{Place, PulseShape};
+use crate::voices::{REFERENCE_RATE_HZ, parallel_place};
+
+/// The most that the corrected voicing tier strays between its points.
+const TOLERANCE_DB: f64 = 0.05;
+
+/// A grid of live tier values, changed so that Praat renders the same sound at 44.1 kHz.
+pub fn live_to_praat(grid: &Grid) -> Result<Grid, RenderError> {
+    let mut grid = grid.clone();
+    shift_voicing(&mut grid, -1.0)?;
+    let slope_gain_db = slope_gain_db(&grid)?;
+    shift_sloped_formants(&mut grid, -slope_gain_db);
+    Ok(grid)
+}
+
+/// The inverse of [`live_to_praat`].
+pub fn praat_to_live(grid: &Grid) -> Result<Grid, RenderError> {
+    let mut live = grid.clone();
+    shift_voicing(&mut live, 1.0)?;
+    shift_sloped_formants(&mut live, slope_gain_db(grid)?);
+    Ok(live)
+}
+
+/// Praat's settings, with voicing off if the grid has none.
+pub(super) fn options(grid: &Grid, model: Model) -> RenderOptions {
+    let mut options = RenderOptions::new(REFERENCE_RATE_HZ, model);
+    options.voicing =
+        [TierId::Pitch, TierId::VoicingAmplitude].iter().all(|&id| !grid.tier(id).is_empty());
+    options
+}
+
+fn decibels(gain: f64) -> f64 {
+    20.0 * LOG10_E * gain.max(1e-6).ln()
+}
+
+fn slope_gain_db(grid: &Grid) -> Result<f64, RenderError> {
+    Ok(decibels(Player::new(grid, &options(grid, Model::Parallel))?.slope_gain()))
+}
+
+fn shift_sloped_formants(grid: &mut Grid, shift_db: f64) {
+    for bank in [Bank::Oral, Bank::Tracheal] {
+        for number in 1..=grid.slots(bank, Aspect::Amplitude) {
+            if parallel_place(bank, number).0 == Place::Sloped {
+                let tier = grid.tier_mut(TierId::amplitude(bank, number));
+                *tier = tier
+                    .points()
+                    .iter()
+                    .map(|point| (point.time_s, point.value + shift_db))
+                    .collect();
+            }
+        }
+    }
+}
+
+/// Adds `direction` times the level of each of Praat's pulses to the voicing tier.
+fn shift_voicing(grid: &mut Grid, direction: f64) -> Result<(), RenderError> {
+    let options = options(grid, Model::Cascade);
+    let gain = Player::new(grid, &options)?.derivative_gain();
+    if !options.voicing {
+        return Ok(());
+    }
+    let pulse_db = |time_s| {
+        let read = |id, default| grid.tier(id).value_at(time_s).unwrap_or(default);
+        let power1 = read(TierId::Power1, 3.0).max(1.0);
+        let shape = PulseShape::new(
+            power1,
+            read(TierId::Power2, 4.0).max(power1 + 0.1),
+            read(TierId::CollisionPhase, 0.0),
+        );
+        let open_samples =
+            REFERENCE_RATE_HZ * read(TierId::OpenPhase, 0.7).max(0.05) / read(TierId::Pitch, 0.0);
+        decibels(gain * shape.steepest_slope() / open_samples)
+    };
+    let times_s = |id| grid.tier(id).points().iter().map(|point| point.time_s);
+    let shaping =
+        [TierId::Pitch, TierId::OpenPhase, TierId::CollisionPhase, TierId::Power1, TierId::Power2];
+    let voicing = grid.tier(TierId::VoicingAmplitude);
+    let shifted =
+        |time_s| (time_s, voicing.value_at(time_s).unwrap_or(0.0) + direction * pulse_db(time_s));
+    let all_times_s = shaping.into_iter().chain([TierId::VoicingAmplitude]).flat_map(times_s);
+    let corrected: Tier = all_times_s.map(shifted).collect();
+    *grid.tier_mut(TierId::VoicingAmplitude) = corrected.thinned(TOLERANCE_DB);
+    Ok(())
+}

@@ -1,0 +1,390 @@
+//! The playable instrument: parameters and notes in, sound out.
+//!
+//! ```
+//! use klattice_core::instrument::{Event, Instrument, Note};
+//! use klattice_core::params::Param;
+//!
+//! let mut instrument = Instrument::new(48_000.0);
+//! instrument.set(Param::F1, 300.0);
+//! instrument.handle(Event::NoteOn(Note::key(57), 0.8));
+//! let (mut left, mut right) = ([0.0; 4800], [0.0; 4800]);
+//! instrument.render(&mut left, &mut right);
+//! assert!(left.iter().any(|sample| sample.abs() > 0.01));
+//! ```
+
+mod clip;
+mod controllers;
+mod envelope;
+mod event;
+mod export;
+mod gain_guard;
+mod keyboard;
+mod knobs;
+mod levels;
+mod patch_player;
+mod section;
+mod voice;
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{Rng, RngExt, SeedableRng};
+
+pub use clip::Clip;
+pub use event::{Event, Expression, Note, PER_NOTE_PARAMS, Transport};
+pub use export::patch_as_grid;
+pub use levels::{live_to_praat, praat_to_live};
+pub use section::FULL_SCALE_PA;
+
+use crate::params::{ClipMode, ClipPitch, LFO_LENGTHS, Param, Patch, PitchSource};
+use crate::voices::{BLOCK, SimdPath, Start};
+use keyboard::{Cue, Keyboard};
+use knobs::Knobs;
+use patch_player::PatchPlayer;
+use voice::{Hold, Moment};
+
+/// The time constant with which a voice follows its controllers.
+const CONTROLLER_SMOOTHING_S: f32 = 0.004;
+
+/// A sounding voice, for display.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct SoundingVoice {
+    /// Which of the instrument's voices it is.
+    pub index: usize,
+    /// Its pitch, in Hz.
+    pub pitch_hz: f32,
+    /// F1 to F3 as they sound, in Hz; 0 where a clip lacks one.
+    pub formants_hz: [f32; 3],
+    /// Its envelope, from 0 to 1.
+    pub level: f32,
+    /// Seconds into the clip, if it plays one.
+    pub clip_time_s: Option<f64>,
+}
+
+/// Up to 32 KlattGrid voices. After `new`, no method allocates, frees, locks or waits.
+///
+/// A change takes effect on the next sample rendered, and the output does not depend on how it is
+/// cut into buffers. It is not limited: [`Engine`](crate::engine::Engine) does that.
+pub struct Instrument {
+    rate_hz: f64,
+    /// Samples rendered since the last reset.
+    now: u64,
+    needs_plan: bool,
+    knobs: Knobs,
+    keyboard: Keyboard,
+    patch_player: PatchPlayer,
+    clip: Option<Box<Clip>>,
+    /// The clip is fading so that it can be exchanged.
+    clip_is_leaving: bool,
+    /// The host's transport, and the sample time that it was given at.
+    transport: (Transport, u64),
+    random: Xoshiro256PlusPlus,
+}
+
+impl Instrument {
+    /// A silent instrument with the default patch, on the fastest path of this processor.
+    pub fn new(sample_rate_hz: f64) -> Self {
+        Self::on_path(sample_rate_hz, SimdPath::fastest())
+    }
+
+    /// The same on a chosen path, for tests and benchmarks.
+    pub fn on_path(sample_rate_hz: f64, path: SimdPath) -> Self {
+        Self {
+            rate_hz: sample_rate_hz,
+            now: 0,
+            needs_plan: false,
+            knobs: Knobs::new(sample_rate_hz),
+            keyboard: Keyboard::new(equal_temperament()),
+            patch_player: PatchPlayer::new(path, sample_rate_hz),
+            clip: None,
+            clip_is_leaving: false,
+            transport: (Transport::default(), 0),
+            random: Xoshiro256PlusPlus::seed_from_u64(0),
+        }
+    }
+
+    /// Silences everything and forgets the past. The patch, the tuning and the clip stay.
+    pub fn reset(&mut self) {
+        (self.now, self.transport) = (0, (Transport::default(), 0));
+        self.knobs.reset();
+        self.keyboard = Keyboard::new(self.keyboard.tuning);
+        self.random = Xoshiro256PlusPlus::seed_from_u64(0);
+        self.seat_voices();
+    }
+
+    /// The latest value of every parameter.
+    pub fn patch(&self) -> &Patch {
+        &self.knobs.patch
+    }
+
+    /// Moves a parameter, with its own smoothing.
+    pub fn set(&mut self, param: Param, value: f32) {
+        self.needs_plan |= self.knobs.set(param, value, self.now, None);
+    }
+
+    /// Moves a parameter in a straight line that takes exactly `samples`.
+    pub fn glide(&mut self, param: Param, value: f32, samples: usize) {
+        self.needs_plan |= self.knobs.set(param, value, self.now, Some(samples));
+    }
+
+    /// Moves every parameter.
+    pub fn set_patch(&mut self, patch: &Patch) {
+        Param::all().for_each(|param| self.set(param, patch[param]));
+    }
+
+    /// Gives each key a frequency in Hz, or none to mute it. `None` is equal temperament.
+    pub fn set_tuning(&mut self, frequencies_hz: Option<&[Option<f32>; 128]>) {
+        let semitones = |hz: Option<f32>| {
+            hz.filter(|hz| hz.is_normal() && *hz > 0.0).map(|hz| 69.0 + 12.0 * (hz / 440.0).log2())
+        };
+        self.keyboard.tuning =
+            frequencies_hz.map_or_else(equal_temperament, |keys| keys.map(semitones));
+    }
+
+    /// Tells where the host's timeline is. Stopping it lets go of all keys and pedals.
+    pub fn set_transport(&mut self, transport: Transport) {
+        let before = self.transport_at(self.now);
+        let sane = |value: f64, otherwise| if value.abs() < 1e12 { value } else { otherwise };
+        let transport = Transport {
+            playing: transport.playing,
+            position_s: sane(transport.position_s, 0.0),
+            position_beats: if transport.playing {
+                sane(transport.position_beats, 0.0)
+            } else {
+                before.position_beats
+            },
+            tempo_bpm: sane(transport.tempo_bpm, 120.0),
+        };
+        // Rounding in the host's clock must not make the sound depend on its buffer size.
+        let agrees = |a: f64, b: f64| (a - b).abs() < 1e-6;
+        let as_expected = (before.playing, before.tempo_bpm)
+            == (transport.playing, transport.tempo_bpm)
+            && agrees(before.position_s, transport.position_s)
+            && agrees(before.position_beats, transport.position_beats);
+        if !as_expected {
+            (self.transport, self.needs_plan) = ((transport, self.now), true);
+        }
+        if before.playing && !transport.playing {
+            self.keyboard.let_go(Cue {
+                knobs: &self.knobs,
+                now: self.now,
+                clip: self.plays_clip(),
+            });
+        }
+    }
+
+    /// Where the host's timeline is now.
+    pub fn transport(&self) -> Transport {
+        self.transport_at(self.now)
+    }
+
+    fn transport_at(&self, time: u64) -> Transport {
+        self.transport.0.after((time - self.transport.1) as f64 / self.rate_hz)
+    }
+
+    /// Plays a note, an expression or a controller.
+    pub fn handle(&mut self, event: Event) {
+        self.keyboard
+            .handle(event, Cue { knobs: &self.knobs, now: self.now, clip: self.plays_clip() });
+        self.needs_plan = true;
+    }
+
+    /// Exchanges the clip for `other`, and returns true. If the old one is sounding, this fades it
+    /// and returns false: call it again a few milliseconds later.
+    pub fn swap_clip(&mut self, other: &mut Option<Box<Clip>>) -> bool {
+        let cue = Cue { knobs: &self.knobs, now: self.now, clip: true };
+        let mut quiet = true;
+        for voice in self.keyboard.sounding().filter(|voice| voice.plays_clip) {
+            keyboard::choke(voice, cue);
+            quiet = false;
+        }
+        self.clip_is_leaving = !quiet;
+        if quiet {
+            self.seat_voices();
+            std::mem::swap(&mut self.clip, other);
+        }
+        quiet
+    }
+
+    /// A note that has stopped sounding since the last call, if there is one.
+    pub fn next_finished_note(&mut self) -> Option<Note> {
+        self.keyboard.finished.pop_at(0)
+    }
+
+    /// The voices that sound.
+    pub fn voices(&self) -> impl Iterator<Item = SoundingVoice> {
+        let sounding = self.keyboard.voices.iter().enumerate().filter(|(_, voice)| voice.sounding);
+        sounding.map(|(index, voice)| SoundingVoice {
+            index,
+            pitch_hz: voice.pitch_hz,
+            formants_hz: match self.clip.as_ref().filter(|_| voice.plays_clip) {
+                Some(clip) => clip.formants_hz(index),
+                None => self.patch_player.formants_hz(index),
+            },
+            level: voice.envelope.level(self.now, voice.sustain(&self.knobs)),
+            clip_time_s: voice.plays_clip.then_some(voice.clip_time_s),
+        })
+    }
+
+    /// Writes the next samples. Both buffers must have the same length.
+    pub fn render(&mut self, left: &mut [f32], right: &mut [f32]) {
+        let total = left.len().min(right.len());
+        left.fill(0.0);
+        right.fill(0.0);
+        let mut done = 0;
+        while done < total {
+            let position = (self.now % BLOCK as u64) as usize;
+            if std::mem::take(&mut self.needs_plan) || position == 0 {
+                self.plan(position);
+            }
+            let span = done..total.min(done + BLOCK - position);
+            let clip_section = self.clip.as_mut().map(|clip| &mut clip.section);
+            for section in
+                [Some(&mut self.patch_player.section), clip_section].into_iter().flatten()
+            {
+                if section.is_sounding() {
+                    section.choir.render(
+                        position,
+                        &mut left[span.clone()],
+                        &mut right[span.clone()],
+                    );
+                }
+            }
+            self.now += span.len() as u64;
+            done = span.end;
+        }
+    }
+
+    /// Whether new voices play the clip. A live copy goes before it.
+    fn plays_clip(&self) -> bool {
+        let patch = &self.knobs.patch;
+        let copying = patch.is_on(Param::Copy) && patch.is_on(Param::Drone);
+        self.clip.is_some()
+            && !self.clip_is_leaving
+            && !copying
+            && ClipMode::of(patch) != ClipMode::Off
+    }
+
+    fn follow_drone(&mut self) {
+        let (patch, clip, transport) = (&self.knobs.patch, self.plays_clip(), self.transport());
+        let on_timeline = clip && ClipMode::of(patch) == ClipMode::Timeline;
+        let speaking = match &self.clip {
+            Some(clip) if on_timeline => transport.playing && clip.covers(transport.position_s),
+            _ => patch.is_on(Param::Drone),
+        };
+        let cue = Cue { knobs: &self.knobs, now: self.now, clip };
+        let source = PitchSource::of(patch);
+        if source == PitchSource::Voice && (speaking || patch.is_on(Param::Copy)) {
+            self.keyboard.choke(Note::default(), cue);
+        }
+        let on = speaking && source != PitchSource::Notes && !self.keyboard.any_note_held();
+        self.keyboard.set_drone(on, cue);
+    }
+
+    /// Tells each section which voices are its own. Returns whether each has any.
+    fn seat_voices(&mut self) -> [bool; 2] {
+        let mut masks = [0, 0];
+        for (index, voice) in self.keyboard.voices.iter().enumerate() {
+            masks[usize::from(voice.plays_clip)] |= u32::from(voice.sounding) << index;
+        }
+        if !self.patch_player.section.seat(masks[0]) {
+            self.patch_player.rest();
+        }
+        if let Some(clip) = &mut self.clip
+            && !clip.section.seat(masks[1])
+        {
+            clip.rest();
+        }
+        masks.map(|mask| mask != 0)
+    }
+
+    /// Plans from `position` to the end of the block.
+    fn plan(&mut self, position: usize) {
+        if position == 0 {
+            self.keyboard.retire(self.now);
+        }
+        self.follow_drone();
+        let was_sounding = self.patch_player.section.is_sounding();
+        let [patch_sounds, clip_sounds] = self.seat_voices();
+        if self.keyboard.sounding().all(|voice| voice.fresh) {
+            self.knobs.settle();
+        }
+        if !patch_sounds && !clip_sounds {
+            return;
+        }
+        let time = self.now + (BLOCK - position) as u64;
+        let knobs_moved = self.knobs.read_at(time)
+            || !was_sounding
+            || self.keyboard.sounding().any(|voice| voice.fresh);
+        let (transport, channels) = (self.transport_at(time), self.keyboard.channels[0]);
+        let block_s = (BLOCK as f64 / self.rate_hz) as f32;
+        let moment = Moment {
+            knobs: &self.knobs,
+            time,
+            block_s,
+            smoothing: block_s / (block_s + CONTROLLER_SMOOTHING_S),
+            lfo: vowel_lfo(&self.knobs, transport.position_beats),
+            master: self.knobs.patch.is_on(Param::Mpe).then_some(&channels),
+        };
+
+        let Keyboard { voices, channels, .. } = &mut self.keyboard;
+        for (index, voice) in voices.iter_mut().enumerate() {
+            if !voice.sounding || !(position == 0 || voice.fresh) {
+                continue;
+            }
+            // In MPE a channel passes to a new note, so a note that is let go keeps what it had.
+            if !voice.is_drone
+                && (voice.fresh
+                    || voice.hold == Hold::Key
+                    || moment.master.is_none()
+                    || voice.channel_index() == 0)
+            {
+                voice.channel = channels[voice.channel_index()];
+            }
+            let mut pitch = voice.is_drone.then_some((self.knobs[Param::Pitch], false));
+            let mut section = &mut self.patch_player.section;
+            if let Some(clip) = self.clip.as_mut().filter(|_| voice.plays_clip) {
+                if !clip.advance(voice, &moment, transport.position_s) {
+                    keyboard::choke(voice, Cue { knobs: &self.knobs, now: self.now, clip: true });
+                }
+                pitch = match ClipPitch::of(&self.knobs.patch) {
+                    _ if voice.is_drone => Some((clip.pitch_hz(voice), false)),
+                    _ if ClipMode::of(&self.knobs.patch) == ClipMode::Timeline => None,
+                    ClipPitch::Note => None,
+                    mode => Some((clip.pitch_hz(voice), mode == ClipPitch::Transposed)),
+                };
+                section = &mut clip.section;
+            }
+            voice.update(&moment, pitch);
+            if voice.fresh {
+                let in_unison = voice.unison_gain < 1.0;
+                let start = Start {
+                    seeds: [self.random.next_u32(), self.random.next_u32()],
+                    flutter_clock_s: 10.0 * self.random.random::<f64>(),
+                    delay_periods: if in_unison { self.random.random() } else { 0.0 },
+                };
+                section.choir.start(index, start);
+            }
+        }
+
+        if patch_sounds {
+            self.patch_player.plan(voices, &moment, knobs_moved, position);
+        }
+        if let Some(clip) = self.clip.as_mut().filter(|_| clip_sounds) {
+            clip.plan(voices, &moment, position);
+        }
+        voices.iter_mut().for_each(|voice| voice.fresh = false);
+    }
+}
+
+fn equal_temperament() -> [Option<f32>; 128] {
+    std::array::from_fn(|key| Some(key as f32))
+}
+
+/// From 0 on the beat to 1 halfway through the cycle.
+fn vowel_lfo(knobs: &Knobs, position_beats: f64) -> f32 {
+    if knobs[Param::VowelLfoDepth] == 0.0 {
+        return 0.0;
+    }
+    let cycles = position_beats / LFO_LENGTHS[knobs.patch.choice(Param::VowelLfoLength)].1;
+    0.5 - 0.5 * (std::f32::consts::TAU * cycles.fract() as f32).cos()
+}

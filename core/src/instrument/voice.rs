@@ -1,0 +1,267 @@
+//! One voice of the instrument: its note, and how a singer would shape it.
+
+use std::f32::consts::TAU;
+
+use super::controllers::{Channel, Expressions};
+use super::envelope::Envelope;
+use super::event::{Note, PER_NOTE_PARAMS};
+use super::knobs::{Knobs, gain_of_db};
+use crate::params::{Param, vowels};
+
+/// The velocity at which the tiers sound as they are set.
+const NEUTRAL_VELOCITY: f32 = 100.0 / 127.0;
+/// The keys between which the level is evened out: higher up, harmonics pass the first formant.
+const BALANCED_KEYS: (f32, f32) = (48.0, 77.0);
+
+/// What keeps a voice sounding.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Hold {
+    Key,
+    Pedal,
+    Drone,
+    Nothing,
+}
+
+/// The part of a voice's state that is smoothed from block to block.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Colour {
+    /// Bend, tuning and detune, in semitones.
+    pub offset_semitones: f32,
+    pub vibrato_semitones: f32,
+    /// From -1, as soft as can be, through 0 and up.
+    pub effort: f32,
+    pub gains: [f32; 2],
+    /// The factor on all formant frequencies.
+    pub tract_scale: f32,
+    /// F1 to F3 are `base * own_share + added_hz`, before the scale.
+    pub own_share: f32,
+    pub added_hz: [f32; 3],
+    /// The pitch that F1 is tuned to.
+    pub steady_pitch_hz: f32,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Voice {
+    pub sounding: bool,
+    /// It has started since the last plan.
+    pub fresh: bool,
+    pub plays_clip: bool,
+    /// Its pitch comes from the pitch tier, not from a key.
+    pub is_drone: bool,
+    pub hold: Hold,
+    pub note: Note,
+    /// Shared by the voices of one note, and rising from note to note.
+    pub serial: u64,
+    pub velocity: f32,
+    pub struck_at: u64,
+    pub envelope: Envelope,
+    /// Its key as tuned, where it glides from, and when and for how long.
+    pub semitones: f32,
+    pub glide: (f32, u64, f32),
+    /// Its places in the unison for pitch and pan, and for tract size, from -1 to 1.
+    pub seats: [f32; 2],
+    pub unison_gain: f32,
+    pub channel: Channel,
+    pub expressions: Expressions,
+    pub vibrato_phase: f32,
+    pub clip_time_s: f64,
+    pub colour: Colour,
+    pub pitch_hz: f32,
+}
+
+/// What all voices share during one block.
+pub(super) struct Moment<'a> {
+    pub knobs: &'a Knobs,
+    /// The sample time of the block's end.
+    pub time: u64,
+    pub block_s: f32,
+    /// The share of the way that a smoothed value moves in a block.
+    pub smoothing: f32,
+    pub lfo: f32,
+    /// The first channel, when it is an MPE master.
+    pub master: Option<&'a Channel>,
+}
+
+impl Moment<'_> {
+    /// 1 while notes are sung, and 0 while the tiers come from speech and are to be left alone.
+    pub fn singing(&self) -> f32 {
+        1.0 - self.knobs[Param::Drone].max(self.knobs[Param::Copy])
+    }
+}
+
+impl Voice {
+    pub const SILENT: Self = Self {
+        sounding: false,
+        fresh: false,
+        plays_clip: false,
+        is_drone: false,
+        hold: Hold::Nothing,
+        note: Note { id: None, channel: None, key: None },
+        serial: 0,
+        velocity: NEUTRAL_VELOCITY,
+        struck_at: 0,
+        envelope: Envelope::silent(),
+        semitones: 60.0,
+        glide: (60.0, 0, 0.0),
+        seats: [0.0; 2],
+        unison_gain: 1.0,
+        channel: Channel::AT_REST,
+        expressions: Expressions::AT_REST,
+        vibrato_phase: 0.0,
+        clip_time_s: 0.0,
+        colour: Colour {
+            offset_semitones: 0.0,
+            vibrato_semitones: 0.0,
+            effort: 0.0,
+            gains: [0.0; 2],
+            tract_scale: 1.0,
+            own_share: 1.0,
+            added_hz: [0.0; 3],
+            steady_pitch_hz: 100.0,
+        },
+        pitch_hz: 100.0,
+    };
+
+    pub fn channel_index(&self) -> usize {
+        usize::from(self.note.channel.unwrap_or(0) & 0x0f)
+    }
+
+    /// The key that is sounding, part of the way through a glide.
+    pub fn gliding_semitones(&self, time: u64) -> f32 {
+        let (from, since, length) = self.glide;
+        let elapsed = time.saturating_sub(since).cast_signed() as f32;
+        if elapsed >= length {
+            return self.semitones;
+        }
+        self.semitones + (from - self.semitones) * (1.0 - elapsed / length).powi(2)
+    }
+
+    pub fn sustain(&self, knobs: &Knobs) -> f32 {
+        if self.is_drone { 1.0 } else { knobs[Param::Sustain] }
+    }
+
+    /// Follows the controllers for one block. `tier_pitch_hz` is the pitch at middle C, if a tier sets it.
+    pub fn update(&mut self, moment: &Moment, tier_pitch_hz: Option<(f32, bool)>) {
+        let age = moment.time.saturating_sub(self.struck_at).cast_signed() as f32;
+        let key = self.gliding_semitones(moment.time);
+        let target = self.wanted_colour(moment, age, key);
+        self.colour.approach(&target, if self.fresh { 1.0 } else { moment.smoothing });
+
+        let mut semitones = self.colour.offset_semitones;
+        if self.colour.vibrato_semitones > 1e-4 {
+            // Singers in unison do not keep quite the same rate.
+            let rate_hz = moment.knobs[Param::VibratoRate] * (1.0 + 0.08 * self.seats[1]);
+            self.vibrato_phase = (self.vibrato_phase + rate_hz * moment.block_s) % 1.0;
+            semitones += self.colour.vibrato_semitones * (TAU * self.vibrato_phase).sin();
+        }
+        let (middle_c_hz, follows_key) = tier_pitch_hz.unwrap_or((261.625_58, true));
+        semitones += if follows_key { key - 60.0 } else { 0.0 };
+        self.pitch_hz = middle_c_hz * (semitones / 12.0).exp2();
+        let share = if self.fresh { 1.0 } else { moment.smoothing };
+        self.colour.steady_pitch_hz += (self.pitch_hz - self.colour.steady_pitch_hz) * share;
+    }
+
+    fn wanted_colour(&self, moment: &Moment, age: f32, key: f32) -> Colour {
+        let (knobs, own) = (moment.knobs, &self.expressions);
+        let master = moment.master.filter(|_| self.channel_index() != 0);
+        let channel = master.map_or(self.channel, |master| self.channel.under(master));
+        let bend = match master {
+            Some(master) => {
+                channel.bend * knobs[Param::MpeBendRange] + master.bend * knobs[Param::BendRange]
+            }
+            None => channel.bend * knobs[Param::BendRange],
+        };
+
+        let delay = knobs.samples(Param::VibratoDelay);
+        let grown = if age >= 2.0 * delay { 1.0 } else { (age / delay - 1.0).max(0.0) };
+        let wheel = (channel.mod_wheel + own.vibrato).min(1.0);
+        let vibrato_cents = knobs[Param::VibratoDepth] * grown + knobs[Param::WheelVibrato] * wheel;
+
+        let pressure = (channel.pressure + own.pressure).min(1.0) * knobs[Param::PressureEffort];
+        let dynamic = channel.breath.unwrap_or(self.velocity) / NEUTRAL_VELOCITY;
+        let softness = knobs[Param::VelocityLevel];
+        let struck = if channel.breath.is_some() {
+            dynamic
+        } else {
+            1.0 - softness + softness * dynamic * dynamic
+        };
+        let mut gain = struck * (1.0 + 0.5 * pressure) * channel.volume * channel.expression;
+        gain *= own.gain * self.unison_gain;
+        if !self.is_drone && !self.plays_clip {
+            let octaves = (key.clamp(BALANCED_KEYS.0, BALANCED_KEYS.1) - BALANCED_KEYS.0) / 12.0;
+            gain *= gain_of_db(knobs[Param::KeyBalance] * octaves * moment.singing());
+        }
+        let pan =
+            (channel.pan + own.pan + self.seats[0] * knobs[Param::UnisonSpread]).clamp(-1.0, 1.0);
+
+        let (own_share, added_hz) = self.wanted_vowel(moment, age, channel.timbre + own.timbre);
+        Colour {
+            offset_semitones: bend
+                + own.semitones
+                + self.seats[0] * knobs[Param::UnisonDetune] / 100.0,
+            vibrato_semitones: vibrato_cents / 100.0,
+            effort: (dynamic - 1.0) * knobs[Param::VelocityEffort] + 0.8 * pressure,
+            gains: [gain * (1.0 - pan).sqrt(), gain * (1.0 + pan).sqrt()],
+            tract_scale: 100.0 / knobs[Param::TractSize]
+                * (1.0 + 0.1 * self.seats[1] * knobs[Param::UnisonTract]),
+            own_share,
+            added_hz,
+            steady_pitch_hz: self.colour.steady_pitch_hz,
+        }
+    }
+
+    /// The way from the formant parameters towards the target vowel and the onset vowel.
+    fn wanted_vowel(&self, moment: &Moment, age: f32, timbre: f32) -> (f32, [f32; 3]) {
+        let (knobs, offsets) = (moment.knobs, self.expressions.offsets);
+        let morph = knobs[Param::VowelMorph] + offsets[3] + timbre * knobs[Param::TimbreVowel];
+        let morph = (morph + moment.lfo * knobs[Param::VowelLfoDepth]).clamp(0.0, 1.0);
+        let left = (1.0 - age / knobs.samples(Param::OnsetTime)).max(0.0);
+        let onset = knobs[Param::OnsetDepth] * left * left * (3.0 - 2.0 * left);
+        let own_share = (1.0 - morph) * (1.0 - onset);
+        if own_share == 1.0 && offsets == [0.0; 4] {
+            return (1.0, [0.0; 3]);
+        }
+        let vowel = |param| {
+            vowels::formants_hz(knobs.patch.choice(Param::Speaker), knobs.patch.choice(param))
+        };
+        let (target_hz, onset_hz) = (vowel(Param::TargetVowel), vowel(Param::OnsetVowel));
+        let added_hz = std::array::from_fn(|index| {
+            let (spec, base_hz) = (PER_NOTE_PARAMS[index].spec(), knobs[PER_NOTE_PARAMS[index]]);
+            let offset_hz = match offsets[index] {
+                0.0 => 0.0,
+                offset => spec.denormalize(spec.normalize(base_hz) + offset) - base_hz,
+            };
+            offset_hz * own_share
+                + target_hz[index] * morph * (1.0 - onset)
+                + onset_hz[index] * onset
+        });
+        (own_share, added_hz)
+    }
+}
+
+impl Colour {
+    fn approach(&mut self, target: &Self, share: f32) {
+        let approach = |value: &mut f32, target: f32| {
+            let gap = target - *value;
+            // Arriving, and not just nearing, keeps denormals out.
+            *value = if gap.abs() < 1e-6 { target } else { *value + gap * share };
+        };
+        approach(&mut self.offset_semitones, target.offset_semitones);
+        approach(&mut self.vibrato_semitones, target.vibrato_semitones);
+        approach(&mut self.effort, target.effort);
+        approach(&mut self.tract_scale, target.tract_scale);
+        approach(&mut self.own_share, target.own_share);
+        for (value, target) in self.gains.iter_mut().zip(target.gains) {
+            approach(value, target);
+        }
+        for (value, target) in self.added_hz.iter_mut().zip(target.added_hz) {
+            approach(value, target);
+        }
+    }
+
+    /// The spectral tilt and open phase at this effort: a harder voice closes sooner and faster.
+    pub fn with_effort(&self, tilt_db: f32, open_phase: f32) -> (f32, f32) {
+        let open_phase = open_phase * (1.0 - 0.35 * self.effort);
+        ((tilt_db - 18.0 * self.effort).max(0.0), open_phase.clamp(0.05, 1.0))
+    }
+}

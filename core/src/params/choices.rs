@@ -1,0 +1,109 @@
+//! The options of the parameters that offer a choice.
+
+use super::{Param, Patch};
+
+macro_rules! choices {
+    ($($(#[$doc:meta])* $name:ident for $param:ident { $($(#[$about:meta])* $option:ident,)* })*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum $name {
+            $($(#[$about])* $option,)*
+        }
+
+        impl $name {
+            pub(super) const NAMES: &[&str] = &[$(stringify!($option),)*];
+
+            /// The option that a patch has chosen.
+            pub fn of(patch: &Patch) -> Self {
+                let options = [$(Self::$option,)*];
+                options[patch.choice(Param::$param).min(options.len() - 1)]
+            }
+        }
+
+        /// The parameter value that chooses the option.
+        impl From<$name> for f32 {
+            fn from(option: $name) -> f32 {
+                f32::from(option as u8)
+            }
+        }
+    )*};
+}
+
+choices! {
+    /// How overlapping notes are played.
+    VoiceMode for VoiceMode {
+        /// Each has its own voice.
+        Poly,
+        /// One voice, started again by each note.
+        Mono,
+        /// One voice, which slurs between overlapping notes.
+        Legato,
+    }
+    /// What sets the pitch of a copy or a drone.
+    PitchSource for PitchSource {
+        /// Notes while any is held, else the pitch tier.
+        Auto,
+        /// The pitch tier; notes are ignored.
+        Voice,
+        /// Notes only.
+        Notes,
+    }
+    /// How the stored grid is played.
+    ClipMode for ClipMode {
+        /// Not at all: notes play the parameters.
+        Off,
+        /// Each note plays it once.
+        Once,
+        /// Each note loops it.
+        Loop,
+        /// Each note holds it at the clip position.
+        Scrub,
+        /// It plays with the host's transport, at its own times and without a note.
+        Timeline,
+    }
+    /// The pitch of a note that plays the stored grid.
+    ClipPitch for ClipPitch {
+        /// The grid's, moved by the note's distance from middle C.
+        Transposed,
+        /// The grid's.
+        Own,
+        /// The note's.
+        Note,
+    }
+    /// The vocal tract model of the stored grid.
+    ClipModel for ClipModel {
+        /// Parallel if F1 has an amplitude tier.
+        Auto,
+        /// Formants in series.
+        Cascade,
+        /// Formants side by side.
+        Parallel,
+    }
+}
+
+/// The lengths of a cycle of the vowel LFO: a name, and beats of a quarter note.
+pub(crate) const LFO_LENGTHS: [(&str, f64); 14] = [
+    ("4/1", 16.0),
+    ("2/1", 8.0),
+    ("1/1", 4.0),
+    ("1/2 dotted", 3.0),
+    ("1/2", 2.0),
+    ("1/4 dotted", 1.5),
+    ("1/2 triplet", 4.0 / 3.0),
+    ("1/4", 1.0),
+    ("1/8 dotted", 0.75),
+    ("1/4 triplet", 2.0 / 3.0),
+    ("1/8", 0.5),
+    ("1/8 triplet", 1.0 / 3.0),
+    ("1/16", 0.25),
+    ("1/32", 0.125),
+];
+
+pub(super) const LFO_NAMES: [&str; LFO_LENGTHS.len()] = {
+    let (mut names, mut index) = ([""; _], 0);
+    while index < names.len() {
+        names[index] = LFO_LENGTHS[index].0;
+        index += 1;
+    }
+    names
+};

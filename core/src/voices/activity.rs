@@ -1,0 +1,117 @@
+//! Which parts of the signal path are worth running.
+
+use super::BLOCK;
+use super::targets::{Socket, Targets};
+use crate::grid::Bank;
+use crate::signal::{Place, Role};
+
+/// Long enough for the narrowest formant to ring down by 80 dB.
+const LINGER_S: f64 = 0.3;
+
+/// A part that keeps running for a while after it was last needed.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Part {
+    blocks_left: u32,
+    /// It was off until the latest update, so its memory and its tuning are stale.
+    pub woke: bool,
+}
+
+impl Part {
+    pub fn is_on(self) -> bool {
+        self.blocks_left > 0
+    }
+
+    fn update(&mut self, needed: bool, linger_blocks: u32, new_block: bool) {
+        self.woke = needed && !self.is_on();
+        self.blocks_left =
+            if needed { linger_blocks } else { self.blocks_left.saturating_sub(new_block.into()) };
+    }
+}
+
+/// A socket, and whether its filter runs.
+pub(super) struct Slot {
+    pub socket: Socket,
+    /// The index of its filter at its place.
+    pub index: usize,
+    pub running: Part,
+    pub coupled: Part,
+}
+
+impl Slot {
+    pub fn role(&self) -> Role {
+        match self.socket.formant {
+            _ if !self.running.is_on() => Role::Idle,
+            Some((Bank::NasalAnti | Bank::TrachealAnti, _)) => Role::Antiformant,
+            _ if self.coupled.is_on() => Role::Coupled,
+            _ => Role::Formant,
+        }
+    }
+}
+
+pub(super) struct Activity {
+    pub noise: Part,
+    pub coupling: Part,
+    pub cascade: Part,
+    pub parallel: Part,
+    pub frication: Part,
+    pub slots: Vec<Slot>,
+    linger_blocks: u32,
+}
+
+impl Activity {
+    pub fn new(sockets: &[Socket], rate_hz: f64) -> Self {
+        let off = Part::default();
+        let slot = |(position, &socket): (usize, &Socket)| {
+            let index =
+                sockets[..position].iter().filter(|other| other.place == socket.place).count();
+            Slot { socket, index, running: off, coupled: off }
+        };
+        Self {
+            noise: off,
+            coupling: off,
+            cascade: off,
+            parallel: off,
+            frication: off,
+            slots: sockets.iter().enumerate().map(slot).collect(),
+            linger_blocks: (LINGER_S * rate_hz / BLOCK as f64) as u32 + 2,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        let off = Part::default();
+        [self.noise, self.coupling, self.cascade, self.parallel, self.frication] = [off; 5];
+        for slot in &mut self.slots {
+            (slot.running, slot.coupled) = (off, off);
+        }
+    }
+
+    /// The branch that a place belongs to.
+    pub fn branch(&self, place: Place) -> Part {
+        match place {
+            Place::Cascade => self.cascade,
+            Place::Direct | Place::Sloped => self.parallel,
+            Place::Frication => self.frication,
+        }
+    }
+
+    pub fn update(&mut self, targets: &Targets, new_block: bool) {
+        let update = |part: &mut Part, needed| part.update(needed, self.linger_blocks, new_block);
+        let mut any_coupled = false;
+        for slot in &mut self.slots {
+            let formant = slot.socket.formant.and_then(|(_, index)| targets.formants.get(index));
+            let matters = formant.is_none_or(|formant| match slot.socket.place {
+                Place::Cascade => formant.matters_in_cascade,
+                _ => formant.matters_in_parallel,
+            });
+            let coupled = formant.is_some_and(|formant| formant.coupled);
+            update(&mut slot.running, matters);
+            update(&mut slot.coupled, coupled);
+            any_coupled |= coupled;
+        }
+        update(&mut self.noise, targets.noisy);
+        update(&mut self.coupling, any_coupled);
+        update(&mut self.cascade, targets.cascade_gain > 0.0);
+        update(&mut self.parallel, targets.parallel_gain > 0.0);
+        update(&mut self.frication, targets.fricating);
+    }
+}

@@ -1,0 +1,168 @@
+//! As many voices as one vector has lanes.
+
+use std::ops::Range;
+
+use super::activity::Activity;
+use super::edges::Edges;
+use super::larynx::{Larynx, Tiers, Waveforms};
+use super::steering::{LivePath, Rate, Steering};
+use super::targets::Targets;
+use super::{BLOCK, Start};
+use crate::lanes::{Real, VoiceLanes};
+use crate::signal::{Control, Glottis, Ramp};
+
+/// No setting that makes sense gets near this, and `f32` still has room above it.
+const RUNAWAY_PA: f64 = 1e24;
+
+pub(super) struct Group<V: VoiceLanes> {
+    zero: V,
+    first_voice: usize,
+    rate: Rate,
+    larynxes: Vec<Larynx<V::Real>>,
+    /// For each lane that has started since the last plan, how late its first pulse is, in periods.
+    starting: Vec<Option<f64>>,
+    sounding: bool,
+    glottis: Glottis<V, BLOCK>,
+    path: LivePath<V>,
+    outputs: [Ramp<V>; 2],
+    signal: [V; BLOCK],
+}
+
+impl<V: VoiceLanes> Group<V> {
+    pub fn new(zero: V, first_voice: usize, rate_hz: f64, activity: &Activity) -> Self {
+        let (path, rate) = Rate::build_path(zero, rate_hz, &activity.slots);
+        Self {
+            zero,
+            first_voice,
+            rate,
+            larynxes: (0..V::LEN).map(|_| Larynx::new(0.0)).collect(),
+            starting: vec![None; V::LEN],
+            sounding: false,
+            glottis: Glottis::closed(zero),
+            path,
+            outputs: [Ramp::constant(zero); 2],
+            signal: [zero; BLOCK],
+        }
+    }
+
+    pub fn is_sounding(&self) -> bool {
+        self.sounding
+    }
+
+    pub fn silence(&mut self) {
+        self.sounding = false;
+        self.starting.fill(None);
+    }
+
+    pub fn start(&mut self, lane: usize, start: Start) {
+        self.larynxes[lane] = Larynx::new(start.flutter_clock_s);
+        self.starting[lane] = Some(start.delay_periods);
+        self.path.seed(lane, start.seeds);
+    }
+
+    /// Plans from `position` to the end of the block.
+    #[inline(always)]
+    pub fn plan(
+        &mut self,
+        targets: &Targets,
+        activity: &Activity,
+        edges: &Edges<V::Real>,
+        position: usize,
+    ) {
+        let sounding_lanes = (targets.sounding >> self.first_voice) & (u32::MAX >> (32 - V::LEN));
+        let woke = !self.sounding;
+        self.sounding = sounding_lanes != 0;
+        if !self.sounding {
+            return;
+        }
+        let (zero, one) = (self.zero, V::Real::from_f64(1.0));
+        let (mut gate, mut fresh) = (zero, zero.splat(f64::from(u8::from(woke))));
+        let mut started = woke;
+        for (lane, larynx) in self.larynxes.iter_mut().enumerate() {
+            let delay_periods = self.starting[lane].take();
+            if sounding_lanes >> lane & 1 == 0 {
+                continue;
+            }
+            gate.lanes_mut()[lane] = one;
+            let tiers = Tiers { targets, voice: self.first_voice + lane, rate_hz: self.rate.hz };
+            if let Some(delay_periods) = delay_periods {
+                (fresh.lanes_mut()[lane], started) = (one, true);
+                larynx.wait(position as f64 + delay_periods * tiers.period());
+            } else if position == 0 {
+                larynx.turn_block();
+            } else {
+                continue;
+            }
+            larynx.render(zero, edges, tiers);
+        }
+
+        if started {
+            self.path.change_memory(
+                #[inline(always)]
+                |value| zero.if_below(fresh, zero, value),
+            );
+        }
+        if position == 0 || started || activity.noise.woke || activity.coupling.woke {
+            transpose(&self.larynxes, |waves| &waves.voice, &mut self.glottis.voice);
+            if activity.noise.is_on() {
+                transpose(&self.larynxes, |waves| &waves.flow, &mut self.glottis.flow);
+            }
+            if activity.coupling.is_on() {
+                transpose(&self.larynxes, |waves| &waves.openness, &mut self.glottis.openness);
+            }
+        }
+        let steering = Steering::new(self.first_voice, position, fresh);
+        steering.steer(&mut self.path, targets, activity, &self.rate, gate);
+        for (ramp, row) in self.outputs.iter_mut().zip(&targets.outputs) {
+            steering.aim_from(ramp, zero, steering.load(row) * gate);
+        }
+    }
+
+    /// Adds each lane to the same lane of the left and right sums.
+    #[inline(always)]
+    pub fn render(&mut self, samples: Range<usize>, sums: &mut [[V; 2]; BLOCK]) {
+        let zero = self.zero;
+        self.path.render(&self.glottis, samples.clone(), &mut self.signal);
+        let (mut position, [left, right]) = (zero.splat(samples.start as f64), self.outputs);
+        for (sum, &sample) in sums[samples.clone()].iter_mut().zip(&self.signal[samples.clone()]) {
+            let sample = sample.abs().if_below(zero.splat(RUNAWAY_PA), sample, zero);
+            *sum = [
+                sample.mul_add(left.value(position), sum[0]),
+                sample.mul_add(right.value(position), sum[1]),
+            ];
+            position = position + 1.0;
+        }
+        if samples.end == BLOCK {
+            let (last, negligible) =
+                (self.signal[BLOCK - 1].abs(), zero.splat(V::Real::NEGLIGIBLE));
+            // A lane that has run away starts again, as if all its memory were negligible.
+            let floor =
+                last.if_below(zero.splat(RUNAWAY_PA), negligible, zero.splat(f64::INFINITY));
+            self.path.clear_memory_below(floor);
+        }
+    }
+}
+
+/// Turns one waveform per voice into one vector per sample.
+#[inline(always)]
+fn transpose<V: VoiceLanes, const LENGTH: usize>(
+    larynxes: &[Larynx<V::Real>],
+    waveform: impl Fn(&Waveforms<V::Real>) -> &[V::Real; LENGTH],
+    out: &mut [V; BLOCK],
+) {
+    let (zero, larynxes) = (out[0], &larynxes[..V::LEN]);
+    for first in (0..BLOCK).step_by(V::LEN) {
+        let mut vectors = [zero; 16];
+        for (vector, larynx) in vectors.iter_mut().zip(larynxes) {
+            *vector = zero.load(&waveform(&larynx.waveforms)[first..]);
+        }
+        for _ in 0..V::LEN.ilog2() {
+            let before = vectors;
+            for index in 0..V::LEN / 2 {
+                (vectors[2 * index], vectors[2 * index + 1]) =
+                    before[index].interleave(before[index + V::LEN / 2]);
+            }
+        }
+        out[first..first + V::LEN].copy_from_slice(&vectors[..V::LEN]);
+    }
+}

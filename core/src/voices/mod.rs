@@ -1,0 +1,135 @@
+//! The live voices: the signal path with a voice in each SIMD lane.
+//!
+//! Time passes in blocks of 32 samples, whatever the host's buffers are. A plan ramps every
+//! control from where it is to its target at the block's end. Planning again within a block is
+//! what makes an event take effect on its own sample.
+
+mod acoustics;
+mod activity;
+mod edges;
+mod group;
+mod larynx;
+mod response;
+mod simd_path;
+mod steering;
+mod targets;
+
+pub use acoustics::REFERENCE_RATE_HZ;
+pub use response::Response;
+pub use simd_path::SimdPath;
+pub(crate) use targets::{FormantTargets, Row, Socket, Targets};
+
+use crate::grid::Bank;
+use crate::lanes::{F32s, VoiceLanes, with_simd};
+use crate::signal::Place;
+use activity::Activity;
+use edges::Edges;
+use group::Group;
+
+/// How many voices can sound at once.
+pub const VOICES: usize = 32;
+/// Samples between control updates.
+pub(crate) const BLOCK: usize = 32;
+
+/// Where a formant sits in parallel, and its sign, when none before it is missing.
+pub(crate) fn parallel_place(bank: Bank, number: usize) -> (Place, f64) {
+    let alternating = if number.is_multiple_of(2) { -1.0 } else { 1.0 };
+    match (bank, number) {
+        (Bank::Oral, 1) | (Bank::Nasal, _) => (Place::Direct, 1.0),
+        (Bank::Oral, _) => (Place::Sloped, alternating),
+        (Bank::Frication, _) => (Place::Frication, -alternating),
+        _ => (Place::Sloped, 1.0),
+    }
+}
+
+/// What sets a new voice apart from the others.
+#[derive(Clone, Copy)]
+pub(crate) struct Start {
+    pub seeds: [u32; 2],
+    pub flutter_clock_s: f64,
+    /// How late the first pulse comes, so that voices in unison are not in phase.
+    pub delay_periods: f64,
+}
+
+/// [`VOICES`] voices with one wiring. No method allocates, locks or waits.
+pub(crate) trait Choir: Send {
+    /// Silences every voice at once.
+    fn reset(&mut self);
+    /// Starts a voice from rest, at the next plan.
+    fn start(&mut self, voice: usize, start: Start);
+    /// Plans from `position` to the block's end. Needed once at position 0 of every block.
+    fn plan(&mut self, targets: &Targets, position: usize);
+    /// Adds the samples from `position` on, in pascals. They must end within the block.
+    fn render(&mut self, position: usize, left: &mut [f32], right: &mut [f32]);
+}
+
+pub(crate) fn new_choir(path: SimdPath, rate_hz: f64, sockets: &[Socket]) -> Box<dyn Choir> {
+    match path.level {
+        Some(level) => {
+            with_simd!(level, simd => LaneChoir::boxed(F32s::zero(simd), rate_hz, sockets))
+        }
+        None => LaneChoir::boxed(0.0f64, rate_hz, sockets),
+    }
+}
+
+struct LaneChoir<V: VoiceLanes> {
+    zero: V,
+    edges: Edges<V::Real>,
+    activity: Activity,
+    groups: Vec<Group<V>>,
+    sums: [[V; 2]; BLOCK],
+}
+
+impl<V: VoiceLanes> LaneChoir<V> {
+    fn boxed(zero: V, rate_hz: f64, sockets: &[Socket]) -> Box<dyn Choir> {
+        let activity = Activity::new(sockets, rate_hz);
+        let first_voices = (0..VOICES).step_by(V::LEN);
+        let groups =
+            first_voices.map(|first| Group::new(zero, first, rate_hz, &activity)).collect();
+        Box::new(Self { zero, edges: Edges::new(), activity, groups, sums: [[zero; 2]; BLOCK] })
+    }
+}
+
+impl<V: VoiceLanes> Choir for LaneChoir<V> {
+    fn reset(&mut self) {
+        self.activity.reset();
+        self.groups.iter_mut().for_each(Group::silence);
+    }
+
+    fn start(&mut self, voice: usize, start: Start) {
+        if let Some(group) = self.groups.get_mut(voice / V::LEN) {
+            group.start(voice % V::LEN, start);
+        }
+    }
+
+    fn plan(&mut self, targets: &Targets, position: usize) {
+        self.activity.update(targets, position == 0);
+        self.zero.run(
+            #[inline(always)]
+            || {
+                for group in &mut self.groups {
+                    group.plan(targets, &self.activity, &self.edges, position % BLOCK);
+                }
+            },
+        );
+    }
+
+    fn render(&mut self, position: usize, left: &mut [f32], right: &mut [f32]) {
+        let samples = position.min(BLOCK)..(position + left.len()).min(BLOCK);
+        self.zero.run(
+            #[inline(always)]
+            || {
+                self.sums[samples.clone()].fill([self.zero; 2]);
+                for group in &mut self.groups {
+                    if group.is_sounding() {
+                        group.render(samples.clone(), &mut self.sums);
+                    }
+                }
+                for ((left, right), sum) in left.iter_mut().zip(right).zip(&self.sums[samples]) {
+                    *left += sum[0].sum().into() as f32;
+                    *right += sum[1].sum().into() as f32;
+                }
+            },
+        );
+    }
+}

@@ -1,0 +1,214 @@
+//! Points a signal path's ramps at the targets.
+
+use super::BLOCK;
+use super::acoustics::{self, FORMANT_BLEND, NOISE_BLEND, Resonance};
+use super::activity::{Activity, Slot};
+use super::targets::{Row, Targets};
+use crate::grid::Bank;
+use crate::lanes::VoiceLanes;
+use crate::signal::{
+    ASPIRATION_GAIN, Control, Filter, Path, Place, Ramp, Role, Tuning, tilt_pole, tilt_versine,
+};
+
+pub(super) type LivePath<V> = Path<V, Ramp<V>, BLOCK>;
+
+/// What depends only on the sample rate.
+#[derive(Clone, Copy)]
+pub(super) struct Rate {
+    pub hz: f64,
+    tilt_versine: f64,
+    breathiness_gain: f64,
+    aspiration_gain: f64,
+    frication_gain: f64,
+}
+
+impl Rate {
+    /// Builds a path with a filter for each slot, corrected for this sample rate.
+    pub fn build_path<V: VoiceLanes>(zero: V, rate_hz: f64, slots: &[Slot]) -> (LivePath<V>, Self) {
+        let mut path = LivePath::new(zero);
+        for slot in slots {
+            path.filters(slot.socket.place).push(Filter::new(zero, Role::Idle));
+        }
+        path.tract.direct.taps = acoustics::taps(Place::Direct, rate_hz);
+        path.tract.sloped.taps = acoustics::taps(Place::Sloped, rate_hz);
+        path.frication.bank.taps = acoustics::taps(Place::Frication, rate_hz);
+        let colours = [&mut path.phonation.aspiration_colour, &mut path.frication.colour];
+        let [aspiration_gain, frication_gain] = colours.map(|colour| {
+            let (pole, gain) = acoustics::noise_filter(colour.pole, rate_hz);
+            (colour.pole, colour.blend) = (pole, NOISE_BLEND);
+            gain
+        });
+        let rate = Self {
+            hz: rate_hz,
+            tilt_versine: tilt_versine(rate_hz),
+            breathiness_gain: acoustics::white_gain(rate_hz),
+            aspiration_gain: aspiration_gain * ASPIRATION_GAIN,
+            frication_gain,
+        };
+        (path, rate)
+    }
+}
+
+/// The rest of a block, for one group of voices.
+#[derive(Clone, Copy)]
+pub(super) struct Steering<V> {
+    pub zero: V,
+    pub first_voice: usize,
+    /// The last rendered sample, on the clock of the old ramps and on that of the new.
+    old_position: V,
+    new_position: V,
+    per_remaining_sample: V,
+    /// 1 in the lanes that have just started, and take their targets at once.
+    fresh: V,
+}
+
+impl<V: VoiceLanes> Steering<V> {
+    #[inline(always)]
+    pub fn new(first_voice: usize, position: usize, fresh: V) -> Self {
+        Self {
+            zero: fresh.splat(0.0),
+            first_voice,
+            old_position: fresh.splat(((position + BLOCK - 1) % BLOCK) as f64),
+            new_position: fresh.splat(position as f64 - 1.0),
+            per_remaining_sample: fresh.splat(((BLOCK - position) as f64).recip()),
+            fresh,
+        }
+    }
+
+    #[inline(always)]
+    pub fn load(&self, row: &Row) -> V {
+        row.load(self.zero, self.first_voice)
+    }
+
+    /// Aims from where the ramp is; a fresh lane starts at `start`.
+    #[inline(always)]
+    pub fn aim_from(&self, ramp: &mut Ramp<V>, start: V, target: V) {
+        let from = self.zero.if_below(self.fresh, start, ramp.value(self.old_position));
+        *ramp = Ramp::through(self.new_position, from, (target - from) * self.per_remaining_sample);
+    }
+
+    #[inline(always)]
+    fn aim(&self, ramp: &mut Ramp<V>, target: V) {
+        self.aim_from(ramp, target, target);
+    }
+
+    /// `gate` is 1 in the lanes that sound.
+    #[inline(always)]
+    pub fn steer(
+        &self,
+        path: &mut LivePath<V>,
+        targets: &Targets,
+        activity: &Activity,
+        rate: &Rate,
+        gate: V,
+    ) {
+        let phonation = &mut path.phonation;
+        let levels = [
+            (&mut phonation.voicing, &targets.voicing_pa, 1.0),
+            (&mut phonation.breathiness, &targets.breathiness_pa, rate.breathiness_gain),
+            (&mut phonation.aspiration, &targets.aspiration_pa, rate.aspiration_gain),
+            (&mut path.frication.level, &targets.frication_pa, rate.frication_gain),
+            (&mut path.frication.bypass, &targets.bypass_gain, 1.0),
+        ];
+        for (ramp, row, gain) in levels {
+            self.aim(ramp, self.load(row) * gate * gain);
+        }
+        self.aim(
+            &mut phonation.tilt_pole,
+            tilt_pole(self.load(&targets.tilt_db), rate.tilt_versine),
+        );
+        phonation.noisy = activity.noise.is_on();
+        path.frication.on = activity.frication.is_on();
+        path.tract.parallel_on = activity.parallel.is_on();
+        let mut cascade_gain = path.tract.cascade_gain.unwrap_or(Ramp::constant(self.zero));
+        self.aim(&mut cascade_gain, self.zero.splat(targets.cascade_gain.into()));
+        path.tract.cascade_gain = activity.cascade.is_on().then_some(cascade_gain);
+
+        for slot in &activity.slots {
+            let branch = activity.branch(slot.socket.place);
+            if let Some(filter) =
+                path.filters(slot.socket.place).get_mut(slot.index).filter(|_| branch.is_on())
+            {
+                self.tune(filter, slot, branch.woke, targets, rate.hz.recip());
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn tune(
+        &self,
+        filter: &mut Filter<V, Ramp<V>>,
+        slot: &Slot,
+        branch_woke: bool,
+        targets: &Targets,
+        step_s: f64,
+    ) {
+        let (zero, place) = (self.zero, slot.socket.place);
+        let in_cascade = place == Place::Cascade;
+        filter.role = slot.role();
+        // An idle filter in the cascade keeps its tuning up, so that it can join without a step.
+        if filter.role == Role::Idle && !in_cascade {
+            return;
+        }
+        let share = if place == Place::Frication { 1.0 } else { f64::from(targets.parallel_gain) };
+        let Some((bank, formant)) = slot
+            .socket
+            .formant
+            .and_then(|(bank, index)| Some((bank, targets.formants.get(index)?)))
+        else {
+            return self.aim(&mut filter.tuning.gain, zero.splat(share));
+        };
+
+        let presence = f64::from(formant.presence);
+        let gain = self.load(&formant.gain) * (slot.socket.sign * share * presence);
+        let tuning_of = {
+            #[inline(always)]
+            |resonance: Resonance<V>| {
+                if in_cascade {
+                    resonance.in_cascade(presence)
+                } else {
+                    resonance.in_parallel(gain)
+                }
+            }
+        };
+        let closed = Resonance {
+            frequency: self.load(&formant.frequency_hz) * step_s,
+            bandwidth: self.load(&formant.bandwidth_hz) * step_s,
+        };
+        let mut tuning = tuning_of(closed);
+        if matches!(bank, Bank::NasalAnti | Bank::TrachealAnti) {
+            tuning.gain = zero.splat(1.0) / tuning.stiffness;
+        }
+        // A formant and its antiformant cancel each other's lift.
+        filter.blend = if bank == Bank::Oral { FORMANT_BLEND * presence } else { 0.0 };
+
+        if branch_woke || slot.running.woke {
+            filter.clear_memory();
+        }
+        if branch_woke || (slot.running.woke && !in_cascade) {
+            filter.tuning = Tuning {
+                stiffness: Ramp::constant(tuning.stiffness),
+                retention: Ramp::constant(tuning.retention),
+                gain: Ramp::constant(if in_cascade { tuning.gain } else { zero }),
+            };
+        }
+        self.aim(&mut filter.tuning.stiffness, tuning.stiffness);
+        self.aim(&mut filter.tuning.retention, tuning.retention);
+        self.aim(&mut filter.tuning.gain, tuning.gain);
+
+        if filter.role != Role::Coupled || branch_woke {
+            let none = Ramp::constant(zero);
+            filter.delta = Tuning { stiffness: none, retention: none, gain: none };
+        }
+        if filter.role == Role::Coupled {
+            let delta = Resonance {
+                frequency: self.load(&formant.delta_frequency_hz) * step_s,
+                bandwidth: self.load(&formant.delta_bandwidth_hz) * step_s,
+            };
+            let open = tuning_of(closed.opened(delta, self.load(&targets.pitch_hz) * step_s));
+            self.aim(&mut filter.delta.stiffness, open.stiffness - tuning.stiffness);
+            self.aim(&mut filter.delta.retention, open.retention - tuning.retention);
+            self.aim(&mut filter.delta.gain, open.gain - tuning.gain);
+        }
+    }
+}
