@@ -21,8 +21,19 @@ pub fn run(
     extension: &str,
     work: impl Fn(&Job) -> Result<()> + Sync,
 ) -> Result<()> {
+    run_protecting(inputs, &[], output, extension, work)
+}
+
+/// As [`run`], for a command that also reads other files, which no output may replace either.
+pub fn run_protecting(
+    inputs: &[PathBuf],
+    also_read: &[PathBuf],
+    output: &Path,
+    extension: &str,
+    work: impl Fn(&Job) -> Result<()> + Sync,
+) -> Result<()> {
     let outputs = plan(inputs, output, extension)?;
-    let protected = Protected::new(inputs);
+    let protected = Protected::new(inputs.iter().chain(also_read));
     let progress = Progress::new(inputs.len());
     let run_one = |input: &Path, output: &Path| {
         let job = Job::new(input, output, &protected, progress.start(input));

@@ -6,6 +6,8 @@ use anyhow::Result;
 use klattice_core::formats::klattgrid::{self, Form};
 use klattice_core::formats::{midi, read_grid, table};
 
+use klattice_core::instrument::praat_to_live;
+
 use crate::{batch, job};
 
 /// Converts a grid to a KlattGrid, a CSV table or MIDI controller lanes
@@ -76,7 +78,8 @@ pub fn run(args: &Args) -> Result<()> {
             Kind::Binary => klattgrid::write(&grid, Form::Binary),
             Kind::Csv => table::write(&grid).into(),
             Kind::Tsv => table::write(&grid).replace(',', "\t").into(),
-            Kind::Midi => midi::write_lanes(&grid),
+            // The lanes are meant for the plugin's parameters.
+            Kind::Midi => midi::write_lanes(&praat_to_live(&grid)?),
         })
     })
 }

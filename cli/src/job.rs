@@ -5,7 +5,7 @@ use std::io::{Read, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use klattice_core::formats::audio::Decoder;
+use klattice_core::formats::{self, audio::Decoder};
 
 use crate::output::{Output, Protected, STANDARD_OUTPUT};
 use crate::progress::Bar;
@@ -69,6 +69,11 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
     file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).context("cannot read the file")?;
     ensure!(bytes.len() as u64 <= MAX_FILE_BYTES, too_large);
     Ok(bytes)
+}
+
+/// Reads a file that an option names. Errors name it.
+pub fn parse<T>(path: &Path, parser: impl FnOnce(&[u8]) -> Result<T, formats::Error>) -> Result<T> {
+    read(path).and_then(|bytes| Ok(parser(&bytes)?)).with_context(|| path.display().to_string())
 }
 
 fn open(path: &Path) -> Result<File> {

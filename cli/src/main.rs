@@ -7,8 +7,12 @@ mod batch;
 mod convert;
 mod job;
 mod output;
+mod params;
+mod play;
+mod presets;
 mod progress;
 mod render;
+mod sound;
 mod spool;
 mod wav;
 
@@ -27,6 +31,7 @@ struct Cli {
 const EXAMPLES: &str = "\
 Examples:
   klattice render vowel.KlattGrid -o vowel.wav
+  klattice play song.mid -o song.wav --set F1=270 --set F2=2300
   klattice convert vowel.KlattGrid -o vowel.csv
 
 \"klattice COMMAND --help\" has the options of each command, and more examples.";
@@ -34,13 +39,19 @@ Examples:
 #[derive(Subcommand)]
 enum Command {
     Render(render::Args),
+    Play(play::Args),
     Convert(convert::Args),
+    Presets(presets::Args),
+    Params(params::Args),
 }
 
 fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Render(args) => render::run(&args),
+        Command::Play(args) => play::run(&args),
         Command::Convert(args) => convert::run(&args),
+        Command::Presets(args) => presets::run(&args),
+        Command::Params(args) => params::run(&args),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -91,6 +91,14 @@ impl Output {
     }
 }
 
+/// Prints a listing. A reader that stops early, such as `head`, is no failure.
+pub fn print(text: &str) -> Result<()> {
+    match io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        result => result.context("cannot write to standard output"),
+    }
+}
+
 fn folder_for(target: Option<&Path>) -> PathBuf {
     match target.and_then(Path::parent) {
         Some(folder) if folder.as_os_str().is_empty() => ".".into(),

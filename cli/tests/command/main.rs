@@ -2,6 +2,7 @@
 
 mod batch;
 mod convert;
+mod play;
 mod render;
 
 use std::fs;

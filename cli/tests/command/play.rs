@@ -1,0 +1,101 @@
+use crate::{Folder, peak};
+
+const RATE_HZ: f32 = 44_100.0;
+
+/// A folder with `a.mid`: at 60 bpm, A3 from 0.5 s to 1.5 s, or never let go.
+fn folder_with_song(let_go: bool) -> Folder {
+    let end: &[u8] = if let_go { b"\x64\x80\x39\x00\x00" } else { b"\x64" };
+    let track = [b"\x00\xff\x51\x03\x0f\x42\x40\x32\x90\x39\x64", end, b"\xff\x2f\x00"].concat();
+    let folder = Folder::new();
+    let header = b"MThd\0\0\0\x06\0\0\0\x01\0\x64MTrk\0\0\0";
+    folder.write("a.mid", [header, &[track.len() as u8][..], &track].concat());
+    folder
+}
+
+/// The left channel.
+fn play(folder: &Folder, flags: &str) -> Vec<f32> {
+    folder.run(&format!("play a.mid -o a.wav {flags}"));
+    let (spec, samples) = folder.wav("a.wav");
+    assert_eq!((spec.channels, spec.sample_rate), (2, 44_100));
+    samples.into_iter().step_by(2).collect()
+}
+
+fn between(sound: &[f32], from_s: f32, to_s: f32) -> &[f32] {
+    &sound[(from_s * RATE_HZ) as usize..(to_s * RATE_HZ) as usize]
+}
+
+#[track_caller]
+fn assert_pitch(sound: &[f32], wanted_hz: f32) {
+    let part = between(sound, 0.6, 0.7);
+    let likeness = |lag: usize| part.iter().zip(&part[lag..]).map(|(a, b)| a * b).sum::<f32>();
+    let period = (100..600).max_by(|&a, &b| likeness(a).total_cmp(&likeness(b))).unwrap();
+    let got_hz = RATE_HZ / period as f32;
+    assert!((got_hz / wanted_hz - 1.0).abs() < 0.015, "{got_hz} Hz for {wanted_hz} Hz");
+}
+
+#[test]
+fn a_note_sounds_on_time_and_in_tune_and_fades_before_the_end() {
+    for let_go in [true, false] {
+        let sound = play(&folder_with_song(let_go), "");
+        assert_eq!(peak(between(&sound, 0.0, 0.5)), 0.0);
+        assert!(peak(between(&sound, 0.5, 0.53)) > 0.005);
+        assert!(peak(between(&sound, 1.4, 1.5)) > 0.02);
+        assert_pitch(&sound, 220.0);
+        assert!(sound.len() < 2 * RATE_HZ as usize);
+        assert!(peak(&sound[sound.len() - 32..]) < 1e-3);
+    }
+}
+
+#[test]
+fn settings_and_a_printed_preset_give_the_same_sound() {
+    let folder = folder_with_song(true);
+    let settings = "--set F1=270 --set f2=2.3kHz --set drone=on";
+    folder.write("ee.toml", folder.run(&format!("presets default {settings}")));
+    let sound = play(&folder, "--preset ee.toml");
+    assert!(sound == play(&folder, settings));
+    assert!(sound != play(&folder, "--preset ee.toml --set f1=700"));
+    assert!(sound.len() < 2 * RATE_HZ as usize);
+}
+
+#[test]
+fn every_listed_preset_and_parameter_can_be_named() {
+    let folder = folder_with_song(true);
+    for line in folder.run("presets").lines() {
+        let name = line.split("  ").next().unwrap();
+        assert!(folder.run(&format!("presets {}", name.replace(' ', "-"))).contains(name));
+    }
+    let listing = folder.run("params");
+    assert!(klattice_core::params::Param::all().all(|param| listing.contains(param.spec().id)));
+    assert!(folder.run("params F1").contains("80 to 2000 Hz"));
+}
+
+#[test]
+fn a_tuning_moves_the_pitch() {
+    let folder = folder_with_song(true);
+    folder.write("fifths.scl", "Four to the octave\n4\n9/8\n5/4\n3/2\n2/1\n");
+    folder.write("a.kbm", "0\n0\n127\n57\n57\n300\n0\n");
+    assert_pitch(&play(&folder, "--scl fifths.scl"), 261.63 * 9.0 / 16.0);
+    assert_pitch(&play(&folder, "--scl fifths.scl --kbm a.kbm"), 300.0);
+}
+
+#[test]
+fn a_clip_is_played_once_from_the_note() {
+    let folder = folder_with_song(true);
+    folder.write("clip.csv", "time,pitch,f1,f2\n0.4,200,700,1200\n");
+    let sound = play(&folder, "--clip clip.csv");
+    assert_pitch(&sound, 200.0 * 220.0 / 261.63);
+    assert!(peak(between(&sound, 1.3, 1.5)) < 1e-3);
+}
+
+#[test]
+fn errors_name_the_file_or_the_setting() {
+    let folder = folder_with_song(true);
+    folder.write("bad.scl", "Bad\n1\n3/0\n");
+    folder.write("mine.toml", "version = 1");
+    folder.fail("play a.mid -o a.wav --preset Nonesuch", &["Nonesuch", "klattice presets"]);
+    folder.fail("play a.mid -o a.wav --set f1=9000", &["out of range"]);
+    folder.fail("play a.mid -o a.wav --scl bad.scl", &["bad.scl", "line 3"]);
+    folder.fail("play a.mid -o a.wav --clip a.mid", &["a.mid", "not a KlattGrid"]);
+    folder.fail("play vowel.csv -o a.wav", &["vowel.csv", "not a MIDI file"]);
+    folder.fail("play a.mid -o mine.toml --preset mine.toml", &["overwrite an input"]);
+}
