@@ -5,6 +5,7 @@
 
 mod batch;
 mod convert;
+mod copy;
 mod job;
 mod output;
 mod params;
@@ -43,6 +44,7 @@ enum Command {
     Convert(convert::Args),
     Presets(presets::Args),
     Params(params::Args),
+    Copy(copy::Args),
 }
 
 fn main() -> ExitCode {
@@ -52,6 +54,7 @@ fn main() -> ExitCode {
         Command::Convert(args) => convert::run(&args),
         Command::Presets(args) => presets::run(&args),
         Command::Params(args) => params::run(&args),
+        Command::Copy(args) => copy::run(&args),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -1,7 +1,7 @@
 //! KlattGrid formant synthesis, live voice analysis and copy synthesis.
 
 pub mod analysis;
-mod copy;
+pub mod copy;
 pub mod engine;
 pub mod formats;
 pub mod grid;

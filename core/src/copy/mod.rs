@@ -1,94 +1,90 @@
 //! Copy synthesis: a voice in, tiers out.
+//!
+//! Each hop, the spectrum is measured at the harmonics (`envelope`), and the summed responses of
+//! the frication bank (`hiss`) and the parallel tract (`tract`) are fitted to it. `docs/copy.md`
+//! explains the method.
 
-use crate::analysis::{Frame, Tracker};
-use crate::params::{Param, Patch};
+mod bank;
+mod burst;
+mod controls;
+mod copier;
+mod envelope;
+mod hiss;
+mod history;
+mod live;
+mod offline;
+mod periodicity;
+mod solver;
+mod source;
+mod spectrum;
+mod tract;
 
-/// The tiers that a copy sets. All others keep their defaults.
+pub(crate) use live::{LiveCopy, Update};
+pub use offline::{Method, render, to_grid, to_grid_with};
+
+use crate::params::Param::{self, *};
+use crate::params::Patch;
+
+/// The tiers that a copy moves. All others keep their values in [`silence`].
+#[rustfmt::skip]
 pub(crate) const TIERS: &[Param] = &[
-    Param::F1,
-    Param::F2,
-    Param::F3,
-    Param::F4,
-    Param::F5,
-    Param::Pitch,
-    Param::VoicingAmplitude,
-    Param::AspirationAmplitude,
-    Param::BreathinessAmplitude,
-    Param::Flutter,
+    F1, F2, F3, Pitch, VoicingAmplitude,
+    OpenPhase, SpectralTilt, BreathinessAmplitude, AspirationAmplitude, FricationAmplitude,
+    F4, F5, F6, F7, F8,
+    B1, B2, B3, B4, B5, B6, B7, B8,
+    A1, A2, A3, A4, A5, A6, A7, A8,
+    NasalF1, NasalB1, NasalA1, NasalF2, NasalB2, NasalA2, TrachealF1, TrachealB1, TrachealA1,
+    NasalAntiF1, NasalAntiB1, NasalAntiF2, NasalAntiB2, TrachealAntiF1, TrachealAntiB1,
+    FricationBypass,
+    FricationF2, FricationB2, FricationA2, FricationF3, FricationB3, FricationA3,
+    FricationF4, FricationB4, FricationA4, FricationF5, FricationB5, FricationA5,
+    FricationF6, FricationB6, FricationA6, FricationF7, FricationB7, FricationA7,
 ];
 
-/// The voice's next tiers.
-pub(crate) struct Update {
-    /// A whole patch that plays the copy: tiers, model and part switches.
-    pub tiers: Patch,
-    /// Whether the input is above the gate, or frozen.
-    pub active: bool,
-    /// How long the tiers take to reach these values.
-    pub glide_samples: usize,
-    /// The latest analysis, for display.
-    pub frame: Frame,
-}
+/// The parameters that act on the tiers of a copy, and so on its grid.
+pub const CONTROLS: [Param; 7] =
+    [InputGain, InputGate, CopyFreeze, CopySmoothing, CopyWhisper, CopyTranspose, CopyFormantShift];
 
-/// Follows a live voice. After `new`, no method allocates, frees, locks or waits.
-pub(crate) struct LiveCopy {
-    tracker: Tracker,
-    update: Update,
-}
+/// The levels of the four sources.
+const LEVELS: [Param; 4] =
+    [VoicingAmplitude, BreathinessAmplitude, AspirationAmplitude, FricationAmplitude];
 
-impl LiveCopy {
-    pub fn new(sample_rate_hz: f64) -> Self {
-        let tracker = Tracker::new(sample_rate_hz);
-        let update = Update {
-            tiers: silence(),
-            active: false,
-            glide_samples: tracker.hop_samples(),
-            frame: Frame::default(),
-        };
-        Self { tracker, update }
-    }
+/// Decibels in one unit of the natural logarithm of an amplitude.
+const DB_PER_NEPER: f32 = 20.0 * std::f32::consts::LOG10_E;
 
-    pub fn reset(&mut self) {
-        self.tracker.reset();
-        (self.update.tiers, self.update.active) = (silence(), false);
-    }
-
-    /// How far the copy lags the input.
-    pub fn latency_samples(&self) -> usize {
-        self.tracker.look_ahead_samples() + self.tracker.hop_samples()
-    }
-
-    pub fn latest(&self) -> &Update {
-        &self.update
-    }
-
-    /// How many more samples complete the next update; at least 1.
-    pub fn samples_until_update(&self) -> usize {
-        self.tracker.samples_until_frame()
-    }
-
-    /// Takes at most [`Self::samples_until_update`] samples. Returns whether there is a new update.
-    pub fn push(&mut self, input: &[f32], controls: &Patch) -> bool {
-        let Some(frame) = self.tracker.push(input) else { return false };
-        let Update { tiers, active, .. } = &mut self.update;
-        *active = frame.level_db > controls[Param::InputGate];
-        let (level_db, voiced) = (frame.level_db + 114.0, frame.pitch_hz > 0.0);
-        tiers.set(Param::Pitch, frame.bridged_pitch_hz);
-        tiers.set(Param::VoicingAmplitude, if *active && voiced { level_db } else { 0.0 });
-        tiers.set(
-            Param::AspirationAmplitude,
-            if *active && !voiced { level_db - 15.0 } else { 0.0 },
-        );
-        for (&param, formant) in TIERS.iter().zip(frame.formants) {
-            tiers.set(param, formant.frequency_hz);
-        }
-        self.update.frame = frame;
-        true
-    }
-}
-
+/// The patch of a copy that has heard nothing.
 fn silence() -> Patch {
-    Patch::default().with(
-        [Param::VoicingAmplitude, Param::BreathinessAmplitude, Param::Flutter]
-            .map(|tier| (tier, 0.0)),
-    )
+    Patch::default().with(LEVELS.map(|level| (level, 0.0))).with([(Flutter, 0.0), (Model, 1.0)])
+}
+
+fn decibels(power: f32) -> f32 {
+    10.0 * power.max(1e-30).log10()
+}
+
+fn power_of(decibels: f32) -> f32 {
+    (2.0 * decibels / DB_PER_NEPER).exp()
+}
+
+/// 0 up to `from`, 1 from `to` on, and straight between.
+fn ramp(value: f32, from: f32, to: f32) -> f32 {
+    ((value - from) / (to - from)).clamp(0.0, 1.0)
+}
+
+/// A tier's value `share` of the way from one to another. Levels move as amplitudes.
+fn between(tier: Param, from: f32, to: f32, share: f32) -> f32 {
+    if from == to || !LEVELS.contains(&tier) {
+        return from + share * (to - from);
+    }
+    let [from, to] = [from, to].map(|db| if db > 0.0 { power_of(db / 2.0) } else { 0.0 });
+    2.0 * decibels(from + share * (to - from))
+}
+
+/// The rates that the tracker takes.
+fn usable_rate_hz(rate_hz: f64) -> f64 {
+    if rate_hz >= 1e3 { rate_hz.min(1_536_000.0) } else { 1e3 }
+}
+
+/// Silence for what is not a number, and nothing so large that a power could overflow.
+fn usable_sample(sample: f32) -> f32 {
+    if sample.is_finite() { sample.clamp(-1e3, 1e3) } else { 0.0 }
 }

@@ -1,0 +1,131 @@
+//! `klattice copy`: a recording in, its copy from tiers alone out.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::{Result, bail, ensure};
+use klattice_core::copy::{self, CONTROLS, Method};
+use klattice_core::engine::Engine;
+use klattice_core::formats::klattgrid::{self, Form};
+use klattice_core::params::{Param, Patch};
+
+use crate::batch;
+use crate::job::Job;
+use crate::wav::{Encoding, WavWriter};
+
+const EXAMPLES: &str = "\
+Examples:
+  klattice copy speech.wav -o copy.wav --grid          also writes copy.KlattGrid
+  klattice copy takes/*.wav -o copies --live           what the plugin plays
+  klattice copy speech.wav -o giant.wav --set copy_transpose=-7 --set copy_formant_shift=-3
+  klattice copy speech.wav -o robot.wav --live --set follow_pitch=off --set pitch=110";
+
+/// Copies recordings of a voice into tiers, and plays those
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// WAV, AIFF, FLAC, MP3 or Ogg Vorbis files
+    #[arg(required = true, value_name = "AUDIO")]
+    inputs: Vec<PathBuf>,
+    /// The WAV file to write, aligned with the input; with several inputs, a folder
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// Run exactly what the plugin runs, instead of refining the copy over the whole file
+    #[arg(long)]
+    live: bool,
+    /// Also write OUT.KlattGrid, for the parallel model
+    #[arg(long)]
+    grid: bool,
+    /// Set a parameter by its ID or name, such as copy_whisper=1; may be repeated
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = setting)]
+    settings: Vec<(Param, f32)>,
+}
+
+fn setting(text: &str) -> Result<(Param, f32), String> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
+    let param = Param::find(name.trim()).ok_or(format!("there is no parameter {name:?}"))?;
+    let spec = param.spec();
+    let [min, max] = [spec.min, spec.max].map(|end| spec.format(end));
+    let value = spec.parse(value).ok_or(format!("{} goes from {min} to {max}", spec.name))?;
+    Ok((param, value))
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let in_engine_only = args.settings.iter().find(|(param, _)| !CONTROLS.contains(param));
+    if let Some((param, _)) = in_engine_only.filter(|_| !args.live || args.grid) {
+        let allowed = CONTROLS.map(|control| control.spec().id).join(", ");
+        bail!("{} needs --live and no --grid; a grid takes only {allowed}", param.spec().id);
+    }
+    let patch = Patch::default().with([(Param::Copy, 1.0)]).with(args.settings.iter().copied());
+    batch::run(&args.inputs, &args.output, "wav", |job| copy_file(job, args, &patch))
+}
+
+fn copy_file(job: &Job, args: &Args, patch: &Patch) -> Result<()> {
+    let mut decoder = job.open_audio()?;
+    let rate_hz = decoder.rate_hz();
+    let mut wav = WavWriter::new(job.create()?, rate_hz, 1, Encoding::Pcm24)?;
+    let grid_file = args.grid.then(|| job.create_beside("KlattGrid")).transpose()?;
+    let mut live = args.live.then(|| AlignedEngine::new(rate_hz, patch));
+    let needs_grid = args.grid || !args.live;
+
+    let (mut samples, mut is_empty) = (Vec::new(), true);
+    while let Some(block) = decoder.next_block()? {
+        is_empty = false;
+        if let Some(live) = &mut live {
+            wav.write(live.process(block))?;
+        }
+        if needs_grid {
+            samples.extend_from_slice(block);
+        }
+        job.progress(decoder.progress() * if needs_grid { 0.1 } else { 1.0 });
+    }
+    ensure!(!is_empty, "the file has no samples");
+    if let Some(live) = &mut live {
+        wav.write(live.finish())?;
+    }
+    if needs_grid {
+        let method = if args.live { Method::Live } else { Method::Refined };
+        let progress = |done: f64| job.progress(0.1 + 0.8 * done);
+        let grid = copy::to_grid_with(&samples, rate_hz.into(), method, patch, progress)?;
+        if !args.live {
+            wav.write(&copy::render(&grid, rate_hz)?)?;
+        }
+        if let Some(mut file) = grid_file {
+            file.write_all(&klattgrid::write(&grid, Form::LongText))?;
+            file.commit()?;
+        }
+    }
+    wav.commit()
+}
+
+/// The plugin's engine, with its latency taken out as a host would.
+struct AlignedEngine {
+    engine: Engine,
+    to_skip: usize,
+    left: Vec<f32>,
+    right: Vec<f32>,
+}
+
+impl AlignedEngine {
+    fn new(rate_hz: u32, patch: &Patch) -> Self {
+        let mut engine = Engine::new(rate_hz.into());
+        engine.set_patch(patch);
+        Self { to_skip: engine.latency_samples(), engine, left: Vec::new(), right: Vec::new() }
+    }
+
+    fn process(&mut self, input: &[f32]) -> &[f32] {
+        input.clone_into(&mut self.left);
+        input.clone_into(&mut self.right);
+        self.engine.process(&mut self.left, &mut self.right);
+        for (left, right) in self.left.iter_mut().zip(&self.right) {
+            *left = (*left + right) / 2.0;
+        }
+        let skipped = self.to_skip.min(input.len());
+        self.to_skip -= skipped;
+        &self.left[skipped..]
+    }
+
+    fn finish(&mut self) -> &[f32] {
+        self.process(&vec![0.0; self.engine.latency_samples()])
+    }
+}

@@ -1,0 +1,174 @@
+//! The summed response of parallel formants and its derivatives, at all points at once.
+//!
+//! This is [`Response::in_parallel`](crate::voices::Response::in_parallel) with the delay that all
+//! branches share taken out, which leaves each feed purely real or purely imaginary.
+
+use std::f32::consts::PI;
+
+use super::envelope::{Envelope, POINTS, Row};
+use crate::grid::Bank;
+use crate::signal::Place;
+use crate::voices::{REFERENCE_RATE_HZ, parallel_place};
+
+/// Where a formant's unknowns lie among its three. All are natural logarithms.
+pub(super) const FREQUENCY: usize = 0;
+pub(super) const BANDWIDTH: usize = 1;
+pub(super) const AMPLITUDE: usize = 2;
+
+/// What depends only on the frequencies of the points.
+pub(super) struct Axis {
+    pub rate_hz: f32,
+    pub len: usize,
+    /// One minus the cosine of each point's angle.
+    pub versine: Row,
+    sine: Row,
+    direct: Row,
+    sloped: Row,
+    frication: Row,
+}
+
+impl Axis {
+    #[inline(always)]
+    pub fn new(envelope: &Envelope, rate_hz: f32) -> Self {
+        let zero = [0.0; POINTS];
+        let mut axis = Self {
+            rate_hz,
+            len: envelope.padded(),
+            versine: zero,
+            sine: zero,
+            direct: zero,
+            sloped: zero,
+            frication: zero,
+        };
+        let slope_gain = rate_hz / REFERENCE_RATE_HZ as f32;
+        for point in 0..axis.len {
+            let (sin, cos) = (PI * (envelope.frequency_hz[point] / rate_hz).min(0.499)).sin_cos();
+            let versine = 2.0 * sin * sin;
+            (axis.versine[point], axis.sine[point]) = (versine, 2.0 * sin * cos);
+            axis.direct[point] = cos * (1.0 + 0.092 * versine);
+            axis.sloped[point] = 2.0 * slope_gain * sin * (1.0 - 0.096 * versine);
+            axis.frication[point] = 1.0 - 0.184 * versine;
+        }
+        axis
+    }
+}
+
+/// One formant's complex response, and what its derivatives need.
+#[derive(Clone, Copy)]
+struct Branch {
+    response: [Row; 2],
+    /// One over the denominator.
+    inverse: [Row; 2],
+    /// By log frequency and by log bandwidth: the changes of log gain and of stiffness.
+    gain_slopes: [f32; 2],
+    stiffness_slopes: [f32; 2],
+    retention_slope: f32,
+}
+
+/// `N` formants side by side, and a bypass.
+pub(super) struct Sum<const N: usize> {
+    sockets: [(Place, f64); N],
+    branches: [Branch; N],
+    total: [Row; 2],
+    /// The squared magnitude of the sum.
+    pub power: Row,
+}
+
+impl<const N: usize> Sum<N> {
+    pub fn new(formants: [(Bank, usize); N]) -> Self {
+        let zero = [[0.0; POINTS]; 2];
+        let branch = Branch {
+            response: zero,
+            inverse: zero,
+            gain_slopes: [0.0; 2],
+            stiffness_slopes: [0.0; 2],
+            retention_slope: 0.0,
+        };
+        let sockets = formants.map(|(bank, number)| parallel_place(bank, number));
+        Self { sockets, branches: [branch; N], total: zero, power: zero[0] }
+    }
+
+    #[inline(always)]
+    pub fn evaluate(&mut self, axis: &Axis, unknowns: &[f32], bypass: f32) {
+        let len = axis.len.min(POINTS);
+        self.total = [[bypass; POINTS], [0.0; POINTS]];
+        for ((branch, &(place, sign)), own) in
+            self.branches.iter_mut().zip(&self.sockets).zip(unknowns.as_chunks::<3>().0)
+        {
+            let frequency = (own[FREQUENCY].exp() / axis.rate_hz).min(0.5);
+            let bandwidth = own[BANDWIDTH].exp() / axis.rate_hz;
+            let (damping, (sin, cos)) = (PI * bandwidth, (PI * frequency).sin_cos());
+            let gap = -(-damping).exp_m1();
+            let radius = 1.0 - gap;
+            let swing = 4.0 * radius * sin * sin;
+            let (stiffness, loss) = (swing + gap * gap, gap * (1.0 + radius));
+            let natural = frequency * frequency + bandwidth * bandwidth / 4.0;
+            let fade = ((0.5 - frequency) * 50.0).min(1.0);
+            let gain = sign as f32 * own[AMPLITUDE].exp() * fade * stiffness;
+            let gain = gain * frequency * bandwidth / natural;
+
+            let slopes =
+                [8.0 * PI * frequency * radius * sin * cos, damping * (2.0 * gap * radius - swing)];
+            let share = 2.0 * frequency * frequency / natural;
+            branch.stiffness_slopes = slopes;
+            branch.gain_slopes =
+                [1.0 - share + slopes[0] / stiffness, share - 1.0 + slopes[1] / stiffness];
+            branch.retention_slope = -2.0 * damping * radius * radius;
+
+            let (feed, [real, imaginary]) = match place {
+                Place::Sloped => (&axis.sloped, [0.0, gain]),
+                Place::Frication => (&axis.frication, [gain, 0.0]),
+                _ => (&axis.direct, [gain, 0.0]),
+            };
+            for (point, feed) in feed[..len].iter().enumerate() {
+                let (re, im) =
+                    (stiffness - (2.0 - loss) * axis.versine[point], loss * axis.sine[point]);
+                let scale = (re * re + im * im).recip();
+                let (re, im) = (re * scale, -im * scale);
+                (branch.inverse[0][point], branch.inverse[1][point]) = (re, im);
+                let (re, im) =
+                    (feed * (real * re - imaginary * im), feed * (real * im + imaginary * re));
+                (branch.response[0][point], branch.response[1][point]) = (re, im);
+                self.total[0][point] += re;
+                self.total[1][point] += im;
+            }
+        }
+        for point in 0..len {
+            self.power[point] = self.total[0][point].powi(2) + self.total[1][point].powi(2) + 1e-12;
+        }
+    }
+
+    /// Fills three rows for each formant with `scale` times the derivatives of the log magnitude.
+    #[inline(always)]
+    pub fn differentiate(&self, axis: &Axis, scale: &Row, rows: &mut [Row]) {
+        let len = axis.len.min(POINTS);
+        let mut against = [[0.0; POINTS]; 2];
+        for point in 0..len {
+            let scale = scale[point] / self.power[point];
+            against[0][point] = self.total[0][point] * scale;
+            against[1][point] = -self.total[1][point] * scale;
+        }
+        for (branch, rows) in self.branches.iter().zip(rows.as_chunks_mut::<3>().0) {
+            let Branch { response, inverse, gain_slopes, stiffness_slopes, retention_slope } =
+                branch;
+            for point in 0..len {
+                let times = |a: [f32; 2], b: &[Row; 2]| {
+                    let b = [b[0][point], b[1][point]];
+                    [a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]]
+                };
+                let share = times([response[0][point], response[1][point]], &against);
+                let [re, im] = times(share, inverse);
+                rows[AMPLITUDE][point] = share[0];
+                rows[FREQUENCY][point] = share[0] * gain_slopes[0] - re * stiffness_slopes[0];
+                rows[BANDWIDTH][point] = share[0] * gain_slopes[1] - re * stiffness_slopes[1]
+                    + retention_slope * (re * axis.versine[point] - im * axis.sine[point]);
+            }
+        }
+    }
+
+    /// The derivative of the log magnitude by the bypass gain.
+    #[inline(always)]
+    pub fn bypass_slope(&self, point: usize) -> f32 {
+        self.total[0][point] / self.power[point]
+    }
+}

@@ -1,0 +1,157 @@
+//! Playing with a copy: freeze, smoothing, transposition, formant shift and whisper.
+
+use std::f32::consts::{PI, TAU};
+
+use super::bank::{AMPLITUDE, BANDWIDTH, FREQUENCY};
+use super::source::Sources;
+use super::{LEVELS, TIERS, between, decibels, hiss, power_of, silence, tract};
+use crate::params::Param::{self, *};
+use crate::params::Patch;
+use crate::signal::Place;
+use crate::voices::{REFERENCE_RATE_HZ, parallel_place};
+
+/// The time constant with which the controls follow their knobs.
+const CONTROL_SMOOTHING_S: f32 = 0.015;
+/// The least that the tiers are smoothed while a freeze lets go, and for how long.
+const THAW_S: f32 = 0.008;
+const THAW_LASTS_S: f32 = 0.04;
+const GLIDING: [Param; 3] = [CopyTranspose, CopyFormantShift, CopyWhisper];
+/// In cascade these cancel their formants, which only the parallel model needs.
+const CANCELLED: [(Param, Param); 6] = [
+    (NasalAntiF1, NasalF1),
+    (NasalAntiB1, NasalB1),
+    (NasalAntiF2, NasalF2),
+    (NasalAntiB2, NasalB2),
+    (TrachealAntiF1, TrachealF1),
+    (TrachealAntiB1, TrachealB1),
+];
+
+pub(super) struct Controls {
+    hop_s: f32,
+    /// The copy after freezing and smoothing.
+    held: Patch,
+    /// The smoothed [`GLIDING`]; `None` before the first hop.
+    values: Option<[f32; 3]>,
+    thaw_left_s: f32,
+}
+
+impl Controls {
+    pub fn new(hop_s: f32) -> Self {
+        Self { hop_s, held: silence(), values: None, thaw_left_s: 0.0 }
+    }
+
+    pub fn reset(&mut self) {
+        *self = Self::new(self.hop_s);
+    }
+
+    /// Whether a sound is being held. A freeze in silence waits for the next sound.
+    pub fn is_frozen(&self, knobs: &Patch) -> bool {
+        knobs.is_on(CopyFreeze) && !is_silent(&self.held)
+    }
+
+    /// The tiers to play one hop later, given the fitted ones.
+    pub fn apply(&mut self, fitted: &Patch, knobs: &Patch, sources: &Sources) -> Patch {
+        if self.is_frozen(knobs) {
+            self.thaw_left_s = THAW_LASTS_S;
+        } else {
+            let least_s = if self.thaw_left_s > 0.0 { THAW_S } else { 0.0 };
+            self.thaw_left_s = (self.thaw_left_s - self.hop_s).max(0.0);
+            self.follow(fitted, (knobs[CopySmoothing] / 1000.0).max(least_s));
+        }
+        let wanted = GLIDING.map(|control| knobs[control]);
+        let share = 1.0 - (-self.hop_s / CONTROL_SMOOTHING_S).exp();
+        let values = self.values.get_or_insert(wanted);
+        for (value, wanted) in values.iter_mut().zip(wanted) {
+            let gap = wanted - *value;
+            *value = if gap.abs() < 1e-3 { wanted } else { *value + share * gap };
+        }
+        let [transpose, shift, whisper] = *values;
+
+        let mut tiers = self.held.clone();
+        if whisper > 0.0 {
+            turn_to_breath(&mut tiers, whisper, sources);
+        }
+        if transpose != 0.0 {
+            tiers.set(Pitch, tiers[Pitch] * (transpose / 12.0).exp2());
+            // More pulses a second carry more power.
+            raise(&mut tiers, VoicingAmplitude, -transpose / 4.0);
+        }
+        if shift != 0.0 {
+            shift_formants(&mut tiers, shift / 12.0);
+        }
+        for (antiformant, formant) in CANCELLED {
+            tiers.set(antiformant, tiers[formant]);
+        }
+        tiers
+    }
+
+    fn follow(&mut self, fitted: &Patch, time_constant_s: f32) {
+        if time_constant_s <= 0.0 {
+            return self.held.clone_from(fitted);
+        }
+        let share = 1.0 - (-self.hop_s / time_constant_s).exp();
+        // After silence there is nothing to slur from.
+        let shape_share = if is_silent(&self.held) { 1.0 } else { share };
+        for &tier in TIERS {
+            let share = if LEVELS.contains(&tier) { share } else { shape_share };
+            self.held.set(tier, between(tier, self.held[tier], fitted[tier], share));
+        }
+    }
+}
+
+pub(super) fn is_silent(tiers: &Patch) -> bool {
+    LEVELS.iter().all(|&level| tiers[level] <= 0.0)
+}
+
+/// Changes a level, unless it is off.
+pub(super) fn raise(tiers: &mut Patch, level: Param, by_db: f32) {
+    if tiers[level] > level.spec().min {
+        tiers.set(level, tiers[level] + by_db);
+    }
+}
+
+/// Moves every resonance, and keeps the balance and the power of the sources.
+fn shift_formants(tiers: &mut Patch, octaves: f32) {
+    let (ratio, power_db) = (octaves.exp2(), decibels(octaves.exp2()));
+    for params in tract::FORMANTS.iter().map(|row| &row.1).chain(&hiss::FORMANTS) {
+        tiers.set(params[FREQUENCY], tiers[params[FREQUENCY]] * ratio);
+        tiers.set(params[BANDWIDTH], tiers[params[BANDWIDTH]] * ratio);
+    }
+    for ((bank, number), params, _) in tract::FORMANTS {
+        if parallel_place(bank, number).0 == Place::Sloped {
+            raise(tiers, params[AMPLITUDE], -2.0 * power_db);
+        }
+    }
+    raise(tiers, VoicingAmplitude, power_db);
+    raise(tiers, BreathinessAmplitude, -power_db);
+    raise(tiers, AspirationAmplitude, -power_db);
+}
+
+/// Gives `share` of the voicing's power to aspiration.
+fn turn_to_breath(tiers: &mut Patch, share: f32, sources: &Sources) {
+    if tiers[VoicingAmplitude] <= 0.0 {
+        return;
+    }
+    // The power that each source would put into the formants' peaks.
+    let (mut voiced, mut breathed) = (0.0, 1e-20);
+    let tilt = power_of(tiers[SpectralTilt]) - 1.0;
+    for ((bank, number), [frequency, bandwidth, amplitude], _) in tract::FORMANTS {
+        let hz = tiers[frequency];
+        let sloped = parallel_place(bank, number).0 == Place::Sloped;
+        let feed = if sloped { TAU * hz / REFERENCE_RATE_HZ as f32 } else { 1.0 };
+        let area = power_of(tiers[amplitude]) * feed * feed * PI / 2.0 * tiers[bandwidth];
+        let kept = (1.0 + tilt * (hz / 3000.0).powi(2)).recip();
+        let pulses = sources.voicing(hz.max(tiers[Pitch]), tiers[Pitch], tiers[OpenPhase]).0;
+        voiced += area * pulses * kept;
+        // Aspiration skips the tilt, so the formants take it over.
+        let darkening = kept.powf(share);
+        tiers.set(amplitude, tiers[amplitude] + decibels(darkening));
+        breathed += area * darkening * sources.aspiration(hz);
+    }
+    tiers.set(SpectralTilt, tiers[SpectralTilt] * (1.0 - share));
+    let added = power_of(tiers[VoicingAmplitude]) * share * share * voiced / breathed;
+    tiers.set(AspirationAmplitude, decibels(power_of(tiers[AspirationAmplitude]) + added));
+    for level in [VoicingAmplitude, BreathinessAmplitude] {
+        raise(tiers, level, decibels(1.0 - share * share));
+    }
+}

@@ -1,0 +1,126 @@
+//! The spectral envelope, read at the harmonics under a window of a few periods.
+
+use realfft::num_complex::Complex32;
+
+use super::history::Excerpt;
+use super::spectrum::Transform;
+
+/// Points are worked on this many at a time.
+pub(super) const LANES: usize = 16;
+/// The most points that an envelope has.
+pub(super) const POINTS: usize = 5 * LANES;
+const HIGHEST_HZ: f32 = 18_000.0;
+
+/// A value for each point.
+pub(super) type Row = [f32; POINTS];
+
+/// Power densities at rising frequencies. Points past `count` are harmless and have no weight.
+#[derive(Clone)]
+pub(super) struct Envelope {
+    pub count: usize,
+    pub frequency_hz: Row,
+    /// In full-scale power per hertz.
+    pub density: Row,
+    /// The stretch of spectrum that a point stands for; 0 for a point between two harmonics.
+    pub width_hz: Row,
+    /// How much a point counts in a fit, before its level is considered.
+    pub weight: Row,
+}
+
+impl Envelope {
+    /// Lays out the points: on the harmonics where the ear resolves them, and sparser above.
+    fn new(spacing_hz: f32, top_hz: f32) -> Self {
+        let mut points = Self {
+            count: 0,
+            frequency_hz: [1000.0; POINTS],
+            density: [1.0; POINTS],
+            width_hz: [0.0; POINTS],
+            weight: [0.0; POINTS],
+        };
+        let mut edge_hz = spacing_hz / 2.0;
+        while points.count + 2 <= POINTS {
+            let wanted_hz = 60.0 + 0.032 * edge_hz;
+            let width_hz = wanted_hz.max(spacing_hz);
+            let centre_hz = edge_hz + width_hz / 2.0;
+            if centre_hz > top_hz {
+                break;
+            }
+            let weight = width_hz / (centre_hz + 400.0) / (1.0 + (centre_hz / 6000.0).powi(2));
+            points.add(centre_hz, width_hz, weight);
+            edge_hz += width_hz;
+            // Left free, a formant could grow without limit between the harmonics of a high voice.
+            if spacing_hz > 2.0 * wanted_hz && edge_hz < top_hz {
+                points.add(edge_hz, 0.0, 0.05 * weight);
+            }
+        }
+        points
+    }
+
+    fn add(&mut self, frequency_hz: f32, width_hz: f32, weight: f32) {
+        let index = self.count;
+        (self.frequency_hz[index], self.width_hz[index]) = (frequency_hz, width_hz);
+        (self.weight[index], self.count) = (weight, index + 1);
+    }
+
+    /// The count, rounded up to whole vectors.
+    #[inline(always)]
+    pub fn padded(&self) -> usize {
+        self.count.next_multiple_of(LANES).min(POINTS)
+    }
+
+    /// The power of a spectrum that has these densities at the points.
+    pub fn integrate(&self, density: &Row) -> f32 {
+        density.iter().zip(&self.width_hz).take(self.count).map(|(value, hz)| value * hz).sum()
+    }
+
+    /// The power above a frequency.
+    pub fn power_above(&self, lowest_hz: f32) -> f32 {
+        let above = (0..self.count).filter(|&point| self.frequency_hz[point] > lowest_hz);
+        above.map(|point| self.density[point] * self.width_hz[point]).sum()
+    }
+}
+
+pub(super) struct Reader {
+    bins: Vec<Complex32>,
+    /// The power below the lower edge of each bin.
+    below: Vec<f64>,
+}
+
+impl Reader {
+    pub fn new(transform: &Transform) -> Self {
+        let bins = transform.make_bins();
+        Self { below: vec![0.0; bins.len() + 1], bins }
+    }
+
+    /// The envelope of a sound whose harmonics are `spacing_hz` apart.
+    pub fn read(
+        &mut self,
+        transform: &mut Transform,
+        excerpt: Excerpt,
+        spacing_hz: f32,
+        reach_s: f32,
+    ) -> Envelope {
+        transform.apply(excerpt, reach_s, &mut self.bins);
+        let mut sum = 0.0;
+        for (below, bin) in self.below[1..].iter_mut().zip(&self.bins) {
+            sum += f64::from(bin.norm_sqr());
+            *below = sum;
+        }
+        let below = |hz: f32| {
+            let position = (hz / transform.bin_hz + 0.5).min(self.bins.len() as f32);
+            let index = (position as usize).min(self.bins.len() - 1);
+            let part = f64::from(position - index as f32);
+            self.below[index] + part * (self.below[index + 1] - self.below[index])
+        };
+        let mut envelope = Envelope::new(spacing_hz, HIGHEST_HZ.min(0.49 * excerpt.rate_hz));
+        // The floor is far under anything audible beside the rest, and keeps ratios finite.
+        let floor = 1e-12 * sum as f32 + 1e-20;
+        for point in 0..envelope.count {
+            let (hz, width_hz) =
+                (envelope.frequency_hz[point], envelope.width_hz[point].max(spacing_hz));
+            let power = below(hz + width_hz / 2.0) - below(hz - width_hz / 2.0);
+            envelope.density[point] = power as f32 / width_hz + floor;
+        }
+        envelope
+    }
+}

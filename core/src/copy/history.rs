@@ -1,0 +1,111 @@
+//! The recent input, without DC, at a rate no higher than the spectrum needs.
+
+use std::f64::consts::TAU;
+
+/// Faster input is averaged down by a whole factor.
+const MOST_RATE_HZ: f64 = 50_000.0;
+const HIGH_PASS_HZ: f64 = 12.0;
+const KEPT_S: f64 = 0.08;
+
+pub(super) struct History {
+    /// Twice as long as what is kept, so that it is moved back only now and then.
+    samples: Vec<f32>,
+    end: usize,
+    factor: usize,
+    rate_hz: f64,
+    sum: f64,
+    summed: usize,
+    offset: f64,
+}
+
+impl History {
+    pub fn new(input_rate_hz: f64) -> Self {
+        let factor = (input_rate_hz / MOST_RATE_HZ).ceil();
+        let rate_hz = input_rate_hz / factor;
+        let kept = (KEPT_S * rate_hz) as usize;
+        let (samples, factor) = (vec![0.0; 2 * kept], factor as usize);
+        Self { samples, end: kept, factor, rate_hz, sum: 0.0, summed: 0, offset: 0.0 }
+    }
+
+    pub fn reset(&mut self) {
+        self.samples.fill(0.0);
+        (self.sum, self.summed, self.offset) = (0.0, 0, 0.0);
+    }
+
+    pub fn rate_hz(&self) -> f32 {
+        self.rate_hz as f32
+    }
+
+    pub fn push(&mut self, input: &[f32]) {
+        let (kept, share) = (self.samples.len() / 2, (self.factor as f64).recip());
+        let leak = TAU * HIGH_PASS_HZ / self.rate_hz;
+        for &sample in input {
+            self.sum += f64::from(sample);
+            self.summed += 1;
+            if self.summed < self.factor {
+                continue;
+            }
+            if self.end == self.samples.len() {
+                self.samples.copy_within(kept.., 0);
+                self.end = kept;
+            }
+            let mut clean = self.sum * share - self.offset;
+            // Ending the decay keeps subnormal numbers out.
+            if clean.abs() < 1e-9 {
+                clean = 0.0;
+            }
+            self.offset += leak * clean;
+            self.samples[self.end] = clean as f32;
+            (self.end, self.sum, self.summed) = (self.end + 1, 0.0, 0);
+        }
+    }
+
+    /// The signal around the instant `ago_s` before its end.
+    pub fn around(&self, ago_s: f32) -> Excerpt<'_> {
+        let samples = &self.samples[self.end - self.samples.len() / 2..self.end];
+        let rate_hz = self.rate_hz();
+        Excerpt { samples, centre: samples.len() as f32 - ago_s * rate_hz, rate_hz }
+    }
+}
+
+/// A stretch of signal and an instant in it.
+#[derive(Clone, Copy)]
+pub(super) struct Excerpt<'a> {
+    pub samples: &'a [f32],
+    /// The instant, as a position in `samples`.
+    pub centre: f32,
+    pub rate_hz: f32,
+}
+
+impl Excerpt<'_> {
+    /// How much signal there is after the instant.
+    pub fn ahead_s(&self) -> f32 {
+        (self.samples.len() as f32 - self.centre) / self.rate_hz
+    }
+
+    pub fn shifted(self, by_s: f32) -> Self {
+        Self { centre: self.centre + by_s * self.rate_hz, ..self }
+    }
+
+    /// The samples between two times, counted from the instant.
+    pub fn between(&self, from_s: f32, to_s: f32) -> &[f32] {
+        let place =
+            |time_s: f32| ((self.centre + time_s * self.rate_hz) as usize).min(self.samples.len());
+        self.samples.get(place(from_s)..place(to_s)).unwrap_or_default()
+    }
+
+    /// The mean square under a triangle that reaches `reach_s` to each side. Where that is a whole
+    /// number of periods, the result does not depend on where the pulses fall.
+    pub fn power(&self, reach_s: f32) -> f32 {
+        let reach = (reach_s * self.rate_hz).max(1.0);
+        let first = (self.centre - reach).ceil().max(0.0) as usize;
+        let (mut energy, mut total) = (0.0, 1e-9);
+        for (index, sample) in self.samples.iter().enumerate().skip(first).take(2 * reach as usize)
+        {
+            let weight = reach - (index as i32 as f32 - self.centre).abs();
+            energy += weight * sample * sample;
+            total += weight;
+        }
+        energy / total
+    }
+}
