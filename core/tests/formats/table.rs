@@ -128,6 +128,15 @@ fn a_track_sounds_at_its_measured_level() {
 }
 
 #[test]
+fn a_hiss_with_its_formants_crowded_high_keeps_its_level_too() {
+    for f0 in [0, 330] {
+        let row = format!("1,{f0},4300,6500,7250,7350,7450,-24");
+        let grid = parse(&format!("time,f0,f1,f2,f3,f4,f5,level_db\n{row}\n")).unwrap();
+        assert!((level_db(&grid, 0.1, 0.9) + 24.0).abs() < 1.5, "{f0}");
+    }
+}
+
+#[test]
 fn the_span_and_the_frication_slots_survive_a_round_trip() {
     let grid = Grid::new(2.0, 3.0)
         .with(TierId::Pitch, Tier::from_iter([(1.125, 100.0), (4.0, 200.0)]))

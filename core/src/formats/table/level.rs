@@ -10,9 +10,9 @@ use rustfft::num_complex::Complex64;
 use crate::grid::{Aspect, Bank, Grid, Tier, TierId};
 
 const RATE_HZ: f64 = 44_100.0;
-/// Above this, speech through a cascade has next to no power.
-const TOP_HZ: f64 = 6000.0;
-const MAX_HARMONICS: usize = 128;
+/// This far above its highest formant, a cascade passes next to no power.
+const SKIRT_HZ: f64 = 2000.0;
+const MAX_HARMONICS: usize = 256;
 const NOISE_STEP_HZ: f64 = 40.0;
 /// Keeps the peak of a very narrow formant finite, and wide enough for the steps to find.
 const MIN_BANDWIDTH_HZ: f64 = 30.0;
@@ -38,14 +38,18 @@ pub(super) fn follow(grid: &mut Grid, levels: &Tier, is_voiced: impl Fn(f64) -> 
         tract.extend(formants.iter().filter_map(|[frequency, bandwidth]| {
             Some(Resonator::new(frequency.value_at(time_s)?, bandwidth.value_at(time_s)?))
         }));
+        let highest_hz = tract.iter().map(|formant| formant.frequency_hz).reduce(f64::max);
+        let top_hz = highest_hz.map_or(RATE_HZ, |hz| hz + SKIRT_HZ).min(RATE_HZ / 2.0);
         let pitch_hz = pitch.value_at(time_s).unwrap_or(top_pitch_hz);
         // The steepest pulse of the whole sound peaks at 1, and the others in proportion.
         let voice_power = (pitch_hz / top_pitch_hz).powi(2)
-            * (cosines(pitch_hz).zip(&harmonic_powers))
+            * (cosines(pitch_hz, top_hz).zip(&harmonic_powers))
                 .map(|(cosine, power)| power * gain(&tract, cosine))
                 .sum::<f64>();
         let noise_power = NOISE_STEP_HZ / (RATE_HZ / 2.0)
-            * cosines(NOISE_STEP_HZ).map(|c| noise_density(c) * gain(&tract, c)).sum::<f64>();
+            * cosines(NOISE_STEP_HZ, top_hz)
+                .map(|c| noise_density(c) * gain(&tract, c))
+                .sum::<f64>();
         let source_db = |power: f64, is_used: bool| {
             let gain_db = 10.0 * power.max(1e-10).log10().min(20.0);
             let level_db = point.value + FULL_SCALE_DB - gain_db;
@@ -76,15 +80,16 @@ fn noise_density(cosine: f64) -> f64 {
 }
 
 /// cos ω at each multiple of `step_hz` up to the top, and at least at the first.
-fn cosines(step_hz: f64) -> impl Iterator<Item = f64> {
+fn cosines(step_hz: f64, top_hz: f64) -> impl Iterator<Item = f64> {
     let first = (TAU * step_hz / RATE_HZ).cos();
     let next = move |&(before, now): &(f64, f64)| Some((now, 2.0 * first * now - before));
-    let count = ((TOP_HZ / step_hz) as usize).max(1);
+    let count = ((top_hz / step_hz) as usize).max(1);
     std::iter::successors(Some((1.0, first)), next).map(|pair| pair.1).take(count)
 }
 
 /// The feedback of y[n] = (1 − b − c) x[n] + b y[n − 1] + c y[n − 2].
 struct Resonator {
+    frequency_hz: f64,
     b: f64,
     c: f64,
 }
@@ -92,13 +97,17 @@ struct Resonator {
 impl Resonator {
     fn new(frequency_hz: f64, bandwidth_hz: f64) -> Self {
         let radius = (-PI * bandwidth_hz.max(MIN_BANDWIDTH_HZ) / RATE_HZ).exp();
-        Self { b: 2.0 * radius * (TAU * frequency_hz / RATE_HZ).cos(), c: -radius * radius }
+        Self {
+            frequency_hz,
+            b: 2.0 * radius * (TAU * frequency_hz / RATE_HZ).cos(),
+            c: -radius * radius,
+        }
     }
 }
 
 /// The power gain of a cascade at the frequency with this cos ω.
 fn gain(tract: &[Resonator], cosine: f64) -> f64 {
-    let one = |&Resonator { b, c }: &Resonator| {
+    let one = |&Resonator { b, c, .. }: &Resonator| {
         let (real, imaginary) = ((1.0 - c) * cosine - b, 1.0 + c);
         (1.0 - b - c).powi(2) / (real * real + imaginary * imaginary * (1.0 - cosine * cosine))
     };
