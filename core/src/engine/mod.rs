@@ -1,10 +1,12 @@
-//! All that the plugin runs: the instrument, the live copy, the dry mix and the limiter.
+//! All that the plugin runs: the instrument, the live copy, its recording, and the output.
 
 mod dry;
 mod follow;
 mod limiter;
+mod record;
 
 pub use limiter::CEILING;
+pub use record::{LaneEvent, MAX_TAKE_S, Recording, Sink, Take, TakeEvent};
 
 use crate::analysis::Frame;
 use crate::copy::LiveCopy;
@@ -12,21 +14,33 @@ use crate::instrument::{Clip, Event, Instrument, Note, Transport};
 use crate::params::{Group, Param, Patch};
 use dry::Dry;
 use limiter::Limiter;
+use record::Recorder;
 
 /// The most samples that are worked on at a time.
 const CHUNK: usize = 256;
 /// Input is clipped here, 40 dB over full scale.
-const MOST_INPUT: f32 = 100.0;
+const LOUDEST_INPUT: f32 = 100.0;
+/// Input below this is silence, which keeps denormals out.
+const QUIETEST_INPUT: f32 = 1e-15;
+/// The longest that a host takes to send written values back.
+const ECHO_S: f64 = 0.25;
 
 /// A voice synthesizer with an input. After `new`, no method allocates, frees, locks or waits.
 ///
 /// A change takes effect on the next sample processed, and the output does not depend on how it is
 /// cut into buffers.
 pub struct Engine {
+    rate_hz: f64,
+    /// Whether bypassing passes the input; an instrument's side-chain stays unheard.
+    is_effect: bool,
     /// The parameters as the user or the host set them.
     knobs: Patch,
     instrument: Instrument,
     copy: LiveCopy,
+    /// The copy has an update that takes effect on the next sample.
+    update_is_due: bool,
+    recorder: Recorder,
+    echo_left_s: f64,
     dry: Dry,
     limiter: Limiter,
     /// The input of the current chunk: left, right and both.
@@ -38,7 +52,12 @@ impl Engine {
     pub fn new(sample_rate_hz: f64) -> Self {
         let copy = LiveCopy::new(sample_rate_hz);
         Self {
+            rate_hz: sample_rate_hz,
+            is_effect: false,
             knobs: Patch::default(),
+            update_is_due: false,
+            recorder: Recorder::new(),
+            echo_left_s: 0.0,
             instrument: Instrument::new(sample_rate_hz),
             dry: Dry::new(sample_rate_hz, copy.latency_samples()),
             copy,
@@ -47,8 +66,17 @@ impl Engine {
         }
     }
 
+    /// An engine with `Copy` on, whose bypass passes the input.
+    pub fn effect(sample_rate_hz: f64) -> Self {
+        let mut engine = Self { is_effect: true, ..Self::new(sample_rate_hz) };
+        engine.set(Param::Copy, 1.0);
+        engine
+    }
+
     /// Silences everything and forgets the past. The patch, the tuning and the clip stay.
     pub fn reset(&mut self) {
+        (self.update_is_due, self.echo_left_s) = (false, 0.0);
+        self.recorder.interrupt();
         self.copy.reset();
         self.apply_all(None);
         self.instrument.reset();
@@ -83,13 +111,14 @@ impl Engine {
         if self.knobs[param] == before {
             return;
         }
+        self.recorder.follow_switches(&self.knobs);
         if was_listening && !self.is_listening() {
             self.copy.reset();
         }
         if param == Param::Drone || param.spec().group == Group::Copy {
             self.apply_all(None);
         } else {
-            follow::apply(param, &self.knobs, self.copy.latest(), None, &mut self.instrument);
+            self.apply(param, None);
         }
     }
 
@@ -105,6 +134,7 @@ impl Engine {
 
     /// See [`Instrument::set_transport`].
     pub fn set_transport(&mut self, transport: Transport) {
+        self.recorder.follow_transport(self.instrument.transport(), transport);
         self.instrument.set_transport(transport);
     }
 
@@ -125,9 +155,18 @@ impl Engine {
 
     /// Replaces the input in `left` and `right` by the output. For a mono input, fill both alike.
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
+        self.process_and_record(left, right, &mut ());
+    }
+
+    /// The same, with `sink` receiving the automation and the take.
+    pub fn process_and_record(&mut self, left: &mut [f32], right: &mut [f32], sink: &mut dyn Sink) {
         let total = left.len().min(right.len());
         let mut done = 0;
         while done < total {
+            self.recorder.close(&self.knobs, done, sink);
+            if std::mem::take(&mut self.update_is_due) {
+                self.follow_update(done, sink);
+            }
             let until_update =
                 if self.is_listening() { self.copy.samples_until_update() } else { CHUNK };
             let span = done..total.min(done + until_update.min(CHUNK));
@@ -136,41 +175,87 @@ impl Engine {
         }
     }
 
+    /// What `Write Automation` and `Keep Take` are doing.
+    pub fn recording(&self) -> [Recording; 2] {
+        [self.recorder.automation, self.recorder.take]
+    }
+
+    /// Ends the gestures and the take now, for when processing stops.
+    pub fn stop_recording(&mut self, sink: &mut dyn Sink) {
+        self.recorder.interrupt();
+        self.recorder.close(&self.knobs, 0, sink);
+    }
+
+    /// Stops `Write Automation` and `Keep Take` until each is switched off and on. Call it after
+    /// loading a project, which must not overwrite what it recorded.
+    pub fn disarm(&mut self) {
+        self.recorder.disarm();
+    }
+
+    fn follow_update(&mut self, offset: usize, sink: &mut dyn Sink) {
+        let update = self.copy.latest();
+        let timing = (self.instrument.transport(), update.glide_samples as f64 / self.rate_hz);
+        self.recorder.write(&self.knobs, update, timing, offset, sink);
+        if update.active && self.recorder.automation == Recording::Writing {
+            self.echo_left_s = ECHO_S;
+        }
+        if self.knobs.is_on(Param::Copy) {
+            self.apply_all(Some(update.glide_samples));
+        }
+    }
+
     fn process_chunk(&mut self, left: &mut [f32], right: &mut [f32]) {
-        let count = left.len();
+        let (count, listening) = (left.len(), self.is_listening());
         let [dry_left, dry_right, mono] = self.input.each_mut().map(|side| &mut side[..count]);
-        let clean = |sample: f32| {
-            if (1e-20..=f32::MAX).contains(&sample.abs()) {
-                sample.clamp(-MOST_INPUT, MOST_INPUT)
-            } else {
-                0.0
+        for (dry, input) in [(&mut *dry_left, &*left), (&mut *dry_right, &*right)] {
+            for (dry, &sample) in dry.iter_mut().zip(input) {
+                let is_number = (sample.abs() > QUIETEST_INPUT) & (sample.abs() <= f32::MAX);
+                *dry = if is_number { sample.clamp(-LOUDEST_INPUT, LOUDEST_INPUT) } else { 0.0 };
             }
-        };
-        for index in 0..count {
-            (dry_left[index], dry_right[index]) = (clean(left[index]), clean(right[index]));
-            mono[index] = (dry_left[index] + dry_right[index]) / 2.0;
         }
         self.instrument.render(left, right);
-        self.dry.mix([dry_left, dry_right], 1.0 - self.knobs[Param::CopyMix] / 100.0, left, right);
+        let wet = self.knobs[Param::CopyMix] / 100.0;
+        let gains = if self.knobs.is_on(Param::Bypass) {
+            [0.0, f32::from(self.is_effect)]
+        } else {
+            [wet, 1.0 - wet]
+        };
+        self.dry.mix([dry_left, dry_right], gains, left, right);
         self.limiter.process(left, right);
-        if self.is_listening() && self.copy.push(&self.input[2][..count], &self.knobs) {
-            self.apply_all(Some(self.copy.latest().glide_samples));
+
+        let elapsed_s = count as f64 / self.rate_hz;
+        self.recorder.advance(elapsed_s);
+        self.echo_left_s -= elapsed_s;
+        if listening {
+            for (mono, (left, right)) in mono.iter_mut().zip(dry_left.iter().zip(&*dry_right)) {
+                *mono = (left + right) / 2.0;
+            }
+            self.update_is_due = self.copy.push(mono, &self.knobs);
         }
     }
 
     fn is_listening(&self) -> bool {
-        self.knobs.is_on(Param::Copy) || self.knobs.is_on(Param::WriteAutomation)
+        self.knobs.is_on(Param::Copy) || self.recorder.is_listening()
     }
 
     fn apply_all(&mut self, glide_samples: Option<usize>) {
-        for param in Param::all() {
-            follow::apply(
-                param,
-                &self.knobs,
-                self.copy.latest(),
-                glide_samples,
-                &mut self.instrument,
-            );
+        Param::all().for_each(|param| self.apply(param, glide_samples));
+    }
+
+    /// Gives the instrument one parameter, from its knob or from the copy.
+    fn apply(&mut self, param: Param, glide_samples: Option<usize>) {
+        let (knobs, copy) = (&self.knobs, self.copy.latest());
+        // Silent input gives way to a drone, such as recorded lanes, but not to their late echo.
+        let drone_plays = knobs.is_on(Param::Drone) && self.echo_left_s <= 0.0;
+        let copying = knobs.is_on(Param::Copy) && (copy.active || !drone_plays);
+        if copying && param == Param::Drone {
+            self.instrument.set(param, f32::from(copy.active));
+        } else if !copying || !follow::follows(param, knobs) {
+            self.instrument.set(param, knobs[param]);
+        } else if let Some(samples) = glide_samples {
+            self.instrument.glide(param, copy.tiers[param], samples);
+        } else {
+            self.instrument.set(param, copy.tiers[param]);
         }
     }
 }

@@ -38,6 +38,8 @@ impl Channel {
     pub fn control(&mut self, number: u8, value: f32) {
         match number {
             1 => self.mod_wheel = value,
+            // Some hosts send every controller's resting value when they start.
+            2 if value == 0.0 && self.breath.is_none() => {}
             2 => self.breath = Some(value),
             7 => self.volume = value * value,
             10 => self.pan = ((value * 127.0 - 64.0) / 63.0).max(-1.0),

@@ -257,7 +257,8 @@ impl Instrument {
     /// Whether new voices play the clip. A live copy goes before it.
     fn plays_clip(&self) -> bool {
         let patch = &self.knobs.patch;
-        let copying = patch.is_on(Param::Copy) && patch.is_on(Param::Drone);
+        let copying =
+            patch.is_on(Param::Copy) && (patch.is_on(Param::Drone) || patch.is_on(Param::KeepTake));
         self.clip.is_some()
             && !self.clip_is_leaving
             && !copying

@@ -48,6 +48,13 @@ choices! {
         /// Notes only.
         Notes,
     }
+    /// Which automation lanes are written.
+    LaneSet for LaneSet {
+        /// All that the copy needs.
+        Full,
+        /// Pitch, level and F1 to F3.
+        Small,
+    }
     /// How the stored grid is played.
     ClipMode for ClipMode {
         /// Not at all: notes play the parameters.

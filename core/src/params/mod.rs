@@ -11,7 +11,7 @@ pub mod vowels;
 use std::ops::Index;
 
 pub(crate) use choices::LFO_LENGTHS;
-pub use choices::{ClipMode, ClipModel, ClipPitch, PitchSource, VoiceMode};
+pub use choices::{ClipMode, ClipModel, ClipPitch, LaneSet, PitchSource, VoiceMode};
 pub use spec::{Group, Scale, Spec};
 pub use table::Param;
 
@@ -37,6 +37,11 @@ impl Param {
             let Spec { id, name, .. } = param.spec();
             id.eq_ignore_ascii_case(id_or_name) || name.eq_ignore_ascii_case(id_or_name)
         })
+    }
+
+    /// Whether choosing a preset sets it. Bypass and the recording controls are not part of a sound.
+    pub fn is_in_presets(self) -> bool {
+        self != Self::Bypass && self.spec().group != Group::Recording
     }
 
     /// The parameter that plays a grid tier, if the live instrument has one.

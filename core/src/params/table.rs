@@ -2,7 +2,7 @@
 //!
 //! IDs, ranges and scales are stored in users' projects: add rows, and never change those.
 
-use super::choices::{ClipMode, ClipModel, ClipPitch, LFO_NAMES, PitchSource, VoiceMode};
+use super::choices::{ClipMode, ClipModel, ClipPitch, LFO_NAMES, LaneSet, PitchSource, VoiceMode};
 use super::declare::{
     amplitude, bandwidth, choice, delta, frequency, gain, knob, level, switch, time,
 };
@@ -189,4 +189,10 @@ parameters! {
     FollowFormants, "follow_formants", "Follow Formants": switch(Group::Copy, true, "Formant frequencies and bandwidths follow the input, not the knobs or lanes.");
     FollowAmplitudes, "follow_amplitudes", "Follow Amplitudes": switch(Group::Copy, true, "Voicing, voice quality and formant amplitudes follow the input, not the knobs or lanes.");
     FollowNoise, "follow_noise", "Follow Noise": switch(Group::Copy, true, "Aspiration, breathiness and frication follow the input, not the knobs or lanes.");
+
+    // Recording and output.
+    LaneSet, "lane_set", "Lane Set": choice(Recording, LaneSet::NAMES, "Full writes all that the copy needs. Small writes pitch, level and F1 to F3, for the default patch.");
+    LaneDetail, "lane_detail", "Lane Detail": knob(Recording, 0.5, "Higher writes smaller movements, and so more points.");
+    KeepTake, "keep_take", "Keep Take": switch(Recording, false, "Records the next take into the plugin's own clip, replacing it.");
+    Bypass, "bypass", "Bypass": switch(Output, false, "Passes the effect's input, and mutes the instrument.");
 }
