@@ -1,0 +1,141 @@
+//! The parameter table, as the framework's parameters.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use klattice_core::instrument::PER_NOTE_PARAMS;
+use klattice_core::params::{Param, Patch, Scale};
+use nice_plug::prelude::{
+    BoolParam, FloatParam, FloatRange, IntParam, IntRange, Param as _, ParamPtr,
+};
+
+use crate::project::Project;
+
+/// A bit for each parameter that the audio thread has yet to read.
+type Changed = [AtomicU64; Param::COUNT.div_ceil(64)];
+
+enum HostParam {
+    Float(FloatParam),
+    Int(IntParam),
+    Bool(BoolParam),
+}
+
+/// All that a host saves: the parameters, and the rest of the project.
+pub(crate) struct HostParams {
+    /// Never resized, so that the pointers handed to the framework stay valid.
+    params: Box<[HostParam]>,
+    changed: Arc<Changed>,
+    pub project: Arc<Project>,
+}
+
+impl HostParams {
+    pub fn new(defaults: &Patch) -> Self {
+        let changed = Arc::new([const { AtomicU64::new(0) }; _]);
+        let params = Param::all().map(|param| declare(param, defaults[param], &changed)).collect();
+        Self { params, changed, project: Project::new() }
+    }
+
+    pub fn pointer(&self, param: Param) -> ParamPtr {
+        match &self.params[param as usize] {
+            HostParam::Float(param) => param.as_ptr(),
+            HostParam::Int(param) => param.as_ptr(),
+            HostParam::Bool(param) => param.as_ptr(),
+        }
+    }
+
+    /// Hands the framework's parameter to `visitor`.
+    pub fn visit<R>(&self, param: Param, visitor: impl Visitor<R>) -> R {
+        match &self.params[param as usize] {
+            HostParam::Float(param) => visitor.visit(param),
+            HostParam::Int(param) => visitor.visit(param),
+            HostParam::Bool(param) => visitor.visit(param),
+        }
+    }
+
+    /// The value, with the host's modulation.
+    pub fn value(&self, param: Param) -> f32 {
+        match &self.params[param as usize] {
+            HostParam::Float(param) => param.value(),
+            HostParam::Int(param) => param.value() as f32,
+            HostParam::Bool(param) => f32::from(param.value()),
+        }
+    }
+
+    pub fn patch(&self) -> Patch {
+        Patch::default().with(Param::all().map(|param| (param, self.value(param))))
+    }
+
+    /// Hands over each parameter that has changed since the last call. For the audio thread only.
+    pub fn take_changes(&self, mut apply: impl FnMut(Param, f32)) {
+        for (word, params) in self.changed.iter().zip(Param::ALL.chunks(64)) {
+            if word.load(Ordering::Relaxed) == 0 {
+                continue;
+            }
+            let mut bits = word.swap(0, Ordering::Acquire);
+            while let Some(&param) = params.get(bits.trailing_zeros() as usize) {
+                apply(param, self.value(param));
+                bits &= bits - 1;
+            }
+        }
+    }
+}
+
+impl Drop for HostParams {
+    fn drop(&mut self) {
+        self.project.worker.stop();
+    }
+}
+
+/// Work on a framework parameter of any type.
+pub(crate) trait Visitor<R> {
+    fn visit(self, param: &impl nice_plug::prelude::Param) -> R;
+}
+
+fn declare(param: Param, default: f32, changed: &Arc<Changed>) -> HostParam {
+    let (spec, changed, index) = (param.spec(), Arc::clone(changed), param as usize);
+    let mark = move || {
+        changed[index / 64].fetch_or(1 << (index % 64), Ordering::Release);
+    };
+    // The framework joins value and unit with nothing between.
+    let unit = match spec.unit {
+        "Hz" => " Hz",
+        "dB" => " dB",
+        "ms" => " ms",
+        "st" => " st",
+        "ct" => " ct",
+        unit => unit,
+    };
+    if spec.scale == Scale::Switch {
+        let switch = BoolParam::new(spec.name, default > 0.0)
+            .with_string_to_value(Arc::new(|text| spec.parse(text).map(|value| value > 0.0)))
+            .with_callback(Arc::new(move |_| mark()));
+        return HostParam::Bool(if param == Param::Bypass { switch.make_bypass() } else { switch });
+    }
+    if spec.is_stepped() {
+        let range = IntRange::Linear { min: spec.min as i32, max: spec.max as i32 };
+        return HostParam::Int(
+            IntParam::new(spec.name, default as i32, range)
+                .with_unit(unit)
+                .with_value_to_string(Arc::new(|value| spec.format_bare(value as f32)))
+                .with_string_to_value(Arc::new(|text| {
+                    spec.parse(text).map(|value| spec.constrain(value) as i32)
+                }))
+                .with_callback(Arc::new(move |_| mark())),
+        );
+    }
+    let range = match spec.scale {
+        Scale::Centred(_) => {
+            FloatRange::Skewed { min: spec.min, max: spec.max, factor: spec.skew() }
+        }
+        _ => FloatRange::Linear { min: spec.min, max: spec.max },
+    };
+    let knob = FloatParam::new(spec.name, default, range)
+        .with_unit(unit)
+        .with_value_to_string(Arc::new(|value| spec.format_bare(value)))
+        .with_string_to_value(Arc::new(|text| spec.parse(text)))
+        .with_callback(Arc::new(move |_| mark()));
+    HostParam::Float(match PER_NOTE_PARAMS.iter().position(|&per_note| per_note == param) {
+        Some(id) => knob.with_poly_modulation_id(id as u32),
+        None => knob,
+    })
+}

@@ -1,0 +1,137 @@
+//! The plugin as the framework sees it.
+
+use std::sync::Arc;
+
+use klattice_core::params::{Param, Patch};
+use klattice_core::voices::VOICES;
+use nice_plug::prelude::{
+    ActivateContext, AudioIOLayout, AuxiliaryBuffers, Buffer, BufferConfig, MidiConfig, NonZeroU32,
+    Params, Plugin, PluginState, PortNames, ProcessContext, ProcessStatus, TaskExecutor,
+    new_nonzero_u32,
+};
+
+use crate::host_params::HostParams;
+use crate::processor::Processor;
+use crate::project;
+use crate::shim::Link;
+
+/// The instrument, with a side-chain input.
+pub type Instrument = Klattice<false>;
+/// The effect, with a main input and `Copy` on.
+pub type Effect = Klattice<true>;
+
+/// Either plugin. They share all their parameters and code.
+pub struct Klattice<const EFFECT: bool> {
+    pub(crate) params: Arc<HostParams>,
+    link: Arc<Link>,
+    /// Made on activation, when the sample rate is known.
+    processor: Option<Processor>,
+}
+
+impl<const EFFECT: bool> Klattice<EFFECT> {
+    fn default_patch() -> Patch {
+        Patch::default().with([(Param::Copy, f32::from(EFFECT))])
+    }
+}
+
+impl<const EFFECT: bool> Default for Klattice<EFFECT> {
+    fn default() -> Self {
+        let params = Arc::new(HostParams::new(&Self::default_patch()));
+        Self { link: Link::new(Arc::clone(&params), EFFECT), params, processor: None }
+    }
+}
+
+const fn effect_layout(channels: u32) -> AudioIOLayout {
+    AudioIOLayout {
+        main_input_channels: NonZeroU32::new(channels),
+        main_output_channels: NonZeroU32::new(channels),
+        ..AudioIOLayout::const_default()
+    }
+}
+
+const INSTRUMENT_LAYOUT: AudioIOLayout = AudioIOLayout {
+    main_output_channels: NonZeroU32::new(2),
+    aux_input_ports: &[new_nonzero_u32(2)],
+    names: PortNames { aux_inputs: &["Voice"], ..PortNames::const_default() },
+    ..AudioIOLayout::const_default()
+};
+
+impl<const EFFECT: bool> Plugin for Klattice<EFFECT> {
+    const NAME: &'static str = if EFFECT { "Klattice FX" } else { "Klattice" };
+    const VENDOR: &'static str = "Klattice";
+    const URL: &'static str = "";
+    const EMAIL: &'static str = "";
+    const VERSION: &'static str = env!("CARGO_PKG_VERSION");
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] =
+        if EFFECT { &[effect_layout(2), effect_layout(1)] } else { &[INSTRUMENT_LAYOUT] };
+    const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
+    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
+    /// The framework allocates if more events than this come in one buffer.
+    const INPUT_EVENT_CAPACITY: usize = 16_384;
+
+    type Editor = ();
+    type SysExMessage = ();
+    /// The only task is to pass written automation on from the host's UI thread.
+    type BackgroundTask = ();
+
+    fn params(&self) -> Arc<dyn Params> {
+        self.params.clone()
+    }
+
+    fn task_executor(&mut self) -> TaskExecutor<Self> {
+        let link = Arc::clone(&self.link);
+        Box::new(move |()| link.edits.send(&link))
+    }
+
+    fn filter_state(state: &mut PluginState) {
+        project::repair_params(state, &Self::default_patch());
+    }
+
+    fn activate(
+        &mut self,
+        _: &AudioIOLayout,
+        config: &BufferConfig,
+        context: &mut impl ActivateContext<Self>,
+    ) -> bool {
+        context.set_current_voice_capacity(VOICES as u32);
+        let before = self.processor.take();
+        self.processor = Processor::new(&self.link, config, before);
+        self.processor.is_some()
+    }
+
+    fn reset(&mut self) {
+        if let Some(processor) = &mut self.processor {
+            processor.reset();
+        }
+    }
+
+    fn process(
+        &mut self,
+        buffer: &mut Buffer,
+        aux: &mut AuxiliaryBuffers,
+        context: &mut impl ProcessContext<Self>,
+    ) -> ProcessStatus {
+        let Some(processor) = &mut self.processor else { return ProcessStatus::Normal };
+        if let Some(side_chain) = aux.inputs.first() {
+            for (main, voice) in buffer.as_slice().iter_mut().zip(side_chain.as_slice_immutable()) {
+                main.iter_mut().zip(voice.iter()).for_each(|(main, voice)| *main = *voice);
+            }
+        }
+        processor.process(buffer.as_slice(), context);
+        if self.link.edits.needs_task(&self.link) {
+            context.execute_gui(());
+        }
+        // A drone or a take can start with no note and no input, so the host must keep calling.
+        ProcessStatus::KeepAlive
+    }
+
+    fn stop_processing(&mut self) {
+        if let Some(processor) = &mut self.processor {
+            processor.stop_recording();
+        }
+    }
+
+    fn deactivate(&mut self) {
+        self.stop_processing();
+    }
+}

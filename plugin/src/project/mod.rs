@@ -1,0 +1,158 @@
+//! What a DAW project stores besides the parameters: the clip, the tuning and the preset's name.
+//!
+//! The audio thread uses only [`Delivery`], [`Project::take_load`] and [`Worker::record`]; it never
+//! takes the lock here.
+
+mod delivery;
+mod state;
+mod worker;
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicU8, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use klattice_core::formats::scala::{self, KeyFrequencies};
+use klattice_core::grid::Grid;
+use klattice_core::instrument::Clip;
+use klattice_core::params::Param;
+use klattice_core::voices::REFERENCE_RATE_HZ;
+
+pub(crate) use delivery::Delivery;
+use delivery::Post;
+pub(crate) use state::repair_params;
+use worker::Worker;
+
+/// The grid that notes or the timeline play.
+#[derive(Clone)]
+pub(crate) struct StoredClip {
+    pub name: String,
+    pub grid: Arc<Grid>,
+    /// The grid as it is saved, kept so that saving a long take is quick.
+    encoded: Arc<str>,
+}
+
+/// A Scala tuning, as the text of its files.
+#[derive(Clone)]
+pub(crate) struct StoredTuning {
+    pub name: String,
+    pub scl: String,
+    pub kbm: Option<String>,
+    keys_hz: KeyFrequencies,
+}
+
+#[derive(Default)]
+pub(crate) struct Contents {
+    pub preset_name: String,
+    pub clip: Option<StoredClip>,
+    pub tuning: Option<StoredTuning>,
+    /// Saved fields that this module does not interpret, such as those of a newer version.
+    pub other_fields: BTreeMap<String, String>,
+    /// Why the last project or take could not be loaded whole.
+    pub problem: Option<String>,
+    /// Known once the plugin has been activated.
+    rate_hz: Option<f64>,
+}
+
+pub(crate) struct Project {
+    contents: Mutex<Contents>,
+    post: Arc<Post>,
+    pub worker: Worker,
+    /// A [`Load`] that the audio thread has yet to hear of.
+    load: AtomicU8,
+}
+
+/// Whether a project has been loaded, and which recording switches it had on.
+#[derive(Clone, Copy)]
+pub(crate) struct Load(u8);
+
+impl Load {
+    const SWITCHES: [Param; 2] = [Param::WriteAutomation, Param::KeepTake];
+
+    fn new(is_on: impl Fn(Param) -> bool) -> Self {
+        Self(4 | u8::from(is_on(Self::SWITCHES[0])) | u8::from(is_on(Self::SWITCHES[1])) << 1)
+    }
+
+    pub fn any(self) -> bool {
+        self.0 != 0
+    }
+
+    pub fn had_on(self, switch: Param) -> bool {
+        self.0 >> u8::from(switch == Self::SWITCHES[1]) & 1 == 1
+    }
+}
+
+impl Project {
+    pub fn new() -> Arc<Self> {
+        Arc::new_cyclic(|project| Self {
+            contents: Mutex::default(),
+            post: Arc::default(),
+            worker: Worker::new(project.clone()),
+            load: AtomicU8::new(0),
+        })
+    }
+
+    pub fn contents(&self) -> MutexGuard<'_, Contents> {
+        self.contents.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn take_load(&self) -> Load {
+        Load(if self.load.load(Ordering::Relaxed) == 0 {
+            0
+        } else {
+            self.load.swap(0, Ordering::Acquire)
+        })
+    }
+
+    /// Prepares the clip and the tuning for a new engine.
+    pub fn activate(&self, rate_hz: f64) -> Delivery {
+        let mut contents = self.contents();
+        contents.rate_hz = Some(rate_hz);
+        self.post
+            .send_clip(contents.clip.as_ref().and_then(|clip| Clip::new(&clip.grid, rate_hz).ok()));
+        self.post.send_tuning(contents.tuning.as_ref().map(|tuning| tuning.keys_hz));
+        Delivery::new(Arc::clone(&self.post), self.worker.start())
+    }
+
+    /// Replaces the clip. A grid that cannot be played changes nothing.
+    pub fn set_clip(&self, name: &str, grid: Grid) -> Result<(), String> {
+        let encoded = state::encode_grid(&grid).into();
+        self.store_clip(StoredClip { name: name.to_owned(), grid: Arc::new(grid), encoded })
+    }
+
+    fn store_clip(&self, stored: StoredClip) -> Result<(), String> {
+        loop {
+            // A long clip takes seconds to prepare, so the lock is not held meanwhile.
+            let rate_hz = self.contents().rate_hz;
+            let clip = Clip::new(&stored.grid, rate_hz.unwrap_or(REFERENCE_RATE_HZ))
+                .map_err(|error| error.to_string())?;
+            let mut contents = self.contents();
+            if contents.rate_hz == rate_hz {
+                self.post.send_clip(Some(clip));
+                contents.clip = Some(stored);
+                return Ok(());
+            }
+        }
+    }
+
+    pub fn clear_clip(&self) {
+        let mut contents = self.contents();
+        contents.clip = None;
+        self.post.send_clip(None);
+    }
+
+    /// Replaces the tuning. Files that cannot be read change nothing.
+    pub fn set_tuning(&self, name: &str, scl: String, kbm: Option<String>) -> Result<(), String> {
+        let keys_hz = scala::read(scl.as_bytes(), kbm.as_ref().map(String::as_bytes))
+            .map_err(|error| error.to_string())?;
+        let mut contents = self.contents();
+        contents.tuning = Some(StoredTuning { name: name.to_owned(), scl, kbm, keys_hz });
+        self.post.send_tuning(Some(keys_hz));
+        Ok(())
+    }
+
+    pub fn clear_tuning(&self) {
+        let mut contents = self.contents();
+        contents.tuning = None;
+        self.post.send_tuning(None);
+    }
+}

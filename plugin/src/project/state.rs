@@ -1,0 +1,135 @@
+//! The project as the text fields of the plugin's saved state.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use base64::Engine as _;
+use base64::engine::general_purpose::STANDARD as BASE64;
+use klattice_core::formats::klattgrid::{self, Form};
+use klattice_core::grid::Grid;
+use klattice_core::params::{Param, Patch, Scale};
+use nice_plug::plugin::{ParamValue, PluginState};
+
+use super::{Load, Project, StoredClip};
+
+/// Raise this, and migrate in [`repair_params`] and [`Project::load`], when a meaning changes.
+const FORMAT_VERSION: u32 = 1;
+/// More than the largest grid that the reader accepts.
+const MOST_CLIP_BYTES: usize = 512 << 20;
+
+const VERSION: &str = "format";
+const PRESET: &str = "preset";
+const CLIP: &str = "clip";
+const CLIP_NAME: &str = "clip_name";
+const TUNING_NAME: &str = "tuning_name";
+const SCL: &str = "tuning_scl";
+const KBM: &str = "tuning_kbm";
+
+/// Praat's binary format, deflated, in base64.
+pub(super) fn encode_grid(grid: &Grid) -> String {
+    BASE64.encode(miniz_oxide::deflate::compress_to_vec_zlib(
+        &klattgrid::write(grid, Form::Binary),
+        1,
+    ))
+}
+
+fn decode_grid(text: &str) -> Result<Grid, String> {
+    let deflated = BASE64.decode(text).map_err(|error| error.to_string())?;
+    let bytes = miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(&deflated, MOST_CLIP_BYTES);
+    klattgrid::read(&bytes.map_err(|error| error.to_string())?).map_err(|error| error.to_string())
+}
+
+fn version(fields: &BTreeMap<String, String>) -> Option<u32> {
+    fields.get(VERSION)?.parse().ok()
+}
+
+/// Brings saved values into their ranges. A parameter that a whole state lacks is newer than the
+/// state, and takes its default; in a damaged state it keeps its present value.
+pub(crate) fn repair_params(state: &mut PluginState, defaults: &Patch) {
+    let is_whole =
+        version(&state.fields).is_some() && state.params.contains_key(Param::F1.spec().id);
+    let saved = std::mem::take(&mut state.params);
+    for param in Param::all() {
+        let spec = param.spec();
+        let value = match saved.get(spec.id) {
+            Some(&ParamValue::F32(value)) => spec.constrain(value),
+            Some(&ParamValue::I32(value)) => spec.constrain(value as f32),
+            Some(&ParamValue::Bool(on)) if spec.scale == Scale::Switch => f32::from(on),
+            None if is_whole => defaults[param],
+            _ => continue,
+        };
+        let value = match spec.scale {
+            Scale::Switch => ParamValue::Bool(value > 0.0),
+            _ if spec.is_stepped() => ParamValue::I32(value as i32),
+            _ => ParamValue::F32(value),
+        };
+        state.params.insert(spec.id.to_owned(), value);
+    }
+}
+
+impl Project {
+    pub fn save(&self) -> BTreeMap<String, String> {
+        self.worker.catch_up();
+        let contents = self.contents();
+        let (clip, tuning) = (contents.clip.as_ref(), contents.tuning.as_ref());
+        let own = [
+            (VERSION, Some(FORMAT_VERSION.to_string())),
+            (PRESET, Some(contents.preset_name.clone())),
+            (CLIP, clip.map(|clip| clip.encoded.to_string())),
+            (CLIP_NAME, clip.map(|clip| clip.name.clone())),
+            (TUNING_NAME, tuning.map(|tuning| tuning.name.clone())),
+            (SCL, tuning.map(|tuning| tuning.scl.clone())),
+            (KBM, tuning.and_then(|tuning| tuning.kbm.clone())),
+        ];
+        let mut fields = contents.other_fields.clone();
+        fields.extend(own.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))));
+        fields
+    }
+
+    /// Loads what it can. A part that is damaged stays as it is now.
+    pub fn load(&self, fields: &BTreeMap<String, String>, is_on: impl Fn(Param) -> bool) {
+        self.load.store(Load::new(is_on).0, Ordering::Release);
+        let Some(version) = version(fields) else {
+            self.contents().problem =
+                Some("The saved state is damaged: it has no format version.".into());
+            return;
+        };
+        self.worker.catch_up();
+        let mut fields = fields.clone();
+        let [_, preset, clip, clip_name, tuning_name, scl, kbm] =
+            [VERSION, PRESET, CLIP, CLIP_NAME, TUNING_NAME, SCL, KBM].map(|key| fields.remove(key));
+
+        let mut problems = Vec::new();
+        if version > FORMAT_VERSION {
+            problems.push(
+                "This project was saved by a newer Klattice, and may sound different.".to_owned(),
+            );
+        }
+        match clip.map(|encoded| self.load_clip(clip_name.unwrap_or_default(), encoded)) {
+            Some(Err(cause)) => problems.push(format!("The saved clip cannot be loaded: {cause}.")),
+            Some(Ok(())) => {}
+            None => self.clear_clip(),
+        }
+        match scl.map(|scl| self.set_tuning(&tuning_name.unwrap_or_default(), scl, kbm)) {
+            Some(Err(cause)) => {
+                problems.push(format!("The saved tuning cannot be loaded: {cause}."))
+            }
+            Some(Ok(())) => {}
+            None => self.clear_tuning(),
+        }
+        let mut contents = self.contents();
+        (contents.preset_name, contents.other_fields) = (preset.unwrap_or_default(), fields);
+        contents.problem = (!problems.is_empty()).then(|| problems.join(" "));
+    }
+
+    fn load_clip(&self, name: String, encoded: String) -> Result<(), String> {
+        // Hosts load the state for every undo step; the same clip plays on undisturbed.
+        if let Some(clip) = self.contents().clip.as_mut().filter(|clip| *clip.encoded == encoded) {
+            clip.name = name;
+            return Ok(());
+        }
+        let grid = Arc::new(decode_grid(&encoded)?);
+        self.store_clip(StoredClip { name, grid, encoded: encoded.into() })
+    }
+}

@@ -1,0 +1,137 @@
+//! One VST3 plugin: an object that passes most calls on to the framework's.
+
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+
+use nice_plug::prelude::Vst3Plugin;
+use nice_plug::wrapper::vst3::Wrapper;
+use vst3::Steinberg::Vst::ChannelContext::{IInfoListener, IInfoListenerTrait};
+use vst3::Steinberg::Vst::*;
+use vst3::Steinberg::*;
+use vst3::{Class, ComPtr, ComRef};
+
+use super::changes::Changes;
+use super::edits::Timer;
+use super::forward;
+use crate::shim::Link;
+use crate::shim::buses::Silence;
+
+pub(super) struct Component<P: Vst3Plugin> {
+    /// First, so that it stops before the rest is dropped.
+    timer: Mutex<Option<Timer>>,
+    pub inner: Wrapper<P>,
+    pub link: Arc<Link>,
+    factory_context: Option<ComPtr<FUnknown>>,
+    pub changes: Changes,
+    pub silence: Silence,
+    /// The input as the host has arranged it; the framework never learns of it.
+    pub input_arrangement: AtomicU64,
+    pub input_is_active: AtomicBool,
+    pub latency_samples: AtomicU32,
+}
+
+impl<P: Vst3Plugin> Component<P> {
+    pub fn new(factory_context: Option<ComPtr<FUnknown>>) -> Option<Self> {
+        let (inner, link) = Link::of_new(Wrapper::<P>::new)?;
+        Some(Self {
+            timer: Mutex::new(None),
+            changes: Changes::new(&inner),
+            inner,
+            link,
+            factory_context,
+            silence: Silence::default(),
+            input_arrangement: SpeakerArr::kStereo.into(),
+            input_is_active: true.into(),
+            latency_samples: 0.into(),
+        })
+    }
+}
+
+impl<P: Vst3Plugin> Class for Component<P> {
+    type Interfaces = (
+        IComponent,
+        IEditController,
+        IAudioProcessor,
+        IMidiMapping,
+        INoteExpressionController,
+        IProcessContextRequirements,
+        IUnitInfo,
+        IInfoListener,
+    );
+}
+
+pub(super) fn is_audio_input(media: MediaType, direction: BusDirection, index: int32) -> bool {
+    (media, direction, index)
+        == (MediaTypes_::kAudio as MediaType, BusDirections_::kInput as BusDirection, 0)
+}
+
+impl<P: Vst3Plugin> IPluginBaseTrait for Component<P> {
+    unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
+        // Ardour initialises twice.
+        if let Ok(mut timer) = self.timer.lock()
+            && timer.is_none()
+        {
+            // SAFETY: the host passes null or a live object.
+            let own = unsafe { ComRef::from_raw(context) }.and_then(|context| context.cast());
+            let run_loop = own.or_else(|| self.factory_context.as_ref()?.cast());
+            *timer = run_loop.and_then(|run_loop| Timer::start(run_loop, &self.link));
+        }
+        // SAFETY: the host's call, passed on as it is.
+        unsafe { self.inner.initialize(context) }
+    }
+
+    unsafe fn terminate(&self) -> tresult {
+        drop(self.timer.lock().map(|mut timer| timer.take()));
+        self.link.edits.set_handler(None, &self.link);
+        // SAFETY: the host's call, passed on as it is.
+        unsafe { self.inner.terminate() }
+    }
+}
+
+forward! {
+    impl<P: Vst3Plugin> IComponentTrait for Component<P> {
+        getControllerClassId(class: *mut TUID) -> tresult;
+        setIoMode(mode: IoMode) -> tresult;
+        getBusCount(media: MediaType, direction: BusDirection) -> int32;
+        getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
+        getState(state: *mut IBStream) -> tresult;
+    } and {
+        unsafe fn getBusInfo(&self, media: MediaType, direction: BusDirection, index: int32, info: *mut BusInfo) -> tresult {
+            // SAFETY: the host passes a structure to fill; the framework succeeds only if it is not null.
+            unsafe {
+                let result = self.inner.getBusInfo(media, direction, index, info);
+                if result == kResultOk && is_audio_input(media, direction, index) {
+                    (*info).channelCount = self.input_arrangement.load(Relaxed).count_ones() as int32;
+                }
+                result
+            }
+        }
+
+        unsafe fn activateBus(&self, media: MediaType, direction: BusDirection, index: int32, state: TBool) -> tresult {
+            if is_audio_input(media, direction, index) {
+                self.input_is_active.store(state != 0, Relaxed);
+            }
+            // SAFETY: the host's call, passed on as it is.
+            unsafe { self.inner.activateBus(media, direction, index, state) }
+        }
+
+        unsafe fn setActive(&self, state: TBool) -> tresult {
+            // SAFETY: the host's call, passed on as it is.
+            let result = unsafe { self.inner.setActive(state) };
+            self.link.edits.end_gestures(&self.link);
+            result
+        }
+
+        unsafe fn setState(&self, state: *mut IBStream) -> tresult {
+            self.link.edits.end_gestures(&self.link);
+            // SAFETY: the host's call, passed on as it is.
+            unsafe { IComponentTrait::setState(&self.inner, state) }
+        }
+    }
+}
+
+forward! {
+    impl<P: Vst3Plugin> IInfoListenerTrait for Component<P> {
+        setChannelContextInfos(list: *mut IAttributeList) -> tresult;
+    }
+}

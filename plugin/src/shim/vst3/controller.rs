@@ -1,0 +1,133 @@
+//! The parameter side of a VST3 plugin.
+//!
+//! VST3 sends MIDI controllers as parameters, and the framework declares 2,080 of them, which
+//! stalls some hosts. Only those that do something are shown, each with its true resting value.
+
+use std::ptr::null_mut;
+
+use klattice_core::params::Param;
+use nice_plug::prelude::Vst3Plugin;
+use vst3::ComRef;
+use vst3::Steinberg::Vst::*;
+use vst3::Steinberg::*;
+
+use super::changes::{CHANNELS, CONTROLLERS};
+use super::component::Component;
+use super::{forward, view};
+
+fn write_text(text: &str, out: &mut String128) {
+    *out = [0; _];
+    out[..127].iter_mut().zip(text.encode_utf16()).for_each(|(out, unit)| *out = unit as TChar);
+}
+
+forward! {
+    impl<P: Vst3Plugin> IEditControllerTrait for Component<P> {
+        setComponentState(state: *mut IBStream) -> tresult;
+        setState(state: *mut IBStream) -> tresult;
+        getState(state: *mut IBStream) -> tresult;
+        getParamValueByString(id: ParamID, text: *mut TChar, travel: *mut ParamValue) -> tresult;
+        normalizedParamToPlain(id: ParamID, travel: ParamValue) -> ParamValue;
+        plainParamToNormalized(id: ParamID, plain: ParamValue) -> ParamValue;
+    } and {
+        unsafe fn getParameterCount(&self) -> int32 {
+            (Param::COUNT + CHANNELS * CONTROLLERS.len()) as int32
+        }
+
+        unsafe fn getParameterInfo(&self, index: int32, info: *mut ParameterInfo) -> tresult {
+            let Some(place) = (index as usize).checked_sub(Param::COUNT) else {
+                // SAFETY: the host's call, passed on as it is.
+                return unsafe { self.inner.getParameterInfo(index, info) };
+            };
+            // SAFETY: the host passes null or a structure to fill.
+            let (Some(controller), Some(info)) = (self.changes.controllers.get(place), unsafe { info.as_mut() }) else {
+                return kInvalidArgument;
+            };
+            // Hosts built on JUCE know to skip parameters with such a name.
+            let name = format!("MIDI CC {}|{}", controller.channel, controller.number);
+            write_text(&name, &mut info.title);
+            write_text(&name, &mut info.shortTitle);
+            write_text("", &mut info.units);
+            (info.id, info.stepCount, info.unitId) = (controller.id, 0, kRootUnitId);
+            info.defaultNormalizedValue = controller.at_rest;
+            info.flags = ParameterInfo_::ParameterFlags_::kIsReadOnly | ParameterInfo_::ParameterFlags_::kIsHidden;
+            kResultOk
+        }
+
+        unsafe fn getParamStringByValue(&self, id: ParamID, travel: ParamValue, text: *mut String128) -> tresult {
+            // SAFETY: the host passes null or a string to fill.
+            unsafe {
+                if self.changes.controller(id).is_some() && let Some(text) = text.as_mut() {
+                    write_text(&format!("{:.0}", travel * 127.0), text);
+                    return kResultOk;
+                }
+                self.inner.getParamStringByValue(id, travel, text)
+            }
+        }
+
+        unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
+            // SAFETY: the host's call, passed on as it is.
+            self.changes.controller(id).map_or_else(|| unsafe { self.inner.getParamNormalized(id) }, |controller| controller.at_rest)
+        }
+
+        unsafe fn setParamNormalized(&self, id: ParamID, travel: ParamValue) -> tresult {
+            // SAFETY: the host's call, passed on as it is.
+            if self.changes.controller(id).is_some() { kResultOk } else { unsafe { self.inner.setParamNormalized(id, travel) } }
+        }
+
+        unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
+            // SAFETY: the host passes null or a live object, of which this takes a reference.
+            unsafe {
+                self.link.edits.set_handler(ComRef::from_raw(handler).map(|handler| handler.to_com_ptr()), &self.link);
+                self.inner.setComponentHandler(handler)
+            }
+        }
+
+        unsafe fn createView(&self, name: FIDString) -> *mut IPlugView {
+            // SAFETY: the framework returns null or a view with a reference for the caller.
+            let inner = unsafe { vst3::ComPtr::from_raw(self.inner.createView(name)) };
+            inner.and_then(|inner| view::wrap(inner, &self.link)).map_or(null_mut(), |view| view.into_raw())
+        }
+    }
+}
+
+impl<P: Vst3Plugin> IMidiMappingTrait for Component<P> {
+    unsafe fn getMidiControllerAssignment(
+        &self,
+        bus: int32,
+        channel: int16,
+        number: CtrlNumber,
+        id: *mut ParamID,
+    ) -> tresult {
+        if !CONTROLLERS.iter().any(|known| CtrlNumber::from(known.0) == number) {
+            return kResultFalse;
+        }
+        // SAFETY: the host's call, passed on as it is.
+        unsafe { self.inner.getMidiControllerAssignment(bus, channel, number, id) }
+    }
+}
+
+forward! {
+    impl<P: Vst3Plugin> INoteExpressionControllerTrait for Component<P> {
+        getNoteExpressionCount(bus: int32, channel: int16) -> int32;
+        getNoteExpressionInfo(bus: int32, channel: int16, index: int32, info: *mut NoteExpressionTypeInfo) -> tresult;
+        getNoteExpressionStringByValue(bus: int32, channel: int16, id: NoteExpressionTypeID, value: NoteExpressionValue, text: *mut String128) -> tresult;
+        getNoteExpressionValueByString(bus: int32, channel: int16, id: NoteExpressionTypeID, text: *const TChar, value: *mut NoteExpressionValue) -> tresult;
+    }
+}
+
+forward! {
+    impl<P: Vst3Plugin> IUnitInfoTrait for Component<P> {
+        getUnitCount() -> int32;
+        getUnitInfo(index: int32, info: *mut UnitInfo) -> tresult;
+        getProgramListCount() -> int32;
+        getProgramListInfo(index: int32, info: *mut ProgramListInfo) -> tresult;
+        getProgramName(list: ProgramListID, index: int32, name: *mut String128) -> tresult;
+        getProgramInfo(list: ProgramListID, index: int32, attribute: Vst::CString, value: *mut String128) -> tresult;
+        hasProgramPitchNames(list: ProgramListID, index: int32) -> tresult;
+        getProgramPitchName(list: ProgramListID, index: int32, pitch: int16, name: *mut String128) -> tresult;
+        getSelectedUnit() -> UnitID;
+        selectUnit(id: UnitID) -> tresult;
+        getUnitByBus(media: MediaType, direction: BusDirection, bus: int32, channel: int32, unit: *mut UnitID) -> tresult;
+        setUnitProgramData(list_or_unit: int32, index: int32, data: *mut IBStream) -> tresult;
+    }
+}

@@ -1,0 +1,156 @@
+//! The audio side of a VST3 plugin.
+
+use std::ptr::null_mut;
+use std::sync::atomic::Ordering::Relaxed;
+
+use klattice_core::engine::LaneEvent;
+use nice_plug::prelude::Vst3Plugin;
+use vst3::ComRef;
+use vst3::Steinberg::Vst::*;
+use vst3::Steinberg::*;
+
+use super::component::{Component, is_audio_input};
+use super::forward;
+use crate::processor::effect_latency_samples;
+use crate::shim::buses::Bus;
+use crate::shim::link::host_id;
+
+/// The first of a host's buses, if it has one.
+///
+/// # Safety
+/// A non-null `buses` holds `count` of them, with 32-bit samples.
+unsafe fn first_bus(buses: *const AudioBusBuffers, count: int32) -> Bus {
+    // SAFETY: passed on from the caller.
+    unsafe {
+        let first = if count > 0 { buses.as_ref() } else { None };
+        first.map_or((null_mut(), 0), |bus| {
+            (bus.__field0.channelBuffers32, bus.numChannels.max(0) as usize)
+        })
+    }
+}
+
+fn bus(channels: &mut [*mut f32; 2], count: usize) -> AudioBusBuffers {
+    let __field0 = AudioBusBuffers__type0 { channelBuffers32: channels.as_mut_ptr() };
+    AudioBusBuffers { numChannels: count as int32, silenceFlags: 0, __field0 }
+}
+
+impl<P: Vst3Plugin> Component<P> {
+    /// Sends written values with the audio, for a host whose UI thread is out of reach. This route
+    /// has no gestures.
+    ///
+    /// # Safety
+    /// `list` is null or the host's list for the current call.
+    unsafe fn send_as_output(&self, list: *mut IParameterChanges) {
+        while let Some((time, event)) = self.link.written.pop() {
+            let LaneEvent::Value(param, value) = event else { continue };
+            // SAFETY: the list and its queues are valid during the call, and `index` can be written.
+            unsafe {
+                let mut index = 0;
+                let queue = ComRef::from_raw(list).and_then(|list| {
+                    ComRef::from_raw(list.addParameterData(&host_id(param), &mut index))
+                });
+                if let Some(queue) = queue {
+                    queue.addPoint(time as int32, param.spec().normalize(value).into(), &mut index);
+                }
+            }
+        }
+    }
+}
+
+forward! {
+    impl<P: Vst3Plugin> IAudioProcessorTrait for Component<P> {
+        canProcessSampleSize(size: int32) -> tresult;
+        setProcessing(state: TBool) -> tresult;
+        getTailSamples() -> uint32;
+    } and {
+        /// The framework's version reads past the host's array when there is a side-chain.
+        unsafe fn setBusArrangements(&self, inputs: *mut SpeakerArrangement, input_count: int32, outputs: *mut SpeakerArrangement, output_count: int32) -> tresult {
+            if !(0..=1).contains(&input_count) || output_count != 1 {
+                return kResultFalse;
+            }
+            // SAFETY: each array is null or as long as its count.
+            let (input, output) = unsafe { (if input_count > 0 { inputs.as_ref() } else { None }, outputs.as_ref()) };
+            let (input, Some(&(mut output))) = (input.copied(), output) else { return kInvalidArgument };
+            let accepted = match (self.link.is_effect, input.map_or(0, u64::count_ones), output.count_ones()) {
+                (false, 0..=2, 2) => true,
+                (true, 1..=2, 2) | (true, 1, 1) => {
+                    // SAFETY: an effect has one bus each way, and each array here has one entry.
+                    unsafe { self.inner.setBusArrangements(&mut output.clone(), 1, &mut output, 1) == kResultOk }
+                }
+                _ => false,
+            };
+            if accepted && let Some(input) = input {
+                self.input_arrangement.store(input, Relaxed);
+            }
+            if accepted { kResultOk } else { kResultFalse }
+        }
+
+        unsafe fn getBusArrangement(&self, direction: BusDirection, index: int32, arrangement: *mut SpeakerArrangement) -> tresult {
+            // SAFETY: the host passes a value to fill; the framework succeeds only if it is not null.
+            unsafe {
+                let result = self.inner.getBusArrangement(direction, index, arrangement);
+                if result == kResultOk && is_audio_input(MediaTypes_::kAudio as MediaType, direction, index) {
+                    *arrangement = self.input_arrangement.load(Relaxed);
+                }
+                result
+            }
+        }
+
+        unsafe fn getLatencySamples(&self) -> uint32 {
+            self.latency_samples.load(Relaxed)
+        }
+
+        unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
+            // SAFETY: the host passes null or its setup.
+            let Some(asked) = (unsafe { setup.as_ref() }) else { return kInvalidArgument };
+            if asked.symbolicSampleSize != SymbolicSampleSizes_::kSample32 as int32 || asked.maxSamplesPerBlock < 0 {
+                return kResultFalse;
+            }
+            self.silence.reserve(asked.maxSamplesPerBlock as usize);
+            if self.link.is_effect {
+                self.latency_samples.store(effect_latency_samples((asked.sampleRate as f32).into()), Relaxed);
+            }
+            // SAFETY: the host's call, passed on as it is.
+            unsafe { self.inner.setupProcessing(setup) }
+        }
+
+        unsafe fn process(&self, data: *mut ProcessData) -> tresult {
+            // SAFETY: the host's buses and lists are valid during the call. What replaces them is on
+            // this stack, and outlives the framework's call.
+            unsafe {
+                let Some(data) = data.as_ref().filter(|data| data.numSamples >= 0) else { return kInvalidArgument };
+                let input = first_bus(data.inputs, if self.input_is_active.load(Relaxed) { data.numInputs } else { 0 });
+                let output = first_bus(data.outputs, data.numOutputs);
+                let Some(mut channels) = self.silence.complete(input, output, data.numSamples as usize, self.link.is_effect) else {
+                    return kInvalidArgument;
+                };
+                let samples = if channels.output_count > 0 { data.numSamples } else { 0 };
+                self.changes.collect(data.inputParameterChanges, samples as u32, &self.link);
+                if samples == 0 {
+                    return kResultOk;
+                }
+                (*data.outputs).silenceFlags = 0;
+                let (mut input, mut output) = (bus(&mut channels.inputs, channels.input_count), bus(&mut channels.outputs, channels.output_count));
+                let mut own = ProcessData {
+                    numInputs: 1,
+                    inputs: &mut input,
+                    numOutputs: 1,
+                    outputs: &mut output,
+                    inputParameterChanges: null_mut(),
+                    ..*data
+                };
+                let result = self.link.during_buffer(|| self.inner.process(&mut own));
+                if !self.link.edits.reach_host() {
+                    self.send_as_output(data.outputParameterChanges);
+                }
+                result
+            }
+        }
+    }
+}
+
+forward! {
+    impl<P: Vst3Plugin> IProcessContextRequirementsTrait for Component<P> {
+        getProcessContextRequirements() -> uint32;
+    }
+}
