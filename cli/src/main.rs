@@ -15,6 +15,7 @@ mod progress;
 mod render;
 mod sound;
 mod spool;
+mod track;
 mod wav;
 
 use std::process::ExitCode;
@@ -34,6 +35,7 @@ Examples:
   klattice render vowel.KlattGrid -o vowel.wav
   klattice play song.mid -o song.wav --set F1=270 --set F2=2300
   klattice convert vowel.KlattGrid -o vowel.csv
+  klattice track word.wav -o word.csv
 
 \"klattice COMMAND --help\" has the options of each command, and more examples.";
 
@@ -45,6 +47,7 @@ enum Command {
     Presets(presets::Args),
     Params(params::Args),
     Copy(copy::Args),
+    Track(track::Args),
 }
 
 fn main() -> ExitCode {
@@ -55,6 +58,7 @@ fn main() -> ExitCode {
         Command::Presets(args) => presets::run(&args),
         Command::Params(args) => params::run(&args),
         Command::Copy(args) => copy::run(&args),
+        Command::Track(args) => track::run(&args),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -70,6 +70,8 @@ pub(super) struct Bands {
     pub split: [[f32; HISTORY]; 3],
     /// Mean square above 8 kHz in each hop.
     treble_powers: [f32; WINDOW_HOPS],
+    /// Sum of squares in each hop, before cleaning.
+    input_energies: [f32; 4],
 }
 
 impl Bands {
@@ -89,6 +91,7 @@ impl Bands {
             bass: [0.0; HISTORY],
             split: [[0.0; HISTORY]; 3],
             treble_powers: [0.0; WINDOW_HOPS],
+            input_energies: [0.0; 4],
         }
     }
 
@@ -109,6 +112,13 @@ impl Bands {
             high[i] = above_4k.process(upper) as f32;
         }
         self.filters.iter_mut().for_each(Biquad::flush);
+
+        // After a bang the narrow notches would ring on, over a quiet voice.
+        let energy = |samples: &[f32]| samples.iter().map(|sample| sample * sample).sum::<f32>();
+        make_room(&mut self.input_energies, 1)[0] = energy(samples);
+        if energy(full) > 2.0 * self.input_energies.iter().sum::<f32>() {
+            self.filters[..3].iter_mut().for_each(|filter| filter.state = [0.0; 2]);
+        }
     }
 
     /// Mean square above 8 kHz around the instant described.

@@ -41,7 +41,7 @@ pub struct Frame {
     pub level_db: f32,
     /// F1 upward, in rising order. They bridge closures and silence.
     pub formants: [Formant; FORMANTS],
-    /// Power of the noise over power of the periodic part, in dB: -40 to 40, and 40 where unvoiced.
+    /// Power of the noise over power of the periodic part, in dB: from -40 to 40, which is noise alone.
     pub frication_ratio_db: f32,
     /// Power in triangular mel bands from 0 to 8 kHz, in dB re full scale.
     pub mel_db: [f32; MEL_BANDS],

@@ -47,37 +47,55 @@ fn dot<S: Simd>(simd: S, a: &[f32], b: &[f32]) -> f32 {
 fn mix<S: Simd>(simd: S, weights: &[f32], rows: &[f32], stride: usize, out: &mut [f32]) {
     let mut done = 0;
     while out.len() - done >= 4 * LANES {
-        done += mix_columns::<S, 4>(simd, weights, &rows[done..], stride, &mut out[done..]);
+        done += mix_columns::<S, 4, 1>(simd, weights, &rows[done..], stride, &mut out[done..]);
     }
     while out.len() - done >= 2 * LANES {
-        done += mix_columns::<S, 2>(simd, weights, &rows[done..], stride, &mut out[done..]);
+        done += mix_columns::<S, 2, 2>(simd, weights, &rows[done..], stride, &mut out[done..]);
     }
     if out.len() - done >= LANES {
-        mix_columns::<S, 1>(simd, weights, &rows[done..], stride, &mut out[done..]);
+        mix_columns::<S, 1, 4>(simd, weights, &rows[done..], stride, &mut out[done..]);
     }
 }
 
-/// Fills the first `VECTORS` vectors of `out`, with the sums held in registers.
+/// Fills the first `VECTORS` vectors of `out`, with the sums held in registers. Each sum is kept
+/// in `PARTS` parts, so that no addition waits for the one before.
 #[inline(always)]
-fn mix_columns<S: Simd, const VECTORS: usize>(
+fn mix_columns<S: Simd, const VECTORS: usize, const PARTS: usize>(
     simd: S,
     weights: &[f32],
-    mut rows: &[f32],
+    rows: &[f32],
     stride: usize,
     out: &mut [f32],
 ) -> usize {
-    let mut sums = [f32x16::splat(simd, 0.0); VECTORS];
-    for &weight in weights {
-        let weight = f32x16::splat(simd, weight);
-        for (sum, row) in sums.iter_mut().zip(rows[..VECTORS * LANES].chunks_exact(LANES)) {
-            *sum = f32x16::from_slice(simd, row).mul_add(weight, *sum);
+    let mut parts = [[f32x16::splat(simd, 0.0); VECTORS]; PARTS];
+    let mut start = 0_usize;
+    let (groups, rest) = weights.as_chunks::<PARTS>();
+    for group in groups {
+        for (sums, &weight) in parts.iter_mut().zip(group) {
+            add_row(simd, sums, weight, &rows[start..start.wrapping_add(VECTORS * LANES)]);
+            start = start.wrapping_add(stride);
         }
-        rows = rows.get(stride..).unwrap_or_default();
     }
-    for (sum, out) in sums.iter().zip(out.chunks_exact_mut(LANES)) {
+    for &weight in rest {
+        add_row(simd, &mut parts[0], weight, &rows[start..start + VECTORS * LANES]);
+        start += stride;
+    }
+    for (vector, out) in out[..VECTORS * LANES].chunks_exact_mut(LANES).enumerate() {
+        let mut sum = parts[0][vector];
+        for part in &parts[1..] {
+            sum += part[vector];
+        }
         sum.store_slice(out);
     }
     VECTORS * LANES
+}
+
+#[inline(always)]
+fn add_row<S: Simd>(simd: S, sums: &mut [f32x16<S>], weight: f32, row: &[f32]) {
+    let weight = f32x16::splat(simd, weight);
+    for (sum, row) in sums.iter_mut().zip(row.chunks_exact(LANES)) {
+        *sum = f32x16::from_slice(simd, row).mul_add(weight, *sum);
+    }
 }
 
 /// The natural logarithm to within 1e-4, in a form that vectorises. Zero gives about -88.

@@ -9,14 +9,21 @@ mod frame;
 mod frication;
 mod kernels;
 mod lpc;
+mod network;
 mod offline;
+mod options;
+mod papers;
 mod pitch;
 mod resampler;
 mod spectrum;
+mod stream;
 mod tracker;
+#[cfg(feature = "training")]
+pub mod training;
 
 pub use frame::{FORMANTS, Formant, Frame, MEL_BANDS, SILENCE_DB, mel_band_centre_hz};
-pub use offline::analyze;
+pub use offline::{analyze, analyze_with};
+pub use options::{Method, Options, OptionsError};
 pub use tracker::Tracker;
 
 /// The rate that everything is analysed at. The true rate is a little higher where 4 ms is not a

@@ -1,50 +1,143 @@
-//! Formants: the peaks of an all-pole envelope, followed over time.
+//! Formants: placed roughly from the whole spectrum, then exactly from the spectrum around each,
+//! then followed over time.
+
+pub(super) mod coarse;
+pub(super) mod fine;
+pub(super) mod follow;
 
 use super::frame::{FORMANTS, Formant, Frame};
-use super::kernels::parabola_top;
-use super::spectrum::{BIN_HZ, Spectrum};
+use super::kernels::Kernels;
+use super::network::Models;
+use super::spectrum::Spectrum;
+use coarse::Coarse;
+use fine::Fine;
+use follow::Follower;
 
 /// The closest that two formants come.
-const MIN_GAP_HZ: f32 = 100.0;
+const MIN_GAP_HZ: f32 = 60.0;
+const MIN_FREQUENCY_HZ: f32 = 150.0;
+const MAX_FREQUENCY_HZ: f32 = 7500.0;
+/// The pitch that [`Voice::log_pitch`] is relative to.
+pub(super) const MIDDLE_PITCH_HZ: f32 = 180.0;
+/// The spread at which confidence is one half. The higher formants vary less to begin with.
+const HALF_CONFIDENT_SPREADS: [f32; FORMANTS] = [0.07, 0.06, 0.05, 0.045, 0.045];
+
+/// What is known of the source when the formants are sought.
+#[derive(Clone, Copy)]
+pub(super) struct Voice {
+    /// Natural logarithm of the pitch over [`MIDDLE_PITCH_HZ`]; 0 where unvoiced.
+    pub log_pitch: f32,
+    pub voicing: f32,
+    /// 0 at the loudest recent level, and -1 at 22 dB below it.
+    pub relative_level: f32,
+    /// The change in level since the last frame, in nepers of power.
+    pub rise: f32,
+}
+
+impl Voice {
+    fn pitch_hz(self) -> f32 {
+        MIDDLE_PITCH_HZ * self.log_pitch.exp()
+    }
+}
+
+/// What one frame alone says of a formant.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Estimate {
+    pub frequency_hz: f32,
+    /// The expected error, as a part of the frequency.
+    pub spread: f32,
+    pub bandwidth_hz: f32,
+    pub confidence: f32,
+}
 
 pub(super) struct Formants {
-    held: [Formant; FORMANTS],
+    kernels: Kernels,
+    pub coarse: Coarse,
+    pub fine: Fine,
+    followers: [Follower; FORMANTS],
+    /// The newest frame's estimates, from the coarse network and then from the fine one.
+    pub rough: [Estimate; FORMANTS],
+    pub estimates: [Estimate; FORMANTS],
 }
 
 impl Formants {
-    pub fn new() -> Self {
-        Self { held: Frame::default().formants }
+    pub fn new(kernels: Kernels) -> Self {
+        Self {
+            kernels,
+            coarse: Coarse::new(),
+            fine: Fine::new(),
+            followers: std::array::from_fn(Follower::new),
+            rough: Default::default(),
+            estimates: Default::default(),
+        }
     }
 
     pub fn reset(&mut self) {
-        *self = Self::new();
+        self.coarse.reset();
+        self.fine = Fine::new();
+        self.followers = std::array::from_fn(Follower::new);
     }
 
     pub fn update(
         &mut self,
+        models: &Models,
         spectrum: &Spectrum,
-        pitch_hz: f32,
-        voicing: f32,
+        voice: Voice,
     ) -> [Formant; FORMANTS] {
-        let envelope = &spectrum.envelopes[usize::from(pitch_hz < 165.0)];
-        let peaks = envelope.windows(3).enumerate().skip(6).filter_map(|(bin, points)| {
-            let curvature = 2.0 * points[1] - points[0] - points[2];
-            let bandwidth_hz = BIN_HZ * (8.0 / curvature.max(1e-6)).sqrt();
-            let is_peak = points[1] > points[0] && points[1] >= points[2] && bandwidth_hz < 800.0;
-            let offset = parabola_top(points[0], points[1], points[2]).0;
-            is_peak.then_some(((bin as f32 + 1.0 + offset) * BIN_HZ, bandwidth_hz))
+        let frequency = |hz: f32| hz.clamp(MIN_FREQUENCY_HZ, MAX_FREQUENCY_HZ);
+        let spread = |output: f32| 0.05 * output.clamp(-3.0, 3.0).exp();
+        let neutral = Frame::default().formants;
+
+        self.coarse.update(spectrum, voice);
+        let outputs = models.coarse.run(self.kernels, &self.coarse.features);
+        self.rough = std::array::from_fn(|index| Estimate {
+            frequency_hz: frequency(neutral[index].frequency_hz * (0.25 * outputs[index]).exp()),
+            spread: spread(outputs[FORMANTS + index]),
+            ..Estimate::default()
         });
-        self.held.iter_mut().for_each(|formant| formant.confidence = 0.0);
-        let gain = if pitch_hz > 0.0 { 0.6 * voicing } else { 0.0 };
-        for (formant, (frequency_hz, bandwidth_hz)) in self.held.iter_mut().zip(peaks) {
-            formant.frequency_hz += gain * (frequency_hz - formant.frequency_hz);
-            formant.bandwidth_hz += 0.5 * gain * (bandwidth_hz - formant.bandwidth_hz);
-            formant.confidence = voicing * (1.0 - bandwidth_hz / 800.0);
+
+        self.fine.update(spectrum, voice, &self.rough);
+        // The networks always guess, but what is far below the voice is not the voice.
+        let audible = (2.0 * (voice.relative_level + 1.8)).clamp(0.0, 1.0);
+        for (index, estimate) in self.estimates.iter_mut().enumerate() {
+            let outputs = models.fine.run(self.kernels, &self.fine.features[index]);
+            let rough_hz = self.rough[index].frequency_hz;
+            let spread = spread(outputs[1]);
+            *estimate = Estimate {
+                frequency_hz: frequency(rough_hz + 0.25 * outputs[0] * fine::reach_hz(rough_hz)),
+                spread,
+                bandwidth_hz: 120.0 * outputs[2].clamp(-1.5, 2.0).exp(),
+                confidence: audible / (1.0 + (spread / HALF_CONFIDENT_SPREADS[index]).powi(4)),
+            };
         }
-        for index in 1..FORMANTS {
-            let lowest_hz = self.held[index - 1].frequency_hz + MIN_GAP_HZ;
-            self.held[index].frequency_hz = self.held[index].frequency_hz.max(lowest_hz);
+        // Without voicing, only a clear F2 shows that the tract is sounding, as in a whisper.
+        let sounding = voice.voicing.max(self.estimates[1].confidence);
+        self.estimates.iter_mut().for_each(|estimate| estimate.confidence *= sounding);
+        let mut formants =
+            std::array::from_fn(|index| self.followers[index].update(&self.estimates[index]));
+        keep_in_order(&mut formants);
+        formants
+    }
+}
+
+/// Moves formants apart where they cross. The less confident one gives way.
+pub(super) fn keep_in_order(formants: &mut [Formant; FORMANTS]) {
+    for upper in (1..FORMANTS).rev() {
+        if formants[upper].confidence > formants[upper - 1].confidence {
+            let highest_hz = (formants[upper].frequency_hz - MIN_GAP_HZ).max(MIN_GAP_HZ);
+            formants[upper - 1].frequency_hz = formants[upper - 1].frequency_hz.min(highest_hz);
         }
-        self.held
+    }
+    for upper in 1..FORMANTS {
+        let lowest_hz = formants[upper - 1].frequency_hz + MIN_GAP_HZ;
+        formants[upper].frequency_hz = formants[upper].frequency_hz.max(lowest_hz);
+    }
+}
+
+fn concatenate(parts: &[&[f32]], mut out: &mut [f32]) {
+    for part in parts {
+        let (filled, rest) = out.split_at_mut(part.len());
+        filled.copy_from_slice(part);
+        out = rest;
     }
 }

@@ -13,11 +13,13 @@ pub(in crate::analysis) const CANDIDATES: usize = 6;
 /// Numbers that describe a candidate: its own, then those of the whole frame.
 pub(in crate::analysis) const FEATURES: usize = OWN_FEATURES + SHARED_FEATURES;
 const OWN_FEATURES: usize = 28;
-const SHARED_FEATURES: usize = 20;
+const SHARED_FEATURES: usize = 23;
 /// The period of 1,330 Hz.
 const MIN_LAG: usize = 12;
 /// The loudest recent level falls by this much, in nepers of power, each frame: 13 dB a second.
 const PEAK_FALL: f32 = 0.012;
+/// How far below that level a clear voice can stay, in nepers of power: 26 dB.
+const MAX_VOICE_DEPTH: f32 = 6.0;
 
 /// A peak of the correlation.
 #[derive(Clone, Copy)]
@@ -27,7 +29,7 @@ pub(in crate::analysis) struct Peak {
     lag: usize,
     strength: f32,
     /// Strength, with a bias for continuity and against multiples of the period.
-    pub rank: f32,
+    rank: f32,
 }
 
 pub(in crate::analysis) struct Candidates {
@@ -45,6 +47,10 @@ pub(in crate::analysis) struct Candidates {
     bass_levels: [f32; 8],
     middle_levels: [f32; 4],
     peak_level: f32,
+    /// Mean log power of the bass over the last 100 ms.
+    recent_level: f32,
+    /// How much of the last half second held one pitch, which tells song from speech.
+    steadiness: f32,
     /// The best strength in each frame, oldest first.
     strengths: [f32; 6],
     /// Running mean of the log period in clearly voiced frames, and the weight behind it.
@@ -69,6 +75,8 @@ impl Candidates {
             bass_levels: [silence; 8],
             middle_levels: [silence; 4],
             peak_level: silence,
+            recent_level: silence,
+            steadiness: 0.0,
             strengths: [0.0; 6],
             usual: (0.0, 0.0),
             peaks: ArrayVec::new(),
@@ -119,7 +127,8 @@ impl Candidates {
         self.peaks.clear();
         for lag in MIN_LAG..LAGS - 2 {
             let [left, middle, right] = [lag - 1, lag, lag + 1].map(|lag| self.combined[lag]);
-            if middle <= left || middle < right || middle < 0.05 {
+            // One rare branch is quicker than three that cannot be predicted.
+            if !((middle > left) & (middle >= right) & (middle >= 0.05)) {
                 continue;
             }
             let (offset, strength) = parabola_top(left, middle, right);
@@ -141,9 +150,19 @@ impl Candidates {
         let (bass, middle) = (level(&bands.bass), level(&bands.split[1]));
         make_room(&mut self.bass_levels, 1)[0] = bass;
         make_room(&mut self.middle_levels, 1)[0] = middle;
-        self.peak_level = bass.max(self.peak_level - PEAK_FALL);
         let best = self.peaks.iter().map(|peak| peak.strength).fold(0.0, f32::max);
         make_room(&mut self.strengths, 1)[0] = best;
+
+        // A clear voice far below the peak means that the peak was a bang, or someone else.
+        let is_clear = self.strengths[2..].iter().all(|&strength| strength > 0.85);
+        let loudest = self.bass_levels[4..].iter().copied().fold(f32::MIN, f32::max);
+        let excess = (self.peak_level - loudest - MAX_VOICE_DEPTH).max(0.0);
+        let fall = PEAK_FALL + if is_clear { 0.3 * excess } else { 0.0 };
+        self.peak_level = bass.max(self.peak_level - fall).min(0.0);
+        self.recent_level =
+            (self.recent_level + 0.04 * (bass - self.recent_level)).clamp(bass - 12.0, bass + 6.0);
+        let held = self.peaks.first().map_or(0.0, |peak| self.recent[peak.lag].powi(4));
+        self.steadiness += 0.008 * (held.max(1e-6) - self.steadiness);
     }
 
     fn follow_usual_period(&mut self) {
@@ -186,6 +205,9 @@ impl Candidates {
             self.strengths[2],
             self.strengths[0],
             (0.05 * self.usual.1).min(1.0),
+            self.steadiness,
+            self.relative_level(self.recent_level),
+            (self.usual.1 / 200.0).min(1.0),
         ]
     }
 

@@ -2,7 +2,7 @@
 
 use crate::analysis::HOP;
 use crate::analysis::bands::HISTORY;
-use crate::analysis::kernels::Kernels;
+use crate::analysis::kernels::{Kernels, make_room};
 
 /// Lags from 0 up to a period of 56 Hz.
 pub(super) const LAGS: usize = 288;
@@ -18,13 +18,21 @@ pub(super) struct Correlation {
     /// so each product is computed once.
     blocks: [Curve; BLOCKS],
     newest: usize,
+    /// The sum of squares before each sample of the history. Doubles, because a quiet span is the
+    /// small difference of two large sums.
+    energy_before: [f64; HISTORY + 1],
     /// One for each of [`SPANS`].
     pub curves: [Curve; 3],
 }
 
 impl Correlation {
     pub fn new() -> Self {
-        Self { blocks: [[0.0; LAGS]; BLOCKS], newest: 0, curves: [[0.0; LAGS]; 3] }
+        Self {
+            blocks: [[0.0; LAGS]; BLOCKS],
+            newest: 0,
+            energy_before: [0.0; HISTORY + 1],
+            curves: [[0.0; LAGS]; 3],
+        }
     }
 
     /// Takes in a history that has moved on by one hop.
@@ -34,21 +42,23 @@ impl Correlation {
         let past = &history[start + 1 - LAGS..];
         kernels.mix(&history[start..], past, 1, &mut self.blocks[self.newest]);
 
-        // Doubles, because a quiet span is the small difference of two large sums.
-        let mut energy_before = [0.0; HISTORY + 1];
-        let mut sum = 0.0;
-        for (out, &sample) in energy_before[1..].iter_mut().zip(history) {
+        let mut sum = self.energy_before[HISTORY];
+        let room = make_room(&mut self.energy_before, HOP);
+        for (out, &sample) in room.iter_mut().zip(&history[start..]) {
             sum += f64::from(sample * sample);
             *out = sum;
         }
         kernels.vectorized(
             #[inline(always)]
-            || self.normalise(&energy_before),
+            || self.normalise(),
         );
     }
 
     #[inline(always)]
-    fn normalise(&mut self, energy_before: &[f64; HISTORY + 1]) {
+    fn normalise(&mut self) {
+        let oldest = self.energy_before[0];
+        self.energy_before.iter_mut().for_each(|energy| *energy -= oldest);
+        let energy_before = &self.energy_before;
         let mut products = [0.0; LAGS];
         let mut summed = 0;
         for (curve, span) in self.curves.iter_mut().zip(SPANS) {

@@ -1,16 +1,20 @@
-//! Pitch and voicing: correlation peaks, rated one by one, then joined into a path.
+//! Pitch and voicing: correlation peaks, rated by a network, then joined into a path.
 
 pub(super) mod candidates;
 mod correlation;
 pub(super) mod path;
 
 use super::bands::Bands;
-use super::kernels::{Kernels, ln};
+use super::kernels::Kernels;
+use super::network::Models;
 use super::spectrum::Spectrum;
 use candidates::Candidates;
 use path::{Choices, Costs, Path};
 
-const LIVE_COSTS: Costs = Costs { switch: 1.5, jump: 6.0 };
+/// Low, because the network has already weighed the past.
+const LIVE_COSTS: Costs = Costs { switch: 0.3, jump: 3.0 };
+/// Taken off every candidate's log odds: a wrong pitch is worse than none.
+const CAUTION: f32 = 0.6;
 
 pub(super) struct Pitch {
     kernels: Kernels,
@@ -35,14 +39,13 @@ impl Pitch {
     }
 
     /// The frame's period in samples, or 0, and its voicing.
-    pub fn update(&mut self, bands: &Bands, spectrum: &Spectrum) -> (f32, f32) {
+    pub fn update(&mut self, models: &Models, bands: &Bands, spectrum: &Spectrum) -> (f32, f32) {
         self.candidates.update(bands, spectrum);
         self.choices = Choices::UNVOICED;
-        let level = self.candidates.relative_level(ln(spectrum.mean_square));
         for (index, peak) in self.candidates.peaks.iter().enumerate() {
-            let score = 10.0 * (peak.rank - 0.3) + 8.0 * (level + 1.0).min(0.0);
+            let log_odds = models.pitch.run(self.kernels, &self.candidates.features[index])[0];
             self.choices.periods[index + 1] = peak.period;
-            self.choices.probabilities[index + 1] = score.exp();
+            self.choices.probabilities[index + 1] = (log_odds - CAUTION).clamp(-30.0, 30.0).exp();
         }
         let total: f32 = self.choices.probabilities.iter().sum();
         self.choices.probabilities.iter_mut().for_each(|odds| *odds /= total);

@@ -24,6 +24,13 @@ impl Choices {
         Self { periods: [0.0; STATES], probabilities }
     };
 
+    /// The period of the likeliest voiced state, or 0.
+    pub fn likeliest_period(&self) -> f32 {
+        let by_probability =
+            |a: &usize, b: &usize| self.probabilities[*a].total_cmp(&self.probabilities[*b]);
+        (1..STATES).max_by(by_probability).map_or(0.0, |state| self.periods[state])
+    }
+
     /// The probability of voicing, kept on the side of one half that the chosen state is on.
     pub fn voicing(&self, state: usize) -> f32 {
         let voicing = 1.0 - self.probabilities[0];

@@ -1,0 +1,166 @@
+//! `klattice track`: pitch, formants and more, as a table.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use anyhow::Result;
+use klattice_core::analysis::{self, FORMANTS, Frame, MEL_BANDS, Method, Options, Tracker};
+
+use crate::batch;
+use crate::job::Job;
+
+/// Tracks the pitch and formants of recordings, and writes them as CSV
+#[derive(clap::Args)]
+#[command(after_help = AFTER_HELP)]
+pub struct Args {
+    /// Audio files: WAV, AIFF, FLAC, MP3 or Ogg Vorbis
+    #[arg(required = true, value_name = "AUDIO")]
+    inputs: Vec<PathBuf>,
+    /// The CSV file to write; with several inputs, a folder
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// Analyse causally, as the plugin does, and not with the whole file in view
+    #[arg(long)]
+    live: bool,
+    /// How to find the formants
+    #[arg(long, value_name = "NAME", default_value = "auto")]
+    method: MethodName,
+    /// The top of the band that holds five formants; not for auto [default: 5500; cepstrum: 5000]
+    #[arg(long, value_name = "HZ")]
+    ceiling: Option<f64>,
+}
+
+const AFTER_HELP: &str = "\
+Columns, a row every 4 ms:
+  time                      the instant described, in seconds
+  f0                        pitch in Hz; 0 where unvoiced
+  f1..f5, b1..b5            formant frequencies and bandwidths in Hz
+  level_db                  level in dB re full scale
+  voicing                   0 to 1
+  frication_ratio_db        noise over voicing, -40 to 40 dB
+  confidence1..confidence5  0 to 1 for each formant; near 0 where it only bridges a gap
+  mel1..mel24               band levels from 0 to 8 kHz, in dB re full scale
+
+Examples:
+  klattice track word.wav -o word.csv
+  klattice track --live takes/*.wav -o tracks
+  klattice track --method burg --ceiling 5000 word.wav -o word.csv";
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum MethodName {
+    /// The most accurate, for any voice
+    Auto,
+    /// Schafer and Rabiner's cepstral pitch and peak picking, made for men's voices
+    Cepstrum,
+    /// Linear prediction by Burg's method
+    Burg,
+    /// Iteratively reweighted linear prediction
+    Robust,
+    /// Laprie's concurrent active curves; not with --live
+    Curves,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let mut options = Options::default();
+    options.ceiling_hz = args.ceiling;
+    options.method = match args.method {
+        MethodName::Auto => Method::Auto,
+        MethodName::Cepstrum => Method::Cepstrum,
+        MethodName::Burg => Method::Burg,
+        MethodName::Robust => Method::Robust,
+        MethodName::Curves => Method::Curves,
+    };
+    options.check(args.live)?;
+    batch::run(&args.inputs, &args.output, "csv", |job| track(job, &options, args.live))
+}
+
+fn track(job: &Job, options: &Options, live: bool) -> Result<()> {
+    let mut audio = job.open_audio()?;
+    let rate_hz = f64::from(audio.rate_hz());
+    let mut output = job.create()?;
+    write_header(&mut output)?;
+    let mut frames = Vec::new();
+    if live {
+        let mut tracker = Tracker::with_options(rate_hz, options)?;
+        while let Some(block) = audio.next_block()? {
+            tracker.process(block, |frame| frames.push(frame));
+            write_rows(&mut output, &frames)?;
+            frames.clear();
+            job.progress(audio.progress());
+        }
+        tracker.finish(|frame| frames.push(frame));
+    } else {
+        let mut samples = Vec::new();
+        while let Some(block) = audio.next_block()? {
+            samples.extend_from_slice(block);
+        }
+        frames = analysis::analyze_with(&samples, rate_hz, options)?;
+    }
+    write_rows(&mut output, &frames)?;
+    output.commit()
+}
+
+fn write_header(output: &mut impl Write) -> io::Result<()> {
+    let numbered = |name: &str, count: usize| -> String {
+        (1..=count).map(|number| format!(",{name}{number}")).collect()
+    };
+    let [frequencies, bandwidths, confidences] =
+        ["f", "b", "confidence"].map(|name| numbered(name, FORMANTS));
+    let mel = numbered("mel", MEL_BANDS);
+    writeln!(
+        output,
+        "time,f0{frequencies}{bandwidths},level_db,voicing,frication_ratio_db{confidences}{mel}"
+    )
+}
+
+fn write_rows(output: &mut impl Write, frames: &[Frame]) -> io::Result<()> {
+    let mut row = Vec::new();
+    for frame in frames.iter().filter(|frame| frame.time_s >= 0.0) {
+        row.clear();
+        push_cell::<6>(&mut row, frame.time_s);
+        push_cell::<2>(&mut row, frame.pitch_hz);
+        frame.formants.iter().for_each(|formant| push_cell::<1>(&mut row, formant.frequency_hz));
+        frame.formants.iter().for_each(|formant| push_cell::<1>(&mut row, formant.bandwidth_hz));
+        push_cell::<2>(&mut row, frame.level_db);
+        push_cell::<3>(&mut row, frame.voicing);
+        push_cell::<1>(&mut row, frame.frication_ratio_db);
+        frame.formants.iter().for_each(|formant| push_cell::<3>(&mut row, formant.confidence));
+        frame.mel_db.iter().for_each(|&level_db| push_cell::<1>(&mut row, level_db));
+        row.pop();
+        row.push(b'\n');
+        output.write_all(&row)?;
+    }
+    Ok(())
+}
+
+/// Appends a number and a comma. Formatting floats with `write!` would cost as much as the analysis.
+fn push_cell<const DECIMALS: u32>(row: &mut Vec<u8>, value: impl Into<f64>) {
+    let value: f64 = value.into();
+    let mut units = (value.abs() * f64::from(10_u32.pow(DECIMALS)) + 0.5) as u64;
+    if value < 0.0 && units > 0 {
+        row.push(b'-');
+    }
+    let start = row.len();
+    let mut digits = 0;
+    while digits <= DECIMALS || units > 0 {
+        if digits == DECIMALS {
+            row.push(b'.');
+        }
+        row.push(b'0' + (units % 10) as u8);
+        (units, digits) = (units / 10, digits + 1);
+    }
+    row[start..].reverse();
+    row.push(b',');
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn cells_are_rounded_decimals() {
+        let mut row = Vec::new();
+        [0.0, -0.004, -0.05, 9.996, -120.0].into_iter().for_each(|x| push_cell::<2>(&mut row, x));
+        assert_eq!(row, b"0.00,0.00,-0.05,10.00,-120.00,");
+    }
+}

@@ -1,0 +1,61 @@
+//! Serves `eval/train` over standard input and output: renders grids, and reports what the
+//! analysis networks see of a signal.
+//!
+//! A request is a line of text. `render RATE DURATION TIER...` is followed by an array of times
+//! and values for each tier. `inputs RATE FOLDER` is followed by an array of samples, and uses the
+//! networks in that folder. The answer is one array. An array is a 32-bit count and that many
+//! 32-bit floats, little-endian.
+
+use std::error::Error;
+use std::io::{self, BufRead, Read, Write};
+use std::path::Path;
+
+use klattice_core::analysis::training::network_inputs;
+use klattice_core::grid::{Grid, TierId};
+use klattice_core::player::{self, Model, RenderOptions};
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+fn main() -> Result<()> {
+    let (mut input, mut output) = (io::stdin().lock(), io::stdout().lock());
+    let mut line = String::new();
+    while input.read_line(&mut line)? > 0 {
+        let answer = match line.trim_end().splitn(3, ' ').collect::<Vec<_>>()[..] {
+            ["render", rate_hz, rest] => render(rate_hz.parse()?, rest, &mut input)?,
+            ["inputs", rate_hz, folder] => inputs(rate_hz.parse()?, folder.as_ref(), &mut input)?,
+            _ => return Err(format!("unknown request: {line}").into()),
+        };
+        output.write_all(&(answer.len() as u32).to_le_bytes())?;
+        let bytes: Vec<_> = answer.into_iter().map(f32::to_le_bytes).collect();
+        output.write_all(bytes.as_flattened())?;
+        output.flush()?;
+        line.clear();
+    }
+    Ok(())
+}
+
+fn render(rate_hz: f64, words: &str, input: &mut impl Read) -> Result<Vec<f32>> {
+    let (duration_s, names) = words.split_once(' ').ok_or("no tiers")?;
+    let mut grid = Grid::new(0.0, duration_s.parse()?);
+    for name in names.split(' ') {
+        let numbers = read_array(input)?;
+        let points = numbers.chunks_exact(2).map(|point| (point[0].into(), point[1].into()));
+        *grid.tier_mut(TierId::parse(name).ok_or("unknown tier")?) = points.collect();
+    }
+    let sound = player::render(&grid, &RenderOptions::new(rate_hz, Model::Cascade))?;
+    Ok(sound.into_iter().map(|sample| sample as f32).collect())
+}
+
+fn inputs(rate_hz: f64, folder: &Path, input: &mut impl Read) -> Result<Vec<f32>> {
+    let read = |name: &str| std::fs::read(folder.join(name));
+    let networks = [&read("pitch.f32")?[..], &read("coarse.f32")?, &read("fine.f32")?];
+    Ok(network_inputs(networks, &read_array(input)?, rate_hz))
+}
+
+fn read_array(input: &mut impl Read) -> io::Result<Vec<f32>> {
+    let mut count = [0; 4];
+    input.read_exact(&mut count)?;
+    let mut bytes = vec![[0; 4]; u32::from_le_bytes(count) as usize];
+    input.read_exact(bytes.as_flattened_mut())?;
+    Ok(bytes.into_iter().map(f32::from_le_bytes).collect())
+}

@@ -1,0 +1,138 @@
+//! The default method, one hop at a time: resampler, bands, spectrum, pitch, formants.
+
+use std::sync::Arc;
+
+use super::bands::Bands;
+use super::formants::{Formants, MIDDLE_PITCH_HZ, Voice};
+use super::frame::{Frame, MAX_RATIO_DB, MEL_BANDS, level_db, mel_band_centre_hz};
+use super::kernels::{Kernels, ln};
+use super::network::Models;
+use super::offline::Evidence;
+use super::pitch::Pitch;
+use super::resampler::{self, Resampler};
+use super::spectrum::{FilterBank, POWER_FLOOR, Spectrum};
+use super::{AHEAD, HOP, RATE_HZ, frication};
+
+pub(super) const LOOK_AHEAD_HOPS: usize = (AHEAD + resampler::DELAY) / HOP;
+/// After this many hops of digital silence nothing is computed until sound returns.
+const IDLE_HOPS: u32 = 24;
+/// Voicing too buried in noise to give a pitch still gives a frication ratio, down to this.
+const FAINT_VOICING: f32 = 0.003;
+
+pub(super) struct Stream {
+    kernels: Kernels,
+    models: Arc<Models>,
+    /// The true analysis rate over the nominal one.
+    pub frequency_scale: f32,
+    pub resampler: Resampler,
+    pub bands: Bands,
+    pub spectrum: Spectrum,
+    mel_bank: FilterBank,
+    pub pitch: Pitch,
+    pub formants: Formants,
+    /// Hops finished since the start.
+    pub hops: u64,
+    silent_hops: u32,
+    frame: Frame,
+}
+
+impl Stream {
+    pub fn new(kernels: Kernels, models: Arc<Models>, sample_rate_hz: f64) -> Self {
+        let exact_hop = sample_rate_hz * HOP as f64 / f64::from(RATE_HZ);
+        let frequency_scale = (exact_hop / exact_hop.floor()) as f32;
+        let centres_hz = (0..=MEL_BANDS).map(|band| mel_band_centre_hz(band) / frequency_scale);
+        let corners_hz: Vec<f32> = std::iter::once(0.0).chain(centres_hz).collect();
+        Self {
+            kernels,
+            models,
+            frequency_scale,
+            resampler: Resampler::new(kernels, exact_hop as usize),
+            bands: Bands::new(),
+            spectrum: Spectrum::new(kernels),
+            mel_bank: FilterBank::new(&corners_hz),
+            pitch: Pitch::new(kernels),
+            formants: Formants::new(kernels),
+            hops: 0,
+            silent_hops: IDLE_HOPS,
+            frame: Frame::default(),
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.resampler.reset();
+        self.fall_idle();
+        self.formants.reset();
+        (self.hops, self.silent_hops, self.frame) = (0, IDLE_HOPS, Frame::default());
+    }
+
+    /// Analyses the resampler's full hop. The frame's time is left for the caller to set.
+    pub fn finish_hop(&mut self) -> Frame {
+        self.silent_hops =
+            if self.resampler.is_silent() { self.silent_hops.saturating_add(1) } else { 0 };
+        if self.silent_hops < IDLE_HOPS {
+            self.analyse();
+        } else if self.silent_hops == IDLE_HOPS {
+            self.fall_idle();
+        }
+        self.resampler.advance();
+        self.hops += 1;
+        self.frame
+    }
+
+    /// Whether the newest frame describes an instant of the input, and not one before it.
+    pub fn is_past_start(&self) -> bool {
+        self.hops >= LOOK_AHEAD_HOPS as u64
+    }
+
+    pub fn evidence(&self) -> Evidence {
+        Evidence { choices: self.pitch.choices, estimates: self.formants.estimates }
+    }
+
+    fn analyse(&mut self) {
+        let mut samples = [0.0; HOP];
+        let treble_power = self.resampler.resample(&mut samples);
+        self.bands.push(&samples, treble_power);
+        let previous_level = ln(self.spectrum.mean_square + POWER_FLOOR);
+        self.spectrum.update(&self.bands.full);
+        let level = ln(self.spectrum.mean_square + POWER_FLOOR);
+
+        let frame = &mut self.frame;
+        frame.level_db = level_db(self.spectrum.mean_square + self.bands.treble_power());
+        self.mel_bank.apply(&self.spectrum.power, &mut frame.mel_db);
+        frame.mel_db = frame.mel_db.map(level_db);
+
+        let (period, voicing) = self.pitch.update(&self.models, &self.bands, &self.spectrum);
+        (frame.pitch_hz, frame.voicing, frame.frication_ratio_db) = (0.0, voicing, MAX_RATIO_DB);
+        if period > 0.0 {
+            frame.pitch_hz = self.frequency_scale * RATE_HZ / period;
+            frame.bridged_pitch_hz = frame.pitch_hz;
+            frame.frication_ratio_db = frication::ratio_db(self.kernels, &self.bands, period);
+        } else if voicing > FAINT_VOICING {
+            let period = self.pitch.choices.likeliest_period();
+            frame.frication_ratio_db =
+                frication::ratio_db(self.kernels, &self.bands, period).max(0.0);
+        }
+
+        let voice = Voice {
+            log_pitch: if period > 0.0 { ln(RATE_HZ / period / MIDDLE_PITCH_HZ) } else { 0.0 },
+            voicing,
+            relative_level: self.pitch.candidates.relative_level(level),
+            rise: (level - previous_level).clamp(-1.5, 1.5),
+        };
+        frame.formants = self.formants.update(&self.models, &self.spectrum, voice);
+        for formant in &mut frame.formants {
+            formant.frequency_hz *= self.frequency_scale;
+        }
+    }
+
+    /// Forgets the signal, but keeps the speaker and the values that bridge the gap.
+    fn fall_idle(&mut self) {
+        self.bands = Bands::new();
+        self.spectrum.reset();
+        self.pitch.reset();
+        (self.formants.rough, self.formants.estimates) = Default::default();
+        let Frame { bridged_pitch_hz, mut formants, .. } = self.frame;
+        formants.iter_mut().for_each(|formant| formant.confidence = 0.0);
+        self.frame = Frame { bridged_pitch_hz, formants, ..Frame::default() };
+    }
+}

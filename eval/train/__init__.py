@@ -1,0 +1,1 @@
+"""Makes the networks in core/src/analysis/models. See docs/analysis.md."""

@@ -1,0 +1,184 @@
+"""Trains the analysis networks. Run from eval/: python -m train CORPUS SERVER MODELS
+
+The networks are trained in the order pitch, coarse, fine, as each sees the output of those before.
+"""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from numpy.random import Generator
+
+from . import recordings
+from .babble import babble, tone
+from .clip import Clip, faster, join, log_uniform, recorded
+from .network import OUTPUTS, Network
+from .server import COARSE_FEATURES, FINE_FEATURES, FORMANTS, PITCH_FEATURES, RATE, Array, Inputs, Server
+
+WIDTHS = {
+    "pitch": (PITCH_FEATURES, 64, 32),
+    "coarse": (COARSE_FEATURES, 192, 128, 64),
+    "fine": (FINE_FEATURES, 64, 64),
+}
+# These mirror how core/src/analysis/formants reads the outputs.
+NEUTRAL_HZ = 530 + 1060 * np.arange(FORMANTS)
+UNIT_SPREAD = 0.05
+UNIT_BANDWIDTH_HZ = 120
+
+
+def pitch_clips(rng: Generator, server: Server, corpus: Path) -> Iterator[Clip]:
+    for folder, copies, highest in ("pitch", 8, 1.6), ("singing", 18, 2.0):
+        for clip in recordings.with_reference_pitch(corpus / folder):
+            for copy in range(copies):
+                if copy % 8 == 0:
+                    yield recorded(clip, rng, 0.3 * (copy > 0))
+                else:
+                    yield recorded(faster(clip, log_uniform(rng, 0.65, highest)), rng, 0.7)
+    others = recordings.training_files(corpus / "sentences")
+    others += recordings.training_files(corpus / "vowels")[::5]
+    for clip in recordings.with_agreed_pitch(others):
+        for _ in range(3):
+            yield recorded(faster(clip, log_uniform(rng, 0.75, 1.7)), rng, 0.8)
+    for _ in range(750):
+        yield recorded(babble(rng, server), rng, rng.choice([0, 1, 1, 1]))
+    for _ in range(280):
+        yield recorded(babble(rng, server, "buzz"), rng, rng.choice([0, 0.5]))
+    for _ in range(450):
+        yield recorded(tone(rng), rng, rng.choice([0, 0.6]))
+
+
+def formant_clips(rng: Generator, server: Server, corpus: Path, amount: int) -> Iterator[Clip]:
+    for words in recordings.words_by_speaker(corpus / "vowels"):
+        for copy in range(2 * amount):
+            order = rng.permutation(len(words))
+            for group in np.array_split(order, rng.choice([2, 4, len(words)])):
+                clip = join([words[index] for index in group])
+                if copy > 0:
+                    clip = faster(clip, log_uniform(rng, 0.87, 1.15))
+                yield recorded(clip, rng, copy % 2)
+    for _ in range(1000 * amount):
+        yield recorded(babble(rng, server), rng, rng.choice([0, 1, 1, 1, 1]))
+
+
+def train_pitch(network: Network, server: Server, clips: Iterator[Clip]) -> None:
+    rows = []
+    for clip in clips:
+        inputs = server.inputs(clip.samples, clip.rate)
+        pitch_hz = clip.pitch_hz[: len(inputs.periods)]
+        keep = np.isfinite(pitch_hz) & (inputs.periods[:, 0] > 0)
+        rows.append((inputs.pitch[keep], inputs.periods[keep], pitch_hz[keep]))
+    features, periods, pitch_hz = (np.concatenate(part) for part in zip(*rows))
+    right = np.abs(periods * pitch_hz[:, None] / RATE - 1) < 0.12
+    # With no right candidate, unvoiced is the better of the wrong answers.
+    wanted = np.column_stack([~right.any(axis=1), right])
+    weights = np.where(wanted[:, 0] & (pitch_hz > 0), 0.3, 1)
+
+    def loss(outputs: Array, rows: np.ndarray) -> tuple[float, Array]:
+        odds = np.exp(outputs[:, 0].clip(-30, 30)).reshape(len(rows), -1) * (periods[rows] > 0)
+        odds = np.column_stack([np.ones(len(rows)), odds])
+        chances = odds / odds.sum(axis=1, keepdims=True)
+        good = chances * wanted[rows]
+        total = good.sum(axis=1, keepdims=True)
+        error = np.zeros_like(outputs)
+        error[:, 0] = (weights[rows, None] * (chances - good / total))[:, 1:].ravel()
+        return -float(np.mean(np.log(total))), error
+
+    print(f"  {len(features)} frames", flush=True)
+    network.fit(features, loss, steps=30_000, batch=256, rate=3e-3)
+
+
+def laplace(miss: Array, log_spread: Array) -> tuple[float, Array, Array]:
+    """The mean miss, and the likelihood's gradients by the miss and by the log spread.
+
+    The first is tempered, or the easiest rows would take all of the network.
+    """
+    known = np.isfinite(miss)
+    miss = np.where(known, miss, 0)
+    spread = UNIT_SPREAD * np.exp(log_spread.clip(-3, 3))
+    by_miss = (miss / 0.003).clip(-1, 1) / np.sqrt(spread * UNIT_SPREAD)
+    by_spread = 0.3 * known * (1 - np.abs(miss) / spread).clip(-8, 1)
+    return float(np.abs(miss).sum() / known.sum()), by_miss, by_spread
+
+
+def labelled_frames(rng: Generator, clip: Clip, inputs: Inputs, share: float) -> np.ndarray:
+    awake = inputs.rough_hz[:, 0] > 0
+    return np.flatnonzero(rng.random(len(awake)) < share * awake * clip.formant_share[: len(awake)])
+
+
+def train_coarse(network: Network, server: Server, clips: Iterator[Clip]) -> None:
+    rows = []
+    for clip in clips:
+        inputs = server.inputs(clip.samples, clip.rate)
+        keep = labelled_frames(network.rng, clip, inputs, 1)
+        rows.append((inputs.coarse[keep], np.log(clip.formants_hz[keep] / NEUTRAL_HZ)))
+    features, targets = (np.concatenate(part) for part in zip(*rows))
+    rows.clear()
+    importance = np.array([0.7, 1.2, 1.4, 0.8, 0.5])
+
+    def loss(outputs: Array, rows: np.ndarray) -> tuple[float, Array]:
+        miss = 0.25 * outputs[:, :FORMANTS] - targets[rows]
+        value, by_miss, by_spread = laplace(miss, outputs[:, FORMANTS : 2 * FORMANTS])
+        unused = np.zeros((len(rows), OUTPUTS - 2 * FORMANTS))
+        return value, np.hstack([0.25 * by_miss * importance, by_spread, unused])
+
+    print(f"  {len(features)} frames", flush=True)
+    network.fit(features, loss, steps=30_000, batch=512, rate=2e-3)
+
+
+def train_fine(network: Network, server: Server, clips: Iterator[Clip]) -> None:
+    rows = []
+    for clip in clips:
+        inputs = server.inputs(clip.samples, clip.rate)
+        keep = labelled_frames(network.rng, clip, inputs, 0.8)
+        known = np.isfinite(clip.formants_hz[keep])
+        parts = (inputs.fine, inputs.rough_hz, clip.formants_hz, clip.bandwidths_hz)
+        rows.append([part[keep][known] for part in parts])
+    features, rough_hz, formants_hz, bandwidths_hz = (np.concatenate(part) for part in zip(*rows))
+    rows.clear()
+
+    def loss(outputs: Array, rows: np.ndarray) -> tuple[float, Array]:
+        unit = 0.25 * (150 + 0.1 * rough_hz[rows]) / rough_hz[rows]
+        miss = 1 + unit * outputs[:, 0] - formants_hz[rows] / rough_hz[rows]
+        value, by_miss, by_spread = laplace(miss, outputs[:, 1])
+        width_miss = outputs[:, 2] - np.log(bandwidths_hz[rows] / UNIT_BANDWIDTH_HZ)
+        error = np.zeros_like(outputs)
+        error[:, 0], error[:, 1] = unit * by_miss, by_spread
+        error[:, 2] = 0.5 * np.nan_to_num(width_miss).clip(-0.5, 0.5)
+        return value, error
+
+    print(f"  {len(features)} formants", flush=True)
+    network.fit(features, loss, steps=30_000, batch=1024, rate=3e-3)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("server", type=Path, help="the built training_server example")
+    parser.add_argument("models", type=Path, help="the folder of the networks")
+    parser.add_argument("--only", nargs="+", choices=WIDTHS, default=list(WIDTHS))
+    args = parser.parse_args()
+    server = Server(args.server, args.models)
+    args.models.mkdir(parents=True, exist_ok=True)
+    networks = {
+        name: Network(np.random.default_rng(seed), widths)
+        for seed, (name, widths) in enumerate(WIDTHS.items())
+        if name in args.only
+    }
+    for name, network in networks.items():
+        network.save(args.models / f"{name}.f32")
+    for name, network in networks.items():
+        print(name, flush=True)
+        if name == "pitch":
+            train_pitch(network, server, pitch_clips(network.rng, server, args.corpus))
+        elif name == "coarse":
+            train_coarse(network, server, formant_clips(network.rng, server, args.corpus, 5))
+        else:
+            train_fine(network, server, formant_clips(network.rng, server, args.corpus, 2))
+        network.save(args.models / f"{name}.f32")
+
+
+if __name__ == "__main__":
+    main()
