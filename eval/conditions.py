@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 from scipy import signal
+
 from score import Array
 
 Condition = Callable[[Array, int], tuple[Array, int]]

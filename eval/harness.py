@@ -6,12 +6,13 @@ import json
 import os
 import subprocess
 import sys
+import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import soundfile
-import tomllib
+
 from score import Scores
 
 HERE = Path(__file__).parent
@@ -55,7 +56,15 @@ class Harness:
     def run_peer(self, peer: str, subfolder: str) -> tuple[Path, float]:
         """The same for one of peers.py's peers, whose speed leaves the files out."""
         outputs = self.new_folder()
-        command = [sys.executable, HERE / "peers.py", peer, self.corpus, outputs, "--set", subfolder]
+        command = [
+            sys.executable,
+            HERE / "peers.py",
+            peer,
+            self.corpus,
+            outputs,
+            "--set",
+            subfolder,
+        ]
         printed = subprocess.check_output([str(word) for word in command], text=True)
         return outputs, json.loads(printed.splitlines()[-1])["x_real_time"]
 
@@ -63,7 +72,9 @@ class Harness:
         """Prints the rows, and notes each figure that breaks a limit in limits.toml."""
         lines = [[title, *columns.values()], ["---"] * (1 + len(columns))]
         for name, scores in rows.items():
-            lines.append([name, *("" if scores.get(c) is None else f"{scores[c]:g}" for c in columns)])
+            lines.append(
+                [name, *("" if scores.get(c) is None else f"{scores[c]:g}" for c in columns)]
+            )
         widths = [max(map(len, column)) for column in zip(*lines)]
         for line in lines:
             print("|", " | ".join(cell.ljust(width) for cell, width in zip(line, widths)), "|")

@@ -16,7 +16,16 @@ from . import recordings
 from .babble import babble, tone
 from .clip import Clip, faster, join, log_uniform, recorded
 from .network import OUTPUTS, Network
-from .server import COARSE_FEATURES, FINE_FEATURES, FORMANTS, PITCH_FEATURES, RATE, Array, Inputs, Server
+from .server import (
+    COARSE_FEATURES,
+    FINE_FEATURES,
+    FORMANTS,
+    PITCH_FEATURES,
+    RATE,
+    Array,
+    Inputs,
+    Server,
+)
 
 WIDTHS = {
     "pitch": (PITCH_FEATURES, 64, 32),

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import parselmouth
 import pyworld
+
 from score import numbers, read_audio, read_table
 from speakers import held_out
 
