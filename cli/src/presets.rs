@@ -34,5 +34,5 @@ pub fn run(args: &Args) -> Result<()> {
     let row = |preset: preset::Preset| {
         format!("{:<22} {:<12} {}\n", preset.name, preset.category, preset.description)
     };
-    print(&sound::built_in().into_iter().map(row).collect::<String>())
+    print(&klattice_core::presets::factory().into_iter().map(row).collect::<String>())
 }

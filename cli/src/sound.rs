@@ -5,6 +5,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 use klattice_core::formats::preset::{self, Preset};
 use klattice_core::params::Param;
+use klattice_core::presets;
 
 use crate::job;
 
@@ -16,12 +17,6 @@ pub fn parse_setting(text: &str) -> Result<Setting> {
     Ok(preset::read_setting(name, value)?)
 }
 
-/// The presets that have a name and need no file.
-pub fn built_in() -> Vec<Preset> {
-    let description = "Every parameter at its default: a plain sung ah.".into();
-    vec![Preset { name: "Default".into(), description, ..Preset::default() }]
-}
-
 /// The preset in this file, or else the built-in one of this name.
 pub fn load(name_or_file: &Path) -> Result<Preset> {
     if name_or_file.is_file() {
@@ -30,7 +25,7 @@ pub fn load(name_or_file: &Path) -> Result<Preset> {
     // "full-grid" needs no quotes in a shell.
     let letters = |name: &str| name.to_lowercase().replace([' ', '-', '_'], "");
     let name = name_or_file.to_string_lossy();
-    match built_in().into_iter().find(|preset| letters(&preset.name) == letters(&name)) {
+    match presets::factory().into_iter().find(|preset| letters(&preset.name) == letters(&name)) {
         Some(preset) => Ok(preset),
         None => {
             bail!("there is no preset or file \"{name}\"; \"klattice presets\" lists the names")

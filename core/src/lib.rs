@@ -9,5 +9,6 @@ pub mod instrument;
 mod lanes;
 pub mod params;
 pub mod player;
+pub mod presets;
 mod signal;
 pub mod voices;

@@ -9,6 +9,8 @@ use crate::voices::BLOCK;
 
 /// About 8 dB above an open vowel, in the units of [`GainGuard::power`].
 const MOST_POWER: f64 = 0.3;
+/// Quicker than a formant builds up, and slow enough not to click.
+const ATTACK_S: f64 = 0.0015;
 /// Slower than a formant rings down, so that the gain does not return too soon.
 const RECOVERY_DB_PER_S: f64 = 250.0;
 
@@ -37,6 +39,7 @@ pub(super) struct GainGuard {
     /// What the filters call for, once worked out.
     wanted: Option<f64>,
     gain: Option<f64>,
+    attack_share: f64,
     recovery_per_block: f64,
 }
 
@@ -47,6 +50,7 @@ impl GainGuard {
             zeros: ArrayVec::new(),
             wanted: None,
             gain: None,
+            attack_share: BLOCK as f64 / (BLOCK as f64 + ATTACK_S * rate_hz),
             recovery_per_block: 10f64.powf(RECOVERY_DB_PER_S / 20.0 * BLOCK as f64 / rate_hz),
         }
     }
@@ -90,8 +94,12 @@ impl GainGuard {
         }
         let wanted = self.wanted.unwrap_or_else(|| (MOST_POWER / self.power()).sqrt().min(1.0));
         self.wanted = Some(wanted);
-        self.gain =
-            Some(self.gain.map_or(wanted, |gain| wanted.min(gain * self.recovery_per_block)));
+        let gain = self.gain.unwrap_or(wanted);
+        self.gain = Some(if wanted < gain {
+            gain * (wanted / gain).powf(self.attack_share)
+        } else {
+            wanted.min(gain * self.recovery_per_block)
+        });
     }
 
     pub fn unset(&mut self) {

@@ -38,13 +38,15 @@ fn in_gliding_units(param: Param, value: f32) -> f32 {
     }
 }
 
-/// A straight line between two sample times.
+/// A move between two sample times.
 #[derive(Clone, Copy)]
 struct Glide {
     from: f32,
     to: f32,
     start: u64,
     end: u64,
+    /// It covers equal ratios in equal times, and is otherwise a straight line.
+    by_ratio: bool,
 }
 
 impl Glide {
@@ -53,6 +55,9 @@ impl Glide {
             return self.to;
         }
         let share = time.saturating_sub(self.start) as f32 / (self.end - self.start) as f32;
+        if self.by_ratio {
+            return self.from * (self.to / self.from).powf(share);
+        }
         self.from + (self.to - self.from) * share
     }
 }
@@ -77,7 +82,13 @@ impl Knobs {
         Self {
             patch,
             samples_per_ms: rate_hz as f32 / 1000.0,
-            glides: values.map(|value| Glide { from: value, to: value, start: 0, end: 0 }),
+            glides: values.map(|value| Glide {
+                from: value,
+                to: value,
+                start: 0,
+                end: 0,
+                by_ratio: false,
+            }),
             values,
             moving: ArrayVec::new(),
             is_moving: [false; _],
@@ -103,7 +114,10 @@ impl Knobs {
             None => now.saturating_sub(glide.start).max(shortest).min(longest),
         };
         let to = in_gliding_units(param, self.patch[param]);
-        *glide = Glide { from: glide.at(now), to, start: now, end: now + length };
+        let from = glide.at(now);
+        // In a straight line, a wide leap of a frequency would rush through its low octaves and click.
+        let by_ratio = spec.unit == "Hz" && spec.min > 0.0 && from.max(to) > 1.5 * from.min(to);
+        *glide = Glide { from, to, start: now, end: now + length, by_ratio };
         if !std::mem::replace(&mut self.is_moving[param as usize], true) {
             self.moving.push(param);
         }

@@ -121,7 +121,7 @@ impl Instrument {
         self.needs_plan |= self.knobs.set(param, value, self.now, None);
     }
 
-    /// Moves a parameter in a straight line that takes exactly `samples`.
+    /// Moves a parameter in exactly `samples`.
     pub fn glide(&mut self, param: Param, value: f32, samples: usize) {
         self.needs_plan |= self.knobs.set(param, value, self.now, Some(samples));
     }

@@ -75,13 +75,13 @@ pub(super) const fn frequency(
         _ => "Centre of the resonance.",
     };
     let spec = knob(group_of(bank), default, help).range(min, max, "Hz");
-    spec.centred(middle).plays(TierId::frequency(bank, number))
+    spec.centred(middle).plays(TierId::frequency(bank, number)).smoothed(smoothing_ms_of(bank))
 }
 
 pub(super) const fn bandwidth(bank: Bank, number: usize, default: f32) -> Spec {
     let help = "Width of the resonance or dip: narrow rings, wide is soft.";
     let spec = knob(group_of(bank), default, help).range(10.0, 8000.0, "Hz");
-    spec.centred(300.0).plays(TierId::bandwidth(bank, number))
+    spec.centred(300.0).plays(TierId::bandwidth(bank, number)).smoothed(smoothing_ms_of(bank))
 }
 
 pub(super) const fn amplitude(bank: Bank, number: usize, default: f32) -> Spec {
@@ -96,6 +96,11 @@ pub(super) const fn delta(aspect: Aspect, number: usize) -> Spec {
     let help = "Added to the oral formant while the glottis is open.";
     let spec = knob(Group::Coupling, 0.0, help).range(-1000.0, 1000.0, "Hz");
     spec.plays(TierId::Formant(Bank::Delta, aspect, number))
+}
+
+/// Across its range, one half of a pair changes the gain by 75 dB, and needs longer not to click.
+const fn smoothing_ms_of(bank: Bank) -> f32 {
+    if matches!(bank, Bank::Oral | Bank::Frication) { SMOOTHING_MS } else { 2.5 * SMOOTHING_MS }
 }
 
 const fn group_of(bank: Bank) -> Group {

@@ -9,7 +9,7 @@ use klattice_core::params::Patch;
 use klattice_core::player::{self, RenderOptions};
 use klattice_core::voices::{Response, SimdPath};
 
-use crate::measure::{Spectrum, decibels, level_db, peak, sharpness, snr_db};
+use crate::measure::{INAUDIBLE_STEP, Spectrum, decibels, level_db, peak, sharpness, snr_db};
 use crate::rig::{COUPLED, NOISY, RATE_HZ, drone, instrument, listen, press, settled, steady};
 
 const FORMANTS: [Param; 8] = [F1, F2, F3, F4, F5, F6, F7, F8];
@@ -176,6 +176,7 @@ fn a_jump_of_any_parameter_does_not_click() {
         matches!(param, Model | OralFormants | NasalOn | TrachealOn | DeltaOn | VoicingOn | Drone)
             || param.spec().tier.is_some_and(|tier| matches!(tier, TierId::Formant(..)))
     });
+    let mut faults = Vec::new();
     for (param, model) in jumps.flat_map(|param| [(param, 0.0), (param, 1.0)]) {
         let (patch, spec) = (base.clone().with([(Model, model)]), param.spec());
         // What the settings on the way sound like when they are held.
@@ -196,14 +197,13 @@ fn a_jump_of_any_parameter_does_not_click() {
             instrument.set(param, value);
         }
         sound.extend(listen(&mut instrument, 4321));
-        // A step of a tenth of the peak would measure 30 times this allowance.
-        assert!(peak(&sound) < 3.0 * loudest, "{param:?} {model}: {} {loudest}", peak(&sound));
-        assert!(
-            sharpness(&sound) < 3.0 * sharpest + 0.01 * loudest,
-            "{param:?} {model}: {} {sharpest}",
-            sharpness(&sound)
-        );
+        let (swell, step) =
+            (peak(&sound) / loudest, (sharpness(&sound) - 3.0 * sharpest) / loudest);
+        if swell > 3.0 || step > INAUDIBLE_STEP {
+            faults.push(format!("{param:?} in model {model}: swell {swell:.1}, step {step:.4}"));
+        }
     }
+    assert!(faults.is_empty(), "{faults:#?}");
 }
 
 #[test]

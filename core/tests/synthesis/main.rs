@@ -1,7 +1,11 @@
 //! The grid player and the live voices.
 
 mod against_praat;
+mod clips;
 mod live_voices;
 mod measure;
+mod playing;
+mod presets;
 mod refusals;
 mod rig;
+mod robustness;

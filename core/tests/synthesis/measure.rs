@@ -60,8 +60,20 @@ pub fn level_db(sound: &[f64]) -> f64 {
     decibels(sound.iter().map(|sample| sample * sample).sum::<f64>() / sound.len() as f64)
 }
 
-/// The peak of the sound's fourth difference, which hears little but clicks.
+/// A step this far below the peak of a sound, 50 dB, is not heard as a click.
+pub const INAUDIBLE_STEP: f64 = 3e-3;
+
+/// The size of step that would explain the sound's eighth difference, which hears little but clicks.
 pub fn sharpness(sound: &[f64]) -> f64 {
-    let bend = |five: &[f64]| five[0] - 4.0 * five[1] + 6.0 * five[2] - 4.0 * five[3] + five[4];
-    peak(&sound.windows(5).map(bend).collect::<Vec<f64>>())
+    let difference = |sound: Vec<f64>, _| sound.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    peak(&(0..8).fold(sound.to_vec(), difference)) / 35.0
+}
+
+/// The frequency of the strongest partial in a range, to a fraction of a hertz.
+pub fn partial_hz(sound: &[f64], rate_hz: f64, low_hz: f64, high_hz: f64) -> f64 {
+    let Spectrum { power, bin_hz } = Spectrum::new(sound, rate_hz, sound.len(), 4);
+    let bins = (low_hz / bin_hz) as usize..=(high_hz / bin_hz) as usize;
+    let top = bins.max_by(|&a, &b| power[a].total_cmp(&power[b])).unwrap();
+    let [below, at, above] = [top - 1, top, top + 1].map(|bin| decibels(power[bin]));
+    (top as f64 + 0.5 * (below - above) / (below - 2.0 * at + above)) * bin_hz
 }

@@ -64,3 +64,16 @@ pub fn settled(patch: &Patch, rate_hz: f64, duration_s: f64) -> Vec<f64> {
     listen(&mut instrument, rate_hz as usize / 5);
     listen(&mut instrument, (duration_s * rate_hz) as usize)
 }
+
+pub fn midi(instrument: &mut Instrument, message: [u8; 3]) {
+    instrument.handle(Event::from_midi(message).unwrap());
+}
+
+/// The pitches of the voices that sound `samples` from now, in rising order and rounded.
+pub fn pitches_after(instrument: &mut Instrument, samples: usize) -> Vec<i32> {
+    listen(instrument, samples);
+    let mut pitches: Vec<i32> =
+        instrument.voices().map(|voice| voice.pitch_hz.round() as i32).collect();
+    pitches.sort();
+    pitches
+}
