@@ -1,0 +1,99 @@
+"""Plays Klattice.vst3 in a third-party host, and checks what comes out.
+
+play_vst3.py BUNDLE minihost|pedalboard|dawdreamer
+"""
+
+from __future__ import annotations
+
+import sys
+import time
+
+import numpy as np
+from sound import RATE, Checks, Samples, pitch_and_formants
+
+BLOCK = 480
+KEY = 45
+KEY_HZ = 110.0
+DEFAULT_FORMANTS_HZ = [700.0, 1150.0, 2700.0]
+
+
+def check_vowel(checks: Checks, what: str, sound: Samples, wanted_hz: list[float]) -> None:
+    measured = pitch_and_formants(sound[RATE // 5 :])
+    errors = [abs(got / wanted - 1) for got, wanted in zip(measured, wanted_hz, strict=True)]
+    shown = ", ".join(f"{hz:.0f}" for hz in measured)
+    checks.that(errors[0] < 0.01 and max(errors) < 0.07, f"{what}: F0 to F3 are {shown} Hz")
+
+
+def in_minihost(bundle: str, checks: Checks) -> None:
+    import minihost
+
+    plugin = minihost.Plugin(bundle, RATE, BLOCK, 2, 2)
+    checks.that(plugin.latency_samples == 0, "the instrument reports no latency")
+
+    def second(*message: int) -> Samples:
+        blocks = np.zeros((RATE // BLOCK, 2, BLOCK), np.float32)
+        for index, block in enumerate(blocks):
+            events = [(0, *message)] if message and index == 0 else []
+            plugin.process_midi(np.zeros_like(block), block, events)
+        return blocks[:, 0].ravel()
+
+    check_vowel(checks, "a note", second(0x90, KEY, 100), [KEY_HZ, *DEFAULT_FORMANTS_HZ])
+    typed_hz = [530.0, 1840.0, 2480.0]
+    for number, hz in enumerate(typed_hz, start=1):
+        index = plugin.find_param(f"F{number}")
+        plugin.set_param(index, plugin.param_from_text(index, f"{hz} Hz"))
+    check_vowel(checks, "typed formants", second(), [KEY_HZ, *typed_hz])
+    check_vowel(checks, "full bend", second(0xE0, 127, 127), [KEY_HZ * 2 ** (2 / 12), *typed_hz])
+    checks.that(not second(0x80, KEY, 0)[RATE // 2 :].any(), "silence after the release")
+
+    state = plugin.get_state()
+    plugin = minihost.Plugin(bundle, RATE, BLOCK, 2, 2)
+    plugin.set_state(state)
+    check_vowel(checks, "a restored state", second(0x90, KEY, 100), [KEY_HZ, *typed_hz])
+
+
+def in_pedalboard(bundle: str, checks: Checks) -> None:
+    import mido
+    import pedalboard
+
+    def load(name: str) -> pedalboard.ExternalPlugin:
+        started = time.monotonic()
+        plugin = pedalboard.load_plugin(bundle, plugin_name=name)
+        print(f"     {name} loaded in {time.monotonic() - started:.1f} s")
+        return plugin
+
+    note = [mido.Message("note_on", note=KEY, velocity=100)]
+    sung = load("Klattice")(note, duration=1, sample_rate=RATE)
+    check_vowel(checks, "a note", sung[0], [KEY_HZ, *DEFAULT_FORMANTS_HZ])
+    copy = load("Klattice FX")(sung, RATE)
+    check_vowel(checks, "the effect's copy of it", copy[0], [KEY_HZ, *DEFAULT_FORMANTS_HZ])
+
+
+def in_dawdreamer(bundle: str, checks: Checks) -> None:
+    import dawdreamer
+
+    engine = dawdreamer.RenderEngine(RATE, BLOCK)
+    plugin = engine.make_plugin_processor("klattice", bundle)
+    plugin.add_midi_note(KEY, 100, 0.0, 2.0)
+    f2 = next(n for n in range(20) if plugin.get_parameter_name(n) == "F2")
+    # The middle of F2's travel is 1400 Hz.
+    lane = np.where(np.arange(2 * RATE) < RATE, plugin.get_parameter(f2), 0.5)
+    plugin.set_automation(f2, lane.astype(np.float32))
+    engine.load_graph([(plugin, [])])
+    engine.render(2.0)
+    sound = engine.get_audio()[0]
+    check_vowel(checks, "a note", sound[:RATE], [KEY_HZ, *DEFAULT_FORMANTS_HZ])
+    check_vowel(checks, "automated F2", sound[RATE:], [KEY_HZ, 700.0, 1400.0, 2700.0])
+
+
+def main() -> None:
+    hosts = {"minihost": in_minihost, "pedalboard": in_pedalboard, "dawdreamer": in_dawdreamer}
+    if len(sys.argv) != 3 or sys.argv[2] not in hosts:
+        sys.exit(__doc__)
+    checks = Checks()
+    hosts[sys.argv[2]](sys.argv[1], checks)
+    checks.finish()
+
+
+if __name__ == "__main__":
+    main()

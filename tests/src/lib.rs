@@ -1,0 +1,9 @@
+//! An embedded CLAP host and something to say to it, for the tests and the demo.
+
+mod host;
+mod messages;
+mod voice;
+
+pub use host::{Entry, Host, Kind, ParamInfo, load_bundle};
+pub use messages::{Message, Timed};
+pub use voice::spoken_phrase;

@@ -1,0 +1,71 @@
+//! The CLAP events that pass between this host and the plugin.
+
+use clack_host::events::event_types::*;
+use clack_host::events::spaces::CoreEventSpace;
+use clack_host::events::{Match, UnknownEvent};
+use clack_host::prelude::*;
+
+/// A message and its sample time.
+pub type Timed = (usize, Message);
+
+/// One event, in either direction. Parameters go by their CLAP ID and CLAP value.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Message {
+    /// A parameter's value.
+    Value(u32, f64),
+    /// A gesture begins.
+    Begin(u32),
+    /// A gesture ends.
+    End(u32),
+    /// A MIDI message.
+    Midi([u8; 3]),
+    /// A CLAP note with this ID and key starts.
+    NoteOn(u32, u16),
+    /// The note with this ID is let go.
+    NoteOff(u32),
+    /// The note with this ID is retuned, in semitones.
+    Tuning(u32, f64),
+    /// A parameter is modulated for the note with this ID.
+    Modulate(u32, u32, f64),
+    /// The plugin has finished a note.
+    NoteEnd(Option<u32>),
+}
+
+impl Message {
+    pub(crate) fn push_to(self, list: &mut EventBuffer, time: u32) {
+        let by_id = |id| Pckn::new(Match::All, Match::All, Match::All, Match::Specific(id));
+        match self {
+            Self::Value(param, value) => {
+                list.push(&ParamValueEvent::new(time, ClapId::new(param), Pckn::match_all(), value))
+            }
+            Self::Midi(bytes) => list.push(&MidiEvent::new(time, 0, bytes)),
+            Self::NoteOn(id, key) => {
+                list.push(&NoteOnEvent::new(time, Pckn::new(0u16, 0u16, key, id), 0.8))
+            }
+            Self::NoteOff(id) => list.push(&NoteOffEvent::new(time, by_id(id), 0.0)),
+            Self::Tuning(id, semitones) => list.push(&NoteExpressionEvent::new(
+                time,
+                by_id(id),
+                NoteExpressionType::Tuning,
+                semitones,
+            )),
+            Self::Modulate(id, param, amount) => {
+                list.push(&ParamModEvent::new(time, ClapId::new(param), by_id(id), amount))
+            }
+            // A host plays back values only.
+            Self::Begin(_) | Self::End(_) | Self::NoteEnd(_) => {}
+        }
+    }
+
+    pub(crate) fn read(event: &UnknownEvent) -> Option<Self> {
+        Some(match event.as_core_event()? {
+            CoreEventSpace::ParamValue(event) => {
+                Self::Value(event.param_id()?.get(), event.value())
+            }
+            CoreEventSpace::ParamGestureBegin(event) => Self::Begin(event.param_id()?.get()),
+            CoreEventSpace::ParamGestureEnd(event) => Self::End(event.param_id()?.get()),
+            CoreEventSpace::NoteEnd(event) => Self::NoteEnd(event.note_id().into_specific()),
+            _ => return None,
+        })
+    }
+}

@@ -1,0 +1,6 @@
+//! The plugin, driven through its CLAP entry point under an allocation guard.
+
+mod playing;
+mod recording;
+mod rig;
+mod state;

@@ -1,0 +1,121 @@
+//! What users' projects rely on: parameter IDs and ranges, and saved states.
+//!
+//! The files in `samples` are what a released version made. Add to them, and never change them.
+
+use klattice_tests::{Host, Kind};
+use serde_json::{Value, json};
+
+use crate::rig::*;
+
+const STATE_V1: &str = include_str!("samples/state-v1.json");
+const PARAMS_V1: &str = include_str!("samples/params-v1.tsv");
+
+/// The framework puts a length before the JSON.
+fn load(host: &mut Host, state: &Value) -> anyhow::Result<()> {
+    let text = state.to_string();
+    host.load(&[&(text.len() as u64).to_le_bytes(), text.as_bytes()].concat())
+}
+
+fn saved(host: &mut Host) -> Value {
+    serde_json::from_slice(&host.save().unwrap()[8..]).unwrap()
+}
+
+/// A line for each parameter: ID, name, and its text at five points of its travel and by default.
+fn describe(host: &mut Host) -> Vec<String> {
+    let params = host.params();
+    let line = |param: &klattice_tests::ParamInfo| {
+        let [min, default, max] = param.values;
+        let values = [0.0, 0.25, 0.5, 0.75, 1.0]
+            .map(|share| min + share * (max - min))
+            .into_iter()
+            .chain([default]);
+        let texts: Vec<String> =
+            values.map(|value| host.text(param.id, Some(value)).unwrap()).collect();
+        format!("{}\t{}\t{max}\t{}", param.id, param.name, texts.join("\t"))
+    };
+    params.iter().map(line).collect()
+}
+
+#[test]
+fn released_parameters_keep_their_ids_and_ranges() {
+    let now = describe(&mut host(Kind::Instrument));
+    assert!(PARAMS_V1.lines().count() > 100);
+    for line in PARAMS_V1.lines() {
+        assert!(now.iter().any(|now| now == line), "changed or gone: {line}");
+    }
+}
+
+#[test]
+fn both_plugins_list_the_same_parameters_with_the_formants_first() {
+    let [instrument, effect] = [Kind::Instrument, Kind::Effect].map(|kind| host(kind).params());
+    let names: Vec<&str> = instrument.iter().map(|param| param.name.as_str()).collect();
+    assert_eq!(
+        names[..7],
+        ["F1", "F2", "F3", "Pitch", "Voicing Amplitude", "Copy", "Write Automation"]
+    );
+    assert_eq!(instrument.len(), effect.len());
+    for (one, other) in instrument.iter().zip(&effect) {
+        assert!(one.id == other.id && !one.module.is_empty());
+        assert_eq!(one.values == other.values, one.name != "Copy");
+    }
+}
+
+#[test]
+fn a_saved_state_gives_the_same_sound() {
+    let mut first = host(Kind::Instrument);
+    set(&mut first, &[("F1", "333"), ("Model", "Parallel"), ("Unison", "3"), ("Nasal On", "Off")]);
+    let mut second = host(Kind::Instrument);
+    set(&mut second, &[("F2", "2222")]);
+    second.load(&first.save().unwrap()).unwrap();
+    let [one, other] = [&mut first, &mut second].map(|host| {
+        host.activate(RATE_HZ).unwrap();
+        run(host, &silence(0.2), &[note(50)])
+    });
+    assert!(one == other && peak(&one) > 0.05);
+}
+
+#[test]
+fn the_first_state_format_opens_whole() {
+    let (mut host, state): (_, Value) =
+        (host(Kind::Instrument), serde_json::from_str(STATE_V1).unwrap());
+    load(&mut host, &state).unwrap();
+    let again = saved(&mut host);
+    for part in ["params", "fields"] {
+        for (key, value) in state[part].as_object().unwrap() {
+            assert_eq!(&again[part][key], value, "{key}");
+        }
+    }
+    // Its clip holds 120 Hz at middle C, and its tuning makes the next key a fifth higher.
+    assert!((pitch_hz(&run(&mut host, &silence(0.5), &[note(61)])) - 180.0).abs() < 1.0);
+}
+
+#[test]
+fn a_damaged_or_newer_state_does_not_wipe_the_sound() {
+    let good: Value = serde_json::from_str(STATE_V1).unwrap();
+    let mut host = host(Kind::Instrument);
+    load(&mut host, &good).unwrap();
+    let (whole, before) = (host.save().unwrap(), saved(&mut host));
+    for bytes in [&[][..], &whole[..whole.len() / 2], &[0xff; 64], &whole[3..]] {
+        assert!(host.load(bytes).is_err());
+    }
+    let changed = |part: &str, key: &str, value: Value| {
+        let mut state = good.clone();
+        state[part][key] = value;
+        state
+    };
+    let damaged = [
+        json!({"version": "", "params": {}, "fields": {}}),
+        changed("fields", "clip", json!("AAAA")),
+        changed("fields", "tuning_scl", json!("nonsense")),
+        changed("params", "f1", json!({"string": "loud"})),
+        changed("fields", "format", json!("99")),
+    ];
+    for state in damaged {
+        load(&mut host, &state).unwrap();
+        assert_eq!(saved(&mut host), before);
+    }
+    load(&mut host, &changed("params", "f1", json!({"f32": -1e30}))).unwrap();
+    assert_eq!(shown(&mut host, "F1"), "80 Hz");
+    load(&mut host, &changed("fields", "from_the_future", json!("kept"))).unwrap();
+    assert_eq!(saved(&mut host)["fields"]["from_the_future"], "kept");
+}
