@@ -1,12 +1,42 @@
 //! Project tasks, run as `cargo xtask`.
 
+mod bench;
+mod bundle;
+mod demo;
 mod eval;
+mod install;
+mod package;
+mod reference;
 
+use anyhow::Result;
 use clap::Parser;
 
-fn main() -> anyhow::Result<()> {
-    match std::env::args().nth(1).as_deref() {
-        Some("eval") => eval::run(&eval::Args::parse_from(std::env::args_os().skip(1))),
-        _ => nice_plug_xtask::main(),
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask", about = "Klattice's project tasks")]
+enum Task {
+    /// Build the plugin, play it in an embedded host, and write what it sings as WAV files
+    Demo(demo::Args),
+    /// Build Klattice.clap and Klattice.vst3 into target/bundled
+    Bundle(bundle::Args),
+    /// Build the plugin and copy it into your CLAP and VST3 folders
+    Install,
+    /// Measure speed, beside Praat if it is installed
+    Bench,
+    Eval(eval::Args),
+    /// Make an archive of the plugin, the command, the app and the licences
+    Package,
+    /// Write docs/parameters.md from the parameter table
+    Reference,
+}
+
+fn main() -> Result<()> {
+    match Task::parse() {
+        Task::Demo(args) => demo::run(&args),
+        Task::Bundle(args) => bundle::run(&args),
+        Task::Install => install::run(),
+        Task::Bench => bench::run(),
+        Task::Eval(args) => eval::run(&args),
+        Task::Package => package::run(),
+        Task::Reference => reference::run(),
     }
 }

@@ -1,0 +1,143 @@
+//! Measures the built CLAP bundle in the embedded host.
+
+use std::cell::RefCell;
+use std::path::Path;
+
+use anyhow::Result;
+use cpu_time::ThreadTime;
+use klattice_core::params::{Param, Patch};
+use klattice_tests::{Entry, Host, Kind, Message, Timed, load_bundle, spoken_phrase};
+
+use super::{RATE_HZ, REPEATS, keys};
+
+thread_local! {
+    /// The CPU time of each call to the plugin, in seconds.
+    static CALLS_S: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) };
+}
+
+/// Runs the host, and returns the CPU time of each buffer.
+fn timed(host: &mut Host, input: &[f32], messages: &[Timed]) -> Result<Vec<f64>> {
+    host.guard = |call| {
+        let start = ThreadTime::now();
+        call();
+        let seconds = start.elapsed().as_secs_f64();
+        CALLS_S.with_borrow_mut(|calls| calls.push(seconds));
+    };
+    host.run(input, messages)?;
+    Ok(CALLS_S.take())
+}
+
+/// The least share of a core over several runs.
+fn load(host: &mut Host, input: &[f32], messages: &[Timed]) -> Result<f64> {
+    let least_s = (0..REPEATS).try_fold(f64::MAX, |least, _| {
+        anyhow::Ok(least.min(timed(host, input, messages)?.iter().sum()))
+    })?;
+    Ok(least_s * RATE_HZ / input.len() as f64)
+}
+
+/// An instrument that is holding notes on a patch.
+fn playing(entry: &Entry, patch: &Patch, voices: u8) -> Result<Host> {
+    let mut host = Host::new(entry, Kind::Instrument, RATE_HZ)?;
+    let mut messages = Vec::new();
+    for param in Param::all().filter(|&param| patch[param] != param.spec().default) {
+        messages.push((0, host.typed(param.spec().name, &param.spec().format(patch[param]))?));
+    }
+    messages.extend(keys(voices).map(|key| (0, Message::Midi([0x90, key, 100]))));
+    host.run(&[0.0; 512], &messages)?;
+    Ok(host)
+}
+
+pub fn measure(bundle: &Path, full_grid: &Patch, row: &dyn Fn(&str, f64)) -> Result<()> {
+    let entry = load_bundle(bundle)?;
+    let memory_mb = instance_memory_mb(&entry)?;
+    let voice = spoken_phrase(RATE_HZ)?;
+    let silence = vec![0.0; voice.len()];
+    let held = load(&mut playing(&entry, full_grid, 16)?, &silence, &[])?;
+    row("The bundle: Full Grid, each of 16", 16.0 / held);
+
+    let figure = |name: &str, text: String| println!("{name:<58}{text:>24}");
+    println!("\nThe bundle, in buffers of 512 samples unless stated");
+    let recording = [(Param::Copy, 1.0), (Param::WriteAutomation, 1.0)];
+    let mut busy = playing(&entry, &full_grid.clone().with(recording), 32)?;
+    busy.buffer = 64;
+    let mut calls_s = timed(&mut busy, &voice.repeat(12), &[])?;
+    calls_s.sort_by(f64::total_cmp);
+    for (name, share) in [("median", 0.5), ("99.9th percentile", 0.999)] {
+        let percent = 100.0 * calls_s[(share * calls_s.len() as f64) as usize] * RATE_HZ / 64.0;
+        figure(
+            &format!("32 voices, copy and writing, 64 samples: {name}"),
+            format!("{percent:.1} % of the deadline"),
+        );
+    }
+
+    let mut writer = playing(&entry, &Patch::default().with(recording), 0)?;
+    writer.run(&voice, &[])?;
+    // The speech alone, since silence costs nothing with or without lanes.
+    let speech = 43_200..105_600;
+    let before: Vec<Timed> = writer
+        .written
+        .iter()
+        .filter(|event| event.0 < speech.start)
+        .map(|event| (0, event.1))
+        .collect();
+    let during = writer.written.iter().filter(|event| speech.contains(&event.0));
+    let lanes: Vec<Timed> = during.map(|event| (event.0 - speech.start, event.1)).collect();
+    let mut player = playing(&entry, &Patch::default(), 0)?;
+    player.run(&[0.0], &before)?;
+    let automated = load(&mut player, &silence[speech.clone()], &lanes)?;
+    // The voiced fricative, in which every part that the lanes use is sounding.
+    let until_z: Vec<Timed> =
+        lanes.iter().filter(|event| event.0 < 49_000).map(|event| (0, event.1)).collect();
+    player.run(&[0.0], &until_z)?;
+    figure(
+        "All copy lanes automated, against the sound held",
+        format!("{:.2} times", automated / load(&mut player, &silence, &[])?),
+    );
+
+    let mut fading = playing(&entry, &full_grid.clone().with([(Param::Release, 10_000.0)]), 16)?;
+    let muted = [
+        Message::Midi([0xb0, 123, 0]),
+        fading.typed("Voicing On", "Off")?,
+        fading.typed("Aspiration On", "Off")?,
+        fading.typed("Frication On", "Off")?,
+    ];
+    let tail_s = timed(&mut fading, &silence.repeat(3), &muted.map(|message| (0, message)))?;
+    let slowest_s =
+        tail_s.chunks_exact(20).map(|calls| calls.iter().sum::<f64>()).fold(0.0, f64::max);
+    figure(
+        "Filters ringing out: slowest 0.2 s, against held notes",
+        format!("{:.2} times", slowest_s * RATE_HZ / (20.0 * 512.0) / held),
+    );
+
+    for kind in [Kind::Instrument, Kind::Effect] {
+        let idle = load(&mut Host::new(&entry, kind, RATE_HZ)?, &silence, &[])?;
+        figure(
+            &format!("An idle {kind:?}")
+                .replace("Instrument", "instrument")
+                .replace("Effect", "effect"),
+            format!("{:.3} % of a core", 100.0 * idle),
+        );
+    }
+    if let Some(megabytes) = memory_mb {
+        figure("Memory of one active instance", format!("{megabytes:.1} MB"));
+    }
+    Ok(())
+}
+
+/// Growth of the resident set for each new instance, where the system tells it.
+fn instance_memory_mb(entry: &Entry) -> Result<Option<f64>> {
+    const INSTANCES: u8 = 16;
+    let resident_kb = || {
+        let status = std::fs::read_to_string("/proc/self/status").ok()?;
+        status.lines().find_map(|line| {
+            line.strip_prefix("VmRSS:")?.trim_end_matches("kB").trim().parse::<f64>().ok()
+        })
+    };
+    let before_kb = resident_kb();
+    let patch = Patch::default().with([(Param::Copy, 1.0)]);
+    let _hosts =
+        (0..INSTANCES).map(|_| playing(entry, &patch, 32)).collect::<Result<Vec<Host>>>()?;
+    Ok(before_kb
+        .zip(resident_kb())
+        .map(|(before, after)| (after - before) / 1024.0 / f64::from(INSTANCES)))
+}
