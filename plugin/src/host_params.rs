@@ -8,6 +8,7 @@ use klattice_core::params::{Param, Patch, Scale};
 use nice_plug::prelude::{
     BoolParam, FloatParam, FloatRange, IntParam, IntRange, Param as _, ParamPtr,
 };
+use nice_plug_egui::RepaintNotifier;
 
 use crate::project::Project;
 
@@ -31,8 +32,9 @@ pub(crate) struct HostParams {
 impl HostParams {
     pub fn new(defaults: &Patch) -> Self {
         let changed = Arc::new([const { AtomicU64::new(0) }; _]);
-        let params = Param::all().map(|param| declare(param, defaults[param], &changed)).collect();
-        Self { params, changed, project: Project::new() }
+        let project = Project::new();
+        let declare = |param| declare(param, defaults[param], &changed, project.repaint.clone());
+        Self { params: Param::all().map(declare).collect(), changed, project }
     }
 
     pub fn pointer(&self, param: Param) -> ParamPtr {
@@ -58,6 +60,15 @@ impl HostParams {
             HostParam::Float(param) => param.value(),
             HostParam::Int(param) => param.value() as f32,
             HostParam::Bool(param) => f32::from(param.value()),
+        }
+    }
+
+    /// The value as the user set it, without the host's modulation.
+    pub fn setting(&self, param: Param) -> f32 {
+        match &self.params[param as usize] {
+            HostParam::Float(param) => param.unmodulated_plain_value(),
+            HostParam::Int(param) => param.unmodulated_plain_value() as f32,
+            HostParam::Bool(param) => f32::from(param.unmodulated_plain_value()),
         }
     }
 
@@ -91,10 +102,17 @@ pub(crate) trait Visitor<R> {
     fn visit(self, param: &impl nice_plug::prelude::Param) -> R;
 }
 
-fn declare(param: Param, default: f32, changed: &Arc<Changed>) -> HostParam {
+fn declare(
+    param: Param,
+    default: f32,
+    changed: &Arc<Changed>,
+    repaint: RepaintNotifier,
+) -> HostParam {
     let (spec, changed, index) = (param.spec(), Arc::clone(changed), param as usize);
     let mark = move || {
         changed[index / 64].fetch_or(1 << (index % 64), Ordering::Release);
+        // The framework does not know of the changes that the shim makes.
+        repaint.request_repaint();
     };
     // The framework joins value and unit with nothing between.
     let unit = match spec.unit {

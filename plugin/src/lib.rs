@@ -1,6 +1,8 @@
 //! Klattice and Klattice FX, as CLAP and VST3 plugins.
 
+mod editor;
 mod events;
+mod feed;
 mod host_params;
 mod identity;
 mod plugin;
@@ -9,4 +11,4 @@ mod project;
 #[expect(unsafe_code, reason = "the shim speaks the hosts' C interfaces")]
 mod shim;
 
-pub use plugin::{Effect, Instrument, Klattice};
+pub use plugin::{App, Effect, Instrument, Klattice};

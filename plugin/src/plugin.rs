@@ -5,11 +5,13 @@ use std::sync::Arc;
 use klattice_core::params::{Param, Patch};
 use klattice_core::voices::VOICES;
 use nice_plug::prelude::{
-    ActivateContext, AudioIOLayout, AuxiliaryBuffers, Buffer, BufferConfig, MidiConfig, NonZeroU32,
-    Params, Plugin, PluginState, PortNames, ProcessContext, ProcessStatus, TaskExecutor,
-    new_nonzero_u32,
+    ActivateContext, AsyncExecutor, AudioIOLayout, AuxiliaryBuffers, Buffer, BufferConfig,
+    MidiConfig, NonZeroU32, Params, Plugin, PluginState, PortNames, ProcessContext, ProcessStatus,
+    TaskExecutor, new_nonzero_u32,
 };
 
+use crate::editor::Window;
+use crate::feed::Feed;
 use crate::host_params::HostParams;
 use crate::processor::Processor;
 use crate::project;
@@ -19,25 +21,37 @@ use crate::shim::Link;
 pub type Instrument = Klattice<false>;
 /// The effect, with a main input and `Copy` on.
 pub type Effect = Klattice<true>;
+/// The instrument in the stand-alone app. It listens on a main input, since the framework connects
+/// a microphone to no other.
+pub type App = Klattice<false, true>;
 
-/// Either plugin. They share all their parameters and code.
-pub struct Klattice<const EFFECT: bool> {
+/// Either plugin, or the app. They share all their parameters and code.
+pub struct Klattice<const EFFECT: bool, const APP: bool = false> {
     pub(crate) params: Arc<HostParams>,
     link: Arc<Link>,
+    feed: Arc<Feed>,
+    /// Whether one input channel feeds two outputs.
+    has_mono_input: bool,
     /// Made on activation, when the sample rate is known.
     processor: Option<Processor>,
 }
 
-impl<const EFFECT: bool> Klattice<EFFECT> {
+impl<const EFFECT: bool, const APP: bool> Klattice<EFFECT, APP> {
     fn default_patch() -> Patch {
         Patch::default().with([(Param::Copy, f32::from(EFFECT))])
     }
 }
 
-impl<const EFFECT: bool> Default for Klattice<EFFECT> {
+impl<const EFFECT: bool, const APP: bool> Default for Klattice<EFFECT, APP> {
     fn default() -> Self {
         let params = Arc::new(HostParams::new(&Self::default_patch()));
-        Self { link: Link::new(Arc::clone(&params), EFFECT), params, processor: None }
+        Self {
+            link: Link::new(Arc::clone(&params), EFFECT),
+            feed: Arc::default(),
+            has_mono_input: false,
+            params,
+            processor: None,
+        }
     }
 }
 
@@ -49,6 +63,9 @@ const fn effect_layout(channels: u32) -> AudioIOLayout {
     }
 }
 
+const MONO_MICROPHONE_LAYOUT: AudioIOLayout =
+    AudioIOLayout { main_input_channels: NonZeroU32::new(1), ..effect_layout(2) };
+
 const INSTRUMENT_LAYOUT: AudioIOLayout = AudioIOLayout {
     main_output_channels: NonZeroU32::new(2),
     aux_input_ports: &[new_nonzero_u32(2)],
@@ -56,26 +73,35 @@ const INSTRUMENT_LAYOUT: AudioIOLayout = AudioIOLayout {
     ..AudioIOLayout::const_default()
 };
 
-impl<const EFFECT: bool> Plugin for Klattice<EFFECT> {
+impl<const EFFECT: bool, const APP: bool> Plugin for Klattice<EFFECT, APP> {
     const NAME: &'static str = if EFFECT { "Klattice FX" } else { "Klattice" };
     const VENDOR: &'static str = "Klattice";
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
-    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] =
-        if EFFECT { &[effect_layout(2), effect_layout(1)] } else { &[INSTRUMENT_LAYOUT] };
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = if EFFECT {
+        &[effect_layout(2), effect_layout(1)]
+    } else if APP {
+        &[effect_layout(2), MONO_MICROPHONE_LAYOUT]
+    } else {
+        &[INSTRUMENT_LAYOUT]
+    };
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
     /// The framework allocates if more events than this come in one buffer.
     const INPUT_EVENT_CAPACITY: usize = 16_384;
 
-    type Editor = ();
+    type Editor = Window;
     type SysExMessage = ();
     /// The only task is to pass written automation on from the host's UI thread.
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
         self.params.clone()
+    }
+
+    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Window> {
+        Some(Window::new(Self::NAME, &self.link, &self.feed))
     }
 
     fn task_executor(&mut self) -> TaskExecutor<Self> {
@@ -89,13 +115,14 @@ impl<const EFFECT: bool> Plugin for Klattice<EFFECT> {
 
     fn activate(
         &mut self,
-        _: &AudioIOLayout,
+        layout: &AudioIOLayout,
         config: &BufferConfig,
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
         context.set_current_voice_capacity(VOICES as u32);
+        self.has_mono_input = APP && layout.main_input_channels == NonZeroU32::new(1);
         let before = self.processor.take();
-        self.processor = Processor::new(&self.link, config, before);
+        self.processor = Processor::new(&self.link, &self.feed, config, before);
         self.processor.is_some()
     }
 
@@ -116,6 +143,9 @@ impl<const EFFECT: bool> Plugin for Klattice<EFFECT> {
             for (main, voice) in buffer.as_slice().iter_mut().zip(side_chain.as_slice_immutable()) {
                 main.iter_mut().zip(voice.iter()).for_each(|(main, voice)| *main = *voice);
             }
+        }
+        if let ([left, right], true) = (buffer.as_slice(), self.has_mono_input) {
+            right.copy_from_slice(left);
         }
         processor.process(buffer.as_slice(), context);
         if self.link.edits.needs_task(&self.link) {

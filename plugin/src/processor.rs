@@ -8,6 +8,7 @@ use klattice_core::params::Param;
 use nice_plug::prelude::{BufferConfig, Plugin, ProcessContext};
 
 use crate::events;
+use crate::feed::{self, Feed, Remote, Tap};
 use crate::project::Delivery;
 use crate::shim::{Change, Link};
 
@@ -23,6 +24,8 @@ pub(crate) struct Processor {
     link: Arc<Link>,
     engine: Engine,
     delivery: Delivery,
+    tap: Tap,
+    remote: Remote,
     /// Stands in for the right channel on a mono track.
     spare: Vec<f32>,
     last_position_s: Option<f64>,
@@ -47,7 +50,12 @@ impl Sink for Outlet<'_> {
 
 impl Processor {
     /// `before` is the processor of the last activation, if there was one.
-    pub fn new(link: &Arc<Link>, config: &BufferConfig, before: Option<Self>) -> Option<Self> {
+    pub fn new(
+        link: &Arc<Link>,
+        feed: &Arc<Feed>,
+        config: &BufferConfig,
+        before: Option<Self>,
+    ) -> Option<Self> {
         let rate_hz = Some(f64::from(config.sample_rate)).filter(|hz| RATES_HZ.contains(hz))?;
         let mut engine =
             if link.is_effect { Engine::effect(rate_hz) } else { Engine::new(rate_hz) };
@@ -61,6 +69,8 @@ impl Processor {
             link: Arc::clone(link),
             engine,
             delivery: project.activate(rate_hz),
+            tap: Tap::new(feed, rate_hz, project.repaint.clone()),
+            remote: Remote::new(feed, rate_hz),
             spare: vec![0.0; config.max_buffer_size as usize],
             last_position_s: None,
         })
@@ -81,7 +91,7 @@ impl Processor {
     fn follow_host(&mut self) {
         let (engine, params) = (&mut self.engine, &self.link.params);
         let was_loaded = params.project.take_load();
-        params.take_changes(|param, value| engine.set(param, value));
+        params.take_changes(|param, value| engine.set(param, self.remote.value(param, value)));
         if was_loaded.any() {
             engine.disarm();
             // A switch that was off in the project has been turned on since, on purpose.
@@ -126,9 +136,14 @@ impl Processor {
         }
         while let Some(note) = self.engine.next_finished_note() {
             // Only CLAP has this event.
-            let _ = context.try_send_event(events::note_end(note));
+            if !feed::is_from_editor(note) {
+                let _ = context.try_send_event(events::note_end(note));
+            }
         }
 
+        let samples = channels.first().map_or(0, |channel| channel.len());
+        self.remote.follow_editor(&mut self.engine, &self.link.params, samples);
+        self.tap.read_input(channels);
         let mut spare = std::mem::take(&mut self.spare);
         match channels {
             [left, right, ..] => self.run(left, right, context),
@@ -141,6 +156,7 @@ impl Processor {
             _ => channels.iter_mut().for_each(|channel| channel.fill(0.0)),
         }
         self.spare = spare;
+        self.tap.read_output(channels, &self.engine);
     }
 
     /// Renders from event to event.
@@ -165,7 +181,7 @@ impl Processor {
                 match what {
                     Change::Param(param, travel) => {
                         link.set_travel(param, travel);
-                        self.engine.set(param, link.params.value(param));
+                        self.engine.set(param, self.remote.value(param, link.params.value(param)));
                     }
                     Change::Midi(event) => self.engine.handle(event),
                 }

@@ -4,6 +4,9 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use anyhow::{Context, Result, ensure};
+use clack_extensions::gui::{
+    GuiApiType, GuiConfiguration, GuiSize, HostGui, HostGuiImpl, PluginGui, Window,
+};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl, PluginLatency};
 use clack_extensions::params::*;
 use clack_extensions::state::PluginState;
@@ -68,6 +71,20 @@ impl HostParamsImplShared for Shared {
     fn request_flush(&self) {}
 }
 
+impl HostGuiImpl for Shared {
+    fn resize_hints_changed(&self) {}
+    fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
+        Ok(())
+    }
+    fn request_show(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+    fn request_hide(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+    fn closed(&self, _: bool) {}
+}
+
 impl MainThreadHandler<'_> for Main {}
 
 impl HostParamsImplMainThread for Main {
@@ -85,7 +102,7 @@ impl HostHandlers for Handlers {
     type AudioProcessor<'a> = ();
 
     fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Shared) {
-        builder.register::<HostParams>().register::<HostLatency>();
+        builder.register::<HostParams>().register::<HostLatency>().register::<HostGui>();
     }
 }
 
@@ -234,6 +251,23 @@ impl Host {
     /// Loads a saved state.
     pub fn load(&mut self, mut bytes: &[u8]) -> Result<()> {
         Ok(self.extension::<PluginState>().load(&self.plugin.plugin_handle(), &mut bytes)?)
+    }
+
+    /// Opens the editor in an X11 window, which must outlive it. Returns its size in pixels.
+    #[expect(unsafe_code, reason = "the plugin is handed a native window")]
+    pub fn open_editor(&mut self, x11_window: u32) -> Result<[u32; 2]> {
+        let (gui, handle) = (self.extension::<PluginGui>(), self.plugin.plugin_handle());
+        gui.create(&handle, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })?;
+        // SAFETY: an X11 window is a number, and the server answers a stale one with an error.
+        unsafe { gui.set_parent(&handle, Window::from_x11_handle(x11_window.into()))? };
+        gui.show(&handle)?;
+        let size = gui.get_size(&handle).context("the editor has no size")?;
+        Ok([size.width, size.height])
+    }
+
+    /// Closes the editor.
+    pub fn close_editor(&mut self) {
+        self.extension::<PluginGui>().destroy(&self.plugin.plugin_handle());
     }
 
     /// Plays `input` and `messages`, which are in time order, and returns both output channels.

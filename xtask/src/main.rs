@@ -7,6 +7,7 @@ mod eval;
 mod install;
 mod package;
 mod reference;
+mod screenshot;
 
 use anyhow::Result;
 use clap::Parser;
@@ -27,6 +28,8 @@ enum Task {
     Package,
     /// Write docs/parameters.md from the parameter table
     Reference,
+    /// Remake the pictures of the editor in docs/images (Linux: xvfb-run, xdotool, ImageMagick)
+    Screenshot,
 }
 
 fn main() -> Result<()> {
@@ -38,5 +41,6 @@ fn main() -> Result<()> {
         Task::Eval(args) => eval::run(&args),
         Task::Package => package::run(),
         Task::Reference => reference::run(),
+        Task::Screenshot => screenshot::run(),
     }
 }

@@ -15,7 +15,7 @@ mod steering;
 mod targets;
 
 pub use acoustics::REFERENCE_RATE_HZ;
-pub use response::Response;
+pub use response::{Response, glottal_pulse};
 pub use simd_path::SimdPath;
 pub(crate) use targets::{FormantTargets, Row, Socket, Targets};
 

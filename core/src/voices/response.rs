@@ -6,7 +6,29 @@ use rustfft::num_complex::Complex64;
 
 use super::acoustics::{self, FORMANT_BLEND, NOISE_BLEND, Resonance};
 use crate::grid::Bank;
-use crate::signal::{ASPIRATION_GAIN, NoiseColour, Tuning, tilt_pole, tilt_versine};
+use crate::params::{Param, Patch};
+use crate::signal::{ASPIRATION_GAIN, NoiseColour, PulseShape, Tuning, tilt_pole, tilt_versine};
+
+/// The glottal flow of a patch, which peaks at 1, and its slope, as a function of the time since
+/// the glottis opened. Time is in periods.
+pub fn glottal_pulse(patch: &Patch) -> impl Fn(f64) -> (f64, f64) + use<> {
+    let [power1, power2, collision_phase, open_phase] =
+        [Param::Power1, Param::Power2, Param::CollisionPhase, Param::OpenPhase]
+            .map(|param| f64::from(patch[param]));
+    let shape = PulseShape::new(power1, power2.max(power1 + 0.1), collision_phase);
+    move |periods| {
+        let u = periods / open_phase;
+        let (flow, slope) = if (0.0..=shape.junction).contains(&u) {
+            shape.open_phase(u)
+        } else if u > 0.0 && collision_phase > 0.0 {
+            let flow = shape.tail(u - shape.junction);
+            (flow, -flow / collision_phase)
+        } else {
+            (0.0, 0.0)
+        };
+        (flow, slope / open_phase)
+    }
+}
 
 /// The exact response of each part of a live voice, at one frequency and one sample rate.
 #[derive(Clone, Copy, Debug)]

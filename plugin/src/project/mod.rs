@@ -16,6 +16,7 @@ use klattice_core::grid::Grid;
 use klattice_core::instrument::Clip;
 use klattice_core::params::Param;
 use klattice_core::voices::REFERENCE_RATE_HZ;
+use nice_plug_egui::RepaintNotifier;
 
 pub(crate) use delivery::Delivery;
 use delivery::Post;
@@ -57,6 +58,8 @@ pub(crate) struct Project {
     contents: Mutex<Contents>,
     post: Arc<Post>,
     pub worker: Worker,
+    /// Wakes the editor. It only sets a flag, so any thread may use it.
+    pub repaint: RepaintNotifier,
     /// A [`Load`] that the audio thread has yet to hear of.
     load: AtomicU8,
 }
@@ -87,6 +90,7 @@ impl Project {
             contents: Mutex::default(),
             post: Arc::default(),
             worker: Worker::new(project.clone()),
+            repaint: RepaintNotifier::new(),
             load: AtomicU8::new(0),
         })
     }

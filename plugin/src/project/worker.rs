@@ -103,6 +103,7 @@ fn work(project: &Weak<Project>, inbox: &Inbox) {
                         .and_then(|grid| project.set_clip("Take", grid));
                     project.contents().problem =
                         stored.err().map(|cause| format!("The take was lost: {cause}"));
+                    project.repaint.request_repaint();
                 }
                 inbox
                     .unfinished

@@ -42,7 +42,7 @@ pub(crate) struct Link {
     pub is_effect: bool,
     pub edits: Edits,
     /// False in the stand-alone app, which has no host to write to.
-    has_shim: bool,
+    pub has_shim: bool,
     /// Automation on its way to the host, with sample times in the host's buffer.
     pub(super) written: ArrayQueue<(u32, LaneEvent)>,
     /// The changes in the current buffer, in time order.

@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::thread::{self, ThreadId};
 
+use crossbeam_queue::SegQueue;
 use klattice_core::engine::LaneEvent;
 use klattice_core::params::Param;
 use vst3::Steinberg::Linux::{IRunLoop, IRunLoopTrait, ITimerHandler, ITimerHandlerTrait};
@@ -36,6 +37,8 @@ pub(crate) struct Edits {
     host: Mutex<Host>,
     has_handler: AtomicBool,
     timers: AtomicUsize,
+    /// Gestures made in the editor, on their way to the UI thread.
+    from_editor: SegQueue<LaneEvent>,
 }
 
 impl Edits {
@@ -45,12 +48,29 @@ impl Edits {
             host: Mutex::new(Host { handler: None, open: [false; _] }),
             has_handler: false.into(),
             timers: 0.into(),
+            from_editor: SegQueue::new(),
         }
     }
 
     /// Whether written automation goes out as edits.
     pub fn reach_host(&self) -> bool {
         self.has_handler.load(Relaxed) && (HAS_EVENT_LOOP || self.timers.load(Relaxed) > 0)
+    }
+
+    /// Whether, asked with the editor open, its view has the only timer. Such a host records
+    /// nothing once the editor is closed.
+    pub fn need_open_editor(&self) -> bool {
+        !HAS_EVENT_LOOP && self.timers.load(Relaxed) == 1
+    }
+
+    /// Takes a step of the editor's gesture, if a timer can send it. On Linux the editor has a
+    /// thread of its own, from which the host must not be called.
+    pub fn relay(&self, event: LaneEvent) -> bool {
+        let has_timer = self.timers.load(Relaxed) > 0;
+        if has_timer {
+            self.from_editor.push(event);
+        }
+        has_timer
     }
 
     /// Whether the audio thread has to schedule [`Self::send`].
@@ -85,6 +105,9 @@ impl Edits {
     fn send_from_ui(&self, link: &Link, then_end: bool) {
         // A host may call back into the plugin from an edit, so this must not wait.
         let Ok(mut host) = self.host.try_lock() else { return };
+        while let Some(event) = self.from_editor.pop() {
+            host.send(event);
+        }
         if self.reach_host() {
             // Bounded, so that a host that renders faster than this sends gets its UI thread back.
             for (_, event) in std::iter::from_fn(|| link.written.pop()).take(link.written.len()) {

@@ -1,0 +1,98 @@
+//! The editor. `views` draw the `model` with `widgets`, and `window` puts them on the screen.
+
+mod footer;
+mod header;
+#[cfg(target_os = "linux")]
+mod host_keys;
+mod model;
+mod prompts;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod views;
+mod widgets;
+mod window;
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+use egui::{Rect, Ui};
+
+use crate::feed::{Audition, Command, Feed};
+use crate::shim::Link;
+use model::Model;
+use model::knobs::Host;
+use model::settings::MIN_SIZE;
+use theme::GAP;
+use views::{Tab, Views};
+use widgets::layout::Cut;
+pub use window::Window;
+
+/// The pace of a fade after the audio thread has stopped asking for frames.
+const FADE_STEP: Duration = Duration::from_millis(33);
+
+struct Editor {
+    model: Model,
+    views: Views,
+    footer: footer::Footer,
+    prompts: prompts::Prompts,
+    openings: u64,
+}
+
+impl Editor {
+    fn new(link: &Arc<Link>, feed: &Arc<Feed>) -> Self {
+        Self {
+            model: Model::new(link, feed),
+            views: Views::default(),
+            footer: Default::default(),
+            prompts: Default::default(),
+            openings: 0,
+        }
+    }
+
+    /// Returns the number of this opening.
+    fn open(&mut self, host: Host) -> u64 {
+        if self.model.feed.is_open.load(Relaxed) {
+            self.close();
+        }
+        self.model.knobs.connect(Some(host));
+        self.model.list_presets(true);
+        while self.model.feed.snapshots.pop().is_some() {}
+        self.model.feed.is_open.store(true, Relaxed);
+        self.openings += 1;
+        self.openings
+    }
+
+    /// Lets go of everything that the mouse held, and of all that belongs to the window.
+    fn close(&mut self) {
+        let model = &mut self.model;
+        model.feed.is_open.store(false, Relaxed);
+        model.feed.send(Command::Key(None));
+        model.feed.send(Command::Audition(Audition::Off));
+        model.knobs.connect(None);
+        model.live = Default::default();
+        (self.views, self.footer) = (Views::showing(self.views.tab), Default::default());
+    }
+
+    fn show(&mut self, ui: &mut Ui) {
+        let (model, window) = (&mut self.model, ui.max_rect());
+        model.catch_up(ui.input(|input| input.time));
+        let shows_input = self.views.tab == Tab::Copy || model.live.frame().is_some();
+        model.feed.shows_input.store(shows_input, Relaxed);
+
+        ui.painter().rect_filled(window, 0.0, theme::BACKGROUND);
+        let mut area = Rect::from_min_size(window.min, window.size().max(MIN_SIZE)).shrink(GAP);
+        let (top, bottom) = (area.cut_top(32.0), area.cut_bottom(footer::HEIGHT));
+        header::show(ui, top, model, &mut self.views.tab, &mut self.prompts);
+        self.views.show(ui, area, model);
+        self.footer.show(ui, bottom, model);
+        self.prompts.show(ui, area, model);
+        footer::resize_corner(ui, window);
+
+        model.knobs.end_frame();
+        if model.live.is_moving() {
+            ui.ctx().request_repaint_after(FADE_STEP);
+        }
+    }
+}

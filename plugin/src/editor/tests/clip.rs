@@ -1,0 +1,72 @@
+use klattice_core::grid::{Bank, Tier, TierId};
+
+use super::*;
+
+/// A steady vowel of 0.4 s with F1 at 700 Hz, in the Take view. Returns the canvas too.
+fn with_clip() -> (Rig, Rect) {
+    let mut rig = Rig::new();
+    let grid = rig.model().sound_as_grid(0.4);
+    rig.link.params.project.set_clip("Take", grid).unwrap();
+    rig.click(Role::Tab, "Take");
+    let canvas = rig.place(Role::Canvas, "Tiers").shrink(2.0);
+    (rig, canvas)
+}
+
+/// F1 as the project has it.
+fn stored_f1(rig: &Rig) -> Tier {
+    let grid = rig.link.params.project.contents().clip.clone().unwrap().grid;
+    grid.tier(TierId::frequency(Bank::Oral, 1)).clone()
+}
+
+fn at(canvas: Rect, time_s: f32, frequency_hz: f32) -> Pos2 {
+    canvas.lerp_inside(vec2(time_s / 0.4, 1.0 - frequency_hz / 5500.0))
+}
+
+#[test]
+fn points_are_added_moved_deleted_undone_and_redone() {
+    let (mut rig, canvas) = with_clip();
+    let original = stored_f1(&rig);
+    rig.click_at(at(canvas, 0.1, 400.0), PointerButton::Primary);
+    rig.drag(at(canvas, 0.1, 400.0), at(canvas, 0.3, 900.0));
+    let moved = stored_f1(&rig);
+    let [_, point] = moved.points() else { panic!("{moved:?}") };
+    assert!((point.time_s - 0.3).abs() < 0.002 && (point.value - 900.0).abs() < 20.0);
+    rig.click_at(at(canvas, 0.3, 900.0), PointerButton::Secondary);
+    rig.finish_jobs();
+    assert_eq!(stored_f1(&rig), original);
+    for (button, expected) in [("Undo", &moved), ("Redo", &original), ("Undo", &moved)] {
+        rig.click(Role::Button, button);
+        assert_eq!(&stored_f1(&rig), expected);
+    }
+    rig.click(Role::Button, "Clear");
+    assert!(rig.link.params.project.contents().clip.is_none());
+    rig.click(Role::Button, "Undo");
+    assert_eq!(stored_f1(&rig), moved);
+}
+
+#[test]
+fn a_stroke_is_snapped_smoothed_and_erased() {
+    let (mut rig, canvas) = with_clip();
+    rig.click(Role::Tab, "Draw");
+    rig.drag(at(canvas, 0.1, 560.0), at(canvas, 0.3, 620.0));
+    assert!((stored_f1(&rig).value_at(0.2).unwrap() - 590.0).abs() < 15.0);
+    for tool in ["Snap to peaks", "Smooth"] {
+        rig.click(Role::Button, tool);
+        let f1_hz = stored_f1(&rig).value_at(0.2).unwrap();
+        assert!((f1_hz - 700.0).abs() < 40.0, "{tool} {f1_hz}");
+    }
+    rig.click(Role::Tab, "Erase");
+    rig.drag(at(canvas, 0.05, 3000.0), at(canvas, 0.35, 3000.0));
+    assert_eq!(stored_f1(&rig).points().len(), 1);
+}
+
+#[test]
+fn an_audition_plays_the_clip_once_and_leaves_the_parameters_alone() {
+    let (mut rig, _) = with_clip();
+    rig.click(Role::Button, "▶  Play");
+    assert!(rig.listen(0.2) > 0.05);
+    assert!(rig.ui.query_by_label("■  Stop").is_some());
+    assert!(rig.listen(0.5) < 1e-4);
+    assert_eq!(rig.audio.0.patch()[Param::ClipMode], 0.0);
+    assert_eq!(rig.gestures(), []);
+}

@@ -1,0 +1,109 @@
+use super::*;
+
+#[test]
+fn every_parameter_has_a_control() {
+    let (mut rig, mut missing) = (Rig::new(), Vec::from(Param::ALL));
+    let parts = ["Phonation", "Coupling", "Nasal tract", "Oral tract", "Frication"];
+    for page in ["Vowel", "Play", "Copy", "Take", "Grid"].into_iter().chain(parts) {
+        let title = rig.place(Role::Tab, page).min + vec2(24.0, 16.0);
+        rig.click_at(title, PointerButton::Primary);
+        rig.finish_jobs();
+        let window = Rect::from_min_size(Pos2::ZERO, MIN_SIZE + vec2(16.0, 16.0));
+        missing.retain(|param| {
+            let is_shown = |role| {
+                let control = rig.ui.query_by_role_and_label(role, param.spec().name);
+                control.is_some_and(|control| window.contains_rect(control.rect()))
+            };
+            ![Role::Slider, Role::Switch, Role::ComboBox].into_iter().any(is_shown)
+        });
+    }
+    assert_eq!(missing, []);
+    assert_eq!(rig.gestures(), []);
+}
+
+#[test]
+fn a_knob_is_dragged_finely_typed_and_reset() {
+    let mut rig = Rig::new();
+    let knob = rig.place(Role::Slider, "Open Phase").center();
+    rig.drag(knob, knob + vec2(0.0, 100.0));
+    let coarse = 0.7 - rig.value(Param::OpenPhase);
+    rig.automate(Param::OpenPhase, 0.7);
+    rig.ui.event(Event::ModifiersChanged(Modifiers::SHIFT));
+    rig.drag(knob, knob + vec2(0.0, 100.0));
+    rig.ui.event(Event::ModifiersChanged(Modifiers::NONE));
+    let fine = 0.7 - rig.value(Param::OpenPhase);
+    assert!(coarse > 0.3 && (coarse / fine - 10.0).abs() < 0.5, "{coarse} {fine}");
+
+    (0..2).for_each(|_| rig.click_at(knob, PointerButton::Primary));
+    assert!((rig.value(Param::OpenPhase) - 0.7).abs() < 1e-5);
+    assert_eq!(rig.gestures(), [Param::OpenPhase; 3]);
+
+    for text in ["1.5 kHz", "nonsense"] {
+        rig.click(Role::Button, "Type F2");
+        assert!(rig.ui.ctx.text_edit_focused());
+        rig.enter(text);
+        assert!((rig.value(Param::F2) - 1500.0).abs() < 0.01);
+        assert!(!rig.ui.ctx.text_edit_focused());
+    }
+    assert_eq!(rig.gestures(), [Param::F2]);
+}
+
+#[test]
+fn switches_and_choices_make_one_gesture_each() {
+    let mut rig = Rig::new();
+    rig.click(Role::Switch, "Drone");
+    rig.click(Role::ComboBox, "Speaker");
+    rig.click(Role::Button, "Child");
+    assert_eq!([Param::Drone, Param::Speaker].map(|param| rig.value(param)), [1.0, 2.0]);
+    assert_eq!(rig.gestures(), [Param::Drone, Param::Speaker]);
+}
+
+#[test]
+fn handles_move_frequency_bandwidth_and_amplitude() {
+    let mut rig = Rig::new();
+    rig.click(Role::Tab, "Grid");
+    let handle = rig.place(Role::Button, "F3 handle").center();
+    rig.drag(handle, handle + vec2(-30.0, -12.0));
+    assert!(rig.value(Param::F3) < 2500.0 && rig.value(Param::B3) < 100.0);
+    let wing = rig.place(Role::Button, "B1 lower edge").center();
+    rig.drag(wing, wing - vec2(30.0, 0.0));
+    assert!(rig.value(Param::B1) > 180.0);
+    rig.automate(Param::Model, 1.0);
+    let handle = rig.place(Role::Button, "F2 handle").center();
+    rig.drag(handle, handle + vec2(0.0, 30.0));
+    assert!(rig.value(Param::A2) < 20.0);
+    assert_eq!(rig.gestures(), [Param::F3, Param::B3, Param::B1, Param::F2, Param::A2]);
+}
+
+#[test]
+fn a_preset_keeps_the_recording_controls_and_undoes_edits() {
+    let mut rig = Rig::new();
+    rig.automate(Param::WriteAutomation, 1.0);
+    rig.click(Role::Button, "Presets");
+    rig.click(Role::Button, "Full Grid");
+    let f1_hz = rig.value(Param::F1);
+    rig.automate(Param::F1, 333.0);
+    rig.click(Role::Button, "Full Grid *");
+    rig.click(Role::Button, "Full Grid");
+    assert!((rig.value(Param::F1) - f1_hz).abs() < 0.01);
+    assert_eq!(rig.link.params.project.contents().preset_name, "Full Grid");
+    assert!(rig.gestures().iter().all(|param| param.is_in_presets()));
+    assert_eq!(rig.value(Param::WriteAutomation), 1.0);
+}
+
+#[test]
+fn a_saved_preset_is_listed_and_comes_back() {
+    let mut rig = Rig::new();
+    rig.automate(Param::F2, 2222.0);
+    rig.click(Role::Button, "Save");
+    rig.enter("My voice");
+    assert!(rig.folder.path().join("presets/My voice.toml").is_file());
+    rig.click(Role::Button, "›");
+    assert!((rig.value(Param::F2) - 2222.0).abs() > 100.0);
+    rig.click(Role::Button, "‹");
+    assert!((rig.value(Param::F2) - 2222.0).abs() < 0.01);
+
+    rig.click(Role::Button, "Save");
+    rig.enter("/../elsewhere");
+    assert!(rig.ui.query_by_label_contains("A name cannot contain").is_some());
+}

@@ -1,0 +1,87 @@
+use std::fs;
+
+use klattice_core::formats::read_grid;
+use klattice_core::grid::{Bank, TierId};
+use klattice_core::params::ClipMode;
+
+use super::super::model::files::Format;
+use super::*;
+
+/// Writes a WAV file of a buzz at 120 Hz, and returns its name.
+pub(super) fn write_voice(rig: &Rig, duration_s: f64) -> String {
+    let count = (duration_s * RATE_HZ) as u32;
+    let mut bytes = Vec::new();
+    for (tag, words) in [
+        (&b"RIFF"[..], &[36 + 2 * count][..]),
+        (b"WAVEfmt ", &[16, 0x0001_0001, 48_000, 96_000, 0x0010_0002]),
+        (b"data", &[2 * count]),
+    ] {
+        bytes.extend(tag);
+        bytes.extend(words.iter().flat_map(|word| word.to_le_bytes()));
+    }
+    bytes.extend((0..count).flat_map(|n| ((n % 400) as i16 * 20 - 4000).to_le_bytes()));
+    fs::write(rig.folder.path().join("voice.wav"), bytes).unwrap();
+    "voice.wav".into()
+}
+
+#[test]
+fn the_sound_goes_out_and_comes_back_in_every_format() {
+    let mut rig = Rig::new();
+    let sound = Arc::new(rig.model().sound_as_grid(0.3));
+    rig.use_file(Request::ExportSound(sound), "sound.KlattGrid").unwrap();
+    rig.use_file(Request::LoadGrid, "sound.KlattGrid").unwrap();
+    assert_eq!(rig.value(Param::ClipMode), f32::from(ClipMode::Once));
+    let grid = rig.link.params.project.contents().clip.clone().unwrap().grid;
+    let f1 = TierId::frequency(Bank::Oral, 1);
+    assert!((grid.tier(f1).value_at(0.1).unwrap() - 700.0).abs() < 0.01);
+
+    rig.use_file(Request::Export(grid.clone(), Format::Table), "clip.csv").unwrap();
+    rig.use_file(Request::Export(grid.clone(), Format::MidiLanes), "clip.mid").unwrap();
+    let read = |name| fs::read(rig.folder.path().join(name)).unwrap();
+    assert_eq!(
+        read_grid(&read("clip.csv")).unwrap().tier(f1).value_at(0.1),
+        grid.tier(f1).value_at(0.1)
+    );
+    assert!(read("clip.mid").starts_with(b"MThd"));
+}
+
+#[test]
+fn a_failed_load_says_why_and_changes_nothing() {
+    let mut rig = Rig::new();
+    let voice = write_voice(&rig, 0.4);
+    rig.use_file(Request::CopyAudio, &voice).unwrap();
+    let grid = rig.link.params.project.contents().clip.clone().unwrap().grid;
+    assert!((grid.tier(TierId::Pitch).value_at(0.2).unwrap() - 120.0).abs() < 2.0);
+
+    let before = (rig.link.params.project.save(), rig.link.params.patch());
+    fs::write(rig.folder.path().join("junk"), "junk").unwrap();
+    for request in [Request::LoadGrid, Request::CopyAudio, Request::LoadScale, Request::LoadPreset]
+    {
+        for name in ["junk", "missing"] {
+            assert!(rig.use_file(request.clone(), name).unwrap_err().starts_with(name));
+        }
+    }
+    rig.use_file(Request::Export(grid, Format::Table), "missing/clip.csv").unwrap_err();
+    rig.use_file(Request::LoadGrid, &voice).unwrap_err();
+    assert!(rig.ui.query_by_label_contains("this is an audio file").is_some());
+    assert_eq!((rig.link.params.project.save(), rig.link.params.patch()), before);
+    rig.click(Role::Button, "Dismiss");
+    assert_eq!(rig.model().notice, None);
+}
+
+#[test]
+fn a_tuning_is_named_by_typing_mapped_and_cleared() {
+    let mut rig = Rig::new();
+    let scale = rig.folder.path().join("three.scl");
+    fs::write(&scale, "Three steps\n3\n400.0\n800.0\n2/1\n").unwrap();
+    fs::write(rig.folder.path().join("map.kbm"), "0\n0\n127\n60\n60\n300.0\n3\n").unwrap();
+    rig.model().unnamed_file = Some(Request::LoadScale);
+    rig.finish_jobs();
+    rig.enter(scale.to_str().unwrap());
+    rig.use_file(Request::LoadKeyboardMap, "map.kbm").unwrap();
+    let tuning = rig.link.params.project.contents().tuning.clone().unwrap();
+    assert!(tuning.name == "three.scl" && tuning.kbm.is_some());
+    rig.click(Role::Tab, "Play");
+    rig.click(Role::Button, "Clear");
+    assert!(rig.link.params.project.contents().tuning.is_none());
+}

@@ -1,0 +1,181 @@
+//! The editor, used as a person would use it, with an engine behind it.
+
+mod clip;
+mod controls;
+mod files;
+mod sound;
+
+use std::sync::{Arc, Mutex};
+
+use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, Role, vec2};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+use klattice_core::engine::{Engine, LaneEvent};
+use klattice_core::params::{Param, Patch};
+
+use super::model::files::Request;
+use super::model::settings::MIN_SIZE;
+use super::model::{Model, Notice};
+use super::{Editor, theme};
+use crate::feed::{Feed, Remote, Tap};
+use crate::host_params::HostParams;
+use crate::project::Delivery;
+use crate::shim::Link;
+
+const RATE_HZ: f64 = 48_000.0;
+const FRAME_S: f64 = 1.0 / 60.0;
+
+struct Rig {
+    ui: Harness<'static, Editor>,
+    link: Arc<Link>,
+    audio: (Engine, Remote, Tap, Delivery),
+    /// What the host has been told.
+    told: Arc<Mutex<Vec<LaneEvent>>>,
+    folder: tempfile::TempDir,
+}
+
+impl Rig {
+    fn new() -> Self {
+        let link = Link::new(Arc::new(HostParams::new(&Patch::default())), false);
+        let (feed, folder) = (Arc::<Feed>::default(), tempfile::tempdir().unwrap());
+        let (mut editor, told) = (Editor::new(&link, &feed), Arc::new(Mutex::new(Vec::new())));
+        editor.model.presets.folder = Some(folder.path().join("presets"));
+        let host = Arc::clone(&told);
+        editor.open(Box::new(move |event| host.lock().unwrap().push(event)));
+        let ui = Harness::builder()
+            .with_size(MIN_SIZE + vec2(16.0, 16.0))
+            .with_step_dt(FRAME_S as f32)
+            .with_max_steps(200)
+            .with_context_setup(theme::install)
+            .build_ui_state(|ui, editor: &mut Editor| editor.show(ui), editor);
+        let project = &link.params.project;
+        let tap = Tap::new(&feed, RATE_HZ, project.repaint.clone());
+        let audio =
+            (Engine::new(RATE_HZ), Remote::new(&feed, RATE_HZ), tap, project.activate(RATE_HZ));
+        let mut rig = Self { ui, link, audio, told, folder };
+        rig.finish_jobs();
+        rig
+    }
+
+    fn model(&mut self) -> &mut Model {
+        &mut self.ui.state_mut().model
+    }
+
+    fn value(&self, param: Param) -> f32 {
+        self.link.params.value(param)
+    }
+
+    /// Sets a parameter as a host would.
+    fn automate(&mut self, param: Param, value: f32) {
+        self.link.set_travel(param, param.spec().normalize(value));
+        self.ui.step();
+    }
+
+    /// Processes one frame's worth of `input`, and returns the output's peak.
+    fn process(&mut self, input: impl Fn(usize) -> f32) -> f32 {
+        let mut left: Vec<f32> = (0..(FRAME_S * RATE_HZ) as usize).map(input).collect();
+        let (mut right, params) = (left.clone(), &self.link.params);
+        let (engine, remote, tap, delivery) = &mut self.audio;
+        params.take_changes(|param, value| engine.set(param, remote.value(param, value)));
+        delivery.hand_over(engine);
+        remote.follow_editor(engine, params, left.len());
+        tap.read_input(&[&mut left, &mut right]);
+        engine.process(&mut left, &mut right);
+        tap.read_output(&[&mut left, &mut right], engine);
+        left.iter().fold(0.0, |peak, sample| sample.abs().max(peak))
+    }
+
+    /// Lets time pass for the engine and the editor. Returns the peak of its last frame.
+    fn listen(&mut self, duration_s: f64) -> f32 {
+        let mut peak = 0.0;
+        for _ in 0..(duration_s / FRAME_S).round() as usize {
+            peak = self.process(|_| 0.0);
+            self.ui.step();
+        }
+        peak
+    }
+
+    fn finish_jobs(&mut self) {
+        self.ui.step();
+        while self.model().jobs.is_working() {
+            std::thread::sleep(std::time::Duration::from_millis(2));
+            self.ui.step();
+        }
+        self.ui.run_steps(3);
+    }
+
+    fn place(&self, role: Role, label: &str) -> Rect {
+        self.ui.get_by_role_and_label(role, label).rect()
+    }
+
+    fn button(&mut self, pos: Pos2, button: PointerButton, pressed: bool) {
+        self.ui.hover_at(pos);
+        self.ui.event(Event::PointerButton { pos, button, pressed, modifiers: Modifiers::NONE });
+        self.ui.step();
+    }
+
+    fn click_at(&mut self, pos: Pos2, button: PointerButton) {
+        self.button(pos, button, true);
+        self.button(pos, button, false);
+    }
+
+    fn click(&mut self, role: Role, label: &str) {
+        self.click_at(self.place(role, label).center(), PointerButton::Primary);
+        self.finish_jobs();
+    }
+
+    /// Presses at `from` and moves to `to`, without letting go.
+    fn pull(&mut self, from: Pos2, to: Pos2) {
+        self.button(from, PointerButton::Primary, true);
+        for step in 1..=12u8 {
+            self.ui.hover_at(from.lerp(to, f32::from(step) / 12.0));
+            self.ui.step();
+        }
+    }
+
+    fn drag(&mut self, from: Pos2, to: Pos2) {
+        self.pull(from, to);
+        self.button(to, PointerButton::Primary, false);
+        self.finish_jobs();
+    }
+
+    fn enter(&mut self, text: &str) {
+        self.ui.run_steps(2);
+        self.ui.event(Event::Text(text.into()));
+        self.ui.key_press(Key::Enter);
+        self.finish_jobs();
+    }
+
+    /// Names a file in the rig's folder for a request, and returns why it failed, if it did.
+    fn use_file(&mut self, request: Request, name: &str) -> Result<(), String> {
+        let path = self.folder.path().join(name);
+        self.model().use_file(request, path);
+        self.finish_jobs();
+        match self.model().notice.clone() {
+            Some(Notice::Failed(cause)) => Err(cause),
+            _ => Ok(()),
+        }
+    }
+
+    /// The parameters of the gestures since the last call, all of which must be balanced.
+    fn gestures(&mut self) -> Vec<Param> {
+        let (mut open, mut all) = (Vec::new(), Vec::new());
+        for event in self.told.lock().unwrap().drain(..) {
+            match event {
+                LaneEvent::Begin(param) => {
+                    assert!(!open.contains(&param), "{param:?} began twice");
+                    open.push(param);
+                    all.push(param);
+                }
+                LaneEvent::Value(param, _) => {
+                    assert!(open.contains(&param), "{param:?} had not begun")
+                }
+                LaneEvent::End(param) => {
+                    _ = open.remove(open.iter().position(|&it| it == param).unwrap())
+                }
+            }
+        }
+        assert_eq!(open, []);
+        all
+    }
+}

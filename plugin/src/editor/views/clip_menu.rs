@@ -1,0 +1,36 @@
+//! The menu items that fill the clip and save it.
+
+use egui::Ui;
+
+use crate::editor::model::Model;
+use crate::editor::model::files::{Format, Request};
+use crate::editor::widgets::{action, action_if};
+
+pub fn imports(ui: &mut Ui, model: &mut Model) {
+    if action(ui, "Load grid or table…", "Makes a .KlattGrid file or a CSV table the clip.") {
+        model.ask_for_file(Request::LoadGrid);
+    }
+    if action(ui, "Copy audio file…", "Tracks a recording of a voice, and makes its copy the clip.")
+    {
+        model.ask_for_file(Request::CopyAudio);
+    }
+}
+
+pub fn exports(ui: &mut Ui, model: &mut Model) {
+    let grid = model.clip.current().map(|document| document.grid.clone());
+    for (format, label, help) in [
+        (Format::KlattGrid, "Export clip as KlattGrid…", "Saves the clip for Praat."),
+        (Format::Table, "Export clip as CSV…", "Saves the clip with a column for each tier."),
+        (
+            Format::MidiLanes,
+            "Export clip as MIDI lanes…",
+            "Saves the main tiers as MIDI controllers.",
+        ),
+    ] {
+        if action_if(ui, grid.is_some(), label, help)
+            && let Some(grid) = grid.clone()
+        {
+            model.ask_for_file(Request::Export(grid, format));
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! The live copy: what comes in, how it is sung back, and whether it is being written down.
+
+use egui::{Rect, RichText, Ui};
+use klattice_core::engine::Recording;
+use klattice_core::params::Param::*;
+
+use super::scroll::Scroll;
+use crate::editor::model::Model;
+use crate::editor::model::live::FLOOR_DB;
+use crate::editor::theme::{ACCENT, ALERT, DIM, TEXT};
+use crate::editor::widgets::layout::{Cut, column, panel};
+use crate::editor::widgets::plot::{advice, tag, well};
+use crate::editor::widgets::{
+    CELL, Cells, control_panel, controls, level_meter, meter, panel_size,
+};
+
+/// How long the picture of a voice stays after the input has fallen silent.
+const LINGER_S: f64 = 8.0;
+
+const COPY: &Cells = &[
+    (Copy, "Copy"),
+    (CopyMix, "Mix"),
+    (CopyTranspose, "Transpose"),
+    (CopyFormantShift, "Formant shift"),
+    (CopyWhisper, "Whisper"),
+    (CopySmoothing, "Smoothing"),
+    (CopyFreeze, "Freeze"),
+    (PitchSource, "Pitch source"),
+];
+const FOLLOW: &Cells = &[
+    (FollowPitch, "Pitch"),
+    (FollowFormants, "Formants"),
+    (FollowAmplitudes, "Amplitudes"),
+    (FollowNoise, "Noise"),
+];
+const RECORD: &Cells = &[(WriteAutomation, "Write"), (LaneSet, "Lane set"), (LaneDetail, "Detail")];
+
+#[derive(Default)]
+pub struct CopyView {
+    scroll: Scroll,
+    /// When there last was a signal, on the editor's clock.
+    heard_s: Option<f64>,
+}
+
+impl CopyView {
+    pub fn show(&mut self, ui: &mut Ui, mut area: Rect, model: &mut Model) {
+        let size = panel_size(4, 1);
+        let mut side = area.cut_right(size.x);
+        control_panel(ui, area.cut_bottom(size.y), "Copy", &mut model.knobs, COPY);
+        control_panel(ui, side.cut_bottom(size.y), "Follow the input", &mut model.knobs, FOLLOW);
+        input(ui, panel(ui, side.cut_top(size.y), "Input"), model);
+        take(ui, panel(ui, side.cut_bottom(size.y), "Take"), model);
+        automation(ui, panel(ui, side, "Automation"), model);
+        self.picture(ui, area, model);
+    }
+
+    fn picture(&mut self, ui: &mut Ui, area: Rect, model: &Model) {
+        let (painter, now_s) = (well(ui, area), ui.input(|input| input.time));
+        let has_signal = model.live.input_db() > FLOOR_DB;
+        if has_signal {
+            self.heard_s = Some(now_s);
+        }
+        let left_s = self.heard_s.map_or(0.0, |heard_s| heard_s + LINGER_S - now_s);
+        if left_s <= 0.0 {
+            let route = match (model.link.is_effect, model.link.has_shim) {
+                (true, _) => {
+                    "Put Klattice FX on a track with a voice, and play it. For a microphone, switch on the track's input monitoring."
+                }
+                (_, true) => {
+                    "Send a voice to this instrument's side-chain input, named Voice, and switch Copy on. If your host has no side-chains for instruments, put Klattice FX on the voice's track."
+                }
+                _ => {
+                    "Start klattice-app with --input-device and your microphone's name, or connect its JACK input, and switch Copy on. Use headphones."
+                }
+            };
+            return advice(ui, area, "No signal", route);
+        }
+        if !has_signal {
+            ui.ctx().request_repaint_after_secs(left_s as f32);
+        }
+        self.scroll.advance(ui, model);
+        self.scroll.draw(ui, area.shrink(2.0));
+        if has_signal && model.live.latest().is_some_and(|latest| latest.frame.is_none()) {
+            let at = area.center_top() + egui::vec2(0.0, 10.0);
+            tag(&painter, at, egui::Align2::CENTER_TOP, "Switch Copy on to track this voice", TEXT);
+        }
+    }
+}
+
+fn input(ui: &mut Ui, mut area: Rect, model: &mut Model) {
+    controls(ui, area, &mut model.knobs, &[(InputGain, "Gain"), (InputGate, "Gate")]);
+    area.min.x += 2.0 * CELL.x;
+    let patch = model.knobs.patch();
+    let frame =
+        model.live.frame().filter(|frame| frame.level_db > patch[InputGate].max(FLOOR_DB - 10.0));
+    let voicing = frame.map(|frame| frame.voicing);
+    let frication = frame.map(|frame| 1.0 / (1.0 + 10f32.powf(-frame.frication_ratio_db / 10.0)));
+    level_meter(ui, area.cut_top(17.0), "Level", model.live.input_db());
+    for (name, share) in [("Voicing", voicing), ("Frication", frication)] {
+        let reading = share.map_or("–".to_owned(), |share| format!("{:.0} %", 100.0 * share));
+        meter(ui, area.cut_top(17.0), name, share.unwrap_or(0.0), &reading);
+    }
+}
+
+fn automation(ui: &mut Ui, mut area: Rect, model: &mut Model) {
+    controls(ui, area.cut_top(CELL.y - 4.0), &mut model.knobs, RECORD);
+
+    column(ui, area, "lanes", |ui| {
+        ui.spacing_mut().item_spacing.y = 3.0;
+        if !model.link.has_shim {
+            return drop(ui.weak("There is no host to write lanes to. Keep a take."));
+        }
+        state(
+            ui,
+            model.live.recording[0],
+            "Writing to lanes in Write, Touch or Latch.",
+            "Lanes are not being written.",
+        );
+        if model.link.edits.need_open_editor() {
+            ui.label(
+                RichText::new("⚠  This host records only with this window open.")
+                    .small()
+                    .color(ACCENT),
+            );
+        }
+    });
+}
+
+fn take(ui: &mut Ui, mut area: Rect, model: &mut Model) {
+    controls(ui, area.cut_left(CELL.x), &mut model.knobs, &[(KeepTake, "Keep take")]);
+    area.min.y += 24.0;
+    column(ui, area, "take", |ui| {
+        state(
+            ui,
+            model.live.recording[1],
+            "Recording a take into the clip.",
+            "No take is being kept.",
+        )
+    });
+}
+
+fn state(ui: &mut Ui, state: Recording, writing: &str, off: &str) {
+    let (text, colour) = match state {
+        Recording::Off => (off.to_owned(), DIM),
+        Recording::Disarmed => (
+            "⚠  Paused, to keep what is recorded. Switch it off and on to write again.".to_owned(),
+            ACCENT,
+        ),
+        Recording::Stopped => ("■  Waiting for the host to play.".to_owned(), TEXT),
+        Recording::Waiting => ("○  Ready, and waiting for a voice.".to_owned(), TEXT),
+        Recording::Writing => (format!("●  {writing}"), ALERT),
+    };
+    ui.label(RichText::new(text).size(11.5).color(colour));
+}

@@ -1,0 +1,64 @@
+//! The five views.
+
+pub mod clip_menu;
+mod copy;
+mod diagram;
+mod grid;
+mod plane;
+mod play;
+mod response;
+mod scroll;
+mod take;
+mod tier_axes;
+mod tier_canvas;
+mod vowel;
+
+use egui::{Rect, Ui};
+
+use super::model::Model;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Tab {
+    #[default]
+    Vowel,
+    Grid,
+    Play,
+    Copy,
+    Take,
+}
+
+impl Tab {
+    pub const ALL: [(Self, &str, &str); 5] = [
+        (Self::Vowel, "Vowel", "Move the voice through the vowels."),
+        (Self::Grid, "Grid", "Every part of the synthesizer."),
+        (Self::Play, "Play", "How notes are sung."),
+        (Self::Copy, "Copy", "Track a voice, sing it back and record it."),
+        (Self::Take, "Take", "Edit the recorded or loaded grid."),
+    ];
+}
+
+#[derive(Default)]
+pub struct Views {
+    pub tab: Tab,
+    vowel: vowel::VowelView,
+    grid: grid::GridView,
+    copy: copy::CopyView,
+    take: take::TakeView,
+}
+
+impl Views {
+    pub fn showing(tab: Tab) -> Self {
+        Self { tab, ..Self::default() }
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, area: Rect, model: &mut Model) {
+        let ui = &mut ui.new_child(egui::UiBuilder::new().id_salt(self.tab as u8).max_rect(area));
+        match self.tab {
+            Tab::Vowel => self.vowel.show(ui, area, model),
+            Tab::Grid => self.grid.show(ui, area, model),
+            Tab::Play => play::show(ui, area, model),
+            Tab::Copy => self.copy.show(ui, area, model),
+            Tab::Take => self.take.show(ui, area, model),
+        }
+    }
+}

@@ -1,0 +1,300 @@
+//! The tract's frequency response over the live spectrum, with a handle on each formant.
+
+use egui::{
+    Align2, CursorIcon, Painter, Pos2, Rect, Role, Sense, Shape, Stroke, Ui, Vec2, WidgetInfo,
+    pos2, vec2,
+};
+use klattice_core::grid::{Bank, TierId};
+use klattice_core::params::{Param, Patch};
+use klattice_core::voices::{REFERENCE_RATE_HZ, Response};
+use realfft::num_complex::Complex64;
+
+use crate::editor::model::Model;
+use crate::editor::model::knobs::Knobs;
+use crate::editor::model::spectrum::Analyser;
+use crate::editor::theme::{self, ACCENT, GRID, SIGNAL, TEXT, WELL};
+use crate::editor::widgets::FINE;
+use crate::editor::widgets::plot::{Axis, across, caption, fill_under, tag, well};
+
+const RANGE_HZ: [f32; 2] = [0.0, 16_000.0];
+/// The axis is about linear below this and logarithmic above, which spaces formants evenly.
+const KNEE_HZ: f32 = 700.0;
+const RANGE_DB: [f32; 2] = [-65.0, 50.0];
+/// The spectrum is drawn this far above its level re full scale.
+const SPECTRUM_LIFT_DB: f32 = 45.0;
+const SPECTRUM_WINDOW_S: f64 = 0.045;
+
+/// A formant or antiformant that has parameters.
+#[derive(Clone, Copy)]
+pub struct Formant {
+    pub bank: Bank,
+    pub number: usize,
+    pub frequency: Param,
+    bandwidth: Param,
+    amplitude: Option<Param>,
+}
+
+pub fn formants(bank: Bank) -> impl Iterator<Item = Formant> {
+    (1..=8).filter_map(move |number| {
+        Some(Formant {
+            bank,
+            number,
+            frequency: Param::for_tier(TierId::frequency(bank, number))?,
+            bandwidth: Param::for_tier(TierId::bandwidth(bank, number))?,
+            amplitude: Param::for_tier(TierId::amplitude(bank, number)),
+        })
+    })
+}
+
+/// The factor of a gain parameter, whose minimum is off.
+fn gain(patch: &Patch, param: Param) -> f64 {
+    if patch[param] > param.spec().min { 10f64.powf(f64::from(patch[param]) / 20.0) } else { 0.0 }
+}
+
+impl Formant {
+    pub fn is_parallel(&self, patch: &Patch) -> bool {
+        self.bank == Bank::Frication || patch.is_on(Param::Model)
+    }
+
+    pub fn sounds(&self, patch: &Patch) -> bool {
+        match self.bank {
+            Bank::NasalAnti | Bank::TrachealAnti if self.is_parallel(patch) => false,
+            Bank::Oral => self.number <= patch.choice(Param::OralFormants),
+            Bank::Nasal | Bank::NasalAnti => patch.is_on(Param::NasalOn),
+            Bank::Tracheal | Bank::TrachealAnti => patch.is_on(Param::TrachealOn),
+            Bank::Delta => patch.is_on(Param::DeltaOn),
+            Bank::Frication => patch.is_on(Param::FricationOn),
+        }
+    }
+
+    /// What Tract Size does to its frequency.
+    fn scale(&self, patch: &Patch) -> f32 {
+        if self.bank == Bank::Oral { 100.0 / patch[Param::TractSize] } else { 1.0 }
+    }
+
+    fn response(&self, at: &Response, patch: &Patch) -> Complex64 {
+        let frequency_hz = (patch[self.frequency] * self.scale(patch)).into();
+        let bandwidth_hz = patch[self.bandwidth].into();
+        match self.amplitude.filter(|_| self.is_parallel(patch)) {
+            Some(amplitude) => {
+                at.in_parallel(self.bank, self.number, frequency_hz, bandwidth_hz)
+                    * gain(patch, amplitude)
+            }
+            None => at.in_cascade(self.bank, frequency_hz, bandwidth_hz),
+        }
+    }
+}
+
+/// The formants of the vocal tract, or of frication.
+struct Filter<'a> {
+    patch: &'a Patch,
+    formants: Vec<Formant>,
+    is_frication: bool,
+}
+
+impl<'a> Filter<'a> {
+    fn new(patch: &'a Patch, is_frication: bool) -> Self {
+        let banks = Bank::ALL
+            .into_iter()
+            .filter(|&bank| bank != Bank::Delta && (bank == Bank::Frication) == is_frication);
+        let formants = banks.flat_map(formants).filter(|formant| formant.sounds(patch)).collect();
+        Self { patch, formants, is_frication }
+    }
+
+    fn gain_db(&self, frequency_hz: f32) -> f32 {
+        let at = Response::at(frequency_hz.into(), REFERENCE_RATE_HZ);
+        let parts = self.formants.iter().map(|formant| formant.response(&at, self.patch));
+        let whole: Complex64 = match self.is_frication {
+            true => parts.sum::<Complex64>() + gain(self.patch, Param::FricationBypass),
+            false if self.patch.is_on(Param::Model) => parts.sum(),
+            false => parts.product(),
+        };
+        10.0 * (whole.norm_sqr() as f32).max(1e-12).log10()
+    }
+}
+
+#[derive(Default)]
+pub struct ResponsePlot {
+    analyser: Option<Analyser>,
+}
+
+impl ResponsePlot {
+    /// `copy` is what sounds, if that is not the knobs. The formants of `banks` get handles.
+    pub fn show(
+        &mut self,
+        ui: &Ui,
+        area: Rect,
+        model: &mut Model,
+        copy: Option<Patch>,
+        banks: &[Bank],
+    ) {
+        let painter = well(ui, area);
+        let x = Axis::log(RANGE_HZ, KNEE_HZ, [area.left(), area.right()]);
+        let y = Axis::linear(RANGE_DB, [area.bottom(), area.top()]);
+        self.draw_spectrum(&painter, area, model, x, y);
+        draw_grid(&painter, area, x, y);
+
+        let is_following = copy.is_some() && model.knobs.patch().is_on(Param::FollowFormants);
+        let patch = copy.unwrap_or_else(|| model.knobs.patch().clone());
+        let (tract, hiss) = (Filter::new(&patch, false), Filter::new(&patch, true));
+        let edits_hiss = banks == [Bank::Frication];
+        let curve = |filter: &Filter| -> Vec<Pos2> {
+            // A narrow peak would fall between even steps.
+            let peaks =
+                filter.formants.iter().map(|it| x.place(patch[it.frequency] * it.scale(&patch)));
+            let mut places: Vec<f32> = across(area.x_range(), 3.0).chain(peaks).collect();
+            places.sort_by(f32::total_cmp);
+            places.dedup_by(|next, kept| *next - *kept < 0.2);
+            places.into_iter().map(|at| pos2(at, y.place(filter.gain_db(x.value(at))))).collect()
+        };
+        let mut legend = vec![("Output spectrum", SIGNAL), ("— Vocal tract", ACCENT)];
+        painter.line(curve(&tract), Stroke::new(if edits_hiss { 1.0 } else { 2.0 }, ACCENT));
+        if edits_hiss || patch.is_on(Param::FricationOn) && patch[Param::FricationAmplitude] > 0.0 {
+            painter.extend(Shape::dashed_line(&curve(&hiss), (1.5, TEXT), 5.0, 3.0));
+            legend.push(("- - Frication", TEXT));
+        }
+        if is_following {
+            legend.push(("The formants follow the input", TEXT));
+        }
+        for (line, (text, colour)) in legend.into_iter().enumerate() {
+            tag(
+                &painter,
+                area.right_top() + vec2(-12.0, 10.0 + 16.0 * line as f32),
+                Align2::RIGHT_TOP,
+                text,
+                colour,
+            );
+        }
+
+        let filter = if edits_hiss { &hiss } else { &tract };
+        for formant in filter.formants.iter().filter(|it| banks.contains(&it.bank) && !is_following)
+        {
+            let frequency_hz = patch[formant.frequency] * formant.scale(&patch);
+            let at = Response::at(frequency_hz.into(), REFERENCE_RATE_HZ);
+            let level_db = match formant.bank {
+                _ if formant.is_parallel(&patch) => {
+                    20.0 * (formant.response(&at, &patch).norm() as f32).log10()
+                }
+                Bank::Oral => filter.gain_db(frequency_hz),
+                // A pair that cancels has one frequency, so its handles stand apart.
+                Bank::Nasal | Bank::Tracheal => filter.gain_db(frequency_hz) + 7.0,
+                _ => filter.gain_db(frequency_hz) - 7.0,
+            };
+            let place = area
+                .shrink2(vec2(12.0, 28.0))
+                .clamp(pos2(x.place(frequency_hz), y.place(level_db)));
+            handle(ui, place, formant, &mut model.knobs, x, y);
+        }
+    }
+
+    fn draw_spectrum(&mut self, painter: &Painter, area: Rect, model: &Model, x: Axis, y: Axis) {
+        let Some(latest) = model.live.latest() else { return };
+        self.analyser.take_if(|analyser| analyser.rate_hz != latest.rate_hz);
+        let analyser =
+            self.analyser.get_or_insert_with(|| Analyser::new(latest.rate_hz, SPECTRUM_WINDOW_S));
+        let start = latest.position.wrapping_sub(analyser.window_length() as u64);
+        analyser.analyse(|offset| model.feed.output.get(start.wrapping_add(offset as u64)));
+        let point = |at: f32| {
+            let level_db =
+                analyser.peak_db(x.value(at).max(0.0), x.value(at + 1.5)) + SPECTRUM_LIFT_DB;
+            pos2(at, y.place(level_db).min(area.bottom() + 2.0))
+        };
+        let curve: Vec<Pos2> = across(area.x_range(), 1.5).map(point).collect();
+        fill_under(painter, &curve, area.bottom(), SIGNAL.gamma_multiply(0.28));
+        painter.line(curve, Stroke::new(1.0, SIGNAL.gamma_multiply(0.55)));
+    }
+}
+
+fn draw_grid(painter: &Painter, area: Rect, x: Axis, y: Axis) {
+    for hz in [250, 500, 1000, 2000, 3000, 4000, 6000, 8000, 12_000] {
+        let at = x.place(hz as f32);
+        painter.vline(at, area.y_range(), (1.0, GRID));
+        let text = if hz < 1000 { format!("{hz} Hz") } else { format!("{} kHz", hz / 1000) };
+        caption(painter, pos2(at + 4.0, area.bottom() - 4.0), Align2::LEFT_BOTTOM, text);
+    }
+    for db in [-40, -20, 0, 20, 40] {
+        let at = y.place(db as f32);
+        painter.hline(area.x_range(), at, (1.0, GRID));
+        caption(
+            painter,
+            pos2(area.left() + 6.0, at - 2.0),
+            Align2::LEFT_BOTTOM,
+            format!("{db} dB"),
+        );
+    }
+}
+
+/// A disc for the frequency and the height of a peak, with a wing on each side for its bandwidth.
+fn handle(ui: &Ui, place: Pos2, formant: &Formant, knobs: &mut Knobs, x: Axis, y: Axis) {
+    let (patch, painter) = (knobs.patch().clone(), ui.painter());
+    let Formant { frequency, bandwidth, .. } = *formant;
+    let amplitude = formant.amplitude.filter(|_| formant.is_parallel(&patch));
+    let pace = if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
+    let grip = |centre, size, name: String| {
+        let response = ui.interact(
+            Rect::from_center_size(centre, size),
+            ui.scope_id().with(&name),
+            Sense::click_and_drag(),
+        );
+        response.widget_info(|| WidgetInfo::labeled(Role::Button, true, &name));
+        response
+    };
+
+    let frequency_hz = patch[frequency] * formant.scale(&patch);
+    let reach =
+        12.0 + (x.place(frequency_hz + patch[bandwidth] / 2.0) - x.place(frequency_hz)).min(80.0);
+    painter.hline(place.x - reach..=place.x + reach, place.y, (1.0, ACCENT.gamma_multiply(0.6)));
+    for (side, name) in [(-1.0, "lower"), (1.0, "upper")] {
+        let tip = place + vec2(side * reach, 0.0);
+        let wing = grip(tip, vec2(9.0, 16.0), format!("{} {name} edge", bandwidth.spec().name));
+        if wing.dragged() {
+            knobs.hold(
+                bandwidth,
+                patch[bandwidth] * (side * pace * wing.drag_delta().x / 30.0).exp(),
+            );
+        } else if wing.double_clicked() {
+            knobs.set(bandwidth, knobs.default_of(bandwidth));
+        }
+        painter.vline(
+            tip.x,
+            tip.y - 4.0..=tip.y + 4.0,
+            (2.0, if wing.hovered() { TEXT } else { ACCENT }),
+        );
+        wing.on_hover_cursor(CursorIcon::ResizeHorizontal)
+            .on_hover_text("Drag sideways for the bandwidth.");
+    }
+
+    let disc = grip(place, Vec2::splat(18.0), format!("{} handle", frequency.spec().name));
+    let upright = amplitude.unwrap_or(bandwidth);
+    if disc.dragged() {
+        let step = disc.drag_delta() * pace;
+        knobs.hold(frequency, x.value(x.place(frequency_hz) + step.x) / formant.scale(&patch));
+        let rise_db = y.value(step.y) - y.value(0.0);
+        // In cascade, a peak's height and a dip's depth go as one over the bandwidth.
+        knobs.hold(
+            upright,
+            match (amplitude, formant.amplitude) {
+                (Some(_), _) => patch[upright] + rise_db,
+                (None, Some(_)) => patch[upright] / 10f32.powf(rise_db / 20.0),
+                (None, None) => patch[upright] * 10f32.powf(rise_db / 20.0),
+            },
+        );
+    } else if disc.double_clicked() {
+        [frequency, upright]
+            .into_iter()
+            .for_each(|param| knobs.set(param, knobs.default_of(param)));
+    }
+    let is_touched = disc.hovered() || disc.dragged();
+    let (fill, ink) = if formant.amplitude.is_some() { (ACCENT, WELL) } else { (WELL, ACCENT) };
+    painter.circle(place, 8.0, fill, (1.5, if is_touched { TEXT } else { ACCENT }));
+    painter.text(place, Align2::CENTER_CENTER, formant.number, theme::strong_font(10.5), ink);
+    if is_touched {
+        let read = |param: Param| {
+            format!("{} {}", param.spec().name, param.spec().format(knobs.patch()[param].round()))
+        };
+        let readings: Vec<String> =
+            [frequency, bandwidth].into_iter().chain(amplitude).map(read).collect();
+        tag(painter, place - vec2(0.0, 14.0), Align2::CENTER_BOTTOM, readings.join("   "), TEXT);
+    }
+    disc.on_hover_cursor(CursorIcon::Move);
+}

@@ -1,0 +1,160 @@
+//! Numbers that are dragged, typed and reset: the knob, and the bar that fills tables.
+
+use std::f32::consts::PI;
+
+use egui::text::{CCursor, CCursorRange};
+use egui::{
+    Align2, CursorIcon, Id, Key, Rect, Response, Role, Sense, Stroke, TextEdit, Ui, Vec2,
+    WidgetInfo, vec2,
+};
+use klattice_core::params::{Param, Spec};
+
+use super::{explain, show_focus};
+use crate::editor::model::knobs::Knobs;
+use crate::editor::theme::{self, ACCENT, ALERT, LINE, RAISED, TEXT, WELL};
+
+/// The drag that covers a parameter's whole travel, in points.
+const FULL_DRAG: f32 = 220.0;
+/// How much Shift slows a drag.
+pub const FINE: f32 = 0.1;
+const HOW: &str = "Drag, with Shift for fine steps. Right-click to type. Double-click resets.";
+
+pub(super) fn knob(ui: &mut Ui, cell: Rect, knobs: &mut Knobs, param: Param) {
+    let response = operate(ui, cell.with_max_y(cell.bottom() - 20.0), knobs, param);
+    let (spec, centre, radius) = (param.spec(), cell.center() - vec2(0.0, 1.0), 18.0);
+    let direction = |travel: f32| Vec2::angled(PI * (0.75 + 1.5 * travel));
+    let arc = |from: f32, to: f32| {
+        let steps = ((to - from).abs() * 32.0).ceil().max(1.0) as u8;
+        let travel = |step: u8| from + (to - from) * f32::from(step) / f32::from(steps);
+        (0..=steps).map(|step| centre + direction(travel(step)) * radius).collect()
+    };
+    let (travel, painter) = (spec.normalize(knobs.patch()[param]), ui.painter());
+    painter.line(arc(0.0, 1.0), Stroke::new(3.0, WELL));
+    if travel != origin(param) {
+        painter.line(arc(origin(param), travel), Stroke::new(3.0, ACCENT));
+    }
+    let is_touched = response.hovered() || response.dragged();
+    painter.circle(centre, radius - 5.0, if is_touched { LINE } else { RAISED }, (1.0, LINE));
+    let pointer = [4.0, radius - 6.0].map(|reach| centre + direction(travel) * reach);
+    painter.line_segment(pointer, Stroke::new(2.0, TEXT));
+
+    let field = cell.with_min_y(cell.bottom() - 20.0).with_max_y(cell.bottom() - 2.0);
+    let reading = ui.interact(field, response.id.with("reading"), Sense::CLICK);
+    reading.widget_info(|| WidgetInfo::labeled(Role::Button, true, format!("Type {}", spec.name)));
+    let wants_typing = reading.on_hover_cursor(CursorIcon::Text).clicked();
+    show_value(ui, field, &response, wants_typing, knobs, param);
+    explain(response, param, HOW);
+}
+
+pub fn value_bar(ui: &mut Ui, area: Rect, knobs: &mut Knobs, param: Param) {
+    let response = operate(ui, area, knobs, param);
+    let is_touched = response.hovered() || response.dragged();
+    ui.painter().rect_filled(area, 4.0, if is_touched { RAISED } else { WELL });
+    let track = area.x_range().shrink(4.0);
+    let ends = [origin(param), param.spec().normalize(knobs.patch()[param])];
+    let [from, to] = ends.map(|travel| track.min + track.span() * travel);
+    ui.painter().hline(from.min(to)..=from.max(to), area.bottom() - 2.0, (2.0, ACCENT));
+    show_value(ui, area, &response, false, knobs, param);
+    explain(response, param, HOW);
+}
+
+/// Where on its travel a parameter's bar starts: at zero, if it swings both ways from there.
+fn origin(param: Param) -> f32 {
+    let spec = param.spec();
+    let swings = spec.min < 0.0 && spec.max > 0.0 && spec.min != -60.0;
+    if swings { spec.normalize(0.0) } else { 0.0 }
+}
+
+fn operate(ui: &Ui, area: Rect, knobs: &mut Knobs, param: Param) -> Response {
+    let response = ui.interact(area, ui.scope_id().with(param), Sense::click_and_drag());
+    let (spec, value) = (param.spec(), knobs.patch()[param]);
+    if response.dragged_by(egui::PointerButton::Primary) {
+        // The travel is kept unrounded, so that a slow drag still moves a count.
+        let kept = ui.data(|data| data.get_temp(response.id)).filter(|_| !response.drag_started());
+        let pace = if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
+        let step = (response.drag_delta().x - response.drag_delta().y) * pace / FULL_DRAG;
+        let travel = (kept.unwrap_or(spec.normalize(value)) + step).clamp(0.0, 1.0);
+        ui.data_mut(|data| data.insert_temp(response.id, travel));
+        knobs.hold(param, spec.denormalize(travel));
+    } else if response.double_clicked() {
+        knobs.set(param, knobs.default_of(param));
+    }
+    response.widget_info(|| WidgetInfo::slider(true, knobs.patch()[param].into(), spec.name));
+    show_focus(ui, &response);
+    response.on_hover_cursor(CursorIcon::ResizeVertical)
+}
+
+/// Whether a parameter is an amount from none to all. Tiers keep the numbers that Praat has.
+fn is_share(spec: &Spec) -> bool {
+    spec.unit.is_empty() && spec.max == 1.0 && spec.tier.is_none()
+}
+
+/// The value, with no more digits than can be heard.
+fn reading(spec: &Spec, value: f32) -> String {
+    match spec.unit {
+        _ if is_share(spec) => format!("{:.0} %", 100.0 * value),
+        "" if !spec.is_stepped() => format!("{value:.2}"),
+        "dB" => spec.format((10.0 * value).round() / 10.0),
+        _ if value.abs() >= 100.0 => spec.format(value.round()),
+        _ => spec.format(value),
+    }
+}
+
+fn parse(spec: &Spec, text: &str) -> Option<f32> {
+    let percent = spec.parse(&format!("{text} %")).filter(|_| is_share(spec));
+    percent.or_else(|| spec.parse(text))
+}
+
+/// Shows the value, or the field that it is being typed into.
+fn show_value(
+    ui: &mut Ui,
+    area: Rect,
+    dial: &Response,
+    wants_typing: bool,
+    knobs: &mut Knobs,
+    param: Param,
+) {
+    let (spec, id) = (param.spec(), dial.id.with("field"));
+    let value = knobs.patch()[param];
+
+    let is_entered = dial.has_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+    if wants_typing || dial.secondary_clicked() || is_entered {
+        begin_typing(
+            ui,
+            id,
+            if is_share(spec) { reading(spec, value) } else { spec.format(value) },
+        );
+    } else if let Some(mut text) = ui.data(|data| data.get_temp::<String>(id)) {
+        let colour = if parse(spec, &text).is_some() { TEXT } else { ALERT };
+        let field =
+            TextEdit::singleline(&mut text).id(id).font(theme::font(11.5)).text_color(colour);
+        let field = ui.place(area, field.align(Align2::CENTER_CENTER));
+        let field = field.accessible_name(format!("Value of {}", spec.name));
+        if field.has_focus() {
+            return ui.data_mut(|data| _ = data.insert_temp(id, text));
+        }
+        let is_kept = field.lost_focus() && !ui.input(|input| input.key_pressed(Key::Escape));
+        if let Some(value) = parse(spec, &text).filter(|_| is_kept) {
+            knobs.set(param, value);
+        }
+        ui.data_mut(|data| data.remove::<String>(id));
+        return ui.ctx().request_repaint();
+    }
+    ui.painter().text(
+        area.center(),
+        Align2::CENTER_CENTER,
+        reading(spec, value),
+        theme::font(11.5),
+        TEXT,
+    );
+}
+
+fn begin_typing(ui: &Ui, id: Id, text: String) {
+    let mut state = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();
+    let all = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));
+    state.cursor.set_char_range(Some(all));
+    state.store(ui.ctx(), id);
+    ui.data_mut(|data| data.insert_temp(id, text));
+    ui.memory_mut(|memory| memory.request_focus(id));
+    ui.ctx().request_repaint();
+}

@@ -1,0 +1,170 @@
+//! The editor as the framework sees it: a window that opens at its remembered size.
+
+use std::error::Error;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use klattice_core::engine::LaneEvent;
+use nice_plug::context::gui::{GuiContext, ParamSetter};
+use nice_plug::editor::dpi::{LogicalSize, NativeSize};
+use nice_plug::editor::{self, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
+use nice_plug_egui::baseview::{HandlerError, WindowSize};
+use nice_plug_egui::{
+    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, KeyCapture, NiceEguiApp,
+    create_egui_editor,
+};
+
+use super::model::settings::{Geometry, MIN_SIZE};
+use super::{Editor, theme};
+use crate::feed::Feed;
+use crate::host_params::Visitor;
+use crate::shim::Link;
+
+/// Opens the editor. The framework's own egui window fixes its size before any project is loaded,
+/// and never says that it has closed, so this makes a new one each time.
+pub struct Window {
+    title: &'static str,
+    link: Arc<Link>,
+    /// Outlives the windows, and with it the undo history and the work in progress.
+    editor: Arc<Mutex<Editor>>,
+    /// The system's pixels per point, as last seen.
+    system_scale: Arc<Mutex<f64>>,
+}
+
+impl Window {
+    pub(crate) fn new(title: &'static str, link: &Arc<Link>, feed: &Arc<Feed>) -> Self {
+        let editor = Arc::new(Mutex::new(Editor::new(link, feed)));
+        Self { title, link: Arc::clone(link), editor, system_scale: Arc::new(Mutex::new(1.0)) }
+    }
+
+    fn geometry(&self) -> Geometry {
+        Geometry::load(&self.link.params.project)
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl editor::Editor for Window {
+    type Handle = EguiEditorHandle;
+
+    fn spawn(
+        &self,
+        parent: Option<ParentWindowHandle>,
+        wait_for_parent: bool,
+        fallback_scale_factor: Option<f64>,
+        context: GuiContext,
+        host: Option<HostMethods>,
+    ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
+        let Geometry { size, zoom } = self.geometry();
+        let open = OpenWindow {
+            link: Arc::clone(&self.link),
+            editor: Arc::clone(&self.editor),
+            system_scale: Arc::clone(&self.system_scale),
+            zoom,
+            opening: None,
+            #[cfg(target_os = "linux")]
+            host_keys: Default::default(),
+        };
+        let window = create_egui_editor(
+            EguiEditorState::from_size(LogicalSize::new(size.x, size.y), zoom),
+            self.link.params.project.repaint.clone(),
+            EguiNiceSettings::new().with_tile(self.title).with_resize_hint(self.resize_hint()),
+            open,
+        );
+        let window = window.ok_or("the editor cannot be made")?;
+        window.spawn(parent, wait_for_parent, fallback_scale_factor, context, host)
+    }
+
+    fn size(&self) -> NativeSize<u32> {
+        let Geometry { size, zoom } = self.geometry();
+        let size = LogicalSize::new(size.x * zoom, size.y * zoom);
+        NativeSize::from_size(size.into(), *lock(&self.system_scale))
+    }
+
+    fn resize_hint(&self) -> ResizeHint {
+        ResizeHint::RESIZABLE.with_min_logical_size(LogicalSize::new(MIN_SIZE.x, MIN_SIZE.y))
+    }
+}
+
+/// Lives as long as one window.
+struct OpenWindow {
+    link: Arc<Link>,
+    editor: Arc<Mutex<Editor>>,
+    system_scale: Arc<Mutex<f64>>,
+    zoom: f32,
+    opening: Option<u64>,
+    #[cfg(target_os = "linux")]
+    host_keys: super::host_keys::HostKeys,
+}
+
+impl NiceEguiApp for OpenWindow {
+    fn build(
+        &mut self,
+        context: egui::Context,
+        host: GuiContext,
+        frame: &mut Frame,
+    ) -> Result<(), HandlerError> {
+        theme::install(&context);
+        frame.set_clear_color(theme::BACKGROUND.into());
+        *lock(&self.system_scale) = frame.baseview_window().size().scale_factor;
+        let (link, mut is_relayed) = (Arc::clone(&self.link), false);
+        self.opening = Some(lock(&self.editor).open(Box::new(move |event| {
+            let (LaneEvent::Begin(param) | LaneEvent::Value(param, _) | LaneEvent::End(param)) =
+                event;
+            // The relay ends the gestures itself when it stops, just before the window closes.
+            is_relayed |= link.edits.relay(event);
+            if !is_relayed {
+                link.params.visit(param, Tell(host.param_setter(), event));
+            }
+        })));
+        Ok(())
+    }
+
+    fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+        #[cfg(target_os = "linux")]
+        self.host_keys.pass_on(ui.ctx(), frame.baseview_window());
+        lock(&self.editor).show(ui);
+        frame.set_key_capture(match ui.ctx().text_edit_focused() {
+            true => KeyCapture::CaptureAll,
+            false => KeyCapture::IgnoreAll,
+        });
+    }
+
+    fn resized(&mut self, size: WindowSize) {
+        *lock(&self.system_scale) = size.scale_factor / f64::from(self.zoom);
+        let size = egui::vec2(size.logical.width as f32, size.logical.height as f32);
+        Geometry { size, zoom: self.zoom }.save(&self.link.params.project);
+    }
+
+    fn zoom_factor_changed(&mut self, zoom: f32) {
+        let project = &self.link.params.project;
+        self.zoom = zoom;
+        Geometry { zoom, ..Geometry::load(project) }.save(project);
+    }
+}
+
+impl Drop for OpenWindow {
+    fn drop(&mut self) {
+        // Under X11 a window's thread can outlast the opening of the next window.
+        let mut editor = lock(&self.editor);
+        if self.opening == Some(editor.openings) {
+            editor.close();
+        }
+    }
+}
+
+/// Passes a step of a gesture to the host.
+struct Tell<'a>(ParamSetter<'a>, LaneEvent);
+
+impl Visitor<()> for Tell<'_> {
+    fn visit(self, target: &impl nice_plug::prelude::Param) {
+        match self.1 {
+            LaneEvent::Begin(_) => self.0.begin_set_parameter(target),
+            LaneEvent::Value(param, value) => {
+                self.0.set_parameter_normalized(target, param.spec().normalize(value));
+            }
+            LaneEvent::End(_) => self.0.end_set_parameter(target),
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! The real window, in the embedded host. The tests move the mouse, so give them a screen:
+//!
+//! `xvfb-run -a -s "-screen 0 2300x1500x24" cargo test -p klattice-tests --test editor -- --ignored`
+#![cfg(target_os = "linux")]
+
+mod desktop;
+#[expect(dead_code, reason = "it is shared with the tests that measure more")]
+#[path = "../clap/rig.rs"]
+mod rig;
+mod screenshots;
+
+use desktop::{Desktop, Stage};
+use klattice_tests::{Kind, Message};
+
+#[test]
+#[ignore = "needs a screen and xdotool"]
+fn a_drag_changes_the_sound() {
+    let desktop = Desktop::new();
+    let mut stage = Stage::open(&desktop, Kind::Instrument);
+    assert_eq!(rig::peak(&stage.wait(0.2)), 0.0);
+    stage.mouse_to([450, 460]);
+    let mut formants_hz = Vec::new();
+    for action in ["mousedown 1", "mousemove 370 200"] {
+        stage.xdotool(action);
+        let frames = rig::frames(&stage.wait(0.4));
+        assert!((frames[frames.len() - 5].pitch_hz - 120.0).abs() < 3.0);
+        formants_hz.push(frames[frames.len() - 5].formants.map(|formant| formant.frequency_hz));
+    }
+    stage.xdotool("mouseup 1");
+    stage.wait(0.6);
+    assert!(rig::peak(&stage.wait(0.1)) < 1e-4);
+    let [open, close] = formants_hz[..] else { unreachable!() };
+    assert!(open[0] > 650.0 && close[0] < 420.0 && close[1] > open[1] + 300.0, "{formants_hz:?}");
+
+    for id in ["F1", "F2"].map(|name| stage.host.id(name).unwrap()) {
+        let steps = stage.host.written.iter().filter_map(|&(_, message)| match message {
+            Message::Begin(it) if it == id => Some('('),
+            Message::Value(it, _) if it == id => Some('v'),
+            Message::End(it) if it == id => Some(')'),
+            _ => None,
+        });
+        assert_eq!(steps.collect::<String>(), "(vv)");
+    }
+}
+
+#[test]
+#[ignore = "needs a screen"]
+fn two_editors_open_and_close_fifty_times() {
+    let desktop = Desktop::new();
+    let mut hosts = [Kind::Instrument, Kind::Effect].map(rig::host);
+    for round in 0..50 {
+        let windows = [0, 1150].map(|left| desktop.new_window(left, 1150));
+        for (host, window) in hosts.iter_mut().zip(windows) {
+            host.open_editor(window).unwrap();
+        }
+        windows.iter().for_each(|&window| desktop.wait_until_drawn(window));
+        for index in [round % 2, 1 - round % 2] {
+            hosts[index].close_editor();
+            desktop.destroy(windows[index]);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs a screen and xdotool"]
+fn space_reaches_the_host_unless_a_value_is_being_typed() {
+    let desktop = Desktop::new();
+    let mut stage = Stage::open(&desktop, Kind::Instrument);
+    stage.click([180, 24]);
+    stage.xdotool("key space");
+    assert_eq!(desktop.count_key_presses(), 1);
+    stage.click([55, 143]);
+    stage.xdotool("key 4 0 0 space h z Return");
+    assert_eq!(desktop.count_key_presses(), 0);
+    assert_eq!(rig::shown(&mut stage.host, "F1"), "400 Hz");
+}
+
+#[test]
+#[ignore = "needs a screen and xdotool"]
+fn size_and_zoom_come_back_with_the_project() {
+    let desktop = Desktop::new();
+    let mut stage = Stage::open(&desktop, Kind::Instrument);
+    stage.mouse_to([1093, 693]);
+    ["mousedown 1", "mousemove 1043 673", "mouseup 1"].iter().for_each(|step| stage.xdotool(step));
+    stage.click([1005, 24]);
+    stage.click([1000, 127]);
+    stage.wait(0.5);
+    let project = stage.host.save().unwrap();
+    drop(stage);
+
+    let (mut host, window) = (rig::host(Kind::Instrument), desktop.new_window(0, 2300));
+    host.load(&project).unwrap();
+    assert_eq!(host.open_editor(window).unwrap(), [1575, 1020]);
+    desktop.wait_until_drawn(window);
+    host.close_editor();
+}

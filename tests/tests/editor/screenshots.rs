@@ -1,0 +1,64 @@
+//! The pictures in the manual. `cargo xtask screenshot` puts them in place.
+
+use std::path::PathBuf;
+use std::process::Command;
+
+use klattice_tests::Kind;
+
+use crate::desktop::{Desktop, Stage};
+use crate::rig;
+
+const AWAY: [u16; 2] = [1200, 800];
+
+fn choose_view(stage: &mut Stage, index: u16) {
+    stage.click([180 + 72 * index, 24]);
+    stage.mouse_to(AWAY);
+}
+
+fn photograph(name: &str) {
+    let folder =
+        std::env::var_os("KLATTICE_SCREENSHOTS").unwrap_or(env!("CARGO_TARGET_TMPDIR").into());
+    let mut command = Command::new("import");
+    command.args(["-window", "root", "-crop", "1100x700+0+0", "+repage", "-strip"]);
+    assert!(command.arg(PathBuf::from(folder).join(name)).status().unwrap().success());
+}
+
+#[test]
+#[ignore = "needs a screen, xdotool and ImageMagick"]
+fn screenshots() {
+    let desktop = Desktop::new();
+    let mut stage = Stage::open(&desktop, Kind::Instrument);
+    stage.click([864, 24]);
+    stage.click([864, 24]);
+    stage.mouse_to([560, 450]);
+    let step = |n: u8| {
+        let share = f32::from(n) / 30.0;
+        let bend = (std::f32::consts::PI * share).sin();
+        format!(
+            "mousemove {:.0} {:.0} sleep 0.02 ",
+            560.0 - 160.0 * share - 30.0 * bend,
+            450.0 - 215.0 * share + 45.0 * bend
+        )
+    };
+    stage.xdotool(&format!("mousedown 1 {} mouseup 1", (1..=30).map(step).collect::<String>()));
+    stage.mouse_to(AWAY);
+    rig::run(&mut stage.host, &[0.0], &[48, 55, 64].map(rig::note));
+    stage.wait(1.0);
+    photograph("editor.png");
+    choose_view(&mut stage, 1);
+    photograph("editor-grid.png");
+    choose_view(&mut stage, 2);
+    photograph("editor-play.png");
+    drop(stage);
+
+    let (mut stage, phrase) = (Stage::open(&desktop, Kind::Effect), rig::phrase());
+    choose_view(&mut stage, 3);
+    rig::set(&mut stage.host, &[("Keep Take", "On")]);
+    stage.play(&phrase);
+    rig::set(&mut stage.host, &[("Keep Take", "Off"), ("Write Automation", "On")]);
+    stage.play(&phrase[..phrase.len() * 2 / 3]);
+    photograph("editor-copy.png");
+    choose_view(&mut stage, 4);
+    stage.wait(2.0);
+    photograph("editor-take.png");
+}
