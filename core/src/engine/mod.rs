@@ -39,6 +39,7 @@ pub struct Engine {
     copy: LiveCopy,
     /// The copy has an update that takes effect on the next sample.
     update_is_due: bool,
+    was_active: bool,
     recorder: Recorder,
     echo_left_s: f64,
     dry: Dry,
@@ -56,6 +57,7 @@ impl Engine {
             is_effect: false,
             knobs: Patch::default(),
             update_is_due: false,
+            was_active: false,
             recorder: Recorder::new(),
             echo_left_s: 0.0,
             instrument: Instrument::new(sample_rate_hz),
@@ -199,7 +201,10 @@ impl Engine {
         if update.active && self.recorder.automation == Recording::Writing {
             self.echo_left_s = ECHO_S;
         }
-        if self.knobs.is_on(Param::Copy) {
+        // In silence nothing moves, unless a drone waits for its turn.
+        let was_active = std::mem::replace(&mut self.was_active, update.active);
+        let moves = update.active || was_active || self.knobs.is_on(Param::Drone);
+        if moves && self.knobs.is_on(Param::Copy) {
             self.apply_all(Some(update.glide_samples));
         }
     }

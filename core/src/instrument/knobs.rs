@@ -10,6 +10,8 @@ use crate::signal::{OCTAVES_PER_DB, REFERENCE_PA};
 
 /// However fast values arrive, each takes this long to reach.
 const SHORTEST_GLIDE_MS: f32 = 4.0;
+/// The same under a drone, which may be playing recorded stop bursts.
+const SHORTEST_LANE_GLIDE_MS: f32 = 1.0;
 
 /// The factor that a tier in dB stands for at 0 dB; `None` for a tier in other units.
 pub(super) fn gain_at_0_db(tier: TierId) -> Option<f32> {
@@ -67,6 +69,8 @@ pub(crate) struct Knobs {
     /// Where the glides end.
     pub patch: Patch,
     samples_per_ms: f32,
+    /// The last two sample times at which a tier was set.
+    tier_times: [u64; 2],
     glides: [Glide; Param::COUNT],
     values: [f32; Param::COUNT],
     moving: ArrayVec<Param, { Param::COUNT }>,
@@ -81,6 +85,7 @@ impl Knobs {
         });
         Self {
             patch,
+            tier_times: [0; 2],
             samples_per_ms: rate_hz as f32 / 1000.0,
             glides: values.map(|value| Glide {
                 from: value,
@@ -107,11 +112,22 @@ impl Knobs {
         }
         let (spec, glide) = (param.spec(), &mut self.glides[param as usize]);
         let longest = (spec.smoothing_ms * self.samples_per_ms) as u64;
-        let shortest = (SHORTEST_GLIDE_MS * self.samples_per_ms) as u64;
+        let mut shortest = (SHORTEST_GLIDE_MS * self.samples_per_ms) as u64;
+        let mut last_time = glide.start;
+        if spec.tier.is_some() {
+            if self.tier_times[1] != now {
+                self.tier_times = [self.tier_times[1], now];
+            }
+            // Recorded lanes are thinned one by one, but belong together and must keep in step.
+            if self.patch.is_on(Param::Drone) {
+                last_time = self.tier_times[0];
+                shortest = (SHORTEST_LANE_GLIDE_MS * self.samples_per_ms) as u64;
+            }
+        }
         let length = match length {
             _ if spec.is_stepped() => longest,
             Some(length) => length as u64,
-            None => now.saturating_sub(glide.start).max(shortest).min(longest),
+            None => now.saturating_sub(last_time).max(shortest).min(longest),
         };
         let to = in_gliding_units(param, self.patch[param]);
         let from = glide.at(now);
@@ -147,6 +163,7 @@ impl Knobs {
     /// Settles, and starts the clock again at 0.
     pub fn reset(&mut self) {
         self.settle();
+        self.tier_times = [0; 2];
         for glide in &mut self.glides {
             (glide.start, glide.end) = (0, 0);
         }

@@ -1,7 +1,5 @@
 //! One voice of the instrument: its note, and how a singer would shape it.
 
-use std::f32::consts::TAU;
-
 use super::controllers::{Channel, Expressions};
 use super::envelope::Envelope;
 use super::event::{Note, PER_NOTE_PARAMS};
@@ -151,8 +149,9 @@ impl Voice {
         if self.colour.vibrato_semitones > 1e-4 {
             // Singers in unison do not keep quite the same rate.
             let rate_hz = moment.knobs[Param::VibratoRate] * (1.0 + 0.08 * self.seats[1]);
-            self.vibrato_phase = (self.vibrato_phase + rate_hz * moment.block_s) % 1.0;
-            semitones += self.colour.vibrato_semitones * (TAU * self.vibrato_phase).sin();
+            self.vibrato_phase += rate_hz * moment.block_s;
+            self.vibrato_phase -= f32::from(self.vibrato_phase >= 1.0);
+            semitones += self.colour.vibrato_semitones * swing(self.vibrato_phase);
         }
         let (middle_c_hz, follows_key) = tier_pitch_hz.unwrap_or((261.625_58, true));
         semitones += if follows_key { key - 60.0 } else { 0.0 };
@@ -239,6 +238,13 @@ impl Voice {
     }
 }
 
+/// One cycle of a sine, within 0.002, for a phase from 0 to 1.
+fn swing(phase: f32) -> f32 {
+    let centred = 1.0 - 2.0 * phase;
+    let arch = 4.0 * centred * (1.0 - centred.abs());
+    arch * (0.775 + 0.225 * arch.abs())
+}
+
 impl Colour {
     fn approach(&mut self, target: &Self, share: f32) {
         let approach = |value: &mut f32, target: f32| {
@@ -263,5 +269,15 @@ impl Colour {
     pub fn with_effort(&self, tilt_db: f32, open_phase: f32) -> (f32, f32) {
         let open_phase = open_phase * (1.0 - 0.35 * self.effort);
         ((tilt_db - 18.0 * self.effort).max(0.0), open_phase.clamp(0.05, 1.0))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_vibrato_is_a_sine() {
+        for phase in (0..=1000u16).map(|step| f32::from(step) / 1000.0) {
+            assert!((super::swing(phase) - (std::f32::consts::TAU * phase).sin()).abs() < 0.002);
+        }
     }
 }

@@ -55,18 +55,18 @@ impl<'a> Flow<'a> {
         (self.samples, self.breath) = ([0.0; BLOCK], [0.0; BLOCK]);
         for pulse in &self.planned {
             let closing = clock.count_until(pulse.closing_s);
-            let per_s = pulse.open_phase_s.recip();
+            let (per_s, curve) = (pulse.open_phase_s.recip(), pulse.shape.curve());
             let open = clock.count_until(pulse.opening_s)..closing;
             for index in vector_starts::<T>(&open) {
                 let u = clock.times_s(zero, index, pulse.opening_s) * per_s;
-                let flow = pulse.shape.open_phase(u).0 * pulse.height;
+                let flow = curve.open_phase(u).0 * pulse.height;
                 let flow = only_within(&open, index, flow);
                 add_at(&mut self.samples, index, flow);
                 add_at(&mut self.breath, index, flow * pulse.breathiness_pa);
             }
             let tail = closing..clock.count_until(pulse.end_s());
             for index in vector_starts::<T>(&tail) {
-                let flow = pulse.shape.tail(clock.times_s(zero, index, pulse.closing_s) * per_s);
+                let flow = curve.tail(clock.times_s(zero, index, pulse.closing_s) * per_s);
                 add_at(&mut self.samples, index, only_within(&tail, index, flow * pulse.height));
             }
         }

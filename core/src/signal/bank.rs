@@ -56,11 +56,8 @@ fn in_series<V: Lanes, C: Control<V>, const N: usize, const COUPLED: bool, const
     filters: [&mut Filter<V, C>; COUNT],
     (block, openness, signal): (Block<V, N>, &[V; N], &mut [V; N]),
 ) {
-    let mut memories = [filters[0].memory; COUNT];
-    let mut blends = [signal[0]; COUNT];
-    for (index, filter) in filters.iter().enumerate() {
-        (memories[index], blends[index]) = (filter.memory, signal[0].splat(-filter.blend));
-    }
+    let mut memories = [filters[0].memory, filters[COUNT - 1].memory];
+    let blends = [signal[0].splat(-filters[0].blend), signal[0].splat(-filters[COUNT - 1].blend)];
     for tick in block {
         let mut sample = signal[tick.index];
         for index in 0..COUNT {
@@ -138,10 +135,7 @@ fn side_by_side<
     filters: [&mut Filter<V, C>; COUNT],
     (block, openness, feed, sum): (Block<V, N>, &[V; N], &[V; N], &mut [V; N]),
 ) {
-    let mut memories = [filters[0].memory; COUNT];
-    for (memory, filter) in memories.iter_mut().zip(&filters) {
-        *memory = filter.memory;
-    }
+    let mut memories = [filters[0].memory, filters[COUNT - 1].memory];
     for tick in block {
         let mut total = sum[tick.index];
         for index in 0..COUNT {

@@ -2,7 +2,7 @@
 
 use super::bank::ParallelBank;
 use super::control::{Block, Control};
-use super::noise::NoiseColour;
+use super::noise::{NoiseColour, colour};
 use crate::lanes::VoiceLanes;
 
 pub(crate) struct Frication<V: VoiceLanes, C, const N: usize> {
@@ -33,13 +33,15 @@ impl<V: VoiceLanes, C: Control<V>, const N: usize> Frication<V, C, N> {
         if !self.on {
             return;
         }
-        let (mut noise, mut colour) = (self.noise, self.colour);
+        let (mut noise, mut memory) = (self.noise, self.colour.memory);
+        let coefficients = self.colour.coefficients();
         for tick in block {
-            let hiss = colour.filter(V::draw_noise(&mut noise).0) * self.level.at(tick);
+            let hiss = colour(coefficients, &mut memory, V::draw_noise(&mut noise).0)
+                * self.level.at(tick);
             self.hiss[tick.index] = hiss;
             sum[tick.index] = hiss.mul_add(self.bypass.at(tick), sum[tick.index]);
         }
-        (self.noise, self.colour) = (noise, colour);
+        (self.noise, self.colour.memory) = (noise, memory);
         // No frication formant is coupled, so what stands in for the openness is never read.
         self.bank.add_to(block, &self.hiss, &self.hiss, sum);
     }

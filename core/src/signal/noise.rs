@@ -23,10 +23,17 @@ impl<V: Lanes> NoiseColour<V> {
         Self { pole: 0.75, blend: 0.0, memory: zero }
     }
 
+    /// The pole and the blend in every lane, to be made once outside a loop.
     #[inline(always)]
-    pub(super) fn filter(&mut self, white: V) -> V {
-        let before = self.memory;
-        self.memory = before.mul_add(white.splat(self.pole), white);
-        (before - self.memory).mul_add(white.splat(self.blend), self.memory)
+    pub(super) fn coefficients(&self) -> [V; 2] {
+        [self.memory.splat(self.pole), self.memory.splat(self.blend)]
     }
+}
+
+/// One sample of a [`NoiseColour`] with these coefficients.
+#[inline(always)]
+pub(super) fn colour<V: Lanes>([pole, blend]: [V; 2], memory: &mut V, white: V) -> V {
+    let before = *memory;
+    *memory = before.mul_add(pole, white);
+    (before - *memory).mul_add(blend, *memory)
 }

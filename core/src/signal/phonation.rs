@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::OCTAVES_PER_DB;
 use super::control::{Block, Control};
-use super::noise::NoiseColour;
+use super::noise::{NoiseColour, colour};
 use crate::lanes::{Lanes, VoiceLanes};
 
 /// One block of planned glottal pulses.
@@ -70,8 +70,9 @@ impl<V: VoiceLanes, C: Control<V>> Phonation<V, C> {
         glottis: &Glottis<V, N>,
         out: &mut [V; N],
     ) {
-        let (mut memory, mut noise, mut colour) =
-            (self.tilt_memory, self.noise, self.aspiration_colour);
+        let (mut memory, mut noise, mut coloured) =
+            (self.tilt_memory, self.noise, self.aspiration_colour.memory);
+        let coefficients = self.aspiration_colour.coefficients();
         let zero = memory.splat(0.0);
         for tick in block {
             let mut source = glottis.voice[tick.index] * self.voicing.at(tick);
@@ -80,7 +81,7 @@ impl<V: VoiceLanes, C: Control<V>> Phonation<V, C> {
                 let (breath, hiss) = V::draw_noise(&mut noise);
                 let breathiness = glottis.flow[tick.index] * self.breathiness.at(tick);
                 source = breath.mul_add(breathiness, source);
-                aspiration = colour.filter(hiss) * self.aspiration.at(tick);
+                aspiration = colour(coefficients, &mut coloured, hiss) * self.aspiration.at(tick);
             }
             let pole = self.tilt_pole.at(tick);
             let tilted = pole.mul_add(memory, (-pole).mul_add(source, source));
@@ -88,7 +89,7 @@ impl<V: VoiceLanes, C: Control<V>> Phonation<V, C> {
             memory = zero.if_below(pole, tilted, memory);
             out[tick.index] = tilted + aspiration;
         }
-        (self.tilt_memory, self.noise, self.aspiration_colour) = (memory, noise, colour);
+        (self.tilt_memory, self.noise, self.aspiration_colour.memory) = (memory, noise, coloured);
     }
 
     #[inline(always)]

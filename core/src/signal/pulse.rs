@@ -2,7 +2,7 @@
 
 use std::f64::consts::{LOG2_E, TAU};
 
-use crate::lanes::Lanes;
+use crate::lanes::{Lanes, Real};
 
 /// Delta formants come and go over this part of the time that the glottis is open.
 pub(crate) const DELTA_RAMP: f64 = 0.1;
@@ -70,19 +70,20 @@ impl PulseShape {
     }
 
     /// The flow and its slope at `u`, between the opening and the junction.
-    #[inline(always)]
-    pub fn open_phase<V: Lanes>(&self, u: V) -> (V, V) {
-        let u = u.max(u.splat(1e-9));
-        let log_u = u.log2();
-        let lower = (log_u * (self.power1 - 1.0)).exp2() * self.scale;
-        let ratio = (log_u * (self.power2 - self.power1)).exp2();
-        (lower * u * (-ratio + 1.0), lower * (ratio * -self.power2 + self.power1))
+    pub fn open_phase(&self, u: f64) -> (f64, f64) {
+        self.curve::<f64>().open_phase(u)
     }
 
-    /// The flow at `after` past the junction. Its slope is `-flow / collision_phase`.
     #[inline(always)]
-    pub fn tail<V: Lanes>(&self, after: V) -> V {
-        (after * (-LOG2_E / self.collision_phase)).exp2() * self.junction_flow
+    pub fn curve<R: Real>(&self) -> PulseCurve<R> {
+        PulseCurve {
+            power1: R::from_f64(self.power1),
+            power2: R::from_f64(self.power2),
+            spread: R::from_f64(self.power2 - self.power1),
+            scale: R::from_f64(self.scale),
+            tail_octaves: R::from_f64(-LOG2_E / self.collision_phase),
+            junction_flow: R::from_f64(self.junction_flow),
+        }
     }
 
     /// The largest slope, rising or falling. Needs `power1 >= 1`.
@@ -90,6 +91,35 @@ impl PulseShape {
         let (p, q) = (self.power1, self.power2);
         let inflection = (p * (p - 1.0) / (q * (q - 1.0))).powf((q - p).recip());
         self.open_phase(inflection).1.max(-self.open_phase(self.junction).1)
+    }
+}
+
+/// A shape in the precision of the lanes that will sample it.
+#[derive(Clone, Copy)]
+pub(crate) struct PulseCurve<R> {
+    power1: R,
+    power2: R,
+    spread: R,
+    scale: R,
+    tail_octaves: R,
+    junction_flow: R,
+}
+
+impl<R: Real> PulseCurve<R> {
+    /// The flow and its slope at `u`, between the opening and the junction.
+    #[inline(always)]
+    pub fn open_phase<V: Lanes<Real = R>>(&self, u: V) -> (V, V) {
+        let (u, power1) = (u.max(u.splat(1e-9)), u.broadcast(self.power1));
+        let log_u = u.log2();
+        let lower = log_u.mul_add(power1, -log_u).exp2() * u.broadcast(self.scale);
+        let ratio = (log_u * u.broadcast(self.spread)).exp2();
+        (lower * (-ratio).mul_add(u, u), lower * (-ratio).mul_add(u.broadcast(self.power2), power1))
+    }
+
+    /// The flow at `after` past the junction. Its slope is `-flow / collision_phase`.
+    #[inline(always)]
+    pub fn tail<V: Lanes<Real = R>>(&self, after: V) -> V {
+        (after * after.broadcast(self.tail_octaves)).exp2() * after.broadcast(self.junction_flow)
     }
 }
 

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::activity::Activity;
 use super::edges::Edges;
-use super::larynx::{Larynx, Tiers, Waveforms};
+use super::larynx::{Larynx, Tiers};
+use super::pulse::Waveforms;
 use super::steering::{LivePath, Rate, Steering};
 use super::targets::Targets;
 use super::{BLOCK, Start};
@@ -87,7 +88,7 @@ impl<V: VoiceLanes> Group<V> {
             let tiers = Tiers { targets, voice: self.first_voice + lane, rate_hz: self.rate.hz };
             if let Some(delay_periods) = delay_periods {
                 (fresh.lanes_mut()[lane], started) = (one, true);
-                larynx.wait(position as f64 + delay_periods * tiers.period());
+                larynx.wait(position as f64 + delay_periods * tiers.period_at(1.0));
             } else if position == 0 {
                 larynx.turn_block();
             } else {

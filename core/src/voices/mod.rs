@@ -9,6 +9,7 @@ mod activity;
 mod edges;
 mod group;
 mod larynx;
+mod pulse;
 mod response;
 mod simd_path;
 mod steering;

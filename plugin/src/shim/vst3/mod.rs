@@ -5,6 +5,8 @@ mod component;
 mod controller;
 mod edits;
 mod processing;
+#[cfg(test)]
+mod tests;
 mod view;
 
 use std::ffi::c_void;
