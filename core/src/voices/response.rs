@@ -21,7 +21,7 @@ pub fn glottal_pulse(patch: &Patch) -> impl Fn(f64) -> (f64, f64) + use<> {
         let (flow, slope) = if (0.0..=shape.junction).contains(&u) {
             shape.open_phase(u)
         } else if u > 0.0 && collision_phase > 0.0 {
-            let flow = shape.tail(u - shape.junction);
+            let flow = shape.curve().tail(u - shape.junction);
             (flow, -flow / collision_phase)
         } else {
             (0.0, 0.0)
