@@ -11,6 +11,7 @@ use klattice_core::params::{Param, Patch};
 
 use crate::batch;
 use crate::job::Job;
+use crate::sound::{Setting, parse_setting};
 use crate::wav::{Encoding, WavWriter};
 
 const EXAMPLES: &str = "\
@@ -37,17 +38,8 @@ pub struct Args {
     #[arg(long)]
     grid: bool,
     /// Set a parameter by its ID or name, such as copy_whisper=1; may be repeated
-    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = setting)]
-    settings: Vec<(Param, f32)>,
-}
-
-fn setting(text: &str) -> Result<(Param, f32), String> {
-    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
-    let param = Param::find(name.trim()).ok_or(format!("there is no parameter {name:?}"))?;
-    let spec = param.spec();
-    let [min, max] = [spec.min, spec.max].map(|end| spec.format(end));
-    let value = spec.parse(value).ok_or(format!("{} goes from {min} to {max}", spec.name))?;
-    Ok((param, value))
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = parse_setting)]
+    settings: Vec<Setting>,
 }
 
 pub fn run(args: &Args) -> Result<()> {

@@ -2,6 +2,7 @@
 
 mod batch;
 mod convert;
+mod copy;
 mod play;
 mod render;
 

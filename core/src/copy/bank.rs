@@ -5,8 +5,9 @@
 
 use std::f32::consts::PI;
 
-use super::envelope::{Envelope, POINTS, Row};
-use crate::grid::Bank;
+use super::envelope::{Envelope, LANES, POINTS, Row};
+use super::formant::Formant;
+use super::solver::Tolls;
 use crate::signal::Place;
 use crate::voices::{REFERENCE_RATE_HZ, parallel_place};
 
@@ -68,6 +69,7 @@ struct Branch {
 /// `N` formants side by side, and a bypass.
 pub(super) struct Sum<const N: usize> {
     sockets: [(Place, f64); N],
+    tolls: [f32; N],
     branches: [Branch; N],
     total: [Row; 2],
     /// The squared magnitude of the sum.
@@ -75,7 +77,7 @@ pub(super) struct Sum<const N: usize> {
 }
 
 impl<const N: usize> Sum<N> {
-    pub fn new(formants: [(Bank, usize); N]) -> Self {
+    pub fn new(formants: &[Formant; N]) -> Self {
         let zero = [[0.0; POINTS]; 2];
         let branch = Branch {
             response: zero,
@@ -84,8 +86,9 @@ impl<const N: usize> Sum<N> {
             stiffness_slopes: [0.0; 2],
             retention_slope: 0.0,
         };
-        let sockets = formants.map(|(bank, number)| parallel_place(bank, number));
-        Self { sockets, branches: [branch; N], total: zero, power: zero[0] }
+        let sockets = formants.each_ref().map(|formant| parallel_place(formant.id.0, formant.id.1));
+        let tolls = formants.each_ref().map(|formant| formant.habits.toll);
+        Self { sockets, tolls, branches: [branch; N], total: zero, power: zero[0] }
     }
 
     #[inline(always)]
@@ -166,9 +169,91 @@ impl<const N: usize> Sum<N> {
         }
     }
 
+    /// Each formant's toll, times its weighted share of the power of the sum.
+    #[inline(always)]
+    pub fn tolls(&self, axis: &Axis, weight: &Row) -> Tolls {
+        let mut tolls = Tolls::default();
+        let mut scale = [0.0; POINTS];
+        for ((scale, weight), power) in scale.iter_mut().zip(weight).zip(&self.power).take(axis.len)
+        {
+            *scale = weight / power;
+        }
+        for (index, Branch { response: [re, im], .. }) in self.branches.iter().enumerate() {
+            let mut sums = [0.0; LANES];
+            for start in (0..POINTS).step_by(LANES) {
+                for (sum, point) in sums.iter_mut().zip(start..) {
+                    *sum += scale[point] * (re[point] * re[point] + im[point] * im[point]);
+                }
+            }
+            tolls[index] = self.tolls[index] * sums.iter().sum::<f32>();
+        }
+        tolls
+    }
+
     /// The derivative of the log magnitude by the bypass gain.
     #[inline(always)]
     pub fn bypass_slope(&self, point: usize) -> f32 {
         self.total[0][point] / self.power[point]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::copy::{hiss, tract};
+    use crate::voices::Response;
+
+    fn first_three(formants: &'static [Formant]) -> &'static [Formant; 3] {
+        formants.first_chunk().unwrap()
+    }
+
+    const VALUES: [f32; 9] = [400.0, 80.0, 2.0, 1700.0, 150.0, 9.0, 3200.0, 600.0, 5.0];
+
+    #[test]
+    fn matches_the_response_of_the_voices() {
+        for (formants, bypass) in
+            [(&tract::FORMANTS[..], 0.0), (&tract::FORMANTS[8..], 0.0), (&hiss::FORMANTS, 0.3)]
+        {
+            for rate_hz in [8000.0, 48_000.0, 384_000.0] {
+                let envelope = Envelope::new(100.0, 0.49 * rate_hz);
+                let mut sum = Sum::new(first_three(formants));
+                sum.evaluate(&Axis::new(&envelope, rate_hz), &VALUES.map(f32::ln), bypass);
+                for (&hz, power) in envelope.frequency_hz[..envelope.count].iter().zip(sum.power) {
+                    let response = Response::at(hz.into(), rate_hz.into());
+                    let mut wanted = rustfft::num_complex::Complex64::from(f64::from(bypass));
+                    for (&Formant { id: (bank, number), .. }, own) in
+                        formants.iter().zip(VALUES.chunks(3))
+                    {
+                        let [hz, width_hz, gain] = [0, 1, 2].map(|part| f64::from(own[part]));
+                        wanted += gain * response.in_parallel(bank, number, hz, width_hz);
+                    }
+                    let ratio = f64::from(power) / wanted.norm_sqr();
+                    assert!((ratio - 1.0).abs() < 0.005, "{ratio} at {hz} of {rate_hz} Hz");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn derivatives_match_differences() {
+        const STEP: f32 = 0.001;
+        let envelope = Envelope::new(100.0, 7800.0);
+        let (axis, mut sum) =
+            (Axis::new(&envelope, 16_000.0), Sum::new(first_three(&tract::FORMANTS)));
+        let mut rows = [[0.0; POINTS]; 9];
+        sum.evaluate(&axis, &VALUES.map(f32::ln), 0.0);
+        sum.differentiate(&axis, &[1.0; POINTS], &mut rows);
+        for (unknown, row) in rows.iter().enumerate() {
+            let [below, above] = [-STEP, STEP].map(|step| {
+                let mut unknowns = VALUES.map(f32::ln);
+                unknowns[unknown] += step;
+                sum.evaluate(&axis, &unknowns, 0.0);
+                sum.power
+            });
+            for point in 0..envelope.count {
+                let wanted = (above[point] / below[point]).ln() / (4.0 * STEP);
+                assert!((row[point] - wanted).abs() < 0.02 * wanted.abs().max(1.0), "{unknown}");
+            }
+        }
     }
 }

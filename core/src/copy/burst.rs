@@ -1,14 +1,14 @@
 //! Finds stop bursts, and shapes the noise around them a millisecond at a time.
 
-use super::controls::raise;
 use super::history::Excerpt;
-use super::{TIERS, between, decibels};
-use crate::params::{Param, Patch};
 
 /// How many pieces a hop with a burst is cut into.
 pub(super) const PIECES: usize = 4;
 /// How many pieces to each side of the instant are looked at.
 const REACH: usize = 9;
+/// A burst is two pieces with this many times the mean power of five before them.
+const RISE: f32 = 15.0;
+const MOST_GAIN: f32 = 6.0;
 
 /// Near a burst, the factors on the power of the noise at the ends of the pieces of the hop that
 /// ends at the excerpt's instant. They undo the blur of a window that reaches `reach_s`.
@@ -21,7 +21,7 @@ pub(super) fn shape(excerpt: Excerpt, hop_s: f32, reach_s: f32) -> Option<[f32; 
         let energy: f32 = samples.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).sum();
         energy / samples.len().max(1) as f32 + 1e-20
     });
-    let rises = |run: &[f32]| run[6] + run[7] > 12.0 * run[..5].iter().sum::<f32>() * 0.4;
+    let rises = |run: &[f32]| run[6] + run[7] > RISE * run[..5].iter().sum::<f32>() * 2.0 / 5.0;
     if !powers.windows(8).any(rises) {
         return None;
     }
@@ -29,26 +29,10 @@ pub(super) fn shape(excerpt: Excerpt, hop_s: f32, reach_s: f32) -> Option<[f32; 
         let (mut blurred, mut total) = (0.0, 0.0);
         for (index, power) in powers[piece..=piece + 2 * REACH].iter().enumerate() {
             let distance = (index as f32 - REACH as f32) * piece_s / reach_s;
+            // Close to the square of the Hann window.
             let weight = (1.0 - distance * distance).max(0.0).powi(5);
             (blurred, total) = (blurred + weight * power, total + weight);
         }
-        (powers[piece + REACH] * total / blurred).min(6.0)
+        (powers[piece + REACH] * total / blurred).min(MOST_GAIN)
     }))
-}
-
-/// Sets `tiers` to their values at the end of one piece of a hop.
-pub(super) fn piece(
-    from: &Patch,
-    to: &Patch,
-    piece: usize,
-    gains: &[f32; PIECES],
-    tiers: &mut Patch,
-) {
-    let share = (piece + 1) as f32 / PIECES as f32;
-    for &tier in TIERS {
-        tiers.set(tier, between(tier, from[tier], to[tier], share));
-    }
-    for level in [Param::AspirationAmplitude, Param::FricationAmplitude] {
-        raise(tiers, level, decibels(gains[piece.min(PIECES - 1)]));
-    }
 }

@@ -3,6 +3,7 @@
 use std::f32::consts::{PI, TAU};
 
 use super::bank::{AMPLITUDE, BANDWIDTH, FREQUENCY};
+use super::formant::Formant;
 use super::source::Sources;
 use super::{LEVELS, TIERS, between, decibels, hiss, power_of, silence, tract};
 use crate::params::Param::{self, *};
@@ -15,6 +16,8 @@ const CONTROL_SMOOTHING_S: f32 = 0.015;
 /// The least that the tiers are smoothed while a freeze lets go, and for how long.
 const THAW_S: f32 = 0.008;
 const THAW_LASTS_S: f32 = 0.04;
+/// A freeze that begins in silence takes hold after this much unbroken voicing.
+const CATCH_S: f32 = 0.08;
 const GLIDING: [Param; 3] = [CopyTranspose, CopyFormantShift, CopyWhisper];
 /// In cascade these cancel their formants, which only the parallel model needs.
 const CANCELLED: [(Param, Param); 6] = [
@@ -33,20 +36,22 @@ pub(super) struct Controls {
     /// The smoothed [`GLIDING`]; `None` before the first hop.
     values: Option<[f32; 3]>,
     thaw_left_s: f32,
+    /// How much more voicing a freeze needs before it takes hold.
+    wait_s: f32,
 }
 
 impl Controls {
     pub fn new(hop_s: f32) -> Self {
-        Self { hop_s, held: silence(), values: None, thaw_left_s: 0.0 }
+        Self { hop_s, held: silence(), values: None, thaw_left_s: 0.0, wait_s: CATCH_S }
     }
 
     pub fn reset(&mut self) {
         *self = Self::new(self.hop_s);
     }
 
-    /// Whether a sound is being held. A freeze in silence waits for the next sound.
+    /// Whether a sound is being held.
     pub fn is_frozen(&self, knobs: &Patch) -> bool {
-        knobs.is_on(CopyFreeze) && !is_silent(&self.held)
+        knobs.is_on(CopyFreeze) && self.wait_s <= 0.0
     }
 
     /// The tiers to play one hop later, given the fitted ones.
@@ -57,6 +62,13 @@ impl Controls {
             let least_s = if self.thaw_left_s > 0.0 { THAW_S } else { 0.0 };
             self.thaw_left_s = (self.thaw_left_s - self.hop_s).max(0.0);
             self.follow(fitted, (knobs[CopySmoothing] / 1000.0).max(least_s));
+            self.wait_s = if !knobs.is_on(CopyFreeze) && !is_silent(&self.held) {
+                0.0
+            } else if fitted[VoicingAmplitude] > 0.0 {
+                self.wait_s - self.hop_s
+            } else {
+                CATCH_S
+            };
         }
         let wanted = GLIDING.map(|control| knobs[control]);
         let share = 1.0 - (-self.hop_s / CONTROL_SMOOTHING_S).exp();
@@ -113,11 +125,11 @@ pub(super) fn raise(tiers: &mut Patch, level: Param, by_db: f32) {
 /// Moves every resonance, and keeps the balance and the power of the sources.
 fn shift_formants(tiers: &mut Patch, octaves: f32) {
     let (ratio, power_db) = (octaves.exp2(), decibels(octaves.exp2()));
-    for params in tract::FORMANTS.iter().map(|row| &row.1).chain(&hiss::FORMANTS) {
+    for Formant { tiers: params, .. } in tract::FORMANTS.iter().chain(&hiss::FORMANTS) {
         tiers.set(params[FREQUENCY], tiers[params[FREQUENCY]] * ratio);
         tiers.set(params[BANDWIDTH], tiers[params[BANDWIDTH]] * ratio);
     }
-    for ((bank, number), params, _) in tract::FORMANTS {
+    for Formant { id: (bank, number), tiers: params, .. } in tract::FORMANTS {
         if parallel_place(bank, number).0 == Place::Sloped {
             raise(tiers, params[AMPLITUDE], -2.0 * power_db);
         }
@@ -135,7 +147,9 @@ fn turn_to_breath(tiers: &mut Patch, share: f32, sources: &Sources) {
     // The power that each source would put into the formants' peaks.
     let (mut voiced, mut breathed) = (0.0, 1e-20);
     let tilt = power_of(tiers[SpectralTilt]) - 1.0;
-    for ((bank, number), [frequency, bandwidth, amplitude], _) in tract::FORMANTS {
+    for Formant { id: (bank, number), tiers: [frequency, bandwidth, amplitude], .. } in
+        tract::FORMANTS
+    {
         let hz = tiers[frequency];
         let sloped = parallel_place(bank, number).0 == Place::Sloped;
         let feed = if sloped { TAU * hz / REFERENCE_RATE_HZ as f32 } else { 1.0 };

@@ -1,199 +1,101 @@
-//! One hop of a copy: measures the voice, shares it out among the sources, and fits the tiers.
+//! One hop of a copy, live or offline: gate, measure, fit, then the playing controls.
 
-use fearless_simd::{Level, Simd, dispatch};
-
-use super::bank::Axis;
-use super::envelope::{Envelope, POINTS, Reader, Row};
-use super::hiss::Hiss;
+use super::burst::{self, PIECES};
+use super::controls::{Controls, is_silent, raise};
+use super::fitter::Fitter;
 use super::history::Excerpt;
-use super::periodicity::Comparer;
-use super::solver::Target;
-use super::source::Sources;
-use super::spectrum::Transform;
-use super::tract::{Excitation, Tract};
-use super::{decibels, ramp};
+use super::meter::{Measurement, Meter};
+use super::{LEVELS, RINGING_S, TIERS, between, decibels, ramp, silence};
 use crate::analysis::Frame;
-use crate::instrument::FULL_SCALE_PA;
 use crate::params::{Param, Patch};
-use crate::signal::REFERENCE_PA;
 
-/// What the voice is like at one instant.
-#[derive(Clone)]
-pub(super) struct Measurement {
-    /// 0 where unvoiced.
-    pub pitch_hz: f32,
-    /// The part of the power that is noise, in the low, middle and high band.
-    noise_shares: [f32; 3],
-    pub envelope: Envelope,
-    /// How far the envelope's window reaches to each side.
-    pub reach_s: f32,
-    /// The factor that brings the envelope's power to that of the period at the instant.
-    pub sharpening: f32,
+/// The copy fades in over this range above the gate, so that a level near it does not chatter.
+const GATE_KNEE_DB: f32 = 4.0;
+const GATE_REACH_S: f32 = 0.01;
+
+pub(super) struct Copier {
+    hop_s: f32,
+    meter: Meter,
+    pub fitter: Fitter,
+    controls: Controls,
+    /// The tiers before the controls.
+    fitted: Patch,
+    /// The tiers after them, at the start and the end of the hop.
+    played: [Patch; 2],
+    burst: Option<[f32; PIECES]>,
 }
 
-pub(super) struct Meter {
-    transform: Transform,
-    comparer: Comparer,
-    reader: Reader,
-}
-
-impl Meter {
-    pub fn new(rate_hz: f32) -> Self {
-        let transform = Transform::new(rate_hz);
-        Self { comparer: Comparer::new(&transform), reader: Reader::new(&transform), transform }
-    }
-
-    pub fn measure(&mut self, excerpt: Excerpt, frame: &Frame) -> Measurement {
-        let (mut pitch_hz, mut noise_shares) = (0.0, [1.0; 3]);
-        if frame.voicing >= 0.5 {
-            let found = self.comparer.measure(&mut self.transform, excerpt, frame.bridged_pitch_hz);
-            (pitch_hz, noise_shares) = (found.pitch_hz, found.noise_shares);
-        }
-        let (envelope, reach_s) = self.envelope(excerpt, pitch_hz);
-        let mut sharpening = 1.0;
-        if pitch_hz > 0.0 {
-            let period_s = (0.004 * pitch_hz).ceil() / pitch_hz;
-            let ratio = excerpt.power(period_s) / (envelope.power_above(0.0) + 1e-20);
-            sharpening = ratio.clamp(0.1, 2.0).powf(0.0);
-        }
-        Measurement { pitch_hz, noise_shares, envelope, reach_s, sharpening }
-    }
-
-    /// The envelope at this pitch, and the reach of its window.
-    pub fn envelope(&mut self, excerpt: Excerpt, pitch_hz: f32) -> (Envelope, f32) {
-        let (spacing_hz, reach_s) =
-            if pitch_hz > 0.0 { (pitch_hz, (1.4 / pitch_hz).max(0.006)) } else { (100.0, 0.009) };
-        (self.reader.read(&mut self.transform, excerpt, spacing_hz, reach_s), reach_s)
-    }
-}
-
-pub(super) struct Fitter {
-    level: Level,
-    rate_hz: f32,
-    pub sources: Sources,
-    tract: Tract,
-    hiss: Hiss,
-    /// The breathiness tier over the voicing tier, smoothed.
-    breathiness_db: f32,
-}
-
-impl Fitter {
-    /// A fitter for voices that are synthesized at this rate.
-    pub fn new(rate_hz: f64) -> Self {
+impl Copier {
+    pub fn new(input_rate_hz: f32, synthesis_rate_hz: f64, hop_s: f32) -> Self {
         Self {
-            level: Level::new(),
-            rate_hz: rate_hz as f32,
-            sources: Sources::new(rate_hz),
-            tract: Tract::new(),
-            hiss: Hiss::new(),
-            breathiness_db: -30.0,
+            hop_s,
+            meter: Meter::new(input_rate_hz),
+            fitter: Fitter::new(synthesis_rate_hz),
+            controls: Controls::new(hop_s),
+            fitted: silence(),
+            played: [silence(), silence()],
+            burst: None,
         }
     }
 
     pub fn reset(&mut self) {
-        self.tract.reset();
-        self.hiss.reset();
-        self.breathiness_db = -30.0;
+        self.meter.reset();
+        self.fitter.reset();
+        self.controls.reset();
+        (self.fitted, self.played, self.burst) = (silence(), [silence(), silence()], None);
     }
 
-    /// Sets the tiers that matter at this instant, in at most `steps` steps, and leaves the rest.
-    pub fn fit(&mut self, voice: &Measurement, frame: &Frame, steps: usize, tiers: &mut Patch) {
-        dispatch!(self.level, simd => self.fit_with(simd, voice, frame, steps, tiers));
-    }
-
-    #[inline(always)]
-    fn fit_with<S: Simd>(
+    /// Copies the hop that ends at the excerpt's instant, in at most `steps` steps of the fit.
+    /// `adjust` may change what is aimed at.
+    pub fn advance(
         &mut self,
-        simd: S,
-        voice: &Measurement,
-        frame: &Frame,
+        (excerpt, frame): (Excerpt, &Frame),
+        knobs: &Patch,
         steps: usize,
-        tiers: &mut Patch,
+        adjust: impl FnOnce(&mut Measurement),
     ) {
-        let Measurement { pitch_hz, envelope, .. } = voice;
-        let total = envelope.power_above(0.0) + 1e-20;
-        let breathiness = self.follow_breathiness(voice);
-        let axis = Axis::new(envelope, self.rate_hz);
-        let setting = (envelope, &axis, &self.sources);
-        // The fits work on a sound of power 1, so that they are the same at any level.
-        let mut target = Target { len: axis.len, density: [1.0; POINTS], weight: [0.0; POINTS] };
-        for point in 0..envelope.count {
-            target.density[point] = envelope.density[point] / total;
-        }
-        target.weight = weights(envelope, &target.density);
-
-        let treble = envelope.power_above(3000.0) / total;
-        let (from, to) = if *pitch_hz > 0.0 { (0.03, 0.2) } else { (0.1, 0.4) };
-        let hissing = ramp(treble, from, to) * ramp(voice.noise_shares[2], 0.3, 0.8);
-        let (mut frication, mut hiss_power) = (0.0, 0.0);
-        if hissing > 0.0 {
-            let mut own = Target { ..target };
-            for point in 0..envelope.count {
-                let share = ramp(envelope.frequency_hz[point], 1500.0, 3500.0).max(0.03);
-                own.density[point] *= share * hissing;
-                own.weight[point] *= share;
-            }
-            frication = self.hiss.fit(simd, setting, &own, steps, tiers);
-            hiss_power = envelope.integrate(self.hiss.density());
-            for point in 0..envelope.count {
-                let left = (1.0 - self.hiss.density()[point] / target.density[point]).max(0.1);
-                target.density[point] *= left;
-                target.weight[point] *= left.sqrt();
+        let gate_db = knobs[Param::InputGate];
+        let opening = ramp(decibels(excerpt.power(GATE_REACH_S)), gate_db, gate_db + GATE_KNEE_DB);
+        self.burst = None;
+        if opening == 0.0 {
+            LEVELS.iter().for_each(|&level| self.fitted.set(level, 0.0));
+        } else if !self.controls.is_frozen(knobs) {
+            let mut voice = self.meter.measure(excerpt, frame);
+            voice.gain *= opening * opening;
+            adjust(&mut voice);
+            self.fitter.fit(&voice, frame, steps, &mut self.fitted);
+            if voice.pitch_hz == 0.0 && voice.prominence > 0.0 && knobs[Param::CopySmoothing] == 0.0
+            {
+                // A burst's edge does not wait for any ringing.
+                self.burst = burst::shape(excerpt.shifted(-RINGING_S), self.hop_s, voice.reach_s);
             }
         }
-        let excitation = Excitation { pitch_hz: *pitch_hz, breathiness };
-        let glottal = self.tract.fit(simd, setting, (&target, frame, excitation), steps, tiers);
-
-        let made = envelope.integrate(self.tract.density()) + hiss_power + 1e-9;
-        let scale = total * voice.sharpening / made.powf(1.0)
-            * (FULL_SCALE_PA / REFERENCE_PA as f32).powi(2);
-        let (voicing, aspiration) = if *pitch_hz > 0.0 { (glottal, 0.0) } else { (0.0, glottal) };
-        for (level, power) in
-            super::LEVELS.into_iter().zip([voicing, voicing * breathiness, aspiration, frication])
-        {
-            tiers.set(level, decibels(power * scale));
-        }
-        if *pitch_hz > 0.0 {
-            tiers.set(Param::Pitch, *pitch_hz);
-        }
+        self.played.swap(0, 1);
+        self.played[1] = self.controls.apply(&self.fitted, knobs, &self.fitter.sources);
     }
 
-    /// The power of the breathiness tier over that of the voicing tier that gives the measured noise.
-    fn follow_breathiness(&mut self, voice: &Measurement) -> f32 {
-        if voice.pitch_hz > 0.0 {
-            let open_phase = 0.65;
-            let wanted_db = |band: usize, hz: f32| {
-                let share = voice.noise_shares[band].clamp(0.01, 0.9);
-                let voicing = self.sources.voicing(hz, voice.pitch_hz, open_phase).0;
-                decibels(share / (1.0 - share) * voicing / (self.sources.breathiness * open_phase))
-            };
-            let wanted_db = (wanted_db(1, 2500.0) + wanted_db(2, 5000.0)) / 2.0 + -3.0;
-            self.breathiness_db += 0.2 * (wanted_db - self.breathiness_db);
-        }
-        super::power_of(self.breathiness_db)
+    pub fn is_silent(&self) -> bool {
+        is_silent(&self.played[1])
     }
-}
 
-/// Peaks count for more than the valleys beside them, and loud regions for more than soft ones.
-#[inline(always)]
-fn weights(envelope: &Envelope, density: &Row) -> Row {
-    let mut masking = *density;
-    let fall = |point: usize| {
-        let (low_hz, high_hz) = (envelope.frequency_hz[point - 1], envelope.frequency_hz[point]);
-        ((low_hz + 300.0) / (high_hz + 300.0)).powf(8.0)
-    };
-    for point in 1..envelope.count {
-        masking[point] = masking[point].max(masking[point - 1] * fall(point));
+    /// How many equal pieces the hop is played in.
+    pub fn pieces(&self) -> usize {
+        if self.burst.is_some() { PIECES } else { 1 }
     }
-    for point in (1..envelope.count).rev() {
-        masking[point - 1] = masking[point - 1].max(masking[point] * fall(point));
+
+    /// The tiers at the end of one piece of the hop.
+    pub fn tiers(&self, piece: usize) -> Patch {
+        let [from, to] = &self.played;
+        let mut tiers = to.clone();
+        if let Some(&gain) = self.burst.as_ref().and_then(|gains| gains.get(piece)) {
+            let share = (piece + 1) as f32 / PIECES as f32;
+            for &tier in TIERS {
+                tiers.set(tier, between(tier, from[tier], to[tier], share));
+            }
+            for level in [Param::AspirationAmplitude, Param::FricationAmplitude] {
+                raise(&mut tiers, level, decibels(gain));
+            }
+        }
+        tiers
     }
-    let mut weights: Row = std::array::from_fn(|point| {
-        envelope.weight[point]
-            * (density[point] / masking[point]).powf(0.5)
-            * density[point].powf(0.125)
-    });
-    let scale = 3.0 / (weights.iter().sum::<f32>() + 1e-20);
-    weights.iter_mut().for_each(|weight| *weight *= scale);
-    weights
 }

@@ -10,12 +10,19 @@ pub(super) const LANES: usize = 16;
 /// The most points that an envelope has.
 pub(super) const POINTS: usize = 5 * LANES;
 const HIGHEST_HZ: f32 = 18_000.0;
+/// Points are no closer than this, plus this part of their frequency.
+const FINEST_HZ: f32 = 60.0;
+const FINEST_RATIO: f32 = 0.032;
+/// Weights are even on the mel scale, and fall above the second corner.
+const MEL_CORNER_HZ: f32 = 700.0;
+const TREBLE_CORNER_HZ: f32 = 6300.0;
+/// The weight of a point between two harmonics, against one on a harmonic.
+const BETWEEN_WEIGHT: f32 = 0.02;
 
 /// A value for each point.
 pub(super) type Row = [f32; POINTS];
 
 /// Power densities at rising frequencies. Points past `count` are harmless and have no weight.
-#[derive(Clone)]
 pub(super) struct Envelope {
     pub count: usize,
     pub frequency_hz: Row,
@@ -29,7 +36,7 @@ pub(super) struct Envelope {
 
 impl Envelope {
     /// Lays out the points: on the harmonics where the ear resolves them, and sparser above.
-    fn new(spacing_hz: f32, top_hz: f32) -> Self {
+    pub fn new(spacing_hz: f32, top_hz: f32) -> Self {
         let mut points = Self {
             count: 0,
             frequency_hz: [1000.0; POINTS],
@@ -39,18 +46,20 @@ impl Envelope {
         };
         let mut edge_hz = spacing_hz / 2.0;
         while points.count + 2 <= POINTS {
-            let wanted_hz = 60.0 + 0.032 * edge_hz;
+            let wanted_hz = FINEST_HZ + FINEST_RATIO * edge_hz;
             let width_hz = wanted_hz.max(spacing_hz);
             let centre_hz = edge_hz + width_hz / 2.0;
             if centre_hz > top_hz {
                 break;
             }
-            let weight = width_hz / (centre_hz + 400.0) / (1.0 + (centre_hz / 6000.0).powi(2));
+            let weight = width_hz
+                / (centre_hz + MEL_CORNER_HZ)
+                / (1.0 + (centre_hz / TREBLE_CORNER_HZ).powi(2));
             points.add(centre_hz, width_hz, weight);
             edge_hz += width_hz;
             // Left free, a formant could grow without limit between the harmonics of a high voice.
             if spacing_hz > 2.0 * wanted_hz && edge_hz < top_hz {
-                points.add(edge_hz, 0.0, 0.05 * weight);
+                points.add(edge_hz, 0.0, BETWEEN_WEIGHT * weight);
             }
         }
         points
@@ -66,6 +75,11 @@ impl Envelope {
     #[inline(always)]
     pub fn padded(&self) -> usize {
         self.count.next_multiple_of(LANES).min(POINTS)
+    }
+
+    /// The highest point, or the top of a telephone's band if that is higher.
+    pub fn top_hz(&self) -> f32 {
+        self.frequency_hz[self.count.saturating_sub(1)].max(3500.0)
     }
 
     /// The power of a spectrum that has these densities at the points.

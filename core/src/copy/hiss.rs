@@ -3,43 +3,51 @@
 use fearless_simd::Simd;
 
 use super::DB_PER_NEPER;
-use super::bank::{AMPLITUDE, Axis, BANDWIDTH, FREQUENCY, Sum};
+use super::bank::{Axis, Sum};
 use super::envelope::{Envelope, Row};
-use super::solver::{Model, Prior, Solver, Target};
+use super::formant::{Formant, Habits, set_tiers};
+use super::solver::{Model, Prior, Solver, Target, Tolls};
 use super::source::Sources;
-use crate::grid::Bank;
-use crate::params::Param::{self, *};
+use crate::grid::Bank::Frication;
+use crate::params::Param::*;
 use crate::params::Patch;
 
 const COUNT: usize = 6;
 const BYPASS: usize = 3 * COUNT;
 const GAIN: usize = BYPASS + 1;
-const UNKNOWNS: usize = BYPASS + 2;
+pub(super) const UNKNOWNS: usize = BYPASS + 2;
 
-/// The tiers of frication formants 2 to 7.
-pub(super) const FORMANTS: [[Param; 3]; COUNT] = [
-    [FricationF2, FricationB2, FricationA2],
-    [FricationF3, FricationB3, FricationA3],
-    [FricationF4, FricationB4, FricationA4],
-    [FricationF5, FricationB5, FricationA5],
-    [FricationF6, FricationB6, FricationA6],
-    [FricationF7, FricationB7, FricationA7],
+/// The usual frequencies are evenly spread in octaves between these, or as far as the input goes.
+const SPAN_HZ: (f32, f32) = (2500.0, 12_000.0);
+/// The usual bandwidth over the frequency.
+const WIDTH: f32 = 0.16;
+const HABITS: Habits = Habits {
+    reach: 0.4,
+    widths: (0.37, 3.3),
+    pulls: [0.012, 0.03, 0.0005],
+    inertias: [1.5, 0.015, 0.015],
+    toll: 0.005,
+};
+
+pub(super) const FORMANTS: [Formant; COUNT] = [
+    Formant { id: (Frication, 2), tiers: [FricationF2, FricationB2, FricationA2], habits: &HABITS },
+    Formant { id: (Frication, 3), tiers: [FricationF3, FricationB3, FricationA3], habits: &HABITS },
+    Formant { id: (Frication, 4), tiers: [FricationF4, FricationB4, FricationA4], habits: &HABITS },
+    Formant { id: (Frication, 5), tiers: [FricationF5, FricationB5, FricationA5], habits: &HABITS },
+    Formant { id: (Frication, 6), tiers: [FricationF6, FricationB6, FricationA6], habits: &HABITS },
+    Formant { id: (Frication, 7), tiers: [FricationF7, FricationB7, FricationA7], habits: &HABITS },
 ];
 
 pub(super) struct Hiss {
     sum: Sum<COUNT>,
     solver: Solver<UNKNOWNS>,
-    unknowns: Option<[f32; UNKNOWNS]>,
+    /// The last fit.
+    pub unknowns: Option<[f32; UNKNOWNS]>,
 }
 
 impl Hiss {
     pub fn new() -> Self {
-        let sum = Sum::new(std::array::from_fn(|index| (Bank::Frication, index + 2)));
-        Self { sum, solver: Solver::new(), unknowns: None }
-    }
-
-    pub fn reset(&mut self) {
-        self.unknowns = None;
+        Self { sum: Sum::new(&FORMANTS), solver: Solver::new(), unknowns: None }
     }
 
     /// The density that the last fit gives.
@@ -57,54 +65,23 @@ impl Hiss {
         steps: usize,
         tiers: &mut Patch,
     ) -> f32 {
-        let top_hz = envelope.frequency_hz[envelope.count.saturating_sub(1)];
-        let priors = priors(top_hz.max(3500.0), axis.rate_hz);
+        let priors = priors(envelope.top_hz(), axis.rate_hz);
         let unknowns = self.unknowns.get_or_insert_with(|| priors.map(|prior| prior.usual));
         let source = envelope.frequency_hz.map(|hz| sources.frication(hz));
         let mut model = Noise { sum: &mut self.sum, axis, source, bypass: 0.0 };
         self.solver.fit(simd, &mut model, (target, &priors), unknowns, steps);
-        for (params, own) in FORMANTS.iter().zip(unknowns.as_chunks::<3>().0) {
-            tiers.set(params[FREQUENCY], own[FREQUENCY].exp());
-            tiers.set(params[BANDWIDTH], own[BANDWIDTH].exp());
-            tiers.set(params[AMPLITUDE], own[AMPLITUDE] * DB_PER_NEPER);
-        }
+        set_tiers(&FORMANTS, unknowns, tiers);
         tiers.set(FricationBypass, unknowns[BYPASS] * DB_PER_NEPER);
         (2.0 * unknowns[GAIN]).exp()
     }
 }
 
 fn priors(top_hz: f32, rate_hz: f32) -> [Prior; UNKNOWNS] {
-    let (lowest_hz, highest_hz) = (2000.0, (0.92 * top_hz).min(12_000.0));
-    let mut priors = [Prior::default(); UNKNOWNS];
-    for (index, priors) in priors.as_chunks_mut::<3>().0.iter_mut().enumerate() {
-        let usual_hz = lowest_hz * (highest_hz / lowest_hz).powf(index as f32 / (COUNT - 1) as f32);
-        let usual = usual_hz.ln();
-        priors[FREQUENCY] = Prior {
-            usual,
-            pull: 0.05,
-            inertia: 1.0,
-            lowest: usual - 0.4,
-            highest: (usual + 0.4).min((0.475 * rate_hz).ln()),
-            stride: 0.1,
-        };
-        let usual = (0.16 * usual_hz).ln();
-        priors[BANDWIDTH] = Prior {
-            usual,
-            pull: 0.01,
-            inertia: 0.05,
-            lowest: usual - 1.0,
-            highest: usual + 1.2,
-            stride: 0.6,
-        };
-        let amplitude = Prior {
-            usual: 0.0,
-            pull: 0.0005,
-            inertia: 0.005,
-            lowest: -5.0,
-            highest: 4.0,
-            stride: 1.0,
-        };
-        priors[AMPLITUDE] = amplitude;
+    let step = ((0.92 * top_hz).min(SPAN_HZ.1) / SPAN_HZ.0).powf(1.0 / (COUNT - 1) as f32);
+    let (mut priors, mut hz) = ([Prior::FREE; UNKNOWNS], SPAN_HZ.0);
+    for (priors, formant) in priors.as_chunks_mut().0.iter_mut().zip(&FORMANTS) {
+        *priors = formant.priors([hz, WIDTH * hz, 0.0], rate_hz);
+        hz *= step;
     }
     priors[BYPASS] = Prior {
         usual: -3.0,
@@ -114,7 +91,7 @@ fn priors(top_hz: f32, rate_hz: f32) -> [Prior; UNKNOWNS] {
         highest: 2.0,
         stride: 1.0,
     };
-    priors[GAIN] = Prior { lowest: -40.0, highest: 40.0, stride: 2.0, ..Prior::default() };
+
     priors
 }
 
@@ -131,6 +108,11 @@ impl Model<UNKNOWNS> for Noise<'_> {
         self.bypass = unknowns[BYPASS].exp();
         self.sum.evaluate(self.axis, unknowns, self.bypass);
         *density = std::array::from_fn(|point| self.source[point] * self.sum.power[point]);
+    }
+
+    #[inline(always)]
+    fn tolls(&self, weight: &Row) -> Tolls {
+        self.sum.tolls(self.axis, weight)
     }
 
     #[inline(always)]

@@ -68,6 +68,47 @@ impl History {
     }
 }
 
+/// A whole recording, cleaned in the same way, with silence before and after it.
+pub(super) struct Whole {
+    samples: Vec<f32>,
+    margin: usize,
+    rate_hz: f64,
+    /// How far the middle of an average lies after its first sample.
+    offset_s: f64,
+}
+
+impl Whole {
+    pub fn new(input: &[f32], input_rate_hz: f64) -> Self {
+        let mut history = History::new(input_rate_hz);
+        let margin = history.end / 2;
+        let mut samples = vec![0.0; margin];
+        for chunk in input.chunks(history.factor * margin) {
+            history.push(chunk);
+            samples
+                .extend(&history.samples[history.end - chunk.len() / history.factor..history.end]);
+        }
+        samples.resize(samples.len() + 2 * margin, 0.0);
+        let offset_s = (history.factor - 1) as f64 / 2.0 / input_rate_hz;
+        Self { samples, margin, rate_hz: history.rate_hz, offset_s }
+    }
+
+    pub fn rate_hz(&self) -> f32 {
+        self.rate_hz as f32
+    }
+
+    /// The signal around a time.
+    pub fn around(&self, time_s: f64) -> Excerpt<'_> {
+        let position = (time_s - self.offset_s).max(0.0) * self.rate_hz;
+        let first = (position as usize).min(self.samples.len() - 2 * self.margin);
+        let centre = self.margin as f32 + position.fract() as f32;
+        Excerpt {
+            samples: &self.samples[first..][..2 * self.margin],
+            centre,
+            rate_hz: self.rate_hz(),
+        }
+    }
+}
+
 /// A stretch of signal and an instant in it.
 #[derive(Clone, Copy)]
 pub(super) struct Excerpt<'a> {

@@ -9,11 +9,16 @@ mod burst;
 mod controls;
 mod copier;
 mod envelope;
+mod fitter;
+mod formant;
 mod hiss;
 mod history;
 mod live;
+mod meter;
 mod offline;
 mod periodicity;
+mod recording;
+mod refine;
 mod solver;
 mod source;
 mod spectrum;
@@ -48,6 +53,9 @@ pub const CONTROLS: [Param; 7] =
 /// The levels of the four sources.
 const LEVELS: [Param; 4] =
     [VoicingAmplitude, BreathinessAmplitude, AspirationAmplitude, FricationAmplitude];
+
+/// Formants ring on, so a sound comes out this much after the tiers that make it.
+const RINGING_S: f32 = 0.001;
 
 /// Decibels in one unit of the natural logarithm of an amplitude.
 const DB_PER_NEPER: f32 = 20.0 * std::f32::consts::LOG10_E;

@@ -3,9 +3,10 @@
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Fft, FixedSync, Resampler, WindowFunction};
 
-use super::{LiveCopy, TIERS, silence};
-use crate::grid::{Grid, Tier};
-use crate::instrument::{FULL_SCALE_PA, live_to_praat, patch_as_grid};
+use super::recording::Recording;
+use super::{LiveCopy, power_of, refine, usable_rate_hz, usable_sample};
+use crate::grid::{Grid, MAX_DURATION_S};
+use crate::instrument::FULL_SCALE_PA;
 use crate::params::{Param, Patch};
 use crate::player::{self, Model, RenderError, RenderOptions};
 use crate::voices::REFERENCE_RATE_HZ;
@@ -34,27 +35,45 @@ pub fn to_grid_with(
     controls: &Patch,
     progress: impl Fn(f64),
 ) -> Result<Grid, RenderError> {
-    let _ = method;
-    progress(0.0);
-    let mut copy = LiveCopy::new(rate_hz);
+    if rate_hz != usable_rate_hz(rate_hz) {
+        return Err(RenderError::SampleRate(rate_hz));
+    }
+    let duration_s = samples.len() as f64 / rate_hz;
+    if samples.is_empty() || duration_s > MAX_DURATION_S {
+        return Err(RenderError::Duration(duration_s));
+    }
+    match method {
+        Method::Live => record_live(samples, rate_hz, controls, progress).into_grid(duration_s),
+        Method::Refined => {
+            let gain = power_of(controls[Param::InputGain] / 2.0);
+            let gained: Vec<f32> =
+                samples.iter().map(|sample| usable_sample(sample * gain)).collect();
+            refine::copy(&gained, rate_hz, controls, progress)
+        }
+    }
+}
+
+fn record_live(
+    samples: &[f32],
+    rate_hz: f64,
+    controls: &Patch,
+    progress: impl Fn(f64),
+) -> Recording {
+    let (mut copy, mut recording) = (LiveCopy::new(rate_hz), Recording::new());
     let latency = copy.latency_samples();
-    let mut points = vec![Vec::new(); TIERS.len()];
-    for (index, sample) in samples.iter().chain(&vec![0.0; latency]).enumerate() {
-        if copy.push(&[*sample], controls) {
-            let time_s = (index + copy.latest().glide_samples) as f64 - latency as f64;
-            for (points, &tier) in points.iter_mut().zip(TIERS).filter(|_| time_s >= 0.0) {
-                points.push((time_s / rate_hz, f64::from(copy.latest().tiers[tier])));
-            }
+    let (zeros, mut done) = (vec![0.0; latency], 0);
+    while done < samples.len() + latency {
+        let rest = samples.get(done..).filter(|rest| !rest.is_empty()).unwrap_or(&zeros);
+        let chunk = &rest[..rest.len().min(copy.samples_until_update())];
+        done += chunk.len();
+        if copy.push(chunk, controls) {
+            let update = copy.latest();
+            let reached = (done + update.glide_samples) as f64 - latency as f64;
+            recording.add(reached / rate_hz, update.tiers.clone());
+            progress((done as f64 / samples.len() as f64).min(1.0));
         }
     }
-    let mut grid = patch_as_grid(&silence(), 0.0, samples.len() as f64 / rate_hz);
-    for (points, tier) in points.into_iter().zip(TIERS) {
-        if let Some(id) = tier.spec().tier {
-            let tolerance = if *tier == Param::OpenPhase { 0.01 } else { 0.3 };
-            *grid.tier_mut(id) = Tier::from_iter(points).thinned(tolerance);
-        }
-    }
-    live_to_praat(&grid)
+    recording
 }
 
 /// The sound of a copy's grid: Praat's parallel render at 44.1 kHz, brought to `rate_hz` and to the

@@ -1,6 +1,7 @@
 //! How well each band of the voice repeats after one period, and the exact length of that period.
 
 use std::f32::consts::TAU;
+use std::ops::Range;
 
 use realfft::num_complex::Complex32;
 
@@ -8,16 +9,21 @@ use super::history::Excerpt;
 use super::ramp;
 use super::spectrum::Transform;
 
-/// The edges of the bands in which noise is measured.
-const EDGES_HZ: [f32; 4] = [0.0, 1500.0, 3500.0, 8000.0];
-/// Each band is compared in pieces of this width, so that jitter does not count as noise.
+/// The pitch is refined below the first edge, and noise is measured between the others.
+const EDGES_HZ: [f32; 3] = [1500.0, 3500.0, 8000.0];
+/// A band is compared in pieces of about this width, so that jitter does not count as noise.
 const PIECE_HZ: f32 = 1000.0;
+/// The likeness of two periods of pure noise, and of a voice that is heard as clean.
+const LIKENESS: (f32, f32) = (0.3, 0.93);
+const SHORTEST_REACH_S: f32 = 0.005;
+/// The most that the tracker's pitch is changed by.
+const MOST_CHANGE: f32 = 0.05;
 
 #[derive(Clone, Copy)]
 pub(super) struct Periodicity {
     pub pitch_hz: f32,
-    /// The part of the power that is noise, in the low, middle and high band.
-    pub noise_shares: [f32; 3],
+    /// The part of the power that is noise, in the middle and the high band.
+    pub noise_shares: [f32; 2],
 }
 
 pub(super) struct Comparer {
@@ -38,46 +44,53 @@ impl Comparer {
         pitch_hz: f32,
     ) -> Periodicity {
         let period_s = pitch_hz.recip();
-        let reach_s = (1.0 * period_s).max(0.005);
-        let lead_s = 0.0;
-        let later = excerpt.shifted((period_s / 2.0 + lead_s).min(excerpt.ahead_s() - reach_s));
+        let reach_s = period_s.max(SHORTEST_REACH_S);
+        let later = excerpt.shifted((period_s / 2.0).min(excerpt.ahead_s() - reach_s));
         let apart = transform.apply(later, reach_s, &mut self.later) as f32
             - transform.apply(later.shifted(-period_s), reach_s, &mut self.earlier) as f32;
-        // The windows start on whole samples, and this turns the rest of the period away.
-        let turn = TAU * transform.bin_hz * (period_s - apart / excerpt.rate_hz);
-        let (step, mut phase) = (Complex32::cis(turn), Complex32::ONE);
+        let [low, middle, high] =
+            EDGES_HZ.map(|hz| ((hz / transform.bin_hz) as usize).min(self.later.len()));
 
-        let bin_of = |hz: f32| ((hz / transform.bin_hz) as usize).min(self.later.len());
-        let (mut lateness, mut certainty) = (0.0, 1e-30);
-        let mut noise_shares = [1.0; 3];
-        for (share, edges_hz) in noise_shares.iter_mut().zip(EDGES_HZ.windows(2)) {
-            let (first, end) = (bin_of(edges_hz[0]), bin_of(edges_hz[1]));
-            let piece = (end - first)
-                .div_ceil(((edges_hz[1] - edges_hz[0]) / PIECE_HZ).ceil() as usize)
-                .max(1);
-            let (mut repeated, mut total) = (0.0, 1e-30);
-            for start in (first..end).step_by(piece) {
-                let (mut cross, mut powers) = (Complex32::ZERO, [0.0; 2]);
-                for bin in start..end.min(start + piece) {
-                    let (earlier, later) = (self.earlier[bin], self.later[bin]);
-                    let product = later * earlier.conj() * phase;
-                    phase *= step;
-                    cross += product;
-                    powers = [powers[0] + earlier.norm_sqr(), powers[1] + later.norm_sqr()];
-                    if first == 0 {
-                        let omega = TAU * transform.bin_hz * bin as f32;
-                        let size = product.norm_sqr().sqrt() + 1e-20;
-                        let weight = size.powf(0.5) / size;
-                        lateness += omega * product.im * weight;
-                        certainty += omega * omega * size * weight;
-                    }
-                }
-                repeated += cross.norm_sqr().sqrt();
-                total += powers[0].sqrt() * powers[1].sqrt();
-            }
-            *share = 1.0 - ramp(repeated / total, 0.3, 0.9);
+        // The windows start on whole samples, and this turns the rest of the period away.
+        let step = Complex32::cis(TAU * transform.bin_hz * (period_s - apart / excerpt.rate_hz));
+        let mut turn = Complex32::ONE;
+        for bin in &mut self.later[..high] {
+            (*bin, turn) = (*bin * turn, turn * step);
         }
-        let change = (1.0 * lateness / certainty * pitch_hz).clamp(-0.05, 0.05);
-        Periodicity { pitch_hz: pitch_hz * (1.0 + change), noise_shares }
+        let change = self.earliness_s(low, transform.bin_hz) * pitch_hz;
+        Periodicity {
+            pitch_hz: pitch_hz * (1.0 + change.clamp(-MOST_CHANGE, MOST_CHANGE)),
+            noise_shares: [low..middle, middle..high]
+                .map(|bins| self.noise_share(bins, transform.bin_hz)),
+        }
+    }
+
+    /// How much sooner than expected the later period comes: the slope of the phase between them.
+    fn earliness_s(&self, bins: usize, bin_hz: f32) -> f32 {
+        // Leakage between harmonics flattens the slope, by about this factor.
+        const FLATTENING: f32 = 0.8;
+        let (mut moment, mut inertia) = (0.0, 1e-30);
+        for (bin, (earlier, later)) in self.earlier[..bins].iter().zip(&self.later).enumerate() {
+            let (product, omega) = (later * earlier.conj(), TAU * bin_hz * bin as f32);
+            let magnitude = (product.re.abs() + product.im.abs()).sqrt() + 1e-15;
+            moment += omega * product.im / magnitude;
+            inertia += omega * omega * magnitude;
+        }
+        moment / inertia / FLATTENING
+    }
+
+    fn noise_share(&self, bins: Range<usize>, bin_hz: f32) -> f32 {
+        let pieces = (bins.len() as f32 * bin_hz / PIECE_HZ).round().max(1.0) as usize;
+        let length = bins.len().div_ceil(pieces).max(1);
+        let (mut repeated, mut total) = (0.0, 1e-30);
+        let (earlier, later) = (&self.earlier[bins.clone()], &self.later[bins]);
+        for (earlier, later) in earlier.chunks(length).zip(later.chunks(length)) {
+            let size =
+                |bins: &[Complex32]| bins.iter().map(Complex32::norm_sqr).sum::<f32>().sqrt();
+            repeated +=
+                earlier.iter().zip(later).map(|(a, b)| b * a.conj()).sum::<Complex32>().norm();
+            total += size(earlier) * size(later);
+        }
+        1.0 - ramp(repeated / total, LIKENESS.0, LIKENESS.1)
     }
 }

@@ -2,13 +2,23 @@
 
 use fearless_simd::{f32x16, prelude::*};
 
+use super::bank::{AMPLITUDE, BANDWIDTH};
 use super::envelope::{LANES, POINTS, Row};
 
 /// The most unknowns, in whole vectors.
 const WIDTH: usize = 3 * LANES;
+/// The cost of a step of one stride, which keeps steps short where the spectrum says little.
+const DAMPING: f32 = 0.0017;
+/// A fit ends once a step leaves this part of the cost.
+const SETTLED: f32 = 0.98;
+/// The part of a step that is tried after the whole made things worse.
+const RETREAT: f32 = 0.35;
+
+/// For each formant, a cost that grows with the power that it puts out.
+pub(super) type Tolls = [f32; LANES];
 
 /// What is believed of one unknown before the spectrum is seen.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Prior {
     pub usual: f32,
     /// The costs of a squared distance from the usual value, and from the last hop's.
@@ -21,19 +31,24 @@ pub(super) struct Prior {
 }
 
 impl Prior {
+    pub const FREE: Self =
+        Self { usual: 0.0, pull: 0.0, inertia: 0.0, lowest: -40.0, highest: 40.0, stride: 2.0 };
     #[inline(always)]
     fn bound(&self, value: f32) -> f32 {
         value.max(self.lowest).min(self.highest)
     }
 }
 
-/// A spectrum that depends on `N` unknowns. The last is a log gain, which the solver applies.
+/// A spectrum that depends on `N` unknowns. The first are those of its formants, and the last is
+/// a log gain, which the solver applies.
 pub(super) trait Model<const N: usize> {
     /// The power density at each point, before the gain.
     fn evaluate(&mut self, unknowns: &[f32; N], density: &mut Row);
     /// Fills all rows but the last with `scale` times the derivatives of the log magnitude, where
     /// it was last evaluated.
     fn differentiate(&self, scale: &Row, rows: &mut [Row; N]);
+    /// The formants' tolls where it was last evaluated.
+    fn tolls(&self, weight: &Row) -> Tolls;
 }
 
 /// The densities to reach.
@@ -71,32 +86,34 @@ impl<const N: usize> Solver<N> {
         let (before, len) = (*unknowns, target.len.min(POINTS));
         let mut trial: [f32; N] = std::array::from_fn(|index| priors[index].bound(before[index]));
         let (mut density, mut residual, mut scale) = ([0.0; POINTS], [0.0; POINTS], [0.0; POINTS]);
+        let mut toll_weight = [0.0; POINTS];
         let root_weight = target.weight.map(f32::sqrt);
-        let (mut least, mut damping) = (f32::INFINITY, 0.003);
+        let (mut least, mut damping) = (f32::INFINITY, DAMPING);
         for step in 0..=steps {
             model.evaluate(&trial, &mut density);
             if step == 0 {
                 trial[N - 1] = matching_gain(&density, target);
             }
             let gain = (2.0 * trial[N - 1]).exp();
-            let asym = 0.5;
+
             for point in 0..len {
                 density[point] *= gain;
-                // Close to the log of the ratio of magnitudes, and cheaper.
-                let ratio = (density[point] / target.density[point] + 1e-6).sqrt().sqrt().sqrt();
-                let inverse = ratio.recip();
-                residual[point] = 4.0
-                    * root_weight[point]
-                    * (asym * (ratio - 1.0) + (1.0 - asym) * (1.0 - inverse));
-                scale[point] = root_weight[point] * (asym * ratio + (1.0 - asym) * inverse);
+                // Close to the log of the ratio of magnitudes, but it forgives a narrow dip.
+                let excess = density[point] / target.density[point];
+                let ratio = (excess + 1e-6).sqrt().sqrt().sqrt();
+                toll_weight[point] = target.weight[point] * excess.min(1.0);
+
+                residual[point] = 4.0 * root_weight[point] * (ratio - 1.0);
+                scale[point] = root_weight[point] * ratio;
             }
-            let mut cost = dot(simd, &residual, &residual, len);
+            let tolls = model.tolls(&toll_weight);
+            let mut cost = dot(simd, &residual, &residual, len) + tolls.iter().sum::<f32>();
             for ((prior, value), before) in priors.iter().zip(trial).zip(before) {
                 cost += prior.pull * (value - prior.usual).powi(2)
                     + prior.inertia * (value - before).powi(2);
             }
             if cost < least {
-                let settled = cost > 0.98 * least;
+                let settled = cost > SETTLED * least;
                 (least, *unknowns, self.density) = (cost, trial, density);
                 if step == steps || settled {
                     break;
@@ -104,11 +121,12 @@ impl<const N: usize> Solver<N> {
                 model.differentiate(&scale, &mut self.rows);
                 self.rows[N - 1] = scale;
                 self.set_up(simd, &residual, len);
+                self.add_tolls(&tolls);
                 trial = self.step(simd, priors, [unknowns, &before], damping);
             } else {
                 damping *= 4.0;
                 for (trial, best) in trial.iter_mut().zip(*unknowns) {
-                    *trial = best + 0.35 * (*trial - best);
+                    *trial = best + RETREAT * (*trial - best);
                 }
             }
         }
@@ -121,7 +139,24 @@ impl<const N: usize> Solver<N> {
             for (other, entry) in self.rows[index..].iter().zip(&mut normal[index..]) {
                 *entry = dot(simd, row, other, len);
             }
+
             normal[N] = -dot(simd, row, residual, len);
+        }
+    }
+
+    /// A toll is the square of a residual that grows with the formant's amplitude, with the gain,
+    /// and with the root of its bandwidth.
+    #[inline(always)]
+    fn add_tolls(&mut self, tolls: &Tolls) {
+        for (formant, toll) in tolls.iter().enumerate().take((N - 1) / 3) {
+            let slopes =
+                [(3 * formant + BANDWIDTH, 0.5), (3 * formant + AMPLITUDE, 1.0), (N - 1, 1.0)];
+            for (place, &(row, slope)) in slopes.iter().enumerate() {
+                self.normal[row][N] -= toll * slope;
+                for &(column, other_slope) in &slopes[place..] {
+                    self.normal[row][column] += toll * slope * other_slope;
+                }
+            }
         }
     }
 

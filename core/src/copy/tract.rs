@@ -3,13 +3,14 @@
 use fearless_simd::Simd;
 
 use super::DB_PER_NEPER;
-use super::bank::{AMPLITUDE, Axis, BANDWIDTH, FREQUENCY, Sum};
+use super::bank::{Axis, BANDWIDTH, FREQUENCY, Sum};
 use super::envelope::{Envelope, POINTS, Row};
-use super::solver::{Model, Prior, Solver, Target};
+use super::formant::{Formant, Habits, set_tiers};
+use super::solver::{Model, Prior, Solver, Target, Tolls};
 use super::source::Sources;
 use crate::analysis::Frame;
-use crate::grid::Bank::{self, Nasal, Oral, Tracheal};
-use crate::params::Param::{self, *};
+use crate::grid::Bank::{Nasal, Oral, Tracheal};
+use crate::params::Param::*;
 use crate::params::Patch;
 use crate::signal::tilt_versine;
 
@@ -17,24 +18,71 @@ const COUNT: usize = 11;
 const TILT: usize = 3 * COUNT;
 const OPEN_PHASE: usize = TILT + 1;
 const GAIN: usize = TILT + 2;
-const UNKNOWNS: usize = TILT + 3;
+pub(super) const UNKNOWNS: usize = TILT + 3;
 
-/// A formant, its tiers, and its usual bandwidth in Hz and amplitude in dB.
-type Formant = ((Bank, usize), [Param; 3], [f32; 2]);
+pub(super) const USUAL_OPEN_PHASE: f32 = 0.55;
+/// The usual F8, where the input reaches that high.
+const TOP_FORMANT_HZ: f32 = 9000.0;
+/// From F4 up, each formant stays this log ratio above the one before.
+const LEAST_GAP: f32 = 0.055;
+/// No formant is narrower than this part of the pitch, or it could hide between two harmonics.
+const LEAST_WIDTH: f32 = 0.15;
+/// Aspiration is this much weaker than the sound that it makes through the usual formants.
+const ASPIRATION_GAIN: f32 = -2.4;
+
+const FIRST: Habits = Habits {
+    reach: 0.15,
+    widths: (0.44, 5.4),
+    pulls: [0.4, 0.0055, 0.0023],
+    inertias: [0.04, 0.01, 0.004],
+    toll: 0.001,
+};
+const TRACKED: Habits =
+    Habits { pulls: [3.0, 0.0055, 0.0023], inertias: [0.2, 0.01, 0.004], ..FIRST };
+const HIGH: Habits = Habits { reach: 0.28, pulls: [0.5, 0.0055, 0.0023], ..TRACKED };
+/// The formant for the first harmonics (Laprie and Bonneau 2002).
+const LOW: Habits = Habits {
+    reach: 0.7,
+    widths: (0.44, 1.6),
+    pulls: [0.011, 0.0055, 0.0023],
+    toll: 0.004,
+    ..FIRST
+};
+/// The formants that fill what the oral ones leave, such as the murmur of a nasal.
+const EXTRA: Habits = Habits { reach: 0.85, pulls: [0.065, 0.0055, 0.0014], toll: 0.05, ..FIRST };
 
 pub(super) const FORMANTS: [Formant; COUNT] = [
-    ((Oral, 1), [F1, B1, A1], [90.0, 15.0]),
-    ((Oral, 2), [F2, B2, A2], [120.0, 27.0]),
-    ((Oral, 3), [F3, B3, A3], [170.0, 22.0]),
-    ((Oral, 4), [F4, B4, A4], [230.0, 18.0]),
-    ((Oral, 5), [F5, B5, A5], [300.0, 10.0]),
-    ((Oral, 6), [F6, B6, A6], [450.0, 4.0]),
-    ((Oral, 7), [F7, B7, A7], [600.0, 2.0]),
-    ((Oral, 8), [F8, B8, A8], [800.0, 0.0]),
-    ((Nasal, 1), [NasalF1, NasalB1, NasalA1], [150.0, 0.0]),
-    ((Nasal, 2), [NasalF2, NasalB2, NasalA2], [200.0, -12.0]),
-    ((Tracheal, 1), [TrachealF1, TrachealB1, TrachealA1], [250.0, 2.0]),
+    Formant { id: (Oral, 1), tiers: [F1, B1, A1], habits: &FIRST },
+    Formant { id: (Oral, 2), tiers: [F2, B2, A2], habits: &TRACKED },
+    Formant { id: (Oral, 3), tiers: [F3, B3, A3], habits: &TRACKED },
+    Formant { id: (Oral, 4), tiers: [F4, B4, A4], habits: &HIGH },
+    Formant { id: (Oral, 5), tiers: [F5, B5, A5], habits: &HIGH },
+    Formant { id: (Oral, 6), tiers: [F6, B6, A6], habits: &HIGH },
+    Formant { id: (Oral, 7), tiers: [F7, B7, A7], habits: &HIGH },
+    Formant { id: (Oral, 8), tiers: [F8, B8, A8], habits: &HIGH },
+    Formant { id: (Nasal, 1), tiers: [NasalF1, NasalB1, NasalA1], habits: &LOW },
+    Formant { id: (Nasal, 2), tiers: [NasalF2, NasalB2, NasalA2], habits: &EXTRA },
+    Formant { id: (Tracheal, 1), tiers: [TrachealF1, TrachealB1, TrachealA1], habits: &EXTRA },
 ];
+
+/// The usual frequency in Hz, bandwidth in Hz and amplitude in dB of each of [`FORMANTS`].
+fn usual_values(frame: &Frame, top_hz: f32) -> [[f32; 3]; COUNT] {
+    let [f1, f2, f3, f4, f5] = frame.formants.map(|formant| formant.frequency_hz);
+    let step = ((0.93 * top_hz).min(TOP_FORMANT_HZ) / f5).max(1.0).cbrt();
+    [
+        [f1, 125.0, 22.5],
+        [f2, 170.0, 23.0],
+        [f3, 240.0, 18.0],
+        [f4, 320.0, 14.0],
+        [f5, 420.0, 6.0],
+        [f5 * step, 630.0, 0.0],
+        [f5 * step.powi(2), 840.0, -2.0],
+        [f5 * step.powi(3), 1120.0, -4.0],
+        [180.0, 210.0, 0.0],
+        [670.0, 280.0, -1.0],
+        [900.0, 350.0, 9.0],
+    ]
+}
 
 /// What excites the tract.
 #[derive(Clone, Copy)]
@@ -48,16 +96,13 @@ pub(super) struct Excitation {
 pub(super) struct Tract {
     sum: Sum<COUNT>,
     solver: Solver<UNKNOWNS>,
-    unknowns: Option<[f32; UNKNOWNS]>,
+    /// The last fit.
+    pub unknowns: Option<[f32; UNKNOWNS]>,
 }
 
 impl Tract {
     pub fn new() -> Self {
-        Self { sum: Sum::new(FORMANTS.map(|row| row.0)), solver: Solver::new(), unknowns: None }
-    }
-
-    pub fn reset(&mut self) {
-        self.unknowns = None;
+        Self { sum: Sum::new(&FORMANTS), solver: Solver::new(), unknowns: None }
     }
 
     /// The density that the last fit gives.
@@ -75,9 +120,9 @@ impl Tract {
         steps: usize,
         tiers: &mut Patch,
     ) -> f32 {
-        let top_hz = envelope.frequency_hz[envelope.count.saturating_sub(1)];
-        let priors = priors(frame, excitation.pitch_hz, top_hz.max(3500.0), axis.rate_hz);
+        let priors = priors(frame, envelope, target, excitation.pitch_hz, axis.rate_hz);
         let unknowns = self.unknowns.get_or_insert_with(|| priors.map(|prior| prior.usual));
+        let priors = in_order(priors, unknowns);
         let mut model = Voice {
             sum: &mut self.sum,
             envelope,
@@ -87,85 +132,58 @@ impl Tract {
             slopes: [[0.0; POINTS]; 2],
         };
         self.solver.fit(simd, &mut model, (target, &priors), unknowns, steps);
-        for ((_, params, _), own) in FORMANTS.iter().zip(unknowns.as_chunks::<3>().0) {
-            tiers.set(params[FREQUENCY], own[FREQUENCY].exp());
-            tiers.set(params[BANDWIDTH], own[BANDWIDTH].exp());
-            tiers.set(params[AMPLITUDE], own[AMPLITUDE] * DB_PER_NEPER);
-        }
+        set_tiers(&FORMANTS, unknowns, tiers);
         tiers.set(SpectralTilt, unknowns[TILT] * DB_PER_NEPER);
         tiers.set(OpenPhase, unknowns[OPEN_PHASE].exp());
         (2.0 * unknowns[GAIN]).exp()
     }
 }
 
-fn priors(frame: &Frame, pitch_hz: f32, top_hz: f32, rate_hz: f32) -> [Prior; UNKNOWNS] {
-    let tracked_hz = frame.formants.map(|formant| formant.frequency_hz);
-    let highest_hz = (0.93 * top_hz).min(10_500.0).max(tracked_hz[4]);
-    let voiced = pitch_hz > 0.0;
-    let mut priors = [Prior::default(); UNKNOWNS];
-    for (index, ((_, params, [bandwidth_hz, amplitude_db]), priors)) in
-        FORMANTS.iter().zip(priors.as_chunks_mut::<3>().0).enumerate()
-    {
-        // The usual frequency, how far the fit may stray from it, and how firmly it is held.
-        let (usual_hz, reach, pull) = match index {
-            0 => (tracked_hz[0], 0.2, 0.3),
-            1..3 => (tracked_hz[index], 0.12, 0.6),
-            3..5 => (tracked_hz[index], 0.25, 0.1),
-            5..8 => {
-                let share = (index - 4) as f32 / 3.0;
-                (tracked_hz[4] * (highest_hz / tracked_hz[4]).powf(share), 0.3, 0.05)
-            }
-            8 => (200.0, 0.7, 0.02),
-            9 => (900.0, 0.9, 0.01),
-            _ => (1700.0, 0.8, 0.01),
-        };
-        let (spec, usual) = (params[FREQUENCY].spec(), usual_hz.ln());
-        let highest = (usual + reach).min(spec.max.min(0.475 * rate_hz).ln());
-        priors[FREQUENCY] = Prior {
-            usual: usual.min(highest),
-            pull,
-            inertia: if index == 0 || index > 7 { 0.3 } else { 1.0 },
-            lowest: (usual - reach).max(spec.min.ln()),
-            highest,
-            stride: 0.1,
-        };
-        priors[BANDWIDTH] = Prior {
-            usual: (bandwidth_hz * 1.0).ln(),
-            pull: 0.01,
-            inertia: 0.02,
-            lowest: (0.45 * bandwidth_hz).max(0.2 * pitch_hz).ln(),
-            highest: (6.0 * bandwidth_hz).ln(),
-            stride: 0.6,
-        };
-        let usual = amplitude_db / DB_PER_NEPER;
-        priors[AMPLITUDE] = Prior {
-            usual,
-            pull: if index > 8 { 0.002 } else { 0.001 },
-            inertia: 0.004,
-            lowest: usual - 4.5,
-            highest: usual + 3.7,
-            stride: 1.0,
-        };
+fn priors(
+    frame: &Frame,
+    envelope: &Envelope,
+    target: &Target,
+    pitch_hz: f32,
+    rate_hz: f32,
+) -> [Prior; UNKNOWNS] {
+    let mut priors = [Prior::FREE; UNKNOWNS];
+    let formants = FORMANTS.iter().zip(usual_values(frame, envelope.top_hz()));
+    for (priors, (formant, usual)) in priors.as_chunks_mut().0.iter_mut().zip(formants) {
+        *priors = formant.priors(usual, rate_hz);
+        priors[BANDWIDTH].lowest = priors[BANDWIDTH].lowest.max((LEAST_WIDTH * pitch_hz).ln());
     }
-    // Aspiration says nothing of the pulses, so these hold still through it.
-    let free = f32::from(voiced);
+    // Aspiration says nothing of the pulses, so these two hold still through it.
+    let voiced = f32::from(pitch_hz > 0.0);
     priors[TILT] = Prior {
         usual: 0.5,
-        pull: free * 0.001,
-        inertia: 0.1,
+        pull: 0.0005 * voiced,
+        inertia: 0.2,
         lowest: 0.0,
         highest: 3.5,
         stride: 0.5,
     };
     priors[OPEN_PHASE] = Prior {
-        usual: 0.65f32.ln(),
-        pull: free * 0.05,
-        inertia: 1.0,
+        usual: USUAL_OPEN_PHASE.ln(),
+        pull: 0.05 * voiced,
+        inertia: 0.4,
         lowest: 0.3f32.ln(),
         highest: 0.95f32.ln(),
         stride: 0.2,
     };
-    priors[GAIN] = Prior { lowest: -40.0, highest: 40.0, stride: 2.0, ..Prior::default() };
+    // Held to the level of the sound, the source carries that level and the formants stay relative.
+    let level = 0.5 * (envelope.integrate(&target.density) + 1e-9).ln();
+    (priors[GAIN].usual, priors[GAIN].pull) =
+        if pitch_hz > 0.0 { (level, 0.1) } else { (level + ASPIRATION_GAIN, 0.006) };
+    priors
+}
+
+/// Keeps F4 to F8 above where the formant before each was.
+fn in_order(mut priors: [Prior; UNKNOWNS], last: &[f32; UNKNOWNS]) -> [Prior; UNKNOWNS] {
+    for index in 3..8 {
+        let prior = &mut priors[3 * index + FREQUENCY];
+        let above = last[3 * (index - 1) + FREQUENCY] + LEAST_GAP;
+        prior.lowest = prior.lowest.max(above).min(prior.highest);
+    }
     priors
 }
 
@@ -201,6 +219,11 @@ impl Model<UNKNOWNS> for Voice<'_> {
             };
             *density = source * self.sum.power[point];
         }
+    }
+
+    #[inline(always)]
+    fn tolls(&self, weight: &Row) -> Tolls {
+        self.sum.tolls(self.axis, weight)
     }
 
     #[inline(always)]

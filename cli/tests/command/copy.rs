@@ -1,0 +1,48 @@
+use crate::{Folder, peak};
+
+fn level_db(samples: &[f32]) -> f32 {
+    10.0 * (samples.iter().map(|x| x * x).sum::<f32>() / samples.len() as f32).log10()
+}
+
+/// A folder with `voice.wav`: a vowel at 22,050 Hz that starts after 0.1 s.
+fn folder_with_voice() -> Folder {
+    let folder = Folder::new();
+    folder.run("render vowel.csv -o vowel.wav --rate 22050");
+    let (spec, vowel) = folder.wav("vowel.wav");
+    let mut voice = hound::WavWriter::create(folder.path("voice.wav"), spec).unwrap();
+    for sample in [0.0; 2205].iter().chain(&vowel) {
+        voice.write_sample((sample * 2e6) as i32).unwrap();
+    }
+    voice.finalize().unwrap();
+    folder
+}
+
+#[test]
+fn a_copy_lines_up_with_its_input_and_its_grid_renders() {
+    let folder = folder_with_voice();
+    let voice = folder.wav("voice.wav").1;
+    let onset = |x: &[f32]| x.iter().position(|x| x.abs() > 0.3 * peak(&voice)).unwrap();
+    for flags in ["", "--live"] {
+        folder.run(&format!("copy voice.wav -o copy.wav --grid {flags}"));
+        let (spec, copy) = folder.wav("copy.wav");
+        assert_eq!((spec.sample_rate, copy.len()), (22_050, voice.len()));
+        assert!((level_db(&copy) - level_db(&voice)).abs() < 1.5, "{flags}");
+        assert!(onset(&copy).abs_diff(onset(&voice)) < 200, "{flags}");
+        folder.run("render copy.KlattGrid -o again.wav --model parallel --raw");
+        let again_db = level_db(&folder.wav("again.wav").1) - 20.0;
+        assert!((again_db - level_db(&voice)).abs() < 1.5, "{flags}");
+    }
+}
+
+#[test]
+fn settings_act_or_are_refused() {
+    let folder = folder_with_voice();
+    folder.run("copy voice.wav -o dry.wav --live --set copy_mix=0");
+    assert!(folder.wav("dry.wav").1 == folder.wav("voice.wav").1);
+    folder.run("copy voice.wav -o shut.wav --set input_gate=0");
+    assert_eq!(peak(&folder.wav("shut.wav").1), 0.0);
+    folder.fail("copy voice.wav -o no.wav --set copy_mix=50", &["copy_mix needs --live"]);
+    folder.fail("copy voice.wav -o no.wav --set nothing=1", &["nothing"]);
+    folder.fail("copy vowel.csv -o no.wav --grid", &["vowel.csv"]);
+    assert!(!folder.names("").iter().any(|name| name.starts_with("no.")));
+}

@@ -1,0 +1,65 @@
+//! A formant as three unknowns of a fit, and what is believed of them.
+
+use super::DB_PER_NEPER;
+use super::bank::{AMPLITUDE, BANDWIDTH, FREQUENCY};
+use super::solver::Prior;
+use crate::grid::Bank;
+use crate::params::{Param, Patch};
+
+/// The live voices fade a formant out above this part of the sample rate.
+const HIGHEST_CYCLES: f32 = 0.475;
+
+pub(super) struct Formant {
+    pub id: (Bank, usize),
+    /// Frequency, bandwidth and amplitude.
+    pub tiers: [Param; 3],
+    pub habits: &'static Habits,
+}
+
+/// How one kind of formant behaves. Distances are natural logarithms of ratios.
+pub(super) struct Habits {
+    /// How far the frequency may stray from its usual value.
+    pub reach: f32,
+    /// The narrowest and widest bandwidth, over the usual one.
+    pub widths: (f32, f32),
+    /// See [`Prior`]; for frequency, bandwidth and amplitude.
+    pub pulls: [f32; 3],
+    pub inertias: [f32; 3],
+    /// The cost of carrying the whole spectrum. It keeps neighbours from growing large to cancel
+    /// each other, and extra formants from standing in for oral ones: the sound would match, but
+    /// not survive editing or thinning.
+    pub toll: f32,
+}
+
+impl Formant {
+    /// The priors around a usual frequency in Hz, bandwidth in Hz and amplitude in dB.
+    pub fn priors(&self, [hz, width_hz, db]: [f32; 3], rate_hz: f32) -> [Prior; 3] {
+        let Habits { reach, widths, pulls, inertias, .. } = *self.habits;
+        let prior = |aspect: usize, usual: f32, (below, above): (f32, f32), stride| Prior {
+            usual,
+            pull: pulls[aspect],
+            inertia: inertias[aspect],
+            lowest: usual + below,
+            highest: usual + above,
+            stride,
+        };
+        let spec = self.tiers[FREQUENCY].spec();
+        let (lowest, highest) = (spec.min.ln(), spec.max.min(HIGHEST_CYCLES * rate_hz).ln());
+        let usual = hz.ln().max(lowest).min(highest);
+        let room = ((-reach).max(lowest - usual), reach.min(highest - usual));
+        [
+            prior(FREQUENCY, usual, room, 0.1),
+            prior(BANDWIDTH, width_hz.ln(), (widths.0.ln(), widths.1.ln()), 0.6),
+            prior(AMPLITUDE, db / DB_PER_NEPER, (-4.5, 3.7), 1.0),
+        ]
+    }
+}
+
+/// Sets the tiers of each formant from the unknowns that start with theirs.
+pub(super) fn set_tiers(formants: &[Formant], unknowns: &[f32], tiers: &mut Patch) {
+    for (formant, own) in formants.iter().zip(unknowns.as_chunks::<3>().0) {
+        tiers.set(formant.tiers[FREQUENCY], own[FREQUENCY].exp());
+        tiers.set(formant.tiers[BANDWIDTH], own[BANDWIDTH].exp());
+        tiers.set(formant.tiers[AMPLITUDE], own[AMPLITUDE] * DB_PER_NEPER);
+    }
+}

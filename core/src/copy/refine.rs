@@ -1,0 +1,110 @@
+//! Analysis by synthesis: copies a recording, listens to the copy, and aims off by its errors.
+
+use super::copier::Copier;
+use super::envelope::{POINTS, Row};
+use super::fitter::Memory;
+use super::history::Whole;
+use super::meter::{Measurement, Meter};
+use super::recording::Recording;
+use super::{RINGING_S, render};
+use crate::analysis::{Frame, analyze};
+use crate::grid::Grid;
+use crate::params::{Param, Patch};
+use crate::player::RenderError;
+use crate::voices::REFERENCE_RATE_HZ;
+
+const PASSES: usize = 3;
+/// The most steps of each fit.
+const STEPS: usize = 5;
+/// The pulses of a copy fall elsewhere, which a window this much longer does not notice.
+const WIDENING: f32 = 1.15;
+/// The largest ratio of powers that one pass acts on.
+const MOST_ERROR: f32 = 3.0;
+
+/// What is learnt about one frame, from pass to pass.
+#[derive(Clone)]
+struct Lesson {
+    /// The factors on the measured envelope.
+    corrections: Row,
+    /// The factor on its power.
+    gain: f32,
+    fitted: Memory,
+}
+
+pub(super) fn copy(
+    samples: &[f32],
+    rate_hz: f64,
+    controls: &Patch,
+    progress: impl Fn(f64),
+) -> Result<Grid, RenderError> {
+    let duration_s = samples.len() as f64 / rate_hz;
+    let frames = analyze(samples, rate_hz);
+    let original = Whole::new(samples, rate_hz);
+    let mut lessons =
+        vec![
+            Lesson { corrections: [1.0; POINTS], gain: 1.0, fitted: Memory::default() };
+            frames.len()
+        ];
+    // The copy is compared with the original as it is, and is played with only in the last pass.
+    let plain = Patch::default().with([(Param::InputGate, controls[Param::InputGate])]);
+    let mut heard = None;
+
+    for done in 1..PASSES {
+        let recording = pass(&original, heard.as_ref(), &frames, &mut lessons, &plain);
+        let rate_hz = rate_hz.round();
+        heard =
+            Some(Whole::new(&render(&recording.into_grid(duration_s)?, rate_hz as u32)?, rate_hz));
+        progress(done as f64 / PASSES as f64);
+    }
+    pass(&original, heard.as_ref(), &frames, &mut lessons, controls).into_grid(duration_s)
+}
+
+fn pass(
+    original: &Whole,
+    heard: Option<&Whole>,
+    frames: &[Frame],
+    lessons: &mut [Lesson],
+    controls: &Patch,
+) -> Recording {
+    let hop_s = frames.get(1).map_or(0.004, |second| second.time_s - frames[0].time_s);
+    let mut copier = Box::new(Copier::new(original.rate_hz(), REFERENCE_RATE_HZ, hop_s as f32));
+    let mut meter = Meter::new(original.rate_hz());
+    let mut recording = Recording::new();
+    let lead_s = f64::from(RINGING_S);
+    for (index, frame) in frames.iter().enumerate() {
+        if let Some(next) = lessons.get(index + 1) {
+            copier.fitter.meet(&next.fitted);
+        }
+        let (lesson, excerpt) = (&mut lessons[index], original.around(frame.time_s));
+        copier.advance((excerpt, frame), controls, STEPS, |voice| {
+            let Some(heard) = heard else { return };
+            let reach_s = voice.reach_s * if voice.pitch_hz > 0.0 { WIDENING } else { 1.0 };
+            let [wanted, got] = [excerpt, heard.around(frame.time_s)]
+                .map(|excerpt| meter.envelope(excerpt, voice.pitch_hz, reach_s).density);
+            correct(voice, &wanted, &got, lesson);
+        });
+        lesson.fitted = copier.fitter.memory();
+        let pieces = copier.pieces();
+        for piece in 0..pieces {
+            let early_s = hop_s * (pieces - 1 - piece) as f64 / pieces as f64;
+
+            recording.add(frame.time_s - lead_s - early_s, copier.tiers(piece));
+        }
+    }
+    recording
+}
+
+/// Adds half of the last copy's error in decibels to the lesson, and aims the voice off by that.
+fn correct(voice: &mut Measurement, wanted: &Row, got: &Row, lesson: &mut Lesson) {
+    let step =
+        |wanted: f32, got: f32| (wanted / (got + 1e-30)).clamp(1.0 / MOST_ERROR, MOST_ERROR).sqrt();
+    let envelope = &mut voice.envelope;
+    let measured = envelope.power_above(0.0);
+    for point in 0..envelope.count {
+        lesson.corrections[point] *= step(wanted[point] * voice.gain, got[point]);
+        envelope.density[point] *= lesson.corrections[point];
+    }
+    // The level is corrected on its own, since errors that cancel in decibels do not in power.
+    lesson.gain *= step(envelope.integrate(wanted) * voice.gain, envelope.integrate(got));
+    voice.gain *= lesson.gain * measured / (envelope.power_above(0.0) + 1e-30);
+}
