@@ -13,6 +13,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
+import copying
 import tracking
 from harness import Harness
 
@@ -21,6 +22,7 @@ SECTIONS: dict[str, Callable[[Harness], None]] = {
     "formants": tracking.formants,
     "pitch": tracking.pitch,
     "microphones": tracking.microphones,
+    "copy": copying.copy,
 }
 
 

@@ -80,7 +80,12 @@ fn copy_file(job: &Job, args: &Args, patch: &Patch) -> Result<()> {
         let progress = |done: f64| job.progress(0.1 + 0.8 * done);
         let grid = copy::to_grid_with(&samples, rate_hz.into(), method, patch, progress)?;
         if !args.live {
-            wav.write(&copy::render(&grid, rate_hz)?)?;
+            let sound = copy::render(&grid, rate_hz)?;
+            // A copy can peak higher than its original, and here no limiter holds it down.
+            if sound.iter().any(|sample| sample.abs() > 1.0) {
+                wav = WavWriter::new(job.create()?, rate_hz, 1, Encoding::Float32)?;
+            }
+            wav.write(&sound)?;
         }
         if let Some(mut file) = grid_file {
             file.write_all(&klattgrid::write(&grid, Form::LongText))?;

@@ -46,3 +46,10 @@ fn settings_act_or_are_refused() {
     folder.fail("copy vowel.csv -o no.wav --grid", &["vowel.csv"]);
     assert!(!folder.names("").iter().any(|name| name.starts_with("no.")));
 }
+
+#[test]
+fn an_offline_copy_is_never_clipped() {
+    let folder = folder_with_voice();
+    folder.run("copy voice.wav -o loud.wav --set input_gain=20");
+    assert!(peak(&folder.wav("loud.wav").1) > 1.2);
+}
