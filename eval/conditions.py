@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 import soundfile
 from scipy import signal
-
 from score import Array
 
 Condition = Callable[[Array, int], tuple[Array, int]]

@@ -12,7 +12,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import soundfile
-
 from score import Scores
 
 HERE = Path(__file__).parent

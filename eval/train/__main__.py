@@ -70,6 +70,8 @@ def formant_clips(rng: Generator, server: Server, corpus: Path, amount: int) -> 
                 yield recorded(clip, rng, copy % 2)
     for _ in range(1000 * amount):
         yield recorded(babble(rng, server), rng, rng.choice([0, 1, 1, 1, 1]))
+    for _ in range(250 * amount):
+        yield recorded(babble(rng, server, "high"), rng, rng.choice([0, 0.5, 1]))
 
 
 def train_pitch(network: Network, server: Server, clips: Iterator[Clip]) -> None:

@@ -28,6 +28,7 @@ class Phone:
     aspiration_db: float = OFF_DB
     frication: float = 0.0  # RMS, relative to the whole voice's
     tilt_db: float = 0.0
+    nasality: float = 0.0
 
 
 def vowel_hz(rng: Generator) -> Array:
@@ -53,6 +54,7 @@ def consonant(rng: Generator) -> Phone:
     if kind == "glide":
         phone.voicing_db, phone.damping = FULL_DB - rng.uniform(0, 8), rng.uniform(1, 1.6)
     elif kind == "nasal":
+        phone.nasality = 1
         phone.voicing_db, phone.damping = FULL_DB - rng.uniform(0, 8), rng.uniform(1.5, 3)
     elif kind == "bar":
         phone.voicing_db, phone.damping, phone.tilt_db = FULL_DB - rng.uniform(6, 16), 3, 20
@@ -75,6 +77,7 @@ def phones(rng: Generator, style: str) -> list[Phone]:
     while sum(phone.hold_s + 0.05 for phone in result) < duration_s or len(result) < 2:
         level_db = FULL_DB + rng.uniform(-8, 2)
         result.append(Phone("vowel", rng.uniform(*holds_s), vowel_hz(rng), level_db))
+        result[-1].nasality = rng.uniform(0.4, 1.8) * (rng.random() < 0.15)
         if style == "textbook" and rng.random() < 0.2:
             result[-1].frication = log_uniform(rng, 0.2, 4)
         if rng.random() < {"speech": 0.8, "song": 0.4, "textbook": 0.15}[style]:
@@ -148,7 +151,12 @@ def colour(rng: Generator, scale: float, pitch_hz: float, times_s: Array, nasal:
 
 
 def babble(rng: Generator, server: Server, style: str = "") -> Clip:
-    """The style is speech, song, textbook (a bare cascade), or buzz (its voiced fricatives)."""
+    """The style is speech, song, textbook (a bare cascade), buzz (its voiced fricatives),
+    or high (song or textbook, on high notes).
+    """
+    is_high = style == "high"
+    if is_high:
+        style = str(rng.choice(["song", "textbook"]))
     style = style or str(rng.choice(["speech", "song", "textbook"], p=[0.6, 0.18, 0.22]))
     is_buzz = style == "buzz"
     style = "textbook" if is_buzz else style
@@ -173,11 +181,14 @@ def babble(rng: Generator, server: Server, style: str = "") -> Clip:
         return np.interp(times_s, knots_s, np.repeat(values, 2))
 
     pitch_hz = melody(rng, "speech" if is_buzz else style, scale, times_s)
+    if is_high:
+        pitch_hz = (pitch_hz * rng.uniform(330, 780) / pitch_hz.mean()).clip(max=1280)
     formants_hz = np.column_stack(
         [contour([phone.formants_hz[k] for phone in sequence]) for k in range(FORMANTS)]
     ) * (scale * np.exp(rng.normal(0, [0.05, 0.03, 0.02, 0.02, 0.02])))
     if natural:
         formants_hz *= 1 + 0.01 * np.column_stack([wander(rng, times_s, 0.06) for _ in range(5)])
+    if natural or (is_high and rng.random() < 0.6):
         # Singers raise F1 to stay above the pitch.
         formants_hz[:, 0] = np.maximum(formants_hz[:, 0], pitch_hz * rng.uniform(0.9, 1.1))
     for k in range(1, FORMANTS):
@@ -186,6 +197,7 @@ def babble(rng: Generator, server: Server, style: str = "") -> Clip:
     if natural:
         usual_hz *= np.exp(0.25 * np.column_stack([wander(rng, times_s, 0.2) for _ in range(5)]))
         usual_hz *= [1.1, 1.0, 1.2, 1.3, 1.4]
+        usual_hz[:, 0] *= 1 + 0.6 * contour([phone.nasality for phone in sequence])
     bandwidths_hz = usual_hz * contour([phone.damping for phone in sequence], quick=True)[:, None]
 
     amplitude = contour([10 ** (phone.voicing_db / 20) for phone in sequence], quick=True)
@@ -212,7 +224,7 @@ def babble(rng: Generator, server: Server, style: str = "") -> Clip:
             tiers[f"f{k + 6}"] = constant(hz * rng.uniform(0.98, 1.03))
             tiers[f"b{k + 6}"] = constant(hz * rng.uniform(0.04, 0.12))
     if natural:
-        nasal = contour([phone.kind == "nasal" for phone in sequence])
+        nasal = contour([phone.nasality for phone in sequence])
         tiers |= colour(rng, scale, pitch_hz.max(), times_s, nasal)
     sound = signal.resample_poly(server.render(tiers, duration_s, rate), RATE, rate)
     sound = np.resize(sound, len(clip.samples)) / rms(sound)

@@ -84,9 +84,9 @@ def coloured_noise(rng: Generator, length: int) -> Array:
 
 def hum(rng: Generator, length: int) -> Array:
     phase = 2 * np.pi * rng.choice([50, 60]) * np.arange(length, dtype=np.float32) / RATE
-    fall = rng.uniform(0.9, 3)
+    fall = rng.uniform(0.6, 2.5)
     sound = np.sum(
-        [rng.uniform(0.3, 1) * np.sin(k * phase + k * k) / k**fall for k in range(1, 6)], axis=0
+        [rng.uniform(0.5, 1) * np.sin(k * phase + k * k) / k**fall for k in range(1, 6)], axis=0
     )
     return sound / rms(sound)
 
@@ -113,12 +113,12 @@ def recorded(clip: Clip, rng: Generator, harshness: float = 1) -> Clip:
         room *= 10 ** (-rng.uniform(6, 22) / 20) / np.linalg.norm(room)
         sound = sound + signal.fftconvolve(sound, room)[: len(sound)]
     sound = sound / rms(sound)
-    if chance(0.05):
-        limit = np.abs(sound).max() * rng.uniform(0.2, 0.7)
+    if chance(0.1):
+        limit = np.abs(sound).max() * rng.uniform(0.3, 0.8)
         sound = sound.clip(-limit, limit)
     if chance(0.7):
         sound = sound + coloured_noise(rng, len(sound)) * 10 ** (-rng.uniform(12, 55) / 20)
-    if chance(0.15):
+    if chance(0.2):
         sound = sound + hum(rng, len(sound)) * 10 ** (-rng.uniform(12, 40) / 20)
     if chance(0.12):
         sound, rate = signal.resample_poly(sound, 1, 2), RATE // 2

@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 import parselmouth
 import pyworld
-
 from score import numbers, read_audio, read_table
 from speakers import held_out
 

@@ -5,6 +5,7 @@ mod convert;
 mod copy;
 mod play;
 mod render;
+mod track;
 
 use std::fs;
 use std::path::PathBuf;

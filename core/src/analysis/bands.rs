@@ -72,6 +72,8 @@ pub(super) struct Bands {
     treble_powers: [f32; WINDOW_HOPS],
     /// Sum of squares in each hop, before cleaning.
     input_energies: [f32; 4],
+    /// The same for what the notches took out.
+    hum_energies: [f32; 4],
 }
 
 impl Bands {
@@ -92,6 +94,7 @@ impl Bands {
             split: [[0.0; HISTORY]; 3],
             treble_powers: [0.0; WINDOW_HOPS],
             input_energies: [0.0; 4],
+            hum_energies: [0.0; 4],
         }
     }
 
@@ -102,8 +105,11 @@ impl Bands {
         let [low, middle, high] = self.split.each_mut().map(|band| make_room(band, HOP));
         let [dc, hum_50, hum_60, below_900, below_2k, above_2k, below_4k, above_4k] =
             &mut self.filters;
+        let mut hum_energy = 0.0;
         for (i, &sample) in samples.iter().enumerate() {
-            let clean = hum_60.process(hum_50.process(dc.process(f64::from(sample))));
+            let centred = dc.process(f64::from(sample));
+            let clean = hum_60.process(hum_50.process(centred));
+            hum_energy += (centred - clean).powi(2);
             let upper = above_2k.process(clean);
             full[i] = clean as f32;
             bass[i] = below_900.process(clean) as f32;
@@ -112,6 +118,7 @@ impl Bands {
             high[i] = above_4k.process(upper) as f32;
         }
         self.filters.iter_mut().for_each(Biquad::flush);
+        make_room(&mut self.hum_energies, 1)[0] = hum_energy as f32;
 
         // After a bang the narrow notches would ring on, over a quiet voice.
         let energy = |samples: &[f32]| samples.iter().map(|sample| sample * sample).sum::<f32>();
@@ -119,6 +126,11 @@ impl Bands {
         if energy(full) > 2.0 * self.input_energies.iter().sum::<f32>() {
             self.filters[..3].iter_mut().for_each(|filter| filter.state = [0.0; 2]);
         }
+    }
+
+    /// Mean square near 50 and 60 Hz in the last 16 ms.
+    pub fn hum_power(&self) -> f32 {
+        self.hum_energies.iter().sum::<f32>() / (self.hum_energies.len() * HOP) as f32
     }
 
     /// Mean square above 8 kHz around the instant described.

@@ -9,7 +9,7 @@ use super::papers::{cepstrum, curves};
 use super::pitch::path::{Choices, Costs, Path};
 use super::tracker::Tracker;
 
-const COSTS: Costs = Costs { switch: 2.0, jump: 10.0 };
+const COSTS: Costs = Costs { switch: 1.0, jump: 6.0 };
 
 /// What the live stream knew about a frame before it had to decide.
 #[derive(Clone, Copy)]

@@ -21,6 +21,8 @@ pub(in crate::analysis) struct Fine {
     /// Power over the last 12 ms, and its logarithm.
     recent: [f32; BINS],
     log_recent: [f32; BINS],
+    /// The sum of `recent`.
+    recent_total: f32,
     /// The envelope of low order over the last 12 ms.
     recent_envelope: [f32; BINS],
     pub features: [[f32; FEATURES]; FORMANTS],
@@ -31,14 +33,18 @@ impl Fine {
         Self {
             recent: [0.0; BINS],
             log_recent: [0.0; BINS],
+            recent_total: POWER_FLOOR,
             recent_envelope: [0.0; BINS],
             features: [[0.0; FEATURES]; FORMANTS],
         }
     }
 
     pub fn update(&mut self, spectrum: &Spectrum, voice: Voice, rough: &[Estimate; FORMANTS]) {
+        // A quiet sound shows at once after a very loud one.
+        let kept = (300.0 * spectrum.mean_square / self.recent_total).min(0.7);
+        self.recent_total = kept * self.recent_total + 0.3 * spectrum.mean_square + POWER_FLOOR;
         for bin in 0..BINS {
-            self.recent[bin] = 0.7 * self.recent[bin] + 0.3 * (spectrum.power[bin] + POWER_FLOOR);
+            self.recent[bin] = kept * self.recent[bin] + 0.3 * (spectrum.power[bin] + POWER_FLOOR);
             self.log_recent[bin] = ln(self.recent[bin]);
             self.recent_envelope[bin] +=
                 0.35 * (spectrum.envelopes[0][bin] - self.recent_envelope[bin]);

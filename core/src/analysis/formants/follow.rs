@@ -5,13 +5,11 @@ use super::Estimate;
 use crate::analysis::frame::{FORMANTS, Formant, Frame};
 
 /// How far each formant is expected to move in a frame, as a part of its frequency.
-const DRIFTS: [f32; FORMANTS] = [0.04, 0.03, 0.016, 0.007, 0.005];
+const DRIFTS: [f32; FORMANTS] = [0.06, 0.03, 0.016, 0.007, 0.005];
 /// The smoother can afford to expect less, because it does not lag.
 const SMOOTHER_SHARE: f32 = 0.5;
 /// The most that a live log frequency moves in a frame.
 const MAX_STEP: f32 = 0.15;
-/// Estimates with less confidence than this are ignored, so that a track holds through a gap.
-const MIN_CONFIDENCE: f32 = 0.1;
 
 #[derive(Clone, Copy)]
 pub(super) struct Follower {
@@ -40,11 +38,10 @@ impl Follower {
 
     fn step(&mut self, estimate: &Estimate, max_step: f32) {
         self.variance += self.drift;
-        let trust = (estimate.confidence / MIN_CONFIDENCE - 1.0).clamp(0.0, 1.0);
-        if trust == 0.0 {
+        if estimate.trust == 0.0 {
             return;
         }
-        let gain = trust * self.variance / (self.variance + estimate.spread.powi(2));
+        let gain = estimate.trust * self.variance / (self.variance + estimate.spread.powi(2));
         let wanted = gain * (estimate.frequency_hz.ln() - self.log_frequency);
         self.log_frequency += wanted.clamp(-max_step, max_step);
         self.log_bandwidth += 0.6 * gain * (estimate.bandwidth_hz.ln() - self.log_bandwidth);

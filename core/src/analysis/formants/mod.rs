@@ -21,6 +21,9 @@ const MAX_FREQUENCY_HZ: f32 = 7500.0;
 pub(super) const MIDDLE_PITCH_HZ: f32 = 180.0;
 /// The spread at which confidence is one half. The higher formants vary less to begin with.
 const HALF_CONFIDENT_SPREADS: [f32; FORMANTS] = [0.07, 0.06, 0.05, 0.045, 0.045];
+/// An estimate with less confidence than this is ignored, unless the pitch is high.
+const MIN_CONFIDENCE: f32 = 0.1;
+const HIGH_PITCH_HZ: f32 = 350.0;
 
 /// What is known of the source when the formants are sought.
 #[derive(Clone, Copy)]
@@ -48,6 +51,8 @@ pub(super) struct Estimate {
     pub spread: f32,
     pub bandwidth_hz: f32,
     pub confidence: f32,
+    /// How far the track should heed this, 0 to 1. At 0 it holds.
+    pub trust: f32,
 }
 
 pub(super) struct Formants {
@@ -108,11 +113,19 @@ impl Formants {
                 spread,
                 bandwidth_hz: 120.0 * outputs[2].clamp(-1.5, 2.0).exp(),
                 confidence: audible / (1.0 + (spread / HALF_CONFIDENT_SPREADS[index]).powi(4)),
+                trust: 0.0,
             };
         }
         // Without voicing, only a clear F2 shows that the tract is sounding, as in a whisper.
         let sounding = voice.voicing.max(self.estimates[1].confidence);
-        self.estimates.iter_mut().for_each(|estimate| estimate.confidence *= sounding);
+        // A high note's formants are always vague, but it is not a gap.
+        let is_high = voice.pitch_hz() > HIGH_PITCH_HZ;
+        let least = f32::from(is_high) * (1.0 + 3.0 * voice.relative_level).clamp(0.0, 1.0);
+        for estimate in &mut self.estimates {
+            estimate.confidence *= sounding;
+            estimate.trust =
+                (estimate.confidence / MIN_CONFIDENCE - 1.0).clamp(0.0, 1.0).max(least);
+        }
         let mut formants =
             std::array::from_fn(|index| self.followers[index].update(&self.estimates[index]));
         keep_in_order(&mut formants);

@@ -13,7 +13,7 @@ pub(in crate::analysis) const CANDIDATES: usize = 6;
 /// Numbers that describe a candidate: its own, then those of the whole frame.
 pub(in crate::analysis) const FEATURES: usize = OWN_FEATURES + SHARED_FEATURES;
 const OWN_FEATURES: usize = 28;
-const SHARED_FEATURES: usize = 23;
+const SHARED_FEATURES: usize = 24;
 /// The period of 1,330 Hz.
 const MIN_LAG: usize = 12;
 /// The loudest recent level falls by this much, in nepers of power, each frame: 13 dB a second.
@@ -97,7 +97,7 @@ impl Candidates {
         }
         self.find_peaks();
         self.follow_levels(bands);
-        let shared = self.describe_frame(spectrum);
+        let shared = self.describe_frame(bands, spectrum);
         let strongest = spectrum.log_power[..48].iter().copied().fold(f32::MIN, f32::max);
         for index in 0..self.peaks.len() {
             let own = self.describe_peak(self.peaks[index], spectrum, strongest);
@@ -175,7 +175,7 @@ impl Candidates {
         }
     }
 
-    fn describe_frame(&self, spectrum: &Spectrum) -> [f32; SHARED_FEATURES] {
+    fn describe_frame(&self, bands: &Bands, spectrum: &Spectrum) -> [f32; SHARED_FEATURES] {
         let total = ln(spectrum.power.iter().sum::<f32>() + POWER_FLOOR);
         let share = |low: usize, high: usize| {
             let power = spectrum.power[low..high].iter().sum::<f32>();
@@ -206,6 +206,8 @@ impl Candidates {
             self.strengths[0],
             (0.05 * self.usual.1).min(1.0),
             self.steadiness,
+            // Hum is mostly its fundamental, and a voice as low is not.
+            (0.4 * (ln(bands.hum_power() + POWER_FLOOR) - total)).clamp(-1.5, 1.0),
             self.relative_level(self.recent_level),
             (self.usual.1 / 200.0).min(1.0),
         ]
