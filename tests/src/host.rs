@@ -260,6 +260,8 @@ impl Host {
         gui.create(&handle, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })?;
         // SAFETY: an X11 window is a number, and the server answers a stale one with an error.
         unsafe { gui.set_parent(&handle, Window::from_x11_handle(x11_window.into()))? };
+        // Real hosts take a while here, and the editor must not stay blank for that.
+        std::thread::sleep(std::time::Duration::from_millis(50));
         gui.show(&handle)?;
         let size = gui.get_size(&handle).context("the editor has no size")?;
         Ok([size.width, size.height])

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use egui::{Align2, Button, Popup, Rect, ScrollArea, Ui, vec2};
+use egui::{Align2, Button, Popup, Rect, Role, ScrollArea, Sense, Ui, WidgetInfo, vec2};
 
 use super::model::Model;
 use super::model::files::Request;
@@ -13,6 +13,8 @@ use super::views::{Tab, clip_menu};
 use super::widgets::layout::{Cut, row};
 use super::widgets::{action, menu, segments};
 
+const PRESET_COLUMNS: usize = 5;
+
 pub fn show(ui: &mut Ui, mut area: Rect, model: &mut Model, tab: &mut Tab, prompts: &mut Prompts) {
     let (name_area, font) = (area.cut_left(128.0), theme::strong_font(18.0));
     let start = name_area.left_center() + vec2(6.0, 0.0);
@@ -20,18 +22,15 @@ pub fn show(ui: &mut Ui, mut area: Rect, model: &mut Model, tab: &mut Tab, promp
     if model.link.is_effect {
         ui.painter().text(name.right_center(), Align2::LEFT_CENTER, " FX", font, ACCENT);
     }
+    // A zoom too large for the screen puts the menu at the right out of reach.
+    let logo = ui.interact(name, ui.scope_id().with("logo"), Sense::CLICK);
+    logo.widget_info(|| WidgetInfo::labeled(Role::Button, true, "Zoom"));
+    Popup::menu(&logo).show(zoom_menu);
+    logo.on_hover_text(concat!("Klattice ", env!("CARGO_PKG_VERSION"), ". Click to zoom."));
     segments(ui, area.cut_left(360.0), tab, &Tab::ALL);
     row(ui, area.cut_right(138.0), "menus", |ui| {
         menu(ui, "File", 62.0, |ui| file_menu(ui, model));
-        let zoom = ui.ctx().zoom_factor();
-        let percent = |zoom: f32| format!("{:.0} %", zoom * 100.0);
-        menu(ui, &percent(zoom), 70.0, |ui| {
-            for option in ZOOMS {
-                if ui.selectable_label(option == zoom, percent(option)).clicked() {
-                    ui.ctx().set_zoom_factor(option);
-                }
-            }
-        });
+        menu(ui, &percent(ui.ctx().zoom_factor()), 70.0, zoom_menu);
     });
     row(ui, area.cut_right(330.0), "presets", |ui| {
         if action(ui, "‹", "The preset before.") {
@@ -45,6 +44,18 @@ pub fn show(ui: &mut Ui, mut area: Rect, model: &mut Model, tab: &mut Tab, promp
             prompts.ask_preset_name(model.preset_name());
         }
     });
+}
+
+fn percent(zoom: f32) -> String {
+    format!("{:.0} %", zoom * 100.0)
+}
+
+fn zoom_menu(ui: &mut Ui) {
+    for zoom in ZOOMS {
+        if ui.selectable_label(zoom == ui.ctx().zoom_factor(), percent(zoom)).clicked() {
+            ui.ctx().set_zoom_factor(zoom);
+        }
+    }
 }
 
 fn preset_browser(ui: &mut Ui, model: &mut Model) {
@@ -67,10 +78,11 @@ fn preset_browser(ui: &mut Ui, model: &mut Model) {
                 categories.push(&preset.category);
             }
         }
-        ui.set_width(150.0 * categories.len().clamp(1, 4) as f32);
+        ui.set_width(124.0 * categories.len().clamp(1, PRESET_COLUMNS) as f32);
         ScrollArea::vertical().max_height(560.0).min_scrolled_height(560.0).show(ui, |ui| {
-            for shelf in categories.chunks(4) {
-                ui.columns(categories.len().min(4), |columns| {
+            for shelf in categories.chunks(PRESET_COLUMNS) {
+                ui.add_space(6.0);
+                ui.columns(categories.len().min(PRESET_COLUMNS), |columns| {
                     for (ui, &category) in columns.iter_mut().zip(shelf) {
                         ui.spacing_mut().item_spacing.y = 0.0;
                         ui.label(
@@ -78,6 +90,7 @@ fn preset_browser(ui: &mut Ui, model: &mut Model) {
                                 .font(theme::strong_font(12.0))
                                 .color(ACCENT),
                         );
+                        ui.add_space(3.0);
                         for preset in list.iter().filter(|preset| preset.category == category) {
                             let mut item =
                                 ui.selectable_label(Some(preset) == current, &preset.name);

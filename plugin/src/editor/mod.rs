@@ -1,9 +1,9 @@
 //! The editor. `views` draw the `model` with `widgets`, and `window` puts them on the screen.
 
 mod footer;
+mod handle;
 mod header;
-#[cfg(target_os = "linux")]
-mod host_keys;
+
 mod model;
 mod prompts;
 #[cfg(test)]
@@ -12,6 +12,8 @@ mod theme;
 mod views;
 mod widgets;
 mod window;
+#[cfg(target_os = "linux")]
+mod x11;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -37,7 +39,6 @@ struct Editor {
     views: Views,
     footer: footer::Footer,
     prompts: prompts::Prompts,
-    openings: u64,
 }
 
 impl Editor {
@@ -47,21 +48,14 @@ impl Editor {
             views: Views::default(),
             footer: Default::default(),
             prompts: Default::default(),
-            openings: 0,
         }
     }
 
-    /// Returns the number of this opening.
-    fn open(&mut self, host: Host) -> u64 {
-        if self.model.feed.is_open.load(Relaxed) {
-            self.close();
-        }
+    fn open(&mut self, host: Host) {
         self.model.knobs.connect(Some(host));
         self.model.list_presets(true);
         while self.model.feed.snapshots.pop().is_some() {}
         self.model.feed.is_open.store(true, Relaxed);
-        self.openings += 1;
-        self.openings
     }
 
     /// Lets go of everything that the mouse held, and of all that belongs to the window.

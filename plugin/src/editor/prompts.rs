@@ -94,7 +94,7 @@ impl Prompts {
         let stroke = Stroke::new(1.0, if has_failed { ALERT } else { LINE });
         Area::new(Id::unique("notice"))
             .pivot(Align2::CENTER_BOTTOM)
-            .fixed_pos(area.center_bottom() - vec2(0.0, 12.0))
+            .fixed_pos(area.center_bottom() - vec2(0.0, 156.0))
             .interactable(has_failed)
             .show(ui.ctx(), |ui| {
                 Frame::popup(ui.style()).stroke(stroke).inner_margin(10).show(ui, |ui| {

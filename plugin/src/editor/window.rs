@@ -9,10 +9,10 @@ use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{self, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{
-    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, KeyCapture, NiceEguiApp,
-    create_egui_editor,
+    EguiEditorState, EguiNiceSettings, Frame, KeyCapture, NiceEguiApp, create_egui_editor,
 };
 
+use super::handle::{self, Handle, Lifeline};
 use super::model::settings::{Geometry, MIN_SIZE};
 use super::{Editor, theme};
 use crate::feed::Feed;
@@ -46,7 +46,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl editor::Editor for Window {
-    type Handle = EguiEditorHandle;
+    type Handle = Handle;
 
     fn spawn(
         &self,
@@ -57,14 +57,15 @@ impl editor::Editor for Window {
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
         let Geometry { size, zoom } = self.geometry();
+        let (lifeline, end) = Lifeline::new();
         let open = OpenWindow {
             link: Arc::clone(&self.link),
             editor: Arc::clone(&self.editor),
             system_scale: Arc::clone(&self.system_scale),
             zoom,
-            opening: None,
+            lifeline: Some(lifeline),
             #[cfg(target_os = "linux")]
-            host_keys: Default::default(),
+            x11: None,
         };
         let window = create_egui_editor(
             EguiEditorState::from_size(LogicalSize::new(size.x, size.y), zoom),
@@ -73,7 +74,9 @@ impl editor::Editor for Window {
             open,
         );
         let window = window.ok_or("the editor cannot be made")?;
-        window.spawn(parent, wait_for_parent, fallback_scale_factor, context, host)
+        let spawned =
+            window.spawn(parent, wait_for_parent, fallback_scale_factor, context, host)?;
+        Ok(handle::wrap(spawned, end))
     }
 
     fn size(&self) -> NativeSize<u32> {
@@ -93,9 +96,9 @@ struct OpenWindow {
     editor: Arc<Mutex<Editor>>,
     system_scale: Arc<Mutex<f64>>,
     zoom: f32,
-    opening: Option<u64>,
+    lifeline: Option<Lifeline>,
     #[cfg(target_os = "linux")]
-    host_keys: super::host_keys::HostKeys,
+    x11: Option<super::x11::X11Window>,
 }
 
 impl NiceEguiApp for OpenWindow {
@@ -105,11 +108,20 @@ impl NiceEguiApp for OpenWindow {
         host: GuiContext,
         frame: &mut Frame,
     ) -> Result<(), HandlerError> {
+        if let Some(lifeline) = self.lifeline.take() {
+            lifeline.tie_to_this_thread();
+        }
+        #[cfg(target_os = "linux")]
+        if let Ok(x11) = super::x11::X11Window::new(frame.baseview_window()) {
+            // Without it the window still works, unless the host is slow.
+            let _ = x11.start_frame_clock();
+            self.x11 = Some(x11);
+        }
         theme::install(&context);
         frame.set_clear_color(theme::BACKGROUND.into());
         *lock(&self.system_scale) = frame.baseview_window().size().scale_factor;
         let (link, mut is_relayed) = (Arc::clone(&self.link), false);
-        self.opening = Some(lock(&self.editor).open(Box::new(move |event| {
+        lock(&self.editor).open(Box::new(move |event| {
             let (LaneEvent::Begin(param) | LaneEvent::Value(param, _) | LaneEvent::End(param)) =
                 event;
             // The relay ends the gestures itself when it stops, just before the window closes.
@@ -117,13 +129,15 @@ impl NiceEguiApp for OpenWindow {
             if !is_relayed {
                 link.params.visit(param, Tell(host.param_setter(), event));
             }
-        })));
+        }));
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
         #[cfg(target_os = "linux")]
-        self.host_keys.pass_on(ui.ctx(), frame.baseview_window());
+        if let Some(x11) = &self.x11 {
+            x11.pass_on_keys(ui.ctx());
+        }
         lock(&self.editor).show(ui);
         frame.set_key_capture(match ui.ctx().text_edit_focused() {
             true => KeyCapture::CaptureAll,
@@ -146,11 +160,7 @@ impl NiceEguiApp for OpenWindow {
 
 impl Drop for OpenWindow {
     fn drop(&mut self) {
-        // Under X11 a window's thread can outlast the opening of the next window.
-        let mut editor = lock(&self.editor);
-        if self.opening == Some(editor.openings) {
-            editor.close();
-        }
+        lock(&self.editor).close();
     }
 }
 

@@ -45,6 +45,10 @@ impl Desktop {
         window
     }
 
+    pub fn is_empty(&self, window: u32) -> bool {
+        self.connection.query_tree(window).unwrap().reply().unwrap().children.is_empty()
+    }
+
     pub fn destroy(&self, window: u32) {
         self.connection.destroy_window(window).unwrap().check().unwrap();
     }

@@ -41,6 +41,12 @@ fn a_drag_changes_the_sound() {
         });
         assert_eq!(steps.collect::<String>(), "(vv)");
     }
+
+    // A drag that ends outside the window ends too.
+    ["mousedown 1", "mousemove 1400 900", "mouseup 1"].iter().for_each(|step| stage.xdotool(step));
+    stage.wait(0.6);
+    assert!(rig::peak(&stage.wait(0.1)) < 1e-4);
+    assert!(matches!(stage.host.written.last(), Some((_, Message::End(_)))));
 }
 
 #[test]
@@ -56,6 +62,7 @@ fn two_editors_open_and_close_fifty_times() {
         windows.iter().for_each(|&window| desktop.wait_until_drawn(window));
         for index in [round % 2, 1 - round % 2] {
             hosts[index].close_editor();
+            assert!(desktop.is_empty(windows[index]), "the editor outlived its closing");
             desktop.destroy(windows[index]);
         }
     }
@@ -67,8 +74,8 @@ fn space_reaches_the_host_unless_a_value_is_being_typed() {
     let desktop = Desktop::new();
     let mut stage = Stage::open(&desktop, Kind::Instrument);
     stage.click([180, 24]);
-    stage.xdotool("key space");
-    assert_eq!(desktop.count_key_presses(), 1);
+    stage.xdotool("key space ctrl+s");
+    assert_eq!(desktop.count_key_presses(), 2);
     stage.click([55, 143]);
     stage.xdotool("key 4 0 0 space h z Return");
     assert_eq!(desktop.count_key_presses(), 0);
@@ -83,7 +90,7 @@ fn size_and_zoom_come_back_with_the_project() {
     stage.mouse_to([1093, 693]);
     ["mousedown 1", "mousemove 1043 673", "mouseup 1"].iter().for_each(|step| stage.xdotool(step));
     stage.click([1005, 24]);
-    stage.click([1000, 127]);
+    stage.click([1000, 103]);
     stage.wait(0.5);
     let project = stage.host.save().unwrap();
     drop(stage);

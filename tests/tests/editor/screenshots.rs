@@ -28,16 +28,17 @@ fn photograph(name: &str) {
 fn screenshots() {
     let desktop = Desktop::new();
     let mut stage = Stage::open(&desktop, Kind::Instrument);
-    stage.click([864, 24]);
-    stage.click([864, 24]);
-    stage.mouse_to([560, 450]);
+    // The sixth preset is a choir.
+    stage.mouse_to([864, 24]);
+    stage.xdotool("click --repeat 6 --delay 400 1");
+    stage.mouse_to([570, 448]);
     let step = |n: u8| {
         let share = f32::from(n) / 30.0;
         let bend = (std::f32::consts::PI * share).sin();
         format!(
             "mousemove {:.0} {:.0} sleep 0.02 ",
-            560.0 - 160.0 * share - 30.0 * bend,
-            450.0 - 215.0 * share + 45.0 * bend
+            570.0 - 165.0 * share + 20.0 * bend,
+            448.0 - 215.0 * share - 40.0 * bend
         )
     };
     stage.xdotool(&format!("mousedown 1 {} mouseup 1", (1..=30).map(step).collect::<String>()));

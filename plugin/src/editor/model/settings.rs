@@ -5,10 +5,10 @@ use egui::{Vec2, vec2};
 use crate::project::Project;
 
 /// The smallest window that the layout fits, in points.
-pub const MIN_SIZE: Vec2 = vec2(1000.0, 660.0);
+pub const MIN_SIZE: Vec2 = vec2(1030.0, 660.0);
 const DEFAULT_SIZE: Vec2 = vec2(1100.0, 700.0);
 const MAX_SIZE: Vec2 = vec2(8192.0, 8192.0);
-pub const ZOOMS: [f32; 5] = [0.75, 1.0, 1.25, 1.5, 2.0];
+pub const ZOOMS: [f32; 5] = [1.0, 1.25, 1.5, 1.75, 2.0];
 
 const GEOMETRY: &str = "editor_size";
 pub const TRAJECTORY: &str = "editor_trajectory";

@@ -61,6 +61,17 @@ fn a_stroke_is_snapped_smoothed_and_erased() {
 }
 
 #[test]
+fn an_edit_that_cannot_be_played_is_undone_with_its_reason() {
+    let (mut rig, _) = with_clip();
+    let before = rig.model().clip.current().unwrap().grid.clone();
+    rig.model().edit_tier(TierId::Power1, Tier::constant(9.0));
+    rig.finish_jobs();
+    assert!(rig.ui.query_by_label_contains("The edit was undone").is_some());
+    assert_eq!(rig.model().clip.current().unwrap().grid, before);
+    assert_eq!(rig.link.params.project.contents().clip.as_ref().unwrap().grid, before);
+}
+
+#[test]
 fn an_audition_plays_the_clip_once_and_leaves_the_parameters_alone() {
     let (mut rig, _) = with_clip();
     rig.click(Role::Button, "▶  Play");

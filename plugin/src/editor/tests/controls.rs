@@ -1,21 +1,26 @@
 use super::*;
 
 #[test]
-fn every_parameter_has_a_control() {
+fn every_parameter_has_a_control_in_the_smallest_window() {
     let (mut rig, mut missing) = (Rig::new(), Vec::from(Param::ALL));
     let parts = ["Phonation", "Coupling", "Nasal tract", "Oral tract", "Frication"];
     for page in ["Vowel", "Play", "Copy", "Take", "Grid"].into_iter().chain(parts) {
         let title = rig.place(Role::Tab, page).min + vec2(24.0, 16.0);
         rig.click_at(title, PointerButton::Primary);
         rig.finish_jobs();
-        let window = Rect::from_min_size(Pos2::ZERO, MIN_SIZE + vec2(16.0, 16.0));
-        missing.retain(|param| {
-            let is_shown = |role| {
-                let control = rig.ui.query_by_role_and_label(role, param.spec().name);
-                control.is_some_and(|control| window.contains_rect(control.rect()))
-            };
-            ![Role::Slider, Role::Switch, Role::ComboBox].into_iter().any(is_shown)
-        });
+        let mut taken = vec![rig.place(Role::Canvas, "Keyboard")];
+        for param in Param::all() {
+            let find = |role| rig.ui.query_by_role_and_label(role, param.spec().name);
+            if let Some(control) =
+                [Role::Slider, Role::Switch, Role::ComboBox].into_iter().find_map(find)
+            {
+                let place = control.rect().shrink(1.0);
+                assert!(rig.ui.ctx.content_rect().contains_rect(place), "{param:?}");
+                assert!(taken.iter().all(|other| !other.intersects(place)), "{param:?}");
+                taken.push(place);
+                missing.retain(|&other| other != param);
+            }
+        }
     }
     assert_eq!(missing, []);
     assert_eq!(rig.gestures(), []);

@@ -140,8 +140,10 @@ impl ResponsePlot {
         let edits_hiss = banks == [Bank::Frication];
         let curve = |filter: &Filter| -> Vec<Pos2> {
             // A narrow peak would fall between even steps.
-            let peaks =
-                filter.formants.iter().map(|it| x.place(patch[it.frequency] * it.scale(&patch)));
+            let peaks = filter
+                .formants
+                .iter()
+                .map(|it| x.place(filter.patch[it.frequency] * it.scale(&patch)));
             let mut places: Vec<f32> = across(area.x_range(), 3.0).chain(peaks).collect();
             places.sort_by(f32::total_cmp);
             places.dedup_by(|next, kept| *next - *kept < 0.2);
@@ -149,6 +151,10 @@ impl ResponsePlot {
         };
         let mut legend = vec![("Output spectrum", SIGNAL), ("— Vocal tract", ACCENT)];
         painter.line(curve(&tract), Stroke::new(if edits_hiss { 1.0 } else { 2.0 }, ACCENT));
+        if let Some(sung) = as_sung(model, &patch) {
+            painter.line(curve(&Filter::new(&sung, false)), Stroke::new(1.0, TEXT));
+            legend.push(("— As sung, after morph and tuning", TEXT));
+        }
         if edits_hiss || patch.is_on(Param::FricationOn) && patch[Param::FricationAmplitude] > 0.0 {
             painter.extend(Shape::dashed_line(&curve(&hiss), (1.5, TEXT), 5.0, 3.0));
             legend.push(("- - Frication", TEXT));
@@ -203,6 +209,16 @@ impl ResponsePlot {
         fill_under(painter, &curve, area.bottom(), SIGNAL.gamma_multiply(0.28));
         painter.line(curve, Stroke::new(1.0, SIGNAL.gamma_multiply(0.55)));
     }
+}
+
+/// The patch with the formants of the first voice, if something moves them off the knobs.
+fn as_sung(model: &Model, patch: &Patch) -> Option<Patch> {
+    let voice = model.live.voices().find(|voice| voice.clip_time_s.is_none())?;
+    let movers = [Param::VowelMorph, Param::VowelLfoDepth, Param::OnsetDepth];
+    let is_tuned = patch[Param::FormantTuning] > 0.0 && voice.pitch_hz > 0.8 * patch[Param::F1];
+    let unscaled_hz = voice.formants_hz.map(|hz| hz * patch[Param::TractSize] / 100.0);
+    (is_tuned || movers.iter().any(|&mover| patch[mover] > 0.0))
+        .then(|| patch.clone().with([Param::F1, Param::F2, Param::F3].into_iter().zip(unscaled_hz)))
 }
 
 fn draw_grid(painter: &Painter, area: Rect, x: Axis, y: Axis) {

@@ -104,7 +104,7 @@ impl VowelView {
         }
     }
 
-    fn transport(&mut self, ui: &mut Ui, model: &Model) {
+    fn transport(&mut self, ui: &mut Ui, model: &mut Model) {
         let exists = self.trajectory.duration_s() > 0.0;
         ui.horizontal(|ui| {
             let mut plays = action_if(ui, exists, "▶  Play", "Sings the trajectory at Pitch.");
@@ -112,7 +112,10 @@ impl VowelView {
                 self.trajectory.reverse();
                 plays = true;
             }
-            if plays {
+            if let Some([f1, f2]) = self.trajectory.vowels().next_back().filter(|_| plays) {
+                // As after a drag, the release is sung on the last vowel.
+                model.knobs.set(F1, f1);
+                model.knobs.set(F2, f2);
                 model.feed.play_path(self.trajectory.steps(PATH_STEP_S).map(|step| step.1));
             }
             if action_if(ui, exists, "Clear", "Stops the trajectory and forgets it.") {

@@ -43,7 +43,8 @@ pub(super) fn knob(ui: &mut Ui, cell: Rect, knobs: &mut Knobs, param: Param) {
     reading.widget_info(|| WidgetInfo::labeled(Role::Button, true, format!("Type {}", spec.name)));
     let wants_typing = reading.on_hover_cursor(CursorIcon::Text).clicked();
     show_value(ui, field, &response, wants_typing, knobs, param);
-    explain(response, param, HOW);
+    // The tooltip goes under the reading, not over it.
+    explain(response.with_new_rect(cell), param, HOW);
 }
 
 pub fn value_bar(ui: &mut Ui, area: Rect, knobs: &mut Knobs, param: Param) {
