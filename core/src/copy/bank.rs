@@ -56,6 +56,7 @@ impl Axis {
 
 /// One formant's complex response, and what its derivatives need.
 #[derive(Clone, Copy)]
+#[repr(C, align(64))]
 struct Branch {
     response: [Row; 2],
     /// One over the denominator.

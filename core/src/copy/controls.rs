@@ -18,6 +18,8 @@ const THAW_S: f32 = 0.008;
 const THAW_LASTS_S: f32 = 0.04;
 /// A freeze that begins in silence takes hold after this much unbroken voicing.
 const CATCH_S: f32 = 0.08;
+/// About how much louder speech gets when its pitch rises by an octave against its formants.
+const OCTAVE_DB: f32 = 1.3;
 const GLIDING: [Param; 3] = [CopyTranspose, CopyFormantShift, CopyWhisper];
 /// In cascade these cancel their formants, which only the parallel model needs.
 const CANCELLED: [(Param, Param); 6] = [
@@ -85,8 +87,7 @@ impl Controls {
         }
         if transpose != 0.0 {
             tiers.set(Pitch, tiers[Pitch] * (transpose / 12.0).exp2());
-            // More pulses a second carry more power.
-            raise(&mut tiers, VoicingAmplitude, -transpose / 4.0);
+            raise(&mut tiers, VoicingAmplitude, -OCTAVE_DB * transpose / 12.0);
         }
         if shift != 0.0 {
             shift_formants(&mut tiers, shift / 12.0);
@@ -134,7 +135,7 @@ fn shift_formants(tiers: &mut Patch, octaves: f32) {
             raise(tiers, params[AMPLITUDE], -2.0 * power_db);
         }
     }
-    raise(tiers, VoicingAmplitude, power_db);
+    raise(tiers, VoicingAmplitude, OCTAVE_DB * octaves);
     raise(tiers, BreathinessAmplitude, -power_db);
     raise(tiers, AspirationAmplitude, -power_db);
 }

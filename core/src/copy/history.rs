@@ -140,13 +140,22 @@ impl Excerpt<'_> {
     pub fn power(&self, reach_s: f32) -> f32 {
         let reach = (reach_s * self.rate_hz).max(1.0);
         let first = (self.centre - reach).ceil().max(0.0) as usize;
-        let (mut energy, mut total) = (0.0, 1e-9);
-        for (index, sample) in self.samples.iter().enumerate().skip(first).take(2 * reach as usize)
-        {
-            let weight = reach - (index as i32 as f32 - self.centre).abs();
-            energy += weight * sample * sample;
-            total += weight;
-        }
-        energy / total
+        let samples = self.samples.get(first..).unwrap_or_default();
+        let samples = &samples[..samples.len().min(2 * reach as usize)];
+        // Several sums side by side become vector code.
+        let mut offsets: [f32; 8] = std::array::from_fn(|lane| (first + lane) as f32 - self.centre);
+        let (mut energies, mut totals) = ([0.0; 8], [1e-9; 8]);
+        let mut add = |samples: &[f32]| {
+            for (lane, sample) in samples.iter().enumerate() {
+                let weight = reach - offsets[lane].abs();
+                energies[lane] += weight * sample * sample;
+                totals[lane] += weight;
+                offsets[lane] += 8.0;
+            }
+        };
+        let (whole, rest) = samples.as_chunks::<8>();
+        whole.iter().for_each(|samples| add(samples));
+        add(rest);
+        energies.iter().sum::<f32>() / totals.iter().sum::<f32>()
     }
 }

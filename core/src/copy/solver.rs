@@ -10,7 +10,7 @@ const WIDTH: usize = 3 * LANES;
 /// The cost of a step of one stride, which keeps steps short where the spectrum says little.
 const DAMPING: f32 = 0.0017;
 /// A fit ends once a step leaves this part of the cost.
-const SETTLED: f32 = 0.98;
+const SETTLED: f32 = 0.97;
 /// The part of a step that is tried after the whole made things worse.
 const RETREAT: f32 = 0.35;
 
@@ -59,6 +59,8 @@ pub(super) struct Target {
     pub weight: Row,
 }
 
+/// Its rows lie on cache lines, which doubles the speed of the widest loads.
+#[repr(C, align(64))]
 pub(super) struct Solver<const N: usize> {
     rows: [Row; N],
     /// The upper triangle of the normal equations, with their right side in column `N`.
@@ -176,22 +178,24 @@ impl<const N: usize> Solver<N> {
             let hold = if blocked { 1e6 } else { damping / (prior.stride * prior.stride) };
             row[index] = row[index] * 1.001 + prior.pull + prior.inertia + hold;
         }
+        let mut per_pivots = [0.0; N];
         for index in 0..N {
-            let (pivot, per_pivot) = (self.normal[index], self.normal[index][index].recip());
-            for below in index + 1..N {
-                let factor = f32x16::splat(simd, -pivot[below] * per_pivot);
-                let pairs =
-                    self.normal[below].chunks_exact_mut(LANES).zip(pivot.chunks_exact(LANES));
-                for (row, pivot) in pairs {
-                    let sum = f32x16::from_slice(simd, row);
-                    f32x16::from_slice(simd, pivot).mul_add(factor, sum).store_slice(row);
+            let mut sums = vectors(simd, &self.normal[index]);
+            for (above, per_pivot) in self.normal[..index].iter().zip(&per_pivots) {
+                let factor = f32x16::splat(simd, -above[index] * per_pivot);
+                for (sum, above) in sums.iter_mut().zip(vectors(simd, above)) {
+                    *sum = above.mul_add(factor, *sum);
                 }
             }
+            for (sum, row) in sums.iter().zip(self.normal[index].chunks_exact_mut(LANES)) {
+                sum.store_slice(row);
+            }
+            per_pivots[index] = self.normal[index][index].recip();
         }
-        let mut moves = [0.0; N];
+        // What is not solved yet is 0, so whole rows can be multiplied.
+        let mut moves = [0.0; WIDTH];
         for (index, row) in self.normal.iter().enumerate().rev() {
-            let known: f32 = (index + 1..N).map(|other| row[other] * moves[other]).sum();
-            moves[index] = (row[N] - known) / row[index];
+            moves[index] = (row[N] - dot(simd, row, &moves, WIDTH)) * per_pivots[index];
         }
         std::array::from_fn(|index| {
             let prior = &priors[index];
@@ -214,13 +218,22 @@ fn matching_gain(density: &Row, target: &Target) -> f32 {
 }
 
 #[inline(always)]
-fn dot<S: Simd>(simd: S, a: &Row, b: &Row, len: usize) -> f32 {
+fn dot<S: Simd, const ROOM: usize>(simd: S, a: &[f32; ROOM], b: &[f32; ROOM], len: usize) -> f32 {
     let mut sum = f32x16::splat(simd, 0.0);
-    for start in (0..POINTS).step_by(LANES) {
+    for start in (0..ROOM).step_by(LANES) {
         if start < len {
-            let load = |row: &Row| f32x16::from_slice(simd, &row[start..start + LANES]);
+            let load = |row: &[f32; ROOM]| f32x16::from_slice(simd, &row[start..start + LANES]);
             sum = load(a).mul_add(load(b), sum);
         }
     }
     sum.reduce_sum()
+}
+
+#[inline(always)]
+fn vectors<S: Simd>(simd: S, row: &[f32; WIDTH]) -> [f32x16<S>; 3] {
+    [
+        f32x16::from_slice(simd, &row[..LANES]),
+        f32x16::from_slice(simd, &row[LANES..2 * LANES]),
+        f32x16::from_slice(simd, &row[2 * LANES..]),
+    ]
 }
