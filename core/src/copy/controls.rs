@@ -159,7 +159,11 @@ fn turn_to_breath(tiers: &mut Patch, share: f32, sources: &Sources) {
         let pulses = sources.voicing(hz.max(tiers[Pitch]), tiers[Pitch], tiers[OpenPhase]).0;
         voiced += area * pulses * kept;
         // Aspiration skips the tilt, so the formants take it over.
-        let darkening = kept.powf(share);
+        let mut darkening = kept.powf(share);
+        if amplitude == NasalA1 {
+            // This one stands for the first harmonics, and as noise it would rumble.
+            darkening *= power_of(-20.0 * share.powi(4));
+        }
         tiers.set(amplitude, tiers[amplitude] + decibels(darkening));
         breathed += area * darkening * sources.aspiration(hz);
     }

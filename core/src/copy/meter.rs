@@ -23,6 +23,8 @@ const EXPECTED_POWER: f32 = 1e-3;
 /// The tracker's likelihood of voicing that is enough for any sound, and too little for any.
 const ENOUGH_VOICING: f32 = 0.4;
 const LEAST_VOICING: f32 = 0.001;
+/// After this many doubtful hops, less two for each sure one, the voice counts as a whisper.
+const PATIENCE_HOPS: u32 = 25;
 
 /// What the voice is like at one instant.
 pub(super) struct Measurement {
@@ -44,17 +46,18 @@ pub(super) struct Meter {
     comparer: Comparer,
     reader: Reader,
     loudest: f32,
+    doubtful_hops: u32,
 }
 
 impl Meter {
     pub fn new(rate_hz: f32) -> Self {
         let transform = Transform::new(rate_hz);
         let (comparer, reader) = (Comparer::new(&transform), Reader::new(&transform));
-        Self { transform, comparer, reader, loudest: 0.0 }
+        Self { transform, comparer, reader, loudest: 0.0, doubtful_hops: 0 }
     }
 
     pub fn reset(&mut self) {
-        self.loudest = 0.0;
+        (self.loudest, self.doubtful_hops) = (0.0, 0);
     }
 
     pub fn measure(&mut self, excerpt: Excerpt, frame: &Frame) -> Measurement {
@@ -84,8 +87,9 @@ impl Meter {
     }
 
     /// A loud, low sound needs less proof. It is an onset or a creak, and as noise it would thump.
-    fn sounds_voiced(&self, excerpt: Excerpt, voicing: f32, power: f32) -> bool {
+    fn sounds_voiced(&mut self, excerpt: Excerpt, voicing: f32, power: f32) -> bool {
         if voicing >= ENOUGH_VOICING {
+            self.doubtful_hops = self.doubtful_hops.saturating_sub(2);
             return true;
         }
         // After a quarter of a millisecond, only what is below 1 kHz is still like itself.
@@ -95,6 +99,8 @@ impl Meter {
         let energy: f32 = near.iter().map(|sample| sample * sample).sum();
         let low = ramp(product / (energy + 1e-20), 0.05, 0.8);
         let loud = ramp(decibels(power / self.loudest.max(EXPECTED_POWER)), -40.0, -18.0);
-        voicing >= (ENOUGH_VOICING * (1.0 - low * loud)).max(LEAST_VOICING)
+        let may_be = voicing >= (ENOUGH_VOICING * (1.0 - low * loud)).max(LEAST_VOICING);
+        self.doubtful_hops = (self.doubtful_hops + u32::from(may_be)).min(2 * PATIENCE_HOPS);
+        may_be && self.doubtful_hops <= PATIENCE_HOPS
     }
 }

@@ -124,6 +124,19 @@ fn voice_quality_follows_the_speaker() {
 }
 
 #[test]
+fn a_whispered_vowel_stays_unvoiced() {
+    let mut engine = engine(RATE, &[]);
+    let whisper = spoken(white(count(1.0)), RATE, AH);
+    process(&mut engine, during(&whisper, 0.0, 0.3));
+    let is_voiced = |hop: &&[f32]| {
+        process(&mut engine, hop);
+        engine.instrument().patch()[VoicingAmplitude] > 0.0
+    };
+    let voiced = during(&whisper, 0.3, 1.0).chunks(count(0.007)).filter(is_voiced).count();
+    assert!(voiced < 15, "{voiced} % voiced");
+}
+
+#[test]
 fn a_burst_rises_within_two_milliseconds() {
     for closure_s in [0.1, 0.101, 0.102, 0.103] {
         let noise = louder(&white(count(0.03)), -15.0);
