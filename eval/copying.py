@@ -7,9 +7,8 @@ from pathlib import Path
 import numpy as np
 import parselmouth
 import soundfile
-from parselmouth.praat import call
-
 from harness import Harness
+from parselmouth.praat import call
 from score import Scores, read_audio, score_copy
 
 COLUMNS = {
