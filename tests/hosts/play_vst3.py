@@ -30,10 +30,10 @@ def in_minihost(bundle: str, checks: Checks) -> None:
     plugin = minihost.Plugin(bundle, RATE, BLOCK, 2, 2)
     checks.that(plugin.latency_samples == 0, "the instrument reports no latency")
 
-    def second(*message: int) -> Samples:
+    def second(status: int = 0, first: int = 0, last: int = 0) -> Samples:
         blocks = np.zeros((RATE // BLOCK, 2, BLOCK), np.float32)
         for index, block in enumerate(blocks):
-            events = [(0, *message)] if message and index == 0 else []
+            events = [(0, status, first, last)] if status and index == 0 else []
             plugin.process_midi(np.zeros_like(block), block, events)
         return blocks[:, 0].ravel()
 

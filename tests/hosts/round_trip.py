@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from sound import RATE, Checks, Samples, read, stoi
+from sound import RATE, Checks, Samples, delay_of, read, stoi
 
 BLOCK = 256
 ALLOWED_LOSS = {"clap": 0.02, "vst3": 0.05}
@@ -34,14 +34,6 @@ def through_clap(bundle: str, helper: str, voice: Samples, lane_set: str) -> Tri
     done = subprocess.run(command, input=voice.tobytes(), capture_output=True, check=True)
     live, replay = np.frombuffer(done.stdout, np.float32).reshape(2, -1)
     return Trip(live, replay, int(done.stderr.split()[-1]))
-
-
-def delay_of(copy: Samples, voice: Samples) -> int:
-    """The lag in samples at which the two sounds' envelopes agree best."""
-    step = RATE // 1000
-    late, early = (np.sqrt(np.convolve(x**2, np.hanning(20 * step)))[::step] for x in (copy, voice))
-    lags = range(60)
-    return step * max(lags, key=lambda lag: np.dot(late[lag:][: len(early) - 60], early[:-60]))
 
 
 def through_vst3(bundle: str, voice: Samples, lane_set: str) -> Trip:
@@ -80,7 +72,9 @@ def through_vst3(bundle: str, voice: Samples, lane_set: str) -> Trip:
     replay = np.zeros_like(live)
     for block, changes in zip(replay, lanes, strict=True):
         player.process_auto(np.zeros_like(block), block, [], changes)
-    aligned = [sound[delay_of(sound, voice) :] for sound in (live[:, 0].ravel(), replay[:, 0].ravel())]
+    aligned = [
+        sound[delay_of(sound, voice) :] for sound in (live[:, 0].ravel(), replay[:, 0].ravel())
+    ]
     return Trip(aligned[0], aligned[1], sum(map(len, lanes)))
 
 

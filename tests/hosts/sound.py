@@ -26,6 +26,15 @@ def stoi(original: Samples, copy: Samples) -> float:
     return float(pystoi.stoi(original[:length], copy[:length], RATE))
 
 
+def delay_of(copy: Samples, voice: Samples) -> int:
+    """The lag in samples, up to 120 ms, at which the two sounds' envelopes agree best."""
+    step = RATE // 1000
+    powers = (signal.fftconvolve(x**2, np.hanning(20 * step))[::step] for x in (copy, voice))
+    late, early = (np.sqrt(np.abs(power)) for power in powers)
+    early = early[: len(late) - 120]
+    return step * max(range(120), key=lambda lag: np.dot(late[lag : lag + len(early)], early))
+
+
 def pitch_and_formants(sound: Samples) -> list[float]:
     """Median F0 to F3 in Hz, as Praat measures them."""
     praat_sound = parselmouth.Sound(sound.astype(np.float64), RATE)

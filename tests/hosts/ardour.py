@@ -1,0 +1,132 @@
+"""Records a voice into Ardour's automation lanes, and plays the lanes back without the voice.
+
+Needs Debian's ardour (version 7), xvfb and xdotool, and imagemagick for the screenshot.
+"""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from ardour_session import LEAD_IN_S, Session, configure
+from sound import RATE, Checks, Samples, delay_of, read, stoi
+
+# Each lane's column in the track.
+LANES = {"Pitch": "f0", "F1": "f1", "F2": "f2", "F3": "f3"}
+SCREEN = "1600x1000x24"
+
+
+@contextmanager
+def running(*command: str | Path, **options: object) -> Iterator[subprocess.Popen[bytes]]:
+    process = subprocess.Popen(command, **options)  # type: ignore[call-overload]
+    try:
+        yield process
+    finally:
+        process.kill()
+        process.wait()
+
+
+@contextmanager
+def ardour_window(session: Session) -> Iterator[None]:
+    """Ardour's editor on a screen of its own."""
+    xvfb = ("Xvfb", "-displayfd", "1", "-screen", "0", SCREEN, "-nolisten", "tcp")
+    with running(*xvfb, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as screen:
+        assert screen.stdout
+        os.environ["DISPLAY"] = f":{int(screen.stdout.readline())}"
+        log = (session.folder / "ardour.log").open("wb")
+        with log, running("ardour", "-a", "-n", session.file, stdout=log, stderr=log):
+            xdotool("search", "--sync", "--onlyvisible", "--name", "voice.*Ardour")
+            # With no window manager, nothing tells when the windows have been drawn.
+            time.sleep(12)
+            yield
+
+
+def xdotool(*words: str) -> None:
+    subprocess.run(["xdotool", *words], check=True, timeout=180, stdout=subprocess.DEVNULL)
+
+
+def record(session: Session, duration_s: float) -> None:
+    """Rolls the transport over the voice. Ardour 7 takes a VST3's edits only with its editor open."""
+    session.open_plugin_editor()
+    before = session.file.stat().st_mtime
+    with ardour_window(session):
+        xdotool("mousemove", "157", "44", "click", "1")
+        time.sleep(1.5 * duration_s + 2)
+        xdotool("mousemove", "182", "44", "click", "1", "sleep", "2")
+        xdotool("mousemove", "28", "12", "click", "1", "sleep", "1", "key", "Escape")
+        xdotool("mousemove", "900", "200", "key", "ctrl+s", "sleep", "4")
+    if session.file.stat().st_mtime == before:
+        sys.exit("Ardour did not save the session:\n" + (session.folder / "ardour.log").read_text())
+
+
+def check_lanes(checks: Checks, session: Session, klattice: str, voice_path: Path) -> None:
+    track_path = session.folder / "track.csv"
+    subprocess.run([klattice, "track", "--live", voice_path, "-o", track_path], check=True)
+    with track_path.open() as file:
+        voiced = [row for row in csv.DictReader(file) if float(row["f0"]) > 0]
+    times = np.array([float(row["time"]) for row in voiced]) + LEAD_IN_S
+    for name, column in LANES.items():
+        lane_times, hz = session.lane(name)
+        if len(hz) < 10:
+            checks.that(False, f"{name}: only {len(hz)} points were recorded")
+            continue
+        wanted = np.array([float(row[column]) for row in voiced])
+        errors = {
+            lag: float(
+                np.median(np.abs(np.interp(times + lag / 1000, lane_times, hz) / wanted - 1))
+            )
+            for lag in range(-20, 100, 2)
+        }
+        lag_ms = min(errors, key=errors.__getitem__)
+        found = f"{len(hz)} points, {lag_ms} ms late, a median {errors[lag_ms]:.1%} from the track"
+        checks.that(errors[lag_ms] < 0.03, f"{name}: {found}")
+
+
+def export(session: Session) -> Samples:
+    out = session.folder / "export.wav"
+    command = ["ardour7-export", "-b", "float", "-o", str(out), str(session.folder), "voice"]
+    subprocess.run(command, check=True, capture_output=True, timeout=300)
+    return read(out)[int((LEAD_IN_S - 0.02) * RATE) :]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("bundle", type=Path, help="Klattice.vst3")
+    parser.add_argument("klattice", help="the klattice command")
+    parser.add_argument("voice", type=Path, help="a recording of a sentence")
+    parser.add_argument("--screenshot", type=Path, help="a PNG file for a picture of the lanes")
+    parser.add_argument("--coarse", action="store_true", help="keep Ardour's default thinning")
+    args = parser.parse_args()
+    voice, checks = read(args.voice), Checks()
+    with tempfile.TemporaryDirectory() as home:
+        configure(Path(home), args.bundle.resolve(), args.coarse)
+        session = Session(Path(home) / "session")
+        session.add_voice(voice)
+        record(session, LEAD_IN_S + len(voice) / RATE)
+        check_lanes(checks, session, args.klattice, args.voice)
+        if args.screenshot:
+            session.show_lanes(["Voicing Amplitude", *LANES], len(voice) / RATE)
+            with ardour_window(session):
+                xdotool(
+                    "search", "--name", "voice.*Ardour", "windowsize", "1348", "790", "sleep", "4"
+                )
+                subprocess.run(["import", "-window", "root", "-trim", args.screenshot], check=True)
+
+        session.remove_voice()
+        playback = export(session)
+        score = stoi(voice, playback[delay_of(playback, voice) :])
+        checks.that(score >= 0.8, f"reopened without the audio, the lanes play at STOI {score:.3f}")
+    checks.finish()
+
+
+if __name__ == "__main__":
+    main()
