@@ -2,7 +2,7 @@
 
 use super::{LaneEvent, Sink, follow};
 use crate::copy::{TIERS, Update};
-use crate::grid::{Aspect, TierId};
+use crate::grid::{Aspect, Bank, TierId};
 use crate::params::{LaneSet, Param, Patch};
 
 const SMALL_SET: [Param; 6] =
@@ -16,10 +16,15 @@ pub(super) fn audible_step(param: Param, value: f32) -> f32 {
     match spec.tier {
         None => 0.0,
         Some(TierId::Pitch) => 0.006 * value,
-        Some(TierId::Formant(_, Aspect::Frequency, _)) => (0.012 * value.abs()).max(8.0),
-        Some(TierId::Formant(_, Aspect::Bandwidth, _)) => (0.15 * value.abs()).max(8.0),
+        Some(TierId::Formant(Bank::Oral, Aspect::Frequency, ..=3)) => (0.012 * value).max(8.0),
+        // In the parallel model of a copy, antiformants are not heard at all.
+        Some(TierId::Formant(Bank::NasalAnti | Bank::TrachealAnti, ..)) => 0.5 * value,
+        Some(TierId::Formant(Bank::Frication, Aspect::Frequency, _)) => 0.06 * value,
+        Some(TierId::Formant(_, Aspect::Frequency, _)) => (0.025 * value.abs()).max(8.0),
+        Some(TierId::Formant(_, Aspect::Bandwidth, _)) => (0.25 * value.abs()).max(8.0),
         Some(TierId::VoicingAmplitude) => 0.5,
-        Some(_) if spec.unit == "dB" => 1.0,
+        Some(TierId::Formant(Bank::Oral, _, ..=3)) => 1.0,
+        Some(_) if spec.unit == "dB" => 2.0,
         Some(_) => 0.02 * (spec.max - spec.min),
     }
 }
