@@ -1,22 +1,18 @@
 //! A CLAP host with one plugin and one thread.
 
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 
 use anyhow::{Context, Result, ensure};
-use clack_extensions::gui::{
-    GuiApiType, GuiConfiguration, GuiSize, HostGui, HostGuiImpl, PluginGui, Window,
-};
-use clack_extensions::latency::{HostLatency, HostLatencyImpl, PluginLatency};
+use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui, Window};
+use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::*;
 use clack_extensions::state::PluginState;
-use clack_host::events::event_types::{TransportEvent, TransportFlags};
-use clack_host::events::{EventFlags, EventHeader};
 use clack_host::prelude::*;
 use clack_host::process::PluginAudioProcessor;
-use clack_host::utils::{BeatTime, SecondsTime};
 
-use crate::messages::{Message, Timed};
+use crate::callbacks::{Handlers, Main, Shared};
+use crate::messages::{Message, Timed, transport_event};
 
 /// A loaded plugin library.
 pub type Entry = PluginEntry;
@@ -50,60 +46,6 @@ pub struct ParamInfo {
     pub module: String,
     /// Its lowest, default and highest CLAP value.
     pub values: [f64; 3],
-}
-
-struct Handlers;
-#[derive(Default)]
-struct Shared {
-    restart_requested: AtomicBool,
-}
-struct Main;
-
-impl SharedHandler<'_> for Shared {
-    fn request_restart(&self) {
-        self.restart_requested.store(true, Relaxed);
-    }
-    fn request_process(&self) {}
-    fn request_callback(&self) {}
-}
-
-impl HostParamsImplShared for Shared {
-    fn request_flush(&self) {}
-}
-
-impl HostGuiImpl for Shared {
-    fn resize_hints_changed(&self) {}
-    fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
-        Ok(())
-    }
-    fn request_show(&self) -> Result<(), HostError> {
-        Ok(())
-    }
-    fn request_hide(&self) -> Result<(), HostError> {
-        Ok(())
-    }
-    fn closed(&self, _: bool) {}
-}
-
-impl MainThreadHandler<'_> for Main {}
-
-impl HostParamsImplMainThread for Main {
-    fn rescan(&self, _: ParamRescanFlags) {}
-    fn clear(&self, _: ClapId, _: ParamClearFlags) {}
-}
-
-impl HostLatencyImpl for Main {
-    fn changed(&self) {}
-}
-
-impl HostHandlers for Handlers {
-    type Shared<'a> = Shared;
-    type MainThread<'a> = Main;
-    type AudioProcessor<'a> = ();
-
-    fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Shared) {
-        builder.register::<HostParams>().register::<HostLatency>().register::<HostGui>();
-    }
 }
 
 /// An active plugin, with a transport and a buffer size that can be changed between runs.
@@ -338,28 +280,5 @@ impl Host {
 impl Drop for Host {
     fn drop(&mut self) {
         self.deactivate();
-    }
-}
-
-fn transport_event((playing, position_s): (bool, f64)) -> TransportEvent {
-    let mut flags = TransportFlags::HAS_TEMPO
-        | TransportFlags::HAS_BEATS_TIMELINE
-        | TransportFlags::HAS_SECONDS_TIMELINE;
-    flags.set(TransportFlags::IS_PLAYING, playing);
-    TransportEvent {
-        header: EventHeader::new_core(0, EventFlags::empty()),
-        flags,
-        song_pos_beats: BeatTime::from_float(2.0 * position_s),
-        song_pos_seconds: SecondsTime::from_float(position_s),
-        tempo: 120.0,
-        tempo_inc: 0.0,
-        loop_start_beats: BeatTime::from_int(0),
-        loop_end_beats: BeatTime::from_int(0),
-        loop_start_seconds: SecondsTime::from_int(0),
-        loop_end_seconds: SecondsTime::from_int(0),
-        bar_start: BeatTime::from_int(0),
-        bar_number: 0,
-        time_signature_numerator: 4,
-        time_signature_denominator: 4,
     }
 }

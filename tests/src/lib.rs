@@ -1,5 +1,6 @@
 //! An embedded CLAP host and something to say to it, for the tests and the demo.
 
+mod callbacks;
 mod host;
 mod messages;
 mod voice;

@@ -2,8 +2,9 @@
 
 use clack_host::events::event_types::*;
 use clack_host::events::spaces::CoreEventSpace;
-use clack_host::events::{Match, UnknownEvent};
+use clack_host::events::{EventFlags, EventHeader, Match, UnknownEvent};
 use clack_host::prelude::*;
+use clack_host::utils::{BeatTime, SecondsTime};
 
 /// A message and its sample time.
 pub type Timed = (usize, Message);
@@ -67,5 +68,29 @@ impl Message {
             CoreEventSpace::NoteEnd(event) => Self::NoteEnd(event.note_id().into_specific()),
             _ => return None,
         })
+    }
+}
+
+/// A transport at 120 beats a minute: whether it rolls, and its position in seconds.
+pub(crate) fn transport_event((playing, position_s): (bool, f64)) -> TransportEvent {
+    let mut flags = TransportFlags::HAS_TEMPO
+        | TransportFlags::HAS_BEATS_TIMELINE
+        | TransportFlags::HAS_SECONDS_TIMELINE;
+    flags.set(TransportFlags::IS_PLAYING, playing);
+    TransportEvent {
+        header: EventHeader::new_core(0, EventFlags::empty()),
+        flags,
+        song_pos_beats: BeatTime::from_float(2.0 * position_s),
+        song_pos_seconds: SecondsTime::from_float(position_s),
+        tempo: 120.0,
+        tempo_inc: 0.0,
+        loop_start_beats: BeatTime::from_int(0),
+        loop_end_beats: BeatTime::from_int(0),
+        loop_start_seconds: SecondsTime::from_int(0),
+        loop_end_seconds: SecondsTime::from_int(0),
+        bar_start: BeatTime::from_int(0),
+        bar_number: 0,
+        time_signature_numerator: 4,
+        time_signature_denominator: 4,
     }
 }

@@ -6,6 +6,7 @@
 
 mod bank;
 mod burst;
+mod collector;
 mod controls;
 mod copier;
 mod envelope;
@@ -17,13 +18,13 @@ mod live;
 mod meter;
 mod offline;
 mod periodicity;
-mod recording;
 mod refine;
 mod solver;
 mod source;
 mod spectrum;
 mod tract;
 
+pub(crate) use collector::Collector;
 pub(crate) use live::{LiveCopy, Update};
 pub use offline::{Method, render, to_grid, to_grid_with};
 
@@ -51,7 +52,7 @@ pub const CONTROLS: [Param; 7] =
     [InputGain, InputGate, CopyFreeze, CopySmoothing, CopyWhisper, CopyTranspose, CopyFormantShift];
 
 /// The levels of the four sources.
-const LEVELS: [Param; 4] =
+pub(crate) const LEVELS: [Param; 4] =
     [VoicingAmplitude, BreathinessAmplitude, AspirationAmplitude, FricationAmplitude];
 
 /// Formants ring on, so a sound comes out this much after the tiers that make it.

@@ -3,7 +3,7 @@
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Fft, FixedSync, Resampler, WindowFunction};
 
-use super::recording::Recording;
+use super::collector::Collector;
 use super::{LiveCopy, power_of, refine, usable_rate_hz, usable_sample};
 use crate::grid::{Grid, MAX_DURATION_S};
 use crate::instrument::FULL_SCALE_PA;
@@ -43,7 +43,9 @@ pub fn to_grid_with(
         return Err(RenderError::Duration(duration_s));
     }
     match method {
-        Method::Live => record_live(samples, rate_hz, controls, progress).into_grid(duration_s),
+        Method::Live => {
+            record_live(samples, rate_hz, controls, progress).into_grid(0.0..duration_s)
+        }
         Method::Refined => {
             let gain = power_of(controls[Param::InputGain] / 2.0);
             let gained: Vec<f32> =
@@ -58,8 +60,8 @@ fn record_live(
     rate_hz: f64,
     controls: &Patch,
     progress: impl Fn(f64),
-) -> Recording {
-    let (mut copy, mut recording) = (LiveCopy::new(rate_hz), Recording::new());
+) -> Collector {
+    let (mut copy, mut collector) = (LiveCopy::new(rate_hz), Collector::of_copy());
     let latency = copy.latency_samples();
     let (zeros, mut done) = (vec![0.0; latency], 0);
     while done < samples.len() + latency {
@@ -69,11 +71,11 @@ fn record_live(
         if copy.push(chunk, controls) {
             let update = copy.latest();
             let reached = (done + update.glide_samples) as f64 - latency as f64;
-            recording.add(reached / rate_hz, update.tiers.clone());
+            collector.add(reached / rate_hz, update.tiers.clone());
             progress((done as f64 / samples.len() as f64).min(1.0));
         }
     }
-    recording
+    collector
 }
 
 /// The sound of a copy's grid: Praat's parallel render at 44.1 kHz, brought to `rate_hz` and to the

@@ -1,11 +1,11 @@
 //! Analysis by synthesis: copies a recording, listens to the copy, and aims off by its errors.
 
+use super::collector::Collector;
 use super::copier::Copier;
 use super::envelope::{POINTS, Row};
 use super::fitter::Memory;
 use super::history::Whole;
 use super::meter::{Measurement, Meter};
-use super::recording::Recording;
 use super::{RINGING_S, render};
 use crate::analysis::{Frame, analyze};
 use crate::grid::Grid;
@@ -52,11 +52,13 @@ pub(super) fn copy(
     for done in 1..PASSES {
         let recording = pass(&original, heard.as_ref(), &frames, &mut lessons, &plain);
         let rate_hz = rate_hz.round();
-        heard =
-            Some(Whole::new(&render(&recording.into_grid(duration_s)?, rate_hz as u32)?, rate_hz));
+        heard = Some(Whole::new(
+            &render(&recording.into_grid(0.0..duration_s)?, rate_hz as u32)?,
+            rate_hz,
+        ));
         progress(done as f64 / PASSES as f64);
     }
-    pass(&original, heard.as_ref(), &frames, &mut lessons, controls).into_grid(duration_s)
+    pass(&original, heard.as_ref(), &frames, &mut lessons, controls).into_grid(0.0..duration_s)
 }
 
 fn pass(
@@ -65,11 +67,11 @@ fn pass(
     frames: &[Frame],
     lessons: &mut [Lesson],
     controls: &Patch,
-) -> Recording {
+) -> Collector {
     let hop_s = frames.get(1).map_or(0.004, |second| second.time_s - frames[0].time_s);
     let mut copier = Box::new(Copier::new(original.rate_hz(), REFERENCE_RATE_HZ, hop_s as f32));
     let mut meter = Meter::new(original.rate_hz());
-    let mut recording = Recording::new();
+    let mut collector = Collector::of_copy();
     let lead_s = f64::from(RINGING_S);
     for (index, frame) in frames.iter().enumerate() {
         if let Some(next) = lessons.get(index + 1) {
@@ -88,10 +90,10 @@ fn pass(
         for piece in 0..pieces {
             let early_s = hop_s * (pieces - 1 - piece) as f64 / pieces as f64;
 
-            recording.add(frame.time_s - lead_s - early_s, copier.tiers(piece));
+            collector.add(frame.time_s - lead_s - early_s, copier.tiers(piece));
         }
     }
-    recording
+    collector
 }
 
 /// Adds half of the last copy's error in decibels to the lesson, and aims the voice off by that.

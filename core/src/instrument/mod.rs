@@ -22,11 +22,12 @@ mod keyboard;
 mod knobs;
 mod levels;
 mod patch_player;
+mod planning;
 mod section;
 mod voice;
 
+use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
-use rand::{Rng, RngExt, SeedableRng};
 
 pub use clip::Clip;
 pub use event::{Event, Expression, Note, PER_NOTE_PARAMS, Transport};
@@ -34,15 +35,11 @@ pub use export::patch_as_grid;
 pub use levels::{live_to_praat, praat_to_live};
 pub use section::FULL_SCALE_PA;
 
-use crate::params::{ClipMode, ClipPitch, LFO_LENGTHS, Param, Patch, PitchSource};
-use crate::voices::{BLOCK, SimdPath, Start};
+use crate::params::{Param, Patch};
+use crate::voices::{BLOCK, SimdPath};
 use keyboard::{Cue, Keyboard};
 use knobs::Knobs;
 use patch_player::PatchPlayer;
-use voice::{Hold, Moment};
-
-/// The time constant with which a voice follows its controllers.
-const CONTROLLER_SMOOTHING_S: f32 = 0.004;
 
 /// A sounding voice, for display.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -253,139 +250,8 @@ impl Instrument {
             done = span.end;
         }
     }
-
-    /// Whether new voices play the clip. A live copy goes before it.
-    fn plays_clip(&self) -> bool {
-        let patch = &self.knobs.patch;
-        let copying =
-            patch.is_on(Param::Copy) && (patch.is_on(Param::Drone) || patch.is_on(Param::KeepTake));
-        self.clip.is_some()
-            && !self.clip_is_leaving
-            && !copying
-            && ClipMode::of(patch) != ClipMode::Off
-    }
-
-    fn follow_drone(&mut self) {
-        let (patch, clip, transport) = (&self.knobs.patch, self.plays_clip(), self.transport());
-        let on_timeline = clip && ClipMode::of(patch) == ClipMode::Timeline;
-        let speaking = match &self.clip {
-            Some(clip) if on_timeline => transport.playing && clip.covers(transport.position_s),
-            _ => patch.is_on(Param::Drone),
-        };
-        let cue = Cue { knobs: &self.knobs, now: self.now, clip };
-        let source = PitchSource::of(patch);
-        if source == PitchSource::Voice && (speaking || patch.is_on(Param::Copy)) {
-            self.keyboard.choke(Note::default(), cue);
-        }
-        let on = speaking && source != PitchSource::Notes && !self.keyboard.any_note_held();
-        self.keyboard.set_drone(on, cue);
-    }
-
-    /// Tells each section which voices are its own. Returns whether each has any.
-    fn seat_voices(&mut self) -> [bool; 2] {
-        let mut masks = [0, 0];
-        for (index, voice) in self.keyboard.voices.iter().enumerate() {
-            masks[usize::from(voice.plays_clip)] |= u32::from(voice.sounding) << index;
-        }
-        if !self.patch_player.section.seat(masks[0]) {
-            self.patch_player.rest();
-        }
-        if let Some(clip) = &mut self.clip
-            && !clip.section.seat(masks[1])
-        {
-            clip.rest();
-        }
-        masks.map(|mask| mask != 0)
-    }
-
-    /// Plans from `position` to the end of the block.
-    fn plan(&mut self, position: usize) {
-        if position == 0 {
-            self.keyboard.retire(self.now);
-        }
-        self.follow_drone();
-        let was_sounding = self.patch_player.section.is_sounding();
-        let [patch_sounds, clip_sounds] = self.seat_voices();
-        if self.keyboard.sounding().all(|voice| voice.fresh) {
-            self.knobs.settle();
-        }
-        if !patch_sounds && !clip_sounds {
-            return;
-        }
-        let time = self.now + (BLOCK - position) as u64;
-        let knobs_moved = self.knobs.read_at(time)
-            || !was_sounding
-            || self.keyboard.sounding().any(|voice| voice.fresh);
-        let (transport, channels) = (self.transport_at(time), self.keyboard.channels[0]);
-        let block_s = (BLOCK as f64 / self.rate_hz) as f32;
-        let moment = Moment {
-            knobs: &self.knobs,
-            time,
-            block_s,
-            smoothing: block_s / (block_s + CONTROLLER_SMOOTHING_S),
-            lfo: vowel_lfo(&self.knobs, transport.position_beats),
-            master: self.knobs.patch.is_on(Param::Mpe).then_some(&channels),
-        };
-
-        let Keyboard { voices, channels, .. } = &mut self.keyboard;
-        for (index, voice) in voices.iter_mut().enumerate() {
-            if !voice.sounding || !(position == 0 || voice.fresh) {
-                continue;
-            }
-            // In MPE a channel passes to a new note, so a note that is let go keeps what it had.
-            if !voice.is_drone
-                && (voice.fresh
-                    || voice.hold == Hold::Key
-                    || moment.master.is_none()
-                    || voice.channel_index() == 0)
-            {
-                voice.channel = channels[voice.channel_index()];
-            }
-            let mut pitch = voice.is_drone.then_some((self.knobs[Param::Pitch], false));
-            let mut section = &mut self.patch_player.section;
-            if let Some(clip) = self.clip.as_mut().filter(|_| voice.plays_clip) {
-                if !clip.advance(voice, &moment, transport.position_s) {
-                    keyboard::choke(voice, Cue { knobs: &self.knobs, now: self.now, clip: true });
-                }
-                pitch = match ClipPitch::of(&self.knobs.patch) {
-                    _ if voice.is_drone => Some((clip.pitch_hz(voice), false)),
-                    _ if ClipMode::of(&self.knobs.patch) == ClipMode::Timeline => None,
-                    ClipPitch::Note => None,
-                    mode => Some((clip.pitch_hz(voice), mode == ClipPitch::Transposed)),
-                };
-                section = &mut clip.section;
-            }
-            voice.update(&moment, pitch);
-            if voice.fresh {
-                let in_unison = voice.unison_gain < 1.0;
-                let start = Start {
-                    seeds: [self.random.next_u32(), self.random.next_u32()],
-                    flutter_clock_s: 10.0 * self.random.random::<f64>(),
-                    delay_periods: if in_unison { self.random.random() } else { 0.0 },
-                };
-                section.choir.start(index, start);
-            }
-        }
-
-        if patch_sounds {
-            self.patch_player.plan(voices, &moment, knobs_moved, position);
-        }
-        if let Some(clip) = self.clip.as_mut().filter(|_| clip_sounds) {
-            clip.plan(voices, &moment, position);
-        }
-        voices.iter_mut().for_each(|voice| voice.fresh = false);
-    }
 }
 
 fn equal_temperament() -> [Option<f32>; 128] {
     std::array::from_fn(|key| Some(key as f32))
-}
-
-/// From 0 on the beat to 1 halfway through the cycle.
-fn vowel_lfo(knobs: &Knobs, position_beats: f64) -> f32 {
-    if knobs[Param::VowelLfoDepth] == 0.0 {
-        return 0.0;
-    }
-    let cycles = position_beats / LFO_LENGTHS[knobs.patch.choice(Param::VowelLfoLength)].1;
-    0.5 - 0.5 * (std::f32::consts::TAU * cycles.fract() as f32).cos()
 }

@@ -210,3 +210,24 @@ fn a_take_is_kept_in_the_state_and_plays_with_the_transport() {
         assert!(distance_db < 1.5, "{distance_db}");
     }
 }
+
+#[test]
+#[ignore = "sixteen minutes of sound"]
+fn a_take_that_runs_past_its_limit_stops_and_is_kept() {
+    let mut host = host(Kind::Effect);
+    host.transport = Some((true, 0.0));
+    set(&mut host, &[("Keep Take", "On")]);
+    let (voice, mut live) = (phrase(), Vec::new());
+    for _ in 0..360 {
+        live = run(&mut host, &voice, &[]);
+    }
+    assert_eq!(shown(&mut host, "Keep Take"), "Off");
+    let state = host.save().unwrap();
+    println!("state: {} MB", state.len() >> 20);
+    let mut reopened = self::host(Kind::Effect);
+    reopened.load(&state).unwrap();
+    reopened.transport = Some((true, 2.6 * 344.0));
+    assert!(distance_db(&live, &run(&mut reopened, &silence(2.6), &[])) < 2.0);
+    reopened.transport = Some((true, 2.6 * 350.0));
+    assert_eq!(peak(&run(&mut reopened, &silence(2.6), &[])[4800..]), 0.0);
+}

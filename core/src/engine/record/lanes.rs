@@ -11,7 +11,7 @@ const SMALL_SET: [Param; 6] =
 const CASCADE_FULL_SCALE_DB: f32 = 114.5;
 
 /// The change of a tier near `value` that is just heard in running speech.
-pub(super) fn audible_step(param: Param, value: f32) -> f32 {
+fn audible_step(param: Param, value: f32) -> f32 {
     let spec = param.spec();
     match spec.tier {
         None => 0.0,

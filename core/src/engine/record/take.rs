@@ -1,16 +1,15 @@
 //! Collects a take into a grid, away from the audio thread.
 
-use super::lanes::audible_step;
-use crate::copy::TIERS;
-use crate::grid::{Grid, Tier, TierId};
-use crate::instrument::{live_to_praat, patch_as_grid};
+use std::ops::Range;
+
+use crate::copy::{Collector, LEVELS, TIERS};
+use crate::grid::Grid;
+use crate::instrument::patch_as_grid;
 use crate::params::{Param, Patch};
 use crate::player::RenderError;
 
 /// A take ends by itself after this long, and keeps what it has.
 pub const MAX_TAKE_S: f64 = 900.0;
-/// The share of an audible step that a take's tiers may stray by.
-const THINNING: f32 = 0.5;
 
 /// One step of a take. It holds no allocation, so it can cross a queue from the audio thread.
 #[derive(Clone, Debug)]
@@ -34,11 +33,9 @@ pub enum TakeEvent {
 /// A take that is being collected.
 #[derive(Default)]
 pub struct Take {
-    start_s: f64,
-    end_s: f64,
-    /// The first tiers, which also say which parts of the grid are on.
-    first: Option<Patch>,
-    points: Vec<(Param, Vec<(f64, f64)>)>,
+    span_s: Range<f64>,
+    /// Made on the first tiers, which say which parts of the grid are on.
+    collector: Option<Collector>,
 }
 
 impl Take {
@@ -46,62 +43,36 @@ impl Take {
     pub fn add(&mut self, event: &TakeEvent) -> Option<Result<Grid, RenderError>> {
         match event {
             &TakeEvent::Start(start_s) => {
-                let tiers = Param::all().filter(|param| param.spec().tier.is_some());
-                *self = Self {
-                    start_s,
-                    end_s: start_s,
-                    first: None,
-                    points: tiers.map(|param| (param, Vec::new())).collect(),
-                };
+                *self = Self { span_s: start_s..start_s, collector: None }
             }
-            TakeEvent::Tiers { from_s, to_s, tiers } => self.add_tiers(*from_s, *to_s, tiers),
+            TakeEvent::Tiers { from_s, to_s, tiers } => {
+                let collector = self.collector.get_or_insert_with(|| starting_with(tiers, *from_s));
+                collector.hold_until(*from_s);
+                collector.add(
+                    *to_s,
+                    if tiers.is_on(Param::Drone) { tiers.clone() } else { silenced(tiers) },
+                );
+                self.span_s.end = *to_s;
+            }
             TakeEvent::Finish => {
-                return std::mem::take(self).into_grid().map(|grid| live_to_praat(&grid));
+                return Some(self.collector.take()?.into_grid(self.span_s.clone()));
             }
         }
         None
     }
-
-    fn add_tiers(&mut self, from_s: f64, to_s: f64, tiers: &Patch) {
-        self.first.get_or_insert_with(|| tiers.clone());
-        self.end_s = to_s;
-        for (param, points) in &mut self.points {
-            let silent = is_source(*param) && !tiers.is_on(Param::Drone);
-            let value = if silent { 0.0 } else { f64::from(tiers[*param]) };
-            let last = points.last().copied();
-            if last.is_some_and(|last| last.1 == value) {
-                continue;
-            }
-            // A value holds until the next one sets off, and the sources start from silence.
-            let held = last.map_or(if is_source(*param) { 0.0 } else { value }, |last| last.1);
-            if last.is_none_or(|last| last.0 < from_s - 1e-6) {
-                points.push((from_s, held));
-            }
-            points.push((to_s, value));
-        }
-    }
-
-    fn into_grid(self) -> Option<Grid> {
-        // Parts that are silent at first are in the grid if the copy can bring them in.
-        let loudest = TIERS
-            .iter()
-            .filter(|param| param.spec().unit == "dB")
-            .map(|&param| (param, param.spec().max));
-        let mut grid = patch_as_grid(&self.first?.with(loudest), self.start_s, self.end_s);
-        for (param, points) in self.points {
-            if let Some(id) = param.spec().tier.filter(|&id| !grid.tier(id).is_empty()) {
-                let step = audible_step(param, param.spec().default);
-                *grid.tier_mut(id) = Tier::from_iter(points).thinned((THINNING * step).into());
-            }
-        }
-        Some(grid)
-    }
 }
 
-fn is_source(param: Param) -> bool {
-    use TierId::*;
-    matches!(
-        param.spec().tier,
-        Some(VoicingAmplitude | AspirationAmplitude | BreathinessAmplitude | FricationAmplitude)
-    )
+fn silenced(tiers: &Patch) -> Patch {
+    tiers.clone().with(LEVELS.map(|level| (level, 0.0)))
+}
+
+fn starting_with(tiers: &Patch, time_s: f64) -> Collector {
+    // Parts that are silent at first are in the grid if the copy can bring them in.
+    let gains = TIERS.iter().filter(|param| param.spec().unit == "dB");
+    let base = tiers.clone().with(gains.map(|&param| (param, param.spec().max)));
+    let parts = patch_as_grid(&base, 0.0, 1.0);
+    let sounds = |param: &Param| param.spec().tier.is_some_and(|id| !parts.tier(id).is_empty());
+    let mut collector = Collector::new(base, Param::all().filter(sounds));
+    collector.add(time_s, silenced(tiers));
+    collector
 }

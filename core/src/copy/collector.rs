@@ -1,9 +1,11 @@
 //! Collects the tiers of a copy into a grid.
 
+use std::ops::Range;
+
 use super::{LEVELS, TIERS, between, silence};
-use crate::grid::{Aspect, Grid, Tier, TierId};
+use crate::grid::{Aspect, Bank, Grid, Tier, TierId};
 use crate::instrument::{live_to_praat, patch_as_grid};
-use crate::params::Patch;
+use crate::params::{Param, Patch};
 use crate::player::RenderError;
 
 /// A grid has no "off", and this is silent in any file.
@@ -11,20 +13,32 @@ const OFF_DB: f32 = -60.0;
 /// A level that moves further than this gets points on the way, since a grid glides in decibels.
 const STEEP_DB: f32 = 10.0;
 
-pub(super) struct Recording {
-    /// For each of [`TIERS`].
-    points: Vec<Vec<(f64, f64)>>,
+pub(crate) struct Collector {
+    /// Says which parts of the grid are on, and holds the tiers that are not collected.
+    base: Patch,
+    points: Vec<(Param, Vec<(f64, f64)>)>,
     last: Option<(f64, Patch)>,
 }
 
-impl Recording {
-    pub fn new() -> Self {
-        Self { points: vec![Vec::new(); TIERS.len()], last: None }
+impl Collector {
+    pub fn new(base: Patch, tiers: impl Iterator<Item = Param>) -> Self {
+        Self { base, points: tiers.map(|tier| (tier, Vec::new())).collect(), last: None }
+    }
+
+    pub(super) fn of_copy() -> Self {
+        Self::new(silence(), TIERS.iter().copied())
+    }
+
+    /// Keeps the last tiers up to `time_s`.
+    pub fn hold_until(&mut self, time_s: f64) {
+        if let Some((_, tiers)) = self.last.clone().filter(|last| last.0 < time_s - 1e-6) {
+            self.add(time_s, tiers);
+        }
     }
 
     /// Adds the tiers at a time after the last.
     pub fn add(&mut self, time_s: f64, tiers: Patch) {
-        for (points, &tier) in self.points.iter_mut().zip(TIERS) {
+        for &mut (tier, ref mut points) in &mut self.points {
             let is_level = LEVELS.contains(&tier);
             let mut add = |time_s: f64, value: f32| {
                 let value = f64::from(if is_level && value <= 0.0 { OFF_DB } else { value });
@@ -51,16 +65,18 @@ impl Recording {
     }
 
     /// The thinned grid, in Praat's levels.
-    pub fn into_grid(self, duration_s: f64) -> Result<Grid, RenderError> {
-        let mut grid = patch_as_grid(&silence(), 0.0, duration_s);
-        for (points, tier) in self.points.into_iter().zip(TIERS) {
+    pub fn into_grid(self, span_s: Range<f64>) -> Result<Grid, RenderError> {
+        let mut grid = patch_as_grid(&self.base, span_s.start, span_s.end);
+        for (tier, points) in self.points {
             let Some(id) = tier.spec().tier else { continue };
             let whole = Tier::from_iter(points);
             let inside = whole.points().iter().map(|point| point.time_s);
-            let inside = inside.filter(|time_s| (0.0..duration_s).contains(time_s));
+            let inside = inside.filter(|time_s| span_s.contains(time_s));
             let value_at = |time_s| whole.value_at(time_s).unwrap_or(tier.spec().default.into());
-            let cut: Tier =
-                inside.chain([0.0, duration_s]).map(|time_s| (time_s, value_at(time_s))).collect();
+            let cut: Tier = inside
+                .chain([span_s.start, span_s.end])
+                .map(|time_s| (time_s, value_at(time_s)))
+                .collect();
             *grid.tier_mut(id) = thinned(id, &cut);
         }
         live_to_praat(&grid)
@@ -71,9 +87,11 @@ impl Recording {
 fn thinned(id: TierId, tier: &Tier) -> Tier {
     let (tolerance, is_ratio) = match id {
         TierId::Pitch => (0.002, true),
+        TierId::Formant(Bank::Delta, ..) => (2.0, false),
         TierId::Formant(_, Aspect::Frequency, _) => (0.008, true),
         TierId::Formant(_, Aspect::Bandwidth, _) => (0.06, true),
-        TierId::OpenPhase => (0.02, false),
+        TierId::OpenPhase | TierId::Flutter | TierId::DoublePulsing => (0.02, false),
+        TierId::Power1 | TierId::Power2 | TierId::CollisionPhase => (0.002, false),
         _ => (0.5, false),
     };
     let mapped = |tier: &Tier, map: &dyn Fn(f64) -> f64| -> Tier {
