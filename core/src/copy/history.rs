@@ -7,6 +7,10 @@ const MOST_RATE_HZ: f64 = 50_000.0;
 const HIGH_PASS_HZ: f64 = 12.0;
 const KEPT_S: f64 = 0.08;
 
+fn is_silent(samples: &[f32]) -> bool {
+    samples.iter().fold(true, |silent, &sample| silent & (sample == 0.0))
+}
+
 pub(super) struct History {
     /// Twice as long as what is kept, so that it is moved back only now and then.
     samples: Vec<f32>,
@@ -38,6 +42,16 @@ impl History {
 
     pub fn push(&mut self, input: &[f32]) {
         let (kept, share) = (self.samples.len() / 2, (self.factor as f64).recip());
+        // An idle plugin hears zeros, which need no filtering once the offset has died away.
+        let is_settled = self.factor == 1 && self.offset.abs() < 1e-9;
+        if let Some(room) = self.samples.get_mut(self.end..self.end + input.len())
+            && is_settled
+            && is_silent(input)
+        {
+            room.fill(0.0);
+            self.end += input.len();
+            return;
+        }
         let leak = TAU * HIGH_PASS_HZ / self.rate_hz;
         for &sample in input {
             self.sum += f64::from(sample);
@@ -142,6 +156,9 @@ impl Excerpt<'_> {
         let first = (self.centre - reach).ceil().max(0.0) as usize;
         let samples = self.samples.get(first..).unwrap_or_default();
         let samples = &samples[..samples.len().min(2 * reach as usize)];
+        if is_silent(samples) {
+            return 0.0;
+        }
         // Several sums side by side become vector code.
         let mut offsets: [f32; 8] = std::array::from_fn(|lane| (first + lane) as f32 - self.centre);
         let (mut energies, mut totals) = ([0.0; 8], [1e-9; 8]);

@@ -112,11 +112,15 @@ impl LiveCopy {
         let (mut gain, mut frame) = (self.gain.unwrap_or(wanted), None);
         for chunk in input.chunks(64) {
             let gained = &mut [0.0; 64][..chunk.len()];
-            for (out, &sample) in gained.iter_mut().zip(chunk) {
-                if gain != wanted {
+            gained.fill(gain);
+            if gain != wanted {
+                for step in gained.iter_mut() {
                     gain += share * (wanted - gain);
+                    *step = gain;
                 }
-                *out = usable_sample(sample * gain);
+            }
+            for (out, &sample) in gained.iter_mut().zip(chunk) {
+                *out = usable_sample(sample * *out);
             }
             self.history.push(gained);
             frame = self.tracker.push(gained);

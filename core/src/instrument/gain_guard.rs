@@ -5,7 +5,7 @@
 
 use arrayvec::ArrayVec;
 
-use crate::voices::BLOCK;
+use crate::voices::block_length;
 
 /// About 8 dB above an open vowel, in the units of [`GainGuard::power`].
 const MOST_POWER: f64 = 0.3;
@@ -45,13 +45,14 @@ pub(super) struct GainGuard {
 
 impl GainGuard {
     pub fn new(rate_hz: f64) -> Self {
+        let block = block_length(rate_hz) as f64;
         Self {
             poles: ArrayVec::new(),
             zeros: ArrayVec::new(),
             wanted: None,
             gain: None,
-            attack_share: BLOCK as f64 / (BLOCK as f64 + ATTACK_S * rate_hz),
-            recovery_per_block: 10f64.powf(RECOVERY_DB_PER_S / 20.0 * BLOCK as f64 / rate_hz),
+            attack_share: block / (block + ATTACK_S * rate_hz),
+            recovery_per_block: 10f64.powf(RECOVERY_DB_PER_S / 20.0 * block / rate_hz),
         }
     }
 

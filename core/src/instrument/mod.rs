@@ -36,7 +36,7 @@ pub use levels::{live_to_praat, praat_to_live};
 pub use section::FULL_SCALE_PA;
 
 use crate::params::{Param, Patch};
-use crate::voices::{BLOCK, SimdPath};
+use crate::voices::{SimdPath, block_length};
 use keyboard::{Cue, Keyboard};
 use knobs::Knobs;
 use patch_player::PatchPlayer;
@@ -227,13 +227,13 @@ impl Instrument {
         let total = left.len().min(right.len());
         left.fill(0.0);
         right.fill(0.0);
-        let mut done = 0;
+        let (mut done, block) = (0, block_length(self.rate_hz));
         while done < total {
-            let position = (self.now % BLOCK as u64) as usize;
+            let position = self.now as usize & (block - 1);
             if std::mem::take(&mut self.needs_plan) || position == 0 {
                 self.plan(position);
             }
-            let span = done..total.min(done + BLOCK - position);
+            let span = done..total.min(done + block - position);
             let clip_section = self.clip.as_mut().map(|clip| &mut clip.section);
             for section in
                 [Some(&mut self.patch_player.section), clip_section].into_iter().flatten()

@@ -201,6 +201,7 @@ impl PatchPlayer {
         }
 
         let tuning = knobs[Param::FormantTuning] * moment.singing();
+        let mut any_raised = true;
         let mut below_hz = [1.0; VOICES];
         let oral = self
             .formants
@@ -214,6 +215,10 @@ impl PatchPlayer {
                     std::array::from_fn(|index| own_hz[index] * own_share[index] + added_hz[index]);
             }
             let frequencies_hz = formant.frequency_hz.each();
+            if !any_raised {
+                *frequencies_hz = std::array::from_fn(|index| own_hz[index] * scale[index]);
+                continue;
+            }
             let mut raised_hz = [0.0; VOICES];
             for index in 0..VOICES {
                 let own_hz = own_hz[index] * scale[index];
@@ -228,6 +233,7 @@ impl PatchPlayer {
                 (below_hz[index], floor_hz[index]) = (own_hz, own_hz + raised_hz[index]);
             }
             if params.number == 1 {
+                any_raised = raised_hz.iter().fold(false, |any, &hz| any | (hz > 0.0));
                 // Widening as it rises keeps a formant that sits on the fundamental from booming.
                 let bandwidth_hz = knobs[params.bandwidth];
                 *formant.bandwidth_hz.each() = raised_hz.map(|hz| bandwidth_hz + 0.2 * hz * tuning);

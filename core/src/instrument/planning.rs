@@ -7,7 +7,7 @@ use super::knobs::Knobs;
 use super::voice::{Hold, Moment};
 use super::{Instrument, Note};
 use crate::params::{ClipMode, ClipPitch, LFO_LENGTHS, Param, PitchSource};
-use crate::voices::{BLOCK, Start};
+use crate::voices::{Start, block_length};
 
 /// The time constant with which a voice follows its controllers.
 const CONTROLLER_SMOOTHING_S: f32 = 0.004;
@@ -71,12 +71,13 @@ impl Instrument {
         if !patch_sounds && !clip_sounds {
             return;
         }
-        let time = self.now + (BLOCK - position) as u64;
+        let block = block_length(self.rate_hz);
+        let time = self.now + (block - position) as u64;
         let knobs_moved = self.knobs.read_at(time)
             || !was_sounding
             || self.keyboard.sounding().any(|voice| voice.fresh);
         let (transport, channels) = (self.transport_at(time), self.keyboard.channels[0]);
-        let block_s = (BLOCK as f64 / self.rate_hz) as f32;
+        let block_s = (block as f64 / self.rate_hz) as f32;
         let moment = Moment {
             knobs: &self.knobs,
             time,

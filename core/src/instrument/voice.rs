@@ -4,6 +4,7 @@ use super::controllers::{Channel, Expressions};
 use super::envelope::Envelope;
 use super::event::{Note, PER_NOTE_PARAMS};
 use super::knobs::{Knobs, gain_of_db};
+use crate::lanes::rough_sine;
 use crate::params::{Param, vowels};
 
 /// The velocity at which the tiers sound as they are set.
@@ -151,7 +152,7 @@ impl Voice {
             let rate_hz = moment.knobs[Param::VibratoRate] * (1.0 + 0.08 * self.seats[1]);
             self.vibrato_phase += rate_hz * moment.block_s;
             self.vibrato_phase -= f32::from(self.vibrato_phase >= 1.0);
-            semitones += self.colour.vibrato_semitones * swing(self.vibrato_phase);
+            semitones += self.colour.vibrato_semitones * rough_sine(self.vibrato_phase);
         }
         let (middle_c_hz, follows_key) = tier_pitch_hz.unwrap_or((261.625_58, true));
         semitones += if follows_key { key - 60.0 } else { 0.0 };
@@ -238,13 +239,6 @@ impl Voice {
     }
 }
 
-/// One cycle of a sine, within 0.002, for a phase from 0 to 1.
-fn swing(phase: f32) -> f32 {
-    let centred = 1.0 - 2.0 * phase;
-    let arch = 4.0 * centred * (1.0 - centred.abs());
-    arch * (0.775 + 0.225 * arch.abs())
-}
-
 impl Colour {
     fn approach(&mut self, target: &Self, share: f32) {
         let approach = |value: &mut f32, target: f32| {
@@ -269,15 +263,5 @@ impl Colour {
     pub fn with_effort(&self, tilt_db: f32, open_phase: f32) -> (f32, f32) {
         let open_phase = open_phase * (1.0 - 0.35 * self.effort);
         ((tilt_db - 18.0 * self.effort).max(0.0), open_phase.clamp(0.05, 1.0))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn the_vibrato_is_a_sine() {
-        for phase in (0..=1000u16).map(|step| f32::from(step) / 1000.0) {
-            assert!((super::swing(phase) - (std::f32::consts::TAU * phase).sin()).abs() < 0.002);
-        }
     }
 }

@@ -64,3 +64,22 @@ pub(super) fn log2_near_one<V: Lanes>(x: V, terms: usize) -> V {
 pub(super) fn sin_quadrant<V: Lanes>(angle: V, terms: usize) -> V {
     polynomial(angle * angle, &SINE[..terms]) * angle
 }
+
+/// One cycle of a sine, within 0.002, for a phase from 0 to 1. It is for slow wobbles.
+pub(crate) fn rough_sine(phase: f32) -> f32 {
+    let centred = 1.0 - 2.0 * phase;
+    let arch = 4.0 * centred * (1.0 - centred.abs());
+    arch * (0.775 + 0.225 * arch.abs())
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_rough_sine_holds_over_its_cycle() {
+        for phase in (0..=1000u16).map(|step| f32::from(step) / 1000.0) {
+            assert!(
+                (super::rough_sine(phase) - (std::f32::consts::TAU * phase).sin()).abs() < 0.002
+            );
+        }
+    }
+}

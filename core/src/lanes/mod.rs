@@ -11,6 +11,7 @@ mod vector;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 pub(crate) use dispatch::{with_f64s, with_simd};
+pub(crate) use math::rough_sine;
 pub(crate) use vector::{F32s, F64s};
 
 /// What one lane holds.

@@ -1,5 +1,7 @@
 //! When the glottis closes: the pitch tier's integral, moved by flutter.
 
+use std::f64::consts::TAU;
+
 use super::options::RenderOptions;
 use crate::grid::{Grid, Point, Tier, TierId};
 use crate::signal::flutter_deviation;
@@ -94,7 +96,8 @@ impl<'a> Closures<'a> {
         if interval_s < self.longest_period_s
             && let Some(flutter) = self.flutter.value_at(last_s)
         {
-            self.drift_s += interval_s / (1.0 + flutter * flutter_deviation(last_s)) - interval_s;
+            let deviation = flutter_deviation(last_s, |cycles| (TAU * cycles).sin());
+            self.drift_s += interval_s / (1.0 + flutter * deviation) - interval_s;
         }
         Some(steady_s + self.drift_s)
     }

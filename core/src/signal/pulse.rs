@@ -1,6 +1,6 @@
 //! The shape of one glottal pulse: `u^p - u^q`, then an exponential tail (Weenink 2009).
 
-use std::f64::consts::{LOG2_E, TAU};
+use std::f64::consts::LOG2_E;
 
 use crate::lanes::{Lanes, Real};
 
@@ -8,8 +8,9 @@ use crate::lanes::{Lanes, Real};
 pub(crate) const DELTA_RAMP: f64 = 0.1;
 
 /// The relative change of pitch at full flutter (Klatt and Klatt 1990, at Praat's depth).
-pub(crate) fn flutter_deviation(time_s: f64) -> f64 {
-    0.02 * [12.7, 7.1, 4.7].iter().map(|hz| (TAU * hz * time_s).sin()).sum::<f64>()
+/// `sine` takes its angle in cycles.
+pub(crate) fn flutter_deviation(time_s: f64, sine: impl Fn(f64) -> f64) -> f64 {
+    0.02 * [12.7, 7.1, 4.7].iter().map(|hz| sine(hz * time_s)).sum::<f64>()
 }
 
 /// A pulse with a peak of 1. Time `u` runs from 0 at the opening, in units of the open phase.

@@ -1,6 +1,6 @@
 //! Which parts of the signal path are worth running.
 
-use super::BLOCK;
+use super::block_length;
 use super::targets::{Socket, Targets};
 use crate::grid::Bank;
 use crate::signal::{Place, Role};
@@ -73,7 +73,7 @@ impl Activity {
             parallel: off,
             frication: off,
             slots: sockets.iter().enumerate().map(slot).collect(),
-            linger_blocks: (LINGER_S * rate_hz / BLOCK as f64) as u32 + 2,
+            linger_blocks: (LINGER_S * rate_hz / block_length(rate_hz) as f64) as u32 + 2,
         }
     }
 

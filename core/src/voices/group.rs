@@ -71,7 +71,7 @@ impl<V: VoiceLanes> Group<V> {
         position: usize,
     ) {
         let sounding_lanes = (targets.sounding >> self.first_voice) & (u32::MAX >> (32 - V::LEN));
-        let woke = !self.sounding;
+        let (woke, block) = (!self.sounding, self.rate.block);
         self.sounding = sounding_lanes != 0;
         if !self.sounding {
             return;
@@ -85,12 +85,13 @@ impl<V: VoiceLanes> Group<V> {
                 continue;
             }
             gate.lanes_mut()[lane] = one;
-            let tiers = Tiers { targets, voice: self.first_voice + lane, rate_hz: self.rate.hz };
+            let tiers =
+                Tiers { targets, voice: self.first_voice + lane, rate_hz: self.rate.hz, block };
             if let Some(delay_periods) = delay_periods {
                 (fresh.lanes_mut()[lane], started) = (one, true);
                 larynx.wait(position as f64 + delay_periods * tiers.period_at(1.0));
             } else if position == 0 {
-                larynx.turn_block();
+                larynx.turn_block(block);
             } else {
                 continue;
             }
@@ -104,15 +105,19 @@ impl<V: VoiceLanes> Group<V> {
             );
         }
         if position == 0 || started || activity.noise.woke || activity.coupling.woke {
-            transpose(&self.larynxes, |waves| &waves.voice, &mut self.glottis.voice);
+            transpose(&self.larynxes, |waves| &waves.voice, &mut self.glottis.voice[..block]);
             if activity.noise.is_on() {
-                transpose(&self.larynxes, |waves| &waves.flow, &mut self.glottis.flow);
+                transpose(&self.larynxes, |waves| &waves.flow, &mut self.glottis.flow[..block]);
             }
             if activity.coupling.is_on() {
-                transpose(&self.larynxes, |waves| &waves.openness, &mut self.glottis.openness);
+                transpose(
+                    &self.larynxes,
+                    |waves| &waves.openness,
+                    &mut self.glottis.openness[..block],
+                );
             }
         }
-        let steering = Steering::new(self.first_voice, position, fresh);
+        let steering = Steering::new(self.first_voice, position, block, fresh);
         steering.steer(&mut self.path, targets, activity, &self.rate, gate);
         for (ramp, row) in self.outputs.iter_mut().zip(&targets.outputs) {
             steering.aim_from(ramp, zero, steering.load(row) * gate);
@@ -133,9 +138,9 @@ impl<V: VoiceLanes> Group<V> {
             ];
             position = position + 1.0;
         }
-        if samples.end == BLOCK {
+        if samples.end == self.rate.block {
             let (last, negligible) =
-                (self.signal[BLOCK - 1].abs(), zero.splat(V::Real::NEGLIGIBLE));
+                (self.signal[samples.end - 1].abs(), zero.splat(V::Real::NEGLIGIBLE));
             // A lane that has run away starts again, as if all its memory were negligible.
             let floor =
                 last.if_below(zero.splat(RUNAWAY_PA), negligible, zero.splat(f64::INFINITY));
@@ -149,10 +154,10 @@ impl<V: VoiceLanes> Group<V> {
 fn transpose<V: VoiceLanes, const LENGTH: usize>(
     larynxes: &[Larynx<V::Real>],
     waveform: impl Fn(&Waveforms<V::Real>) -> &[V::Real; LENGTH],
-    out: &mut [V; BLOCK],
+    out: &mut [V],
 ) {
     let (zero, larynxes) = (out[0], &larynxes[..V::LEN]);
-    for first in (0..BLOCK).step_by(V::LEN) {
+    for first in (0..out.len()).step_by(V::LEN) {
         let mut vectors = [zero; 16];
         for (vector, larynx) in vectors.iter_mut().zip(larynxes) {
             *vector = zero.load(&waveform(&larynx.waveforms)[first..]);

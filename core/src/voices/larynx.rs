@@ -8,7 +8,7 @@ use super::BLOCK;
 use super::edges::{Edges, REACH, SPREAD};
 use super::pulse::{Pulse, Waveforms};
 use super::targets::Targets;
-use crate::lanes::{Lanes, Real};
+use crate::lanes::{Lanes, Real, rough_sine};
 use crate::signal::{PulseShape, flutter_deviation};
 
 /// Flutter repeats after this long.
@@ -54,14 +54,14 @@ impl<R: Real> Larynx<R> {
 
     /// Moves the clock on by one block.
     #[inline(always)]
-    pub fn turn_block(&mut self) {
+    pub fn turn_block(&mut self, block: usize) {
         let Waveforms { voice, flow, openness } = &mut self.waveforms;
-        voice.copy_within(BLOCK.., 0);
+        voice.copy_within(block..block + SPREAD, 0);
         voice[SPREAD..].fill(R::default());
         (*flow, *openness) = ([R::default(); BLOCK], [R::default(); BLOCK]);
-        self.last_closure -= BLOCK as f64;
-        self.rests_until = (self.rests_until - BLOCK as f64).max(0.0);
-        self.pulses.iter_mut().for_each(Pulse::turn_block);
+        self.last_closure -= block as f64;
+        self.rests_until = (self.rests_until - block as f64).max(0.0);
+        self.pulses.iter_mut().for_each(|pulse| pulse.turn_block(block));
     }
 
     /// Fills the block's waveforms.
@@ -69,7 +69,7 @@ impl<R: Real> Larynx<R> {
     pub fn render<V: Lanes<Real = R>>(&mut self, zero: V, edges: &Edges<R>, tiers: Tiers) {
         let mut index = 0;
         while index < self.pulses.len() || self.plan(tiers) {
-            if self.pulses[index].render(zero, edges, &mut self.waveforms) {
+            if self.pulses[index].render(zero, edges, tiers.block, &mut self.waveforms) {
                 index += 1;
             } else {
                 self.pulses.swap_pop(index);
@@ -85,7 +85,7 @@ impl<R: Real> Larynx<R> {
         let period = tiers.period_at(flutter);
         let open = period * f64::from(targets.open_phase.get(voice));
         let closure = (self.last_closure + period).max(self.rests_until + REACH as f64 + open);
-        let due = closure - open < (BLOCK + REACH) as f64 && !self.pulses.is_full();
+        let due = closure - open < (tiers.block + REACH) as f64 && !self.pulses.is_full();
         if due {
             self.commit(tiers, closure, period, open);
         }
@@ -94,7 +94,7 @@ impl<R: Real> Larynx<R> {
 
     fn commit(
         &mut self,
-        Tiers { targets, voice, rate_hz }: Tiers,
+        Tiers { targets, voice, rate_hz, .. }: Tiers,
         closure: f64,
         period: f64,
         open: f64,
@@ -114,7 +114,8 @@ impl<R: Real> Larynx<R> {
         self.last_closure = closure;
         self.flutter_clock_s = (self.flutter_clock_s + period / rate_hz) % FLUTTER_CYCLE_S;
         if targets.flutter.get(voice) > 0.0 {
-            self.flutter_deviation = flutter_deviation(self.flutter_clock_s);
+            let sine = |cycles: f64| rough_sine((cycles - f64::from(cycles as u32)) as f32).into();
+            self.flutter_deviation = flutter_deviation(self.flutter_clock_s, sine);
         }
     }
 }
@@ -125,6 +126,7 @@ pub(super) struct Tiers<'a> {
     pub targets: &'a Targets,
     pub voice: usize,
     pub rate_hz: f64,
+    pub block: usize,
 }
 
 impl Tiers<'_> {

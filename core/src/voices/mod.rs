@@ -1,6 +1,6 @@
 //! The live voices: the signal path with a voice in each SIMD lane.
 //!
-//! Time passes in blocks of 32 samples, whatever the host's buffers are. A plan ramps every
+//! Time passes in short blocks, whatever the host's buffers are. A plan ramps every
 //! control from where it is to its target at the block's end. Planning again within a block is
 //! what makes an event take effect on its own sample.
 
@@ -29,8 +29,13 @@ use group::Group;
 
 /// How many voices can sound at once.
 pub const VOICES: usize = 32;
-/// Samples between control updates.
-pub(crate) const BLOCK: usize = 32;
+/// The longest block.
+const BLOCK: usize = 64;
+
+/// Samples between control updates: a power of two, and under 1.5 ms from 22 kHz up.
+pub(crate) fn block_length(rate_hz: f64) -> usize {
+    if rate_hz >= 44_000.0 { BLOCK } else { BLOCK / 2 }
+}
 
 /// Where a formant sits in parallel, and its sign, when none before it is missing.
 pub(crate) fn parallel_place(bank: Bank, number: usize) -> (Place, f64) {

@@ -67,8 +67,8 @@ impl<R: Real> Pulse<R> {
     }
 
     #[inline(always)]
-    pub fn turn_block(&mut self) {
-        self.closing -= BLOCK as f64;
+    pub fn turn_block(&mut self, block: usize) {
+        self.closing -= block as f64;
     }
 
     #[inline(always)]
@@ -83,18 +83,19 @@ impl<R: Real> Pulse<R> {
         &mut self,
         zero: V,
         edges: &Edges<R>,
+        block: usize,
         out: &mut Waveforms<R>,
     ) -> bool {
-        self.add_smooth_parts(zero, out);
-        self.add_edges(zero, edges, out) || self.closing + self.tail > BLOCK as f64
+        self.add_smooth_parts(zero, block, out);
+        self.add_edges(zero, edges, block, out) || self.closing + self.tail > block as f64
     }
 
     #[inline(always)]
-    fn add_smooth_parts<V: Lanes<Real = R>>(&self, zero: V, out: &mut Waveforms<R>) {
+    fn add_smooth_parts<V: Lanes<Real = R>>(&self, zero: V, block: usize, out: &mut Waveforms<R>) {
         let (opening, one) = (self.closing - self.duration, zero.splat(1.0));
         let (from_opening, from_closing) =
             (zero.counting() - opening, zero.counting() - self.closing);
-        for index in (0..BLOCK).step_by(V::LEN) {
+        for index in (0..block.min(BLOCK)).step_by(V::LEN) {
             let (first, last) = (index as f64, (index + V::LEN - 1) as f64);
             let (since_opening, since_closing) = (from_opening + first, from_closing + first);
             let mut voice = zero.load(&out.voice[index..]);
@@ -123,6 +124,7 @@ impl<R: Real> Pulse<R> {
         &mut self,
         zero: V,
         edges: &Edges<R>,
+        block: usize,
         out: &mut Waveforms<R>,
     ) -> bool {
         let (opening, length) = (self.closing - self.duration, EDGE.min(self.duration / 2.0));
@@ -134,7 +136,7 @@ impl<R: Real> Pulse<R> {
                 (1, false) => (self.closing - length, length, Share::Whole),
                 _ => (self.closing, EDGE, Share::AfterCorner),
             };
-            if start >= (BLOCK + REACH - 1) as f64 {
+            if start >= (block + REACH - 1) as f64 {
                 return true;
             }
             edges.add(

@@ -1,9 +1,9 @@
 //! Points a signal path's ramps at the targets.
 
-use super::BLOCK;
 use super::acoustics::{self, FORMANT_BLEND, NOISE_BLEND, Resonance};
 use super::activity::{Activity, Slot};
 use super::targets::{Row, Targets};
+use super::{BLOCK, block_length};
 use crate::grid::Bank;
 use crate::lanes::VoiceLanes;
 use crate::signal::{
@@ -16,6 +16,7 @@ pub(super) type LivePath<V> = Path<V, Ramp<V>, BLOCK>;
 #[derive(Clone, Copy)]
 pub(super) struct Rate {
     pub hz: f64,
+    pub block: usize,
     tilt_versine: f64,
     breathiness_gain: f64,
     aspiration_gain: f64,
@@ -40,6 +41,7 @@ impl Rate {
         });
         let rate = Self {
             hz: rate_hz,
+            block: block_length(rate_hz),
             tilt_versine: tilt_versine(rate_hz),
             breathiness_gain: acoustics::white_gain(rate_hz),
             aspiration_gain: aspiration_gain * ASPIRATION_GAIN,
@@ -64,13 +66,13 @@ pub(super) struct Steering<V> {
 
 impl<V: VoiceLanes> Steering<V> {
     #[inline(always)]
-    pub fn new(first_voice: usize, position: usize, fresh: V) -> Self {
+    pub fn new(first_voice: usize, position: usize, block: usize, fresh: V) -> Self {
         Self {
             zero: fresh.splat(0.0),
             first_voice,
-            old_position: fresh.splat(((position + BLOCK - 1) % BLOCK) as f64),
+            old_position: fresh.splat(position.checked_sub(1).unwrap_or(block - 1) as f64),
             new_position: fresh.splat(position as f64 - 1.0),
-            per_remaining_sample: fresh.splat(((BLOCK - position) as f64).recip()),
+            per_remaining_sample: fresh.splat(((block - position) as f64).recip()),
             fresh,
         }
     }

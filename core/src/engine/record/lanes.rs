@@ -20,11 +20,11 @@ fn audible_step(param: Param, value: f32) -> f32 {
         // In the parallel model of a copy, antiformants are not heard at all.
         Some(TierId::Formant(Bank::NasalAnti | Bank::TrachealAnti, ..)) => 0.5 * value,
         Some(TierId::Formant(Bank::Frication, Aspect::Frequency, _)) => 0.06 * value,
-        Some(TierId::Formant(_, Aspect::Frequency, _)) => (0.025 * value.abs()).max(8.0),
-        Some(TierId::Formant(_, Aspect::Bandwidth, _)) => (0.25 * value.abs()).max(8.0),
+        Some(TierId::Formant(_, Aspect::Frequency, _)) => (0.02 * value.abs()).max(8.0),
+        Some(TierId::Formant(_, Aspect::Bandwidth, _)) => (0.18 * value.abs()).max(8.0),
         Some(TierId::VoicingAmplitude) => 0.5,
         Some(TierId::Formant(Bank::Oral, _, ..=3)) => 1.0,
-        Some(_) if spec.unit == "dB" => 2.0,
+        Some(_) if spec.unit == "dB" => 1.3,
         Some(_) => 0.02 * (spec.max - spec.min),
     }
 }
