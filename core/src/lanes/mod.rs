@@ -61,6 +61,7 @@ pub(crate) trait Lanes:
     /// `then` in the lanes where `self < limit`, `otherwise` in the rest and where either is NaN.
     fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self;
     fn sum(self) -> Self::Real;
+    fn greatest(self) -> Self::Real;
     fn exp2(self) -> Self;
     /// For positive, normal values only.
     fn log2(self) -> Self;

@@ -79,6 +79,11 @@ impl Lanes for f64 {
     }
 
     #[inline(always)]
+    fn greatest(self) -> f64 {
+        self
+    }
+
+    #[inline(always)]
     fn sum(self) -> f64 {
         self
     }

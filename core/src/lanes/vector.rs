@@ -99,6 +99,11 @@ macro_rules! vector {
             }
 
             #[inline(always)]
+            fn greatest(self) -> $real {
+                self.0.reduce_max()
+            }
+
+            #[inline(always)]
             fn sum(self) -> $real {
                 self.0.reduce_sum()
             }

@@ -14,7 +14,11 @@ pub(super) fn peak<T: Lanes<Real = f64>>(zero: T, values: &[f64]) -> f64 {
     for vector in vectors {
         peaks = peaks.max(zero.load(vector).abs());
     }
-    peaks.lanes().iter().chain(rest).fold(0.0, |peak, value| value.abs().max(peak))
+    let mut peak = peaks.greatest();
+    for value in rest {
+        peak = peak.max(value.abs());
+    }
+    peak
 }
 
 /// The step into each sample.

@@ -37,7 +37,10 @@ impl Level<'_> {
     }
 }
 
+/// In this order `scratch` starts on a cache line.
+#[repr(C, align(64))]
 pub(super) struct Performance<'a> {
+    scratch: [Values; 2],
     pub clock: Clock,
     flow: Flow<'a>,
     differentiate: bool,
@@ -48,7 +51,6 @@ pub(super) struct Performance<'a> {
     bypass: Level<'a>,
     /// Each with the place and index of its filter.
     tuners: Vec<(Place, usize, Tuner<'a>)>,
-    scratch: [Values; 2],
     glottis: Glottis<f64, BLOCK>,
     path: Path<f64, Values, BLOCK>,
 }

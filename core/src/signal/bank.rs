@@ -1,36 +1,57 @@
 //! Filters in series and side by side.
 //!
-//! A lone formant spends most of its time waiting for its own last result, so neighbours run two
-//! at a time.
+//! A lone formant spends most of its time waiting for its own last result, so neighbours run up to
+//! three at a time.
 
 use super::control::{Block, Control};
-use super::resonator::{Filter, Role};
-use crate::lanes::Lanes;
+use super::resonator::{Filter, Memory, Role};
+use crate::lanes::{Lanes, Real};
 
-/// Calls `$run::<COUPLED, COUNT>` on each run of one or two formants, and `$anti` on antiformants.
-macro_rules! in_pairs {
+/// Calls `$run::<COUPLED, COUNT>` on each run of formants, and `$on_anti` on each antiformant.
+macro_rules! in_runs {
     ($filters:expr, $run:ident $arguments:tt, |$anti:pat_param| $on_anti:expr) => {
+        use Role::{Antiformant, Coupled, Formant, Idle};
         let mut rest: &mut [Filter<V, C>] = $filters;
-        while let [first, after @ ..] = rest {
-            let formant = |role| matches!(role, Role::Formant | Role::Coupled);
-            rest = after;
-            if formant(first.role) && rest.first().is_some_and(|next| formant(next.role)) {
-                let Some(second) = rest.split_off_first_mut() else { break };
-                if first.role == Role::Coupled || second.role == Role::Coupled {
-                    $run::<V, C, N, true, 2>([first, second], $arguments);
-                } else {
-                    $run::<V, C, N, false, 2>([first, second], $arguments);
+        loop {
+            let role = |index: usize| rest.get(index).map(|filter| filter.role);
+            rest = match ([role(0), role(1), role(2)], rest) {
+                ([Some(Formant), Some(Formant), Some(Formant)], [one, two, three, rest @ ..]) => {
+                    $run::<V, C, N, false, 3>([one, two, three], $arguments);
+                    rest
                 }
-                continue;
-            }
-            match (first.role, first) {
-                (Role::Idle, _) => {}
-                (Role::Formant, one) => $run::<V, C, N, false, 1>([one], $arguments),
-                (Role::Coupled, one) => $run::<V, C, N, true, 1>([one], $arguments),
-                (Role::Antiformant, $anti) => $on_anti,
-            }
+                ([Some(Formant), Some(Formant), _], [one, two, rest @ ..]) => {
+                    $run::<V, C, N, false, 2>([one, two], $arguments);
+                    rest
+                }
+                ([Some(Formant | Coupled), Some(Formant | Coupled), _], [one, two, rest @ ..]) => {
+                    $run::<V, C, N, true, 2>([one, two], $arguments);
+                    rest
+                }
+                ([Some(Formant), ..], [one, rest @ ..]) => {
+                    $run::<V, C, N, false, 1>([one], $arguments);
+                    rest
+                }
+                ([Some(Coupled), ..], [one, rest @ ..]) => {
+                    $run::<V, C, N, true, 1>([one], $arguments);
+                    rest
+                }
+                ([Some(Antiformant), ..], [$anti, rest @ ..]) => {
+                    $on_anti;
+                    rest
+                }
+                ([Some(Idle), ..], [_, rest @ ..]) => rest,
+                _ => break,
+            };
         }
     };
+}
+
+/// Copies that can live in registers during a loop.
+#[inline(always)]
+fn memories<V: Lanes, C, const COUNT: usize>(
+    filters: &[&mut Filter<V, C>; COUNT],
+) -> [Memory<V>; 3] {
+    [filters[0].memory, filters[COUNT / 2].memory, filters[COUNT - 1].memory]
 }
 
 /// Sends `signal` through the filters in order. Each has a gain of 1 at 0 Hz.
@@ -41,7 +62,7 @@ pub(super) fn cascade<V: Lanes, C: Control<V>, const N: usize>(
     openness: &[V; N],
     signal: &mut [V; N],
 ) {
-    in_pairs!(filters, in_series(block, openness, &mut *signal), |filter| {
+    in_runs!(filters, in_series(block, openness, &mut *signal), |filter| {
         let mut memory = filter.memory;
         for tick in block {
             let tuning = filter.tuning_at::<false>(tick, openness[tick.index]);
@@ -56,15 +77,16 @@ fn in_series<V: Lanes, C: Control<V>, const N: usize, const COUPLED: bool, const
     filters: [&mut Filter<V, C>; COUNT],
     (block, openness, signal): (Block<V, N>, &[V; N], &mut [V; N]),
 ) {
-    let mut memories = [filters[0].memory, filters[COUNT - 1].memory];
-    let blends = [signal[0].splat(-filters[0].blend), signal[0].splat(-filters[COUNT - 1].blend)];
+    let mut memories = memories(&filters);
+    let blend = |index: usize| V::Real::from_f64(-filters[index].blend);
+    let blends = [blend(0), blend(COUNT / 2), blend(COUNT - 1)];
     for tick in block {
         let mut sample = signal[tick.index];
         for index in 0..COUNT {
             let tuning = filters[index].tuning_at::<COUPLED>(tick, openness[tick.index]);
             let memory = &mut memories[index];
             let output = memory.resonate(tuning, sample * tuning.stiffness);
-            sample = blends[index].mul_add(memory.step, output);
+            sample = sample.broadcast(blends[index]).mul_add(memory.step, output);
         }
         signal[tick.index] = sample;
     }
@@ -110,7 +132,7 @@ impl<V: Lanes, C: Control<V>, const N: usize> ParallelBank<V, C, N> {
             (one, two, three) = (now, one, two);
         }
         self.history = [one, two, three];
-        in_pairs!(&mut self.filters, side_by_side(block, openness, &self.feed, &mut *sum), |_| {});
+        in_runs!(&mut self.filters, side_by_side(block, openness, &self.feed, &mut *sum), |_| {});
     }
 
     #[inline(always)]
@@ -135,7 +157,7 @@ fn side_by_side<
     filters: [&mut Filter<V, C>; COUNT],
     (block, openness, feed, sum): (Block<V, N>, &[V; N], &[V; N], &mut [V; N]),
 ) {
-    let mut memories = [filters[0].memory, filters[COUNT - 1].memory];
+    let mut memories = memories(&filters);
     for tick in block {
         let mut total = sum[tick.index];
         for index in 0..COUNT {

@@ -78,10 +78,12 @@ pub(crate) enum Role {
 
 /// A second-order filter: its controls for this block, and its memory.
 #[derive(Clone, Copy)]
+// The controls start on a cache line, so that no vector of them straddles two.
+#[repr(C, align(64))]
 pub(crate) struct Filter<V, C> {
-    pub role: Role,
     pub tuning: Tuning<C>,
     pub delta: Tuning<C>,
+    pub role: Role,
     /// In cascade, how much of the previous output is blended in. Praat has none.
     pub blend: f64,
     pub(super) memory: Memory<V>,
