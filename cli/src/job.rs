@@ -21,7 +21,6 @@ pub struct Job<'a> {
     bar: Bar<'a>,
 }
 
-#[allow(dead_code)]
 impl<'a> Job<'a> {
     pub fn new(input: &'a Path, output: &'a Path, protected: &'a Protected, bar: Bar<'a>) -> Self {
         Self { input, output, protected, bar }
