@@ -11,7 +11,7 @@ const INTRODUCTION: &str = "# Parameters
 
 Both plugins have all of these, and all can be automated. `Copy` starts on in Klattice FX.
 The ID is the name in presets, in tables and after `--set`. Source levels are dB SPL, as in Praat; 114 dB SPL is full scale.
-A change starts on its own sample, and takes as long as the time since the last change: at least 4 ms, and at most the smoothing shown.
+A change starts on its own sample, and takes as long as the time since the last change: at least 4 ms (1 ms under `Drone`), and at most the smoothing shown.
 ";
 
 fn path() -> PathBuf {
