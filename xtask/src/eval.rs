@@ -1,10 +1,12 @@
 //! `cargo xtask eval`: accuracy and speed on a corpus of recordings, beside the peers'.
 
 use std::env;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
+
+use crate::bundle::{cargo, root};
 
 /// Scores Klattice on a corpus, and fails if accuracy has regressed
 ///
@@ -25,11 +27,10 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     ensure!(args.corpus.is_dir(), "there is no folder {}", args.corpus.display());
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
-    let klattice = build_command(&root, if args.check { "dev" } else { "release" })?;
+    let klattice = build_command(if args.check { "dev" } else { "release" })?;
     let python = env::var_os("PYTHON").unwrap_or_else(|| "python3".into());
     let status = Command::new(&python)
-        .args([&root.join("eval/evaluate.py"), &klattice, &args.corpus])
+        .args([&root().join("eval/evaluate.py"), &klattice, &args.corpus])
         .args(args.check.then_some("--check"))
         .args(args.only.iter().flat_map(|section| ["--only", section]))
         .status()
@@ -39,11 +40,10 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 /// Builds `klattice`, and returns where it is.
-fn build_command(root: &Path, profile: &str) -> Result<PathBuf> {
-    let output = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
+fn build_command(profile: &str) -> Result<PathBuf> {
+    let output = cargo()
         .args(["build", "--package", "klattice-cli", "--profile", profile])
         .arg("--message-format=json-render-diagnostics")
-        .current_dir(root)
         .stderr(Stdio::inherit())
         .output()
         .context("cannot run cargo")?;
