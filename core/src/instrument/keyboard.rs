@@ -190,8 +190,8 @@ impl Keyboard {
                 ..model
             };
             if carries_on {
-                (voice.envelope, voice.colour, voice.pitch_hz) =
-                    (old.envelope, old.colour, old.pitch_hz);
+                (voice.envelope, voice.colour, voice.vowel) = (old.envelope, old.colour, old.vowel);
+                (voice.pitch_hz, voice.steady_pitch_hz) = (old.pitch_hz, old.steady_pitch_hz);
             }
             voice.envelope.attack(cue.now, old.sustain(cue.knobs), attack, decay);
             self.report_if_gone(&old);

@@ -66,6 +66,8 @@ pub struct Instrument {
     /// Samples rendered since the last reset.
     now: u64,
     needs_plan: bool,
+    /// A controller or a parameter has moved since the last block began.
+    is_stirred: bool,
     knobs: Knobs,
     keyboard: Keyboard,
     patch_player: PatchPlayer,
@@ -89,6 +91,7 @@ impl Instrument {
             rate_hz: sample_rate_hz,
             now: 0,
             needs_plan: false,
+            is_stirred: false,
             knobs: Knobs::new(sample_rate_hz),
             keyboard: Keyboard::new(equal_temperament()),
             patch_player: PatchPlayer::new(path, sample_rate_hz),
@@ -182,7 +185,7 @@ impl Instrument {
     pub fn handle(&mut self, event: Event) {
         self.keyboard
             .handle(event, Cue { knobs: &self.knobs, now: self.now, clip: self.plays_clip() });
-        self.needs_plan = true;
+        (self.needs_plan, self.is_stirred) = (true, true);
     }
 
     /// Exchanges the clip for `other`, and returns true. If the old one is sounding, this fades it

@@ -192,12 +192,12 @@ impl PatchPlayer {
                 colour.with_effort(knobs[Param::SpectralTilt], knobs[Param::OpenPhase]);
             (targets.tilt_db.each()[index], targets.open_phase.each()[index]) =
                 (tilt_db, open_phase);
-            (scale[index], own_share[index]) = (colour.tract_scale, colour.own_share);
-            for (row, hz) in added_hz.iter_mut().zip(colour.added_hz) {
+            (scale[index], own_share[index]) = (colour.tract_scale, voice.vowel.own_share);
+            for (row, hz) in added_hz.iter_mut().zip(voice.vowel.added_hz) {
                 row[index] = hz;
             }
             floor_hz[index] =
-                if voice.is_drone { 0.0 } else { colour.steady_pitch_hz * TUNED_F1_RATIO };
+                if voice.is_drone { 0.0 } else { voice.steady_pitch_hz * TUNED_F1_RATIO };
         }
 
         let tuning = knobs[Param::FormantTuning] * moment.singing();

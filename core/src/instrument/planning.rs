@@ -6,7 +6,7 @@ use super::keyboard::{self, Cue, Keyboard};
 use super::knobs::Knobs;
 use super::voice::{Hold, Moment};
 use super::{Instrument, Note};
-use crate::params::{ClipMode, ClipPitch, LFO_LENGTHS, Param, PitchSource};
+use crate::params::{ClipMode, ClipPitch, LFO_LENGTHS, Param, PitchSource, vowels};
 use crate::voices::{Start, block_length};
 
 /// The time constant with which a voice follows its controllers.
@@ -77,14 +77,21 @@ impl Instrument {
             || !was_sounding
             || self.keyboard.sounding().any(|voice| voice.fresh);
         let (transport, channels) = (self.transport_at(time), self.keyboard.channels[0]);
+        let is_stirred = self.is_stirred || knobs_moved;
+        self.is_stirred = is_stirred && position != 0;
+        let patch = &self.knobs.patch;
         let block_s = (block as f64 / self.rate_hz) as f32;
         let moment = Moment {
             knobs: &self.knobs,
             time,
             block_s,
             smoothing: block_s / (block_s + CONTROLLER_SMOOTHING_S),
+            is_stirred,
             lfo: vowel_lfo(&self.knobs, transport.position_beats),
-            master: self.knobs.patch.is_on(Param::Mpe).then_some(&channels),
+            vowels_hz: [Param::TargetVowel, Param::OnsetVowel].map(|vowel| {
+                vowels::formants_hz(patch.choice(Param::Speaker), patch.choice(vowel))
+            }),
+            master: patch.is_on(Param::Mpe).then_some(&channels),
         };
 
         let Keyboard { voices, channels, .. } = &mut self.keyboard;

@@ -5,7 +5,7 @@ use super::envelope::Envelope;
 use super::event::{Note, PER_NOTE_PARAMS};
 use super::knobs::{Knobs, gain_of_db};
 use crate::lanes::rough_sine;
-use crate::params::{Param, vowels};
+use crate::params::Param;
 
 /// The velocity at which the tiers sound as they are set.
 const NEUTRAL_VELOCITY: f32 = 100.0 / 127.0;
@@ -22,7 +22,7 @@ pub(super) enum Hold {
 }
 
 /// The part of a voice's state that is smoothed from block to block.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Colour {
     /// Bend, tuning and detune, in semitones.
     pub offset_semitones: f32,
@@ -32,11 +32,13 @@ pub(super) struct Colour {
     pub gains: [f32; 2],
     /// The factor on all formant frequencies.
     pub tract_scale: f32,
-    /// F1 to F3 are `base * own_share + added_hz`, before the scale.
+}
+
+/// F1 to F3 are `base * own_share + added_hz`, before the tract's scale. It is smoothed too.
+#[derive(Clone, Copy)]
+pub(super) struct Vowel {
     pub own_share: f32,
     pub added_hz: [f32; 3],
-    /// The pitch that F1 is tuned to.
-    pub steady_pitch_hz: f32,
 }
 
 #[derive(Clone, Copy)]
@@ -65,7 +67,12 @@ pub(super) struct Voice {
     pub vibrato_phase: f32,
     pub clip_time_s: f64,
     pub colour: Colour,
+    /// The colour will stay as it is until a controller or a parameter moves.
+    pub is_settled: bool,
+    pub vowel: Vowel,
     pub pitch_hz: f32,
+    /// The pitch that F1 is tuned to.
+    pub steady_pitch_hz: f32,
 }
 
 /// What all voices share during one block.
@@ -76,7 +83,11 @@ pub(super) struct Moment<'a> {
     pub block_s: f32,
     /// The share of the way that a smoothed value moves in a block.
     pub smoothing: f32,
+    /// Whether a controller or a parameter has moved since the last block began.
+    pub is_stirred: bool,
     pub lfo: f32,
+    /// F1 to F3 of the target vowel and of the onset vowel.
+    pub vowels_hz: [[f32; 3]; 2],
     /// The first channel, when it is an MPE master.
     pub master: Option<&'a Channel>,
 }
@@ -114,11 +125,11 @@ impl Voice {
             effort: 0.0,
             gains: [0.0; 2],
             tract_scale: 1.0,
-            own_share: 1.0,
-            added_hz: [0.0; 3],
-            steady_pitch_hz: 100.0,
         },
+        is_settled: false,
+        vowel: Vowel { own_share: 1.0, added_hz: [0.0; 3] },
         pitch_hz: 100.0,
+        steady_pitch_hz: 100.0,
     };
 
     pub fn channel_index(&self) -> usize {
@@ -143,8 +154,15 @@ impl Voice {
     pub fn update(&mut self, moment: &Moment, tier_pitch_hz: Option<(f32, bool)>) {
         let age = moment.time.saturating_sub(self.struck_at).cast_signed() as f32;
         let key = self.gliding_semitones(moment.time);
-        let target = self.wanted_colour(moment, age, key);
-        self.colour.approach(&target, if self.fresh { 1.0 } else { moment.smoothing });
+        let share = if self.fresh { 1.0 } else { moment.smoothing };
+        if moment.is_stirred || !self.is_settled {
+            let before = self.colour;
+            self.colour.approach(&self.wanted_colour(moment, age, key), share);
+            self.is_settled = self.colour == before
+                && key == self.semitones
+                && age >= 2.0 * moment.knobs.samples(Param::VibratoDelay);
+        }
+        self.vowel.approach(&self.wanted_vowel(moment, age), share);
 
         let mut semitones = self.colour.offset_semitones;
         if self.colour.vibrato_semitones > 1e-4 {
@@ -157,13 +175,17 @@ impl Voice {
         let (middle_c_hz, follows_key) = tier_pitch_hz.unwrap_or((261.625_58, true));
         semitones += if follows_key { key - 60.0 } else { 0.0 };
         self.pitch_hz = middle_c_hz * (semitones / 12.0).exp2();
-        let share = if self.fresh { 1.0 } else { moment.smoothing };
-        self.colour.steady_pitch_hz += (self.pitch_hz - self.colour.steady_pitch_hz) * share;
+        self.steady_pitch_hz += (self.pitch_hz - self.steady_pitch_hz) * share;
+    }
+
+    /// The MPE master channel, unless this voice is on it.
+    fn master<'a>(&self, moment: &Moment<'a>) -> Option<&'a Channel> {
+        moment.master.filter(|_| self.channel_index() != 0)
     }
 
     fn wanted_colour(&self, moment: &Moment, age: f32, key: f32) -> Colour {
         let (knobs, own) = (moment.knobs, &self.expressions);
-        let master = moment.master.filter(|_| self.channel_index() != 0);
+        let master = self.master(moment);
         let channel = master.map_or(self.channel, |master| self.channel.under(master));
         let bend = match master {
             Some(master) => {
@@ -194,7 +216,6 @@ impl Voice {
         let pan =
             (channel.pan + own.pan + self.seats[0] * knobs[Param::UnisonSpread]).clamp(-1.0, 1.0);
 
-        let (own_share, added_hz) = self.wanted_vowel(moment, age, channel.timbre + own.timbre);
         Colour {
             offset_semitones: bend
                 + own.semitones
@@ -204,27 +225,20 @@ impl Voice {
             gains: [gain * (1.0 - pan).sqrt(), gain * (1.0 + pan).sqrt()],
             tract_scale: 100.0 / knobs[Param::TractSize]
                 * (1.0 + 0.1 * self.seats[1] * knobs[Param::UnisonTract]),
-            own_share,
-            added_hz,
-            steady_pitch_hz: self.colour.steady_pitch_hz,
         }
     }
 
     /// The way from the formant parameters towards the target vowel and the onset vowel.
-    fn wanted_vowel(&self, moment: &Moment, age: f32, timbre: f32) -> (f32, [f32; 3]) {
+    fn wanted_vowel(&self, moment: &Moment, age: f32) -> Vowel {
         let (knobs, offsets) = (moment.knobs, self.expressions.offsets);
+        let master_timbre = self.master(moment).map_or(0.0, |master| master.timbre);
+        let timbre = self.channel.timbre + master_timbre + self.expressions.timbre;
         let morph = knobs[Param::VowelMorph] + offsets[3] + timbre * knobs[Param::TimbreVowel];
         let morph = (morph + moment.lfo * knobs[Param::VowelLfoDepth]).clamp(0.0, 1.0);
         let left = (1.0 - age / knobs.samples(Param::OnsetTime)).max(0.0);
         let onset = knobs[Param::OnsetDepth] * left * left * (3.0 - 2.0 * left);
         let own_share = (1.0 - morph) * (1.0 - onset);
-        if own_share == 1.0 && offsets == [0.0; 4] {
-            return (1.0, [0.0; 3]);
-        }
-        let vowel = |param| {
-            vowels::formants_hz(knobs.patch.choice(Param::Speaker), knobs.patch.choice(param))
-        };
-        let (target_hz, onset_hz) = (vowel(Param::TargetVowel), vowel(Param::OnsetVowel));
+        let [target_hz, onset_hz] = moment.vowels_hz;
         let added_hz = std::array::from_fn(|index| {
             let (spec, base_hz) = (PER_NOTE_PARAMS[index].spec(), knobs[PER_NOTE_PARAMS[index]]);
             let offset_hz = match offsets[index] {
@@ -235,26 +249,33 @@ impl Voice {
                 + target_hz[index] * morph * (1.0 - onset)
                 + onset_hz[index] * onset
         });
-        (own_share, added_hz)
+        Vowel { own_share, added_hz }
+    }
+}
+
+fn approach(value: &mut f32, target: f32, share: f32) {
+    let gap = target - *value;
+    // Arriving, and not just nearing, keeps denormals out.
+    *value = if gap.abs() < 1e-6 { target } else { *value + gap * share };
+}
+
+impl Vowel {
+    fn approach(&mut self, target: &Self, share: f32) {
+        approach(&mut self.own_share, target.own_share, share);
+        for (value, target) in self.added_hz.iter_mut().zip(target.added_hz) {
+            approach(value, target, share);
+        }
     }
 }
 
 impl Colour {
     fn approach(&mut self, target: &Self, share: f32) {
-        let approach = |value: &mut f32, target: f32| {
-            let gap = target - *value;
-            // Arriving, and not just nearing, keeps denormals out.
-            *value = if gap.abs() < 1e-6 { target } else { *value + gap * share };
-        };
+        let approach = |value: &mut f32, target| approach(value, target, share);
         approach(&mut self.offset_semitones, target.offset_semitones);
         approach(&mut self.vibrato_semitones, target.vibrato_semitones);
         approach(&mut self.effort, target.effort);
         approach(&mut self.tract_scale, target.tract_scale);
-        approach(&mut self.own_share, target.own_share);
         for (value, target) in self.gains.iter_mut().zip(target.gains) {
-            approach(value, target);
-        }
-        for (value, target) in self.added_hz.iter_mut().zip(target.added_hz) {
             approach(value, target);
         }
     }

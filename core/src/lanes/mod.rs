@@ -60,7 +60,8 @@ pub(crate) trait Lanes:
     fn sqrt(self) -> Self;
     /// `then` in the lanes where `self < limit`, `otherwise` in the rest and where either is NaN.
     fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self;
-    fn sum(self) -> Self::Real;
+    /// Whether all lanes are equal.
+    fn equals(self, other: Self) -> bool;
     fn greatest(self) -> Self::Real;
     fn exp2(self) -> Self;
     /// For positive, normal values only.
@@ -102,8 +103,11 @@ pub(crate) trait VoiceLanes: Lanes {
     fn seed_noise(noise: &mut Self::Noise, lane: usize, seed: u32);
     /// Two uncorrelated white samples, uniform between -1 and 1.
     fn draw_noise(noise: &mut Self::Noise) -> (Self, Self);
-    /// Merges two vectors lane by lane, `self` first; the step that transposes a block.
-    fn interleave(self, other: Self) -> (Self, Self);
+    /// The sum of its lanes, and that of another vector's.
+    fn sums_with(self, other: Self) -> [Self::Real; 2];
+    /// Turns a row of `N` values for each lane into a vector for each of the first of them.
+    /// Their count, the length of `out`, is a multiple of 16.
+    fn transpose<'a, const N: usize>(row: impl Fn(usize) -> &'a [Self::Real; N], out: &mut [Self]);
 }
 
 /// Scales a signed 32-bit draw to the range -1 to 1.

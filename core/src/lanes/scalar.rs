@@ -79,12 +79,12 @@ impl Lanes for f64 {
     }
 
     #[inline(always)]
-    fn greatest(self) -> f64 {
-        self
+    fn equals(self, other: Self) -> bool {
+        self == other
     }
 
     #[inline(always)]
-    fn sum(self) -> f64 {
+    fn greatest(self) -> f64 {
         self
     }
 }
@@ -113,7 +113,12 @@ impl VoiceLanes for f64 {
     }
 
     #[inline(always)]
-    fn interleave(self, other: Self) -> (Self, Self) {
-        (self, other)
+    fn sums_with(self, other: Self) -> [f64; 2] {
+        [self, other]
+    }
+
+    #[inline(always)]
+    fn transpose<'a, const N: usize>(row: impl Fn(usize) -> &'a [f64; N], out: &mut [Self]) {
+        out.copy_from_slice(&row(0)[..out.len()]);
     }
 }

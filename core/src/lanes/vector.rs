@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use fearless_simd::prelude::*;
+use fearless_simd::{f32x4, prelude::*};
 
 use super::{Lanes, NOISE_SCALE, VoiceLanes, math, xorshift};
 
@@ -99,13 +99,13 @@ macro_rules! vector {
             }
 
             #[inline(always)]
-            fn greatest(self) -> $real {
-                self.0.reduce_max()
+            fn equals(self, other: Self) -> bool {
+                self.0.simd_eq(other.0).all_true()
             }
 
             #[inline(always)]
-            fn sum(self) -> $real {
-                self.0.reduce_sum()
+            fn greatest(self) -> $real {
+                self.0.reduce_max()
             }
 
             #[inline(always)]
@@ -169,10 +169,64 @@ impl<S: Simd> VoiceLanes for F32s<S> {
     }
 
     #[inline(always)]
-    fn interleave(self, other: Self) -> (Self, Self) {
+    fn sums_with(self, other: Self) -> [f32; 2] {
+        // The two alternate in one vector, which is then folded in half until two lanes are left.
         let (low, high) = self.0.interleave(other.0);
-        (Self(low), Self(high))
+        let (simd, both) = (low.token(), low + high);
+        let mut quarters = [f32x4::splat(simd, 0.0); 4];
+        for (quarter, lanes) in quarters.iter_mut().zip(both.as_slice().chunks_exact(4)) {
+            *quarter = f32x4::from_slice(simd, lanes);
+        }
+        let sums = match Self::LEN {
+            4 => quarters[0],
+            8 => quarters[0] + quarters[1],
+            _ => (quarters[0] + quarters[2]) + (quarters[1] + quarters[3]),
+        };
+        [sums[0] + sums[2], sums[1] + sums[3]]
     }
+
+    #[inline(always)]
+    fn transpose<'a, const N: usize>(row: impl Fn(usize) -> &'a [f32; N], out: &mut [Self]) {
+        let (simd, count) = (out[0].0.token(), out.len().min(N));
+        // With AVX2 a shuffle across the halves of a vector costs more than the width gains.
+        if Self::LEN == 16 {
+            for (first, out) in (0..count).step_by(16).zip(out.as_chunks_mut::<16>().0) {
+                let mut square = [out[0].0; 16];
+                for (lane, vector) in square.iter_mut().enumerate() {
+                    *vector = out[0].load(&row(lane)[first..]).0;
+                }
+                for (out, vector) in out.iter_mut().zip(transposed(square)) {
+                    out.0 = vector;
+                }
+            }
+            return;
+        }
+        for lane in (0..Self::LEN).step_by(4) {
+            let rows = [row(lane), row(lane + 1), row(lane + 2), row(lane + 3)];
+            for (first, out) in (0..N / 4).zip(out.as_chunks_mut::<4>().0) {
+                let mut square = [f32x4::splat(simd, 0.0); 4];
+                for (vector, row) in square.iter_mut().zip(rows) {
+                    *vector = f32x4::from_slice(simd, &row[4 * first..][..4]);
+                }
+                for (out, vector) in out.iter_mut().zip(transposed(square)) {
+                    vector.store_slice(&mut out.lanes_mut()[lane..lane + 4]);
+                }
+            }
+        }
+    }
+}
+
+/// Transposes `N` vectors of `N` lanes.
+#[inline(always)]
+fn transposed<S: Simd, V: SimdBase<S>, const N: usize>(mut square: [V; N]) -> [V; N] {
+    for _ in 0..N.ilog2() {
+        let before = square;
+        for index in 0..N / 2 {
+            (square[2 * index], square[2 * index + 1]) =
+                before[index].interleave(before[index + N / 2]);
+        }
+    }
+    square
 }
 
 #[cfg(test)]

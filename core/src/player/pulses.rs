@@ -60,7 +60,10 @@ impl Iterator for Pulses<'_> {
 
         let start_s = time_s - period_s;
         let (power1, power2) = self.options.powers(self.grid, start_s);
-        self.shape.change_to(power1, power2, read(TierId::CollisionPhase, start_s).unwrap_or(0.0));
+        let collision_phase = read(TierId::CollisionPhase, start_s).unwrap_or(0.0);
+        if !self.shape.is(power1, power2, collision_phase) {
+            self.shape = PulseShape::new(power1, power2, collision_phase);
+        }
 
         let double_pulsing = read(TierId::DoublePulsing, start_s).unwrap_or(0.0);
         self.last_was_delayed = double_pulsing > 0.0 && !self.last_was_delayed;

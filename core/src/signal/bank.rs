@@ -1,98 +1,157 @@
 //! Filters in series and side by side.
 //!
-//! A lone formant spends most of its time waiting for its own last result, so neighbours run up to
-//! three at a time.
+//! A lone formant spends most of its time waiting for its own last result, so neighbours run
+//! together. How they are grouped does not change the result.
+
+use arrayvec::ArrayVec;
 
 use super::control::{Block, Control};
-use super::resonator::{Filter, Memory, Role};
+use super::resonator::{COUPLED, Filter, MOVING, Memory, Motion, Role, STEADY, Tuning};
 use crate::lanes::{Lanes, Real};
 
-/// Calls `$run::<COUPLED, COUNT>` on each run of formants, and `$on_anti` on each antiformant.
-macro_rules! in_runs {
-    ($filters:expr, $run:ident $arguments:tt, |$anti:pat_param| $on_anti:expr) => {
-        use Role::{Antiformant, Coupled, Formant, Idle};
-        let mut rest: &mut [Filter<V, C>] = $filters;
-        loop {
-            let role = |index: usize| rest.get(index).map(|filter| filter.role);
-            rest = match ([role(0), role(1), role(2)], rest) {
-                ([Some(Formant), Some(Formant), Some(Formant)], [one, two, three, rest @ ..]) => {
-                    $run::<V, C, N, false, 3>([one, two, three], $arguments);
-                    rest
-                }
-                ([Some(Formant), Some(Formant), _], [one, two, rest @ ..]) => {
-                    $run::<V, C, N, false, 2>([one, two], $arguments);
-                    rest
-                }
-                ([Some(Formant | Coupled), Some(Formant | Coupled), _], [one, two, rest @ ..]) => {
-                    $run::<V, C, N, true, 2>([one, two], $arguments);
-                    rest
-                }
-                ([Some(Formant), ..], [one, rest @ ..]) => {
-                    $run::<V, C, N, false, 1>([one], $arguments);
-                    rest
-                }
-                ([Some(Coupled), ..], [one, rest @ ..]) => {
-                    $run::<V, C, N, true, 1>([one], $arguments);
-                    rest
-                }
-                ([Some(Antiformant), ..], [$anti, rest @ ..]) => {
-                    $on_anti;
-                    rest
-                }
-                ([Some(Idle), ..], [_, rest @ ..]) => rest,
-                _ => break,
-            };
+/// Neighbours that share a loop.
+type Run<'a, V, C> = ArrayVec<&'a mut Filter<V, C>, 6>;
+
+/// The next filters that are not idle, as many as a run can have.
+#[inline(always)]
+fn next_run<'a, V: Lanes, C: Control<V>>(
+    rest: &mut &'a mut [Filter<V, C>],
+) -> (Run<'a, V, C>, Motion) {
+    use Role::{Antiformant, Formant};
+    let (mut roles, mut steady_formants) = ([Role::Idle; 6], 0);
+    for (role, filter) in roles.iter_mut().zip(rest.iter().filter(|filter| !filter.is_idle())) {
+        *role = filter.role;
+        steady_formants += usize::from(filter.role == Formant && filter.steady);
+    }
+    let count = match roles {
+        _ if steady_formants == 6 => 6,
+        [Formant, Antiformant, Formant, Antiformant, ..] => 4,
+        [Formant, Antiformant, ..] => 2,
+        [Formant, Formant, Formant, ..] => 3,
+        [Antiformant, ..] | [_, Antiformant | Role::Idle, ..] => 1,
+        _ => 2,
+    };
+    let (mut run, mut motion) = (Run::new(), STEADY);
+    while run.len() < count
+        && let Some(filter) = rest.split_off_first_mut()
+    {
+        if !filter.is_idle() {
+            motion = motion.max(filter.motion());
+            run.push(filter);
+        }
+    }
+    (run, motion)
+}
+
+/// Calls the version of `$work` that is compiled for this motion and this many filters.
+macro_rules! specialised {
+    ($work:ident($run:expr, $arguments:expr), $motion:expr, $($known:ident: $($count:literal)|+),+) => {
+        match ($motion, $run.len()) {
+            $($(($known, $count) => $work::<V, C, N, $known, $count>($run, $arguments),)+)+
+            _ => {}
         }
     };
 }
 
-/// Copies that can live in registers during a loop.
-#[inline(always)]
-fn memories<V: Lanes, C, const COUNT: usize>(
-    filters: &[&mut Filter<V, C>; COUNT],
-) -> [Memory<V>; 3] {
-    [filters[0].memory, filters[COUNT / 2].memory, filters[COUNT - 1].memory]
+/// What a loop keeps in registers of one filter.
+#[derive(Clone, Copy)]
+struct Held<V> {
+    memory: Memory<V>,
+    /// The tuning at the start of the loop.
+    tuning: Tuning<V>,
+    blend: V,
+}
+
+impl<V: Lanes> Held<V> {
+    #[inline(always)]
+    fn of<C: Control<V>, const N: usize, const COUNT: usize>(
+        run: &[&mut Filter<V, C>],
+        block: Block<V, N>,
+    ) -> [Self; COUNT] {
+        let (first, zero) = (block.first(), run[0].memory.value.splat(0.0));
+        let tuning = Tuning { stiffness: zero, retention: zero, gain: zero };
+        let mut held = [Self { memory: run[0].memory, tuning, blend: zero }; COUNT];
+        for index in 0..COUNT {
+            held[index] = Self {
+                memory: run[index].memory,
+                tuning: run[index].tuning_at::<MOVING>(first, zero, tuning),
+                blend: zero.broadcast(V::Real::from_f64(-run[index].blend)),
+            };
+        }
+        held
+    }
+
+    #[inline(always)]
+    fn put_back<C>(held: &[Self], run: &mut [&mut Filter<V, C>]) {
+        for (held, filter) in held.iter().zip(run) {
+            filter.memory = held.memory;
+        }
+    }
 }
 
 /// Sends `signal` through the filters in order. Each has a gain of 1 at 0 Hz.
 #[inline(always)]
 pub(super) fn cascade<V: Lanes, C: Control<V>, const N: usize>(
-    filters: &mut [Filter<V, C>],
+    mut filters: &mut [Filter<V, C>],
     block: Block<V, N>,
     openness: &[V; N],
     signal: &mut [V; N],
 ) {
-    in_runs!(filters, in_series(block, openness, &mut *signal), |filter| {
-        let mut memory = filter.memory;
-        for tick in block {
-            let tuning = filter.tuning_at::<false>(tick, openness[tick.index]);
-            signal[tick.index] = memory.antiresonate(tuning, signal[tick.index]);
+    loop {
+        let (mut run, motion) = next_run(&mut filters);
+        let (run, arguments) = (&mut run[..], (block, openness, &mut *signal));
+        match run.last().map(|last| last.role) {
+            None => return,
+            Some(Role::Antiformant) => {
+                specialised!(in_pairs(run, arguments), motion, STEADY: 1 | 2 | 4, MOVING: 1 | 2 | 4);
+            }
+            _ => specialised!(
+                in_series(run, arguments), motion, STEADY: 1 | 2 | 3 | 6, MOVING: 1 | 2 | 3, COUPLED: 1 | 2
+            ),
         }
-        filter.memory = memory;
-    });
+    }
 }
 
 #[inline(always)]
-fn in_series<V: Lanes, C: Control<V>, const N: usize, const COUPLED: bool, const COUNT: usize>(
-    filters: [&mut Filter<V, C>; COUNT],
+fn in_series<V: Lanes, C: Control<V>, const N: usize, const MOTION: Motion, const COUNT: usize>(
+    run: &mut [&mut Filter<V, C>],
     (block, openness, signal): (Block<V, N>, &[V; N], &mut [V; N]),
 ) {
-    let mut memories = memories(&filters);
-    let blend = |index: usize| V::Real::from_f64(-filters[index].blend);
-    let blends = [blend(0), blend(COUNT / 2), blend(COUNT - 1)];
+    let mut held = Held::of::<C, N, COUNT>(run, block);
     for tick in block {
         let mut sample = signal[tick.index];
         for index in 0..COUNT {
-            let tuning = filters[index].tuning_at::<COUPLED>(tick, openness[tick.index]);
-            let memory = &mut memories[index];
+            let Held { memory, tuning, blend } = &mut held[index];
+            let tuning = run[index].tuning_at::<MOTION>(tick, openness[tick.index], *tuning);
             let output = memory.resonate(tuning, sample * tuning.stiffness);
-            sample = sample.broadcast(blends[index]).mul_add(memory.step, output);
+            sample = blend.mul_add(memory.step, output);
         }
         signal[tick.index] = sample;
     }
-    for (filter, memory) in filters.into_iter().zip(memories) {
-        filter.memory = memory;
+    Held::put_back(&held, run);
+}
+
+/// Antiformants, each after its formant if the count is even. Neither has a blend.
+#[inline(always)]
+fn in_pairs<V: Lanes, C: Control<V>, const N: usize, const MOTION: Motion, const COUNT: usize>(
+    run: &mut [&mut Filter<V, C>],
+    (block, openness, signal): (Block<V, N>, &[V; N], &mut [V; N]),
+) {
+    let mut held = Held::of::<C, N, COUNT>(run, block);
+    for tick in block {
+        let mut sample = signal[tick.index];
+        for index in 0..COUNT {
+            let Held { memory, tuning, .. } = &mut held[index];
+            let tuning = run[index].tuning_at::<MOTION>(tick, openness[tick.index], *tuning);
+            sample = if (COUNT - index).is_multiple_of(2) {
+                memory.resonate(tuning, sample * tuning.stiffness)
+            } else {
+                memory.antiresonate(tuning, sample)
+            };
+        }
+        signal[tick.index] = sample;
     }
+    Held::put_back(&held, run);
 }
 
 /// Formants side by side, behind one short FIR filter. Their signs are part of their gains.
@@ -132,7 +191,14 @@ impl<V: Lanes, C: Control<V>, const N: usize> ParallelBank<V, C, N> {
             (one, two, three) = (now, one, two);
         }
         self.history = [one, two, three];
-        in_runs!(&mut self.filters, side_by_side(block, openness, &self.feed, &mut *sum), |_| {});
+        let mut filters = &mut self.filters[..];
+        while !filters.is_empty() {
+            let (mut run, motion) = next_run(&mut filters);
+            let (run, arguments) = (&mut run[..], (block, openness, &self.feed, &mut *sum));
+            specialised!(
+                side_by_side(run, arguments), motion, STEADY: 1 | 2 | 3 | 6, MOVING: 1 | 2 | 3, COUPLED: 1 | 2
+            );
+        }
     }
 
     #[inline(always)]
@@ -151,22 +217,21 @@ fn side_by_side<
     V: Lanes,
     C: Control<V>,
     const N: usize,
-    const COUPLED: bool,
+    const MOTION: Motion,
     const COUNT: usize,
 >(
-    filters: [&mut Filter<V, C>; COUNT],
+    run: &mut [&mut Filter<V, C>],
     (block, openness, feed, sum): (Block<V, N>, &[V; N], &[V; N], &mut [V; N]),
 ) {
-    let mut memories = memories(&filters);
+    let mut held = Held::of::<C, N, COUNT>(run, block);
     for tick in block {
         let mut total = sum[tick.index];
         for index in 0..COUNT {
-            let tuning = filters[index].tuning_at::<COUPLED>(tick, openness[tick.index]);
-            total = total + memories[index].resonate(tuning, feed[tick.index] * tuning.gain);
+            let Held { memory, tuning, .. } = &mut held[index];
+            let tuning = run[index].tuning_at::<MOTION>(tick, openness[tick.index], *tuning);
+            total = total + memory.resonate(tuning, feed[tick.index] * tuning.gain);
         }
         sum[tick.index] = total;
     }
-    for (filter, memory) in filters.into_iter().zip(memories) {
-        filter.memory = memory;
-    }
+    Held::put_back(&held, run);
 }

@@ -25,6 +25,11 @@ impl<V: Lanes, const N: usize> Block<V, N> {
         let next = Tick { index: samples.start, clock: zero.splat(samples.start as f64) };
         Self { next, end: samples.end.min(N) }
     }
+
+    #[inline(always)]
+    pub fn first(&self) -> Tick<V> {
+        Tick { index: self.next.index % N, ..self.next }
+    }
 }
 
 impl<V: Lanes, const N: usize> Iterator for Block<V, N> {

@@ -42,14 +42,9 @@ impl PulseShape {
         shape
     }
 
-    /// Makes this the shape with these settings, without solving again if it already is.
-    pub fn change_to(&mut self, power1: f64, power2: f64, collision_phase: f64) -> bool {
-        let changed =
-            (self.power1, self.power2, self.collision_phase) != (power1, power2, collision_phase);
-        if changed {
-            *self = Self::new(power1, power2, collision_phase);
-        }
-        changed
+    /// Whether it has these settings, which saves solving again.
+    pub fn is(&self, power1: f64, power2: f64, collision_phase: f64) -> bool {
+        (self.power1, self.power2, self.collision_phase) == (power1, power2, collision_phase)
     }
 
     /// Solves `slope = -flow / κ`, that is `u^(q-p) = (pκ + u) / (qκ + u)`, by Newton in `ln u`.
@@ -93,6 +88,30 @@ impl PulseShape {
         let inflection = (p * (p - 1.0) / (q * (q - 1.0))).powf((q - p).recip());
         self.open_phase(inflection).1.max(-self.open_phase(self.junction).1)
     }
+
+    /// A time before which the slope stays under `slope`. Needs `power1 >= 1`.
+    pub fn time_to_reach(&self, slope: f64) -> f64 {
+        (slope / (self.scale * self.power1)).powf((self.power1 - 1.0).recip())
+    }
+
+    /// The shorter of the times in which the flow changes by a factor of e on each side of the
+    /// junction.
+    pub fn closing_time_constant(&self) -> f64 {
+        let before = self.junction / self.power2;
+        if self.collision_phase > 0.0 { before.min(self.collision_phase) } else { before }
+    }
+
+    /// How the slope and its derivatives jump at the junction.
+    pub fn closing_jumps<const ORDERS: usize>(&self) -> [f64; ORDERS] {
+        let (u, powers) = (self.junction, [self.power1, self.power2]);
+        let mut terms = powers.map(|power| self.scale * u.powf(power));
+        let mut tail = self.junction_flow;
+        std::array::from_fn(|order| {
+            terms = [0, 1].map(|term| terms[term] * (powers[term] - order as f64) / u);
+            tail = if self.collision_phase > 0.0 { -tail / self.collision_phase } else { 0.0 };
+            tail - (terms[0] - terms[1])
+        })
+    }
 }
 
 /// A shape in the precision of the lanes that will sample it.
@@ -113,7 +132,10 @@ impl<R: Real> PulseCurve<R> {
         let (u, power1) = (u.max(u.splat(1e-9)), u.broadcast(self.power1));
         let log_u = u.log2();
         let lower = log_u.mul_add(power1, -log_u).exp2() * u.broadcast(self.scale);
-        let ratio = (log_u * u.broadcast(self.spread)).exp2();
+        let ratio = match self.spread.into() {
+            1.0 => u,
+            _ => (log_u * u.broadcast(self.spread)).exp2(),
+        };
         (lower * (-ratio).mul_add(u, u), lower * (-ratio).mul_add(u.broadcast(self.power2), power1))
     }
 

@@ -76,6 +76,12 @@ pub(crate) enum Role {
     Antiformant,
 }
 
+/// How much of a filter's tuning changes within a block. A loop is compiled for each.
+pub(super) type Motion = u8;
+pub(super) const STEADY: Motion = 0;
+pub(super) const MOVING: Motion = 1;
+pub(super) const COUPLED: Motion = 2;
+
 /// A second-order filter: its controls for this block, and its memory.
 #[derive(Clone, Copy)]
 // The controls start on a cache line, so that no vector of them straddles two.
@@ -84,6 +90,8 @@ pub(crate) struct Filter<V, C> {
     pub tuning: Tuning<C>,
     pub delta: Tuning<C>,
     pub role: Role,
+    /// True promises that `tuning` is the same throughout the block.
+    pub steady: bool,
     /// In cascade, how much of the previous output is blended in. Praat has none.
     pub blend: f64,
     pub(super) memory: Memory<V>,
@@ -101,6 +109,7 @@ impl<V: Lanes, C: Control<V>> Filter<V, C> {
     pub fn new(zero: V, role: Role) -> Self {
         Self {
             role,
+            steady: false,
             tuning: Tuning::WIRE.map(|&value| C::constant(zero.splat(value))),
             delta: Tuning::WIRE.map(|_| C::constant(zero)),
             blend: 0.0,
@@ -120,14 +129,37 @@ impl<V: Lanes, C: Control<V>> Filter<V, C> {
     }
 
     #[inline(always)]
-    pub(super) fn tuning_at<const COUPLED: bool>(&self, tick: Tick<V>, openness: V) -> Tuning<V> {
+    pub(super) fn is_idle(&self) -> bool {
+        self.role == Role::Idle
+    }
+
+    #[inline(always)]
+    pub(super) fn motion(&self) -> Motion {
+        match self.role {
+            Role::Coupled => COUPLED,
+            _ if self.steady => STEADY,
+            _ => MOVING,
+        }
+    }
+
+    /// The tuning at a sample, given that at the start of the block.
+    #[inline(always)]
+    pub(super) fn tuning_at<const MOTION: Motion>(
+        &self,
+        tick: Tick<V>,
+        openness: V,
+        at_start: Tuning<V>,
+    ) -> Tuning<V> {
+        if MOTION == STEADY {
+            return at_start;
+        }
         let Self { tuning, delta, .. } = self;
         let mut now = Tuning {
             stiffness: tuning.stiffness.at(tick),
             retention: tuning.retention.at(tick),
             gain: tuning.gain.at(tick),
         };
-        if COUPLED {
+        if MOTION == COUPLED {
             now.stiffness = delta.stiffness.at(tick).mul_add(openness, now.stiffness);
             now.retention = delta.retention.at(tick).mul_add(openness, now.retention);
             now.gain = delta.gain.at(tick).mul_add(openness, now.gain);

@@ -119,7 +119,7 @@ impl<R: Real> Edges<R> {
 }
 
 /// A Kaiser-windowed sinc: flat to 3/8 of the sample rate, and 65 dB down from 5/8.
-fn kernel(time: f64) -> f64 {
+pub(super) fn kernel(time: f64) -> f64 {
     const BETA: f64 = 6.2;
     let bessel =
         |x: f64| (1..25).rev().fold(1.0, |sum, k| 1.0 + sum * (x / 2.0 / f64::from(k)).powi(2));

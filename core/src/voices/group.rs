@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use super::activity::Activity;
-use super::edges::Edges;
 use super::larynx::{Larynx, Tiers};
-use super::pulse::Waveforms;
-use super::steering::{LivePath, Rate, Steering};
+use super::pulse::BandLimiters;
+use super::steering::{LivePath, Rate, Setting, Steering};
 use super::targets::Targets;
 use super::{BLOCK, Start};
 use crate::lanes::{Real, VoiceLanes};
@@ -25,6 +24,8 @@ pub(super) struct Group<V: VoiceLanes> {
     sounding: bool,
     glottis: Glottis<V, BLOCK>,
     path: LivePath<V>,
+    /// What each slot's filter was last aimed at.
+    settings: Vec<Setting<V>>,
     outputs: [Ramp<V>; 2],
     signal: [V; BLOCK],
 }
@@ -41,6 +42,7 @@ impl<V: VoiceLanes> Group<V> {
             sounding: false,
             glottis: Glottis::closed(zero),
             path,
+            settings: vec![Setting::none(zero); activity.slots.len()],
             outputs: [Ramp::constant(zero); 2],
             signal: [zero; BLOCK],
         }
@@ -67,7 +69,7 @@ impl<V: VoiceLanes> Group<V> {
         &mut self,
         targets: &Targets,
         activity: &Activity,
-        edges: &Edges<V::Real>,
+        limiters: &BandLimiters<V::Real>,
         position: usize,
     ) {
         let sounding_lanes = (targets.sounding >> self.first_voice) & (u32::MAX >> (32 - V::LEN));
@@ -95,7 +97,7 @@ impl<V: VoiceLanes> Group<V> {
             } else {
                 continue;
             }
-            larynx.render(zero, edges, tiers);
+            larynx.render(zero, limiters, tiers);
         }
 
         if started {
@@ -105,36 +107,35 @@ impl<V: VoiceLanes> Group<V> {
             );
         }
         if position == 0 || started || activity.noise.woke || activity.coupling.woke {
-            transpose(&self.larynxes, |waves| &waves.voice, &mut self.glottis.voice[..block]);
+            let (larynxes, glottis) = (&self.larynxes[..V::LEN], &mut self.glottis);
+            V::transpose(|lane| &larynxes[lane].waveforms.voice, &mut glottis.voice[..block]);
             if activity.noise.is_on() {
-                transpose(&self.larynxes, |waves| &waves.flow, &mut self.glottis.flow[..block]);
+                V::transpose(|lane| &larynxes[lane].waveforms.flow, &mut glottis.flow[..block]);
             }
             if activity.coupling.is_on() {
-                transpose(
-                    &self.larynxes,
-                    |waves| &waves.openness,
-                    &mut self.glottis.openness[..block],
-                );
+                let openness = &mut glottis.openness[..block];
+                V::transpose(|lane| &larynxes[lane].waveforms.openness, openness);
             }
         }
         let steering = Steering::new(self.first_voice, position, block, fresh);
-        steering.steer(&mut self.path, targets, activity, &self.rate, gate);
+        steering.steer((&mut self.path, &mut self.settings), targets, activity, &self.rate, gate);
         for (ramp, row) in self.outputs.iter_mut().zip(&targets.outputs) {
             steering.aim_from(ramp, zero, steering.load(row) * gate);
         }
     }
 
-    /// Adds each lane to the same lane of the left and right sums.
+    /// Adds each lane to the same lane of the left and right sums, which the first group starts.
     #[inline(always)]
-    pub fn render(&mut self, samples: Range<usize>, sums: &mut [[V; 2]; BLOCK]) {
+    pub fn render(&mut self, samples: Range<usize>, sums: &mut [[V; 2]; BLOCK], is_first: bool) {
         let zero = self.zero;
         self.path.render(&self.glottis, samples.clone(), &mut self.signal);
         let (mut position, [left, right]) = (zero.splat(samples.start as f64), self.outputs);
         for (sum, &sample) in sums[samples.clone()].iter_mut().zip(&self.signal[samples.clone()]) {
             let sample = sample.abs().if_below(zero.splat(RUNAWAY_PA), sample, zero);
+            let before = if is_first { [zero; 2] } else { *sum };
             *sum = [
-                sample.mul_add(left.value(position), sum[0]),
-                sample.mul_add(right.value(position), sum[1]),
+                sample.mul_add(left.value(position), before[0]),
+                sample.mul_add(right.value(position), before[1]),
             ];
             position = position + 1.0;
         }
@@ -146,29 +147,5 @@ impl<V: VoiceLanes> Group<V> {
                 last.if_below(zero.splat(RUNAWAY_PA), negligible, zero.splat(f64::INFINITY));
             self.path.clear_memory_below(floor);
         }
-    }
-}
-
-/// Turns one waveform per voice into one vector per sample.
-#[inline(always)]
-fn transpose<V: VoiceLanes, const LENGTH: usize>(
-    larynxes: &[Larynx<V::Real>],
-    waveform: impl Fn(&Waveforms<V::Real>) -> &[V::Real; LENGTH],
-    out: &mut [V],
-) {
-    let (zero, larynxes) = (out[0], &larynxes[..V::LEN]);
-    for first in (0..out.len()).step_by(V::LEN) {
-        let mut vectors = [zero; 16];
-        for (vector, larynx) in vectors.iter_mut().zip(larynxes) {
-            *vector = zero.load(&waveform(&larynx.waveforms)[first..]);
-        }
-        for _ in 0..V::LEN.ilog2() {
-            let before = vectors;
-            for index in 0..V::LEN / 2 {
-                (vectors[2 * index], vectors[2 * index + 1]) =
-                    before[index].interleave(before[index + V::LEN / 2]);
-            }
-        }
-        out[first..first + V::LEN].copy_from_slice(&vectors[..V::LEN]);
     }
 }

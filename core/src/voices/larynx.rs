@@ -5,8 +5,8 @@
 use arrayvec::ArrayVec;
 
 use super::BLOCK;
-use super::edges::{Edges, REACH, SPREAD};
-use super::pulse::{Pulse, Waveforms};
+use super::edges::{REACH, SPREAD};
+use super::pulse::{BandLimiters, Mould, Pulse, Waveforms};
 use super::targets::Targets;
 use crate::lanes::{Lanes, Real, rough_sine};
 use crate::signal::{PulseShape, flutter_deviation};
@@ -20,8 +20,7 @@ const MOST_PULSES: usize = 16;
 pub(super) struct Larynx<R> {
     pub waveforms: Waveforms<R>,
     pulses: ArrayVec<Pulse<R>, MOST_PULSES>,
-    shape: PulseShape,
-    steepest_slope: f64,
+    mould: Mould,
     /// The last planned closure, before any delay by double pulsing.
     last_closure: f64,
     rests_until: f64,
@@ -37,8 +36,7 @@ impl<R: Real> Larynx<R> {
         Self {
             waveforms: Waveforms { voice: [silent; _], flow: [silent; _], openness: [silent; _] },
             pulses: ArrayVec::new(),
-            shape: PulseShape::new(3.0, 4.0, 0.0),
-            steepest_slope: f64::NAN,
+            mould: Mould::new(PulseShape::new(3.0, 4.0, 0.0)),
             last_closure: f64::MIN,
             rests_until: 0.0,
             last_was_delayed: false,
@@ -66,10 +64,15 @@ impl<R: Real> Larynx<R> {
 
     /// Fills the block's waveforms.
     #[inline(always)]
-    pub fn render<V: Lanes<Real = R>>(&mut self, zero: V, edges: &Edges<R>, tiers: Tiers) {
+    pub fn render<V: Lanes<Real = R>>(
+        &mut self,
+        zero: V,
+        limiters: &BandLimiters<R>,
+        tiers: Tiers,
+    ) {
         let mut index = 0;
         while index < self.pulses.len() || self.plan(tiers) {
-            if self.pulses[index].render(zero, edges, tiers.block, &mut self.waveforms) {
+            if self.pulses[index].render(zero, limiters, tiers.block, &mut self.waveforms) {
                 index += 1;
             } else {
                 self.pulses.swap_pop(index);
@@ -102,17 +105,19 @@ impl<R: Real> Larynx<R> {
         let [power1, power2, collision_phase, double_pulsing] =
             [&targets.power1, &targets.power2, &targets.collision_phase, &targets.double_pulsing]
                 .map(|row| f64::from(row.get(voice)));
-        let changed = self.shape.change_to(power1, power2.max(power1 + 0.1), collision_phase);
-        if changed || self.steepest_slope.is_nan() {
-            self.steepest_slope = self.shape.steepest_slope();
+        let power2 = power2.max(power1 + 0.1);
+        if !self.mould.shape.is(power1, power2, collision_phase) {
+            self.mould = Mould::new(PulseShape::new(power1, power2, collision_phase));
         }
         self.last_was_delayed = double_pulsing > 0.0 && !self.last_was_delayed;
         let weakening = if self.last_was_delayed { double_pulsing } else { 0.0 };
         let closing = closure + weakening * (period - open);
-        let height = 1.0 - weakening;
-        self.pulses.push(Pulse::new(&self.shape, closing, open, height, self.steepest_slope));
+        self.pulses.push(Pulse::new(&self.mould, closing, open, 1.0 - weakening));
         self.last_closure = closure;
-        self.flutter_clock_s = (self.flutter_clock_s + period / rate_hz) % FLUTTER_CYCLE_S;
+        self.flutter_clock_s += period / rate_hz;
+        if self.flutter_clock_s >= FLUTTER_CYCLE_S {
+            self.flutter_clock_s -= FLUTTER_CYCLE_S;
+        }
         if targets.flutter.get(voice) > 0.0 {
             let sine = |cycles: f64| rough_sine((cycles - f64::from(cycles as u32)) as f32).into();
             self.flutter_deviation = flutter_deviation(self.flutter_clock_s, sine);

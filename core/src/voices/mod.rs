@@ -6,6 +6,7 @@
 
 mod acoustics;
 mod activity;
+mod corners;
 mod edges;
 mod group;
 mod larynx;
@@ -24,8 +25,8 @@ use crate::grid::Bank;
 use crate::lanes::{F32s, VoiceLanes, with_simd};
 use crate::signal::Place;
 use activity::Activity;
-use edges::Edges;
 use group::Group;
+use pulse::BandLimiters;
 
 /// How many voices can sound at once.
 pub const VOICES: usize = 32;
@@ -80,7 +81,7 @@ pub(crate) fn new_choir(path: SimdPath, rate_hz: f64, sockets: &[Socket]) -> Box
 
 struct LaneChoir<V: VoiceLanes> {
     zero: V,
-    edges: Edges<V::Real>,
+    limiters: BandLimiters<V::Real>,
     activity: Activity,
     groups: Vec<Group<V>>,
     sums: [[V; 2]; BLOCK],
@@ -92,7 +93,13 @@ impl<V: VoiceLanes> LaneChoir<V> {
         let first_voices = (0..VOICES).step_by(V::LEN);
         let groups =
             first_voices.map(|first| Group::new(zero, first, rate_hz, &activity)).collect();
-        Box::new(Self { zero, edges: Edges::new(), activity, groups, sums: [[zero; 2]; BLOCK] })
+        Box::new(Self {
+            zero,
+            limiters: BandLimiters::new(),
+            activity,
+            groups,
+            sums: [[zero; 2]; BLOCK],
+        })
     }
 }
 
@@ -114,7 +121,7 @@ impl<V: VoiceLanes> Choir for LaneChoir<V> {
             #[inline(always)]
             || {
                 for group in &mut self.groups {
-                    group.plan(targets, &self.activity, &self.edges, position % BLOCK);
+                    group.plan(targets, &self.activity, &self.limiters, position % BLOCK);
                 }
             },
         );
@@ -125,15 +132,20 @@ impl<V: VoiceLanes> Choir for LaneChoir<V> {
         self.zero.run(
             #[inline(always)]
             || {
-                self.sums[samples.clone()].fill([self.zero; 2]);
+                let mut is_first = true;
                 for group in &mut self.groups {
                     if group.is_sounding() {
-                        group.render(samples.clone(), &mut self.sums);
+                        group.render(samples.clone(), &mut self.sums, is_first);
+                        is_first = false;
                     }
                 }
+                if is_first {
+                    return;
+                }
                 for ((left, right), sum) in left.iter_mut().zip(right).zip(&self.sums[samples]) {
-                    *left += sum[0].sum().into() as f32;
-                    *right += sum[1].sum().into() as f32;
+                    let [left_sum, right_sum] = sum[0].sums_with(sum[1]);
+                    *left += left_sum.into() as f32;
+                    *right += right_sum.into() as f32;
                 }
             },
         );

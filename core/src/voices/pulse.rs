@@ -2,20 +2,73 @@
 //!
 //! The vectors run along time. All times are in samples from the start of the current block.
 
+use std::ops::Range;
+
 use super::BLOCK;
+use super::corners::{Corners, ORDERS, SHORTEST_TIME_CONSTANT};
 use super::edges::{EDGE, Edges, REACH, SPREAD, Share, taper};
 use crate::lanes::{Lanes, Real};
 use crate::signal::{DELTA_RAMP, PulseCurve, PulseShape};
 
 /// A tail is cut after this many time constants, 95 dB down.
 const TAIL_TIME_CONSTANTS: f64 = 11.0;
+/// An opening that is below this one sample later aliases at under -95 dB, and is left as it is.
+const GENTLE_OPENING: f64 = 3e-3;
+
+/// The two ways to band-limit a corner.
+pub(super) struct BandLimiters<R> {
+    corners: Corners<R>,
+    edges: Edges<R>,
+}
+
+impl<R: Real> BandLimiters<R> {
+    pub fn new() -> Self {
+        Self { corners: Corners::new(), edges: Edges::new() }
+    }
+}
 
 /// One block of one voice.
+#[repr(C, align(64))]
 pub(super) struct Waveforms<R> {
-    /// Edges that reach past the block wait in the extra samples.
+    /// Corners that reach past the block wait in the extra samples.
     pub voice: [R; BLOCK + SPREAD],
     pub flow: [R; BLOCK],
     pub openness: [R; BLOCK],
+}
+
+/// A shape, with what all its pulses share.
+#[derive(Clone, Copy)]
+pub(super) struct Mould {
+    pub shape: PulseShape,
+    /// Brings the steepest slope to 1, so that the level does not depend on the pitch.
+    slope_gain: f64,
+    /// How the slope and its derivatives jump at the closure, in the shape's own time.
+    jumps: [f64; ORDERS],
+    /// The shortest open phases, in samples, at which each corner is gentle.
+    gentle_opening: f64,
+    gentle_closing: f64,
+}
+
+impl Mould {
+    pub fn new(shape: PulseShape) -> Self {
+        let slope_gain = shape.steepest_slope().recip();
+        Self {
+            shape,
+            slope_gain,
+            jumps: shape.closing_jumps(),
+            gentle_opening: shape.time_to_reach(GENTLE_OPENING / slope_gain).recip(),
+            gentle_closing: SHORTEST_TIME_CONSTANT / shape.closing_time_constant(),
+        }
+    }
+}
+
+/// What is still to be done about a pulse's corners.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Corner {
+    Opening,
+    Closing,
+    Tail,
+    None,
 }
 
 #[derive(Clone, Copy)]
@@ -28,41 +81,46 @@ pub(super) struct Pulse<R> {
     /// The shape's time per sample.
     pace: R,
     height: R,
-    /// Brings the steepest slope to `height`, so that the level does not depend on the pitch.
     slope_gain: R,
-    /// The same where the taper leaves a smooth part between the edges, and else 0.
+    /// The same where the tapers leave a smooth part between the edges, and else 0.
     smooth_gain: R,
     tail_gain: R,
     per_delta_ramp: R,
-    /// How many of the opening, closing and tail edges have been added.
-    edges_done: u8,
+    opens_gently: bool,
+    /// For a gentle closure, the jumps in samples' units. Any other is tapered on both sides.
+    jumps: Option<[R; ORDERS]>,
+    next_corner: Corner,
 }
 
 impl<R: Real> Pulse<R> {
     /// `open_phase` is in samples.
-    pub fn new(
-        shape: &PulseShape,
-        closing: f64,
-        open_phase: f64,
-        height: f64,
-        steepest_slope: f64,
-    ) -> Self {
-        let (duration, slope_gain) = (shape.junction * open_phase, height / steepest_slope);
+    #[inline(always)]
+    pub fn new(mould: &Mould, closing: f64, open_phase: f64, height: f64) -> Self {
+        let (shape, pace) = (&mould.shape, open_phase.recip());
+        let (duration, slope_gain) = (shape.junction * open_phase, height * mould.slope_gain);
         // A tail much shorter than a sample holds next to nothing, and its gain could overflow.
         let tail = Some(TAIL_TIME_CONSTANTS * shape.collision_phase * open_phase)
             .filter(|&tail| tail > 1e-3);
+        let is_long = duration >= 2.0 * EDGE;
+        let opens_gently = is_long && open_phase >= mould.gentle_opening;
+        let (mut jumps, mut scale) = ([R::default(); ORDERS], slope_gain);
+        for (jump, own) in jumps.iter_mut().zip(mould.jumps) {
+            (*jump, scale) = (R::from_f64(own * scale), scale * pace);
+        }
         Self {
             curve: shape.curve(),
             closing,
             duration,
             tail: tail.unwrap_or(0.0),
-            pace: R::from_f64(open_phase.recip()),
+            pace: R::from_f64(pace),
             height: R::from_f64(height),
             slope_gain: R::from_f64(slope_gain),
-            smooth_gain: R::from_f64(if duration >= 2.0 * EDGE { slope_gain } else { 0.0 }),
+            smooth_gain: R::from_f64(if is_long { slope_gain } else { 0.0 }),
             tail_gain: R::from_f64(-slope_gain / shape.collision_phase),
             per_delta_ramp: R::from_f64((DELTA_RAMP * duration).recip()),
-            edges_done: 0,
+            opens_gently,
+            jumps: (is_long && open_phase >= mould.gentle_closing).then_some(jumps),
+            next_corner: if opens_gently { Corner::Closing } else { Corner::Opening },
         }
     }
 
@@ -82,79 +140,130 @@ impl<R: Real> Pulse<R> {
     pub fn render<V: Lanes<Real = R>>(
         &mut self,
         zero: V,
-        edges: &Edges<R>,
+        limiters: &BandLimiters<R>,
         block: usize,
         out: &mut Waveforms<R>,
     ) -> bool {
-        self.add_smooth_parts(zero, block, out);
-        self.add_edges(zero, edges, block, out) || self.closing + self.tail > block as f64
+        let opening = self.closing - self.duration;
+        let [first_open, first_closed, end] =
+            [opening, self.closing, self.closing + self.tail].map(|time| first_after(time, block));
+        self.add_open_phase(zero, first_open..first_closed, out);
+        self.add_tail(zero, first_closed..end, out);
+        self.add_corners(zero, limiters, block, out);
+        self.next_corner != Corner::None || end == block
     }
 
     #[inline(always)]
-    fn add_smooth_parts<V: Lanes<Real = R>>(&self, zero: V, block: usize, out: &mut Waveforms<R>) {
-        let (opening, one) = (self.closing - self.duration, zero.splat(1.0));
-        let (from_opening, from_closing) =
-            (zero.counting() - opening, zero.counting() - self.closing);
-        for index in (0..block.min(BLOCK)).step_by(V::LEN) {
-            let (first, last) = (index as f64, (index + V::LEN - 1) as f64);
-            let (since_opening, since_closing) = (from_opening + first, from_closing + first);
-            let mut voice = zero.load(&out.voice[index..]);
-            if last > opening && first < self.closing {
-                let depth = since_opening.min(-since_closing).max(zero);
-                let u = (since_opening * zero.broadcast(self.pace)).min(one);
-                let (flow, slope) = self.curve.open_phase(u);
-                voice = (slope * zero.broadcast(self.smooth_gain))
-                    .mul_add(taper(depth * EDGE.recip()), voice);
-                let flow = zero.if_below(depth, flow * zero.broadcast(self.height), zero);
-                (zero.load(&out.flow[index..]) + flow).store(&mut out.flow[index..]);
-                let openness = (depth * zero.broadcast(self.per_delta_ramp)).min(one);
-                zero.load(&out.openness[index..]).max(openness).store(&mut out.openness[index..]);
+    fn add_open_phase<V: Lanes<Real = R>>(
+        &self,
+        zero: V,
+        samples: Range<usize>,
+        out: &mut Waveforms<R>,
+    ) {
+        let (opening, one) = (zero.splat(self.closing - self.duration), zero.splat(1.0));
+        let (closing, end) = (zero.splat(self.closing), zero.splat(samples.end as u32 as f64));
+        let (mut index, mut position) = first_vector(zero, &samples);
+        while index < samples.end.min(BLOCK - V::LEN + 1) {
+            let (since_opening, until_closing) = (position - opening, closing - position);
+            let u = (since_opening * zero.broadcast(self.pace)).min(one);
+            let (flow, mut slope) = self.curve.open_phase(u);
+            if !self.opens_gently {
+                slope = slope * taper(since_opening * EDGE.recip());
             }
-            if self.tail > 0.0 && last > self.closing && first < self.closing + self.tail {
-                let slope = self.tail_slope(since_closing.max(zero));
-                voice = slope.mul_add(taper(since_closing * EDGE.recip()), voice);
+            if self.jumps.is_none() {
+                slope = slope * taper(until_closing * EDGE.recip());
             }
-            voice.store(&mut out.voice[index..]);
+            let gain = position.if_below(end, zero.broadcast(self.smooth_gain), zero);
+            slope.mul_add(gain, zero.load(&out.voice[index..])).store(&mut out.voice[index..]);
+
+            let depth = since_opening.min(until_closing);
+            let height = zero.if_below(depth, zero.broadcast(self.height), zero);
+            flow.mul_add(height, zero.load(&out.flow[index..])).store(&mut out.flow[index..]);
+            let openness = (depth * zero.broadcast(self.per_delta_ramp)).min(one);
+            zero.load(&out.openness[index..]).max(openness).store(&mut out.openness[index..]);
+            (index, position) = (index + V::LEN, position + V::LEN as f64);
         }
     }
 
-    /// Adds the edges that reach into this block. Returns whether any is left.
     #[inline(always)]
-    fn add_edges<V: Lanes<Real = R>>(
+    fn add_tail<V: Lanes<Real = R>>(&self, zero: V, samples: Range<usize>, out: &mut Waveforms<R>) {
+        let (closing, start) = (zero.splat(self.closing), zero.splat(samples.start as u32 as f64));
+        let (mut index, mut position) = first_vector(zero, &samples);
+        while index < samples.end.min(BLOCK - V::LEN + 1) {
+            let since_closing = (position - closing).max(zero);
+            let mut slope = position.if_below(start, zero, self.tail_slope(since_closing));
+            if self.jumps.is_none() {
+                slope = slope * taper(since_closing * EDGE.recip());
+            }
+            (zero.load(&out.voice[index..]) + slope).store(&mut out.voice[index..]);
+            (index, position) = (index + V::LEN, position + V::LEN as f64);
+        }
+    }
+
+    /// Band-limits the corners that reach into this block.
+    #[inline(always)]
+    fn add_corners<V: Lanes<Real = R>>(
         &mut self,
         zero: V,
-        edges: &Edges<R>,
+        limiters: &BandLimiters<R>,
         block: usize,
         out: &mut Waveforms<R>,
-    ) -> bool {
-        let (opening, length) = (self.closing - self.duration, EDGE.min(self.duration / 2.0));
-        while self.edges_done < if self.tail > 0.0 { 3 } else { 2 } {
-            let (start, length, share) = match (self.edges_done, length == EDGE) {
-                (0, true) => (opening, length, Share::AfterCorner),
-                (0, false) => (opening, length, Share::Whole),
-                (1, true) => (self.closing - length, length, Share::BeforeCorner),
-                (1, false) => (self.closing - length, length, Share::Whole),
-                _ => (self.closing, EDGE, Share::AfterCorner),
+    ) {
+        let (opening, horizon) = (self.closing - self.duration, (block + REACH - 1) as f64);
+        let length = EDGE.min(self.duration / 2.0);
+        let part = |share| if length == EDGE { share } else { Share::Whole };
+        loop {
+            let corner = self.next_corner;
+            let (span, share, next) = match (corner, &self.jumps) {
+                (Corner::None, _) => return,
+                (Corner::Opening, _) => {
+                    ((opening, length), part(Share::AfterCorner), Corner::Closing)
+                }
+                (_, Some(jumps)) => {
+                    if self.closing < horizon {
+                        limiters.corners.add(zero, self.closing, jumps, &mut out.voice);
+                        self.next_corner = Corner::None;
+                    }
+                    return;
+                }
+                (Corner::Closing, None) => {
+                    let next = if self.tail > 0.0 { Corner::Tail } else { Corner::None };
+                    ((self.closing - length, length), part(Share::BeforeCorner), next)
+                }
+                (Corner::Tail, None) => ((self.closing, EDGE), Share::AfterCorner, Corner::None),
             };
-            if start >= (block + REACH - 1) as f64 {
-                return true;
+            if span.0 >= horizon {
+                return;
             }
-            edges.add(
+            limiters.edges.add(
                 zero,
-                (start, length),
+                span,
                 share,
                 #[inline(always)]
                 |time: V| {
-                    if self.edges_done == 2 {
+                    if corner == Corner::Tail {
                         return self.tail_slope(time);
                     }
-                    let u = (time + (start - opening)) * zero.broadcast(self.pace);
+                    let u = (time + (span.0 - opening)) * zero.broadcast(self.pace);
                     self.curve.open_phase(u).1 * zero.broadcast(self.slope_gain)
                 },
                 &mut out.voice,
             );
-            self.edges_done += 1;
+            self.next_corner = next;
         }
-        false
     }
+}
+
+/// The first sample of a block that lies after `time`, or the block's length.
+#[inline(always)]
+fn first_after(time: f64, block: usize) -> usize {
+    // Adding 1 before the cast could round a time just short of a sample up to it.
+    if time < 0.0 { 0 } else { (time as u32 as usize + 1).min(block) }
+}
+
+/// The index and the sample positions of the vector in which `samples` start, if there are any.
+#[inline(always)]
+fn first_vector<V: Lanes>(zero: V, samples: &Range<usize>) -> (usize, V) {
+    let index = if samples.is_empty() { BLOCK } else { samples.start / V::LEN * V::LEN };
+    (index, zero.counting() + f64::from(index as u32))
 }

@@ -17,6 +17,7 @@ pub(super) type LivePath<V> = Path<V, Ramp<V>, BLOCK>;
 pub(super) struct Rate {
     pub hz: f64,
     pub block: usize,
+    step_s: f64,
     tilt_versine: f64,
     breathiness_gain: f64,
     aspiration_gain: f64,
@@ -42,6 +43,7 @@ impl Rate {
         let rate = Self {
             hz: rate_hz,
             block: block_length(rate_hz),
+            step_s: rate_hz.recip(),
             tilt_versine: tilt_versine(rate_hz),
             breathiness_gain: acoustics::white_gain(rate_hz),
             aspiration_gain: aspiration_gain * ASPIRATION_GAIN,
@@ -51,11 +53,34 @@ impl Rate {
     }
 }
 
+/// All that an uncoupled filter's tuning depends on.
+#[derive(Clone, Copy)]
+pub(super) struct Setting<V> {
+    closed: Resonance<V>,
+    gain: V,
+    presence: f32,
+}
+
+impl<V: VoiceLanes> Setting<V> {
+    pub fn none(zero: V) -> Self {
+        Self { closed: Resonance { frequency: zero, bandwidth: zero }, gain: zero, presence: -1.0 }
+    }
+
+    #[inline(always)]
+    fn equals(&self, other: &Self) -> bool {
+        self.closed.frequency.equals(other.closed.frequency)
+            & self.closed.bandwidth.equals(other.closed.bandwidth)
+            & self.gain.equals(other.gain)
+            & (self.presence == other.presence)
+    }
+}
+
 /// The rest of a block, for one group of voices.
 #[derive(Clone, Copy)]
 pub(super) struct Steering<V> {
-    pub zero: V,
-    pub first_voice: usize,
+    zero: V,
+    first_voice: usize,
+    starts_block: bool,
     /// The last rendered sample, on the clock of the old ramps and on that of the new.
     old_position: V,
     new_position: V,
@@ -70,6 +95,7 @@ impl<V: VoiceLanes> Steering<V> {
         Self {
             zero: fresh.splat(0.0),
             first_voice,
+            starts_block: position == 0,
             old_position: fresh.splat(position.checked_sub(1).unwrap_or(block - 1) as f64),
             new_position: fresh.splat(position as f64 - 1.0),
             per_remaining_sample: fresh.splat(((block - position) as f64).recip()),
@@ -98,7 +124,7 @@ impl<V: VoiceLanes> Steering<V> {
     #[inline(always)]
     pub fn steer(
         &self,
-        path: &mut LivePath<V>,
+        (path, settings): (&mut LivePath<V>, &mut [Setting<V>]),
         targets: &Targets,
         activity: &Activity,
         rate: &Rate,
@@ -126,12 +152,12 @@ impl<V: VoiceLanes> Steering<V> {
         self.aim(&mut cascade_gain, self.zero.splat(targets.cascade_gain.into()));
         path.tract.cascade_gain = activity.cascade.is_on().then_some(cascade_gain);
 
-        for slot in &activity.slots {
+        for (slot, last) in activity.slots.iter().zip(settings) {
             let branch = activity.branch(slot.socket.place);
-            if let Some(filter) =
-                path.filters(slot.socket.place).get_mut(slot.index).filter(|_| branch.is_on())
+            if branch.is_on()
+                && let Some(filter) = path.filters(slot.socket.place).get_mut(slot.index)
             {
-                self.tune(filter, slot, branch.woke, targets, rate.hz.recip());
+                self.tune((filter, last), slot, branch.woke, targets, rate.step_s);
             }
         }
     }
@@ -139,7 +165,7 @@ impl<V: VoiceLanes> Steering<V> {
     #[inline(always)]
     fn tune(
         &self,
-        filter: &mut Filter<V, Ramp<V>>,
+        (filter, last): (&mut Filter<V, Ramp<V>>, &mut Setting<V>),
         slot: &Slot,
         branch_woke: bool,
         targets: &Targets,
@@ -163,6 +189,19 @@ impl<V: VoiceLanes> Steering<V> {
 
         let presence = f64::from(formant.presence);
         let gain = self.load(&formant.gain) * (slot.socket.sign * share * presence);
+        let closed = Resonance {
+            frequency: self.load(&formant.frequency_hz) * step_s,
+            bandwidth: self.load(&formant.bandwidth_hz) * step_s,
+        };
+        let setting = Setting { closed, gain, presence: formant.presence };
+        let woke = branch_woke || slot.running.woke;
+        let unchanged = setting.equals(last) && !woke && filter.role != Role::Coupled;
+        if unchanged && filter.steady {
+            return;
+        }
+        // A ramp reaches its target at the end of its block.
+        (filter.steady, *last) = (unchanged && self.starts_block, setting);
+
         let tuning_of = {
             #[inline(always)]
             |resonance: Resonance<V>| {
@@ -173,10 +212,6 @@ impl<V: VoiceLanes> Steering<V> {
                 }
             }
         };
-        let closed = Resonance {
-            frequency: self.load(&formant.frequency_hz) * step_s,
-            bandwidth: self.load(&formant.bandwidth_hz) * step_s,
-        };
         let mut tuning = tuning_of(closed);
         if matches!(bank, Bank::NasalAnti | Bank::TrachealAnti) {
             tuning.gain = zero.splat(1.0) / tuning.stiffness;
@@ -184,14 +219,14 @@ impl<V: VoiceLanes> Steering<V> {
         // A formant and its antiformant cancel each other's lift.
         filter.blend = if bank == Bank::Oral { FORMANT_BLEND * presence } else { 0.0 };
 
-        if branch_woke || slot.running.woke {
+        if woke {
             filter.clear_memory();
         }
-        if branch_woke || (slot.running.woke && !in_cascade) {
+        if filter.steady || branch_woke || (woke && !in_cascade) {
             filter.tuning = Tuning {
                 stiffness: Ramp::constant(tuning.stiffness),
                 retention: Ramp::constant(tuning.retention),
-                gain: Ramp::constant(if in_cascade { tuning.gain } else { zero }),
+                gain: Ramp::constant(if woke && !in_cascade { zero } else { tuning.gain }),
             };
         }
         self.aim(&mut filter.tuning.stiffness, tuning.stiffness);

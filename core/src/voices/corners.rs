@@ -1,0 +1,82 @@
+//! Band-limits a corner that is gentle on both sides, from the jumps in its derivatives.
+//!
+//! For each derivative a table holds the band-limited jump less the plainly sampled one. This costs
+//! a tenth of what [`Edges`](super::edges::Edges) does, but needs a series that converges.
+
+use super::edges::{REACH, kernel};
+use crate::lanes::{Lanes, Real};
+
+/// The value and its first derivatives.
+pub(super) const ORDERS: usize = 5;
+/// The series serves for a waveform that takes this many samples to change by a factor of e.
+pub(super) const SHORTEST_TIME_CONSTANT: f64 = 1.25;
+
+const TAPS: usize = 2 * REACH;
+const PHASES: usize = 64;
+
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Residuals<R>([[R; TAPS]; ORDERS]);
+
+pub(super) struct Corners<R> {
+    /// For a corner at each phase between two samples, both ends included.
+    phases: Vec<Residuals<R>>,
+}
+
+/// The running integral of a curve that has [`PHASES`] points a sample.
+fn integral(curve: &[f64]) -> Vec<f64> {
+    let areas = curve.windows(2).map(|pair| (pair[0] + pair[1]) / 2.0 / PHASES as f64);
+    let sums = areas.scan(0.0, |sum, area| {
+        *sum += area;
+        Some(*sum)
+    });
+    std::iter::once(0.0).chain(sums).collect()
+}
+
+impl<R: Real> Corners<R> {
+    pub fn new() -> Self {
+        let times = || (0..=TAPS * PHASES).map(|point| point as f64 / PHASES as f64 - REACH as f64);
+        let rise = integral(&times().map(kernel).collect::<Vec<_>>());
+        let step: Vec<f64> = rise.iter().map(|sum| sum / rise[TAPS * PHASES]).collect();
+        let ramp = integral(&step).into_iter().zip(times()).map(|(sum, time)| sum - time.max(0.0));
+        let mut curves = vec![step.clone(), ramp.collect()];
+        while curves.len() < ORDERS {
+            // Taking a little of the step away makes each curve end at zero.
+            let sums = integral(&curves[curves.len() - 1]);
+            let left = sums[TAPS * PHASES];
+            curves.push(sums.iter().zip(&step).map(|(sum, step)| sum - left * step).collect());
+        }
+        let at = |phase: usize, order: usize, tap: usize| {
+            let sampled = f64::from(u8::from(order == 0 && tap >= REACH));
+            R::from_f64(curves[order][(tap + 1) * PHASES - phase] - sampled)
+        };
+        let residuals = |phase| {
+            Residuals(std::array::from_fn(|order| std::array::from_fn(|tap| at(phase, order, tap))))
+        };
+        Self { phases: (0..=PHASES).map(residuals).collect() }
+    }
+
+    /// Corrects `out` for a corner at `time`, in samples. A sample at that very time counts as
+    /// before the corner.
+    #[inline(always)]
+    pub fn add<V: Lanes<Real = R>>(&self, zero: V, time: f64, jumps: &[R; ORDERS], out: &mut [R]) {
+        let whole = time as u32 as usize;
+        let phase = (time - whole as f64) * PHASES as f64;
+        let step = (phase as u32 as usize).min(PHASES - 1);
+        let first = (whole + 1).saturating_sub(REACH);
+        let (Some(out), Some([earlier, later])) =
+            (out.get_mut(first..first + TAPS), self.phases.get(step..step + 2))
+        else {
+            return;
+        };
+        for tap in (0..TAPS).step_by(V::LEN) {
+            let (mut before, mut after) = (zero, zero);
+            for ((&jump, earlier), later) in jumps.iter().zip(&earlier.0).zip(&later.0) {
+                before = zero.load(&earlier[tap..]).mul_add(zero.broadcast(jump), before);
+                after = zero.load(&later[tap..]).mul_add(zero.broadcast(jump), after);
+            }
+            let residual = (after - before).mul_add(zero.splat(phase - step as f64), before);
+            (zero.load(&out[tap..]) + residual).store(&mut out[tap..]);
+        }
+    }
+}
