@@ -5,6 +5,7 @@ mod tier_id;
 
 use std::collections::BTreeMap;
 
+pub(crate) use tier::Cursor;
 pub use tier::{Point, Tier};
 pub use tier_id::{Aspect, Bank, TierId};
 

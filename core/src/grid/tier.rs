@@ -76,7 +76,12 @@ impl Tier {
 
     /// The value at `time_s`, or `None` if the tier is empty.
     pub fn value_at(&self, time_s: f64) -> Option<f64> {
-        let next = self.points.partition_point(|point| point.time_s <= time_s);
+        self.value_before(self.points.partition_point(|point| point.time_s <= time_s), time_s)
+    }
+
+    /// The value at a time, given the index of the first point after it.
+    #[inline]
+    fn value_before(&self, next: usize, time_s: f64) -> Option<f64> {
         let before = next.checked_sub(1).map(|index| self.points[index]);
         match (before, self.points.get(next)) {
             (Some(a), Some(b)) => {
@@ -85,6 +90,30 @@ impl Tier {
             (Some(only), None) | (None, Some(&only)) => Some(only.value),
             (None, None) => None,
         }
+    }
+}
+
+/// Reads a tier at times that lie close together, without searching all of it.
+#[derive(Clone)]
+pub(crate) struct Cursor<'a> {
+    tier: &'a Tier,
+    next: usize,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn new(tier: &'a Tier) -> Self {
+        Self { tier, next: 0 }
+    }
+
+    /// As [`Tier::value_at`].
+    #[inline]
+    pub fn value_at(&mut self, time_s: f64) -> Option<f64> {
+        let points = self.tier.points();
+        let is_past = |index: usize| points.get(index).is_some_and(|point| point.time_s <= time_s);
+        if is_past(self.next) || (self.next > 0 && !is_past(self.next - 1)) {
+            self.next = points.partition_point(|point| point.time_s <= time_s);
+        }
+        self.tier.value_before(self.next, time_s)
     }
 }
 

@@ -27,18 +27,33 @@ macro_rules! with_simd {
     };
 }
 
-/// Evaluates `$work` compiled for a level, with `$zero` as its `f64` vector.
+/// Evaluates `$work` with `$vector` as the zero of a level's `f64` vector, and `$single` as that of
+/// the quickest single lane in code that the vector runs.
 macro_rules! with_f64s {
-    ($level:expr, $zero:ident => $work:expr) => {
-        $crate::lanes::with_simd!($level, simd => {
-            let $zero = $crate::lanes::F64s::zero(simd);
-            $crate::lanes::Lanes::run(
-                $zero,
-                #[inline(always)]
-                || $work,
-            )
+    ($level:expr, $vector:ident, $single:ident => $work:expr) => {{
+        use $crate::lanes::{F64s, Fused};
+        #[cfg(target_arch = "x86_64")]
+        match ($level.as_avx512(), $level.as_avx2(), $level.as_sse2()) {
+            (Some(simd), ..) => {
+                let ($vector, $single) = (F64s::zero(simd), Fused::from(0.0));
+                $work
+            }
+            (_, Some(simd), _) => {
+                let ($vector, $single) = (F64s::zero(simd), Fused::from(0.0));
+                $work
+            }
+            (.., simd) => {
+                let simd = simd.expect("every x86-64 processor has SSE2");
+                let ($vector, $single) = (F64s::zero(simd), 0.0f64);
+                $work
+            }
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        fearless_simd::dispatch!($level, simd => {
+            let ($vector, $single) = (F64s::zero(simd), Fused::from(0.0));
+            $work
         })
-    };
+    }};
 }
 
 pub(crate) use {with_f64s, with_simd};

@@ -1,5 +1,7 @@
 //! `f64` as a single lane: the reference that the vectors are held to.
 
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
 use super::{Lanes, NOISE_SCALE, Real, VoiceLanes, xorshift};
 
 macro_rules! real {
@@ -19,106 +21,161 @@ macro_rules! real {
 real!(f32, 1e-15);
 real!(f64, 1e-100);
 
+/// An `f64` for code that is compiled with the fused multiply-add instruction. Without it, each
+/// would be a slow library call.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub(crate) struct Fused(f64);
+
+impl From<f64> for Fused {
+    #[inline(always)]
+    fn from(value: f64) -> Self {
+        Self(value)
+    }
+}
+
+impl From<Fused> for f64 {
+    #[inline(always)]
+    fn from(value: Fused) -> Self {
+        value.0
+    }
+}
+
+macro_rules! operators {
+    ($($op:ident::$method:ident),*) => {$(
+        impl<Other: Into<f64>> $op<Other> for Fused {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Other) -> Self {
+                Self(self.0.$method(other.into()))
+            }
+        }
+    )*};
+}
+operators!(Add::add, Sub::sub, Mul::mul, Div::div);
+
+impl Neg for Fused {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self(-self.0)
+    }
+}
+
 macro_rules! forward {
     ($($name:ident($($argument:ident),*) => $to:ident;)*) => {$(
         #[inline(always)]
         fn $name(self $(, $argument: Self)*) -> Self {
-            f64::$to(self $(, $argument)*)
+            f64::$to(self.into() $(, $argument.into())*).into()
         }
     )*};
 }
 
-impl Lanes for f64 {
-    type Real = f64;
-    const LEN: usize = 1;
+/// `$field` leads from a value to its `f64`.
+macro_rules! scalar {
+    ($name:ty, [$($field:tt)*], $mul_add:expr) => {
+        impl Lanes for $name {
+            type Real = f64;
+            const LEN: usize = 1;
 
-    forward! {
-        min(other) => min;
-        max(other) => max;
-        abs() => abs;
-        sqrt() => sqrt;
-        exp2() => exp2;
-        log2() => log2;
-        sin_quadrant() => sin;
-    }
+            forward! {
+                min(other) => min;
+                max(other) => max;
+                abs() => abs;
+                sqrt() => sqrt;
+                exp2() => exp2;
+                log2() => log2;
+                sin_quadrant() => sin;
+            }
 
-    #[inline(always)]
-    fn run<R>(self, work: impl FnOnce() -> R) -> R {
-        work()
-    }
+            #[inline(always)]
+            fn run<R>(self, work: impl FnOnce() -> R) -> R {
+                work()
+            }
 
-    #[inline(always)]
-    fn broadcast(self, value: f64) -> Self {
-        value
-    }
+            #[inline(always)]
+            fn broadcast(self, value: f64) -> Self {
+                value.into()
+            }
 
-    #[inline(always)]
-    fn load(self, values: &[f64]) -> Self {
-        values[0]
-    }
+            #[inline(always)]
+            fn load(self, values: &[f64]) -> Self {
+                values[0].into()
+            }
 
-    #[inline(always)]
-    fn lanes(&self) -> &[f64] {
-        std::slice::from_ref(self)
-    }
+            #[inline(always)]
+            fn lanes(&self) -> &[f64] {
+                std::slice::from_ref(&(*self)$($field)*)
+            }
 
-    #[inline(always)]
-    fn lanes_mut(&mut self) -> &mut [f64] {
-        std::slice::from_mut(self)
-    }
+            #[inline(always)]
+            fn lanes_mut(&mut self) -> &mut [f64] {
+                std::slice::from_mut(&mut (*self)$($field)*)
+            }
 
-    /// Not fused: without the instruction that would be a slow library call.
-    #[inline(always)]
-    fn mul_add(self, factor: Self, addend: Self) -> Self {
-        self * factor + addend
-    }
+            #[inline(always)]
+            fn mul_add(self, factor: Self, addend: Self) -> Self {
+                $mul_add(self$($field)*, factor$($field)*, addend$($field)*).into()
+            }
 
-    #[inline(always)]
-    fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self {
-        if self < limit { then } else { otherwise }
-    }
+            #[inline(always)]
+            fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self {
+                if self$($field)* < limit$($field)* { then } else { otherwise }
+            }
 
-    #[inline(always)]
-    fn equals(self, other: Self) -> bool {
-        self == other
-    }
+            #[inline(always)]
+            fn equals(self, other: Self) -> bool {
+                self$($field)* == other$($field)*
+            }
 
-    #[inline(always)]
-    fn greatest(self) -> f64 {
-        self
-    }
+            #[inline(always)]
+            fn greatest(self) -> f64 {
+                self.into()
+            }
+        }
+
+        impl VoiceLanes for $name {
+            type Noise = u32;
+
+            #[inline(always)]
+            fn load_f32(self, values: &[f32]) -> Self {
+                f64::from(values[0]).into()
+            }
+
+            fn unseeded_noise(self) -> u32 {
+                0
+            }
+
+            fn seed_noise(noise: &mut u32, _lane: usize, seed: u32) {
+                *noise = seed;
+            }
+
+            #[inline(always)]
+            fn draw_noise(noise: &mut u32) -> (Self, Self) {
+                *noise = xorshift!(*noise);
+                let to_sample = |bits: u32| (f64::from(bits.cast_signed()) * NOISE_SCALE).into();
+                (to_sample(*noise), to_sample(*noise << 16))
+            }
+
+            #[inline(always)]
+            fn sums_with(self, other: Self) -> [f64; 2] {
+                [self.into(), other.into()]
+            }
+
+            #[inline(always)]
+            fn transpose<'a, const N: usize>(row: impl Fn(usize) -> &'a [f64; N], out: &mut [Self]) {
+                out.iter_mut().zip(row(0)).for_each(|(out, &value)| *out = value.into());
+            }
+        }
+    };
 }
 
-impl VoiceLanes for f64 {
-    type Noise = u32;
-
-    #[inline(always)]
-    fn load_f32(self, values: &[f32]) -> Self {
-        values[0].into()
-    }
-
-    fn unseeded_noise(self) -> u32 {
-        0
-    }
-
-    fn seed_noise(noise: &mut u32, _lane: usize, seed: u32) {
-        *noise = seed;
-    }
-
-    #[inline(always)]
-    fn draw_noise(noise: &mut u32) -> (Self, Self) {
-        *noise = xorshift!(*noise);
-        let to_sample = |bits: u32| f64::from(bits.cast_signed()) * NOISE_SCALE;
-        (to_sample(*noise), to_sample(*noise << 16))
-    }
-
-    #[inline(always)]
-    fn sums_with(self, other: Self) -> [f64; 2] {
-        [self, other]
-    }
-
-    #[inline(always)]
-    fn transpose<'a, const N: usize>(row: impl Fn(usize) -> &'a [f64; N], out: &mut [Self]) {
-        out.copy_from_slice(&row(0)[..out.len()]);
-    }
+#[inline(always)]
+fn unfused(value: f64, factor: f64, addend: f64) -> f64 {
+    value * factor + addend
 }
+
+scalar!(f64, [], unfused);
+scalar!(Fused, [.0], f64::mul_add);

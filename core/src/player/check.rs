@@ -89,9 +89,10 @@ fn check_voicing(grid: &Grid, options: &RenderOptions) -> Result<(), RenderError
         return Err(RenderError::DistantPitch(point.time_s));
     }
     // Both tiers are straight between their points, so checking at the points is enough.
-    let points = |id| options.tier(grid, id).points();
-    for point in points(TierId::Power1).iter().chain(points(TierId::Power2)) {
-        let (time_s, (value, power2)) = (point.time_s, options.powers(grid, point.time_s));
+    let tiers = [TierId::Power1, TierId::Power2].map(|id| options.tier(grid, id));
+    for time_s in tiers.iter().flat_map(|tier| tier.points()).map(|point| point.time_s) {
+        let [value, power2] = [0, 1]
+            .map(|which| tiers[which].value_at(time_s).unwrap_or(options.usual_powers()[which]));
         if value >= power2 {
             return Err(RenderError::Value {
                 tier: TierId::Power1,

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::options::RenderOptions;
-use crate::grid::{Grid, Point, Tier, TierId};
+use crate::grid::{Cursor, Grid, Point, Tier, TierId};
 use crate::signal::flutter_deviation;
 
 /// The exact times at which the integral of the pitch passes a whole number.
@@ -65,7 +65,7 @@ pub(super) struct Closure {
 #[derive(Clone)]
 pub(super) struct Closures<'a> {
     cycles: Cycles<'a>,
-    flutter: &'a Tier,
+    flutter: Cursor<'a>,
     /// A longer interval between closures is a pause, not a period.
     longest_period_s: f64,
     drift_s: f64,
@@ -81,7 +81,7 @@ impl<'a> Closures<'a> {
         Self {
             upcoming_s: cycles.next(),
             cycles,
-            flutter: options.tier(grid, TierId::Flutter),
+            flutter: Cursor::new(options.tier(grid, TierId::Flutter)),
             // Praat divides by the duration when the pitch touches 0.
             longest_period_s: 2.0 / if lowest_hz > 0.0 { lowest_hz } else { grid.duration_s() },
             drift_s: 0.0,

@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use std::iter::Peekable;
 
 use super::pulses::Pulses;
-use crate::grid::{Point, Tier};
+use crate::grid::{Cursor, Point, Tier};
 use crate::signal::DELTA_RAMP;
 
 /// The corners of the weight of a delta tier, in time order.
@@ -45,8 +45,8 @@ impl Iterator for Corners<'_> {
 
 /// The nodes of a formant tier with its delta, in time order.
 pub(super) struct Nodes<'a> {
-    formant: &'a Tier,
-    delta: &'a Tier,
+    formant: Cursor<'a>,
+    delta: Cursor<'a>,
     corners: Peekable<Corners<'a>>,
     last_corner: Option<Point>,
     /// The formant's points that are still to come.
@@ -60,8 +60,8 @@ impl<'a> Nodes<'a> {
     pub fn new(formant: &'a Tier, delta: &'a Tier, pulses: Pulses<'a>, end_s: f64) -> Self {
         let own = formant.points();
         Self {
-            formant,
-            delta,
+            formant: Cursor::new(formant),
+            delta: Cursor::new(delta),
             corners: Corners { pulses, pending: VecDeque::new() }.peekable(),
             last_corner: None,
             own,
@@ -71,7 +71,7 @@ impl<'a> Nodes<'a> {
     }
 
     /// The weighted delta at a time between the last corner and the next.
-    fn change(&self, time_s: f64, next: Point) -> f64 {
+    fn change(&mut self, time_s: f64, next: Point) -> f64 {
         let weight = self.last_corner.map_or(0.0, |last| {
             let share = (time_s - last.time_s) / (next.time_s - last.time_s);
             last.value + (next.value - last.value) * share

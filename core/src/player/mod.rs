@@ -24,6 +24,7 @@ mod closures;
 mod delta;
 mod flow;
 mod gains;
+mod line;
 mod options;
 mod performance;
 mod pulses;
@@ -38,9 +39,8 @@ pub use options::{FlowFunction, Model, RenderOptions};
 
 use crate::grid::Grid;
 use crate::lanes::with_f64s;
-use clock::{BLOCK, Clock, Values};
-use performance::Performance;
-use pulses::Pulses;
+use clock::{BLOCK, Values};
+use performance::Perform;
 
 /// The peak that Praat's "To Sound" scales a sound to.
 pub const SCALED_PEAK: f64 = 0.99;
@@ -57,10 +57,9 @@ pub fn render(grid: &Grid, options: &RenderOptions) -> Result<Vec<f64>, RenderEr
 
 /// Renders a grid in short blocks. Its memory does not grow with the duration.
 pub struct Player<'a> {
-    performance: Box<Performance<'a>>,
+    performance: Box<dyn Perform + 'a>,
     derivative_gain: f64,
     slope_gain: f64,
-    level: Level,
     block: Values,
 }
 
@@ -69,25 +68,13 @@ impl<'a> Player<'a> {
     pub fn new(grid: &'a Grid, options: &RenderOptions) -> Result<Self, RenderError> {
         check::check(grid, options)?;
         let level = Level::new();
-        let (mut derivative_gain, mut slope_gain) = (1.0, 1.0);
-        if options.flow_derivative {
-            let (pulses, clock) =
-                (Pulses::new(grid, options), Clock::new(grid, options.sample_rate_hz));
-            derivative_gain =
-                with_f64s!(level, zero => gains::derivative_gain(zero, pulses, clock));
-        }
-        let mut performance = Performance::new(grid, options, derivative_gain);
-        if options.model == Model::Parallel {
-            let mut rehearsal = Performance::new(grid, options, derivative_gain);
-            slope_gain = with_f64s!(level, zero => rehearsal.measure_slope_gain(zero));
-            performance.set_slope_gain(slope_gain);
-        }
-        Ok(Self { performance, derivative_gain, slope_gain, level, block: [0.0; BLOCK] })
+        let (performance, [derivative_gain, slope_gain]) = with_f64s!(level, vector, single => performance::prepare((vector, single), grid, options));
+        Ok(Self { performance, derivative_gain, slope_gain, block: [0.0; BLOCK] })
     }
 
     /// The length of the whole sound.
     pub fn sample_count(&self) -> usize {
-        self.performance.clock.total
+        self.performance.clock().total
     }
 
     /// The factor on the flow's sample-to-sample steps, which gives the steepest the flow's peak.
@@ -102,12 +89,12 @@ impl<'a> Player<'a> {
 
     /// The next samples, in pascals and unscaled; `None` after the end.
     pub fn next_block(&mut self) -> Result<Option<&[f64]>, RenderError> {
-        let Self { performance, block, level, .. } = self;
-        let clock = performance.clock;
+        let Self { performance, block, .. } = self;
+        let clock = performance.clock();
         if clock.len() == 0 {
             return Ok(None);
         }
-        with_f64s!(level, zero => performance.render(zero, block));
+        performance.render(block);
         let samples = &block[..clock.len()];
         // Whatever passes this also fits in a 32-bit float file.
         if !samples.iter().fold(true, |fine, sample| fine & (sample.abs() < f64::from(f32::MAX))) {

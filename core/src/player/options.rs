@@ -124,11 +124,8 @@ impl RenderOptions {
         if on { grid.tier(id) } else { &EMPTY }
     }
 
-    /// The two powers of the pulse at a time.
-    pub(super) fn powers(&self, grid: &Grid, time_s: f64) -> (f64, f64) {
-        let (lower, higher) =
-            if self.flow_function == FlowFunction::Powers23 { (2.0, 3.0) } else { (3.0, 4.0) };
-        let read = |id| self.tier(grid, id).value_at(time_s);
-        (read(TierId::Power1).unwrap_or(lower), read(TierId::Power2).unwrap_or(higher))
+    /// The two powers of the pulse where their tiers are empty.
+    pub(super) fn usual_powers(&self) -> [f64; 2] {
+        if self.flow_function == FlowFunction::Powers23 { [2.0, 3.0] } else { [3.0, 4.0] }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::closures::{Closure, Closures};
 use super::options::RenderOptions;
-use crate::grid::{Grid, TierId};
+use crate::grid::{Cursor, Grid, TierId};
 use crate::signal::{OCTAVES_PER_DB, PulseShape, REFERENCE_PA};
 
 const DEFAULT_OPEN_PHASE: f64 = 0.7;
@@ -31,19 +31,28 @@ impl Pulse {
 /// The pulses of a grid, in order.
 #[derive(Clone)]
 pub(super) struct Pulses<'a> {
-    grid: &'a Grid,
-    options: RenderOptions,
     closures: Closures<'a>,
+    powers: [Cursor<'a>; 2],
+    usual_powers: [f64; 2],
+    open_phase: Cursor<'a>,
+    collision_phase: Cursor<'a>,
+    double_pulsing: Cursor<'a>,
+    breathiness_db: Cursor<'a>,
     shape: PulseShape,
     last_was_delayed: bool,
 }
 
 impl<'a> Pulses<'a> {
     pub fn new(grid: &'a Grid, options: &RenderOptions) -> Self {
+        let cursor = |id| Cursor::new(options.tier(grid, id));
         Self {
-            grid,
-            options: options.clone(),
             closures: Closures::new(grid, options),
+            powers: [TierId::Power1, TierId::Power2].map(cursor),
+            usual_powers: options.usual_powers(),
+            open_phase: cursor(TierId::OpenPhase),
+            collision_phase: cursor(TierId::CollisionPhase),
+            double_pulsing: cursor(TierId::DoublePulsing),
+            breathiness_db: cursor(TierId::BreathinessAmplitude),
             shape: PulseShape::new(3.0, 4.0, 0.0),
             last_was_delayed: false,
         }
@@ -55,23 +64,23 @@ impl Iterator for Pulses<'_> {
 
     fn next(&mut self) -> Option<Pulse> {
         let Closure { time_s, period_s } = self.closures.next()?;
-        let read = |id, time_s| self.options.tier(self.grid, id).value_at(time_s);
-        let open_phase = |time_s| read(TierId::OpenPhase, time_s).unwrap_or(DEFAULT_OPEN_PHASE);
-
         let start_s = time_s - period_s;
-        let (power1, power2) = self.options.powers(self.grid, start_s);
-        let collision_phase = read(TierId::CollisionPhase, start_s).unwrap_or(0.0);
+        let [power1, power2] = [0, 1]
+            .map(|which| self.powers[which].value_at(start_s).unwrap_or(self.usual_powers[which]));
+        let collision_phase = self.collision_phase.value_at(start_s).unwrap_or(0.0);
         if !self.shape.is(power1, power2, collision_phase) {
             self.shape = PulseShape::new(power1, power2, collision_phase);
         }
 
-        let double_pulsing = read(TierId::DoublePulsing, start_s).unwrap_or(0.0);
+        let mut open_phase =
+            |time_s| self.open_phase.value_at(time_s).unwrap_or(DEFAULT_OPEN_PHASE);
+        let open_phase_s = open_phase(start_s) * period_s;
+        let double_pulsing = self.double_pulsing.value_at(start_s).unwrap_or(0.0);
         self.last_was_delayed = double_pulsing > 0.0 && !self.last_was_delayed;
         let weakening = if self.last_was_delayed { double_pulsing } else { 0.0 };
         let closing_s = time_s + weakening * period_s * (1.0 - open_phase(time_s));
 
-        let open_phase_s = open_phase(start_s) * period_s;
-        let breathiness_db = read(TierId::BreathinessAmplitude, closing_s);
+        let breathiness_db = self.breathiness_db.value_at(closing_s);
         Some(Pulse {
             shape: self.shape,
             opening_s: closing_s - self.shape.junction * open_phase_s,

@@ -1,6 +1,7 @@
 //! Reads a tier at every sample.
 
 use super::clock::{BLOCK, Clock, Values};
+use super::line::Line;
 use crate::grid::{Point, Tier};
 use crate::lanes::Lanes;
 
@@ -31,6 +32,19 @@ impl<'a> Sampler<'a> {
         self.settled && self.per_s == 0.0 && self.to.time_s >= clock.time_s(BLOCK)
     }
 
+    #[inline(always)]
+    fn segment(&self, clock: &Clock) -> Line {
+        let first = self.from.value + self.per_s * (clock.time_s(0) - self.from.time_s);
+        Line { first, per_sample: self.per_s * clock.step_s }
+    }
+
+    /// Reads the block as a line, unless a point falls in it.
+    #[inline(always)]
+    pub fn line(&mut self, clock: &Clock) -> Option<Line> {
+        self.settled = self.to.time_s >= clock.time_s(BLOCK);
+        self.settled.then(|| self.segment(clock))
+    }
+
     fn next_segment(&mut self) {
         self.from = self.to;
         self.to = self.points.next().unwrap_or(Point { time_s: f64::INFINITY, ..self.from });
@@ -43,19 +57,15 @@ impl<'a> Sampler<'a> {
         let mut done = 0;
         loop {
             let end = clock.count_until(self.to.time_s).max(done);
-            let first = self.from.value + self.per_s * (clock.time_s(0) - self.from.time_s);
-            let per_sample = self.per_s * clock.step_s;
-            if (done, end) == (0, BLOCK) {
-                let (first, per_sample) = (zero.splat(first), zero.splat(per_sample));
-                let mut index = zero.counting();
-                for vector in values.chunks_exact_mut(T::LEN) {
-                    index.mul_add(per_sample, first).store(vector);
-                    index = index + T::LEN as f64;
-                }
-            } else {
-                for (value, index) in values[done..end].iter_mut().zip(done as u32..) {
-                    *value = first + per_sample * f64::from(index);
-                }
+            let Line { first, per_sample } = self.segment(clock);
+            // Whole vectors are written: the segments before are kept, and those after overwrite.
+            let (start, until) = (done / T::LEN * T::LEN, end.next_multiple_of(T::LEN).min(BLOCK));
+            let mut index = zero.counting() + f64::from(start as u32);
+            let kept_until = zero.splat(f64::from(done as u32));
+            for vector in values[start..until].chunks_exact_mut(T::LEN) {
+                let own = index.mul_add(zero.splat(per_sample), zero.splat(first));
+                index.if_below(kept_until, zero.load(vector), own).store(vector);
+                index = index + T::LEN as f64;
             }
             if end == BLOCK {
                 self.settled = done == 0;

@@ -18,13 +18,15 @@ fn next_run<'a, V: Lanes, C: Control<V>>(
     rest: &mut &'a mut [Filter<V, C>],
 ) -> (Run<'a, V, C>, Motion) {
     use Role::{Antiformant, Formant};
-    let (mut roles, mut steady_formants) = ([Role::Idle; 6], 0);
+    let (mut roles, mut light_formants) = ([Role::Idle; 6], 0);
     for (role, filter) in roles.iter_mut().zip(rest.iter().filter(|filter| !filter.is_idle())) {
         *role = filter.role;
-        steady_formants += usize::from(filter.role == Formant && filter.steady);
+        // Six ramped vectors would not fit in the registers.
+        light_formants += usize::from(filter.role == Formant && (filter.steady || V::LEN == 1));
     }
     let count = match roles {
-        _ if steady_formants == 6 => 6,
+        _ if light_formants == 6 => 6,
+        [Formant, Formant, Formant, Formant, Formant, Role::Idle] if light_formants == 5 => 5,
         [Formant, Antiformant, Formant, Antiformant, ..] => 4,
         [Formant, Antiformant, ..] => 2,
         [Formant, Formant, Formant, ..] => 3,
@@ -106,7 +108,7 @@ pub(super) fn cascade<V: Lanes, C: Control<V>, const N: usize>(
                 specialised!(in_pairs(run, arguments), motion, STEADY: 1 | 2 | 4, MOVING: 1 | 2 | 4);
             }
             _ => specialised!(
-                in_series(run, arguments), motion, STEADY: 1 | 2 | 3 | 6, MOVING: 1 | 2 | 3, COUPLED: 1 | 2
+                in_series(run, arguments), motion, STEADY: 1 | 2 | 3 | 5 | 6, MOVING: 1 | 2 | 3 | 5 | 6, COUPLED: 1 | 2
             ),
         }
     }
@@ -123,8 +125,10 @@ fn in_series<V: Lanes, C: Control<V>, const N: usize, const MOTION: Motion, cons
         for index in 0..COUNT {
             let Held { memory, tuning, blend } = &mut held[index];
             let tuning = run[index].tuning_at::<MOTION>(tick, openness[tick.index], *tuning);
-            let output = memory.resonate(tuning, sample * tuning.stiffness);
-            sample = blend.mul_add(memory.step, output);
+            sample = memory.follow(tuning, sample);
+            if C::BLENDS {
+                sample = blend.mul_add(memory.step, sample);
+            }
         }
         signal[tick.index] = sample;
     }
@@ -144,7 +148,7 @@ fn in_pairs<V: Lanes, C: Control<V>, const N: usize, const MOTION: Motion, const
             let Held { memory, tuning, .. } = &mut held[index];
             let tuning = run[index].tuning_at::<MOTION>(tick, openness[tick.index], *tuning);
             sample = if (COUNT - index).is_multiple_of(2) {
-                memory.resonate(tuning, sample * tuning.stiffness)
+                memory.follow(tuning, sample)
             } else {
                 memory.antiresonate(tuning, sample)
             };
@@ -196,7 +200,7 @@ impl<V: Lanes, C: Control<V>, const N: usize> ParallelBank<V, C, N> {
             let (mut run, motion) = next_run(&mut filters);
             let (run, arguments) = (&mut run[..], (block, openness, &self.feed, &mut *sum));
             specialised!(
-                side_by_side(run, arguments), motion, STEADY: 1 | 2 | 3 | 6, MOVING: 1 | 2 | 3, COUPLED: 1 | 2
+                side_by_side(run, arguments), motion, STEADY: 1 | 2 | 3 | 5 | 6, MOVING: 1 | 2 | 3 | 5 | 6, COUPLED: 1 | 2
             );
         }
     }

@@ -48,18 +48,23 @@ impl<V: Lanes, const N: usize> Iterator for Block<V, N> {
 
 /// A value for each sample of a block.
 pub(crate) trait Control<V>: Copy {
+    /// Whether formants in cascade heed their blend. The grid player has none, and saves the work.
+    const BLENDS: bool;
+
     fn constant(value: V) -> Self;
     fn at(&self, tick: Tick<V>) -> V;
 }
 
-impl<const N: usize> Control<f64> for [f64; N] {
-    fn constant(value: f64) -> Self {
-        [value; N]
+impl<V: Lanes<Real = f64>, const N: usize> Control<V> for [f64; N] {
+    const BLENDS: bool = false;
+
+    fn constant(value: V) -> Self {
+        [value.lanes()[0]; N]
     }
 
     #[inline(always)]
-    fn at(&self, tick: Tick<f64>) -> f64 {
-        self[tick.index]
+    fn at(&self, tick: Tick<V>) -> V {
+        tick.clock.broadcast(self[tick.index])
     }
 }
 
@@ -85,6 +90,8 @@ impl<V: Lanes> Ramp<V> {
 }
 
 impl<V: Lanes> Control<V> for Ramp<V> {
+    const BLENDS: bool = true;
+
     #[inline(always)]
     fn constant(value: V) -> Self {
         Self { at_start: value, per_sample: value.splat(0.0) }

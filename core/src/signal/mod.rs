@@ -20,7 +20,7 @@ pub(crate) use control::{Control, Ramp};
 pub(crate) use noise::{ASPIRATION_GAIN, NoiseColour};
 pub(crate) use phonation::{Glottis, tilt_pole, tilt_versine};
 pub(crate) use pulse::{DELTA_RAMP, PulseCurve, PulseShape, flutter_deviation};
-pub(crate) use resonator::{Filter, Pole, Role, Tuning};
+pub(crate) use resonator::{Filter, Pole, RADIUS_OCTAVES, Role, Tuning};
 
 use crate::lanes::VoiceLanes;
 use control::Block;

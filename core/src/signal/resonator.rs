@@ -9,6 +9,9 @@ use std::f64::consts::{LOG2_E, PI};
 use super::control::{Control, Tick};
 use crate::lanes::Lanes;
 
+/// The base-two logarithm of a pole's radius, for a bandwidth of one cycle a sample.
+pub(crate) const RADIUS_OCTAVES: f64 = -PI * LOG2_E;
+
 /// The pole pair of a formant.
 #[derive(Clone, Copy)]
 pub(crate) struct Pole<V> {
@@ -24,19 +27,29 @@ impl<V: Lanes> Pole<V> {
     /// Frequency and bandwidth are in cycles per sample; the frequency stops at half a cycle.
     #[inline(always)]
     pub fn new(frequency: V, bandwidth: V) -> Self {
-        let radius = (bandwidth * (-PI * LOG2_E)).exp2();
-        let half_sine = (frequency.clamp(-0.5, 0.5) * PI).sin_quadrant();
+        let radius = (bandwidth * RADIUS_OCTAVES).exp2();
+        Self::from_polar(radius, (frequency.clamp(-0.5, 0.5) * PI).sin_quadrant())
+    }
+
+    /// The pole with this radius, and this sine of half its angle.
+    #[inline(always)]
+    pub fn from_polar(radius: V, half_sine: V) -> Self {
         let gap = -radius + 1.0;
         let stiffness = (radius * 4.0).mul_add(half_sine * half_sine, gap * gap);
         Self { stiffness, retention: radius * radius, half_sine }
     }
 
+    /// The cosine of half its angle.
+    #[inline(always)]
+    pub fn half_cosine(&self) -> V {
+        let sine = self.half_sine;
+        (-sine * sine + 1.0).max(sine.splat(0.0)).sqrt()
+    }
+
     /// The input gain that brings the filter's peak close to 1.
     #[inline(always)]
-    pub fn unit_peak_gain(&self) -> V {
-        let sine = self.half_sine;
-        let cosine = (-sine * sine + 1.0).max(sine.splat(0.0)).sqrt();
-        (-self.retention + 1.0) * sine * cosine * 2.0
+    pub fn unit_peak_gain(&self, half_cosine: V) -> V {
+        (self.retention * -2.0 + 2.0) * self.half_sine * half_cosine
     }
 }
 
@@ -174,6 +187,14 @@ impl<V: Lanes> Memory<V> {
     pub fn resonate(&mut self, tuning: Tuning<V>, drive: V) -> V {
         let coasting = tuning.retention.mul_add(self.step, drive);
         self.step = (-tuning.stiffness).mul_add(self.value, coasting);
+        self.value = self.value + self.step;
+        self.value
+    }
+
+    /// One sample of a formant with a gain of 1 at 0 Hz.
+    #[inline(always)]
+    pub fn follow(&mut self, tuning: Tuning<V>, input: V) -> V {
+        self.step = tuning.stiffness.mul_add(input - self.value, tuning.retention * self.step);
         self.value = self.value + self.step;
         self.value
     }
