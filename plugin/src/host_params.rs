@@ -1,7 +1,7 @@
 //! The parameter table, as the framework's parameters.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 
 use klattice_core::instrument::PER_NOTE_PARAMS;
 use klattice_core::params::{Param, Patch, Scale};
@@ -25,6 +25,9 @@ enum HostParam {
 pub(crate) struct HostParams {
     /// Never resized, so that the pointers handed to the framework stay valid.
     params: Box<[HostParam]>,
+    /// The bits of the host's offset along each travel. The framework's own modulation would show
+    /// in the value that hosts read, and lose a change of that value at the end of a range.
+    modulation: [AtomicU32; Param::COUNT],
     changed: Arc<Changed>,
     pub project: Arc<Project>,
 }
@@ -34,7 +37,9 @@ impl HostParams {
         let changed = Arc::new([const { AtomicU64::new(0) }; _]);
         let project = Project::new();
         let declare = |param| declare(param, defaults[param], &changed, project.repaint.clone());
-        Self { params: Param::all().map(declare).collect(), changed, project }
+        let (params, modulation) =
+            (Param::all().map(declare).collect(), [const { AtomicU32::new(0) }; _]);
+        Self { params, modulation, changed, project }
     }
 
     pub fn pointer(&self, param: Param) -> ParamPtr {
@@ -56,19 +61,24 @@ impl HostParams {
 
     /// The value, with the host's modulation.
     pub fn value(&self, param: Param) -> f32 {
-        match &self.params[param as usize] {
-            HostParam::Float(param) => param.value(),
-            HostParam::Int(param) => param.value() as f32,
-            HostParam::Bool(param) => f32::from(param.value()),
+        let (spec, setting) = (param.spec(), self.setting(param));
+        match f32::from_bits(self.modulation[param as usize].load(Ordering::Relaxed)) {
+            0.0 => setting,
+            offset => spec.denormalize(spec.normalize(setting) + offset),
         }
+    }
+
+    pub fn modulate(&self, param: Param, offset: f32) {
+        self.modulation[param as usize].store(offset.to_bits(), Ordering::Relaxed);
+        mark(&self.changed, param);
     }
 
     /// The value as the user set it, without the host's modulation.
     pub fn setting(&self, param: Param) -> f32 {
         match &self.params[param as usize] {
-            HostParam::Float(param) => param.unmodulated_plain_value(),
-            HostParam::Int(param) => param.unmodulated_plain_value() as f32,
-            HostParam::Bool(param) => f32::from(param.unmodulated_plain_value()),
+            HostParam::Float(param) => param.value(),
+            HostParam::Int(param) => param.value() as f32,
+            HostParam::Bool(param) => f32::from(param.value()),
         }
     }
 
@@ -102,15 +112,19 @@ pub(crate) trait Visitor<R> {
     fn visit(self, param: &impl nice_plug::prelude::Param) -> R;
 }
 
+fn mark(changed: &Changed, param: Param) {
+    changed[param as usize / 64].fetch_or(1 << (param as usize % 64), Ordering::Release);
+}
+
 fn declare(
     param: Param,
     default: f32,
     changed: &Arc<Changed>,
     repaint: RepaintNotifier,
 ) -> HostParam {
-    let (spec, changed, index) = (param.spec(), Arc::clone(changed), param as usize);
+    let (spec, changed) = (param.spec(), Arc::clone(changed));
     let mark = move || {
-        changed[index / 64].fetch_or(1 << (index % 64), Ordering::Release);
+        mark(&changed, param);
         // The framework does not know of the changes that the shim makes.
         repaint.request_repaint();
     };

@@ -1,10 +1,10 @@
 //! Klattice and Klattice FX, as CLAP and VST3 plugins.
 
 mod editor;
-mod events;
 mod feed;
 mod host_params;
 mod identity;
+mod link;
 mod plugin;
 mod processor;
 mod project;

@@ -13,9 +13,9 @@ use nice_plug::prelude::{
 use crate::editor::Window;
 use crate::feed::Feed;
 use crate::host_params::HostParams;
+use crate::link::Link;
 use crate::processor::Processor;
 use crate::project;
-use crate::shim::Link;
 
 /// The instrument, with a side-chain input.
 pub type Instrument = Klattice<false>;
@@ -87,9 +87,6 @@ impl<const EFFECT: bool, const APP: bool> Plugin for Klattice<EFFECT, APP> {
         &[INSTRUMENT_LAYOUT]
     };
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
-    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
-    /// The framework allocates if more events than this come in one buffer.
-    const INPUT_EVENT_CAPACITY: usize = 16_384;
 
     type Editor = Window;
     type SysExMessage = ();
@@ -106,7 +103,7 @@ impl<const EFFECT: bool, const APP: bool> Plugin for Klattice<EFFECT, APP> {
 
     fn task_executor(&mut self) -> TaskExecutor<Self> {
         let link = Arc::clone(&self.link);
-        Box::new(move |()| link.edits.send(&link))
+        Box::new(move |()| link.route.task.get().iter().for_each(|task| task()))
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -148,7 +145,7 @@ impl<const EFFECT: bool, const APP: bool> Plugin for Klattice<EFFECT, APP> {
             right.copy_from_slice(left);
         }
         processor.process(buffer.as_slice(), context);
-        if self.link.edits.needs_task(&self.link) {
+        if self.link.route.needs_task() && self.link.has_news() {
             context.execute_gui(());
         }
         // A drone or a take can start with no note and no input, so the host must keep calling.

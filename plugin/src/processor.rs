@@ -3,22 +3,14 @@
 use std::sync::Arc;
 
 use klattice_core::engine::{Engine, LaneEvent, Recording, Sink, TakeEvent};
-use klattice_core::instrument::Transport;
-use klattice_core::params::Param;
-use nice_plug::prelude::{BufferConfig, Plugin, ProcessContext};
+use klattice_core::instrument::{Event, Note, Transport};
+use klattice_core::player::SAMPLE_RATES_HZ;
+use nice_plug::midi::{Channel, Key, MidiResult, VoiceID};
+use nice_plug::prelude::{BufferConfig, NoteEvent, Plugin, ProcessContext};
 
-use crate::events;
 use crate::feed::{self, Feed, Remote, Tap};
+use crate::link::{Change, HostClock, Link};
 use crate::project::Delivery;
-use crate::shim::{Change, Link};
-
-/// The sample rates that the plugin agrees to run at.
-const RATES_HZ: std::ops::RangeInclusive<f64> = 1000.0..=1_536_000.0;
-
-/// How far the effect's output lags its input at a sample rate.
-pub(crate) fn effect_latency_samples(rate_hz: f64) -> u32 {
-    if RATES_HZ.contains(&rate_hz) { Engine::effect(rate_hz).latency_samples() as u32 } else { 0 }
-}
 
 pub(crate) struct Processor {
     link: Arc<Link>,
@@ -34,7 +26,7 @@ pub(crate) struct Processor {
 /// Passes on what the engine writes down.
 struct Outlet<'a> {
     link: &'a Link,
-    /// Where the engine's buffer starts within the framework's.
+    /// Where the engine's buffer starts within the host's.
     start: usize,
 }
 
@@ -56,7 +48,8 @@ impl Processor {
         config: &BufferConfig,
         before: Option<Self>,
     ) -> Option<Self> {
-        let rate_hz = Some(f64::from(config.sample_rate)).filter(|hz| RATES_HZ.contains(hz))?;
+        let rate_hz =
+            Some(f64::from(config.sample_rate)).filter(|hz| SAMPLE_RATES_HZ.contains(hz))?;
         let mut engine =
             if link.is_effect { Engine::effect(rate_hz) } else { Engine::new(rate_hz) };
         engine.set_patch(&link.params.patch());
@@ -81,46 +74,49 @@ impl Processor {
         self.follow_host();
         self.engine.reset();
         self.last_position_s = None;
+        // The host takes a note that was still waiting to be gone, and would never let go of it.
+        Arc::clone(&self.link).inbox.drain(|_, change| {
+            if !matches!(change, Change::Play(Event::NoteOn(..))) {
+                self.apply(change);
+            }
+        });
     }
 
     pub fn stop_recording(&mut self) {
         self.engine.stop_recording(&mut Outlet { link: &self.link, start: 0 });
     }
 
-    /// Takes in what has changed outside the audio thread, and the framework's parameter events.
+    /// Takes in what has changed outside the audio thread.
     fn follow_host(&mut self) {
         let (engine, params) = (&mut self.engine, &self.link.params);
-        let was_loaded = params.project.take_load();
+        let left_off = params.project.loads.take();
         params.take_changes(|param, value| engine.set(param, self.remote.value(param, value)));
-        if was_loaded.any() {
+        if let Some(switches) = left_off {
             engine.disarm();
             // A switch that was off in the project has been turned on since, on purpose.
-            for param in [Param::WriteAutomation, Param::KeepTake]
-                .into_iter()
-                .filter(|&param| !was_loaded.had_on(param))
-            {
-                engine.set(param, 0.0);
-                engine.set(param, params.value(param));
+            for switch in switches {
+                engine.set(switch, 0.0);
+                engine.set(switch, params.value(switch));
             }
         }
         self.delivery.hand_over(engine);
     }
 
-    fn follow_transport(&mut self, host: &nice_plug::prelude::Transport) {
+    fn follow_clock(&mut self, host: HostClock) {
         let expected = self.engine.instrument().transport();
-        let told_s = host
-            .pos_samples
-            .map(|samples| samples as f64 / f64::from(host.sample_rate))
-            .or(host.pos_seconds());
         // Some hosts roll without moving their clock.
-        let stuck = std::mem::replace(&mut self.last_position_s, told_s) == told_s
+        let stuck = std::mem::replace(&mut self.last_position_s, host.position_s)
+            == host.position_s
             && host.playing
             && expected.playing;
         self.engine.set_transport(Transport {
             playing: host.playing,
-            position_s: told_s.filter(|_| !stuck).unwrap_or(expected.position_s),
-            position_beats: host.pos_beats().filter(|_| !stuck).unwrap_or(expected.position_beats),
-            tempo_bpm: host.tempo.unwrap_or(expected.tempo_bpm),
+            position_s: host.position_s.filter(|_| !stuck).unwrap_or(expected.position_s),
+            position_beats: host
+                .position_beats
+                .filter(|_| !stuck)
+                .unwrap_or(expected.position_beats),
+            tempo_bpm: host.tempo_bpm.unwrap_or(expected.tempo_bpm),
         });
     }
 
@@ -131,67 +127,92 @@ impl Processor {
         context: &mut impl ProcessContext<P>,
     ) {
         self.follow_host();
-        if self.link.is_at_buffer_start() {
-            self.follow_transport(context.transport());
-        }
-        while let Some(note) = self.engine.next_finished_note() {
-            // Only CLAP has this event.
-            if !feed::is_from_editor(note) {
-                let _ = context.try_send_event(events::note_end(note));
-            }
-        }
-
+        self.follow_clock(clock(context.transport()));
         let samples = channels.first().map_or(0, |channel| channel.len());
+        if !self.link.has_shim {
+            self.link.inbox.fill(samples as u32, |add| read_midi(context, add));
+        }
         self.remote.follow_editor(&mut self.engine, &self.link.params, samples);
         self.tap.read_input(channels);
         let mut spare = std::mem::take(&mut self.spare);
         match channels {
-            [left, right, ..] => self.run(left, right, context),
+            [left, right, ..] => self.run(left, right),
             [mono] if mono.len() <= spare.len() => {
                 let right = &mut spare[..mono.len()];
                 right.copy_from_slice(mono);
-                self.run(mono, right, context);
+                self.run(mono, right);
                 mono.iter_mut().zip(right).for_each(|(left, right)| *left = (*left + *right) / 2.0);
             }
             _ => channels.iter_mut().for_each(|channel| channel.fill(0.0)),
         }
         self.spare = spare;
         self.tap.read_output(channels, &self.engine);
-    }
-
-    /// Renders from event to event.
-    fn run<P: Plugin<SysExMessage = ()>>(
-        &mut self,
-        left: &mut [f32],
-        right: &mut [f32],
-        context: &mut impl ProcessContext<P>,
-    ) {
-        let (link, total) = (&*self.link, left.len().min(right.len()));
-        let (mut note, mut change) = (context.next_event(), link.next_change());
-        let mut done = 0;
-        loop {
-            let note_time = note.map_or(usize::MAX, |note| note.timing() as usize);
-            let change_time = change.map_or(usize::MAX, |change| change.0 as usize);
-            let until = note_time.min(change_time).clamp(done, total);
-            let outlet = &mut Outlet { link, start: done };
-            self.engine.process_and_record(&mut left[done..until], &mut right[done..until], outlet);
-            done = until;
-            // At one time, controllers and parameters go before the note that they are meant for.
-            if let Some((_, what)) = change.filter(|_| change_time <= note_time) {
-                match what {
-                    Change::Param(param, travel) => {
-                        link.set_travel(param, travel);
-                        self.engine.set(param, self.remote.value(param, link.params.value(param)));
-                    }
-                    Change::Midi(event) => self.engine.handle(event),
-                }
-                change = link.next_change();
-            } else if let Some(event) = note {
-                events::translate(event).into_iter().for_each(|event| self.engine.handle(event));
-                note = context.next_event();
-            } else {
-                return link.advance(total);
+        while let Some(note) = self.engine.next_finished_note() {
+            // Only CLAP has this event.
+            if !feed::is_from_editor(note) {
+                let _ = context.try_send_event(note_end(note));
             }
         }
+    }
+
+    /// Renders from change to change.
+    fn run(&mut self, left: &mut [f32], right: &mut [f32]) {
+        let (link, total) = (Arc::clone(&self.link), left.len().min(right.len()));
+        let mut done = 0;
+        let mut render_until = |engine: &mut Engine, time: usize| {
+            let span = done..time.clamp(done, total);
+            let outlet = &mut Outlet { link: &link, start: std::mem::replace(&mut done, span.end) };
+            engine.process_and_record(&mut left[span.clone()], &mut right[span], outlet);
+        };
+        link.inbox.drain(|time, change| {
+            render_until(&mut self.engine, time);
+            self.apply(change);
+        });
+        render_until(&mut self.engine, total);
+    }
+
+    fn apply(&mut self, change: Change) {
+        let params = &self.link.params;
+        match change {
+            Change::Param(param, travel) => params.set_travel(param, travel),
+            Change::Modulation(param, offset) => params.modulate(param, offset),
+            Change::Play(event) => return self.engine.handle(event),
+            Change::Clock(clock) => return self.follow_clock(clock),
+        }
+        params.take_changes(|param, value| self.engine.set(param, self.remote.value(param, value)));
+    }
+}
+
+fn clock(host: &nice_plug::prelude::Transport) -> HostClock {
+    let exact_s = host.pos_samples.map(|samples| samples as f64 / f64::from(host.sample_rate));
+    HostClock {
+        playing: host.playing,
+        position_s: exact_s.or(host.pos_seconds()),
+        position_beats: host.pos_beats(),
+        tempo_bpm: host.tempo,
+    }
+}
+
+/// The stand-alone app's MIDI, which comes through the framework.
+fn read_midi<P: Plugin<SysExMessage = ()>>(
+    context: &mut impl ProcessContext<P>,
+    add: &mut dyn FnMut(i64, Change),
+) {
+    while let Some(event) = context.next_event() {
+        if let Some(MidiResult::Basic(bytes)) = event.as_midi()
+            && let Some(played) = Event::from_midi(bytes)
+        {
+            add(event.timing().into(), Change::Play(played));
+        }
+    }
+}
+
+/// Tells a CLAP host that a note has stopped sounding. It ignores the time.
+fn note_end(note: Note) -> NoteEvent<()> {
+    NoteEvent::VoiceTerminated {
+        timing: 0,
+        voice_id: note.id.map_or(VoiceID::Wildcard, VoiceID::ID),
+        channel: note.channel.map_or(Channel::Wildcard, Channel::Number),
+        key: note.key.map_or(Key::Wildcard, Key::Number),
     }
 }

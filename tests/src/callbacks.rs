@@ -1,10 +1,12 @@
 //! What the plugin may ask of the host.
 
+use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl};
 use clack_extensions::params::*;
+use clack_extensions::state::{HostState, HostStateImpl};
 use clack_host::prelude::*;
 
 pub(crate) struct Handlers;
@@ -12,7 +14,10 @@ pub(crate) struct Handlers;
 pub(crate) struct Shared {
     pub restart_requested: AtomicBool,
 }
-pub(crate) struct Main;
+#[derive(Default)]
+pub(crate) struct Main {
+    pub is_dirty: Cell<bool>,
+}
 
 impl SharedHandler<'_> for Shared {
     fn request_restart(&self) {
@@ -51,12 +56,22 @@ impl HostLatencyImpl for Main {
     fn changed(&self) {}
 }
 
+impl HostStateImpl for Main {
+    fn mark_dirty(&self) {
+        self.is_dirty.set(true);
+    }
+}
+
 impl HostHandlers for Handlers {
     type Shared<'a> = Shared;
     type MainThread<'a> = Main;
     type AudioProcessor<'a> = ();
 
     fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Shared) {
-        builder.register::<HostParams>().register::<HostLatency>().register::<HostGui>();
+        builder
+            .register::<HostParams>()
+            .register::<HostLatency>()
+            .register::<HostGui>()
+            .register::<HostState>();
     }
 }

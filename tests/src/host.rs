@@ -8,6 +8,7 @@ use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui, Window};
 use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::*;
 use clack_extensions::state::PluginState;
+use clack_extensions::tail::PluginTail;
 use clack_host::prelude::*;
 use clack_host::process::PluginAudioProcessor;
 
@@ -72,7 +73,8 @@ impl Host {
         let descriptor = factory.plugin_descriptor(kind as u32).context("a plugin is missing")?;
         let info = HostInfo::new("Klattice test host", "Klattice", "", env!("CARGO_PKG_VERSION"))?;
         let id = descriptor.id().context("a plugin has no ID")?;
-        let plugin = PluginInstance::new(|_| Shared::default(), |_| Main, entry, id, &info)?;
+        let plugin =
+            PluginInstance::new(|_| Shared::default(), |_| Main::default(), entry, id, &info)?;
         let mut host = Self {
             buffer: 512,
             input_channels: 2,
@@ -132,12 +134,25 @@ impl Host {
         self.extension::<PluginLatency>().get(&self.plugin.plugin_handle()) as usize
     }
 
+    /// Whether the plugin says that its sound may go on for ever.
+    pub fn has_endless_tail(&mut self) -> bool {
+        let tail = self.extension::<PluginTail>();
+        self.processor
+            .as_mut()
+            .is_some_and(|processor| tail.get(&processor.plugin_handle()).is_infinite())
+    }
+
+    /// Whether the plugin has asked for the project to be saved, since this was last asked.
+    pub fn take_dirty(&mut self) -> bool {
+        self.plugin.call_on_main_thread_callback();
+        self.plugin.access_handler(|main| main.is_dirty.take())
+    }
+
     /// Every parameter, in the plugin's order.
     pub fn params(&mut self) -> Vec<ParamInfo> {
         let (params, handle) = (self.extension::<PluginParams>(), self.plugin.plugin_handle());
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
         let mut buffer = ParamInfoBuffer::new();
-        let count = params.count(&handle);
         let read = |index| {
             let info = params.get_info(&handle, index, &mut buffer)?;
             let values = [info.min_value, info.default_value, info.max_value];
@@ -148,7 +163,10 @@ impl Host {
                 values,
             })
         };
-        (0..count).filter_map(read).collect()
+        // As some hosts do, this goes on until the plugin refuses.
+        let all: Vec<ParamInfo> = (0..).map_while(read).collect();
+        assert_eq!(all.len(), params.count(&handle) as usize);
+        all
     }
 
     /// The CLAP ID of the parameter with this name.
@@ -214,7 +232,8 @@ impl Host {
         self.extension::<PluginGui>().destroy(&self.plugin.plugin_handle());
     }
 
-    /// Plays `input` and `messages`, which are in time order, and returns both output channels.
+    /// Plays `input` and `messages`, and returns both output channels. The last buffer, which is
+    /// empty if the input is, gets all the messages that are left.
     pub fn run(&mut self, input: &[f32], messages: &[Timed]) -> Result<[Vec<f32>; 2]> {
         let mut outputs = [vec![f32::NAN; input.len()], vec![f32::NAN; input.len()]];
         let mut inputs = vec![input.to_vec(); self.input_channels];
@@ -222,11 +241,13 @@ impl Host {
             (AudioPorts::with_capacity(2, 1), AudioPorts::with_capacity(2, 1));
         let (mut events, mut sent) = (EventBuffer::new(), EventBuffer::with_capacity(20_000));
         let mut messages = messages.iter().peekable();
-        for start in (0..input.len()).step_by(self.buffer) {
+        for start in (0..input.len().max(1)).step_by(self.buffer) {
             let span = start..input.len().min(start + self.buffer);
             events.clear();
             sent.clear();
-            while let Some((time, message)) = messages.next_if(|message| message.0 < span.end) {
+            while let Some((time, message)) =
+                messages.next_if(|message| message.0 < span.end || span.end == input.len())
+            {
                 message.push_to(&mut events, time.saturating_sub(start) as u32);
             }
             let channels =
@@ -265,7 +286,7 @@ impl Host {
             };
             self.written.extend(sent.iter().filter_map(timed));
             ensure!(
-                self.written.last().is_none_or(|last| sent.is_empty() || last.0 < span.end),
+                self.written.last().is_none_or(|last| sent.is_empty() || last.0 < span.end.max(1)),
                 "an event lies past its buffer"
             );
             if let Some((true, position_s)) = &mut self.transport {

@@ -28,6 +28,10 @@ pub enum Message {
     Tuning(u32, f64),
     /// A parameter is modulated for the note with this ID.
     Modulate(u32, u32, f64),
+    /// A parameter is modulated for all notes.
+    ModulateAll(u32, f64),
+    /// The transport changes within a buffer: whether it rolls, and its position in seconds.
+    Transport(bool, f64),
     /// The plugin has finished a note.
     NoteEnd(Option<u32>),
 }
@@ -52,6 +56,13 @@ impl Message {
             )),
             Self::Modulate(id, param, amount) => {
                 list.push(&ParamModEvent::new(time, ClapId::new(param), by_id(id), amount))
+            }
+            Self::ModulateAll(param, amount) => {
+                list.push(&ParamModEvent::new(time, ClapId::new(param), Pckn::match_all(), amount))
+            }
+            Self::Transport(playing, position_s) => {
+                let header = EventHeader::new_core(time, EventFlags::empty());
+                list.push(&TransportEvent { header, ..transport_event((playing, position_s)) })
             }
             // A host plays back values only.
             Self::Begin(_) | Self::End(_) | Self::NoteEnd(_) => {}

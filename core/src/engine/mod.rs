@@ -25,6 +25,11 @@ const QUIETEST_INPUT: f32 = 1e-15;
 /// The longest that a host takes to send written values back.
 const ECHO_S: f64 = 0.25;
 
+/// What [`Engine::latency_samples`] is at a sample rate.
+pub fn latency_samples(sample_rate_hz: f64) -> usize {
+    LiveCopy::new(sample_rate_hz).latency_samples()
+}
+
 /// A voice synthesizer with an input. After `new`, no method allocates, frees, locks or waits.
 ///
 /// A change takes effect on the next sample processed, and the output does not depend on how it is

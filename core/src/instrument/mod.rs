@@ -205,9 +205,12 @@ impl Instrument {
         quiet
     }
 
-    /// A note that has stopped sounding since the last call, if there is one.
+    /// A note that has stopped sounding since the last call, and does not sound again by now.
     pub fn next_finished_note(&mut self) -> Option<Note> {
-        self.keyboard.finished.pop_at(0)
+        let Keyboard { finished, voices, .. } = &mut self.keyboard;
+        let is_over =
+            |note: &Note| !voices.iter().any(|voice| voice.sounding && voice.note == *note);
+        std::iter::from_fn(|| finished.pop_at(0)).find(is_over)
     }
 
     /// The voices that sound.

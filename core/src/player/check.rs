@@ -3,7 +3,8 @@
 use super::options::RenderOptions;
 use crate::grid::{Bank, Grid, MAX_DURATION_S, MAX_FORMANTS, TierId};
 
-const SAMPLE_RATES_HZ: std::ops::RangeInclusive<f64> = 1000.0..=1_536_000.0;
+/// The sample rates at which sound can be rendered, played and analysed.
+pub const SAMPLE_RATES_HZ: std::ops::RangeInclusive<f64> = 1000.0..=1_536_000.0;
 
 /// Why a grid cannot be rendered.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

@@ -34,7 +34,7 @@ pub(crate) mod wiring;
 
 use fearless_simd::Level;
 
-pub use check::RenderError;
+pub use check::{RenderError, SAMPLE_RATES_HZ};
 pub use options::{FlowFunction, Model, RenderOptions};
 
 use crate::grid::Grid;

@@ -22,7 +22,7 @@ use std::time::Duration;
 use egui::{Rect, Ui};
 
 use crate::feed::{Audition, Command, Feed};
-use crate::shim::Link;
+use crate::link::Link;
 use model::Model;
 use model::knobs::Host;
 use model::settings::MIN_SIZE;

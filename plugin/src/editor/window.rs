@@ -17,7 +17,7 @@ use super::model::settings::{Geometry, MIN_SIZE};
 use super::{Editor, theme};
 use crate::feed::Feed;
 use crate::host_params::Visitor;
-use crate::shim::Link;
+use crate::link::Link;
 
 /// Opens the editor. The framework's own egui window fixes its size before any project is loaded,
 /// and never says that it has closed, so this makes a new one each time.
@@ -125,7 +125,7 @@ impl NiceEguiApp for OpenWindow {
             let (LaneEvent::Begin(param) | LaneEvent::Value(param, _) | LaneEvent::End(param)) =
                 event;
             // The relay ends the gestures itself when it stops, just before the window closes.
-            is_relayed |= link.edits.relay(event);
+            is_relayed |= link.route.relay(event);
             if !is_relayed {
                 link.params.visit(param, Tell(host.param_setter(), event));
             }

@@ -1,25 +1,27 @@
 //! What a DAW project stores besides the parameters: the clip, the tuning and the preset's name.
 //!
-//! The audio thread uses only [`Delivery`], [`Project::take_load`] and [`Worker::record`]; it never
+//! The audio thread uses only [`Delivery`], [`Loads::take`] and [`Worker::record`]; it never
 //! takes the lock here.
 
+mod changes;
 mod delivery;
+mod loads;
 mod state;
 mod worker;
 
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicU8, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use klattice_core::formats::scala::{self, KeyFrequencies};
 use klattice_core::grid::Grid;
 use klattice_core::instrument::Clip;
-use klattice_core::params::Param;
 use klattice_core::voices::REFERENCE_RATE_HZ;
 use nice_plug_egui::RepaintNotifier;
 
+use changes::Changes;
 pub(crate) use delivery::Delivery;
 use delivery::Post;
+use loads::Loads;
 pub(crate) use state::repair_params;
 use worker::Worker;
 
@@ -60,28 +62,8 @@ pub(crate) struct Project {
     pub worker: Worker,
     /// Wakes the editor. It only sets a flag, so any thread may use it.
     pub repaint: RepaintNotifier,
-    /// A [`Load`] that the audio thread has yet to hear of.
-    load: AtomicU8,
-}
-
-/// Whether a project has been loaded, and which recording switches it had on.
-#[derive(Clone, Copy)]
-pub(crate) struct Load(u8);
-
-impl Load {
-    const SWITCHES: [Param; 2] = [Param::WriteAutomation, Param::KeepTake];
-
-    fn new(is_on: impl Fn(Param) -> bool) -> Self {
-        Self(4 | u8::from(is_on(Self::SWITCHES[0])) | u8::from(is_on(Self::SWITCHES[1])) << 1)
-    }
-
-    pub fn any(self) -> bool {
-        self.0 != 0
-    }
-
-    pub fn had_on(self, switch: Param) -> bool {
-        self.0 >> u8::from(switch == Self::SWITCHES[1]) & 1 == 1
-    }
+    pub loads: Loads,
+    pub changes: Changes,
 }
 
 impl Project {
@@ -91,20 +73,13 @@ impl Project {
             post: Arc::default(),
             worker: Worker::new(project.clone()),
             repaint: RepaintNotifier::new(),
-            load: AtomicU8::new(0),
+            loads: Loads::default(),
+            changes: Changes::default(),
         })
     }
 
     pub fn contents(&self) -> MutexGuard<'_, Contents> {
         self.contents.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    pub fn take_load(&self) -> Load {
-        Load(if self.load.load(Ordering::Relaxed) == 0 {
-            0
-        } else {
-            self.load.swap(0, Ordering::Acquire)
-        })
     }
 
     /// Prepares the clip and the tuning for a new engine.
@@ -120,7 +95,9 @@ impl Project {
     /// Replaces the clip. A grid that cannot be played changes nothing.
     pub fn set_clip(&self, name: &str, grid: Grid) -> Result<(), String> {
         let encoded = state::encode_grid(&grid).into();
-        self.store_clip(StoredClip { name: name.to_owned(), grid: Arc::new(grid), encoded })
+        self.store_clip(StoredClip { name: name.to_owned(), grid: Arc::new(grid), encoded })?;
+        self.changes.note();
+        Ok(())
     }
 
     fn store_clip(&self, stored: StoredClip) -> Result<(), String> {
@@ -142,6 +119,8 @@ impl Project {
         let mut contents = self.contents();
         contents.clip = None;
         self.post.send_clip(None);
+        drop(contents);
+        self.changes.note();
     }
 
     /// Replaces the tuning. Files that cannot be read change nothing.
@@ -151,6 +130,8 @@ impl Project {
         let mut contents = self.contents();
         contents.tuning = Some(StoredTuning { name: name.to_owned(), scl, kbm, keys_hz });
         self.post.send_tuning(Some(keys_hz));
+        drop(contents);
+        self.changes.note();
         Ok(())
     }
 
@@ -158,5 +139,7 @@ impl Project {
         let mut contents = self.contents();
         contents.tuning = None;
         self.post.send_tuning(None);
+        drop(contents);
+        self.changes.note();
     }
 }

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use base64::Engine as _;
 use base64::engine::general_purpose::STANDARD as BASE64;
@@ -11,7 +10,7 @@ use klattice_core::grid::Grid;
 use klattice_core::params::{Param, Patch, Scale};
 use nice_plug::plugin::{ParamValue, PluginState};
 
-use super::{Load, Project, StoredClip};
+use super::{Project, StoredClip};
 
 /// Raise this, and migrate in [`repair_params`] and [`Project::load`], when a meaning changes.
 const FORMAT_VERSION: u32 = 1;
@@ -89,7 +88,7 @@ impl Project {
 
     /// Loads what it can. A part that is damaged stays as it is now.
     pub fn load(&self, fields: &BTreeMap<String, String>, is_on: impl Fn(Param) -> bool) {
-        self.load.store(Load::new(is_on).0, Ordering::Release);
+        self.loads.note(is_on);
         let Some(version) = version(fields) else {
             self.contents().problem =
                 Some("The saved state is damaged: it has no format version.".into());
@@ -118,6 +117,8 @@ impl Project {
             Some(Ok(())) => {}
             None => self.clear_tuning(),
         }
+        // What the host has just loaded needs no saving.
+        self.changes.take();
         let mut contents = self.contents();
         (contents.preset_name, contents.other_fields) = (preset.unwrap_or_default(), fields);
         contents.problem = (!problems.is_empty()).then(|| problems.join(" "));

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use klattice_core::engine::LaneEvent;
 use klattice_core::params::{Param, Patch};
 
-use crate::shim::Link;
+use crate::link::Link;
 
 /// Tells the host of a step of a gesture.
 pub type Host = Box<dyn FnMut(LaneEvent) + Send>;
@@ -63,7 +63,7 @@ impl Knobs {
         self.patch.set(param, value);
         self.tell(LaneEvent::Value(param, value));
         // The sound need not wait for the host to send the value back.
-        self.link.set_travel(param, param.spec().normalize(value));
+        self.link.params.set_travel(param, param.spec().normalize(value));
     }
 
     /// Moves a parameter, in a gesture that ends with this frame.

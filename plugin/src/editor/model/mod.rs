@@ -17,8 +17,8 @@ use klattice_core::grid::Grid;
 use klattice_core::params::{ClipMode, Param};
 
 use crate::feed::Feed;
+use crate::link::Link;
 use crate::project::Project;
-use crate::shim::Link;
 use clip::ClipEditor;
 use files::Request;
 use jobs::Jobs;

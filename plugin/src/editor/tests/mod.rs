@@ -19,8 +19,8 @@ use super::model::{Model, Notice};
 use super::{Editor, theme};
 use crate::feed::{Feed, Remote, Tap};
 use crate::host_params::HostParams;
+use crate::link::Link;
 use crate::project::Delivery;
-use crate::shim::Link;
 
 const RATE_HZ: f64 = 48_000.0;
 const FRAME_S: f64 = 1.0 / 60.0;
@@ -67,7 +67,7 @@ impl Rig {
 
     /// Sets a parameter as a host would.
     fn automate(&mut self, param: Param, value: f32) {
-        self.link.set_travel(param, param.spec().normalize(value));
+        self.link.params.set_travel(param, param.spec().normalize(value));
         self.ui.step();
     }
 

@@ -116,7 +116,7 @@ fn automation(ui: &mut Ui, mut area: Rect, model: &mut Model) {
             "Writing to lanes in Write, Touch or Latch.",
             "Lanes are not being written.",
         );
-        if model.link.edits.need_open_editor() {
+        if model.link.route.needs_open_editor() {
             ui.label(
                 RichText::new("⚠  This host records only with this window open.")
                     .small()

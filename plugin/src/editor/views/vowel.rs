@@ -100,6 +100,7 @@ impl VowelView {
         if self.trajectory != before {
             self.saved = self.trajectory.to_string();
             model.project().contents().other_fields.insert(TRAJECTORY.into(), self.saved.clone());
+            model.project().changes.note();
             ui.ctx().request_repaint();
         }
     }

@@ -1,78 +1,114 @@
 //! One CLAP plugin: the framework's, with a few of its functions intercepted.
 
-use std::ffi::{CStr, c_char, c_void};
+use std::collections::HashMap;
+use std::ffi::CStr;
 use std::ptr::{null, null_mut};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-use std::sync::{Arc, OnceLock};
 
 use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::events::{clap_input_events, clap_output_events};
-use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency, clap_plugin_latency};
+use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_host_params, clap_plugin_params};
+use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::clap_plugin;
 use clap_sys::process::{
     CLAP_PROCESS_CONTINUE, CLAP_PROCESS_ERROR, clap_process, clap_process_status,
 };
+use klattice_core::params::Param;
 use nice_plug::prelude::ClapPlugin;
 use nice_plug::wrapper::clap::Wrapper;
 
-use super::is_named;
-use super::output::{Gestures, Merger};
-use crate::processor::effect_latency_samples;
-use crate::shim::Link;
+use super::output::{Gestures, NO_LIST};
+use super::{extensions, input};
+use crate::link::Link;
 use crate::shim::buses::{Bus, Silence};
+use crate::shim::params::by_host_id;
 
 /// `vtable` is a copy of the framework's, with its `plugin_data`, so that every function that is
 /// not replaced goes straight there.
 #[repr(C)]
-struct Instance {
+pub(super) struct Instance {
     vtable: clap_plugin,
-    inner: clap_plugin,
-    host: *const clap_host,
+    pub inner: clap_plugin,
+    /// The framework's parameter extension, and the one that the host gets.
+    pub inner_params: clap_plugin_params,
+    pub params: clap_plugin_params,
+    pub latency_samples: AtomicU32,
+    host: Host,
     link: Arc<Link>,
+    params_by_id: HashMap<u32, Param>,
     silence: Silence,
     gestures: Gestures,
-    /// The framework's parameter extension, and the copy of it that the host gets.
-    params: OnceLock<[clap_plugin_params; 2]>,
-    latency_samples: AtomicU32,
 }
 
-/// The framework would announce the latency only after activating, and so ask for a restart.
-static LATENCY: clap_plugin_latency = clap_plugin_latency { get: Some(latency) };
+/// A host, for as long as its plugin lives.
+#[derive(Clone, Copy)]
+struct Host(*const clap_host);
+
+// SAFETY: all that another thread does with it is `request_callback`, which is thread-safe.
+unsafe impl Send for Host {}
+
+impl Host {
+    fn request_callback(self) {
+        // SAFETY: the host outlives the plugin, and any thread may ask this of it.
+        unsafe { (*self.0).request_callback.inspect(|request| request(self.0)) };
+    }
+
+    /// Calls a function of one of the host's extensions, if the host has it.
+    ///
+    /// # Safety
+    /// `E` is the extension with this ID, the plugin is initialised, and this thread may call it.
+    unsafe fn call<E>(
+        self,
+        id: &CStr,
+        function: fn(&E) -> Option<unsafe extern "C" fn(*const clap_host)>,
+    ) {
+        // SAFETY: the host outlives the plugin, and its extensions live as long.
+        unsafe {
+            let extension = (*self.0).get_extension.map_or(null(), |get| get(self.0, id.as_ptr()));
+            extension.cast::<E>().as_ref().and_then(function).inspect(|function| function(self.0));
+        }
+    }
+}
 
 /// # Safety
 /// `host` is valid until the plugin is destroyed.
-pub(super) unsafe fn create<P: ClapPlugin>(host: *const clap_host) -> *const clap_plugin {
+pub(super) unsafe fn create<P: ClapPlugin>(host: *const clap_host) -> Option<*const clap_plugin> {
     // SAFETY: passed on from the caller.
-    let Some((wrapper, link)) = Link::of_new(|| unsafe { Wrapper::<P>::new(host) }) else {
-        return null();
-    };
+    let (wrapper, link) = Link::of_new(|| unsafe { Wrapper::<P>::new(host) })?;
     let inner = *wrapper.clap_plugin.borrow();
+    // SAFETY: the framework has this extension from the start, and this is its type.
+    let inner_params = *unsafe {
+        inner.get_extension?(&inner, CLAP_EXT_PARAMS.as_ptr()).cast::<clap_plugin_params>().as_ref()
+    }?;
     // The framework's `destroy` takes this reference back, through `plugin_data`.
     let _ = Arc::into_raw(wrapper);
-    let vtable = clap_plugin {
-        destroy: Some(destroy),
-        activate: Some(activate),
-        deactivate: Some(deactivate),
-        stop_processing: Some(stop_processing),
-        process: Some(process),
-        get_extension: Some(get_extension),
-        on_main_thread: Some(on_main_thread),
-        ..inner
-    };
-    let (silence, gestures, params, latency_samples) = Default::default();
-    Box::into_raw(Box::new(Instance {
-        vtable,
+    let host = Host(host);
+    link.params.project.changes.set_alarm(Some(Box::new(move || host.request_callback())));
+    let instance = Instance {
+        vtable: clap_plugin {
+            destroy: Some(destroy),
+            activate: Some(activate),
+            deactivate: Some(deactivate),
+            stop_processing: Some(stop_processing),
+            process: Some(process),
+            get_extension: Some(extensions::get),
+            on_main_thread: Some(on_main_thread),
+            ..inner
+        },
         inner,
+        inner_params,
+        params: extensions::params(inner_params),
+        latency_samples: 0.into(),
         host,
         link,
-        silence,
-        gestures,
-        params,
-        latency_samples,
-    }))
-    .cast()
+        params_by_id: by_host_id(),
+        silence: Silence::default(),
+        gestures: Gestures::new(),
+    };
+    Some(Box::into_raw(Box::new(instance)).cast())
 }
 
 /// Calls the framework's version of a function, which it always has.
@@ -85,28 +121,41 @@ macro_rules! forward {
 impl Instance {
     /// # Safety
     /// `plugin` came from [`create`] and has not been destroyed. CLAP promises that of every call.
-    unsafe fn of<'a>(plugin: *const clap_plugin) -> &'a Self {
+    pub unsafe fn of<'a>(plugin: *const clap_plugin) -> &'a Self {
         // SAFETY: the vtable is the first field of a `repr(C)` instance.
         unsafe { &*plugin.cast() }
     }
 
+    /// Takes and sends events in a call that has no samples.
+    ///
     /// # Safety
-    /// `E` is the host extension with this ID, and the plugin has been initialised.
-    unsafe fn host_extension<E>(&self, id: &CStr) -> Option<&E> {
-        // SAFETY: the host outlives the plugin, and its extensions live as long.
-        unsafe { (*self.host).get_extension?(self.host, id.as_ptr()).cast::<E>().as_ref() }
+    /// Each list is null or the host's for the current call.
+    pub unsafe fn exchange_events(
+        &self,
+        input: *const clap_input_events,
+        output: *const clap_output_events,
+    ) {
+        // SAFETY: passed on from the caller.
+        unsafe {
+            self.link.inbox.fill(0, |add| input::read(input, &self.params_by_id, add));
+            // The editor's gestures wait in the framework.
+            self.inner_params.flush.inspect(|flush| flush(&self.inner, null(), output));
+            self.gestures.send(&self.link, output.as_ref().unwrap_or(&NO_LIST), 0);
+        }
     }
 
-    /// Asks for a chance to end gestures while no audio runs. Not for the audio thread.
-    fn request_flush(&self) {
-        // SAFETY: the type matches the ID, and gestures exist only after initialisation.
+    /// Asks for a chance to end gestures while no audio runs, and to have the project saved.
+    ///
+    /// # Safety
+    /// This is the main thread, and the plugin is initialised.
+    unsafe fn tell_host(&self) {
+        // SAFETY: each type matches its ID, and the caller vouches for the rest.
         unsafe {
-            if !self.link.written.is_empty()
-                && let Some(request) = self
-                    .host_extension::<clap_host_params>(CLAP_EXT_PARAMS)
-                    .and_then(|params| params.request_flush)
-            {
-                request(self.host);
+            if !self.link.written.is_empty() {
+                self.host.call::<clap_host_params>(CLAP_EXT_PARAMS, |params| params.request_flush);
+            }
+            if self.link.params.project.changes.take() {
+                self.host.call::<clap_host_state>(CLAP_EXT_STATE, |state| state.mark_dirty);
             }
         }
     }
@@ -116,6 +165,7 @@ unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
     // SAFETY: `create` boxed the instance, and the host destroys it once.
     unsafe {
         let instance = Box::from_raw(plugin.cast_mut().cast::<Instance>());
+        instance.link.params.project.changes.set_alarm(None);
         forward!(instance, destroy());
     }
 }
@@ -130,26 +180,12 @@ unsafe extern "C" fn activate(
     unsafe {
         let instance = Instance::of(plugin);
         instance.silence.reserve(max_frames as usize);
-        // The framework keeps the rate as an `f32`, and the engine gets it from there.
-        let latency = if instance.link.is_effect {
-            effect_latency_samples((rate_hz as f32).into())
-        } else {
-            0
-        };
-        if instance.latency_samples.swap(latency, Relaxed) != latency
-            && let Some(changed) = instance
-                .host_extension::<clap_host_latency>(CLAP_EXT_LATENCY)
-                .and_then(|latency| latency.changed)
-        {
-            changed(instance.host);
+        let latency = instance.link.latency_samples(rate_hz);
+        if instance.latency_samples.swap(latency, Relaxed) != latency {
+            instance.host.call::<clap_host_latency>(CLAP_EXT_LATENCY, |latency| latency.changed);
         }
         forward!(instance, activate(rate_hz, min_frames, max_frames)) == Some(true)
     }
-}
-
-unsafe extern "C" fn latency(plugin: *const clap_plugin) -> u32 {
-    // SAFETY: a call on a live plugin.
-    unsafe { Instance::of(plugin) }.latency_samples.load(Relaxed)
 }
 
 unsafe extern "C" fn deactivate(plugin: *const clap_plugin) {
@@ -157,19 +193,17 @@ unsafe extern "C" fn deactivate(plugin: *const clap_plugin) {
     unsafe {
         let instance = Instance::of(plugin);
         forward!(instance, deactivate());
-        instance.request_flush();
+        instance.tell_host();
     }
 }
 
 unsafe extern "C" fn stop_processing(plugin: *const clap_plugin) {
-    // SAFETY: a call on a live plugin. Any thread may ask for a callback.
+    // SAFETY: a call on a live plugin.
     unsafe {
         let instance = Instance::of(plugin);
         forward!(instance, stop_processing());
-        if let Some(request) =
-            (*instance.host).request_callback.filter(|_| !instance.link.written.is_empty())
-        {
-            request(instance.host);
+        if instance.link.has_news() {
+            instance.host.request_callback();
         }
     }
 }
@@ -179,43 +213,7 @@ unsafe extern "C" fn on_main_thread(plugin: *const clap_plugin) {
     unsafe {
         let instance = Instance::of(plugin);
         forward!(instance, on_main_thread());
-        instance.request_flush();
-    }
-}
-
-unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
-    // SAFETY: a call on a live plugin with a C string. The framework's answer for the parameter
-    // extension is a `clap_plugin_params`.
-    unsafe {
-        let instance = Instance::of(plugin);
-        let extension = forward!(instance, get_extension(id)).unwrap_or(null());
-        if is_named(id, CLAP_EXT_LATENCY) {
-            return (&raw const LATENCY).cast();
-        }
-        if is_named(id, CLAP_EXT_PARAMS)
-            && let Some(&inner) = extension.cast::<clap_plugin_params>().as_ref()
-        {
-            let params = instance
-                .params
-                .get_or_init(|| [inner, clap_plugin_params { flush: Some(flush), ..inner }]);
-            return (&raw const params[1]).cast();
-        }
-        extension
-    }
-}
-
-unsafe extern "C" fn flush(
-    plugin: *const clap_plugin,
-    input: *const clap_input_events,
-    output: *const clap_output_events,
-) {
-    // SAFETY: a call on a live plugin, with event lists that are valid during it.
-    unsafe {
-        let instance = Instance::of(plugin);
-        Merger::new(&instance.link, &instance.gestures, output, 1).finish();
-        if let Some(flush) = instance.params.get().and_then(|params| params[0].flush) {
-            flush(&instance.inner, input, output);
-        }
+        instance.tell_host();
     }
 }
 
@@ -250,8 +248,7 @@ unsafe extern "C" fn process(
             return CLAP_PROCESS_ERROR;
         };
         if data.frames_count == 0 || channels.output_count == 0 {
-            get_extension(plugin, CLAP_EXT_PARAMS.as_ptr());
-            flush(plugin, data.in_events, data.out_events);
+            instance.exchange_events(data.in_events, data.out_events);
             return CLAP_PROCESS_CONTINUE;
         }
         let bus = |channels: &mut [*mut f32; 2], count: usize| clap_audio_buffer {
@@ -265,18 +262,20 @@ unsafe extern "C" fn process(
         let mut output = bus(&mut channels.outputs, channels.output_count);
         (*data.audio_outputs).constant_mask = 0;
 
-        let merger =
-            Merger::new(&instance.link, &instance.gestures, data.out_events, data.frames_count);
+        let (link, out_events) = (&instance.link, data.out_events.as_ref().unwrap_or(&NO_LIST));
+        let frames = data.frames_count;
+        link.inbox.fill(frames, |add| input::read(data.in_events, &instance.params_by_id, add));
         let data = clap_process {
             audio_inputs: &input,
             audio_inputs_count: 1,
             audio_outputs: &mut output,
             audio_outputs_count: 1,
-            out_events: &merger.as_list(),
+            in_events: null(),
+            out_events,
             ..*data
         };
-        let status = instance.link.during_buffer(|| forward!(instance, process(&data)));
-        merger.finish();
+        let status = forward!(instance, process(&data));
+        instance.gestures.send(link, out_events, frames);
         status.unwrap_or(CLAP_PROCESS_ERROR)
     }
 }

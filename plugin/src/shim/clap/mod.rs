@@ -1,5 +1,7 @@
 //! The CLAP entry point and factory.
 
+mod extensions;
+mod input;
 mod instance;
 mod output;
 
@@ -12,9 +14,9 @@ use nice_plug::wrapper::clap::{
     clap_plugin_descriptor, clap_plugin_entry, clap_plugin_factory,
 };
 
-use crate::{Effect, Instrument};
+use crate::plugin::{Effect, Instrument};
 
-type Create = unsafe fn(*const clap_host) -> *const clap_plugin;
+type Create = unsafe fn(*const clap_host) -> Option<*const clap_plugin>;
 
 static PLUGINS: LazyLock<[(PluginDescriptor, Create); 2]> = LazyLock::new(|| {
     [
@@ -81,6 +83,6 @@ unsafe extern "C" fn create(
     // SAFETY: CLAP passes a C string, and a host that outlives the plugin.
     unsafe {
         let plugin = PLUGINS.iter().find(|(descriptor, _)| is_named(id, descriptor.clap_id()));
-        plugin.filter(|_| !host.is_null()).map_or(null(), |(_, create)| create(host))
+        plugin.filter(|_| !host.is_null()).and_then(|(_, create)| create(host)).unwrap_or(null())
     }
 }

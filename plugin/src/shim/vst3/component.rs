@@ -10,10 +10,11 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComRef};
 
-use super::changes::Changes;
-use super::edits::Timer;
+use super::edits::{Edits, Timer};
 use super::forward;
-use crate::shim::Link;
+use super::input::Ids;
+use super::stream::{self, Memory};
+use crate::link::Link;
 use crate::shim::buses::Silence;
 
 pub(super) struct Component<P: Vst3Plugin> {
@@ -22,11 +23,13 @@ pub(super) struct Component<P: Vst3Plugin> {
     pub inner: Wrapper<P>,
     pub link: Arc<Link>,
     factory_context: Option<ComPtr<FUnknown>>,
-    pub changes: Changes,
+    pub edits: Arc<Edits>,
+    pub ids: Ids,
     pub silence: Silence,
     /// The input as the host has arranged it; the framework never learns of it.
     pub input_arrangement: AtomicU64,
     pub input_is_active: AtomicBool,
+    pub is_processing: AtomicBool,
     pub latency_samples: AtomicU32,
 }
 
@@ -35,13 +38,15 @@ impl<P: Vst3Plugin> Component<P> {
         let (inner, link) = Link::of_new(Wrapper::<P>::new)?;
         Some(Self {
             timer: Mutex::new(None),
-            changes: Changes::new(&inner),
+            edits: Edits::new(&link),
+            ids: Ids::new(&inner),
             inner,
             link,
             factory_context,
             silence: Silence::default(),
             input_arrangement: SpeakerArr::kStereo.into(),
             input_is_active: true.into(),
+            is_processing: false.into(),
             latency_samples: 0.into(),
         })
     }
@@ -74,7 +79,7 @@ impl<P: Vst3Plugin> IPluginBaseTrait for Component<P> {
             // SAFETY: the host passes null or a live object.
             let own = unsafe { ComRef::from_raw(context) }.and_then(|context| context.cast());
             let run_loop = own.or_else(|| self.factory_context.as_ref()?.cast());
-            *timer = run_loop.and_then(|run_loop| Timer::start(run_loop, &self.link));
+            *timer = run_loop.and_then(|run_loop| Timer::start(run_loop, &self.edits));
         }
         // SAFETY: the host's call, passed on as it is.
         unsafe { self.inner.initialize(context) }
@@ -82,9 +87,11 @@ impl<P: Vst3Plugin> IPluginBaseTrait for Component<P> {
 
     unsafe fn terminate(&self) -> tresult {
         drop(self.timer.lock().map(|mut timer| timer.take()));
-        self.link.edits.set_handler(None, &self.link);
-        // SAFETY: the host's call, passed on as it is.
-        unsafe { self.inner.terminate() }
+        // SAFETY: the host's call, passed on once every reference to the host has been given up.
+        unsafe {
+            self.setComponentHandler(std::ptr::null_mut());
+            self.inner.terminate()
+        }
     }
 }
 
@@ -94,7 +101,6 @@ forward! {
         setIoMode(mode: IoMode) -> tresult;
         getBusCount(media: MediaType, direction: BusDirection) -> int32;
         getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
-        getState(state: *mut IBStream) -> tresult;
     } and {
         unsafe fn getBusInfo(&self, media: MediaType, direction: BusDirection, index: int32, info: *mut BusInfo) -> tresult {
             // SAFETY: the host passes a structure to fill; the framework succeeds only if it is not null.
@@ -118,14 +124,24 @@ forward! {
         unsafe fn setActive(&self, state: TBool) -> tresult {
             // SAFETY: the host's call, passed on as it is.
             let result = unsafe { self.inner.setActive(state) };
-            self.link.edits.end_gestures(&self.link);
+            self.edits.end_gestures();
             result
         }
 
         unsafe fn setState(&self, state: *mut IBStream) -> tresult {
-            self.link.edits.end_gestures(&self.link);
-            // SAFETY: the host's call, passed on as it is.
-            unsafe { IComponentTrait::setState(&self.inner, state) }
+            // SAFETY: the host passes null or a live stream.
+            let Some(bytes) = unsafe { ComRef::from_raw(state) }.and_then(stream::read_all) else { return kResultFalse };
+            self.edits.end_gestures();
+            // SAFETY: the stream lives during the call.
+            Memory::lend(bytes, |memory| unsafe { IComponentTrait::setState(&self.inner, memory) }).0
+        }
+
+        unsafe fn getState(&self, state: *mut IBStream) -> tresult {
+            // SAFETY: the host passes null or a live stream.
+            let Some(state) = (unsafe { ComRef::from_raw(state) }) else { return kInvalidArgument };
+            // SAFETY: the stream lives during the call.
+            let (result, bytes) = Memory::lend(Vec::new(), |memory| unsafe { IComponentTrait::getState(&self.inner, memory) });
+            if result == kResultOk { stream::write_all(state, &bytes) } else { result }
         }
     }
 }

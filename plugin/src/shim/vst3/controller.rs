@@ -3,16 +3,17 @@
 //! VST3 sends MIDI controllers as parameters, and the framework declares 2,080 of them, which
 //! stalls some hosts. Only those that do something are shown, each with its true resting value.
 
+use std::ffi::CStr;
 use std::ptr::null_mut;
 
-use klattice_core::params::Param;
+use klattice_core::params::{Param, Scale};
 use nice_plug::prelude::Vst3Plugin;
 use vst3::ComRef;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
-use super::changes::{CHANNELS, CONTROLLERS};
 use super::component::Component;
+use super::input::{CHANNELS, CONTROLLERS};
 use super::{forward, view};
 
 fn write_text(text: &str, out: &mut String128) {
@@ -35,11 +36,17 @@ forward! {
 
         unsafe fn getParameterInfo(&self, index: int32, info: *mut ParameterInfo) -> tresult {
             let Some(place) = (index as usize).checked_sub(Param::COUNT) else {
-                // SAFETY: the host's call, passed on as it is.
-                return unsafe { self.inner.getParameterInfo(index, info) };
+                // SAFETY: the host passes a structure to fill; the framework succeeds only if it is not null.
+                unsafe {
+                    let result = self.inner.getParameterInfo(index, info);
+                    if result == kResultOk && matches!(Param::ALL[index as usize].spec().scale, Scale::Choice(_)) {
+                        (*info).flags |= ParameterInfo_::ParameterFlags_::kIsList;
+                    }
+                    return result;
+                }
             };
             // SAFETY: the host passes null or a structure to fill.
-            let (Some(controller), Some(info)) = (self.changes.controllers.get(place), unsafe { info.as_mut() }) else {
+            let (Some(controller), Some(info)) = (self.ids.controllers.get(place), unsafe { info.as_mut() }) else {
                 return kInvalidArgument;
             };
             // Hosts built on JUCE know to skip parameters with such a name.
@@ -56,7 +63,7 @@ forward! {
         unsafe fn getParamStringByValue(&self, id: ParamID, travel: ParamValue, text: *mut String128) -> tresult {
             // SAFETY: the host passes null or a string to fill.
             unsafe {
-                if self.changes.controller(id).is_some() && let Some(text) = text.as_mut() {
+                if self.ids.controller(id).is_some() && let Some(text) = text.as_mut() {
                     write_text(&format!("{:.0}", travel * 127.0), text);
                     return kResultOk;
                 }
@@ -66,26 +73,30 @@ forward! {
 
         unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
             // SAFETY: the host's call, passed on as it is.
-            self.changes.controller(id).map_or_else(|| unsafe { self.inner.getParamNormalized(id) }, |controller| controller.at_rest)
+            self.ids.controller(id).map_or_else(|| unsafe { self.inner.getParamNormalized(id) }, |controller| controller.at_rest)
         }
 
         unsafe fn setParamNormalized(&self, id: ParamID, travel: ParamValue) -> tresult {
             // SAFETY: the host's call, passed on as it is.
-            if self.changes.controller(id).is_some() { kResultOk } else { unsafe { self.inner.setParamNormalized(id, travel) } }
+            if self.ids.controller(id).is_some() { kResultOk } else { unsafe { self.inner.setParamNormalized(id, travel) } }
         }
 
         unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
             // SAFETY: the host passes null or a live object, of which this takes a reference.
             unsafe {
-                self.link.edits.set_handler(ComRef::from_raw(handler).map(|handler| handler.to_com_ptr()), &self.link);
+                self.edits.set_handler(ComRef::from_raw(handler).map(|handler| handler.to_com_ptr()));
                 self.inner.setComponentHandler(handler)
             }
         }
 
         unsafe fn createView(&self, name: FIDString) -> *mut IPlugView {
+            // SAFETY: the host passes null or a C string.
+            if !name.is_null() && unsafe { CStr::from_ptr(name) } != c"editor" {
+                return null_mut();
+            }
             // SAFETY: the framework returns null or a view with a reference for the caller.
             let inner = unsafe { vst3::ComPtr::from_raw(self.inner.createView(name)) };
-            inner.and_then(|inner| view::wrap(inner, &self.link)).map_or(null_mut(), |view| view.into_raw())
+            inner.and_then(|inner| view::wrap(inner, &self.edits)).map_or(null_mut(), |view| view.into_raw())
         }
     }
 }

@@ -1,10 +1,11 @@
 //! The VST3 entry points and factory.
 
-mod changes;
 mod component;
 mod controller;
 mod edits;
+mod input;
 mod processing;
+mod stream;
 #[cfg(test)]
 mod tests;
 mod view;
@@ -17,9 +18,7 @@ use nice_plug::wrapper::vst3::PluginInfo;
 use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
-pub(crate) use edits::Edits;
-
-use crate::{Effect, Instrument};
+use crate::plugin::{Effect, Instrument};
 use component::Component;
 
 /// Implements a VST3 interface by passing the listed functions on to `self.inner`.

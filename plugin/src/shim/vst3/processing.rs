@@ -10,10 +10,9 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
 use super::component::{Component, is_audio_input};
-use super::forward;
-use crate::processor::effect_latency_samples;
+use super::{forward, input};
 use crate::shim::buses::Bus;
-use crate::shim::link::host_id;
+use crate::shim::params::host_id;
 
 /// The first of a host's buses, if it has one.
 ///
@@ -60,9 +59,24 @@ impl<P: Vst3Plugin> Component<P> {
 forward! {
     impl<P: Vst3Plugin> IAudioProcessorTrait for Component<P> {
         canProcessSampleSize(size: int32) -> tresult;
-        setProcessing(state: TBool) -> tresult;
-        getTailSamples() -> uint32;
     } and {
+        unsafe fn setProcessing(&self, state: TBool) -> tresult {
+            let was_processing = self.is_processing.swap(state != 0, Relaxed);
+            // SAFETY: the host's call, passed on. Starting is allowed wherever stopping is.
+            unsafe {
+                // The framework hides a stop from the plugin. A start's reset ends gestures and takes too.
+                if was_processing && state == 0 {
+                    self.inner.setProcessing(1);
+                }
+                self.inner.setProcessing(state)
+            }
+        }
+
+        /// Hosts ask before the first buffer, when the framework's answer is 0.
+        unsafe fn getTailSamples(&self) -> uint32 {
+            kInfiniteTail
+        }
+
         /// The framework's version reads past the host's array when there is a side-chain.
         unsafe fn setBusArrangements(&self, inputs: *mut SpeakerArrangement, input_count: int32, outputs: *mut SpeakerArrangement, output_count: int32) -> tresult {
             if !(0..=1).contains(&input_count) || output_count != 1 {
@@ -107,9 +121,7 @@ forward! {
                 return kResultFalse;
             }
             self.silence.reserve(asked.maxSamplesPerBlock as usize);
-            if self.link.is_effect {
-                self.latency_samples.store(effect_latency_samples((asked.sampleRate as f32).into()), Relaxed);
-            }
+            self.latency_samples.store(self.link.latency_samples(asked.sampleRate), Relaxed);
             // SAFETY: the host's call, passed on as it is.
             unsafe { self.inner.setupProcessing(setup) }
         }
@@ -119,13 +131,20 @@ forward! {
             // this stack, and outlives the framework's call.
             unsafe {
                 let Some(data) = data.as_ref().filter(|data| data.numSamples >= 0) else { return kInvalidArgument };
+                if data.numSamples > 0 && data.symbolicSampleSize != SymbolicSampleSizes_::kSample32 as int32 {
+                    return kInvalidArgument;
+                }
                 let input = first_bus(data.inputs, if self.input_is_active.load(Relaxed) { data.numInputs } else { 0 });
                 let output = first_bus(data.outputs, data.numOutputs);
                 let Some(mut channels) = self.silence.complete(input, output, data.numSamples as usize, self.link.is_effect) else {
                     return kInvalidArgument;
                 };
                 let samples = if channels.output_count > 0 { data.numSamples } else { 0 };
-                self.changes.collect(data.inputParameterChanges, samples as u32, &self.link);
+                // At one time, controllers and parameters go before the note that they are meant for.
+                self.link.inbox.fill(samples as u32, |add| {
+                    ComRef::from_raw(data.inputParameterChanges).inspect(|&list| self.ids.read_changes(list, add));
+                    ComRef::from_raw(data.inputEvents).inspect(|&list| input::read_notes(list, add));
+                });
                 if samples == 0 {
                     return kResultOk;
                 }
@@ -137,10 +156,11 @@ forward! {
                     numOutputs: 1,
                     outputs: &mut output,
                     inputParameterChanges: null_mut(),
+                    inputEvents: null_mut(),
                     ..*data
                 };
-                let result = self.link.during_buffer(|| self.inner.process(&mut own));
-                if !self.link.edits.reach_host() {
+                let result = self.inner.process(&mut own);
+                if !self.link.route.reaches_ui() {
                     self.send_as_output(data.outputParameterChanges);
                 }
                 result

@@ -7,9 +7,8 @@ use vst3::Steinberg::Linux::IRunLoop;
 use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
-use super::edits::Timer;
+use super::edits::{Edits, Timer};
 use super::forward;
-use crate::shim::Link;
 
 #[derive(Default)]
 struct Frame {
@@ -21,11 +20,11 @@ struct Frame {
 struct View {
     frame: Mutex<Frame>,
     inner: ComPtr<IPlugView>,
-    link: Arc<Link>,
+    edits: Arc<Edits>,
 }
 
-pub(super) fn wrap(inner: ComPtr<IPlugView>, link: &Arc<Link>) -> Option<ComPtr<IPlugView>> {
-    ComWrapper::new(View { frame: Mutex::default(), inner, link: Arc::clone(link) }).to_com_ptr()
+pub(super) fn wrap(inner: ComPtr<IPlugView>, edits: &Arc<Edits>) -> Option<ComPtr<IPlugView>> {
+    ComWrapper::new(View { frame: Mutex::default(), inner, edits: Arc::clone(edits) }).to_com_ptr()
 }
 
 impl View {
@@ -35,7 +34,7 @@ impl View {
         frame.timer = None;
         change(&mut frame);
         let run_loop = frame.run_loop.clone().filter(|_| frame.attached);
-        frame.timer = run_loop.and_then(|run_loop| Timer::start(run_loop, &self.link));
+        frame.timer = run_loop.and_then(|run_loop| Timer::start(run_loop, &self.edits));
     }
 }
 

@@ -1,88 +1,23 @@
 //! The VST3 side, driven as a host would: buses that Python hosts cannot arrange, and the routes.
 
-use std::cell::RefCell;
+mod host;
+
 use std::ptr::null_mut;
 
 use klattice_core::params::Param;
-use vst3::Steinberg::Linux::{
-    FileDescriptor, IEventHandler, IRunLoop, IRunLoopTrait, ITimerHandler, ITimerHandlerTrait,
-    TimerInterval,
-};
+use vst3::Steinberg::Linux::ITimerHandlerTrait;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
-use vst3::{Class, ComPtr, ComRef, ComWrapper};
+use vst3::{ComWrapper, Interface};
 
 use super::component::Component;
 use super::edits::Timer;
-use crate::Instrument;
+use super::input;
+use crate::link::Change;
+use crate::plugin::Instrument;
+use host::Host;
 
 const BUFFER: usize = 480;
-
-/// Counts what reaches it by each route.
-#[derive(Default)]
-struct Host {
-    timer: RefCell<Option<ComPtr<ITimerHandler>>>,
-    /// Begins, values and ends.
-    edits: RefCell<[usize; 3]>,
-    outputs: RefCell<usize>,
-}
-
-impl Class for Host {
-    type Interfaces = (IComponentHandler, IRunLoop, IParameterChanges);
-}
-
-impl Host {
-    fn count(&self, kind: usize) -> tresult {
-        self.edits.borrow_mut()[kind] += 1;
-        kResultOk
-    }
-}
-
-impl IComponentHandlerTrait for Host {
-    unsafe fn beginEdit(&self, _: ParamID) -> tresult {
-        self.count(0)
-    }
-    unsafe fn performEdit(&self, _: ParamID, _: ParamValue) -> tresult {
-        self.count(1)
-    }
-    unsafe fn endEdit(&self, _: ParamID) -> tresult {
-        self.count(2)
-    }
-    unsafe fn restartComponent(&self, _: int32) -> tresult {
-        kResultOk
-    }
-}
-
-impl IRunLoopTrait for Host {
-    unsafe fn registerEventHandler(&self, _: *mut IEventHandler, _: FileDescriptor) -> tresult {
-        kNotImplemented
-    }
-    unsafe fn unregisterEventHandler(&self, _: *mut IEventHandler) -> tresult {
-        kNotImplemented
-    }
-    unsafe fn registerTimer(&self, timer: *mut ITimerHandler, _: TimerInterval) -> tresult {
-        // SAFETY: the plugin passes a live handler.
-        self.timer.replace(unsafe { ComRef::from_raw(timer) }.map(|timer| timer.to_com_ptr()));
-        kResultOk
-    }
-    unsafe fn unregisterTimer(&self, _: *mut ITimerHandler) -> tresult {
-        self.timer.take();
-        kResultOk
-    }
-}
-
-impl IParameterChangesTrait for Host {
-    unsafe fn getParameterCount(&self) -> int32 {
-        0
-    }
-    unsafe fn getParameterData(&self, _: int32) -> *mut IParamValueQueue {
-        null_mut()
-    }
-    unsafe fn addParameterData(&self, _: *const ParamID, _: *mut int32) -> *mut IParamValueQueue {
-        *self.outputs.borrow_mut() += 1;
-        null_mut()
-    }
-}
 
 struct Rig {
     plugin: Component<Instrument>,
@@ -112,7 +47,7 @@ impl Rig {
             );
         }
         for switch in [Param::Copy, Param::WriteAutomation] {
-            plugin.link.set_travel(switch, 1.0);
+            plugin.link.params.set_travel(switch, 1.0);
         }
         Self { plugin, host }
     }
@@ -142,16 +77,27 @@ impl Rig {
                 inputs: if channels.is_some() { &mut input } else { null_mut() },
                 numOutputs: 1,
                 outputs: &mut output,
-                outputParameterChanges: self
-                    .host
-                    .as_com_ref::<IParameterChanges>()
-                    .unwrap()
-                    .as_ptr(),
+                outputParameterChanges: self.host_as(),
                 ..std::mem::zeroed()
             };
             (0..buffers).for_each(|_| assert_eq!(self.plugin.process(&mut data), kResultOk));
         }
         sound[0].iter().fold(0.0, |peak, sample| peak.max(sample.abs()))
+    }
+
+    fn host_as<I: Interface>(&self) -> *mut I {
+        self.host.as_com_ref().unwrap().as_ptr()
+    }
+
+    /// Sends events in a call that has no samples and no buses.
+    fn flush(&self, events: Vec<Event>) {
+        self.host.events.replace(events);
+        // SAFETY: all zeros is a valid `ProcessData`, and the list outlives the call.
+        let result = unsafe {
+            self.plugin
+                .process(&mut ProcessData { inputEvents: self.host_as(), ..std::mem::zeroed() })
+        };
+        assert_eq!(result, kResultOk);
     }
 
     fn tick(&self) {
@@ -192,7 +138,7 @@ fn one_route_is_used_at_a_time_and_losing_the_run_loop_ends_the_gestures() {
     assert!(rig.host.outputs.take() > 0 && *rig.host.edits.borrow() == [0; 3]);
 
     // As an editor does when it opens.
-    let timer = Timer::start(rig.host.to_com_ptr().unwrap(), &rig.plugin.link);
+    let timer = Timer::start(rig.host.to_com_ptr().unwrap(), &rig.plugin.edits);
     rig.buzz(None, 20);
     rig.buzz(Some(2), 20);
     rig.tick();
@@ -207,17 +153,106 @@ fn one_route_is_used_at_a_time_and_losing_the_run_loop_ends_the_gestures() {
 #[test]
 fn a_full_queue_drops_values_and_never_an_end() {
     let rig = Rig::new(Some(SpeakerArr::kStereo));
-    let _timer = Timer::start(rig.host.to_com_ptr().unwrap(), &rig.plugin.link);
-    rig.plugin.link.set_travel(Param::LaneDetail, 1.0);
+    let _timer = Timer::start(rig.host.to_com_ptr().unwrap(), &rig.plugin.edits);
+    rig.plugin.link.params.set_travel(Param::LaneDetail, 1.0);
     // The host's UI thread is stuck all this time.
     for _ in 0..150 {
         rig.buzz(Some(2), 6);
         rig.buzz(None, 2);
     }
     assert!(rig.plugin.link.written.len() > 15_000);
-    rig.plugin.link.set_travel(Param::WriteAutomation, 0.0);
+    rig.plugin.link.params.set_travel(Param::WriteAutomation, 0.0);
     rig.buzz(Some(2), 1);
     rig.tick();
     let [begins, _, ends] = *rig.host.edits.borrow();
     assert!(begins > 0 && begins == ends);
+}
+
+fn event(kind: u32, __field0: Event__type0) -> Event {
+    Event {
+        busIndex: 0,
+        sampleOffset: 0,
+        ppqPosition: 0.0,
+        flags: 0,
+        r#type: kind as u16,
+        __field0,
+    }
+}
+
+fn note_on(velocity: f32, tuning: f32) -> Event {
+    let on = NoteOnEvent { channel: 0, pitch: 57, tuning, velocity, length: 0, noteId: 5 };
+    event(Event_::EventTypes_::kNoteOnEvent as _, Event__type0 { noteOn: on })
+}
+
+#[test]
+fn notes_survive_a_call_without_samples_and_a_velocity_of_zero_lets_go() {
+    let rig = Rig::new(None);
+    rig.plugin.link.params.set_travel(Param::Copy, 0.0);
+    rig.flush(vec![note_on(0.8, 0.0)]);
+    assert!(rig.buzz(None, 20) > 0.05);
+    rig.flush(vec![note_on(0.0, 0.0)]);
+    assert_eq!(rig.buzz(None, 60), 0.0);
+
+    rig.flush(vec![note_on(0.8, 0.0)]);
+    // SAFETY: plain calls on an active plugin.
+    unsafe { assert_eq!([0, 1].map(|state| rig.plugin.setProcessing(state)), [kResultOk; 2]) };
+    assert_eq!(rig.buzz(None, 20), 0.0, "a note from before a reset is gone");
+}
+
+#[test]
+fn a_note_has_its_own_tuning_and_its_brightness_is_timbre() {
+    use klattice_core::instrument::{Event::Expression, Expression::*};
+    let rig = Rig::new(None);
+    let type_id = NoteExpressionTypeIDs_::kBrightnessTypeID as _;
+    let bright = NoteExpressionValueEvent { typeId: type_id, noteId: 5, value: 0.75 };
+    let kind = Event_::EventTypes_::kNoteExpressionValueEvent as _;
+    let events =
+        vec![note_on(0.8, -50.0), event(kind, Event__type0 { noteExpressionValue: bright })];
+    rig.host.events.replace(events);
+    let mut expressions = Vec::new();
+    input::read_notes(rig.host.as_com_ref().unwrap(), &mut |_, change| {
+        if let Change::Play(Expression(note, expression, value)) = change {
+            expressions.push((note.id, expression, value));
+        }
+    });
+    assert_eq!(expressions, [(Some(5), Tuning, -0.5), (Some(5), Timbre, 0.75)]);
+}
+
+#[test]
+fn stopping_ends_the_gestures_and_the_take_and_asks_for_a_save() {
+    let rig = Rig::new(Some(SpeakerArr::kStereo));
+    let _timer = Timer::start(rig.host.to_com_ptr().unwrap(), &rig.plugin.edits);
+    let params = &rig.plugin.link.params;
+    params.set_travel(Param::KeepTake, 1.0);
+    rig.buzz(Some(2), 30);
+    // SAFETY: plain calls on an active plugin.
+    unsafe {
+        assert_eq!(
+            (rig.plugin.setProcessing(0), rig.plugin.getTailSamples()),
+            (kResultOk, u32::MAX)
+        )
+    };
+    assert!(params.project.save().contains_key("clip"));
+    rig.tick();
+    let [begins, _, ends] = *rig.host.edits.borrow();
+    assert!(begins > 0 && begins == ends && rig.host.is_dirty.get());
+}
+
+#[test]
+fn the_state_passes_a_slow_stream_and_a_failed_write_is_reported() {
+    let rig = Rig::new(None);
+    let params = &rig.plugin.link.params;
+    params.set_travel(Param::F1, 0.1);
+    let saved_hz = params.value(Param::F1);
+    // SAFETY: the stream outlives the calls.
+    unsafe {
+        rig.host.stream_room.set(100);
+        assert_eq!(IComponentTrait::getState(&rig.plugin, rig.host_as()), kResultFalse);
+        assert_eq!(IComponentTrait::setState(&rig.plugin, rig.host_as()), kResultFalse);
+        rig.host.stream_room.set(usize::MAX);
+        assert_eq!(IComponentTrait::getState(&rig.plugin, rig.host_as()), kResultOk);
+        params.set_travel(Param::F1, 0.9);
+        assert_eq!(IComponentTrait::setState(&rig.plugin, rig.host_as()), kResultOk);
+    }
+    assert_eq!(params.value(Param::F1), saved_hz);
 }

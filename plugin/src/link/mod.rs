@@ -1,0 +1,99 @@
+//! What a plugin instance, its editor and its shim share.
+
+mod inbox;
+mod route;
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use crossbeam_queue::ArrayQueue;
+use klattice_core::engine::LaneEvent;
+use klattice_core::params::Param;
+
+pub(crate) use inbox::{Change, HostClock, Inbox};
+pub(crate) use route::Route;
+
+use crate::host_params::HostParams;
+
+/// About two seconds of all lanes at their busiest.
+const QUEUE_LENGTH: usize = 16_384;
+/// Values stop here, and gestures stop beginning halfway from here to the end, so that every
+/// gesture that has begun has room to end.
+const VALUE_ROOM: usize = QUEUE_LENGTH - 4 * Param::COUNT;
+const BEGIN_ROOM: usize = QUEUE_LENGTH - 2 * Param::COUNT;
+
+thread_local! {
+    /// The framework builds the plugin with no arguments, so its link is passed back through here.
+    static NEWEST: RefCell<Option<Option<Arc<Link>>>> = const { RefCell::new(None) };
+}
+
+pub(crate) struct Link {
+    pub params: Arc<HostParams>,
+    pub is_effect: bool,
+    /// False in the stand-alone app, which has no host to write to.
+    pub has_shim: bool,
+    pub inbox: Inbox,
+    /// Automation on its way to the host, with sample times in the host's buffer.
+    pub written: ArrayQueue<(u32, LaneEvent)>,
+    pub route: Route,
+}
+
+impl Link {
+    pub fn new(params: Arc<HostParams>, is_effect: bool) -> Arc<Self> {
+        NEWEST.with_borrow_mut(|wanted| {
+            let link = Arc::new(Self {
+                inbox: Inbox::new(Arc::clone(&params)),
+                params,
+                is_effect,
+                has_shim: wanted.is_some(),
+                written: ArrayQueue::new(QUEUE_LENGTH),
+                route: Route::default(),
+            });
+            if let Some(slot) = wanted {
+                *slot = Some(Arc::clone(&link));
+            }
+            link
+        })
+    }
+
+    /// Runs `wrap`, which builds a plugin on this thread, and returns that plugin's link too.
+    pub fn of_new<W>(wrap: impl FnOnce() -> W) -> Option<(W, Arc<Self>)> {
+        NEWEST.set(Some(None));
+        let wrapper = wrap();
+        Some((wrapper, NEWEST.take()??))
+    }
+
+    /// The latency to report at a sample rate.
+    pub fn latency_samples(&self, rate_hz: f64) -> u32 {
+        // The framework keeps the rate as an `f32`, and the engine gets it from there.
+        let rate_hz = f64::from(rate_hz as f32);
+        if self.is_effect { klattice_core::engine::latency_samples(rate_hz) as u32 } else { 0 }
+    }
+
+    /// Whether there is anything to tell the host.
+    pub fn has_news(&self) -> bool {
+        !self.written.is_empty() || self.params.project.changes.are_untold()
+    }
+
+    /// Writes an event `offset` samples into the buffer; between buffers, an offset of 0 opens the
+    /// next. Returns whether there was room.
+    pub fn write(&self, offset: usize, event: LaneEvent) -> bool {
+        let room = match event {
+            LaneEvent::Begin(_) => BEGIN_ROOM,
+            // A switch that is dropped could leave a voice sounding.
+            LaneEvent::Value(param, _) if param.spec().is_stepped() => BEGIN_ROOM,
+            LaneEvent::Value(..) => VALUE_ROOM,
+            LaneEvent::End(_) => QUEUE_LENGTH,
+        };
+        if self.has_shim
+            && (self.written.len() >= room || self.written.push((offset as u32, event)).is_err())
+        {
+            return false;
+        }
+        if let LaneEvent::Value(param, value) = event {
+            // Hosts need not send the value back.
+            self.params.set_travel(param, param.spec().normalize(value));
+        }
+        true
+    }
+}
