@@ -3,7 +3,7 @@
 //! For each derivative a table holds the band-limited jump less the plainly sampled one. This costs
 //! a tenth of what [`Edges`](super::edges::Edges) does, but needs a series that converges.
 
-use super::edges::{REACH, kernel};
+use super::edges::{REACH, kernel, window};
 use crate::lanes::{Lanes, Real};
 
 /// The value and its first derivatives.
@@ -33,15 +33,42 @@ fn integral(curve: &[f64]) -> Vec<f64> {
     std::iter::once(0.0).chain(sums).collect()
 }
 
+/// The times of a curve's points, in samples from the corner.
+fn times() -> impl Iterator<Item = f64> {
+    (0..=TAPS * PHASES).map(|point| point as f64 / PHASES as f64 - REACH as f64)
+}
+
+/// The low-pass kernel, changed a little so that it leaves every polynomial of the series as it is.
+/// Only then does each residual end where the kernel does.
+fn flat_kernel() -> Vec<f64> {
+    let (mut curve, weights): (Vec<f64>, Vec<f64>) =
+        times().map(|t| (kernel(t), window(t))).unzip();
+    let product =
+        |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>() / PHASES as f64;
+    // Even polynomials that are orthogonal under the window, so that no change undoes another.
+    let mut done: Vec<(Vec<f64>, Vec<f64>)> = Vec::new();
+    for degree in (0..ORDERS as i32).step_by(2) {
+        let mut polynomial: Vec<f64> = times().map(|time| time.powi(degree)).collect();
+        for (lower, windowed) in &done {
+            let share = product(&polynomial, windowed) / product(lower, windowed);
+            polynomial.iter_mut().zip(lower).for_each(|(value, lower)| *value -= share * lower);
+        }
+        let windowed: Vec<f64> = polynomial.iter().zip(&weights).map(|(a, b)| a * b).collect();
+        let missing = polynomial[REACH * PHASES] - product(&curve, &polynomial);
+        let share = missing / product(&windowed, &polynomial);
+        curve.iter_mut().zip(&windowed).for_each(|(value, change)| *value += share * change);
+        done.push((polynomial, windowed));
+    }
+    curve
+}
+
 impl<R: Real> Corners<R> {
     pub fn new() -> Self {
-        let times = || (0..=TAPS * PHASES).map(|point| point as f64 / PHASES as f64 - REACH as f64);
-        let rise = integral(&times().map(kernel).collect::<Vec<_>>());
-        let step: Vec<f64> = rise.iter().map(|sum| sum / rise[TAPS * PHASES]).collect();
+        let step = integral(&flat_kernel());
         let ramp = integral(&step).into_iter().zip(times()).map(|(sum, time)| sum - time.max(0.0));
         let mut curves = vec![step.clone(), ramp.collect()];
         while curves.len() < ORDERS {
-            // Taking a little of the step away makes each curve end at zero.
+            // What the sums' own error leaves at the end is taken away as a band-limited step.
             let sums = integral(&curves[curves.len() - 1]);
             let left = sums[TAPS * PHASES];
             curves.push(sums.iter().zip(&step).map(|(sum, step)| sum - left * step).collect());

@@ -120,15 +120,15 @@ impl<R: Real> Edges<R> {
 
 /// A Kaiser-windowed sinc: flat to 3/8 of the sample rate, and 65 dB down from 5/8.
 pub(super) fn kernel(time: f64) -> f64 {
+    if time == 0.0 { 1.0 } else { (PI * time).sin() / (PI * time) * window(time) }
+}
+
+pub(super) fn window(time: f64) -> f64 {
     const BETA: f64 = 6.2;
     let bessel =
         |x: f64| (1..25).rev().fold(1.0, |sum, k| 1.0 + sum * (x / 2.0 / f64::from(k)).powi(2));
     let inside = 1.0 - (time / REACH as f64).powi(2);
-    match time {
-        0.0 => 1.0,
-        _ if inside <= 0.0 => 0.0,
-        _ => (PI * time).sin() / (PI * time) * bessel(BETA * inside.sqrt()) / bessel(BETA),
-    }
+    if inside <= 0.0 { 0.0 } else { bessel(BETA * inside.sqrt()) / bessel(BETA) }
 }
 
 /// One node and weight of the quadrature on 0 to 1, by Newton's method on the Legendre polynomial.

@@ -267,3 +267,74 @@ fn first_vector<V: Lanes>(zero: V, samples: &Range<usize>) -> (usize, V) {
     let index = if samples.is_empty() { BLOCK } else { samples.start / V::LEN * V::LEN };
     (index, zero.counting() + f64::from(index as u32))
 }
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use rustfft::num_complex::Complex64;
+
+    use super::*;
+
+    /// Up to 18 kHz at 48 kHz.
+    const CYCLES_PER_SAMPLE: [f64; 7] = [0.003, 0.01, 0.03, 0.06, 0.12, 0.25, 0.375];
+
+    fn drawn(limiters: &BandLimiters<f64>, mould: &Mould, opening: f64, open: f64) -> Vec<f64> {
+        let mut pulse = Pulse::new(mould, opening + mould.shape.junction * open, open, 1.0);
+        let mut out = Waveforms { voice: [0.0; _], flow: [0.0; _], openness: [0.0; _] };
+        let mut samples = Vec::new();
+        for _ in 0..(5.0 * open) as usize / BLOCK + 3 {
+            pulse.render(0.0, limiters, BLOCK, &mut out);
+            samples.extend(&out.voice[..BLOCK]);
+            out.voice.copy_within(BLOCK.., 0);
+            out.voice[SPREAD..].fill(0.0);
+            pulse.turn_block(BLOCK);
+        }
+        samples
+    }
+
+    /// The Fourier transform of the continuous pulse, with time in samples from its opening.
+    fn exact(mould: &Mould, open: f64, omega: f64) -> Complex64 {
+        const STEPS: u32 = 20_000;
+        let (shape, turn) = (&mould.shape, Complex64::new(0.0, -omega * open));
+        let step = shape.junction / f64::from(STEPS);
+        let times = (0..STEPS).map(|index| (f64::from(index) + 0.5) * step);
+        let body: Complex64 = times.map(|u| shape.open_phase(u).1 * (turn * u).exp() * step).sum();
+        let tail = shape.junction_flow * (turn * shape.junction).exp();
+        (body + tail / (turn * shape.collision_phase - 1.0)) * open * mould.slope_gain
+    }
+
+    #[test]
+    fn a_pulse_has_the_spectrum_of_its_shape_however_its_corners_are_treated() {
+        let limiters = BandLimiters::new();
+        let powers = [(1.0, 2.0), (1.5, 5.5), (2.5, 4.0), (3.0, 4.0), (9.0, 16.0), (2.0, 50.0)];
+        for ((p, q), kappa) in
+            powers.into_iter().flat_map(|pq| [0.0, 0.003, 0.03, 0.3].map(|k| (pq, k)))
+        {
+            let mould = Mould::new(PulseShape::new(p, q, kappa));
+            // Each method is at its worst where it takes over from the other.
+            let opens = [
+                mould.gentle_opening,
+                mould.gentle_closing,
+                0.99 * mould.gentle_closing,
+                20.0,
+                300.0,
+            ];
+            for open in opens.into_iter().filter(|open| (10.0..600.0).contains(open)) {
+                for omega in CYCLES_PER_SAMPLE.map(|cycles| TAU * cycles) {
+                    let wanted = exact(&mould, open, omega);
+                    for opening in [8.0, 8.26, 40.5, 63.99] {
+                        let samples = drawn(&limiters, &mould, opening, open);
+                        let turned =
+                            (0u32..).map(|n| Complex64::cis(omega * (opening - f64::from(n))));
+                        let got: Complex64 = turned.zip(samples).map(|(turn, x)| turn * x).sum();
+                        // Against the spectrum of an abrupt closure.
+                        let error = (got - wanted).norm() * omega;
+                        let tolerance = if open >= mould.gentle_closing { 0.006 } else { 0.015 };
+                        assert!(error < tolerance, "{error}: {p} {q} {kappa} {open} {omega}");
+                    }
+                }
+            }
+        }
+    }
+}
