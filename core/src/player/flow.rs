@@ -64,7 +64,9 @@ impl<'a> Flow<'a> {
                 add_at(&mut self.samples, index, flow);
                 add_at(&mut self.breath, index, flow * pulse.breathiness_pa);
             }
-            let tail = closing..clock.count_until(pulse.end_s());
+            // Praat draws a whole number of samples, and so none of a very short tail.
+            let tail_samples = f64::from((pulse.tail_s() * clock.rate_hz) as u32);
+            let tail = closing..clock.count_until(pulse.closing_s + tail_samples * clock.step_s);
             for index in vector_starts::<T>(&tail) {
                 let flow = curve.tail(clock.times_s(zero, index, pulse.closing_s) * per_s);
                 add_at(&mut self.samples, index, only_within(&tail, index, flow * pulse.height));

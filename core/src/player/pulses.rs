@@ -23,8 +23,12 @@ pub(super) struct Pulse {
 }
 
 impl Pulse {
+    pub fn tail_s(&self) -> f64 {
+        TAIL_TIME_CONSTANTS * self.shape.collision_phase * self.open_phase_s
+    }
+
     pub fn end_s(&self) -> f64 {
-        self.closing_s + TAIL_TIME_CONSTANTS * self.shape.collision_phase * self.open_phase_s
+        self.closing_s + self.tail_s()
     }
 }
 
