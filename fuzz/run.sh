@@ -8,8 +8,9 @@ seconds=${1:-60}
 for target in ${*:-$(cargo +nightly fuzz list)}; do
     seeds=seeds/$target
     [ -d "$seeds" ] || seeds=../core/tests/formats/samples
+    [ "$target" = state ] && seeds="../tests/tests/clap/samples $seeds"
     mkdir -p "corpus/$target"
     # The readers have no unsafe code for a sanitizer to check.
-    cargo +nightly fuzz run --sanitizer none "$target" "corpus/$target" "$seeds" -- \
+    cargo +nightly fuzz run --sanitizer none "$target" "corpus/$target" $seeds -- \
         -max_total_time="$seconds" -rss_limit_mb=256 -timeout=5
 done

@@ -18,6 +18,7 @@ fn errors_name_the_cause() {
         (voice().with(TierId::Pitch, Tier::new()), "the pitch tier has no points"),
         (voice().with(TierId::Pitch, Tier::constant(-3.0)), "pitch tier is -3 at 0 s"),
         (voice().with(TierId::Pitch, Tier::from_iter([(-1e12, 99.0)])), "far outside"),
+        (voice().with(TierId::Pitch, Tier::from_iter([(-8e4, 1.0), (0.0, 9e4)])), "far outside"),
         (voice().with(TierId::Power1, Tier::constant(4.0)), "below power2"),
         (voice().with(TierId::SpectralTilt, Tier::constant(f64::NAN)), "spectral_tilt tier is NaN"),
         (Grid::new(1.0, 1.0), "lasts 0 s"),

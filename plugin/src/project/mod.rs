@@ -6,6 +6,7 @@
 mod changes;
 mod delivery;
 mod loads;
+mod packing;
 mod state;
 mod worker;
 
@@ -94,7 +95,7 @@ impl Project {
 
     /// Replaces the clip. A grid that cannot be played changes nothing.
     pub fn set_clip(&self, name: &str, grid: Grid) -> Result<(), String> {
-        let encoded = state::encode_grid(&grid).into();
+        let encoded = packing::pack(&grid)?.into();
         self.store_clip(StoredClip { name: name.to_owned(), grid: Arc::new(grid), encoded })?;
         self.changes.note();
         Ok(())

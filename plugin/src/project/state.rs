@@ -3,19 +3,13 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use base64::Engine as _;
-use base64::engine::general_purpose::STANDARD as BASE64;
-use klattice_core::formats::klattgrid::{self, Form};
-use klattice_core::grid::Grid;
 use klattice_core::params::{Param, Patch, Scale};
 use nice_plug::plugin::{ParamValue, PluginState};
 
-use super::{Project, StoredClip};
+use super::{Project, StoredClip, packing};
 
 /// Raise this, and migrate in [`repair_params`] and [`Project::load`], when a meaning changes.
 const FORMAT_VERSION: u32 = 1;
-/// More than the largest grid that the reader accepts.
-const MOST_CLIP_BYTES: usize = 512 << 20;
 
 const VERSION: &str = "format";
 const PRESET: &str = "preset";
@@ -24,20 +18,6 @@ const CLIP_NAME: &str = "clip_name";
 const TUNING_NAME: &str = "tuning_name";
 const SCL: &str = "tuning_scl";
 const KBM: &str = "tuning_kbm";
-
-/// Praat's binary format, deflated, in base64.
-pub(super) fn encode_grid(grid: &Grid) -> String {
-    BASE64.encode(miniz_oxide::deflate::compress_to_vec_zlib(
-        &klattgrid::write(grid, Form::Binary),
-        1,
-    ))
-}
-
-fn decode_grid(text: &str) -> Result<Grid, String> {
-    let deflated = BASE64.decode(text).map_err(|error| error.to_string())?;
-    let bytes = miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(&deflated, MOST_CLIP_BYTES);
-    klattgrid::read(&bytes.map_err(|error| error.to_string())?).map_err(|error| error.to_string())
-}
 
 fn version(fields: &BTreeMap<String, String>) -> Option<u32> {
     fields.get(VERSION)?.parse().ok()
@@ -130,7 +110,7 @@ impl Project {
             clip.name = name;
             return Ok(());
         }
-        let grid = Arc::new(decode_grid(&encoded)?);
+        let grid = Arc::new(packing::unpack(&encoded)?);
         self.store_clip(StoredClip { name, grid, encoded: encoded.into() })
     }
 }

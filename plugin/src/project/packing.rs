@@ -1,0 +1,81 @@
+//! A grid as text for the saved state: Praat's binary format, deflated, in base64.
+
+use base64::Engine as _;
+use base64::engine::general_purpose::STANDARD as BASE64;
+use klattice_core::formats::klattgrid::{self, Form};
+use klattice_core::grid::Grid;
+use miniz_oxide::inflate::stream::{InflateState, inflate};
+use miniz_oxide::{DataFormat, MZFlush, MZStatus};
+
+const MOST_GRID_MB: usize = 512;
+/// A whole state can be loaded up to 256 MB.
+const MOST_TEXT_MB: usize = 250;
+
+fn too_large() -> String {
+    format!(
+        "the grid is too large for a project: the limit is {MOST_GRID_MB} MB, or {MOST_TEXT_MB} MB packed"
+    )
+}
+
+/// Refuses a grid that could be saved, but not loaded again.
+pub(super) fn pack(grid: &Grid) -> Result<String, String> {
+    let bytes = klattgrid::write(grid, Form::Binary);
+    let text = BASE64.encode(miniz_oxide::deflate::compress_to_vec_zlib(&bytes, 1));
+    let fits = bytes.len() <= MOST_GRID_MB << 20 && text.len() <= MOST_TEXT_MB << 20;
+    if fits { Ok(text) } else { Err(too_large()) }
+}
+
+pub(super) fn unpack(text: &str) -> Result<Grid, String> {
+    let deflated = BASE64.decode(text).map_err(|error| error.to_string())?;
+    // A few bytes can inflate to gigabytes, so they are measured before any is kept.
+    let mut bytes = Vec::with_capacity(inflate_with(&deflated, MOST_GRID_MB << 20, |_| {})?);
+    inflate_with(&deflated, usize::MAX, |piece| bytes.extend_from_slice(piece))?;
+    klattgrid::read(&bytes).map_err(|error| error.to_string())
+}
+
+/// Hands the inflated bytes over piece by piece, and returns how many there are.
+fn inflate_with(
+    mut rest: &[u8],
+    most: usize,
+    mut take: impl FnMut(&[u8]),
+) -> Result<usize, String> {
+    let (mut state, mut piece) = (InflateState::new_boxed(DataFormat::Zlib), vec![0; 1 << 16]);
+    let mut total = 0;
+    while total <= most {
+        let step = inflate(&mut state, rest, &mut piece, MZFlush::None);
+        let status = step.status.map_err(|_| "its data are damaged")?;
+        take(&piece[..step.bytes_written]);
+        (rest, total) = (&rest[step.bytes_consumed..], total + step.bytes_written);
+        if status == MZStatus::StreamEnd && total <= most {
+            return Ok(total);
+        }
+    }
+    Err(too_large())
+}
+
+#[cfg(test)]
+mod tests {
+    use klattice_core::grid::{Tier, TierId};
+
+    use super::*;
+
+    #[test]
+    fn a_grid_survives_and_any_cut_is_refused() {
+        let pitch: Tier = (0..9000).map(|step| (f64::from(step) / 7.0, 100.0)).collect();
+        let grid = Grid::new(0.0, 1.0).with(TierId::Pitch, pitch);
+        let text = pack(&grid).unwrap();
+        assert_eq!(unpack(&text).unwrap(), grid);
+        for length in (0..text.len() - 4).step_by(997) {
+            assert!(unpack(&text[..length]).is_err(), "{length}");
+        }
+    }
+
+    #[test]
+    fn inflating_stops_at_the_limit() {
+        let deflated = miniz_oxide::deflate::compress_to_vec_zlib(&vec![0; 4 << 20], 1);
+        let mut seen = 0;
+        assert_eq!(inflate_with(&deflated, 1 << 20, |piece| seen += piece.len()), Err(too_large()));
+        assert!(seen < 2 << 20);
+        assert_eq!(inflate_with(&deflated, 4 << 20, |_| {}), Ok(4 << 20));
+    }
+}
