@@ -3,6 +3,8 @@
 # Needs a nightly toolchain and `cargo install cargo-fuzz`.
 set -eu
 cd "$(dirname "$0")"
+# The plugin framework would log every state that it refuses.
+export NICE_LOG=/dev/null
 seconds=${1:-60}
 [ $# -gt 0 ] && shift
 for target in ${*:-$(cargo +nightly fuzz list)}; do
@@ -10,7 +12,7 @@ for target in ${*:-$(cargo +nightly fuzz list)}; do
     [ -d "$seeds" ] || seeds=../core/tests/formats/samples
     [ "$target" = state ] && seeds="../tests/tests/clap/samples $seeds"
     mkdir -p "corpus/$target"
-    # The readers have no unsafe code for a sanitizer to check.
+    # No input reaches unsafe code of ours, so a sanitizer would only slow the search.
     cargo +nightly fuzz run --sanitizer none "$target" "corpus/$target" $seeds -- \
         -max_total_time="$seconds" -rss_limit_mb=256 -timeout=5
 done

@@ -1,6 +1,9 @@
 //! What analysis says about one instant.
 
+use std::f32::consts::LOG10_E;
+
 use super::RATE_HZ;
+use super::kernels::ln;
 
 /// How many formants a frame has.
 pub const FORMANTS: usize = 5;
@@ -75,5 +78,5 @@ pub fn mel_band_centre_hz(index: usize) -> f32 {
 
 /// A mean square as a level.
 pub(super) fn level_db(power: f32) -> f32 {
-    (10.0 * super::kernels::LOG10_E * super::kernels::ln(power)).max(SILENCE_DB)
+    (10.0 * LOG10_E * ln(power)).max(SILENCE_DB)
 }

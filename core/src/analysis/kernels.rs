@@ -2,8 +2,6 @@
 
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 
-pub(super) use std::f32::consts::LOG10_E;
-
 /// Slices given to the kernels are a multiple of this long.
 pub(super) const LANES: usize = 16;
 
@@ -136,11 +134,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn ln_matches_the_library() {
-        for step in -600..600 {
-            let x = 1.07_f32.powi(step);
+    fn ln_holds_for_every_normal_number() {
+        // An odd step meets every exponent at many different mantissas.
+        for x in (f32::MIN_POSITIVE.to_bits()..=f32::MAX.to_bits()).step_by(997).map(f32::from_bits)
+        {
             assert!((ln(x) - x.ln()).abs() < 1e-4, "{x}");
         }
+        assert!((ln(0.0) + 88.0).abs() < 0.1);
     }
 
     #[test]

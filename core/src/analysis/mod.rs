@@ -25,6 +25,7 @@ pub use frame::{FORMANTS, Formant, Frame, MEL_BANDS, SILENCE_DB, mel_band_centre
 pub use offline::{analyze, analyze_with};
 pub use options::{Method, Options, OptionsError};
 pub use tracker::Tracker;
+pub(crate) use tracker::usable_rate_hz;
 
 /// The rate that everything is analysed at. The true rate is a little higher where 4 ms is not a
 /// whole number of input samples, and the tracker corrects its frequencies for that.

@@ -6,17 +6,11 @@ use super::frame::{FORMANTS, Frame};
 use super::network::Models;
 use super::options::{Method, Options, OptionsError};
 use super::papers::{cepstrum, curves};
-use super::pitch::path::{Choices, Costs, Path};
+use super::pitch::path::{Costs, Path};
+use super::stream::Evidence;
 use super::tracker::Tracker;
 
 const COSTS: Costs = Costs { switch: 1.0, jump: 6.0 };
-
-/// What the live stream knew about a frame before it had to decide.
-#[derive(Clone, Copy)]
-pub(super) struct Evidence {
-    pub choices: Choices,
-    pub estimates: [Estimate; FORMANTS],
-}
 
 /// The frames of a whole signal, at the live tracker's instants from 0 to the signal's end.
 pub fn analyze(samples: &[f32], sample_rate_hz: f64) -> Vec<Frame> {

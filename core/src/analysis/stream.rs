@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::bands::Bands;
-use super::formants::{Formants, MIDDLE_PITCH_HZ, Voice};
-use super::frame::{Frame, MAX_RATIO_DB, MEL_BANDS, level_db, mel_band_centre_hz};
+use super::formants::{Estimate, Formants, MIDDLE_PITCH_HZ, Voice};
+use super::frame::{FORMANTS, Frame, MAX_RATIO_DB, MEL_BANDS, level_db, mel_band_centre_hz};
 use super::kernels::{Kernels, ln};
 use super::network::Models;
-use super::offline::Evidence;
 use super::pitch::Pitch;
+use super::pitch::path::Choices;
 use super::resampler::{self, Resampler};
 use super::spectrum::{FilterBank, POWER_FLOOR, Spectrum};
 use super::{AHEAD, HOP, RATE_HZ, frication};
@@ -18,6 +18,13 @@ pub(super) const LOOK_AHEAD_HOPS: usize = (AHEAD + resampler::DELAY) / HOP;
 const IDLE_HOPS: u32 = 24;
 /// Voicing too buried in noise to give a pitch still gives a frication ratio, down to this.
 const FAINT_VOICING: f32 = 0.003;
+
+/// What the live stream knew about a frame before it had to decide.
+#[derive(Clone, Copy)]
+pub(super) struct Evidence {
+    pub choices: Choices,
+    pub estimates: [Estimate; FORMANTS],
+}
 
 pub(super) struct Stream {
     kernels: Kernels,

@@ -8,6 +8,12 @@ use super::network::Models;
 use super::options::{Options, OptionsError};
 use super::papers::{self, Paper};
 use super::stream::{self, Stream};
+use crate::player::SAMPLE_RATES_HZ;
+
+/// The nearest rate that can be analysed; the lowest for one that is not a number.
+pub(crate) fn usable_rate_hz(rate_hz: f64) -> f64 {
+    rate_hz.max(*SAMPLE_RATES_HZ.start()).min(*SAMPLE_RATES_HZ.end())
+}
 
 /// Causal voice analysis: one [`Frame`] for each hop of input, the same at any block size.
 ///
@@ -30,8 +36,7 @@ impl Tracker {
     }
 
     pub(super) fn unchecked(sample_rate_hz: f64, options: &Options, models: Arc<Models>) -> Self {
-        let sample_rate_hz =
-            if sample_rate_hz >= 1e3 { sample_rate_hz.min(1_536_000.0) } else { 1e3 };
+        let sample_rate_hz = usable_rate_hz(sample_rate_hz);
         let kernels = Kernels::new();
         let stream = Box::new(Stream::new(kernels, models, sample_rate_hz));
         let paper = Paper::new(kernels, options, stream.frequency_scale).map(Box::new);

@@ -7,14 +7,9 @@ use std::f32::consts::PI;
 
 use super::envelope::{Envelope, LANES, POINTS, Row};
 use super::formant::Formant;
-use super::solver::Tolls;
+use super::solver::{AMPLITUDE, BANDWIDTH, FREQUENCY, Tolls};
 use crate::signal::Place;
 use crate::voices::{REFERENCE_RATE_HZ, parallel_place};
-
-/// Where a formant's unknowns lie among its three. All are natural logarithms.
-pub(super) const FREQUENCY: usize = 0;
-pub(super) const BANDWIDTH: usize = 1;
-pub(super) const AMPLITUDE: usize = 2;
 
 /// What depends only on the frequencies of the points.
 pub(super) struct Axis {

@@ -2,8 +2,8 @@
 
 use std::f32::consts::{PI, TAU};
 
-use super::bank::{AMPLITUDE, BANDWIDTH, FREQUENCY};
 use super::formant::Formant;
+use super::solver::{AMPLITUDE, BANDWIDTH, FREQUENCY};
 use super::source::Sources;
 use super::{LEVELS, TIERS, between, decibels, hiss, power_of, silence, tract};
 use crate::params::Param::{self, *};

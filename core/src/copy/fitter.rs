@@ -64,8 +64,8 @@ impl Fitter {
             level: Level::new(),
             rate_hz: rate_hz as f32,
             sources: Sources::new(rate_hz),
-            tract: Tract::new(),
-            hiss: Hiss::new(),
+            tract: Tract::new(&tract::FORMANTS),
+            hiss: Hiss::new(&hiss::FORMANTS),
             breathiness_db: FIRST_BREATHINESS_DB,
             hissing: 0.0,
         }

@@ -1,8 +1,7 @@
 //! A formant as three unknowns of a fit, and what is believed of them.
 
 use super::DB_PER_NEPER;
-use super::bank::{AMPLITUDE, BANDWIDTH, FREQUENCY};
-use super::solver::Prior;
+use super::solver::{AMPLITUDE, BANDWIDTH, FREQUENCY, Prior};
 use crate::grid::Bank;
 use crate::params::{Param, Patch};
 

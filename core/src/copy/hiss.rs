@@ -5,8 +5,9 @@ use fearless_simd::Simd;
 use super::DB_PER_NEPER;
 use super::bank::{Axis, Sum};
 use super::envelope::{Envelope, Row};
+use super::fit::Fit;
 use super::formant::{Formant, Habits, set_tiers};
-use super::solver::{Model, Prior, Solver, Target, Tolls};
+use super::solver::{Model, Prior, Target, Tolls};
 use super::source::Sources;
 use crate::grid::Bank::Frication;
 use crate::params::Param::*;
@@ -38,23 +39,9 @@ pub(super) const FORMANTS: [Formant; COUNT] = [
     Formant { id: (Frication, 7), tiers: [FricationF7, FricationB7, FricationA7], habits: &HABITS },
 ];
 
-pub(super) struct Hiss {
-    sum: Sum<COUNT>,
-    solver: Solver<UNKNOWNS>,
-    /// The last fit.
-    pub unknowns: Option<[f32; UNKNOWNS]>,
-}
+pub(super) type Hiss = Fit<COUNT, UNKNOWNS>;
 
 impl Hiss {
-    pub fn new() -> Self {
-        Self { sum: Sum::new(&FORMANTS), solver: Solver::new(), unknowns: None }
-    }
-
-    /// The density that the last fit gives.
-    pub fn density(&self) -> &Row {
-        &self.solver.density
-    }
-
     /// Sets the frication formants and the bypass in `tiers`, and returns the power of the source.
     #[inline(always)]
     pub fn fit<S: Simd>(
@@ -91,7 +78,6 @@ fn priors(top_hz: f32, rate_hz: f32) -> [Prior; UNKNOWNS] {
         highest: 2.0,
         stride: 1.0,
     };
-
     priors
 }
 

@@ -2,8 +2,8 @@
 
 use super::copier::Copier;
 use super::history::History;
-use super::{RINGING_S, decibels, power_of, silence, usable_rate_hz, usable_sample};
-use crate::analysis::{Frame, Tracker};
+use super::{RINGING_S, decibels, power_of, silence, usable_sample};
+use crate::analysis::{Frame, Tracker, usable_rate_hz};
 use crate::params::{Param, Patch};
 
 /// How far the input reaches past the instant that is copied.

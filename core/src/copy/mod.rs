@@ -10,6 +10,7 @@ mod collector;
 mod controls;
 mod copier;
 mod envelope;
+mod fit;
 mod fitter;
 mod formant;
 mod hiss;
@@ -86,11 +87,6 @@ fn between(tier: Param, from: f32, to: f32, share: f32) -> f32 {
     }
     let [from, to] = [from, to].map(|db| if db > 0.0 { power_of(db / 2.0) } else { 0.0 });
     2.0 * decibels(from + share * (to - from))
-}
-
-/// The rates that the tracker takes.
-fn usable_rate_hz(rate_hz: f64) -> f64 {
-    if rate_hz >= 1e3 { rate_hz.min(1_536_000.0) } else { 1e3 }
 }
 
 /// Silence for what is not a number, and nothing so large that a power could overflow.

@@ -4,11 +4,11 @@ use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Fft, FixedSync, Resampler, WindowFunction};
 
 use super::collector::Collector;
-use super::{LiveCopy, power_of, refine, usable_rate_hz, usable_sample};
+use super::{LiveCopy, power_of, refine, usable_sample};
 use crate::grid::{Grid, MAX_DURATION_S};
 use crate::instrument::FULL_SCALE_PA;
 use crate::params::{Param, Patch};
-use crate::player::{self, Model, RenderError, RenderOptions};
+use crate::player::{self, Model, RenderError, RenderOptions, SAMPLE_RATES_HZ};
 use crate::voices::REFERENCE_RATE_HZ;
 
 /// How a recording is copied.
@@ -35,7 +35,7 @@ pub fn to_grid_with(
     controls: &Patch,
     progress: impl Fn(f64),
 ) -> Result<Grid, RenderError> {
-    if rate_hz != usable_rate_hz(rate_hz) {
+    if !SAMPLE_RATES_HZ.contains(&rate_hz) {
         return Err(RenderError::SampleRate(rate_hz));
     }
     let duration_s = samples.len() as f64 / rate_hz;

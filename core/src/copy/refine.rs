@@ -89,7 +89,6 @@ fn pass(
         let pieces = copier.pieces();
         for piece in 0..pieces {
             let early_s = hop_s * (pieces - 1 - piece) as f64 / pieces as f64;
-
             collector.add(frame.time_s - lead_s - early_s, copier.tiers(piece));
         }
     }

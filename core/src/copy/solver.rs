@@ -2,8 +2,12 @@
 
 use fearless_simd::{f32x16, prelude::*};
 
-use super::bank::{AMPLITUDE, BANDWIDTH};
 use super::envelope::{LANES, POINTS, Row};
+
+/// Where a formant's unknowns lie among its three. All are natural logarithms.
+pub(super) const FREQUENCY: usize = 0;
+pub(super) const BANDWIDTH: usize = 1;
+pub(super) const AMPLITUDE: usize = 2;
 
 /// The most unknowns, in whole vectors.
 const WIDTH: usize = 3 * LANES;
@@ -33,6 +37,7 @@ pub(super) struct Prior {
 impl Prior {
     pub const FREE: Self =
         Self { usual: 0.0, pull: 0.0, inertia: 0.0, lowest: -40.0, highest: 40.0, stride: 2.0 };
+
     #[inline(always)]
     fn bound(&self, value: f32) -> f32 {
         value.max(self.lowest).min(self.highest)
@@ -104,7 +109,6 @@ impl<const N: usize> Solver<N> {
                 let excess = density[point] / target.density[point];
                 let ratio = (excess + 1e-6).sqrt().sqrt().sqrt();
                 toll_weight[point] = target.weight[point] * excess.min(1.0);
-
                 residual[point] = 4.0 * root_weight[point] * (ratio - 1.0);
                 scale[point] = root_weight[point] * ratio;
             }
@@ -141,7 +145,6 @@ impl<const N: usize> Solver<N> {
             for (other, entry) in self.rows[index..].iter().zip(&mut normal[index..]) {
                 *entry = dot(simd, row, other, len);
             }
-
             normal[N] = -dot(simd, row, residual, len);
         }
     }

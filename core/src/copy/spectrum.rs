@@ -8,7 +8,7 @@ use realfft::{RealFftPlanner, RealToComplex};
 use super::history::Excerpt;
 
 /// No window is longer than this.
-pub(super) const LONGEST_WINDOW_S: f32 = 0.042;
+const LONGEST_WINDOW_S: f32 = 0.042;
 
 pub(super) struct Transform {
     fft: Arc<dyn RealToComplex<f32>>,
@@ -53,9 +53,20 @@ impl Transform {
     }
 }
 
-/// `cos²(πx/2)` for `x` from -1 to 1, by the cosine's series.
+/// `cos²(πx/2)` for `x` from -1 to 1, by the cosine's series, to within 2e-4.
 fn hann(x: f32) -> f32 {
     let square = x * x;
     (1.0 + square * (-1.233_7 + square * (0.253_67 + square * (-0.020_86 + square * 0.000_89))))
         .powi(2)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_window_holds_over_its_whole_range() {
+        for x in (-10_000..=10_000i16).map(|step| f32::from(step) / 10_000.0) {
+            let exact = (std::f32::consts::FRAC_PI_2 * x).cos().powi(2);
+            assert!((super::hann(x) - exact).abs() < 2e-4, "{x}");
+        }
+    }
 }

@@ -3,10 +3,11 @@
 use fearless_simd::Simd;
 
 use super::DB_PER_NEPER;
-use super::bank::{Axis, BANDWIDTH, FREQUENCY, Sum};
+use super::bank::{Axis, Sum};
 use super::envelope::{Envelope, POINTS, Row};
+use super::fit::Fit;
 use super::formant::{Formant, Habits, set_tiers};
-use super::solver::{Model, Prior, Solver, Target, Tolls};
+use super::solver::{BANDWIDTH, FREQUENCY, Model, Prior, Target, Tolls};
 use super::source::Sources;
 use crate::analysis::Frame;
 use crate::grid::Bank::{Nasal, Oral, Tracheal};
@@ -93,23 +94,9 @@ pub(super) struct Excitation {
     pub breathiness: f32,
 }
 
-pub(super) struct Tract {
-    sum: Sum<COUNT>,
-    solver: Solver<UNKNOWNS>,
-    /// The last fit.
-    pub unknowns: Option<[f32; UNKNOWNS]>,
-}
+pub(super) type Tract = Fit<COUNT, UNKNOWNS>;
 
 impl Tract {
-    pub fn new() -> Self {
-        Self { sum: Sum::new(&FORMANTS), solver: Solver::new(), unknowns: None }
-    }
-
-    /// The density that the last fit gives.
-    pub fn density(&self) -> &Row {
-        &self.solver.density
-    }
-
     /// Sets the formants and the voice quality in `tiers`, and returns the power of the source.
     #[inline(always)]
     pub fn fit<S: Simd>(

@@ -23,6 +23,11 @@ const SOUNDING_HZ: RangeInclusive<f64> = 1.0..=100_000.0;
 /// Successive keys play successive degrees, from middle C at its usual pitch.
 const LINEAR_MAP: &[u8] = b"0\n0\n127\n60\n60\n261.6255653005986\n0\n";
 
+/// The text of a scale or a keyboard map, in whichever encoding it was saved.
+pub fn text(bytes: &[u8]) -> String {
+    text::decode(bytes).into_owned()
+}
+
 /// Reads a tuning. Without a keyboard map, middle C keeps its pitch and plays the scale's 1/1.
 ///
 /// An error's place starts with "scale" or "keyboard map".

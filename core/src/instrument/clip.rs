@@ -7,7 +7,7 @@ use super::voice::{Moment, Voice};
 use crate::grid::{Aspect, Bank, Grid, Tier, TierId};
 use crate::params::{ClipMode, ClipModel, Param};
 use crate::player::wiring::{Wire, wire};
-use crate::player::{Model, Player, RenderError};
+use crate::player::{Model, Player, RenderError, RenderOptions};
 use crate::signal::Place;
 use crate::voices::{Row, SimdPath, Socket, Targets, VOICES};
 
@@ -106,7 +106,7 @@ impl Clip {
             }
         }
 
-        let has_amplitudes = !grid.tier(TierId::amplitude(Bank::Oral, 1)).is_empty();
+        let has_amplitudes = RenderOptions::suiting(grid, sample_rate_hz).model == Model::Parallel;
         // Only the model that the grid is meant for has to render.
         let [cascade_gain, parallel_gain] =
             [cascade, parallel].map(|options| note_gain(Player::new(grid, &options)?));

@@ -33,9 +33,8 @@ pub fn praat_to_live(grid: &Grid) -> Result<Grid, RenderError> {
 
 /// Praat's settings, with voicing off if the grid has none.
 pub(super) fn options(grid: &Grid, model: Model) -> RenderOptions {
-    let mut options = RenderOptions::new(REFERENCE_RATE_HZ, model);
-    options.voicing =
-        [TierId::Pitch, TierId::VoicingAmplitude].iter().all(|&id| !grid.tier(id).is_empty());
+    let mut options = RenderOptions::suiting(grid, REFERENCE_RATE_HZ);
+    options.model = model;
     options
 }
 

@@ -89,6 +89,16 @@ impl RenderOptions {
         Self { sample_rate_hz, model, ..Self::default() }
     }
 
+    /// The settings that a grid is meant for: parallel if its F1 has an amplitude tier, and with
+    /// voicing only if it has the tiers for that.
+    pub fn suiting(grid: &Grid, sample_rate_hz: f64) -> Self {
+        let has = |id| !grid.tier(id).is_empty();
+        let model =
+            if has(TierId::amplitude(Bank::Oral, 1)) { Model::Parallel } else { Model::Cascade };
+        let voicing = has(TierId::Pitch) && has(TierId::VoicingAmplitude);
+        Self { voicing, ..Self::new(sample_rate_hz, model) }
+    }
+
     /// The numbers of the formants of `bank` that are used.
     pub fn range(&self, bank: Bank) -> RangeInclusive<usize> {
         self.ranges[bank as usize].clone()

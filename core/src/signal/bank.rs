@@ -47,11 +47,14 @@ fn next_run<'a, V: Lanes, C: Control<V>>(
 
 /// Calls the version of `$work` that is compiled for this motion and this many filters.
 macro_rules! specialised {
-    ($work:ident($run:expr, $arguments:expr), $motion:expr, $($known:ident: $($count:literal)|+),+) => {
+    ($work:ident $flags:tt ($run:expr, $arguments:expr), $motion:expr, $($known:ident: $($count:literal)|+),+) => {
         match ($motion, $run.len()) {
-            $($(($known, $count) => $work::<V, C, N, $known, $count>($run, $arguments),)+)+
+            $($(($known, $count) => specialised!(@call $work $flags $known $count ($run, $arguments)),)+)+
             _ => {}
         }
+    };
+    (@call $work:ident [$($flag:literal)?] $known:ident $count:literal $arguments:tt) => {
+        $work::<V, C, N, $known, $count $(, $flag)?> $arguments
     };
 }
 
@@ -105,17 +108,25 @@ pub(super) fn cascade<V: Lanes, C: Control<V>, const N: usize>(
         match run.last().map(|last| last.role) {
             None => return,
             Some(Role::Antiformant) => {
-                specialised!(in_pairs(run, arguments), motion, STEADY: 1 | 2 | 4, MOVING: 1 | 2 | 4);
+                specialised!(in_series[true](run, arguments), motion, STEADY: 1 | 2 | 4, MOVING: 1 | 2 | 4);
             }
             _ => specialised!(
-                in_series(run, arguments), motion, STEADY: 1 | 2 | 3 | 5 | 6, MOVING: 1 | 2 | 3 | 5 | 6, COUPLED: 1 | 2
+                in_series[false](run, arguments), motion, STEADY: 1 | 2 | 3 | 5 | 6, MOVING: 1 | 2 | 3 | 5 | 6, COUPLED: 1 | 2
             ),
         }
     }
 }
 
+/// If `PAIRED`, every other filter up to the last is an antiformant, and none has a blend.
 #[inline(always)]
-fn in_series<V: Lanes, C: Control<V>, const N: usize, const MOTION: Motion, const COUNT: usize>(
+fn in_series<
+    V: Lanes,
+    C: Control<V>,
+    const N: usize,
+    const MOTION: Motion,
+    const COUNT: usize,
+    const PAIRED: bool,
+>(
     run: &mut [&mut Filter<V, C>],
     (block, openness, signal): (Block<V, N>, &[V; N], &mut [V; N]),
 ) {
@@ -125,33 +136,13 @@ fn in_series<V: Lanes, C: Control<V>, const N: usize, const MOTION: Motion, cons
         for index in 0..COUNT {
             let Held { memory, tuning, blend } = &mut held[index];
             let tuning = run[index].tuning_at::<MOTION>(tick, openness[tick.index], *tuning);
-            sample = memory.follow(tuning, sample);
-            if C::BLENDS {
+            sample = match PAIRED && (COUNT - index) % 2 == 1 {
+                true => memory.antiresonate(tuning, sample),
+                false => memory.follow(tuning, sample),
+            };
+            if C::BLENDS && !PAIRED {
                 sample = blend.mul_add(memory.step, sample);
             }
-        }
-        signal[tick.index] = sample;
-    }
-    Held::put_back(&held, run);
-}
-
-/// Antiformants, each after its formant if the count is even. Neither has a blend.
-#[inline(always)]
-fn in_pairs<V: Lanes, C: Control<V>, const N: usize, const MOTION: Motion, const COUNT: usize>(
-    run: &mut [&mut Filter<V, C>],
-    (block, openness, signal): (Block<V, N>, &[V; N], &mut [V; N]),
-) {
-    let mut held = Held::of::<C, N, COUNT>(run, block);
-    for tick in block {
-        let mut sample = signal[tick.index];
-        for index in 0..COUNT {
-            let Held { memory, tuning, .. } = &mut held[index];
-            let tuning = run[index].tuning_at::<MOTION>(tick, openness[tick.index], *tuning);
-            sample = if (COUNT - index).is_multiple_of(2) {
-                memory.follow(tuning, sample)
-            } else {
-                memory.antiresonate(tuning, sample)
-            };
         }
         signal[tick.index] = sample;
     }
@@ -200,7 +191,7 @@ impl<V: Lanes, C: Control<V>, const N: usize> ParallelBank<V, C, N> {
             let (mut run, motion) = next_run(&mut filters);
             let (run, arguments) = (&mut run[..], (block, openness, &self.feed, &mut *sum));
             specialised!(
-                side_by_side(run, arguments), motion, STEADY: 1 | 2 | 3 | 5 | 6, MOVING: 1 | 2 | 3 | 5 | 6, COUPLED: 1 | 2
+                side_by_side[](run, arguments), motion, STEADY: 1 | 2 | 3 | 5 | 6, MOVING: 1 | 2 | 3 | 5 | 6, COUPLED: 1 | 2
             );
         }
     }

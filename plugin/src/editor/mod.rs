@@ -3,7 +3,6 @@
 mod footer;
 mod handle;
 mod header;
-
 mod model;
 mod prompts;
 #[cfg(test)]

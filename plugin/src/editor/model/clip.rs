@@ -5,10 +5,10 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use klattice_core::grid::{Aspect, Bank, Grid, Tier, TierId};
+use klattice_core::grid::{Grid, Tier, TierId};
 use klattice_core::instrument::{FULL_SCALE_PA, live_to_praat};
 use klattice_core::params::{ClipPitch, Param};
-use klattice_core::player::{self, Player, RenderError, RenderOptions};
+use klattice_core::player::{Player, RenderError, RenderOptions};
 use klattice_core::voices::REFERENCE_RATE_HZ;
 
 use super::jobs::{Outcome, then};
@@ -192,13 +192,7 @@ impl Model {
 
 /// The sound of a grid, in the model that `Clip Model` would choose by itself.
 fn render(grid: &Grid) -> Result<Vec<f32>, RenderError> {
-    let has = |id| !grid.tier(id).is_empty();
-    let model = match has(TierId::Formant(Bank::Oral, Aspect::Amplitude, 1)) {
-        true => player::Model::Parallel,
-        false => player::Model::Cascade,
-    };
-    let mut options = RenderOptions::new(REFERENCE_RATE_HZ, model);
-    options.voicing = has(TierId::Pitch) && has(TierId::VoicingAmplitude);
+    let options = RenderOptions::suiting(grid, REFERENCE_RATE_HZ);
     let (mut player, mut samples) = (Player::new(grid, &options)?, Vec::new());
     while let Some(block) = player.next_block()? {
         samples.extend(block.iter().map(|&pascals| pascals as f32 / FULL_SCALE_PA));

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use klattice_core::copy;
 use klattice_core::engine::MAX_TAKE_S;
-use klattice_core::formats::{self, audio, klattgrid, midi, preset, table};
+use klattice_core::formats::{self, audio, klattgrid, midi, preset, scala, table};
 use klattice_core::grid::Grid;
 use klattice_core::instrument::live_to_praat;
 
@@ -155,9 +155,8 @@ fn read(path: &Path) -> Result<Vec<u8>, Box<dyn Error>> {
     Ok(bytes)
 }
 
-/// Scala files often have Latin-1 in their comments.
 fn read_text(path: &Path) -> Result<String, Box<dyn Error>> {
-    Ok(String::from_utf8_lossy(&read(path)?).into_owned())
+    Ok(scala::text(&read(path)?))
 }
 
 /// A preset without a name gets its file's.

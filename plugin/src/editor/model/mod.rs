@@ -2,6 +2,7 @@
 
 pub mod clip;
 pub mod files;
+pub mod formants;
 pub mod jobs;
 pub mod knobs;
 pub mod live;

@@ -7,8 +7,9 @@ use klattice_core::params::Patch;
 use klattice_core::voices::glottal_pulse;
 
 use super::diagram::{self, Part};
-use super::response::{Formant, ResponsePlot, formants};
+use super::response::ResponsePlot;
 use crate::editor::model::Model;
+use crate::editor::model::formants::{Formant, formants};
 use crate::editor::model::knobs::Knobs;
 use crate::editor::theme::{ACCENT, GRID, TEXT};
 use crate::editor::widgets::layout::{Cut, panel};

@@ -14,7 +14,7 @@ use crate::link::{Change, HostClock};
 use crate::shim::note;
 
 /// The framework shows hosts a step's index, or else the travel from 0 to 1.
-pub(super) fn highest_value(param: Param) -> f32 {
+fn highest_value(param: Param) -> f32 {
     let spec = param.spec();
     if spec.is_stepped() { spec.max - spec.min } else { 1.0 }
 }

@@ -3,6 +3,7 @@
 mod extensions;
 mod input;
 mod instance;
+mod lifecycle;
 mod output;
 
 use std::ffi::{CStr, c_char, c_void};
@@ -20,8 +21,8 @@ type Create = unsafe fn(*const clap_host) -> Option<*const clap_plugin>;
 
 static PLUGINS: LazyLock<[(PluginDescriptor, Create); 2]> = LazyLock::new(|| {
     [
-        (PluginDescriptor::for_plugin::<Instrument>(), instance::create::<Instrument>),
-        (PluginDescriptor::for_plugin::<Effect>(), instance::create::<Effect>),
+        (PluginDescriptor::for_plugin::<Instrument>(), lifecycle::create::<Instrument>),
+        (PluginDescriptor::for_plugin::<Effect>(), lifecycle::create::<Effect>),
     ]
 });
 
