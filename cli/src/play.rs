@@ -85,8 +85,8 @@ impl Setup {
         let mut patch =
             args.preset.as_deref().map(sound::load).transpose()?.unwrap_or_default().patch;
         let clip = args.clip.as_deref().map(|path| job::parse(path, read_grid)).transpose()?;
-        if clip.is_some() && patch.choice(Param::ClipMode) == ClipMode::Off as usize {
-            patch.set(Param::ClipMode, ClipMode::Once as usize as f32);
+        if clip.is_some() && ClipMode::of(&patch) == ClipMode::Off {
+            patch.set(Param::ClipMode, ClipMode::Once.into());
         }
         let mut tuning = None;
         if let Some(path) = &args.scl {

@@ -22,7 +22,7 @@ enum Task {
     /// Build the plugin and copy it into your CLAP and VST3 folders
     Install,
     /// Measure speed, beside Praat if it is installed
-    Bench,
+    Bench(bench::Args),
     Eval(eval::Args),
     /// Make an archive of the plugin, the command, the app and the licences
     Package,
@@ -37,7 +37,7 @@ fn main() -> Result<()> {
         Task::Demo(args) => demo::run(&args),
         Task::Bundle(args) => bundle::run(&args),
         Task::Install => install::run(),
-        Task::Bench => bench::run(),
+        Task::Bench(args) => bench::run(&args),
         Task::Eval(args) => eval::run(&args),
         Task::Package => package::run(),
         Task::Reference => reference::run(),

@@ -2,6 +2,8 @@
 
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 
+use crate::lanes::widest_level;
+
 /// Slices given to the kernels are a multiple of this long.
 pub(super) const LANES: usize = 16;
 
@@ -11,7 +13,7 @@ pub(super) struct Kernels(Level);
 
 impl Kernels {
     pub fn new() -> Self {
-        Self(Level::new())
+        Self(widest_level())
     }
 
     /// The sum of `a[i] * b[i]`.

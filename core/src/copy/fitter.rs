@@ -12,6 +12,7 @@ use super::tract::{self, Excitation, Tract, USUAL_OPEN_PHASE};
 use super::{LEVELS, decibels, power_of, ramp};
 use crate::analysis::Frame;
 use crate::instrument::FULL_SCALE_PA;
+use crate::lanes::widest_level;
 use crate::params::{Param, Patch};
 use crate::signal::REFERENCE_PA;
 
@@ -61,7 +62,7 @@ impl Fitter {
     /// A fitter for voices that are synthesized at this rate.
     pub fn new(rate_hz: f64) -> Self {
         Self {
-            level: Level::new(),
+            level: widest_level(),
             rate_hz: rate_hz as f32,
             sources: Sources::new(rate_hz),
             tract: Tract::new(&tract::FORMANTS),

@@ -88,7 +88,6 @@ pub fn read(bytes: &[u8]) -> Result<Preset, Error> {
             ("name", _) => &mut preset.name,
             ("category", _) => &mut preset.category,
             ("description", _) => &mut preset.description,
-
             ("values", DeValue::Table(values)) => {
                 preset.patch = patch(values).map_err(|(span, cause)| fail(span, &cause))?;
                 continue;

@@ -1,5 +1,36 @@
 //! Chooses an instruction set at run time.
 
+use std::sync::LazyLock;
+
+use fearless_simd::Level;
+
+/// The instruction sets to use, by name and the widest first. If the environment variable
+/// `KLATTICE_SIMD` names one, the wider ones are left out.
+static LEVELS: LazyLock<Vec<(&str, Level)>> = LazyLock::new(|| {
+    let best = Level::new();
+    #[cfg(target_arch = "x86_64")]
+    let levels = [
+        ("AVX-512", best.as_avx512().map(Level::Avx512)),
+        ("AVX2", best.as_avx2().map(Level::Avx2)),
+        ("SSE2", best.as_sse2().map(Level::Sse2)),
+    ];
+    #[cfg(not(target_arch = "x86_64"))]
+    let levels = [(if cfg!(target_arch = "aarch64") { "NEON" } else { "portable" }, Some(best))];
+    let widest = std::env::var("KLATTICE_SIMD").unwrap_or_default();
+    let skipped = levels.iter().position(|(name, _)| name.eq_ignore_ascii_case(&widest));
+    let allowed = levels.into_iter().skip(skipped.unwrap_or(0));
+    allowed.filter_map(|(name, level)| Some((name, level?))).collect()
+});
+
+/// Never empty. The first call allocates.
+pub(crate) fn levels() -> &'static [(&'static str, Level)] {
+    &LEVELS
+}
+
+pub(crate) fn widest_level() -> Level {
+    LEVELS[0].1
+}
+
 /// Evaluates `$work` with `$simd` as the token of a level. It runs without that level's
 /// instructions until it calls [`Lanes::run`](super::Lanes::run).
 ///

@@ -32,13 +32,11 @@ mod sampler;
 mod tuner;
 pub(crate) mod wiring;
 
-use fearless_simd::Level;
-
 pub use check::{RenderError, SAMPLE_RATES_HZ};
 pub use options::{FlowFunction, Model, RenderOptions};
 
 use crate::grid::Grid;
-use crate::lanes::with_f64s;
+use crate::lanes::{widest_level, with_f64s};
 use clock::{BLOCK, Values};
 use performance::Perform;
 
@@ -67,7 +65,7 @@ impl<'a> Player<'a> {
     /// Checks the grid, and runs through its source to find the whole-sound gains.
     pub fn new(grid: &'a Grid, options: &RenderOptions) -> Result<Self, RenderError> {
         check::check(grid, options)?;
-        let level = Level::new();
+        let level = widest_level();
         let (performance, [derivative_gain, slope_gain]) = with_f64s!(level, vector, single => performance::prepare((vector, single), grid, options));
         Ok(Self { performance, derivative_gain, slope_gain, block: [0.0; BLOCK] })
     }

@@ -1,17 +1,14 @@
-//! The "everything on" voice: ten seconds in which every tier moves ten times a second.
+//! The "everything on" voice: a grid in which every tier moves ten times a second.
 
 use klattice_core::grid::{Bank, Grid, Tier, TierId};
 
-fn wobbling(value: f64, pace: f64) -> Tier {
-    (0..=100)
-        .map(f64::from)
-        .map(|step| (step / 10.0, value * (1.0 + 0.15 * (step * pace).sin())))
-        .collect()
-}
-
-pub fn grid() -> Grid {
+pub fn grid(duration_s: u32) -> Grid {
     use TierId::*;
-    let mut grid = Grid::new(0.0, 10.0);
+    let wobbling = |value: f64, pace: f64| -> Tier {
+        let steps = (0..=10 * duration_s).map(f64::from);
+        steps.map(|step| (step / 10.0, value * (1.0 + 0.15 * (step * pace).sin()))).collect()
+    };
+    let mut grid = Grid::new(0.0, duration_s.into());
     let singles = [
         (Pitch, 120.0),
         (VoicingAmplitude, 80.0),

@@ -1,16 +1,15 @@
-//! Measures speed at 48 kHz, beside Praat in the same run.
+//! Measures speed at 48 kHz, beside Praat in the same run, on each SIMD path.
 
+mod engine;
 mod everything;
 mod plugin;
 mod praat;
 
-use std::hint::black_box;
+use std::path::Path;
+use std::process::{Command, Stdio};
 
-use anyhow::{Context, Result};
-use cpu_time::ThreadTime;
-use klattice_core::instrument::{Event, Instrument, Note};
-use klattice_core::params::{Param, Patch};
-use klattice_core::player::{Model, Player, RenderOptions};
+use anyhow::{Context, Result, ensure};
+use klattice_core::params::Patch;
 use klattice_core::presets;
 use klattice_core::voices::SimdPath;
 
@@ -18,58 +17,84 @@ use crate::bundle::{self, cargo, succeed};
 
 const RATE_HZ: f64 = 48_000.0;
 const REPEATS: usize = 9;
-/// Set for the optimised run, to the bundle that it is to measure.
-const BUNDLE_VARIABLE: &str = "KLATTICE_BENCH_BUNDLE";
 
-pub fn run() -> Result<()> {
-    let Some(clap) = std::env::var_os(BUNDLE_VARIABLE) else {
-        let clap = bundle::release()?.join(bundle::CLAP);
-        return succeed(
-            cargo()
-                .args(["run", "--release", "--package", "xtask", "--", "bench"])
-                .env(BUNDLE_VARIABLE, clap),
-        );
-    };
-    let grid = everything::grid();
-    let praat =
-        praat::speed(&grid).inspect_err(|error| println!("No ratios to Praat: {error:#}")).ok();
-    println!(
-        "\n{:<58}{:>12}{:>12}",
-        format!("One voice at 48 kHz, best of {REPEATS}"),
-        "x real time",
-        "x Praat"
-    );
-    let row = |name: &str, speed: f64| {
-        println!(
-            "{name:<58}{speed:>12.1}{:>12}",
-            praat.map_or("-".to_owned(), |praat| format!("{:.1}", speed / praat))
-        );
-    };
-    if let Some(speed) = praat {
-        row("Praat, everything on", speed);
+#[derive(clap::Args)]
+pub struct Args {
+    /// Measure this bundle, and build nothing
+    #[arg(long, hide = true)]
+    bundle: Option<String>,
+    /// Print the rows of this process's own path, with tabs
+    #[arg(long, hide = true, requires = "bundle")]
+    column: bool,
+}
+
+/// Prints the rows of one column.
+struct Column {
+    /// Times real time, if Praat is installed.
+    praat: Option<f64>,
+}
+
+impl Column {
+    fn figure(&self, name: &str, value: String) {
+        println!("{name}\t{value}");
     }
-    let options = RenderOptions::new(RATE_HZ, Model::Cascade);
-    let seconds = least_seconds(|| {
-        let mut player = Player::new(&grid, &options)?;
-        while black_box(player.next_block()?).is_some() {}
-        Ok(())
-    })?;
-    row("The same grid from a file", grid.duration_s() / seconds);
 
-    let full_grid = full_grid()?;
-    for path in SimdPath::available() {
-        for voices in [16, 32, 1] {
-            row(
-                &format!("{}: Full Grid, each of {voices}", path.name()),
-                live_speed(path, &full_grid, voices, false)?,
-            );
+    /// `speed` is in times real time, for each voice.
+    fn speed(&self, name: &str, speed: f64) {
+        let ratio = self.praat.map_or(String::new(), |praat| format!(" ({:.1})", speed / praat));
+        self.figure(name, format!("{speed:.0}{ratio}"));
+    }
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    match &args.bundle {
+        Some(clap) if args.column => measure_column(clap.as_ref()),
+        Some(clap) => print_table(clap),
+        None => {
+            let clap = bundle::release()?.join(bundle::CLAP);
+            let optimised = ["run", "--release", "--package", "xtask", "--", "bench", "--bundle"];
+            succeed(cargo().args(optimised).arg(clap))
         }
-        row(
-            &format!("{}: Full Grid, each of 16, every tier moving", path.name()),
-            live_speed(path, &full_grid, 16, true)?,
-        );
     }
-    plugin::measure(clap.as_ref(), &full_grid, &row)
+}
+
+/// A process keeps the path that it starts with, so each column has a process of its own.
+fn print_table(clap: &str) -> Result<()> {
+    let mut lines =
+        vec![format!("{:<62}", "At 48 kHz. Speeds are times real time (and times Praat)")];
+    for path in SimdPath::available() {
+        eprintln!("Measuring {}", path.name());
+        let output = Command::new(std::env::current_exe()?)
+            .args(["bench", "--column", "--bundle", clap])
+            .env("KLATTICE_SIMD", path.name())
+            .stderr(Stdio::inherit())
+            .output()?;
+        ensure!(output.status.success(), "measuring {} failed", path.name());
+        lines[0] += &format!("{:>15}", path.name());
+        let text = String::from_utf8(output.stdout)?;
+        for (row, (name, value)) in (1..).zip(text.lines().filter_map(|line| line.split_once('\t')))
+        {
+            if row == lines.len() {
+                lines.push(format!("{name:<62}"));
+            }
+            lines[row] += &format!("{value:>15}");
+        }
+    }
+    lines.iter().for_each(|line| println!("{}", line.trim_end()));
+    Ok(())
+}
+
+fn measure_column(clap: &Path) -> Result<()> {
+    let grid = everything::grid(10);
+    let praat = praat::speed(&grid).inspect_err(|error| eprintln!("No ratios to Praat: {error:#}"));
+    let column = Column { praat: praat.ok() };
+    column.figure(
+        "Praat, everything on",
+        column.praat.map_or("-".into(), |speed| format!("{speed:.1}")),
+    );
+    let full_grid = full_grid()?;
+    engine::measure(&column, &grid, &full_grid)?;
+    plugin::measure(&column, clap, &full_grid)
 }
 
 fn full_grid() -> Result<Patch> {
@@ -80,32 +105,4 @@ fn full_grid() -> Result<Patch> {
 /// The keys of a cluster around Praat's 120 Hz and upward.
 fn keys(voices: u8) -> impl Iterator<Item = u8> {
     (0..voices).map(|voice| 45 + voice)
-}
-
-fn least_seconds(mut work: impl FnMut() -> Result<()>) -> Result<f64> {
-    (0..REPEATS).try_fold(f64::MAX, |least, _| {
-        let start = ThreadTime::now();
-        work()?;
-        Ok(least.min(start.elapsed().as_secs_f64()))
-    })
-}
-
-/// Times real time, for each voice.
-fn live_speed(path: SimdPath, patch: &Patch, voices: u8, move_tiers: bool) -> Result<f64> {
-    const BUFFERS: u16 = 375;
-    let mut instrument = Instrument::on_path(RATE_HZ, path);
-    instrument.set_patch(patch);
-    keys(voices).for_each(|key| instrument.handle(Event::NoteOn(Note::key(key), 0.8)));
-    let tiers = Param::all().filter(|param| move_tiers && param.spec().tier.is_some());
-    let (mut left, mut right) = ([0.0; 256], [0.0; 256]);
-    let seconds = least_seconds(|| {
-        for buffer in 0..BUFFERS {
-            let swing = 1.0 + 0.15 * (f32::from(buffer) / 20.0).sin();
-            tiers.clone().for_each(|tier| instrument.set(tier, patch[tier] * swing));
-            instrument.render(&mut left, &mut right);
-            black_box(&left);
-        }
-        Ok(())
-    })?;
-    Ok(f64::from(voices) * f64::from(BUFFERS) * 256.0 / RATE_HZ / seconds)
 }

@@ -8,7 +8,7 @@ use cpu_time::ThreadTime;
 use klattice_core::params::{Param, Patch};
 use klattice_tests::{Entry, Host, Kind, Message, Timed, load_bundle, spoken_phrase};
 
-use super::{RATE_HZ, REPEATS, keys};
+use super::{Column, RATE_HZ, REPEATS, keys};
 
 thread_local! {
     /// The CPU time of each call to the plugin, in seconds.
@@ -47,16 +47,15 @@ fn playing(entry: &Entry, patch: &Patch, voices: u8) -> Result<Host> {
     Ok(host)
 }
 
-pub fn measure(bundle: &Path, full_grid: &Patch, row: &dyn Fn(&str, f64)) -> Result<()> {
+pub fn measure(column: &Column, bundle: &Path, full_grid: &Patch) -> Result<()> {
     let entry = load_bundle(bundle)?;
     let memory_mb = instance_memory_mb(&entry)?;
     let voice = spoken_phrase(RATE_HZ)?;
     let silence = vec![0.0; voice.len()];
     let held = load(&mut playing(&entry, full_grid, 16)?, &silence, &[])?;
-    row("The bundle: Full Grid, each of 16", 16.0 / held);
+    column.speed("The bundle: Full Grid, each of 16", 16.0 / held);
 
-    let figure = |name: &str, text: String| println!("{name:<58}{text:>24}");
-    println!("\nThe bundle, in buffers of 512 samples unless stated");
+    let figure = |name: &str, text: String| column.figure(name, text);
     let recording = [(Param::Copy, 1.0), (Param::WriteAutomation, 1.0)];
     let mut busy = playing(&entry, &full_grid.clone().with(recording), 32)?;
     busy.buffer = 64;
@@ -65,8 +64,8 @@ pub fn measure(bundle: &Path, full_grid: &Patch, row: &dyn Fn(&str, f64)) -> Res
     for (name, share) in [("median", 0.5), ("99.9th percentile", 0.999)] {
         let percent = 100.0 * calls_s[(share * calls_s.len() as f64) as usize] * RATE_HZ / 64.0;
         figure(
-            &format!("32 voices, copy and writing, 64 samples: {name}"),
-            format!("{percent:.1} % of the deadline"),
+            &format!("Deadline used by 32 voices, copy and writing: {name}"),
+            format!("{percent:.1} %"),
         );
     }
 
@@ -109,14 +108,9 @@ pub fn measure(bundle: &Path, full_grid: &Patch, row: &dyn Fn(&str, f64)) -> Res
         format!("{:.2} times", slowest_s * RATE_HZ / (20.0 * 512.0) / held),
     );
 
-    for kind in [Kind::Instrument, Kind::Effect] {
+    for (name, kind) in [("instrument", Kind::Instrument), ("effect", Kind::Effect)] {
         let idle = load(&mut Host::new(&entry, kind, RATE_HZ)?, &silence, &[])?;
-        figure(
-            &format!("An idle {kind:?}")
-                .replace("Instrument", "instrument")
-                .replace("Effect", "effect"),
-            format!("{:.3} % of a core", 100.0 * idle),
-        );
+        figure(&format!("Share of a core for an idle {name}"), format!("{:.3} %", 100.0 * idle));
     }
     if let Some(megabytes) = memory_mb {
         figure("Memory of one active instance", format!("{megabytes:.1} MB"));
