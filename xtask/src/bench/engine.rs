@@ -12,17 +12,19 @@ use klattice_core::player::{Model, Player, RenderOptions};
 use super::{Column, RATE_HZ, REPEATS, everything, keys};
 
 pub fn measure(column: &Column, grid: &Grid, full_grid: &Patch) -> Result<()> {
-    column.speed("The same grid from a file", file_speed(grid)?);
-    column.speed("The same, ten times as long", file_speed(&everything::grid(100))?);
+    column.speed("The same grid from a file", file_speed(grid)?)?;
+    column.speed("The same, ten times as long", file_speed(&everything::grid(100))?)?;
     let seconds_with = |extra| file_speed(&with_more_formants(grid, extra)).map(f64::recip);
     let [plain, some, many] = [seconds_with(0)?, seconds_with(24)?, seconds_with(96)?];
     let growth = (many - plain) / (some - plain);
     column.figure("The cost of 96 more formants, against that of 24", format!("{growth:.1} times"));
     for voices in [16, 32, 1] {
-        column
-            .speed(&format!("Full Grid, each of {voices}"), live_speed(full_grid, voices, false)?);
+        column.speed(
+            &format!("Full Grid, each of {voices}"),
+            live_speed(full_grid, voices, false)?,
+        )?;
     }
-    column.speed("Full Grid, each of 16, every tier moving", live_speed(full_grid, 16, true)?);
+    column.speed("Full Grid, each of 16, every tier moving", live_speed(full_grid, 16, true)?)?;
     Ok(())
 }
 

@@ -9,6 +9,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
+use klattice_core::grid::Grid;
 use klattice_core::params::Patch;
 use klattice_core::presets;
 use klattice_core::voices::SimdPath;
@@ -30,8 +31,8 @@ pub struct Args {
 
 /// Prints the rows of one column.
 struct Column {
-    /// Times real time, if Praat is installed.
-    praat: Option<f64>,
+    /// What Praat renders, if it is installed.
+    praat_grid: Option<Grid>,
 }
 
 impl Column {
@@ -39,10 +40,13 @@ impl Column {
         println!("{name}\t{value}");
     }
 
-    /// `speed` is in times real time, for each voice.
-    fn speed(&self, name: &str, speed: f64) {
-        let ratio = self.praat.map_or(String::new(), |praat| format!(" ({:.1})", speed / praat));
+    /// `speed` is in times real time, for each voice. Praat is timed again for each row, since a
+    /// shared machine changes its pace within a minute.
+    fn speed(&self, name: &str, speed: f64) -> Result<()> {
+        let praat = self.praat_grid.as_ref().map(praat::speed).transpose()?;
+        let ratio = praat.map_or(String::new(), |praat| format!(" ({:.1})", speed / praat));
         self.figure(name, format!("{speed:.0}{ratio}"));
+        Ok(())
     }
 }
 
@@ -87,11 +91,8 @@ fn print_table(clap: &str) -> Result<()> {
 fn measure_column(clap: &Path) -> Result<()> {
     let grid = everything::grid(10);
     let praat = praat::speed(&grid).inspect_err(|error| eprintln!("No ratios to Praat: {error:#}"));
-    let column = Column { praat: praat.ok() };
-    column.figure(
-        "Praat, everything on",
-        column.praat.map_or("-".into(), |speed| format!("{speed:.1}")),
-    );
+    let column = Column { praat_grid: praat.is_ok().then(|| grid.clone()) };
+    column.figure("Praat, everything on", praat.map_or("-".into(), |speed| format!("{speed:.1}")));
     let full_grid = full_grid()?;
     engine::measure(&column, &grid, &full_grid)?;
     plugin::measure(&column, clap, &full_grid)

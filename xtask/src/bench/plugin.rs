@@ -35,6 +35,12 @@ fn load(host: &mut Host, input: &[f32], messages: &[Timed]) -> Result<f64> {
     Ok(least_s * RATE_HZ / input.len() as f64)
 }
 
+fn quantile(values: &[f64], share: f64) -> f64 {
+    let mut sorted = values.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    sorted[(share * sorted.len() as f64) as usize]
+}
+
 /// An instrument that is holding notes on a patch.
 fn playing(entry: &Entry, patch: &Patch, voices: u8) -> Result<Host> {
     let mut host = Host::new(entry, Kind::Instrument, RATE_HZ)?;
@@ -53,20 +59,26 @@ pub fn measure(column: &Column, bundle: &Path, full_grid: &Patch) -> Result<()> 
     let voice = spoken_phrase(RATE_HZ)?;
     let silence = vec![0.0; voice.len()];
     let held = load(&mut playing(&entry, full_grid, 16)?, &silence, &[])?;
-    column.speed("The bundle: Full Grid, each of 16", 16.0 / held);
+    column.speed("The bundle: Full Grid, each of 16", 16.0 / held)?;
 
     let figure = |name: &str, text: String| column.figure(name, text);
     let recording = [(Param::Copy, 1.0), (Param::WriteAutomation, 1.0)];
-    let mut busy = playing(&entry, &full_grid.clone().with(recording), 32)?;
-    busy.buffer = 64;
-    let mut calls_s = timed(&mut busy, &voice.repeat(12), &[])?;
-    calls_s.sort_by(f64::total_cmp);
-    for (name, share) in [("median", 0.5), ("99.9th percentile", 0.999)] {
-        let percent = 100.0 * calls_s[(share * calls_s.len() as f64) as usize] * RATE_HZ / 64.0;
-        figure(
-            &format!("Deadline used by 32 voices, copy and writing: {name}"),
-            format!("{percent:.1} %"),
-        );
+    let busy_calls_s = || {
+        let mut busy = playing(&entry, &full_grid.clone().with(recording), 32)?;
+        busy.buffer = 64;
+        timed(&mut busy, &voice.repeat(12), &[])
+    };
+    let once_s = busy_calls_s()?;
+    // Every run does the same work, so what differs between runs is the machine's doing.
+    let least_s = (1..5).try_fold(once_s.clone(), |least_s, _| {
+        anyhow::Ok(least_s.into_iter().zip(busy_calls_s()?).map(|(a, b)| a.min(b)).collect())
+    })?;
+    for (name, calls_s, share) in [
+        ("Deadline used by 32 voices, copy and writing: median", &once_s, 0.5),
+        ("The same: 99.9th percentile", &once_s, 0.999),
+        ("The same, from each buffer's best of five runs", &least_s, 0.999),
+    ] {
+        figure(name, format!("{:.1} %", 100.0 * quantile(calls_s, share) * RATE_HZ / 64.0));
     }
 
     let mut writer = playing(&entry, &Patch::default().with(recording), 0)?;

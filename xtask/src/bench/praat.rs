@@ -6,7 +6,9 @@ use anyhow::{Context, Result, ensure};
 use klattice_core::formats::klattgrid::{self, Form};
 use klattice_core::grid::Grid;
 
-use super::{RATE_HZ, REPEATS};
+use super::RATE_HZ;
+
+const REPEATS: usize = 3;
 
 /// Times real time, at Praat's best. Only its "To Sound (special)" is timed.
 pub fn speed(grid: &Grid) -> Result<f64> {
