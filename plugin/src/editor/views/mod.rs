@@ -11,6 +11,8 @@ mod scroll;
 mod take;
 mod tier_axes;
 mod tier_canvas;
+mod tier_draft;
+mod tier_drawing;
 mod vowel;
 
 use egui::{Rect, Ui};

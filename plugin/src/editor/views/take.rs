@@ -6,7 +6,8 @@ use klattice_core::params::Param::{self, *};
 
 use super::clip_menu;
 use super::tier_axes::{is_frequency, tier_name};
-use super::tier_canvas::{Canvas, Tool};
+use super::tier_canvas::Canvas;
+use super::tier_draft::Tool;
 use crate::editor::model::clip::Document;
 use crate::editor::model::{Model, tracks};
 use crate::editor::widgets::layout::{Cut, column, panel, row};

@@ -3,40 +3,22 @@
 use std::sync::Arc;
 
 use egui::{
-    Align2, Color32, ColorImage, Painter, PointerButton, Pos2, Rect, Response, Role, Sense, Stroke,
-    TextureHandle, TextureOptions, Ui, WidgetInfo, pos2, vec2,
+    Align2, Color32, Painter, PointerButton, Pos2, Rect, Response, Role, Sense, TextureHandle,
+    TextureOptions, Ui, WidgetInfo, pos2, vec2,
 };
-use klattice_core::grid::{Aspect, Bank, Point, Tier, TierId};
+use klattice_core::grid::{Tier, TierId};
 
-use super::tier_axes::{Axes, is_frequency, tier_name};
+use super::tier_axes::{Axes, is_frequency};
+use super::tier_draft::{Draft, Tool, nearest};
+use super::tier_drawing::{draw_formants, draw_tier, image};
 use crate::editor::model::clip::{Document, Picture};
 use crate::editor::model::live::Live;
-use crate::editor::model::spectrum::{ROWS, Spectrogram, TOP_HZ};
-use crate::editor::model::tracks::{Span, spliced};
-use crate::editor::theme::{ACCENT, SIGNAL, TEXT, WELL};
-use crate::editor::widgets::plot::{palette, tag, well};
+use crate::editor::model::spectrum::TOP_HZ;
+use crate::editor::model::tracks::Span;
+use crate::editor::theme::{ACCENT, SIGNAL, TEXT};
+use crate::editor::widgets::plot::{tag, well};
 
-/// How near the mouse must be to take a point.
-const REACH: f32 = 8.0;
 const SHORTEST_VIEW_S: f64 = 0.02;
-const MOST_COLUMNS: usize = 1024;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Tool {
-    Points,
-    Draw,
-    Erase,
-}
-
-/// A drag, which changes the clip only when it ends.
-struct Draft {
-    tier: Tier,
-    /// The point that is being moved, or the last one drawn.
-    last: Point,
-    /// From the mouse to the point that it holds.
-    grip: egui::Vec2,
-    covered_s: [f64; 2],
-}
 
 #[derive(Default)]
 pub struct Canvas {
@@ -151,12 +133,7 @@ impl Canvas {
         {
             let draft = self.draft.get_or_insert_with(|| {
                 let start = ui.input(|input| input.pointer.press_origin()).unwrap_or(pointer);
-                let taken = nearest(axes, tier, start).filter(|_| tool == Tool::Points);
-                let (last, mut tier) = (taken.unwrap_or(axes.point(start)), tier.clone());
-                if tool != Tool::Erase {
-                    tier.insert(last.time_s, last.value);
-                }
-                Draft { tier, last, grip: axes.place(&last) - start, covered_s: [last.time_s; 2] }
+                Draft::new(axes, tier, start, tool)
             });
             draft.follow(axes, pointer, tool);
         }
@@ -182,125 +159,5 @@ impl Canvas {
         let tint = Color32::WHITE.gamma_multiply(if is_edited { 1.0 } else { 0.55 });
         let place = axes.area.with_min_y(axes.y(TOP_HZ.into()));
         painter.image(texture.id(), place, Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)), tint);
-    }
-}
-
-impl Draft {
-    fn follow(&mut self, axes: &Axes, pointer: Pos2, tool: Tool) {
-        let (last, next) = (self.last, axes.point(pointer + self.grip));
-        let swept = last.time_s.min(next.time_s)..=last.time_s.max(next.time_s);
-        match tool {
-            Tool::Erase => {
-                let reach_s = axes.time_s(REACH / 2.0) - axes.time_s(0.0);
-                let swept = swept.start() - reach_s..=swept.end() + reach_s;
-                self.tier.retain(|point| !swept.contains(&point.time_s));
-            }
-            _ if axes.place(&next).distance(axes.place(&last)) < 0.5 => return,
-            Tool::Points => {
-                // A point that passed exactly over another would swallow it.
-                if self.tier.points().iter().any(|it| it.time_s == next.time_s && *it != last) {
-                    return;
-                }
-                self.tier.retain(|point| *point != last);
-                self.tier.insert(next.time_s, next.value);
-            }
-            Tool::Draw => {
-                let line =
-                    [next, last].into_iter().map(|point| (point.time_s, point.value)).collect();
-                self.tier = spliced(&self.tier, &swept, &line);
-            }
-        }
-        self.last = next;
-        self.covered_s = [self.covered_s[0].min(next.time_s), self.covered_s[1].max(next.time_s)];
-    }
-}
-
-fn nearest(axes: &Axes, tier: &Tier, pointer: Pos2) -> Option<Point> {
-    let strip = {
-        let mut strip = *axes;
-        strip.span_s = [-REACH, REACH].map(|by| axes.time_s(pointer.x + by));
-        strip
-    };
-    let distances =
-        strip.in_view(tier).iter().map(|point| (axes.place(point).distance(pointer), *point));
-    distances.filter(|near| near.0 <= REACH).min_by(|a, b| a.0.total_cmp(&b.0)).map(|near| near.1)
-}
-
-fn image(spectrogram: &Spectrogram, [start_s, end_s]: [f64; 2]) -> ColorImage {
-    let width = (((end_s - start_s) / spectrogram.hop_s) as usize).clamp(2, MOST_COLUMNS);
-    let (colours, mut pixels) = (palette(spectrogram.peak_db), vec![WELL; width * ROWS]);
-    for x in 0..width {
-        let column =
-            spectrogram.column_at(start_s + (end_s - start_s) * (x as f64 + 0.5) / width as f64);
-        for (y, &cell) in column.into_iter().flatten().rev().enumerate() {
-            pixels[y * width + x] = colours[usize::from(cell)];
-        }
-    }
-    ColorImage::new([width, ROWS], pixels)
-}
-
-/// Draws the oral formants with their names. Returns one whose name was clicked.
-fn draw_formants(
-    ui: &Ui,
-    painter: &Painter,
-    axes: &Axes,
-    document: &Document,
-    edited: TierId,
-) -> Option<TierId> {
-    let mut chosen = None;
-    for (id, tier) in document.grid.tiers() {
-        if !matches!(id, TierId::Formant(Bank::Oral, Aspect::Frequency, ..=8)) {
-            continue;
-        }
-        let curve = axes.curve(tier);
-        let Some(end) =
-            curve.last().map(|&end| end - vec2(16.0, 9.0)).filter(|&end| axes.area.contains(end))
-        else {
-            continue;
-        };
-        if id != edited {
-            painter.line(
-                curve,
-                Stroke::new(
-                    1.0,
-                    TEXT.gamma_multiply(if is_frequency(edited) { 0.75 } else { 0.3 }),
-                ),
-            );
-        }
-        tag(
-            painter,
-            end,
-            Align2::CENTER_CENTER,
-            tier_name(id),
-            if id == edited { ACCENT } else { TEXT },
-        );
-        let name = ui.interact(
-            Rect::from_center_size(end, vec2(22.0, 15.0)),
-            ui.scope_id().with(id),
-            Sense::CLICK | Sense::DRAG,
-        );
-        name.widget_info(|| {
-            WidgetInfo::labeled(Role::Button, true, format!("Edit {}", tier_name(id)))
-        });
-        if name.on_hover_cursor(egui::CursorIcon::PointingHand).clicked() {
-            chosen = Some(id);
-        }
-    }
-    chosen
-}
-
-fn draw_tier(painter: &Painter, axes: &Axes, tier: &Tier, pointer: Option<Pos2>) {
-    let curve = axes.curve(tier);
-    painter.line(curve.clone(), Stroke::new(4.0, WELL.gamma_multiply(0.6)));
-    painter.line(curve, Stroke::new(2.0, ACCENT));
-    let points = axes.in_view(tier);
-    // Points that crowd each other show only under the mouse.
-    if points.len() as f32 <= axes.area.width() / 6.0 {
-        points
-            .iter()
-            .for_each(|point| _ = painter.circle(axes.place(point), 3.0, ACCENT, (1.0, WELL)));
-    }
-    if let Some(point) = pointer.and_then(|pointer| nearest(axes, tier, pointer)) {
-        painter.circle(axes.place(&point), 5.0, ACCENT, (1.5, TEXT));
     }
 }

@@ -17,6 +17,8 @@ use crate::editor::theme::{self, ACCENT, ALERT, LINE, RAISED, TEXT, WELL};
 const FULL_DRAG: f32 = 220.0;
 /// How much Shift slows a drag.
 pub const FINE: f32 = 0.1;
+/// A gain with this minimum rises from silence, and does not swing about 0 dB.
+const GAIN_OFF_DB: f32 = -60.0;
 const HOW: &str = "Drag, with Shift for fine steps. Right-click to type. Double-click resets.";
 
 pub(super) fn knob(ui: &mut Ui, cell: Rect, knobs: &mut Knobs, param: Param) {
@@ -62,7 +64,7 @@ pub fn value_bar(ui: &mut Ui, area: Rect, knobs: &mut Knobs, param: Param) {
 /// Where on its travel a parameter's bar starts: at zero, if it swings both ways from there.
 fn origin(param: Param) -> f32 {
     let spec = param.spec();
-    let swings = spec.min < 0.0 && spec.max > 0.0 && spec.min != -60.0;
+    let swings = spec.min < 0.0 && spec.max > 0.0 && spec.min != GAIN_OFF_DB;
     if swings { spec.normalize(0.0) } else { 0.0 }
 }
 
