@@ -8,8 +8,8 @@ export NICE_LOG=/dev/null
 seconds=${1:-60}
 [ $# -gt 0 ] && shift
 for target in ${*:-$(cargo +nightly fuzz list)}; do
-    seeds=seeds/$target
-    [ -d "$seeds" ] || seeds=../core/tests/formats/samples
+    seeds=../core/tests/formats/samples
+    [ -d "seeds/$target" ] && seeds="seeds/$target $seeds"
     [ "$target" = state ] && seeds="../tests/tests/clap/samples $seeds"
     mkdir -p "corpus/$target"
     # No input reaches unsafe code of ours, so a sanitizer would only slow the search.
