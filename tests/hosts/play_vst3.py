@@ -5,8 +5,10 @@ play_vst3.py BUNDLE minihost|pedalboard|dawdreamer
 
 from __future__ import annotations
 
+import ctypes
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 from sound import RATE, Checks, Samples, pitch_and_formants
@@ -24,9 +26,18 @@ def check_vowel(checks: Checks, what: str, sound: Samples, wanted_hz: list[float
     checks.that(errors[0] < 0.01 and max(errors) < 0.07, f"{what}: F0 to F3 are {shown} Hz")
 
 
+def check_stays_mapped(bundle: str, checks: Checks) -> None:
+    library = str(next(Path(bundle).resolve().glob("Contents/*-linux/*.so")))
+    ctypes.CDLL(None).dlclose(ctypes.c_void_p(ctypes.CDLL(library)._handle))
+    is_mapped = library in Path("/proc/self/maps").read_text()
+    checks.that(is_mapped, "the code stays mapped after an unload, for open dialogs")
+
+
 def in_minihost(bundle: str, checks: Checks) -> None:
     import minihost
 
+    if sys.platform == "linux":
+        check_stays_mapped(bundle, checks)
     plugin = minihost.Plugin(bundle, RATE, BLOCK, 2, 2)
     checks.that(plugin.latency_samples == 0, "the instrument reports no latency")
 
