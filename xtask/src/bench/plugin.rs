@@ -61,7 +61,6 @@ pub fn measure(column: &Column, bundle: &Path, full_grid: &Patch) -> Result<()> 
     let held = load(&mut playing(&entry, full_grid, 16)?, &silence, &[])?;
     column.speed("The bundle: Full Grid, each of 16", 16.0 / held)?;
 
-    let figure = |name: &str, text: String| column.figure(name, text);
     let recording = [(Param::Copy, 1.0), (Param::WriteAutomation, 1.0)];
     let busy_calls_s = || {
         let mut busy = playing(&entry, &full_grid.clone().with(recording), 32)?;
@@ -78,7 +77,7 @@ pub fn measure(column: &Column, bundle: &Path, full_grid: &Patch) -> Result<()> 
         ("The same: 99.9th percentile", &once_s, 0.999),
         ("The same, from each buffer's best of five runs", &least_s, 0.999),
     ] {
-        figure(name, format!("{:.1} %", 100.0 * quantile(calls_s, share) * RATE_HZ / 64.0));
+        column.figure(name, format!("{:.1} %", 100.0 * quantile(calls_s, share) * RATE_HZ / 64.0));
     }
 
     let mut writer = playing(&entry, &Patch::default().with(recording), 0)?;
@@ -100,7 +99,7 @@ pub fn measure(column: &Column, bundle: &Path, full_grid: &Patch) -> Result<()> 
     let until_z: Vec<Timed> =
         lanes.iter().filter(|event| event.0 < 49_000).map(|event| (0, event.1)).collect();
     player.run(&[0.0], &until_z)?;
-    figure(
+    column.figure(
         "All copy lanes automated, against the sound held",
         format!("{:.2} times", automated / load(&mut player, &silence, &[])?),
     );
@@ -115,17 +114,20 @@ pub fn measure(column: &Column, bundle: &Path, full_grid: &Patch) -> Result<()> 
     let tail_s = timed(&mut fading, &silence.repeat(3), &muted.map(|message| (0, message)))?;
     let slowest_s =
         tail_s.chunks_exact(20).map(|calls| calls.iter().sum::<f64>()).fold(0.0, f64::max);
-    figure(
+    column.figure(
         "Filters ringing out: slowest 0.2 s, against held notes",
         format!("{:.2} times", slowest_s * RATE_HZ / (20.0 * 512.0) / held),
     );
 
     for (name, kind) in [("instrument", Kind::Instrument), ("effect", Kind::Effect)] {
         let idle = load(&mut Host::new(&entry, kind, RATE_HZ)?, &silence, &[])?;
-        figure(&format!("Share of a core for an idle {name}"), format!("{:.3} %", 100.0 * idle));
+        column.figure(
+            &format!("Share of a core for an idle {name}"),
+            format!("{:.3} %", 100.0 * idle),
+        );
     }
     if let Some(megabytes) = memory_mb {
-        figure("Memory of one active instance", format!("{megabytes:.1} MB"));
+        column.figure("Memory of one active instance", format!("{megabytes:.1} MB"));
     }
     Ok(())
 }
