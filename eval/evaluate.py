@@ -14,6 +14,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import copying
+import editing
 import tracking
 from harness import Harness
 
@@ -23,18 +24,21 @@ SECTIONS: dict[str, Callable[[Harness], None]] = {
     "pitch": tracking.pitch,
     "microphones": tracking.microphones,
     "copy": copying.copy,
+    "lanes": editing.lanes,
+    "edits": editing.vowels,
 }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("klattice", type=Path, help="the built command")
+    parser.add_argument("lanes", type=Path, help="the built example core/examples/lanes.rs")
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--check", action="store_true", help="skip the peers")
     parser.add_argument("--only", action="append", choices=SECTIONS, help="a section to run")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        harness = Harness(args.klattice, args.corpus, Path(scratch), args.check)
+        harness = Harness(args.klattice, args.lanes, args.corpus, Path(scratch), args.check)
         try:
             for name in args.only or SECTIONS:
                 SECTIONS[name](harness)

@@ -22,6 +22,7 @@ FILES_PER_COMMAND = 200
 @dataclass
 class Harness:
     klattice: Path
+    lanes: Path  # core/examples/lanes.rs
     corpus: Path
     scratch: Path
     check: bool  # skip the peers, and all else that has no limit

@@ -4,11 +4,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use klattice_core::formats::klattgrid::{self, Form};
-use klattice_core::formats::{midi, read_grid, table};
-
+use klattice_core::formats::{midi, table};
 use klattice_core::instrument::praat_to_live;
 
-use crate::{batch, job};
+use crate::batch;
 
 /// Converts a grid to a KlattGrid, a CSV table or MIDI controller lanes
 #[derive(clap::Args)]
@@ -23,6 +22,9 @@ pub struct Args {
     /// What to write [default: by the extension of OUT, or else text]
     #[arg(long, value_name = "KIND", ignore_case = true)]
     to: Option<Kind>,
+    /// Do not let the rest of a copy follow edits of its F1 to F3
+    #[arg(long)]
+    as_stored: bool,
 }
 
 const EXAMPLES: &str = "\
@@ -71,7 +73,7 @@ impl Kind {
 pub fn run(args: &Args) -> Result<()> {
     let kind = args.to.unwrap_or_else(|| Kind::of(&args.output));
     batch::run(&args.inputs, &args.output, kind.extension(), |job| {
-        let grid = read_grid(&job::read(job.input)?)?;
+        let grid = job.read_grid(args.as_stored)?;
         job.write(&match kind {
             Kind::Text => klattgrid::write(&grid, Form::LongText),
             Kind::Short => klattgrid::write(&grid, Form::ShortText),

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Result, bail, ensure};
-use klattice_core::copy::{self, CONTROLS, Method};
+use klattice_core::copy::{self, GRID_CONTROLS, Method};
 use klattice_core::engine::Engine;
 use klattice_core::formats::klattgrid::{self, Form};
 use klattice_core::params::{Param, Patch};
@@ -19,6 +19,7 @@ Examples:
   klattice copy speech.wav -o copy.wav --grid          also writes copy.KlattGrid
   klattice copy takes/*.wav -o copies --live           what the plugin plays
   klattice copy speech.wav -o giant.wav --set copy_transpose=-7 --set copy_formant_shift=-3
+  klattice copy heed.wav -o hod.wav --set copy_f1_shift=14 --set copy_f2_shift=-11
   klattice copy speech.wav -o robot.wav --live --set follow_pitch=off --set pitch=110";
 
 /// Copies recordings of a voice into tiers, and plays those
@@ -43,9 +44,10 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let in_engine_only = args.settings.iter().find(|(param, _)| !CONTROLS.contains(param));
+    let in_engine_only = args.settings.iter().find(|(param, _)| !GRID_CONTROLS.contains(param));
     if let Some((param, _)) = in_engine_only.filter(|_| !args.live || args.grid) {
-        let allowed = CONTROLS.map(|control| control.spec().id).join(", ");
+        let allowed =
+            GRID_CONTROLS.iter().map(|control| control.spec().id).collect::<Vec<_>>().join(", ");
         bail!("{} needs --live and no --grid; a grid takes only {allowed}", param.spec().id);
     }
     let patch = Patch::default().with([(Param::Copy, 1.0)]).with(args.settings.iter().copied());

@@ -7,6 +7,7 @@ mod batch;
 mod convert;
 mod copy;
 mod job;
+mod morph;
 mod output;
 mod params;
 mod play;
@@ -36,6 +37,7 @@ Examples:
   klattice play song.mid -o song.wav --set F1=270 --set F2=2300
   klattice convert vowel.KlattGrid -o vowel.csv
   klattice track word.wav -o word.csv
+  klattice morph heed.wav hod.wav --steps 9 -o steps
 
 \"klattice COMMAND --help\" has the options of each command, and more examples.";
 
@@ -48,6 +50,7 @@ enum Command {
     Params(params::Args),
     Copy(copy::Args),
     Track(track::Args),
+    Morph(morph::Args),
 }
 
 fn main() -> ExitCode {
@@ -59,6 +62,7 @@ fn main() -> ExitCode {
         Command::Params(args) => params::run(&args),
         Command::Copy(args) => copy::run(&args),
         Command::Track(args) => track::run(&args),
+        Command::Morph(args) => morph::run(&args),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

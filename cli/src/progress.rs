@@ -56,6 +56,11 @@ pub struct Bar<'a> {
 }
 
 impl Bar<'_> {
+    /// Prints a line about the file to standard error.
+    pub fn tell(&self, kind: &str, text: &str) {
+        self.progress.suspend(|| eprintln!("{kind}: {}: {text}", self.input.display()));
+    }
+
     pub fn set(&self, done: f64) {
         if self.bar.get().is_some() || self.started.elapsed() > QUIET_TIME {
             let name = || self.input.display().to_string();

@@ -4,12 +4,12 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use klattice_core::formats::read_grid;
+use klattice_core::copy;
 use klattice_core::grid::{Bank, Grid, MAX_FORMANTS, TierId};
 use klattice_core::player::{self, Player, RenderOptions, SCALED_PEAK};
 
 use crate::batch;
-use crate::job::{self, Job};
+use crate::job::Job;
 use crate::spool::Spool;
 use crate::wav::{Encoding, WavWriter};
 
@@ -42,9 +42,13 @@ pub struct Args {
     /// Sample rate
     #[arg(long, value_name = "HZ", default_value_t = 44_100, value_parser = clap::value_parser!(u32).range(1000..=1_536_000))]
     rate: u32,
-    /// How the formants are connected; parallel uses their amplitude tiers
-    #[arg(long, default_value = "cascade", ignore_case = true)]
-    model: Model,
+    /// How the formants are connected; parallel uses their amplitude tiers [default: cascade, or
+    /// parallel for a copy of a voice]
+    #[arg(long, ignore_case = true)]
+    model: Option<Model>,
+    /// Do not let the rest of a copy follow edits of its F1 to F3, as Praat does not
+    #[arg(long)]
+    as_stored: bool,
     /// Write unscaled 32-bit float (1 is 1 Pa) instead of 24-bit PCM with a peak of 0.99
     #[arg(long)]
     raw: bool,
@@ -154,8 +158,8 @@ impl Args {
     fn options(&self) -> RenderOptions {
         let Self { source, ranges, .. } = self;
         let model = match self.model {
-            Model::Cascade => player::Model::Cascade,
-            Model::Parallel => player::Model::Parallel,
+            Some(Model::Cascade) | None => player::Model::Cascade,
+            Some(Model::Parallel) => player::Model::Parallel,
         };
         let mut options = RenderOptions::new(self.rate.into(), model);
         options.seed = self.seed;
@@ -197,13 +201,16 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 fn render(job: &Job, args: &Args, options: &RenderOptions) -> Result<()> {
-    let grid = read_grid(&job::read(job.input)?)?;
+    let grid = job.read_grid(args.as_stored)?;
     let encoding = if args.raw { Encoding::Float32 } else { Encoding::Pcm24 };
     let mut wav = WavWriter::new(job.create()?, args.rate, 1, encoding)?;
     wav.check_room((grid.duration_s() * options.sample_rate_hz).ceil() as u64)?;
 
     let mut options = options.clone();
     options.voicing &= !is_noise_only(&grid);
+    if args.model.is_none() {
+        options.model = usual_model(job, &grid);
+    }
     let mut player = Player::new(&grid, &options)?;
     let mut spool = (!args.raw).then(Spool::default);
     let (mut block, mut done) = (Vec::new(), 0);
@@ -225,6 +232,21 @@ fn render(job: &Job, args: &Args, options: &RenderOptions) -> Result<()> {
         spool.write_scaled(SCALED_PEAK, &mut wav)?;
     }
     wav.commit()
+}
+
+/// The cascade, as in Praat, unless the grid is known not to be meant for it.
+fn usual_model(job: &Job, grid: &Grid) -> player::Model {
+    if copy::is_anchored(grid) {
+        job.note("this is a copy of a voice, so it is rendered with --model parallel");
+        return player::Model::Parallel;
+    }
+    if RenderOptions::suiting(grid, 44_100.0).model == player::Model::Parallel {
+        job.warn(
+            "the grid has amplitude tiers, which the cascade ignores; \
+             give --model parallel to use them, or --model cascade if this is meant",
+        );
+    }
+    player::Model::Cascade
 }
 
 /// Praat renders such a grid only with voicing switched off, and nothing else can be meant.

@@ -1,9 +1,10 @@
 //! Serves `eval/train` over standard input and output: renders grids, and reports what the
-//! analysis networks see of a signal.
+//! analysis networks see of a signal and what edits do to a vowel.
 //!
 //! A request is a line of text. `render RATE DURATION TIER...` is followed by an array of times
 //! and values for each tier. `inputs RATE FOLDER` is followed by an array of samples, and uses the
-//! networks in that folder. The answer is one array. An array is a 32-bit count and that many
+//! networks in that folder. `tiers RATE` is followed by samples, and `edits` by trends and edits: see
+//! `copy::training`. The answer is one array. An array is a 32-bit count and that many
 //! 32-bit floats, little-endian.
 
 use std::error::Error;
@@ -11,6 +12,7 @@ use std::io::{self, BufRead, Read, Write};
 use std::path::Path;
 
 use klattice_core::analysis::training::network_inputs;
+use klattice_core::copy::training::{edited_harmonics, last_tiers};
 use klattice_core::grid::{Grid, TierId};
 use klattice_core::player::{self, Model, RenderOptions};
 
@@ -23,6 +25,8 @@ fn main() -> Result<()> {
         let answer = match line.trim_end().splitn(3, ' ').collect::<Vec<_>>()[..] {
             ["render", rate_hz, rest] => render(rate_hz.parse()?, rest, &mut input)?,
             ["inputs", rate_hz, folder] => inputs(rate_hz.parse()?, folder.as_ref(), &mut input)?,
+            ["tiers", rate_hz] => last_tiers(&read_array(&mut input)?, rate_hz.parse()?),
+            ["edits"] => edited_harmonics(&read_array(&mut input)?, &read_array(&mut input)?),
             _ => return Err(format!("unknown request: {line}").into()),
         };
         output.write_all(&(answer.len() as u32).to_le_bytes())?;

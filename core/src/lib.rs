@@ -3,10 +3,12 @@
 pub mod analysis;
 pub mod copy;
 pub mod engine;
+mod exchange;
 pub mod formats;
 pub mod grid;
 pub mod instrument;
 mod lanes;
+pub mod morph;
 pub mod params;
 pub mod player;
 pub mod presets;

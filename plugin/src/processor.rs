@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use klattice_core::engine::{Engine, LaneEvent, Recording, Sink, TakeEvent};
 use klattice_core::instrument::{Event, Note, Transport};
+use klattice_core::params::Param;
 use klattice_core::player::SAMPLE_RATES_HZ;
 use nice_plug::midi::{Channel, Key, MidiResult, VoiceID};
 use nice_plug::prelude::{BufferConfig, NoteEvent, Plugin, ProcessContext};
@@ -35,6 +36,10 @@ impl Sink for Outlet<'_> {
         self.link.write(self.start + offset, event)
     }
 
+    fn write_last_value(&mut self, offset: usize, param: Param, value: f32) {
+        self.link.write_last_value(self.start + offset, param, value);
+    }
+
     fn write_take(&mut self, event: &TakeEvent) {
         self.link.params.project.worker.record(event);
     }
@@ -53,6 +58,7 @@ impl Processor {
         let mut engine =
             if link.is_effect { Engine::effect(rate_hz) } else { Engine::new(rate_hz) };
         engine.set_patch(&link.params.patch());
+        engine.pause_lanes();
         let project = &link.params.project;
         // Activating again must not arm what a loaded project left on.
         if before.is_some_and(|before| before.engine.recording().contains(&Recording::Disarmed)) {

@@ -17,6 +17,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+import soundfile
 from ardour_session import LEAD_IN_S, Session, configure
 from sound import RATE, Checks, Samples, delay_of, read, stoi
 
@@ -24,6 +25,7 @@ from sound import RATE, Checks, Samples, delay_of, read, stoi
 LANES = {"Pitch": "f0", "F1": "f1", "F2": "f2", "F3": "f3"}
 # The copy fits its formants to the spectrum, and may leave the track by twice this.
 MOST_MEDIAN_ERROR = 0.08
+F2_EDIT = 0.8
 SCREEN = "1600x1000x24"
 
 
@@ -70,11 +72,16 @@ def record(session: Session, duration_s: float) -> None:
         sys.exit("Ardour did not save the session:\n" + (session.folder / "ardour.log").read_text())
 
 
-def check_lanes(checks: Checks, session: Session, klattice: str, voice_path: Path) -> None:
-    track_path = session.folder / "track.csv"
-    subprocess.run([klattice, "track", "--live", voice_path, "-o", track_path], check=True)
+def voiced_track(session: Session, klattice: str, sound: Samples) -> list[dict[str, str]]:
+    sound_path, track_path = session.folder / "tracked.wav", session.folder / "track.csv"
+    soundfile.write(sound_path, sound, RATE, "FLOAT")
+    subprocess.run([klattice, "track", "--live", sound_path, "-o", track_path], check=True)
     with track_path.open() as file:
-        voiced = [row for row in csv.DictReader(file) if float(row["f0"]) > 0]
+        return [row for row in csv.DictReader(file) if float(row["f0"]) > 0]
+
+
+def check_lanes(checks: Checks, session: Session, klattice: str, voice: Samples) -> None:
+    voiced = voiced_track(session, klattice, voice)
     times = np.array([float(row["time"]) for row in voiced]) + LEAD_IN_S
     for name, column in LANES.items():
         lane_times, hz = session.lane(name)
@@ -100,6 +107,24 @@ def export(session: Session) -> Samples:
     return read(out)[int((LEAD_IN_S - 0.02) * RATE) :]
 
 
+def check_edit(checks: Checks, session: Session, klattice: str, before: Samples) -> None:
+    """Lowers the F2 lane, and measures the formants and the level of what Ardour plays."""
+    session.scale_lane("F2", F2_EDIT)
+    after = export(session)
+    old, new = (
+        {row["time"]: row for row in voiced_track(session, klattice, sound)}
+        for sound in (before, after)
+    )
+    f1, f2, f3 = (
+        np.median([float(new[time][name]) / float(old[time][name]) for time in old.keys() & new])
+        for name in ("f1", "f2", "f3")
+    )
+    level_db = 20 * np.log10(after.std() / before.std())
+    moved = abs(f2 - F2_EDIT) < 0.02 and max(abs(f1 - 1), abs(f3 - 1)) < 0.03 and abs(level_db) < 1
+    found = f"F1 by {f1:.3f}, F2 by {f2:.3f}, F3 by {f3:.3f} and the level by {level_db:.1f} dB"
+    checks.that(bool(moved), f"the F2 lane times {F2_EDIT} moves {found}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("bundle", type=Path, help="Klattice.vst3")
@@ -107,16 +132,18 @@ def main() -> None:
     parser.add_argument("voice", type=Path, help="a recording of a sentence")
     parser.add_argument("--screenshot", type=Path, help="a PNG file for a picture of the lanes")
     parser.add_argument("--coarse", action="store_true", help="keep Ardour's default thinning")
+    parser.add_argument("--small", action="store_true", help="write the Small set")
     args = parser.parse_args()
     voice, checks = read(args.voice), Checks()
     with tempfile.TemporaryDirectory() as home:
         configure(Path(home), args.bundle.resolve(), args.coarse)
-        session = Session(Path(home) / "session")
+        session = Session(Path(home) / "session", args.small)
         session.add_voice(voice)
         record(session, LEAD_IN_S + len(voice) / RATE)
-        check_lanes(checks, session, args.klattice, args.voice)
+        check_lanes(checks, session, args.klattice, voice)
         if args.screenshot:
-            session.show_lanes(["Voicing Amplitude", *LANES], len(voice) / RATE)
+            level = "Lane Loudness" if args.small else "Voicing Amplitude"
+            session.show_lanes([level, *LANES], len(voice) / RATE)
             with ardour_window(session):
                 xdotool(
                     "search", "--name", "voice.*Ardour", "windowsize", "1348", "790", "sleep", "4"
@@ -127,6 +154,7 @@ def main() -> None:
         playback = export(session)
         score = stoi(voice, playback[delay_of(playback, voice) :])
         checks.that(score >= 0.8, f"reopened without the audio, the lanes play at STOI {score:.3f}")
+        check_edit(checks, session, args.klattice, playback)
     checks.finish()
 
 

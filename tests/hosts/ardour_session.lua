@@ -1,5 +1,5 @@
 -- Builds the Ardour session of ardour.py in the folder that it is given:
--- one track with Klattice FX, its lanes in Touch mode.
+-- one track with Klattice FX, its lanes in Touch mode. The second argument is 1 for the Small set.
 AudioEngine:set_backend("None (Dummy)", "", "")
 local session = create_session(arg[1], "voice", 48000)
 local last = ARDOUR.PresentationInfo.max_order
@@ -18,6 +18,8 @@ for index = 0, plugin:parameter_count() - 1 do
       control:alist():add(Temporal.timepos_t(point[1]), point[2], false, false)
     end
     control:set_automation_state(ARDOUR.AutoState.Play)
+  elseif name == "Lane Set" then
+    control:set_value(tonumber(arg[2]), PBD.GroupControlDisposition.NoGroup)
   elseif not control:isnil() and not name:find("MIDI CC") and name ~= "Bypass" then
     control:set_automation_state(ARDOUR.AutoState.Touch)
   end

@@ -69,9 +69,10 @@ def ticks(seconds: float) -> str:
 class Session:
     """One track, with Klattice FX on it."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, small: bool) -> None:
         self.folder, self.file = folder, folder / "voice.ardour"
-        command = ["ardour7-lua", str(Path(__file__).with_suffix(".lua")), str(folder)]
+        script = Path(__file__).with_suffix(".lua")
+        command = ["ardour7-lua", str(script), str(folder), str(int(small))]
         lines = subprocess.run(command, check=True, capture_output=True, text=True).stdout
         self.voice_file = next(folder.glob("interchange/*/audiofiles")) / "voice.wav"
         rows = [
@@ -138,10 +139,19 @@ class Session:
         find(tree.getroot(), "Editor").attrib.update(zoom=str(zoom), playhead="0")
         tree.write(view_file)
 
+    def events_path(self, name: str) -> str:
+        return f".//AutomationList[@automation-id='{self.lane_ids[name]}']/events"
+
+    def scale_lane(self, name: str, ratio: float) -> None:
+        """Multiplies every point of a lane, as dragging all of it would."""
+        with self.edit() as root:
+            events = find(root, self.events_path(name))
+            points = (line.split() for line in (events.text or "").strip().splitlines())
+            events.text = "".join(f"{time} {float(value) * ratio}\n" for time, value in points)
+
     def lane(self, name: str) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """The times of a lane's points in seconds, and their values."""
-        path = f".//AutomationList[@automation-id='{self.lane_ids[name]}']/events"
-        points = (ElementTree.parse(self.file).findtext(path) or "").split()
+        points = (ElementTree.parse(self.file).findtext(self.events_path(name)) or "").split()
         pace = {"a": TICKS_PER_S, "b": BEAT_TICKS_PER_S}
         times = [int(time[1:]) / pace[time[0]] for time in points[::2]]
         return np.array(times), np.array(points[1::2], np.float64)

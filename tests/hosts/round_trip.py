@@ -18,9 +18,8 @@ import numpy as np
 from sound import RATE, Checks, Samples, delay_of, read, stoi
 
 BLOCK = 256
-ALLOWED_LOSS = {"clap": 0.02, "vst3": 0.05}
-# Below this, speech is no longer recognisable.
-SMALL_SET_STOI = 0.6
+# The STOI that each set may lose against the live copy, in each format.
+ALLOWED_LOSS = {"clap": {"Full": 0.02, "Small": 0.04}, "vst3": {"Full": 0.05, "Small": 0.07}}
 
 
 class Trip(NamedTuple):
@@ -94,7 +93,7 @@ def main() -> None:
         scores = [(stoi(v, t.live), stoi(v, t.replay)) for v, t in zip(voices, trips, strict=True)]
         live, replay = np.mean(scores, axis=0)
         per_second = sum(t.points for t in trips) * RATE / sum(map(len, voices))
-        floor = live - ALLOWED_LOSS[sys.argv[1]] if lane_set == "Full" else SMALL_SET_STOI
+        floor = live - ALLOWED_LOSS[sys.argv[1]][lane_set]
         figures = f"STOI {live:.3f} live, {replay:.3f} replayed; {per_second:.0f} points a second"
         checks.that(replay >= floor, f"{sys.argv[1]}, {lane_set} set: {figures}")
     checks.finish()

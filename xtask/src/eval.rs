@@ -27,10 +27,12 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     ensure!(args.corpus.is_dir(), "there is no folder {}", args.corpus.display());
-    let klattice = build_command(if args.check { "dev" } else { "release" })?;
+    let profile = if args.check { "dev" } else { "release" };
+    let klattice = build(["--bin", "klattice"], profile)?;
+    let lanes = build(["--example", "lanes"], profile)?;
     let python = env::var_os("PYTHON").unwrap_or_else(|| "python3".into());
     let status = Command::new(&python)
-        .args([&root().join("eval/evaluate.py"), &klattice, &args.corpus])
+        .args([&root().join("eval/evaluate.py"), &klattice, &lanes, &args.corpus])
         .args(args.check.then_some("--check"))
         .args(args.only.iter().flat_map(|section| ["--only", section]))
         .status()
@@ -39,17 +41,20 @@ pub fn run(args: &Args) -> Result<()> {
     Ok(())
 }
 
-/// Builds `klattice`, and returns where it is.
-fn build_command(profile: &str) -> Result<PathBuf> {
+/// Builds a program of the command or the core, and returns where it is.
+fn build(target: [&str; 2], profile: &str) -> Result<PathBuf> {
     let output = cargo()
-        .args(["build", "--package", "klattice-cli", "--profile", profile])
+        // Naming both packages keeps their features, and so one build of the core, for both programs.
+        .args(["build", "--package", "klattice-cli", "--package", "klattice-core"])
+        .args(target)
+        .args(["--profile", profile])
         .arg("--message-format=json-render-diagnostics")
         .stderr(Stdio::inherit())
         .output()
         .context("cannot run cargo")?;
-    ensure!(output.status.success(), "the klattice command did not build");
+    ensure!(output.status.success(), "{} did not build", target[1]);
     let messages = serde_json::Deserializer::from_slice(&output.stdout).into_iter();
     (messages.flatten())
         .find_map(|message: serde_json::Value| message["executable"].as_str().map(PathBuf::from))
-        .context("cargo did not say where the klattice command is")
+        .with_context(|| format!("cargo did not say where {} is", target[1]))
 }

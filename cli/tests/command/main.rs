@@ -3,6 +3,7 @@
 mod batch;
 mod convert;
 mod copy;
+mod morph;
 mod play;
 mod render;
 mod track;

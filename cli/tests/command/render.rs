@@ -53,11 +53,11 @@ fn each_flag_makes_a_sound_of_its_own() {
         .chain(banks.split(' ').map(|bank| format!("--{bank} none")));
     let mut sounds = Vec::new();
     for flag in flags {
-        folder.run(&format!("render all.csv -o a.wav --raw {flag}"));
+        folder.run(&format!("render all.csv -o a.wav --raw --model cascade {flag}"));
         assert!(!sounds.contains(&folder.read("a.wav")), "{flag}");
         sounds.push(folder.read("a.wav"));
     }
-    folder.run("render all.csv -o a.wav --raw --oral 1-2 --nasal all");
+    folder.run("render all.csv -o a.wav --raw --model cascade --oral 1-2 --nasal all");
     assert_eq!(folder.read("a.wav"), sounds[0]);
 }
 
@@ -81,4 +81,45 @@ fn what_cannot_be_written_is_refused_at_once() {
     folder.fail("render vowel.csv -o a.wav --rate 0", &["--rate"]);
     folder.fail("render vowel.csv -o a.wav --oral 5-1", &["--oral"]);
     assert_eq!(folder.names(""), ["day.csv", "vowel.csv"]);
+}
+
+#[test]
+fn a_grid_for_the_parallel_model_is_never_rendered_wrongly_in_silence() {
+    let folder = Folder::new();
+    let told = |arguments: &str| {
+        let output = folder.launch(arguments);
+        assert!(output.status.success());
+        String::from_utf8_lossy(&output.stderr).into_owned()
+    };
+    folder.write("parallel.csv", "time,pitch,f1,a1\n0,130,800,20\n0.3,100,300,20\n");
+    assert!(told("render parallel.csv -o usual.wav").contains("--model parallel"));
+    folder.run("render parallel.csv -o cascade.wav --model cascade");
+    assert_eq!(folder.read("usual.wav"), folder.read("cascade.wav"));
+
+    folder.run("render vowel.csv -o vowel.wav");
+    folder.run("copy vowel.wav -o copy.wav --grid");
+    assert!(told("render copy.KlattGrid -o usual.wav").contains("copy of a voice"));
+    folder.run("render copy.KlattGrid -o parallel.wav --model parallel");
+    assert_eq!(folder.read("usual.wav"), folder.read("parallel.wav"));
+}
+
+#[test]
+fn a_copy_that_was_edited_elsewhere_is_followed_and_can_go_back_to_praat() {
+    use klattice_core::formats::{read_grid, table};
+    use klattice_core::grid::{Bank, Tier, TierId};
+
+    let folder = Folder::new();
+    folder.run("render vowel.csv -o vowel.wav");
+    folder.run("copy vowel.wav -o copy.wav --grid");
+    let grid = read_grid(&folder.read("copy.KlattGrid")).unwrap();
+    let edited = grid.with(TierId::frequency(Bank::Oral, 2), Tier::constant(2000.0));
+    folder.write("edited.csv", table::write(&edited));
+    for command in ["render edited.csv -o followed.wav", "convert edited.csv -o followed.KlattGrid"]
+    {
+        assert!(String::from_utf8_lossy(&folder.launch(command).stderr).contains("--as-stored"));
+    }
+    folder.run("render followed.KlattGrid -o praat.wav --model parallel");
+    folder.run("render edited.csv -o stored.wav --model parallel --as-stored");
+    assert_eq!(folder.read("followed.wav"), folder.read("praat.wav"));
+    assert_ne!(folder.read("followed.wav"), folder.read("stored.wav"));
 }

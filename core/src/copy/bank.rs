@@ -5,10 +5,12 @@
 
 use std::f32::consts::PI;
 
+use rustfft::num_complex::Complex32;
+
 use super::envelope::{Envelope, LANES, POINTS, Row};
 use super::formant::Formant;
 use super::solver::{AMPLITUDE, BANDWIDTH, FREQUENCY, Tolls};
-use crate::signal::Place;
+use crate::signal::{Place, Probe, Resonator};
 use crate::voices::{REFERENCE_RATE_HZ, parallel_place};
 
 /// What depends only on the frequencies of the points.
@@ -38,9 +40,11 @@ impl Axis {
         };
         let slope_gain = rate_hz / REFERENCE_RATE_HZ as f32;
         for point in 0..axis.len {
-            let (sin, cos) = (PI * (envelope.frequency_hz[point] / rate_hz).min(0.499)).sin_cos();
-            let versine = 2.0 * sin * sin;
-            (axis.versine[point], axis.sine[point]) = (versine, 2.0 * sin * cos);
+            let at = Probe::digital((envelope.frequency_hz[point] / rate_hz).min(0.499));
+            (axis.versine[point], axis.sine[point]) = (at.versine, at.sine);
+            // Of half the angle.
+            let (versine, sin) = (at.versine, (at.versine / 2.0).sqrt());
+            let cos = at.sine / (2.0 * sin);
             axis.direct[point] = cos * (1.0 + 0.092 * versine);
             axis.sloped[point] = 2.0 * slope_gain * sin * (1.0 - 0.096 * versine);
             axis.frication[point] = 1.0 - 0.184 * versine;
@@ -96,23 +100,26 @@ impl<const N: usize> Sum<N> {
         {
             let frequency = (own[FREQUENCY].exp() / axis.rate_hz).min(0.5);
             let bandwidth = own[BANDWIDTH].exp() / axis.rate_hz;
-            let (damping, (sin, cos)) = (PI * bandwidth, (PI * frequency).sin_cos());
-            let gap = -(-damping).exp_m1();
-            let radius = 1.0 - gap;
-            let swing = 4.0 * radius * sin * sin;
-            let (stiffness, loss) = (swing + gap * gap, gap * (1.0 + radius));
+            let resonator = Resonator::digital(frequency, bandwidth);
+            let stiffness = resonator.stiffness;
             let natural = frequency * frequency + bandwidth * bandwidth / 4.0;
             let fade = ((0.5 - frequency) * 50.0).min(1.0);
             let gain = sign as f32 * own[AMPLITUDE].exp() * fade * stiffness;
             let gain = gain * frequency * bandwidth / natural;
 
-            let slopes =
-                [8.0 * PI * frequency * radius * sin * cos, damping * (2.0 * gap * radius - swing)];
+            // With stiffness = 2·radius·versine + (1 − radius)², and radius = exp(−decay).
+            let (pole, decay) = (Probe::digital(frequency), PI * bandwidth);
+            let radius = (1.0 - resonator.damping).sqrt();
+            let gap = resonator.damping / (1.0 + radius);
+            let slopes = [
+                4.0 * PI * frequency * radius * pole.sine,
+                2.0 * decay * radius * (gap - pole.versine),
+            ];
             let share = 2.0 * frequency * frequency / natural;
             branch.stiffness_slopes = slopes;
             branch.gain_slopes =
                 [1.0 - share + slopes[0] / stiffness, share - 1.0 + slopes[1] / stiffness];
-            branch.retention_slope = -2.0 * damping * radius * radius;
+            branch.retention_slope = -2.0 * decay * radius * radius;
 
             let (feed, [real, imaginary]) = match place {
                 Place::Sloped => (&axis.sloped, [0.0, gain]),
@@ -120,10 +127,8 @@ impl<const N: usize> Sum<N> {
                 _ => (&axis.direct, [gain, 0.0]),
             };
             for (point, feed) in feed[..len].iter().enumerate() {
-                let (re, im) =
-                    (stiffness - (2.0 - loss) * axis.versine[point], loss * axis.sine[point]);
-                let scale = (re * re + im * im).recip();
-                let (re, im) = (re * scale, -im * scale);
+                let at = Probe { versine: axis.versine[point], sine: axis.sine[point] };
+                let Complex32 { re, im } = resonator.response(at);
                 (branch.inverse[0][point], branch.inverse[1][point]) = (re, im);
                 let (re, im) =
                     (feed * (real * re - imaginary * im), feed * (real * im + imaginary * re));

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::{LEVELS, TIERS, between, silence};
+use super::{LEVELS, TIERS, anchor, between, silence};
+use crate::exchange::{live_to_praat, patch_as_grid};
 use crate::grid::{Aspect, Bank, Grid, Tier, TierId};
-use crate::instrument::{live_to_praat, patch_as_grid};
 use crate::params::{Param, Patch};
 use crate::player::RenderError;
 
@@ -25,8 +25,9 @@ impl Collector {
         Self { base, points: tiers.map(|tier| (tier, Vec::new())).collect(), last: None }
     }
 
-    pub(super) fn of_copy() -> Self {
-        Self::new(silence(), TIERS.iter().copied())
+    pub(super) fn of_copy(controls: &Patch) -> Self {
+        let creak = (controls[Param::CopyCreak] > 0.0).then_some(Param::DoublePulsing);
+        Self::new(silence(), TIERS.iter().copied().chain(creak))
     }
 
     /// Keeps the last tiers up to `time_s`.
@@ -79,12 +80,13 @@ impl Collector {
                 .collect();
             *grid.tier_mut(id) = thinned(id, &cut);
         }
+        anchor(&mut grid);
         live_to_praat(&grid)
     }
 }
 
 /// Thins a tier as far as is hard to hear, and rounds its values for those who read them.
-fn thinned(id: TierId, tier: &Tier) -> Tier {
+pub(super) fn thinned(id: TierId, tier: &Tier) -> Tier {
     let (tolerance, is_ratio) = match id {
         TierId::Pitch => (0.002, true),
         TierId::Formant(Bank::Delta, ..) => (2.0, false),

@@ -1,15 +1,15 @@
-//! Playing with a copy: freeze, smoothing, transposition, formant shift and whisper.
+//! Playing with a copy: freeze, smoothing, transposition, formant shifts and voice quality.
 
-use std::f32::consts::{PI, TAU};
-
+use super::follow::{EDITED, follow};
 use super::formant::Formant;
+use super::quality;
 use super::solver::{AMPLITUDE, BANDWIDTH, FREQUENCY};
 use super::source::Sources;
-use super::{LEVELS, TIERS, between, decibels, hiss, power_of, silence, tract};
+use super::{LEVELS, TIERS, between, decibels, hiss, silence, tract};
 use crate::params::Param::{self, *};
 use crate::params::Patch;
 use crate::signal::Place;
-use crate::voices::{REFERENCE_RATE_HZ, parallel_place};
+use crate::voices::parallel_place;
 
 /// The time constant with which the controls follow their knobs.
 const CONTROL_SMOOTHING_S: f32 = 0.015;
@@ -20,7 +20,11 @@ const THAW_LASTS_S: f32 = 0.04;
 const CATCH_S: f32 = 0.08;
 /// About how much louder speech gets when its pitch rises by an octave against its formants.
 const OCTAVE_DB: f32 = 1.3;
-const GLIDING: [Param; 3] = [CopyTranspose, CopyFormantShift, CopyWhisper];
+#[rustfmt::skip]
+const GLIDING: [Param; 9] = [
+    CopyTranspose, CopyFormantShift, CopyWhisper, CopyBrightness, CopyBreathiness, CopyCreak,
+    CopyF1Shift, CopyF2Shift, CopyF3Shift,
+];
 /// In cascade these cancel their formants, which only the parallel model needs.
 const CANCELLED: [(Param, Param); 6] = [
     (NasalAntiF1, NasalF1),
@@ -36,7 +40,7 @@ pub(super) struct Controls {
     /// The copy after freezing and smoothing.
     held: Patch,
     /// The smoothed [`GLIDING`]; `None` before the first hop.
-    values: Option<[f32; 3]>,
+    values: Option<[f32; GLIDING.len()]>,
     thaw_left_s: f32,
     /// How much more voicing a freeze needs before it takes hold.
     wait_s: f32,
@@ -79,11 +83,14 @@ impl Controls {
             let gap = wanted - *value;
             *value = if gap.abs() < 1e-3 { wanted } else { *value + share * gap };
         }
-        let [transpose, shift, whisper] = *values;
+        let [transpose, shift, whisper, brightness_db, breathiness, creak, vowel_shifts @ ..] =
+            *values;
 
         let mut tiers = self.held.clone();
+        shift_vowel(&mut tiers, vowel_shifts);
+        quality::colour(&mut tiers, brightness_db, breathiness);
         if whisper > 0.0 {
-            turn_to_breath(&mut tiers, whisper, sources);
+            quality::turn_to_breath(&mut tiers, whisper, sources);
         }
         if transpose != 0.0 {
             tiers.set(Pitch, tiers[Pitch] * (transpose / 12.0).exp2());
@@ -92,9 +99,8 @@ impl Controls {
         if shift != 0.0 {
             shift_formants(&mut tiers, shift / 12.0);
         }
-        for (antiformant, formant) in CANCELLED {
-            tiers.set(antiformant, tiers[formant]);
-        }
+        quality::set_creak(&mut tiers, creak);
+        cancel_fillers(&mut tiers);
         tiers
     }
 
@@ -123,6 +129,21 @@ pub(super) fn raise(tiers: &mut Patch, level: Param, by_db: f32) {
     }
 }
 
+pub(super) fn cancel_fillers(tiers: &mut Patch) {
+    for (antiformant, formant) in CANCELLED {
+        tiers.set(antiformant, tiers[formant]);
+    }
+}
+
+/// Moves each of F1 to F3 by its own number of semitones.
+fn shift_vowel(tiers: &mut Patch, semitones: [f32; 3]) {
+    let anchors_hz = EDITED.map(|formant| tiers[formant]);
+    for (formant, semitones) in EDITED.into_iter().zip(semitones) {
+        tiers.set(formant, tiers[formant] * (semitones / 12.0).exp2());
+    }
+    follow(tiers, anchors_hz);
+}
+
 /// Moves every resonance, and keeps the balance and the power of the sources.
 fn shift_formants(tiers: &mut Patch, octaves: f32) {
     let (ratio, power_db) = (octaves.exp2(), decibels(octaves.exp2()));
@@ -138,39 +159,4 @@ fn shift_formants(tiers: &mut Patch, octaves: f32) {
     raise(tiers, VoicingAmplitude, OCTAVE_DB * octaves);
     raise(tiers, BreathinessAmplitude, -power_db);
     raise(tiers, AspirationAmplitude, -power_db);
-}
-
-/// Gives `share` of the voicing's power to aspiration.
-fn turn_to_breath(tiers: &mut Patch, share: f32, sources: &Sources) {
-    if tiers[VoicingAmplitude] <= 0.0 {
-        return;
-    }
-    // The power that each source would put into the formants' peaks.
-    let (mut voiced, mut breathed) = (0.0, 1e-20);
-    let tilt = power_of(tiers[SpectralTilt]) - 1.0;
-    for Formant { id: (bank, number), tiers: [frequency, bandwidth, amplitude], .. } in
-        tract::FORMANTS
-    {
-        let hz = tiers[frequency];
-        let sloped = parallel_place(bank, number).0 == Place::Sloped;
-        let feed = if sloped { TAU * hz / REFERENCE_RATE_HZ as f32 } else { 1.0 };
-        let area = power_of(tiers[amplitude]) * feed * feed * PI / 2.0 * tiers[bandwidth];
-        let kept = (1.0 + tilt * (hz / 3000.0).powi(2)).recip();
-        let pulses = sources.voicing(hz.max(tiers[Pitch]), tiers[Pitch], tiers[OpenPhase]).0;
-        voiced += area * pulses * kept;
-        // Aspiration skips the tilt, so the formants take it over.
-        let mut darkening = kept.powf(share);
-        if amplitude == NasalA1 {
-            // This one stands for the first harmonics, and as noise it would rumble.
-            darkening *= power_of(-20.0 * share.powi(4));
-        }
-        tiers.set(amplitude, tiers[amplitude] + decibels(darkening));
-        breathed += area * darkening * sources.aspiration(hz);
-    }
-    tiers.set(SpectralTilt, tiers[SpectralTilt] * (1.0 - share));
-    let added = power_of(tiers[VoicingAmplitude]) * share * share * voiced / breathed;
-    tiers.set(AspirationAmplitude, decibels(power_of(tiers[AspirationAmplitude]) + added));
-    for level in [VoicingAmplitude, BreathinessAmplitude] {
-        raise(tiers, level, decibels(1.0 - share * share));
-    }
 }

@@ -11,7 +11,7 @@ use super::source::Sources;
 use super::tract::{self, Excitation, Tract, USUAL_OPEN_PHASE};
 use super::{LEVELS, decibels, power_of, ramp};
 use crate::analysis::Frame;
-use crate::instrument::FULL_SCALE_PA;
+use crate::exchange::FULL_SCALE_PA;
 use crate::lanes::widest_level;
 use crate::params::{Param, Patch};
 use crate::signal::REFERENCE_PA;

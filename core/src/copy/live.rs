@@ -23,6 +23,8 @@ pub(crate) struct Update {
     pub active: bool,
     /// How long the tiers take to reach these values.
     pub glide_samples: usize,
+    /// Whether this is the first update of a hop. Near a burst there are several.
+    pub starts_hop: bool,
     /// The latest analysis, for display.
     pub frame: Frame,
 }
@@ -59,6 +61,7 @@ impl LiveCopy {
                 tiers: silence(),
                 active: false,
                 glide_samples: hop,
+                starts_hop: true,
                 frame: Frame::default(),
             },
         }
@@ -102,6 +105,7 @@ impl LiveCopy {
             self.copy_hop(frame, controls);
         }
         self.update.tiers = self.copier.tiers(self.piece);
+        self.update.starts_hop = self.piece == 0;
         self.update.glide_samples = self.samples_until_update();
         true
     }

@@ -11,7 +11,7 @@ use crate::analysis::Frame;
 const REACH_PERIODS: f32 = 1.4;
 const SHORTEST_REACH_S: f32 = 0.009;
 /// The spacing of the lowest points of an unvoiced envelope.
-const NOISE_SPACING_HZ: f32 = 75.0;
+pub(super) const NOISE_SPACING_HZ: f32 = 75.0;
 /// How far the level goes from that of the whole window towards that of the period at hand.
 const SHARPENING: f32 = 0.3;
 /// The reach of the level that decisions are made on.

@@ -4,6 +4,8 @@
 //! the frication bank (`hiss`) and the parallel tract (`tract`) are fitted to it. `docs/copy.md`
 //! explains the method.
 
+mod anchors;
+mod balance;
 mod bank;
 mod burst;
 mod collector;
@@ -12,6 +14,7 @@ mod copier;
 mod envelope;
 mod fit;
 mod fitter;
+mod follow;
 mod formant;
 mod hiss;
 mod history;
@@ -19,15 +22,28 @@ mod live;
 mod meter;
 mod offline;
 mod periodicity;
+mod quality;
 mod refine;
+mod rework;
+pub(crate) mod small;
 mod solver;
+mod sound;
 mod source;
 mod spectrum;
 mod tract;
+#[cfg(feature = "training")]
+pub mod training;
 
+pub(crate) use anchors::follow_live_edits;
+pub use anchors::{ANCHOR_TIERS, anchor, follow_edits, is_anchored};
+pub(crate) use balance::Balance;
 pub(crate) use collector::Collector;
+pub(crate) use follow::{EDITED, follow};
 pub(crate) use live::{LiveCopy, Update};
+pub(crate) use offline::render_with;
 pub use offline::{Method, render, to_grid, to_grid_with};
+pub(crate) use rework::{rework, tiers_at};
+pub(crate) use sound::prepare;
 
 use crate::params::Param::{self, *};
 use crate::params::Patch;
@@ -48,9 +64,19 @@ pub(crate) const TIERS: &[Param] = &[
     FricationF6, FricationB6, FricationA6, FricationF7, FricationB7, FricationA7,
 ];
 
-/// The parameters that act on the tiers of a copy, and so on its grid.
+/// The parameters that act on the tiers of a copy, and so on its grid. More may be added.
+#[rustfmt::skip]
+pub const GRID_CONTROLS: &[Param] = &[
+    InputGain, InputGate, CopyFreeze, CopySmoothing, CopyWhisper, CopyTranspose, CopyFormantShift,
+    CopyF1Shift, CopyF2Shift, CopyF3Shift, CopyBrightness, CopyBreathiness, CopyCreak,
+];
+
+/// The first seven of [`GRID_CONTROLS`].
 pub const CONTROLS: [Param; 7] =
     [InputGain, InputGate, CopyFreeze, CopySmoothing, CopyWhisper, CopyTranspose, CopyFormantShift];
+
+/// The parameters in which lanes keep F1 to F3 as they were recorded.
+pub(crate) const ANCHORS: [Param; 3] = [AnchorF1, AnchorF2, AnchorF3];
 
 /// The levels of the four sources.
 pub(crate) const LEVELS: [Param; 4] =

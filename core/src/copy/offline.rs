@@ -4,9 +4,9 @@ use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Fft, FixedSync, Resampler, WindowFunction};
 
 use super::collector::Collector;
-use super::{LiveCopy, power_of, refine, usable_sample};
+use super::{LiveCopy, follow_edits, power_of, refine, usable_sample};
+use crate::exchange::FULL_SCALE_PA;
 use crate::grid::{Grid, MAX_DURATION_S};
-use crate::instrument::FULL_SCALE_PA;
 use crate::params::{Param, Patch};
 use crate::player::{self, Model, RenderError, RenderOptions, SAMPLE_RATES_HZ};
 use crate::voices::REFERENCE_RATE_HZ;
@@ -26,7 +26,7 @@ pub fn to_grid(samples: &[f32], rate_hz: f64) -> Result<Grid, RenderError> {
     to_grid_with(samples, rate_hz, Method::Refined, &Patch::default(), |_| {})
 }
 
-/// [`to_grid`] by a chosen method, with the [`CONTROLS`](super::CONTROLS) of a patch.
+/// [`to_grid`] by a chosen method, with the [`GRID_CONTROLS`](super::GRID_CONTROLS) of a patch.
 /// `progress` is told how much is done, from 0 to 1.
 pub fn to_grid_with(
     samples: &[f32],
@@ -61,7 +61,7 @@ fn record_live(
     controls: &Patch,
     progress: impl Fn(f64),
 ) -> Collector {
-    let (mut copy, mut collector) = (LiveCopy::new(rate_hz), Collector::of_copy());
+    let (mut copy, mut collector) = (LiveCopy::new(rate_hz), Collector::of_copy(controls));
     let latency = copy.latency_samples();
     let (zeros, mut done) = (vec![0.0; latency], 0);
     while done < samples.len() + latency {
@@ -79,9 +79,19 @@ fn record_live(
 }
 
 /// The sound of a copy's grid: Praat's parallel render at 44.1 kHz, brought to `rate_hz` and to the
-/// level of the recording.
+/// level of the recording. Edits of F1 to F3 are [followed](follow_edits).
 pub fn render(grid: &Grid, rate_hz: u32) -> Result<Vec<f32>, RenderError> {
-    let pascals = player::render(grid, &RenderOptions::new(REFERENCE_RATE_HZ, Model::Parallel))?;
+    let options = RenderOptions::new(REFERENCE_RATE_HZ, Model::Parallel);
+    render_with(&*follow_edits(grid)?, &options, rate_hz)
+}
+
+/// A render at 44.1 kHz, brought to `rate_hz`, in units of full scale.
+pub(crate) fn render_with(
+    grid: &Grid,
+    options: &RenderOptions,
+    rate_hz: u32,
+) -> Result<Vec<f32>, RenderError> {
+    let pascals = player::render(grid, options)?;
     let samples: Vec<f32> = pascals.iter().map(|&pa| pa as f32 / FULL_SCALE_PA).collect();
     let mut samples = resample(samples, rate_hz).ok_or(RenderError::SampleRate(rate_hz.into()))?;
     samples.resize((grid.duration_s() * f64::from(rate_hz)).round() as usize, 0.0);

@@ -71,7 +71,7 @@ fn pass(
     let hop_s = frames.get(1).map_or(0.004, |second| second.time_s - frames[0].time_s);
     let mut copier = Box::new(Copier::new(original.rate_hz(), REFERENCE_RATE_HZ, hop_s as f32));
     let mut meter = Meter::new(original.rate_hz());
-    let mut collector = Collector::of_copy();
+    let mut collector = Collector::of_copy(controls);
     let lead_s = f64::from(RINGING_S);
     for (index, frame) in frames.iter().enumerate() {
         if let Some(next) = lessons.get(index + 1) {

@@ -1,7 +1,7 @@
 //! Decides, for each parameter, whether the sound follows the knob or the voice.
 
 use crate::grid::{Aspect, Bank, TierId};
-use crate::params::{Param, Patch};
+use crate::params::{Group, Param, Patch};
 
 /// The switch that lets a parameter follow the voice; `None` if it never does.
 fn follow_switch(param: Param) -> Option<Param> {
@@ -23,6 +23,28 @@ fn follow_switch(param: Param) -> Option<Param> {
         (_, Some(_)) | (Param::Model | Param::VoicingOn, _) => Param::FollowAmplitudes,
         _ => return None,
     })
+}
+
+/// Whether a parameter is one that a copy or its lanes can set.
+pub(super) fn is_of_voice(param: Param) -> bool {
+    param == Param::Drone || follow_switch(param).is_some()
+}
+
+/// Whether a parameter may be written to a lane, as the Follow switches stand.
+pub(super) fn is_written(param: Param, knobs: &Patch) -> bool {
+    match param {
+        Param::Drone | Param::FullLanes => true,
+        Param::LaneCreak => knobs.is_on(Param::FollowPitch),
+        Param::LaneNasality | Param::LaneSoftness | Param::LaneF4Shift => {
+            knobs.is_on(Param::FollowFormants)
+        }
+        Param::LaneBreath | Param::LaneHiss | Param::LaneHissPitch => {
+            knobs.is_on(Param::FollowNoise)
+        }
+        // The anchors are among these, since they say what the amplitudes were fitted around.
+        _ if param.spec().group == Group::Lanes => knobs.is_on(Param::FollowAmplitudes),
+        _ => follows(param, knobs),
+    }
 }
 
 /// Whether a parameter is one that the voice sets, as the Follow switches stand.

@@ -3,6 +3,7 @@
 mod dry;
 mod follow;
 mod limiter;
+mod playback;
 mod record;
 
 pub use limiter::CEILING;
@@ -14,6 +15,7 @@ use crate::instrument::{Clip, Event, Instrument, Note, Transport};
 use crate::params::{Group, Param, Patch};
 use dry::Dry;
 use limiter::Limiter;
+use playback::Playback;
 use record::Recorder;
 
 /// The most samples that are worked on at a time.
@@ -46,6 +48,7 @@ pub struct Engine {
     update_is_due: bool,
     was_active: bool,
     recorder: Recorder,
+    playback: Box<Playback>,
     echo_left_s: f64,
     dry: Dry,
     limiter: Limiter,
@@ -64,6 +67,7 @@ impl Engine {
             update_is_due: false,
             was_active: false,
             recorder: Recorder::new(),
+            playback: Box::new(Playback::new(sample_rate_hz)),
             echo_left_s: 0.0,
             instrument: Instrument::new(sample_rate_hz),
             dry: Dry::new(sample_rate_hz, copy.latency_samples()),
@@ -85,6 +89,7 @@ impl Engine {
         (self.update_is_due, self.echo_left_s) = (false, 0.0);
         self.recorder.interrupt();
         self.copy.reset();
+        self.playback.reset();
         self.apply_all(None);
         self.instrument.reset();
         self.dry.reset();
@@ -119,6 +124,7 @@ impl Engine {
             return;
         }
         self.recorder.follow_switches(&self.knobs);
+        self.playback.note_change();
         if was_listening && !self.is_listening() {
             self.copy.reset();
         }
@@ -141,7 +147,10 @@ impl Engine {
 
     /// See [`Instrument::set_transport`].
     pub fn set_transport(&mut self, transport: Transport) {
-        self.recorder.follow_transport(self.instrument.transport(), transport);
+        let before = self.instrument.transport();
+        self.recorder.follow_transport(before, transport);
+        let has_moved = before.playing || before.position_s != transport.position_s;
+        self.playback.follow_transport(transport.playing, has_moved);
         self.instrument.set_transport(transport);
     }
 
@@ -171,12 +180,16 @@ impl Engine {
         let mut done = 0;
         while done < total {
             self.recorder.close(&self.knobs, done, sink);
+            if self.playback.update(&self.knobs, || self.instrument.what_sounds()) {
+                self.apply_all(None);
+            }
             if std::mem::take(&mut self.update_is_due) {
                 self.follow_update(done, sink);
             }
             let until_update =
                 if self.is_listening() { self.copy.samples_until_update() } else { CHUNK };
-            let span = done..total.min(done + until_update.min(CHUNK));
+            let length = until_update.min(self.playback.samples_until_update()).min(CHUNK);
+            let span = done..total.min(done + length);
             done = span.end;
             self.process_chunk(&mut left[span.clone()], &mut right[span]);
         }
@@ -194,21 +207,29 @@ impl Engine {
     }
 
     /// Stops `Write Automation` and `Keep Take` until each is switched off and on. Call it after
-    /// loading a project, which must not overwrite what it recorded.
+    /// loading a project, which must not overwrite what it recorded. It also pauses the lanes.
     pub fn disarm(&mut self) {
         self.recorder.disarm();
+        self.pause_lanes();
+    }
+
+    /// Keeps recorded lanes silent until they move or the transport rolls. Call it after setting
+    /// parameters that may have been saved in the middle of a word.
+    pub fn pause_lanes(&mut self) {
+        self.playback.pause(&self.knobs);
     }
 
     fn follow_update(&mut self, offset: usize, sink: &mut dyn Sink) {
         let update = self.copy.latest();
         let timing = (self.instrument.transport(), update.glide_samples as f64 / self.rate_hz);
-        self.recorder.write(&self.knobs, update, timing, offset, sink);
+        let patches = [&self.knobs, self.playback.patch(&self.knobs)];
+        self.recorder.write(patches, update, timing, offset, sink);
         if update.active && self.recorder.automation == Recording::Writing {
             self.echo_left_s = ECHO_S;
         }
         // In silence nothing moves, unless a drone waits for its turn.
         let was_active = std::mem::replace(&mut self.was_active, update.active);
-        let moves = update.active || was_active || self.knobs.is_on(Param::Drone);
+        let moves = update.active || was_active || self.is_droning();
         if moves && self.knobs.is_on(Param::Copy) {
             self.apply_all(Some(update.glide_samples));
         }
@@ -235,6 +256,7 @@ impl Engine {
 
         let elapsed_s = count as f64 / self.rate_hz;
         self.recorder.advance(elapsed_s);
+        self.playback.advance(count);
         self.echo_left_s -= elapsed_s;
         if listening {
             for (mono, (left, right)) in mono.iter_mut().zip(dry_left.iter().zip(&*dry_right)) {
@@ -248,24 +270,30 @@ impl Engine {
         self.knobs.is_on(Param::Copy) || self.recorder.is_listening()
     }
 
+    fn is_droning(&self) -> bool {
+        self.playback.value(Param::Drone, &self.knobs) > 0.0
+    }
+
     fn apply_all(&mut self, glide_samples: Option<usize>) {
         Param::all().for_each(|param| self.apply(param, glide_samples));
     }
 
-    /// Gives the instrument one parameter, from its knob or from the copy.
+    /// Gives the instrument one parameter, from its knob, from lanes or from the copy.
     fn apply(&mut self, param: Param, glide_samples: Option<usize>) {
         let (knobs, copy) = (&self.knobs, self.copy.latest());
         // Silent input gives way to a drone, such as recorded lanes, but not to their late echo.
-        let drone_plays = knobs.is_on(Param::Drone) && self.echo_left_s <= 0.0;
+        let drone_plays = self.is_droning() && self.echo_left_s <= 0.0;
         let copying = knobs.is_on(Param::Copy) && (copy.active || !drone_plays);
-        if copying && param == Param::Drone {
-            self.instrument.set(param, f32::from(copy.active));
-        } else if !copying || !follow::follows(param, knobs) {
-            self.instrument.set(param, knobs[param]);
-        } else if let Some(samples) = glide_samples {
-            self.instrument.glide(param, copy.tiers[param], samples);
+        let (value, glide_samples) = if copying && param == Param::Drone {
+            (f32::from(copy.active), None)
+        } else if copying && follow::follows(param, knobs) {
+            (copy.tiers[param], glide_samples)
         } else {
-            self.instrument.set(param, copy.tiers[param]);
+            (self.playback.value(param, knobs), self.playback.glide_samples(param))
+        };
+        match glide_samples {
+            Some(samples) => self.instrument.glide(param, value, samples),
+            None => self.instrument.set(param, value),
         }
     }
 }

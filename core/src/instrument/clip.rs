@@ -1,9 +1,10 @@
 //! A stored grid, made ready to be played from notes.
 
 use super::knobs::{gain_at_0_db, gain_of_db};
-use super::levels::{self, praat_to_live};
-use super::section::{FULL_SCALE_PA, Section, seated};
+use super::section::{Section, seated};
 use super::voice::{Moment, Voice};
+use crate::copy::follow_edits;
+use crate::exchange::{FULL_SCALE_PA, levels, praat_to_live};
 use crate::grid::{Aspect, Bank, Grid, Tier, TierId};
 use crate::params::{ClipMode, ClipModel, Param};
 use crate::player::wiring::{Wire, wire};
@@ -45,8 +46,10 @@ pub struct Clip {
 }
 
 impl Clip {
-    /// Prepares a grid as Praat would render it, for an instrument at this sample rate.
+    /// Prepares a grid as Praat would render it, for an instrument at this sample rate. In a copy,
+    /// edits of F1 to F3 are [followed](follow_edits).
     pub fn new(grid: &Grid, sample_rate_hz: f64) -> Result<Box<Self>, RenderError> {
+        let grid = &*follow_edits(grid)?;
         let live = praat_to_live(grid)?;
         let [cascade, parallel] =
             [Model::Cascade, Model::Parallel].map(|model| levels::options(grid, model));

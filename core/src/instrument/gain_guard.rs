@@ -5,6 +5,7 @@
 
 use arrayvec::ArrayVec;
 
+use crate::signal::{Probe, Resonator};
 use crate::voices::block_length;
 
 /// About 8 dB above an open vowel, in the units of [`GainGuard::power`].
@@ -14,28 +15,13 @@ const ATTACK_S: f64 = 0.0015;
 /// Slower than a formant rings down, so that the gain does not return too soon.
 const RECOVERY_DB_PER_S: f64 = 250.0;
 
-/// A pole or zero pair as `(ω² + σ², 4σ²)`, in Hz².
-#[derive(Clone, Copy)]
-struct Root {
-    natural: f64,
-    damping: f64,
-}
-
-impl Root {
-    fn new([frequency_hz, bandwidth_hz]: [f32; 2]) -> Self {
-        let damping = f64::from(bandwidth_hz).powi(2);
-        Self { natural: f64::from(frequency_hz).powi(2) + damping / 4.0, damping }
-    }
-
-    /// The squared magnitude of its polynomial at a squared frequency.
-    fn at(&self, squared_hz: f64) -> f64 {
-        (self.natural - squared_hz).powi(2) + self.damping * squared_hz
-    }
+fn resonator([frequency_hz, bandwidth_hz]: [f32; 2]) -> Resonator<f64> {
+    Resonator::analogue(frequency_hz.into(), bandwidth_hz.into())
 }
 
 pub(super) struct GainGuard {
-    poles: ArrayVec<Root, 16>,
-    zeros: ArrayVec<Root, 8>,
+    poles: ArrayVec<Resonator<f64>, 16>,
+    zeros: ArrayVec<Resonator<f64>, 8>,
     /// What the filters call for, once worked out.
     wanted: Option<f64>,
     gain: Option<f64>,
@@ -64,29 +50,27 @@ impl GainGuard {
 
     pub fn add_formant(&mut self, shape_hz: [f32; 2], presence: f32) {
         if presence > 0.5 {
-            let _ = self.poles.try_push(Root::new(shape_hz));
+            let _ = self.poles.try_push(resonator(shape_hz));
         }
     }
 
     pub fn add_pair(&mut self, formant_hz: [f32; 2], antiformant_hz: [f32; 2]) {
         if formant_hz != antiformant_hz {
             self.add_formant(formant_hz, 1.0);
-            let _ = self.zeros.try_push(Root::new(antiformant_hz));
+            let _ = self.zeros.try_push(resonator(antiformant_hz));
         }
     }
 
     /// The power in the peaks, for a source that falls by 6 dB an octave.
     fn power(&self) -> f64 {
-        let product = |roots: &[Root], squared_hz| {
-            roots.iter().map(|root| root.at(squared_hz)).product::<f64>()
+        let in_peak = |pole: &Resonator<f64>| {
+            let at = Probe::analogue(pole.stiffness.sqrt());
+            let gain = |filters: &[Resonator<f64>]| {
+                filters.iter().map(|filter| filter.power_gain(at)).product::<f64>()
+            };
+            gain(&self.poles) / gain(&self.zeros) * pole.damping / pole.stiffness
         };
-        let at_0_hz = product(&self.zeros, 0.0) / product(&self.poles, 0.0);
-        let in_peak = |pole: &Root| {
-            let squared_hz = pole.natural;
-            product(&self.zeros, squared_hz) * pole.damping.sqrt()
-                / (product(&self.poles, squared_hz) * squared_hz)
-        };
-        self.poles.iter().map(in_peak).sum::<f64>() / at_0_hz
+        self.poles.iter().map(in_peak).sum()
     }
 
     pub fn next_block(&mut self, cascade_sounds: bool) {

@@ -16,11 +16,9 @@ mod clip;
 mod controllers;
 mod envelope;
 mod event;
-mod export;
 mod gain_guard;
 mod keyboard;
 mod knobs;
-mod levels;
 mod patch_player;
 mod planning;
 mod section;
@@ -31,9 +29,8 @@ use rand::rngs::Xoshiro256PlusPlus;
 
 pub use clip::Clip;
 pub use event::{Event, Expression, Note, PER_NOTE_PARAMS, Transport};
-pub use export::patch_as_grid;
-pub use levels::{live_to_praat, praat_to_live};
-pub use section::FULL_SCALE_PA;
+
+pub use crate::exchange::{FULL_SCALE_PA, live_to_praat, patch_as_grid, praat_to_live};
 
 use crate::params::{Param, Patch};
 use crate::voices::{SimdPath, block_length};
@@ -55,6 +52,16 @@ pub struct SoundingVoice {
     pub level: f32,
     /// Seconds into the clip, if it plays one.
     pub clip_time_s: Option<f64>,
+}
+
+/// What the instrument is sounding.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Sounding {
+    Nothing,
+    /// The drone, or notes that have been let go.
+    Other,
+    /// Notes that are held.
+    Notes,
 }
 
 /// Up to 32 KlattGrid voices. After `new`, no method allocates, frees, locks or waits.
@@ -226,6 +233,16 @@ impl Instrument {
             level: voice.envelope.level(self.now, voice.sustain(&self.knobs)),
             clip_time_s: voice.plays_clip.then_some(voice.clip_time_s),
         })
+    }
+
+    pub(crate) fn what_sounds(&self) -> Sounding {
+        if self.keyboard.any_note_held() {
+            Sounding::Notes
+        } else if self.keyboard.voices.iter().any(|voice| voice.sounding) {
+            Sounding::Other
+        } else {
+            Sounding::Nothing
+        }
     }
 
     /// Writes the next samples. Both buffers must have the same length.

@@ -1,11 +1,9 @@
 //! A choir with its targets: the voices that play the parameters, or those that play the clip.
 
 use super::voice::{Moment, Voice};
+use crate::exchange::FULL_SCALE_PA;
 use crate::params::Param;
 use crate::voices::{Choir, SimdPath, Socket, Targets, VOICES, new_choir};
-
-/// The pressure that reaches full scale at an output gain of 0 dB: 114 dB SPL.
-pub const FULL_SCALE_PA: f32 = 10.0;
 
 pub(super) struct Section {
     pub choir: Box<dyn Choir>,

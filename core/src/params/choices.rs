@@ -52,7 +52,7 @@ choices! {
     LaneSet for LaneSet {
         /// All that the copy needs.
         Full,
-        /// Pitch, level and F1 to F3.
+        /// A few that are easy to edit, and need no patch.
         Small,
     }
     /// How the stored grid is played.

@@ -98,6 +98,26 @@ pub(super) const fn delta(aspect: Aspect, number: usize) -> Spec {
     spec.plays(TierId::Formant(Bank::Delta, aspect, number))
 }
 
+/// One of the lanes that colour the voice of the Small set.
+pub(super) const fn colour(help: &'static str) -> Spec {
+    lane(0.0, help).range(-40.0, 40.0, "dB")
+}
+
+/// A parameter that only recorded lanes play. The tiers that are worked out from it glide.
+pub(super) const fn lane(default: f32, help: &'static str) -> Spec {
+    knob(Group::Lanes, default, help).smoothed(0.0)
+}
+
+/// The recorded value of a formant, on that formant's own scale.
+pub(super) const fn anchor([min, middle, max]: [f32; 3]) -> Spec {
+    let help = "The formant as Full recorded it. Where its own lane has been moved from here, the rest of the voice follows. The minimum is off.";
+    lane(min, help).range(min, max, "Hz").centred(middle)
+}
+
+pub(super) const fn formant_shift(help: &'static str) -> Spec {
+    knob(Group::Copy, 0.0, help).range(-24.0, 24.0, "st")
+}
+
 /// Across its range, one half of a pair changes the gain by 75 dB, and needs longer not to click.
 const fn smoothing_ms_of(bank: Bank) -> f32 {
     if matches!(bank, Bank::Oral | Bank::Frication) { SMOOTHING_MS } else { 2.5 * SMOOTHING_MS }

@@ -39,9 +39,10 @@ impl Param {
         })
     }
 
-    /// Whether choosing a preset sets it. Bypass and the recording controls are not part of a sound.
+    /// Whether choosing a preset sets it. Bypass, the recording controls and what only lanes play
+    /// are not part of a sound.
     pub fn is_in_presets(self) -> bool {
-        self != Self::Bypass && self.spec().group != Group::Recording
+        self != Self::Bypass && !matches!(self.spec().group, Group::Recording | Group::Lanes)
     }
 
     /// The parameter that plays a grid tier, if the live instrument has one.

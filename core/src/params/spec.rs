@@ -28,6 +28,8 @@ pub enum Group {
     Recording,
     /// What leaves the plugin.
     Output,
+    /// What recorded lanes play besides the tiers.
+    Lanes,
 }
 
 impl Group {
@@ -45,6 +47,7 @@ impl Group {
             Self::Copy => "Copy",
             Self::Recording => "Recording",
             Self::Output => "Output",
+            Self::Lanes => "Lanes",
         }
     }
 }

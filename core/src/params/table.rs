@@ -4,10 +4,11 @@
 
 use super::choices::{ClipMode, ClipModel, ClipPitch, LFO_NAMES, LaneSet, PitchSource, VoiceMode};
 use super::declare::{
-    amplitude, bandwidth, choice, delta, frequency, gain, knob, level, switch, time,
+    amplitude, anchor, bandwidth, choice, colour, delta, formant_shift, frequency, gain, knob,
+    lane, level, switch, time,
 };
 use super::spec::Group::{
-    self, Clip, Coupling, Output, Phonation, Playing, Recording, VocalTract, Vowel,
+    self, Clip, Coupling, Lanes, Output, Phonation, Playing, Recording, VocalTract, Vowel,
 };
 use super::spec::{Scale, Spec};
 use super::vowels;
@@ -32,11 +33,16 @@ macro_rules! parameters {
     };
 }
 
+/// The lowest, middle and highest value of each formant that has an anchor.
+const F1_HZ: [f32; 3] = [80.0, 500.0, 2000.0];
+const F2_HZ: [f32; 3] = [250.0, 1400.0, 5000.0];
+const F3_HZ: [f32; 3] = [600.0, 2500.0, 7000.0];
+
 parameters! {
     // The lanes that people want most.
-    F1, "f1", "F1": frequency(Oral, 1, [80.0, 500.0, 2000.0], 700.0);
-    F2, "f2", "F2": frequency(Oral, 2, [250.0, 1400.0, 5000.0], 1150.0);
-    F3, "f3", "F3": frequency(Oral, 3, [600.0, 2500.0, 7000.0], 2700.0);
+    F1, "f1", "F1": frequency(Oral, 1, F1_HZ, 700.0);
+    F2, "f2", "F2": frequency(Oral, 2, F2_HZ, 1150.0);
+    F3, "f3", "F3": frequency(Oral, 3, F3_HZ, 2700.0);
     Pitch, "pitch", "Pitch": knob(Phonation, 120.0, "Pitch of the voice that sounds without a note (see Drone).").range(20.0, 2000.0, "Hz").centred(220.0).plays(TierId::Pitch);
     VoicingAmplitude, "voicing_amplitude", "Voicing Amplitude": level(Phonation, TierId::VoicingAmplitude, 90.0, "Level of the glottal pulses. The minimum is off.");
     Copy, "copy", "Copy": switch(Group::Copy, false, "Sings the input back from its tracked tiers.");
@@ -191,8 +197,38 @@ parameters! {
     FollowNoise, "follow_noise", "Follow Noise": switch(Group::Copy, true, "Aspiration, breathiness and frication follow the input, not the knobs or lanes.");
 
     // Recording and output.
-    LaneSet, "lane_set", "Lane Set": choice(Recording, LaneSet::NAMES, "Full writes all that the copy needs. Small writes pitch, level and F1 to F3, for the default patch.");
+    LaneSet, "lane_set", "Lane Set": choice(Recording, LaneSet::NAMES, "Small writes 17 lanes that are easy to edit, and is the one to start with. Full writes every tier of the copy.");
     LaneDetail, "lane_detail", "Lane Detail": knob(Recording, 0.5, "Higher writes smaller movements, and so more points.");
     KeepTake, "keep_take", "Keep Take": switch(Recording, false, "Records the next take into the plugin's own clip, replacing it.");
     Bypass, "bypass", "Bypass": switch(Output, false, "Passes the effect's input, and mutes the instrument.");
+
+    // Editing the copy.
+    CopyF1Shift, "copy_f1_shift", "Copy F1 Shift": formant_shift("Moves the copy's F1: up is a more open vowel.");
+    CopyF2Shift, "copy_f2_shift", "Copy F2 Shift": formant_shift("Moves the copy's F2: up is a more front vowel.");
+    CopyF3Shift, "copy_f3_shift", "Copy F3 Shift": formant_shift("Moves the copy's F3: down gives an r colour.");
+    CopyBrightness, "copy_brightness", "Copy Brightness": knob(Group::Copy, 0.0, "Makes the copied voice brighter or darker, by about this much at 3 kHz.").range(-24.0, 24.0, "dB");
+    CopyBreathiness, "copy_breathiness", "Copy Breathiness": knob(Group::Copy, 0.0, "Adds breath to the copied voice, which keeps its pitch.");
+    CopyCreak, "copy_creak", "Copy Creak": knob(Group::Copy, 0.0, "Delays and weakens every other pulse of the copied voice.");
+
+    // The Small set, besides Pitch and F1 to F3.
+    LaneLoudness, "lane_loudness", "Lane Loudness": lane(-120.0, "Level of the voice that the Small set plays, re full scale. The minimum is off, and gives the instrument back to the patch.").range(-120.0, 6.0, "dB").centred(-16.0);
+    LaneBreath, "lane_breath", "Lane Breath": lane(0.2, "From a clear voice, through a breathy one at half way, to a whisper.");
+    LaneHiss, "lane_hiss", "Lane Hiss": lane(-40.0, "Level of hiss, as in s and sh, against the rest of the voice. The minimum is off.").range(-40.0, 40.0, "dB");
+    LaneHissPitch, "lane_hiss_pitch", "Lane Hiss Pitch": lane(4500.0, "Centre of the hiss: low is sh, high is s.").range(2000.0, 10000.0, "Hz").centred(4500.0);
+    LaneBass, "lane_bass", "Lane Bass": colour("Strength of the first harmonics.");
+    LaneMiddle, "lane_middle", "Lane Middle": colour("Strength of the sound near 1 kHz.");
+    LaneF2Level, "lane_f2_level", "Lane F2 Level": colour("Strength of F2, against what suits the vowel.");
+    LaneF3Level, "lane_f3_level", "Lane F3 Level": colour("Strength of F3, against what suits the vowel.");
+    LanePresence, "lane_presence", "Lane Presence": colour("Strength of the sound near 4 kHz.");
+    LaneAir, "lane_air", "Lane Air": colour("Strength of the sound above 5 kHz.");
+    LaneNasality, "lane_nasality", "Lane Nasality": lane(0.0, "Damps F1, as an open nose does. Below 0 it rings more.").range(-100.0, 100.0, "%");
+    LaneSoftness, "lane_softness", "Lane Softness": lane(0.0, "Blurs F2 and the formants above it. Below 0 they ring more.").range(-100.0, 100.0, "%");
+    LaneF4Shift, "lane_f4_shift", "Lane F4 Shift": lane(0.0, "Moves F4 and the formants above it: up is a smaller speaker.").range(-12.0, 12.0, "st");
+    LaneCreak, "lane_creak", "Lane Creak": lane(0.0, "Delays and weakens every other pulse. It is written only while Copy Creak is up.");
+
+    // The Full set, besides the tiers.
+    FullLanes, "full_lanes", "Full Lanes": switch(Lanes, false, "Says that the tiers hold a recorded voice, and not your patch. The Full set switches it for you.").smoothed(0.0);
+    AnchorF1, "anchor_f1", "Anchor F1": anchor(F1_HZ);
+    AnchorF2, "anchor_f2", "Anchor F2": anchor(F2_HZ);
+    AnchorF3, "anchor_f3", "Anchor F3": anchor(F3_HZ);
 }

@@ -12,6 +12,7 @@ mod noise;
 mod phonation;
 mod pulse;
 mod resonator;
+mod response;
 mod tract;
 
 use std::ops::Range;
@@ -21,6 +22,7 @@ pub(crate) use noise::{ASPIRATION_GAIN, NoiseColour};
 pub(crate) use phonation::{Glottis, tilt_pole, tilt_versine};
 pub(crate) use pulse::{DELTA_RAMP, PulseCurve, PulseShape, flutter_deviation};
 pub(crate) use resonator::{Filter, Pole, RADIUS_OCTAVES, Role, Tuning};
+pub(crate) use response::{Probe, Resonator};
 
 use crate::lanes::VoiceLanes;
 use control::Block;

@@ -7,7 +7,9 @@ use rustfft::num_complex::Complex64;
 use super::acoustics::{self, FORMANT_BLEND, NOISE_BLEND, Resonance};
 use crate::grid::Bank;
 use crate::params::{Param, Patch};
-use crate::signal::{ASPIRATION_GAIN, NoiseColour, PulseShape, Tuning, tilt_pole, tilt_versine};
+use crate::signal::{
+    ASPIRATION_GAIN, NoiseColour, Probe, PulseShape, Resonator, Tuning, tilt_pole, tilt_versine,
+};
 
 /// The glottal flow of a patch, which peaks at 1, and its slope, as a function of the time since
 /// the glottis opened. Time is in periods.
@@ -51,8 +53,10 @@ impl Response {
         Resonance { frequency: frequency_hz / self.rate_hz, bandwidth: bandwidth_hz / self.rate_hz }
     }
 
-    fn denominator(&self, tuning: Tuning<f64>) -> Complex64 {
-        (1.0 - self.delay) * (1.0 - tuning.retention * self.delay) + tuning.stiffness * self.delay
+    /// The response of a filter's poles, with an input gain of 1.
+    fn poles(&self, tuning: Tuning<f64>) -> Complex64 {
+        let at = Probe { versine: 1.0 - self.delay.re, sine: -self.delay.im };
+        Resonator::with_damping(tuning.stiffness, 1.0 - tuning.retention).response(at) / self.delay
     }
 
     fn blend(&self, share: f64) -> Complex64 {
@@ -62,7 +66,7 @@ impl Response {
     /// A formant or antiformant of `bank` in cascade.
     pub fn in_cascade(&self, bank: Bank, frequency_hz: f64, bandwidth_hz: f64) -> Complex64 {
         let tuning = self.resonance(frequency_hz, bandwidth_hz).in_cascade(1.0);
-        let formant = tuning.stiffness / self.denominator(tuning);
+        let formant = tuning.stiffness * self.poles(tuning);
         match bank {
             Bank::NasalAnti | Bank::TrachealAnti => formant.inv(),
             Bank::Oral => formant * self.blend(FORMANT_BLEND),
@@ -82,7 +86,7 @@ impl Response {
         let taps = acoustics::taps(place, self.rate_hz);
         let feed = taps.iter().rev().fold(Complex64::ZERO, |sum, tap| sum * self.delay + tap);
         let tuning = self.resonance(frequency_hz, bandwidth_hz).in_parallel(sign);
-        feed * tuning.gain / self.denominator(tuning)
+        feed * tuning.gain * self.poles(tuning)
     }
 
     /// The spectral tilt filter, which voicing and breathiness pass.

@@ -117,6 +117,12 @@ fn no_switch_clicks() {
     for (control, value) in [
         (CopyTranspose, 12.0),
         (CopyFormantShift, -7.0),
+        (CopyF1Shift, -12.0),
+        (CopyF2Shift, 10.0),
+        (CopyF3Shift, -7.0),
+        (CopyBrightness, 18.0),
+        (CopyBreathiness, 1.0),
+        (CopyCreak, 1.0),
         (CopyFreeze, 1.0),
         (CopyWhisper, 1.0),
         (CopySmoothing, 500.0),

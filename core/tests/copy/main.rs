@@ -1,7 +1,9 @@
 //! Copy synthesis, judged on synthetic voices that share no code with the synthesizer.
 
 mod controls;
+mod editing;
 mod grid;
+mod morph;
 mod signals;
 mod sound;
 mod stream;

@@ -27,7 +27,7 @@ pub fn show(ui: &mut Ui, mut area: Rect, model: &mut Model, tab: &mut Tab, promp
     logo.widget_info(|| WidgetInfo::labeled(Role::Button, true, "Zoom"));
     Popup::menu(&logo).show(zoom_menu);
     logo.on_hover_text(concat!("Klattice ", env!("CARGO_PKG_VERSION"), ". Click to zoom."));
-    segments(ui, area.cut_left(360.0), tab, &Tab::ALL);
+    segments(ui, area.cut_left(432.0), tab, &Tab::ALL);
     row(ui, area.cut_right(138.0), "menus", |ui| {
         menu(ui, "File", 62.0, |ui| file_menu(ui, model));
         menu(ui, &percent(ui.ctx().zoom_factor()), 70.0, zoom_menu);

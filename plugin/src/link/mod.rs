@@ -17,10 +17,10 @@ use crate::host_params::HostParams;
 
 /// About two seconds of all lanes at their busiest.
 const QUEUE_LENGTH: usize = 16_384;
-/// Values stop here, and gestures stop beginning halfway from here to the end, so that every
-/// gesture that has begun has room to end.
-const VALUE_ROOM: usize = QUEUE_LENGTH - 4 * Param::COUNT;
-const BEGIN_ROOM: usize = QUEUE_LENGTH - 2 * Param::COUNT;
+/// Values stop here, and gestures stop beginning further on, so that every gesture that has begun
+/// has room for its last value and its end.
+const VALUE_ROOM: usize = QUEUE_LENGTH - 6 * Param::COUNT;
+const BEGIN_ROOM: usize = QUEUE_LENGTH - 4 * Param::COUNT;
 
 thread_local! {
     /// The framework builds the plugin with no arguments, so its link is passed back through here.
@@ -85,6 +85,15 @@ impl Link {
             LaneEvent::Value(..) => VALUE_ROOM,
             LaneEvent::End(_) => QUEUE_LENGTH,
         };
+        self.write_within(room, offset, event)
+    }
+
+    /// Writes the value that a gesture ends on, for which there is always room.
+    pub fn write_last_value(&self, offset: usize, param: Param, value: f32) {
+        self.write_within(QUEUE_LENGTH, offset, LaneEvent::Value(param, value));
+    }
+
+    fn write_within(&self, room: usize, offset: usize, event: LaneEvent) -> bool {
         if self.has_shim
             && (self.written.len() >= room || self.written.push((offset as u32, event)).is_err())
         {

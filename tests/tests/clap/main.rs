@@ -1,7 +1,9 @@
 //! The plugin, driven through its CLAP entry point under an allocation guard.
 
 mod conformance;
+mod lanes;
 mod playing;
 mod recording;
+mod released;
 mod rig;
 mod state;

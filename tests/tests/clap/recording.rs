@@ -59,16 +59,18 @@ fn the_lanes_play_the_copy_back_with_no_input() {
 
 #[test]
 fn a_held_note_replaces_the_recorded_pitch() {
-    let (_, _, mut written) = record(&[]);
-    written.insert(0, note(62));
-    let replay = run(&mut host(Kind::Effect), &silence(2.6), &written);
-    assert!((pitch_hz(&replay) - 293.7).abs() < 2.0);
-    assert_eq!(peak(&replay[..4800]), 0.0, "and is silent until the voice starts");
+    for lane_set in ["Full", "Small"] {
+        let (_, _, mut written) = record(&[("Lane Set", lane_set)]);
+        written.insert(0, note(62));
+        let replay = run(&mut host(Kind::Effect), &silence(2.6), &written);
+        assert!((pitch_hz(&replay) - 293.7).abs() < 2.0);
+        assert_eq!(peak(&replay[..4800]), 0.0, "and is silent until the voice starts");
+    }
 }
 
 #[test]
 fn lanes_are_thin_with_one_gesture_each_and_nothing_in_silence() {
-    let (mut host, _, full) = record(&[]);
+    let (_, _, full) = record(&[]);
     let lanes = |written: &[Timed]| -> BTreeSet<u32> {
         written
             .iter()
@@ -76,26 +78,18 @@ fn lanes_are_thin_with_one_gesture_each_and_nothing_in_silence() {
             .collect()
     };
     assert_eq!(count(&full, |message| matches!(message, Message::Begin(_))), lanes(&full).len());
-    let in_silence = |time: usize| !(7200..118_000).contains(&time);
-    assert!(
-        !full
-            .iter()
-            .any(|&(time, message)| in_silence(time) && matches!(message, Message::Value(..)))
-    );
+    // The last sample is where writing ends, and the patch is put back.
+    let in_silence = |time: usize| !(7200..118_000).contains(&time) && time != phrase().len() - 1;
+    for written in [&full, &record(&[("Lane Set", "Small")]).2] {
+        let is_stray =
+            |&(time, message): &Timed| matches!(message, Message::Value(..)) && in_silence(time);
+        assert!(!written.iter().any(is_stray));
+    }
     let [coarse, fine] = ["0", "1"].map(|detail| values(&record(&[("Lane Detail", detail)]).2));
     assert!(
         2 * coarse < values(&full) && values(&full) < fine,
         "{coarse} {} {fine}",
         values(&full)
-    );
-
-    let (_, live, small) = record(&[("Lane Set", "Small")]);
-    let names = ["Drone", "Pitch", "Voicing Amplitude", "F1", "F2", "F3"];
-    assert_eq!(lanes(&small), names.map(|name| host.id(name).unwrap()).into());
-    let replay = run(&mut self::host(Kind::Instrument), &silence(2.6), &small);
-    assert!(
-        distance_db(&live, &replay) < 9.0
-            && (pitch_hz(&replay) / pitch_hz(&live) - 1.0).abs() < 0.03
     );
 }
 

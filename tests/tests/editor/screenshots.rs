@@ -59,7 +59,11 @@ fn screenshots() {
     rig::set(&mut stage.host, &[("Keep Take", "Off"), ("Write Automation", "On")]);
     stage.play(&phrase[..phrase.len() * 2 / 3]);
     photograph("editor-copy.png");
+    rig::set(&mut stage.host, &[("Lane Set", "Small")]);
     choose_view(&mut stage, 4);
+    stage.play(&phrase[..phrase.len() * 2 / 3]);
+    photograph("editor-lanes.png");
+    choose_view(&mut stage, 5);
     stage.wait(2.0);
     photograph("editor-take.png");
 }

@@ -1,33 +1,9 @@
-//! Thins the copy's tiers into automation that a person can edit.
+//! Writes the copy into automation lanes, each in one gesture that starts and ends on the user's patch.
 
+use super::full::FullSet;
 use super::{LaneEvent, Sink, follow};
-use crate::copy::{TIERS, Update};
-use crate::grid::{Aspect, Bank, TierId};
+use crate::copy::{Update, small};
 use crate::params::{LaneSet, Param, Patch};
-
-const SMALL_SET: [Param; 6] =
-    [Param::Drone, Param::Pitch, Param::VoicingAmplitude, Param::F1, Param::F2, Param::F3];
-/// The voicing amplitude at which a vowel in the default cascade is at 0 dB re full scale.
-const CASCADE_FULL_SCALE_DB: f32 = 114.5;
-
-/// The change of a tier near `value` that is just heard in running speech.
-fn audible_step(param: Param, value: f32) -> f32 {
-    let spec = param.spec();
-    match spec.tier {
-        None => 0.0,
-        Some(TierId::Pitch) => 0.006 * value,
-        Some(TierId::Formant(Bank::Oral, Aspect::Frequency, ..=3)) => (0.012 * value).max(8.0),
-        // In the parallel model of a copy, antiformants are not heard at all.
-        Some(TierId::Formant(Bank::NasalAnti | Bank::TrachealAnti, ..)) => 0.5 * value,
-        Some(TierId::Formant(Bank::Frication, Aspect::Frequency, _)) => 0.06 * value,
-        Some(TierId::Formant(_, Aspect::Frequency, _)) => (0.02 * value.abs()).max(8.0),
-        Some(TierId::Formant(_, Aspect::Bandwidth, _)) => (0.18 * value.abs()).max(8.0),
-        Some(TierId::VoicingAmplitude) => 0.5,
-        Some(TierId::Formant(Bank::Oral, _, ..=3)) => 1.0,
-        Some(_) if spec.unit == "dB" => 1.3,
-        Some(_) => 0.02 * (spec.max - spec.min),
-    }
-}
 
 /// Sets a parameter in a gesture of its own.
 pub(super) fn set_once(param: Param, value: f32, offset: usize, sink: &mut dyn Sink) {
@@ -37,101 +13,92 @@ pub(super) fn set_once(param: Param, value: f32, offset: usize, sink: &mut dyn S
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Lane {
-    Closed,
-    /// In a gesture, with the last value written.
-    Open(Option<f32>),
+/// A lane in a gesture.
+#[derive(Clone, Copy)]
+struct Lane {
+    /// The value in the user's patch.
+    resting: f32,
+    /// The last value of the voice that was written.
+    written: Option<f32>,
 }
 
 pub(super) struct LaneWriter {
-    lanes: [Lane; Param::COUNT],
-    /// Whether the copy moves each parameter.
-    moves: [bool; Param::COUNT],
-    any_open: bool,
+    lanes: [Option<Lane>; Param::COUNT],
+    /// The set that the open gestures belong to.
+    open_set: Option<LaneSet>,
+    full: FullSet,
+    small: Box<small::Encoder>,
 }
 
 impl LaneWriter {
     pub fn new() -> Self {
-        let moves = std::array::from_fn(|index| TIERS.contains(&Param::ALL[index]));
-        Self { lanes: [Lane::Closed; _], moves, any_open: false }
+        Self { lanes: [None; _], open_set: None, full: FullSet::new(), small: Box::default() }
     }
 
-    /// The value that a parameter's lane should have, if it is one that playback needs.
-    fn wanted(&self, param: Param, knobs: &Patch, copy: &Update) -> Option<f32> {
-        let small = LaneSet::of(knobs) == LaneSet::Small;
-        let voiced = copy.active && copy.frame.pitch_hz > 0.0;
-        let value = copy.tiers[param];
-        match param {
-            Param::Drone => Some(f32::from(if small { voiced } else { copy.active })),
-            _ if !follow::follows(param, knobs) => None,
-            // The small set plays on the default cascade, which has a level of its own.
-            Param::VoicingAmplitude if small && !voiced => Some(0.0),
-            Param::VoicingAmplitude if small => {
-                Some(param.spec().constrain(copy.frame.level_db + CASCADE_FULL_SCALE_DB))
-            }
-            _ if small => SMALL_SET.contains(&param).then_some(value),
-            _ => {
-                let open = self.lanes[param as usize] != Lane::Closed;
-                let needed = open
-                    || self.moves[param as usize]
-                    || value != param.spec().default
-                    || value != knobs[param];
-                needed.then_some(value)
-            }
-        }
-    }
-
-    /// Writes what has moved audibly. Returns whether any gesture is open.
+    /// Writes what has moved audibly. `patch` is the user's. Returns whether any gesture is open.
     pub fn write(
         &mut self,
-        knobs: &Patch,
+        [knobs, patch]: [&Patch; 2],
         copy: &Update,
         offset: usize,
         sink: &mut dyn Sink,
     ) -> bool {
-        if !copy.active && !self.any_open {
+        let set = LaneSet::of(knobs);
+        if self.open_set.is_some_and(|open| open != set) {
+            self.close(offset, sink);
+        }
+        if !copy.active && self.open_set.is_none() {
             return false;
         }
+        let is_first = self.open_set.is_none();
         let coarseness = (3.0 - 6.0 * knobs[Param::LaneDetail]).exp2();
-        for param in Param::all() {
-            let Some(value) = self.wanted(param, knobs, copy) else { continue };
-            let at_rest = value == param.spec().min;
+        if set == LaneSet::Small && !is_first {
+            self.small.advance(copy, coarseness);
+        }
+        for param in Param::all().filter(|&param| follow::is_written(param, knobs)) {
             let lane = &mut self.lanes[param as usize];
-            if *lane == Lane::Closed
+            let is_needed = match set {
+                LaneSet::Full => lane.is_some() || self.full.needs(param, knobs, copy),
+                LaneSet::Small => lane.is_some() || small::needs(param, copy),
+            };
+            if lane.is_none()
+                && is_needed
                 && copy.active
                 && sink.write_lane(offset, LaneEvent::Begin(param))
             {
-                (*lane, self.any_open) = (Lane::Open(None), true);
-            }
-            let due = match *lane {
-                Lane::Closed => false,
-                Lane::Open(None) => true,
-                // Silence is always reached exactly, and then nothing else is written.
-                Lane::Open(Some(last)) if at_rest || !copy.active => at_rest && last != value,
-                Lane::Open(Some(last)) => {
-                    (value - last).abs() > coarseness * audible_step(param, last)
+                *lane = Some(Lane { resting: patch[param], written: None });
+                self.open_set = Some(set);
+                // Hosts extend a lane's first point back to the start of the song.
+                if is_first {
+                    sink.write_lane(offset, LaneEvent::Value(param, patch[param]));
                 }
+            }
+            let Some(Lane { written, .. }) = lane.as_mut().filter(|_| !is_first) else { continue };
+            let due = match set {
+                LaneSet::Full => FullSet::due(param, *written, copy, coarseness),
+                LaneSet::Small => self.small.due(param, *written),
             };
-            if due && sink.write_lane(offset, LaneEvent::Value(param, value)) {
-                *lane = Lane::Open(Some(value));
+            if let Some(value) = due
+                && sink.write_lane(offset, LaneEvent::Value(param, value))
+            {
+                *written = Some(value);
             }
         }
-        self.any_open
+        self.open_set.is_some()
     }
 
-    /// Ends every gesture, first silencing a voice that was cut off.
+    /// Puts the user's patch back, and ends every gesture.
     pub fn close(&mut self, offset: usize, sink: &mut dyn Sink) {
-        if !std::mem::take(&mut self.any_open) {
+        if self.open_set.take().is_none() {
             return;
         }
-        if self.lanes[Param::Drone as usize] == Lane::Open(Some(1.0)) {
-            sink.write_lane(offset, LaneEvent::Value(Param::Drone, 0.0));
-        }
+        self.small.reset();
         for (param, lane) in Param::all().zip(&mut self.lanes) {
-            if std::mem::replace(lane, Lane::Closed) != Lane::Closed {
-                sink.write_lane(offset, LaneEvent::End(param));
+            let Some(Lane { resting, written }) = lane.take() else { continue };
+            if written.is_some_and(|written| written != resting) {
+                sink.write_last_value(offset, param, resting);
             }
+            sink.write_lane(offset, LaneEvent::End(param));
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Writes the copy down: into the host's automation lanes, and into a take.
 
+mod full;
 mod lanes;
 mod take;
 
@@ -30,6 +31,11 @@ pub trait Sink {
     /// An event `offset` samples into the current buffer. Returning false for want of room makes
     /// the engine offer it again later; an `End` must always be taken.
     fn write_lane(&mut self, offset: usize, event: LaneEvent) -> bool;
+    /// The value that puts the user's patch back, just before a gesture ends. It is not offered
+    /// again, so a sink that can run out of room should keep some for these.
+    fn write_last_value(&mut self, offset: usize, param: Param, value: f32) {
+        self.write_lane(offset, LaneEvent::Value(param, value));
+    }
     /// The next step of a take, for [`Take::add`] on another thread.
     fn write_take(&mut self, event: &TakeEvent);
 }
@@ -183,9 +189,10 @@ impl Recorder {
     }
 
     /// Writes an update that takes effect at `offset`, and `glide_s` later is complete.
+    /// `patch` is the user's own, which the lanes return to.
     pub fn write(
         &mut self,
-        knobs: &Patch,
+        [knobs, patch]: [&Patch; 2],
         copy: &Update,
         (transport, glide_s): (Transport, f64),
         offset: usize,
@@ -195,7 +202,7 @@ impl Recorder {
         if knobs.is_on(Param::Bypass) {
             return;
         }
-        if self.automation.is_armed() && self.lanes.write(knobs, copy, offset, sink) {
+        if self.automation.is_armed() && self.lanes.write([knobs, patch], copy, offset, sink) {
             self.automation = Recording::Writing;
         }
         if self.take == Recording::Waiting && copy.active {

@@ -3,6 +3,7 @@
 use super::column::Role;
 use super::level;
 use super::sheet::Sheet;
+use crate::copy::{ANCHOR_TIERS, is_anchored};
 use crate::formats::Error;
 use crate::formats::limits::check_span;
 use crate::grid::{Aspect, Bank, Grid, Point, Tier, TierId};
@@ -49,10 +50,12 @@ fn fill(grid: &mut Grid, id: TierId, default: Tier) {
 }
 
 fn complete_formants(grid: &mut Grid) {
+    let is_copy = is_anchored(grid);
     for bank in Bank::ALL.into_iter().filter(|&bank| bank != Bank::Delta) {
         for number in 1..=grid.slots(bank, Aspect::Frequency) {
             let frequencies = grid.tier(TierId::frequency(bank, number)).points();
-            if frequencies.is_empty() {
+            let is_anchor = is_copy && ANCHOR_TIERS.contains(&TierId::frequency(bank, number));
+            if frequencies.is_empty() || is_anchor {
                 continue;
             }
             let bandwidth = |point: &Point| (point.time_s, 50.0 + point.value / 20.0);

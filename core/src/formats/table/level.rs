@@ -3,11 +3,12 @@
 //! The gain of a cascade swings by tens of dB with its formants, so a measured level cannot be used
 //! as the source's. This predicts the gain of the oral formants for the default pulse at 44.1 kHz.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 
 use rustfft::num_complex::Complex64;
 
 use crate::grid::{Aspect, Bank, Grid, Tier, TierId};
+use crate::signal::{Probe, Resonator};
 
 const RATE_HZ: f64 = 44_100.0;
 /// This far above its highest formant, a cascade passes next to no power.
@@ -34,11 +35,14 @@ pub(super) fn follow(grid: &mut Grid, levels: &Tier, is_voiced: impl Fn(f64) -> 
     let (mut voicing, mut aspiration, mut tract) = (Vec::new(), Vec::new(), Vec::new());
     for point in levels.points() {
         let time_s = point.time_s;
+        let shapes_hz = formants.iter().filter_map(|[frequency, bandwidth]| {
+            Some((frequency.value_at(time_s)?, bandwidth.value_at(time_s)?.max(MIN_BANDWIDTH_HZ)))
+        });
+        let highest_hz = shapes_hz.clone().map(|(hz, _)| hz).reduce(f64::max);
         tract.clear();
-        tract.extend(formants.iter().filter_map(|[frequency, bandwidth]| {
-            Some(Resonator::new(frequency.value_at(time_s)?, bandwidth.value_at(time_s)?))
-        }));
-        let highest_hz = tract.iter().map(|formant| formant.frequency_hz).reduce(f64::max);
+        tract.extend(
+            shapes_hz.map(|(hz, width_hz)| Resonator::digital(hz / RATE_HZ, width_hz / RATE_HZ)),
+        );
         let top_hz = highest_hz.map_or(RATE_HZ, |hz| hz + SKIRT_HZ).min(RATE_HZ / 2.0);
         let pitch_hz = pitch.value_at(time_s).unwrap_or(top_pitch_hz);
         // The steepest pulse of the whole sound peaks at 1, and the others in proportion.
@@ -87,29 +91,8 @@ fn cosines(step_hz: f64, top_hz: f64) -> impl Iterator<Item = f64> {
     std::iter::successors(Some((1.0, first)), next).map(|pair| pair.1).take(count)
 }
 
-/// The feedback of y[n] = (1 − b − c) x[n] + b y[n − 1] + c y[n − 2].
-struct Resonator {
-    frequency_hz: f64,
-    b: f64,
-    c: f64,
-}
-
-impl Resonator {
-    fn new(frequency_hz: f64, bandwidth_hz: f64) -> Self {
-        let radius = (-PI * bandwidth_hz.max(MIN_BANDWIDTH_HZ) / RATE_HZ).exp();
-        Self {
-            frequency_hz,
-            b: 2.0 * radius * (TAU * frequency_hz / RATE_HZ).cos(),
-            c: -radius * radius,
-        }
-    }
-}
-
 /// The power gain of a cascade at the frequency with this cos ω.
-fn gain(tract: &[Resonator], cosine: f64) -> f64 {
-    let one = |&Resonator { b, c, .. }: &Resonator| {
-        let (real, imaginary) = ((1.0 - c) * cosine - b, 1.0 + c);
-        (1.0 - b - c).powi(2) / (real * real + imaginary * imaginary * (1.0 - cosine * cosine))
-    };
-    tract.iter().map(one).product()
+fn gain(tract: &[Resonator<f64>], cosine: f64) -> f64 {
+    let at = Probe { versine: 1.0 - cosine, sine: (1.0 - cosine * cosine).max(0.0).sqrt() };
+    tract.iter().map(|formant| formant.power_gain(at)).product()
 }

@@ -5,6 +5,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use klattice_core::copy;
 use klattice_core::grid::{Grid, Tier, TierId};
 use klattice_core::instrument::{FULL_SCALE_PA, live_to_praat};
 use klattice_core::params::{ClipPitch, Param};
@@ -139,7 +140,10 @@ impl Model {
     pub fn edit_tier(&mut self, id: TierId, tier: Tier) {
         let Some(document) = self.clip.current.clone() else { return };
         if *document.grid.tier(id) != tier {
-            let grid = Arc::new(Grid::clone(&document.grid).with(id, tier));
+            let mut grid = Grid::clone(&document.grid);
+            // A take of the first release has no anchors, and needs them to follow an edit.
+            copy::anchor(&mut grid);
+            let grid = Arc::new(grid.with(id, tier));
             self.clip.replace(Some(Document { grid, ..document }));
             self.store_clip();
         }
@@ -192,6 +196,7 @@ impl Model {
 
 /// The sound of a grid, in the model that `Clip Model` would choose by itself.
 fn render(grid: &Grid) -> Result<Vec<f32>, RenderError> {
+    let grid = &*copy::follow_edits(grid)?;
     let options = RenderOptions::suiting(grid, REFERENCE_RATE_HZ);
     let (mut player, mut samples) = (Player::new(grid, &options)?, Vec::new());
     while let Some(block) = player.next_block()? {

@@ -89,6 +89,7 @@ impl Request {
                 then(move |model| model.choose_preset(preset))
             }
             Self::Export(grid, format) => {
+                let grid = copy::follow_edits(&grid)?;
                 let bytes = match format {
                     Format::KlattGrid => klattgrid::write(&grid, klattgrid::Form::default()),
                     Format::Table => table::write(&grid).into_bytes(),

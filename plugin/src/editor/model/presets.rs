@@ -96,6 +96,12 @@ impl Model {
                 self.knobs.set(param, preset.patch[param]);
             }
         }
+        // Lanes that were stopped halfway would keep the preset from sounding.
+        for param in [Param::LaneLoudness, Param::FullLanes] {
+            if !self.knobs.is_at(param, param.spec().default) {
+                self.knobs.set(param, param.spec().default);
+            }
+        }
         self.project().contents().preset_name = preset.name.clone();
         self.presets.chosen = Some(preset);
     }

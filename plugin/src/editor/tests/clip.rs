@@ -1,6 +1,8 @@
-use klattice_core::grid::{Bank, Tier, TierId};
+use klattice_core::copy;
+use klattice_core::grid::{Bank, Grid, Tier, TierId};
 
 use super::*;
+use crate::editor::model::files::{Format, Request};
 
 /// A steady vowel of 0.4 s with F1 at 700 Hz, in the Take view. Returns the canvas too.
 fn with_clip() -> (Rig, Rect) {
@@ -80,4 +82,22 @@ fn an_audition_plays_the_clip_once_and_leaves_the_parameters_alone() {
     assert!(rig.listen(0.5) < 1e-4);
     assert_eq!(rig.audio.0.patch()[Param::ClipMode], 0.0);
     assert_eq!(rig.gestures(), []);
+}
+
+#[test]
+fn an_edit_of_an_old_take_is_followed_in_its_export() {
+    let mut rig = Rig::new();
+    let buzz: Vec<f32> = (0..6400).map(|index| (index % 128) as f32 / 640.0 - 0.1).collect();
+    let take = copy::to_grid(&buzz, 16_000.0).unwrap();
+    let old = copy::ANCHOR_TIERS.iter().fold(take, |grid, &id| grid.with(id, Tier::new()));
+    rig.link.params.project.set_clip("Take", old.clone()).unwrap();
+    rig.click(Role::Tab, "Take");
+    rig.model().edit_tier(TierId::frequency(Bank::Oral, 2), Tier::constant(2400.0));
+    let (edited, path) =
+        (rig.model().clip.current().unwrap().grid.clone(), rig.folder.path().join("take"));
+    rig.model().use_file(Request::Export(edited, Format::KlattGrid), path.clone());
+    rig.finish_jobs();
+    let exported = klattice_core::formats::read_grid(&std::fs::read(path).unwrap()).unwrap();
+    let a3_db = |grid: &Grid| grid.tier(TierId::amplitude(Bank::Oral, 3)).value_at(0.2).unwrap();
+    assert!(a3_db(&exported) > a3_db(&old) + 3.0, "F3 rises as F2 comes near");
 }

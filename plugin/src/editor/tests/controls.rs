@@ -4,7 +4,7 @@ use super::*;
 fn every_parameter_has_a_control_in_the_smallest_window() {
     let (mut rig, mut missing) = (Rig::new(), Vec::from(Param::ALL));
     let parts = ["Phonation", "Coupling", "Nasal tract", "Oral tract", "Frication"];
-    for page in ["Vowel", "Play", "Copy", "Take", "Grid"].into_iter().chain(parts) {
+    for page in ["Vowel", "Play", "Copy", "Lanes", "Take", "Grid"].into_iter().chain(parts) {
         let title = rig.place(Role::Tab, page).min + vec2(24.0, 16.0);
         rig.click_at(title, PointerButton::Primary);
         rig.finish_jobs();
@@ -111,4 +111,17 @@ fn a_saved_preset_is_listed_and_comes_back() {
     rig.click(Role::Button, "Save");
     rig.enter("/../elsewhere");
     assert!(rig.ui.query_by_label_contains("A name cannot contain").is_some());
+}
+
+#[test]
+fn the_copy_view_leads_to_the_small_set_and_a_preset_ends_stopped_lanes() {
+    let mut rig = Rig::hosted();
+    rig.click(Role::Tab, "Copy");
+    rig.click(Role::Button, "Use Small");
+    assert_eq!(rig.value(Param::LaneSet), 1.0);
+    assert!(rig.ui.query_by_label("Use Small").is_none());
+    rig.automate(Param::LaneLoudness, -20.0);
+    rig.automate(Param::FullLanes, 1.0);
+    rig.click(Role::Button, "›");
+    assert_eq!([Param::LaneLoudness, Param::FullLanes].map(|it| rig.value(it)), [-120.0, 0.0]);
 }

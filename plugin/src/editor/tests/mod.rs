@@ -36,7 +36,19 @@ struct Rig {
 
 impl Rig {
     fn new() -> Self {
-        let link = Link::new(Arc::new(HostParams::new(&Patch::default())), false);
+        Self::on(Self::new_link())
+    }
+
+    /// A plugin in a host, as against the app.
+    fn hosted() -> Self {
+        Self::on(Link::of_new(Self::new_link).unwrap().0)
+    }
+
+    fn new_link() -> Arc<Link> {
+        Link::new(Arc::new(HostParams::new(&Patch::default())), false)
+    }
+
+    fn on(link: Arc<Link>) -> Self {
         let (feed, folder) = (Arc::<Feed>::default(), tempfile::tempdir().unwrap());
         let (mut editor, told) = (Editor::new(&link, &feed), Arc::new(Mutex::new(Vec::new())));
         editor.model.presets.folder = Some(folder.path().join("presets"));

@@ -2,6 +2,7 @@
 
 use egui::{Rect, RichText, Ui};
 use klattice_core::engine::Recording;
+use klattice_core::params::LaneSet;
 use klattice_core::params::Param::*;
 
 use super::scroll::Scroll;
@@ -11,7 +12,7 @@ use crate::editor::theme::{ACCENT, ALERT, DIM, TEXT};
 use crate::editor::widgets::layout::{Cut, column, panel};
 use crate::editor::widgets::plot::{advice, tag, well};
 use crate::editor::widgets::{
-    CELL, Cells, control_panel, controls, level_meter, meter, panel_size,
+    CELL, Cells, action, control_panel, controls, level_meter, meter, panel_size,
 };
 
 /// How long the picture of a voice stays after the input has fallen silent.
@@ -26,6 +27,14 @@ const COPY: &Cells = &[
     (CopySmoothing, "Smoothing"),
     (CopyFreeze, "Freeze"),
     (PitchSource, "Pitch source"),
+];
+const EDIT: &Cells = &[
+    (CopyF1Shift, "F1 shift"),
+    (CopyF2Shift, "F2 shift"),
+    (CopyF3Shift, "F3 shift"),
+    (CopyBrightness, "Brightness"),
+    (CopyBreathiness, "Breathiness"),
+    (CopyCreak, "Creak"),
 ];
 const FOLLOW: &Cells = &[
     (FollowPitch, "Pitch"),
@@ -47,6 +56,7 @@ impl CopyView {
         let size = panel_size(4, 1);
         let mut side = area.cut_right(size.x);
         control_panel(ui, area.cut_bottom(size.y), "Copy", &mut model.knobs, COPY);
+        control_panel(ui, area.cut_bottom(size.y), "Vowel and voice", &mut model.knobs, EDIT);
         control_panel(ui, side.cut_bottom(size.y), "Follow the input", &mut model.knobs, FOLLOW);
         input(ui, panel(ui, side.cut_top(size.y), "Input"), model);
         take(ui, panel(ui, side.cut_bottom(size.y), "Take"), model);
@@ -102,7 +112,7 @@ fn input(ui: &mut Ui, mut area: Rect, model: &mut Model) {
     }
 }
 
-fn automation(ui: &mut Ui, mut area: Rect, model: &mut Model) {
+pub(super) fn automation(ui: &mut Ui, mut area: Rect, model: &mut Model) {
     controls(ui, area.cut_top(CELL.y - 4.0), &mut model.knobs, RECORD);
 
     column(ui, area, "lanes", |ui| {
@@ -116,6 +126,18 @@ fn automation(ui: &mut Ui, mut area: Rect, model: &mut Model) {
             "Writing to lanes in Write, Touch or Latch.",
             "Lanes are not being written.",
         );
+        if LaneSet::of(model.knobs.patch()) == LaneSet::Full {
+            ui.horizontal(|ui| {
+                if action(
+                    ui,
+                    "Use Small",
+                    "Writes 17 lanes, each with a plain meaning, in place of 72.",
+                ) {
+                    model.knobs.set(LaneSet, LaneSet::Small.into());
+                }
+                ui.label(RichText::new("Its 17 lanes are easier to edit.").size(11.5).color(TEXT));
+            });
+        }
         if model.link.route.needs_open_editor() {
             ui.label(
                 RichText::new("⚠  This host records only with this window open.")

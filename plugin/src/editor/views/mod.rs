@@ -1,9 +1,10 @@
-//! The five views.
+//! The six views.
 
 pub mod clip_menu;
 mod copy;
 mod diagram;
 mod grid;
+mod lanes;
 mod plane;
 mod play;
 mod response;
@@ -26,15 +27,17 @@ pub enum Tab {
     Grid,
     Play,
     Copy,
+    Lanes,
     Take,
 }
 
 impl Tab {
-    pub const ALL: [(Self, &str, &str); 5] = [
+    pub const ALL: [(Self, &str, &str); 6] = [
         (Self::Vowel, "Vowel", "Move the voice through the vowels."),
         (Self::Grid, "Grid", "Every part of the synthesizer."),
         (Self::Play, "Play", "How notes are sung."),
         (Self::Copy, "Copy", "Track a voice, sing it back and record it."),
+        (Self::Lanes, "Lanes", "Record a voice into the host's automation lanes."),
         (Self::Take, "Take", "Edit the recorded or loaded grid."),
     ];
 }
@@ -60,6 +63,7 @@ impl Views {
             Tab::Grid => self.grid.show(ui, area, model),
             Tab::Play => play::show(ui, area, model),
             Tab::Copy => self.copy.show(ui, area, model),
+            Tab::Lanes => lanes::show(ui, area, model),
             Tab::Take => self.take.show(ui, area, model),
         }
     }

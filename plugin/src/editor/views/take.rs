@@ -1,6 +1,7 @@
 //! The recorded or loaded grid: its tools, and how notes play it.
 
 use egui::{Align2, Rect, ScrollArea, Ui, vec2};
+use klattice_core::copy;
 use klattice_core::grid::{Aspect, Bank, TierId};
 use klattice_core::params::Param::{self, *};
 
@@ -98,6 +99,9 @@ impl TakeView {
     fn tier_menu(&mut self, ui: &Ui, area: Rect, document: &Document) {
         let response = drop_down(ui, area, "Tier", &tier_name(self.tier), |ui| {
             let mut used: Vec<TierId> = document.grid.tiers().map(|(id, _)| id).collect();
+            if copy::is_anchored(&document.grid) {
+                used.retain(|id| !copy::ANCHOR_TIERS.contains(id));
+            }
             used.sort_by_key(|&id| {
                 !matches!(id, TierId::Pitch | TierId::Formant(Bank::Oral, Aspect::Frequency, _))
             });

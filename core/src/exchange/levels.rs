@@ -32,7 +32,7 @@ pub fn praat_to_live(grid: &Grid) -> Result<Grid, RenderError> {
 }
 
 /// Praat's settings, with voicing off if the grid has none.
-pub(super) fn options(grid: &Grid, model: Model) -> RenderOptions {
+pub(crate) fn options(grid: &Grid, model: Model) -> RenderOptions {
     let mut options = RenderOptions::suiting(grid, REFERENCE_RATE_HZ);
     options.model = model;
     options

@@ -1,0 +1,54 @@
+//! How loud each source of a copy comes out, and where its hiss lies.
+
+use super::controls::raise;
+use super::sound::{Sound, total};
+use super::{decibels, hiss};
+use crate::params::Param::*;
+use crate::params::Patch;
+
+/// What the tiers of a copy make at one instant.
+#[derive(Clone, Copy)]
+pub(crate) struct Balance {
+    /// Of voicing, aspiration and frication, in dB SPL.
+    pub levels_db: [f32; 3],
+    /// The centre of gravity of the frication.
+    pub hiss_hz: f32,
+}
+
+impl Balance {
+    pub fn of(tiers: &Patch) -> Self {
+        let sound = Sound::read(tiers);
+        let [voiced, aspirated] = sound.glottal_powers(&sound.points());
+        let points = Sound { voicing: 0.0, ..sound }.points();
+        let fricated = sound.frication_powers(&points);
+        let moment: f32 =
+            fricated.iter().zip(points.frequency_hz).map(|(power, hz)| power * hz).sum();
+        let sources =
+            [(sound.voicing, voiced), (sound.aspiration, aspirated), (sound.frication, fricated)];
+        Self {
+            levels_db: sources.map(|(level, powers)| decibels(level * total(&powers))),
+            hiss_hz: moment / total(&fricated),
+        }
+    }
+
+    /// Moves the frication formants and the sources until the tiers make this. What is off stays off.
+    pub fn impose(&self, tiers: &mut Patch) {
+        // The bypass does not move with the formants, so once is not enough.
+        for _ in 0..2 {
+            let ratio = (self.hiss_hz / Self::of(tiers).hiss_hz.max(1.0)).clamp(0.5, 2.0);
+            for &tier in hiss::FORMANTS.iter().flat_map(|formant| &formant.tiers[..2]) {
+                tiers.set(tier, ratio * tiers[tier]);
+            }
+        }
+        let sources = [
+            &[VoicingAmplitude, BreathinessAmplitude][..],
+            &[AspirationAmplitude],
+            &[FricationAmplitude],
+        ];
+        for ((levels, wanted_db), now_db) in
+            sources.iter().zip(self.levels_db).zip(Self::of(tiers).levels_db)
+        {
+            levels.iter().for_each(|&level| raise(tiers, level, wanted_db - now_db));
+        }
+    }
+}

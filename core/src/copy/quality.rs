@@ -1,0 +1,111 @@
+//! Changes the voice quality of a copy, and keeps its level.
+
+use std::f32::consts::PI;
+
+use super::controls::raise;
+use super::sound::{Sound, feed_gain, tilt_power_gain};
+use super::source::Sources;
+use super::{decibels, power_of, ramp, tract};
+use crate::params::Param::*;
+use crate::params::Patch;
+
+/// Brightness lifts what is above F1, and by its full amount from here up.
+const BRIGHTNESS_HZ: f32 = 3000.0;
+/// The power of the breathiness that is added at most, over that of the voicing, at this pitch.
+/// It buries the harmonics from about 1.5 kHz up.
+const MOST_BREATH: f32 = 3.0;
+const BREATH_PITCH_HZ: f32 = 120.0;
+/// A breathy glottis stays open for this part of the period.
+const BREATHY_OPEN_PHASE: f32 = 0.85;
+/// The part of the added noise's level that the formants give back, so that it does not hiss.
+const BREATH_BALANCE: f32 = 0.8;
+/// The double pulsing at full creak. At 1 it would be a clean voice an octave lower.
+const MOST_DOUBLE_PULSING: f32 = 0.7;
+
+/// Makes the voice brighter or darker by `brightness_db`, and adds breath from 0 to 1.
+pub(super) fn colour(tiers: &mut Patch, brightness_db: f32, breath: f32) {
+    if brightness_db == 0.0 && breath == 0.0 {
+        return;
+    }
+    let mut sound = Sound::read(tiers);
+    let power = sound.glottal_power();
+    if brightness_db < 0.0 {
+        // The formants' skirts would fill in what lower amplitudes took away.
+        sound.tilt_db -= brightness_db;
+    } else {
+        let f1_hz = sound.tract[0].frequency_hz;
+        for peak in &mut sound.tract {
+            let share = ramp(peak.frequency_hz.ln(), f1_hz.ln(), BRIGHTNESS_HZ.ln());
+            peak.gain *= power_of(share * brightness_db / 2.0);
+        }
+    }
+    if sound.voicing > 0.0 && breath > 0.0 {
+        add_breath(&mut sound, breath);
+    }
+    sound.set_glottal_power(power);
+    sound.write_voice(tiers);
+}
+
+fn add_breath(sound: &mut Sound, breath: f32) {
+    let before = *sound;
+    sound.open_phase += breath * (BREATHY_OPEN_PHASE - sound.open_phase).max(0.0);
+    // Higher harmonics are stronger, and need more noise to bury them.
+    sound.breathiness += MOST_BREATH * breath.powi(3) * sound.pitch_hz / BREATH_PITCH_HZ;
+    let breathiness = sound.breathiness;
+    for peak in &mut sound.tract {
+        let [pulses, old] = before.voiced_source(peak.frequency_hz.max(before.pitch_hz));
+        let new = Sound { breathiness, ..before }.voiced_source(peak.frequency_hz)[1];
+        peak.gain *= ((pulses + old) / (pulses + new)).powf(BREATH_BALANCE / 2.0);
+    }
+}
+
+/// Sets the double pulsing for a creak from 0 to 1.
+pub(super) fn set_creak(tiers: &mut Patch, creak: f32) {
+    let double_pulsing = MOST_DOUBLE_PULSING * creak;
+    tiers.set(DoublePulsing, double_pulsing);
+    for level in [VoicingAmplitude, BreathinessAmplitude] {
+        raise(tiers, level, -decibels(power_with_creak(tiers)));
+    }
+}
+
+/// The creak that [`set_creak`] was given.
+pub(super) fn creak(tiers: &Patch) -> f32 {
+    tiers[DoublePulsing] / MOST_DOUBLE_PULSING
+}
+
+/// The part of the power of the voicing that is left when every other pulse is weakened.
+pub(super) fn power_with_creak(tiers: &Patch) -> f32 {
+    (1.0 + (1.0 - tiers[DoublePulsing]).powi(2)) / 2.0
+}
+
+/// Gives `share` of the voicing's power to aspiration.
+pub(super) fn turn_to_breath(tiers: &mut Patch, share: f32, sources: &Sources) {
+    if tiers[VoicingAmplitude] <= 0.0 {
+        return;
+    }
+    // The power that each source would put into the formants' peaks.
+    let (mut voiced, mut breathed) = (0.0, 1e-20);
+    let tilt = tilt_power_gain(tiers[SpectralTilt]);
+    for formant in &tract::FORMANTS {
+        let [frequency, bandwidth, amplitude] = formant.tiers;
+        let hz = tiers[frequency];
+        let height = power_of(tiers[amplitude]) * feed_gain(formant, hz).powi(2);
+        let (area, kept) = (height * PI / 2.0 * tiers[bandwidth], tilt(hz));
+        let pulses = sources.voicing(hz.max(tiers[Pitch]), tiers[Pitch], tiers[OpenPhase]).0;
+        voiced += area * pulses * kept;
+        // Aspiration skips the tilt, so the formants take it over.
+        let mut darkening = kept.powf(share);
+        if amplitude == NasalA1 {
+            // This one stands for the first harmonics, and as noise it would rumble.
+            darkening *= power_of(-20.0 * share.powi(4));
+        }
+        tiers.set(amplitude, tiers[amplitude] + decibels(darkening));
+        breathed += area * darkening * sources.aspiration(hz);
+    }
+    tiers.set(SpectralTilt, tiers[SpectralTilt] * (1.0 - share));
+    let added = power_of(tiers[VoicingAmplitude]) * share * share * voiced / breathed;
+    tiers.set(AspirationAmplitude, decibels(power_of(tiers[AspirationAmplitude]) + added));
+    for level in [VoicingAmplitude, BreathinessAmplitude] {
+        raise(tiers, level, decibels(1.0 - share * share));
+    }
+}

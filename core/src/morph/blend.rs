@@ -1,0 +1,90 @@
+//! A tier's value between two others, on the scale on which its steps sound even.
+
+use super::{Group, Shares};
+use crate::copy::Balance;
+use crate::grid::{Aspect, Bank, TierId};
+
+/// Loudness grows as about this power of pressure (Stevens 1955).
+const LOUDNESS_EXPONENT: f64 = 0.6;
+/// A level or a gain that one end lacks is this quiet there, in dB.
+const OFF_DB: f64 = -100.0;
+/// A formant that one end lacks is this wide there, which in cascade is no filter at all.
+const ABSENT_BANDWIDTH_HZ: f64 = 100_000.0;
+
+/// Traunmüller's (1990) Bark scale, less its constant.
+fn bark(frequency_hz: f64) -> f64 {
+    26.81 * frequency_hz / (1960.0 + frequency_hz)
+}
+
+fn hertz(bark: f64) -> f64 {
+    1960.0 * bark / (26.81 - bark)
+}
+
+/// What stands in for a tier that one end lacks. `None` takes the other end's value.
+fn absent_value(id: TierId) -> Option<f64> {
+    use TierId::*;
+    match id {
+        VoicingAmplitude
+        | AspirationAmplitude
+        | BreathinessAmplitude
+        | FricationAmplitude
+        | FricationBypass
+        | Formant(_, Aspect::Amplitude, _) => Some(OFF_DB),
+        Flutter | DoublePulsing | CollisionPhase | SpectralTilt | Formant(Bank::Delta, ..) => {
+            Some(0.0)
+        }
+        OpenPhase => Some(0.7),
+        Power1 => Some(3.0),
+        Power2 => Some(4.0),
+        Formant(_, Aspect::Bandwidth, _) => Some(ABSENT_BANDWIDTH_HZ),
+        Pitch | Gain | Formant(_, Aspect::Frequency, _) => None,
+    }
+}
+
+/// The value `share` of the way from the first to the second. `None` is a tier that an end lacks.
+pub(super) fn between(id: TierId, values: [Option<f64>; 2], share: f64) -> Option<f64> {
+    use TierId::*;
+    let either = values[0].or(values[1])?;
+    let [from, to] = values.map(|value| value.or(absent_value(id)).unwrap_or(either));
+    let on_scale = |onto: fn(f64) -> f64, back: fn(f64) -> f64| {
+        back(onto(from) + share * (onto(to) - onto(from)))
+    };
+    let are_positive = from > 0.0 && to > 0.0;
+    Some(match id {
+        _ if share == 0.0 || from == to => from,
+        _ if share == 1.0 => to,
+        // In decibels, a sound that only one end has would be missing from most steps.
+        VoicingAmplitude | AspirationAmplitude | BreathinessAmplitude | FricationAmplitude => {
+            on_scale(
+                |db| 10f64.powf(LOUDNESS_EXPONENT * db / 20.0),
+                |sones| 20.0 * sones.log10() / LOUDNESS_EXPONENT,
+            )
+        }
+        Formant(Bank::Delta, ..) => from + share * (to - from),
+        Formant(_, Aspect::Frequency, _) if are_positive => on_scale(bark, hertz),
+        Pitch | Formant(_, Aspect::Bandwidth, _) if are_positive => on_scale(f64::ln, f64::exp),
+        _ => from + share * (to - from),
+    })
+}
+
+/// What a step of two copies is to make. Formants whose amplitudes are blended one by one would
+/// make a softer sound, with a hiss that leaps between the ends': `blended` is what they do make.
+pub(super) fn balance([from, to]: [Balance; 2], blended: &Balance, shares: &Shares) -> Balance {
+    /// Where one end's hiss is this much weaker than the other's, its centre means little, or nothing.
+    const UNEQUAL_DB: (f32, f32) = (15.0, 30.0);
+    let mix = |id, from: f32, to: f32| {
+        between(id, [from, to].map(|value| Some(value.into())), shares.of(Group::of(id)))
+            .map_or(from, |value| value as f32)
+    };
+    let sources =
+        [TierId::VoicingAmplitude, TierId::AspirationAmplitude, TierId::FricationAmplitude];
+    let gap_db = (from.levels_db[2] - to.levels_db[2]).abs();
+    let doubt = ((gap_db - UNEQUAL_DB.0) / (UNEQUAL_DB.1 - UNEQUAL_DB.0)).clamp(0.0, 1.0);
+    let hiss_hz = mix(TierId::frequency(Bank::Frication, 2), from.hiss_hz, to.hiss_hz);
+    Balance {
+        levels_db: std::array::from_fn(|index| {
+            mix(sources[index], from.levels_db[index], to.levels_db[index])
+        }),
+        hiss_hz: hiss_hz + doubt * (blended.hiss_hz - hiss_hz),
+    }
+}

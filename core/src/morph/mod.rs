@@ -1,0 +1,232 @@
+//! Continua: the sounds on the way from one voice to another.
+//!
+//! ```
+//! use klattice_core::grid::{Bank, Grid, Tier, TierId};
+//! use klattice_core::morph::{Continuum, Group, Shares};
+//!
+//! let f2 = TierId::frequency(Bank::Oral, 2);
+//! let vowel = |f2_hz| {
+//!     Grid::new(0.0, 0.3)
+//!         .with(TierId::Pitch, Tier::constant(120.0))
+//!         .with(TierId::VoicingAmplitude, Tier::constant(90.0))
+//!         .with(f2, Tier::constant(f2_hz))
+//!         .with(TierId::bandwidth(Bank::Oral, 2), Tier::constant(90.0))
+//! };
+//! let continuum = Continuum::new(&vowel(1000.0), &vowel(2400.0))?;
+//! let halfway = continuum.grid(&Shares::all(0.0).with(Group::F2, 0.5))?;
+//! assert!((1500.0..1600.0).contains(&halfway.tier(f2).value_at(0.1).unwrap()));
+//! # Ok::<(), klattice_core::morph::MorphError>(())
+//! ```
+
+mod align;
+mod blend;
+mod summary;
+
+pub use summary::{Summary, active_level_db};
+
+use std::collections::BTreeSet;
+
+use crate::copy::{self, ANCHOR_TIERS, Balance};
+use crate::exchange::{live_to_praat, praat_to_live};
+use crate::grid::{Aspect, Bank, Grid, Tier, TierId};
+use crate::player::{Model, RenderError, RenderOptions};
+use crate::voices::REFERENCE_RATE_HZ;
+
+/// The longest sound that can be an end of a continuum. Aligning two takes the product of their lengths.
+pub const MAX_DURATION_S: f64 = 60.0;
+
+/// Tiers that move together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Group {
+    /// When each sound comes, and so how long it lasts.
+    Timing,
+    /// Pitch and flutter.
+    Pitch,
+    /// The first formant.
+    F1,
+    /// The second formant.
+    F2,
+    /// The third formant.
+    F3,
+    /// The level of the voicing over time, and of its breathiness.
+    Voicing,
+    /// Aspiration, and frication with its formants.
+    Noise,
+    /// All the rest: the shape of the pulse, bandwidths, amplitudes and the other formants.
+    Timbre,
+}
+
+impl Group {
+    /// Every group.
+    pub const ALL: &[Self] = &[
+        Self::Timing,
+        Self::Pitch,
+        Self::F1,
+        Self::F2,
+        Self::F3,
+        Self::Voicing,
+        Self::Noise,
+        Self::Timbre,
+    ];
+
+    fn of(id: TierId) -> Self {
+        use TierId::*;
+        match id {
+            Pitch | Flutter => Self::Pitch,
+            Formant(Bank::Oral, Aspect::Frequency, 1) => Self::F1,
+            Formant(Bank::Oral, Aspect::Frequency, 2) => Self::F2,
+            Formant(Bank::Oral, Aspect::Frequency, 3) => Self::F3,
+            VoicingAmplitude | BreathinessAmplitude => Self::Voicing,
+            AspirationAmplitude | FricationAmplitude | FricationBypass => Self::Noise,
+            Formant(Bank::Frication, ..) => Self::Noise,
+            _ => Self::Timbre,
+        }
+    }
+}
+
+/// How far each [`Group`] has come: 0 is the first end, and 1 the second.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Shares([f64; Group::ALL.len()]);
+
+impl Shares {
+    /// The same share for every group.
+    pub fn all(share: f64) -> Self {
+        Group::ALL.iter().fold(Self([0.0; _]), |shares, &group| shares.with(group, share))
+    }
+
+    /// These shares with one changed. It is kept between 0 and 1.
+    pub fn with(mut self, group: Group, share: f64) -> Self {
+        self.0[group as usize] = if share > 0.0 { share.min(1.0) } else { 0.0 };
+        self
+    }
+
+    /// One group's share.
+    pub fn of(&self, group: Group) -> f64 {
+        self.0[group as usize]
+    }
+}
+
+/// Why there is no continuum.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum MorphError {
+    /// An end lasts this many seconds, which is more than [`MAX_DURATION_S`].
+    #[error("it lasts {0:.1} s; an end of a continuum can last at most {MAX_DURATION_S} s")]
+    TooLong(f64),
+    /// An end makes no sound, so there is nothing to align.
+    #[error("it is silent")]
+    Silent,
+    /// An end or a step cannot be rendered.
+    #[error(transparent)]
+    Render(#[from] RenderError),
+}
+
+/// The sound of a grid in the model that it is meant for, in units of full scale.
+pub fn render(grid: &Grid, rate_hz: u32) -> Result<Vec<f32>, RenderError> {
+    let grid = copy::follow_edits(grid)?;
+    copy::render_with(&grid, &RenderOptions::suiting(&grid, REFERENCE_RATE_HZ), rate_hz)
+}
+
+/// Whether a grid can be an end of a continuum, and else why not.
+pub fn check(grid: &Grid) -> Result<(), MorphError> {
+    heard(grid).map(drop)
+}
+
+/// The sound that is aligned.
+fn heard(grid: &Grid) -> Result<Vec<f32>, MorphError> {
+    const SILENCE_DB: f32 = -110.0;
+    if grid.duration_s() > MAX_DURATION_S {
+        return Err(MorphError::TooLong(grid.duration_s()));
+    }
+    let sound = render(grid, align::RATE_HZ)?;
+    if active_level_db(&sound, align::RATE_HZ) < SILENCE_DB {
+        return Err(MorphError::Silent);
+    }
+    Ok(sound)
+}
+
+fn is_parallel(grid: &Grid) -> bool {
+    RenderOptions::suiting(grid, REFERENCE_RATE_HZ).model == Model::Parallel
+}
+
+/// Two grids, aligned in time.
+pub struct Continuum {
+    /// In live values, whose levels do not depend on the rest of the sound.
+    ends: [Grid; 2],
+    /// Instants that belong together, in seconds from the start of each end. Both rise.
+    path: Vec<[f64; 2]>,
+}
+
+impl Continuum {
+    /// Aligns two grids by their sound. If only one is for the parallel model, as the copy of a
+    /// recording is, the other is replaced by the copy of its sound.
+    pub fn new(from: &Grid, to: &Grid) -> Result<Self, MorphError> {
+        let sounds = [heard(from)?, heard(to)?];
+        let any_parallel = is_parallel(from) || is_parallel(to);
+        let prepared = |grid: &Grid| -> Result<Grid, RenderError> {
+            let mut grid = if any_parallel && !is_parallel(grid) {
+                copy::to_grid(&render(grid, REFERENCE_RATE_HZ as u32)?, REFERENCE_RATE_HZ)?
+            } else {
+                copy::follow_edits(grid)?.into_owned()
+            };
+            copy::anchor(&mut grid);
+            praat_to_live(&grid)
+        };
+        let path = align::path(&sounds, [from.duration_s(), to.duration_s()]);
+        Ok(Self { ends: [prepared(from)?, prepared(to)?], path })
+    }
+
+    /// The grid of one step, in Praat's levels. It starts at 0 s.
+    pub fn grid(&self, shares: &Shares) -> Result<Grid, RenderError> {
+        let timing = shares.of(Group::Timing);
+        let time_of = |[from_s, to_s]: [f64; 2]| from_s + timing * (to_s - from_s);
+        // For each end, from its own time to the step's, and back.
+        let onward =
+            [0, 1].map(|end| self.path.iter().map(move |&pair| (pair[end], time_of(pair))));
+        let back: [Tier; 2] = onward.clone().map(|pairs| pairs.map(|(a, b)| (b, a)).collect());
+        let onward: [Tier; 2] = onward.map(Iterator::collect);
+        let own_time_s =
+            |end: usize, time_s| self.ends[end].start_s + back[end].value_at(time_s).unwrap_or(0.0);
+        let duration_s = self.path.last().map_or(0.0, |&pair| time_of(pair));
+
+        let is_anchored = self.ends.iter().all(copy::is_anchored);
+        let ids = self.ends.iter().flat_map(|end| end.tiers()).map(|(id, _)| id);
+        let ids: BTreeSet<TierId> = ids.collect();
+        let mut grid = Grid::new(0.0, duration_s);
+        for id in ids {
+            let is_lone_anchor = !is_anchored
+                && ANCHOR_TIERS.contains(&id)
+                && self.ends.iter().any(copy::is_anchored);
+            if is_lone_anchor {
+                continue;
+            }
+            let own_times_s = self.ends.iter().zip(&onward).flat_map(|(end, onward)| {
+                let points = end.tier(id).points().iter();
+                points.filter_map(|point| onward.value_at(point.time_s - end.start_s))
+            });
+            let times_s = own_times_s.chain(self.path.iter().map(|&pair| time_of(pair)));
+            let blended = |time_s: f64| {
+                let values =
+                    [0, 1].map(|end| self.ends[end].tier(id).value_at(own_time_s(end, time_s)));
+                Some((time_s, blend::between(id, values, shares.of(Group::of(id)))?))
+            };
+            *grid.tier_mut(id) = times_s.filter_map(blended).collect::<Tier>().thinned(1e-3);
+        }
+        if is_anchored {
+            // The anchors have moved with the timbre, so a formant that went its own way is an edit.
+            copy::follow_live_edits(&mut grid);
+            copy::rework(
+                &mut grid,
+                |_, _| true,
+                |_, time_s, tiers| {
+                    let ends = [0, 1].map(|end| {
+                        Balance::of(&copy::tiers_at(&self.ends[end], own_time_s(end, time_s)))
+                    });
+                    blend::balance(ends, &Balance::of(tiers), shares).impose(tiers);
+                },
+            );
+        }
+        live_to_praat(&grid)
+    }
+}
