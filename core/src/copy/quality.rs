@@ -13,7 +13,7 @@ use crate::params::Patch;
 const BRIGHTNESS_HZ: f32 = 3000.0;
 /// The power of the breathiness that is added at most, over that of the voicing, at this pitch.
 /// It buries the harmonics from about 1.5 kHz up.
-const MOST_BREATH: f32 = 3.0;
+const MOST_BREATH: f32 = 0.7;
 const BREATH_PITCH_HZ: f32 = 120.0;
 /// A breathy glottis stays open for this part of the period.
 const BREATHY_OPEN_PHASE: f32 = 0.85;
@@ -50,7 +50,7 @@ fn add_breath(sound: &mut Sound, breath: f32) {
     let before = *sound;
     sound.open_phase += breath * (BREATHY_OPEN_PHASE - sound.open_phase).max(0.0);
     // Higher harmonics are stronger, and need more noise to bury them.
-    sound.breathiness += MOST_BREATH * breath.powi(3) * sound.pitch_hz / BREATH_PITCH_HZ;
+    sound.breathiness += MOST_BREATH * breath.powi(2) * sound.pitch_hz / BREATH_PITCH_HZ;
     let breathiness = sound.breathiness;
     for peak in &mut sound.tract {
         let [pulses, old] = before.voiced_source(peak.frequency_hz.max(before.pitch_hz));

@@ -18,8 +18,10 @@ const VOICING_WEIGHT: f32 = 10.0;
 const BAND_WEIGHT: f32 = 0.15;
 /// The cost of a step in which one sound stands still, in the same units.
 const STRETCH_COST: f32 = 2.0;
+/// Two vowels differ by this much in any feature, so following a smaller gap would only bend time.
+const SLACK: f32 = 2.5;
 /// The path is averaged over this many steps to each side, so that it stretches and does not stutter.
-const SMOOTHING_STEPS: usize = 3;
+const SMOOTHING_STEPS: usize = 4;
 /// The part of an even stretch that is mixed in, so that no time stands quite still.
 const EVEN_SHARE: f64 = 0.002;
 
@@ -53,7 +55,7 @@ fn warp([from, to]: &[Vec<Features>; 2]) -> Vec<[usize; 2]> {
     for own in from {
         let mut row = vec![f32::INFINITY; to.len() + 1];
         for (column, other) in to.iter().enumerate() {
-            let distance: f32 = own.iter().zip(other).map(|(a, b)| (a - b).abs()).sum();
+            let distance: f32 = own.iter().zip(other).map(|(a, b)| (a - b).hypot(SLACK)).sum();
             // A diagonal step counts twice, or the path would cut corners.
             let costs = [
                 above[column] + 2.0 * distance,

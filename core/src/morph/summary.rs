@@ -43,8 +43,8 @@ pub struct Summary {
     pub pitch_hz: Option<f64>,
     /// The means of F1 to F3 there.
     pub formants_hz: [Option<f64>; 3],
-    /// When the sound begins, and when its voicing does: the first time that each is within 30 dB
-    /// of the loudest sound.
+    /// When the sound comes within 30 dB of its loudest, and when the voicing begins that runs on
+    /// into the nucleus.
     pub onsets_s: [Option<f64>; 2],
     /// The centre of gravity of the spectrum where the sound is unvoiced.
     pub noise_centre_hz: Option<f64>,
@@ -70,13 +70,18 @@ impl Summary {
             let sum: Option<f64> = nucleus.iter().map(|frame| read(id, frame.0)).sum();
             Some(sum? / nucleus.len() as f64).filter(|mean| mean.is_finite())
         };
+        let before_nucleus =
+            |frame: &&(f64, f32)| nucleus.first().is_some_and(|it| frame.0 <= it.0);
+        let voiced: Vec<_> =
+            active.iter().filter(before_nucleus).filter(|it| is_voiced(it)).collect();
+        let last_run = voiced.chunk_by(|earlier, later| later.0 - earlier.0 < 1.5 * frame_s).last();
         let noise = active.iter().filter(|frame| !is_voiced(frame));
         let noise =
             noise.filter_map(|frame| samples.chunks(length).nth((frame.0 / frame_s) as usize));
         Self {
             pitch_hz: mean(TierId::Pitch),
             formants_hz: [1, 2, 3].map(|number| mean(TierId::frequency(Bank::Oral, number))),
-            onsets_s: [active.first(), active.iter().find(|frame| is_voiced(frame))]
+            onsets_s: [active.first(), last_run.map(|run| run[0])]
                 .map(|frame| Some(frame?.0 - frame_s / 2.0)),
             noise_centre_hz: centre_hz(noise, length, rate_hz),
         }

@@ -158,7 +158,9 @@ fn voice_quality_changes_and_the_vowel_pitch_and_level_stay() {
         let clarity_db = |sound: &[f32]| harmonicity_db(sound, 120.0, 2000.0, 4000.0);
         let [half, breathy] = [0.5, 1.0].map(|breath| with(CopyBreathiness, breath));
         assert!(clarity_db(&plain) > clarity_db(&half) + 3.0, "{}", clarity_db(&half));
-        assert!(clarity_db(&breathy) < 3.0 && harmonicity_db(&breathy, 120.0, 60.0, 800.0) > 8.0);
+        assert!(clarity_db(&breathy) < 3.0, "{}", clarity_db(&breathy));
+        let bass_db = harmonicity_db(&breathy, 120.0, 60.0, 800.0);
+        assert!(bass_db > 8.0, "{bass_db}");
         // Creak puts sound between the harmonics.
         let creaky = with(CopyCreak, 0.6);
         assert!(harmonicity_db(&creaky, 120.0, 60.0, 1500.0) < 10.0);

@@ -111,7 +111,9 @@ fn sh_becomes_s() {
 #[test]
 fn the_voice_onset_time_of_a_stop_grows_evenly() {
     let word = |aspiration_s: f64| {
-        let breath = louder(&spoken(white(count(aspiration_s)), RATE, AH), -16.0);
+        // An open glottis damps F1, which leaves aspiration little bass.
+        let noise = white(count(aspiration_s) + 1).windows(2).map(|x| x[1] - x[0]).collect();
+        let breath = louder(&spoken(noise, RATE, AH), -16.0);
         [silence(0.1), breath, vowel(120.0, AH, 0.25), silence(0.05)]
     };
     let continuum = continuum(&word(0.02), &word(0.12));
