@@ -7,7 +7,7 @@ use anyhow::{Result, bail, ensure};
 use klattice_core::copy::{self, GRID_CONTROLS, Method};
 use klattice_core::engine::Engine;
 use klattice_core::formats::klattgrid::{self, Form};
-use klattice_core::params::{Param, Patch};
+use klattice_core::params::{InputChannel, Param, Patch};
 
 use crate::batch;
 use crate::job::Job;
@@ -44,7 +44,8 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let in_engine_only = args.settings.iter().find(|(param, _)| !GRID_CONTROLS.contains(param));
+    let in_engine_only = (args.settings.iter())
+        .find(|&&(param, _)| !GRID_CONTROLS.contains(&param) && param != Param::InputChannel);
     if let Some((param, _)) = in_engine_only.filter(|_| !args.live || args.grid) {
         let allowed =
             GRID_CONTROLS.iter().map(|control| control.spec().id).collect::<Vec<_>>().join(", ");
@@ -56,6 +57,11 @@ pub fn run(args: &Args) -> Result<()> {
 
 fn copy_file(job: &Job, args: &Args, patch: &Patch) -> Result<()> {
     let mut decoder = job.open_audio()?;
+    match InputChannel::of(patch) {
+        InputChannel::Both => {}
+        InputChannel::Left => decoder.take_channel(0),
+        InputChannel::Right => decoder.take_channel(1),
+    }
     let rate_hz = decoder.rate_hz();
     let mut wav = WavWriter::new(job.create()?, rate_hz, 1, Encoding::Pcm24)?;
     let grid_file = args.grid.then(|| job.create_beside("KlattGrid")).transpose()?;

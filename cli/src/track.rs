@@ -28,6 +28,15 @@ pub struct Args {
     /// The top of the band that holds five formants; not for auto [default: 5500; cepstrum: 5000]
     #[arg(long, value_name = "HZ")]
     ceiling: Option<f64>,
+    /// Track one side of a stereo file, and not both
+    #[arg(long, value_name = "SIDE", ignore_case = true)]
+    channel: Option<Side>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Side {
+    Left,
+    Right,
 }
 
 const AFTER_HELP: &str = "\
@@ -71,16 +80,19 @@ pub fn run(args: &Args) -> Result<()> {
         MethodName::Curves => Method::Curves,
     };
     options.check(args.live)?;
-    batch::run(&args.inputs, &args.output, "csv", |job| track(job, &options, args.live))
+    batch::run(&args.inputs, &args.output, "csv", |job| track(job, &options, args))
 }
 
-fn track(job: &Job, options: &Options, live: bool) -> Result<()> {
+fn track(job: &Job, options: &Options, args: &Args) -> Result<()> {
     let mut audio = job.open_audio()?;
+    if let Some(side) = args.channel {
+        audio.take_channel(side as usize);
+    }
     let rate_hz = f64::from(audio.rate_hz());
     let mut output = job.create()?;
     write_header(&mut output)?;
     let mut frames = Vec::new();
-    if live {
+    if args.live {
         let mut tracker = Tracker::with_options(rate_hz, options)?;
         while let Some(block) = audio.next_block()? {
             tracker.process(block, |frame| frames.push(frame));

@@ -2,8 +2,8 @@
 //!
 //! Standard input and output hold little-endian 32-bit floats.
 //!
-//! - `lanes record RATE Full|Small` reads samples. For each point it writes the sample time, less the
-//!   latency, the parameter's index, its value and its place on its travel.
+//! - `lanes record RATE Full|Small [NAME=VALUE...]` reads samples. For each point it writes the
+//!   sample time, less the latency, the parameter's index, its value and its place on its travel.
 //! - `lanes play RATE SAMPLES value|travel` reads a time, an index and one of those two for each point,
 //!   and writes that many samples.
 
@@ -11,6 +11,7 @@ use std::error::Error;
 use std::io::{self, Read, Write};
 
 use klattice_core::engine::{Engine, LaneEvent, Sink, TakeEvent, latency_samples};
+use klattice_core::formats::preset::read_setting;
 use klattice_core::params::Param;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -37,9 +38,14 @@ impl Sink for Points {
     fn write_take(&mut self, _: &TakeEvent) {}
 }
 
-fn record(rate_hz: f64, lane_set: &str, mut left: Vec<f32>) -> Result<Vec<f32>> {
+fn record(rate_hz: f64, lane_set: &str, settings: &[&str], mut left: Vec<f32>) -> Result<Vec<f32>> {
     let mut engine = Engine::effect(rate_hz);
     engine.set(Param::LaneSet, Param::LaneSet.spec().parse(lane_set).ok_or("unknown lane set")?);
+    for setting in settings {
+        let (name, text) = setting.split_once('=').ok_or("expected NAME=VALUE")?;
+        let (param, value) = read_setting(name, text)?;
+        engine.set(param, value);
+    }
     engine.set(Param::WriteAutomation, 1.0);
     let mut points = Points { latency: engine.latency_samples(), numbers: Vec::new() };
     left.resize(left.len() + points.latency, 0.0);
@@ -68,7 +74,9 @@ fn main() -> Result<()> {
     let input: Vec<f32> = bytes.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect();
     let words: Vec<String> = std::env::args().skip(1).collect();
     let output = match words.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-        ["record", rate_hz, lane_set] => record(rate_hz.parse()?, lane_set, input)?,
+        ["record", rate_hz, lane_set, ref settings @ ..] => {
+            record(rate_hz.parse()?, lane_set, settings, input)?
+        }
         ["play", rate_hz, length, unit] => {
             play(rate_hz.parse()?, length.parse()?, unit == "travel", &input)
         }

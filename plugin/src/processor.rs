@@ -139,7 +139,7 @@ impl Processor {
             self.link.inbox.fill(samples as u32, |add| read_midi(context, add));
         }
         self.remote.follow_editor(&mut self.engine, &self.link.params, samples);
-        self.tap.read_input(channels);
+        self.tap.read_input(channels, &self.engine);
         let mut spare = std::mem::take(&mut self.spare);
         match channels {
             [left, right, ..] => self.run(left, right),

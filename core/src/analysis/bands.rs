@@ -61,13 +61,13 @@ impl Biquad {
 
 /// Histories, oldest sample first.
 pub(super) struct Bands {
-    filters: [Biquad; 8],
+    filters: [Biquad; 6],
     /// Everything up to 8 kHz.
     pub full: [f32; HISTORY],
     /// Below 900 Hz, where the pitch is clearest.
     pub bass: [f32; HISTORY],
-    /// Below 2 kHz, 2 to 4 kHz, and 4 to 8 kHz. Their powers add up to that of `full`.
-    pub split: [[f32; HISTORY]; 3],
+    /// 2 to 4 kHz.
+    pub middle: [f32; HISTORY],
     /// Mean square above 8 kHz in each hop.
     treble_powers: [f32; WINDOW_HOPS],
     /// Sum of squares in each hop, before cleaning.
@@ -84,14 +84,12 @@ impl Bands {
                 Biquad::notch(50.0, 5.0),
                 Biquad::notch(60.0, 5.0),
                 Biquad::low_pass(900.0),
-                Biquad::low_pass(2000.0),
                 Biquad::high_pass(2000.0),
                 Biquad::low_pass(4000.0),
-                Biquad::high_pass(4000.0),
             ],
             full: [0.0; HISTORY],
             bass: [0.0; HISTORY],
-            split: [[0.0; HISTORY]; 3],
+            middle: [0.0; HISTORY],
             treble_powers: [0.0; WINDOW_HOPS],
             input_energies: [0.0; 4],
             hum_energies: [0.0; 4],
@@ -102,20 +100,16 @@ impl Bands {
         make_room(&mut self.treble_powers, 1)[0] = treble_power;
         let full = make_room(&mut self.full, HOP);
         let bass = make_room(&mut self.bass, HOP);
-        let [low, middle, high] = self.split.each_mut().map(|band| make_room(band, HOP));
-        let [dc, hum_50, hum_60, below_900, below_2k, above_2k, below_4k, above_4k] =
-            &mut self.filters;
+        let middle = make_room(&mut self.middle, HOP);
+        let [dc, hum_50, hum_60, below_900, above_2k, below_4k] = &mut self.filters;
         let mut hum_energy = 0.0;
         for (i, &sample) in samples.iter().enumerate() {
             let centred = dc.process(f64::from(sample));
             let clean = hum_60.process(hum_50.process(centred));
             hum_energy += (centred - clean).powi(2);
-            let upper = above_2k.process(clean);
             full[i] = clean as f32;
             bass[i] = below_900.process(clean) as f32;
-            low[i] = below_2k.process(clean) as f32;
-            middle[i] = below_4k.process(upper) as f32;
-            high[i] = above_4k.process(upper) as f32;
+            middle[i] = below_4k.process(above_2k.process(clean)) as f32;
         }
         self.filters.iter_mut().for_each(Biquad::flush);
         make_room(&mut self.hum_energies, 1)[0] = hum_energy as f32;

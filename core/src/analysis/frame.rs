@@ -3,6 +3,7 @@
 use std::f32::consts::LOG10_E;
 
 use super::RATE_HZ;
+use super::frication::NoiseShares;
 use super::kernels::ln;
 
 /// How many formants a frame has.
@@ -48,6 +49,10 @@ pub struct Frame {
     pub frication_ratio_db: f32,
     /// Power in triangular mel bands from 0 to 8 kHz, in dB re full scale.
     pub mel_db: [f32; MEL_BANDS],
+    /// Where unvoiced, the pitch that it is likeliest to have all the same; 0 if there is none.
+    pub(crate) faint_pitch_hz: f32,
+    /// How that noise lies across the spectrum. It holds through unvoiced sound.
+    pub(crate) noise_shares: NoiseShares,
 }
 
 /// Silence at time 0, with a neutral vowel's formants.
@@ -66,6 +71,8 @@ impl Default for Frame {
             }),
             frication_ratio_db: MAX_RATIO_DB,
             mel_db: [SILENCE_DB; MEL_BANDS],
+            faint_pitch_hz: 0.0,
+            noise_shares: NoiseShares::CLEAR,
         }
     }
 }

@@ -1,48 +1,242 @@
-//! The ratio of noise to voicing.
+//! How much of each part of the spectrum is noise. The frication-to-voicing ratio and the noise of
+//! a copy both come from this.
 //!
-//! Laprie and Bonneau take it from the autocorrelation of the 2-4 kHz band and the energy above
-//! 4 kHz. Here every band's power is divided by how well the band repeats after one period, which
-//! makes the result a true ratio of powers.
+//! A whole number `K` of periods is resampled along the pitch contour, and transformed under a Hann
+//! window. Harmonic `k` then lies in bins `kK − 1` to `kK + 1` alone, and the bins between hold only
+//! noise (pitch-scaled harmonic filtering).
 
-use super::AHEAD;
-use super::bands::{Bands, HISTORY};
+use std::f32::consts::PI;
+use std::sync::Arc;
+
+use realfft::num_complex::Complex32;
+use realfft::{RealFftPlanner, RealToComplex};
+
+use super::bands::{Bands, newest};
 use super::frame::MAX_RATIO_DB;
-use super::kernels::{Kernels, LANES};
+use super::kernels::{Kernels, LANES, interpolate, ln, make_room};
+use super::resampler::low_pass_tap;
+use super::{AHEAD, HOP, RATE_HZ};
 
-/// Lags tried either side of the period, which jitter and the bands' own delays need.
-const SLACK: usize = 2;
-/// What each band's correlation reaches on noise alone, through the choice of the best lag.
-const CHANCE: [f32; 3] = [0.0, 0.15, 0.2];
+/// The window is about this many samples long, or [`LEAST_PERIODS`] if those are longer.
+const WINDOW: f32 = 2.0 * AHEAD as f32;
+const LEAST_PERIODS: usize = 4;
+/// Enough for four periods of the lowest pitch.
+const HISTORY: usize = 20 * HOP;
+const SIZES: [usize; 2] = [512, 1024];
+/// The interpolating filter has [`LANES`] taps, for each of this many fractions of a sample.
+const FRACTIONS: usize = 256;
+/// The pitch contour is corrected from the harmonics up to this one.
+const GUIDING_HARMONICS: usize = 8;
+/// The most that it is corrected: in its middle, and from end to end.
+const MOST_BEND: [f32; 2] = [0.04, 0.2];
+/// The part of the way that a share moves in a hop.
+const PACE: f32 = 0.35;
+/// Noise alone measures as at least this share, nine times in ten.
+const CHANCE: f32 = 0.72;
 
-/// The frication-to-voicing ratio in dB of a frame with this period, in samples.
-pub(super) fn ratio_db(kernels: Kernels, bands: &Bands, period: f32) -> f32 {
-    let lag = (period.round() as usize).clamp(LANES / 2, HISTORY / 2 - LANES);
-    // The two stretches together are centred on the instant, and each spans at least a period.
-    let length = (2 * AHEAD).saturating_sub(lag).max(lag).next_multiple_of(LANES);
-    let (mut noise, mut voice) = (bands.treble_power() * length as f32, 0.0);
-    for (band, chance) in bands.split.iter().zip(CHANCE) {
-        let start = HISTORY - length;
-        let recent = &band[start..];
-        let earlier = |lag: usize| &band[start - lag..][..length];
-        let products: [f32; 2 * SLACK + 3] =
-            std::array::from_fn(|i| kernels.dot(recent, earlier(lag + i - SLACK - 1)));
-        let energy = (kernels.dot(recent, recent) + 1e-15).sqrt()
-            * (kernels.dot(earlier(lag), earlier(lag)) + 1e-15).sqrt();
-        let correlation = products.windows(3).map(cosine_top).fold(0.0, f32::max) / energy;
-        let periodic = ((correlation - chance) / (1.0 - chance)).clamp(0.0, 1.0);
-        voice += periodic * energy;
-        noise += (1.0 - periodic) * energy;
-    }
-    (10.0 * ((noise + 1e-20) / (voice + 1e-20)).log10()).clamp(-MAX_RATIO_DB, MAX_RATIO_DB)
+const BANDS: usize = 16;
+/// The bands are even in the logarithm of frequency plus a corner.
+const CORNER_HZ: f32 = 1000.0;
+const TOP_HZ: f32 = 7200.0;
+
+/// The place of a frequency among the bands.
+fn place(frequency_hz: f32) -> f32 {
+    (BANDS - 1) as f32 * ln(1.0 + frequency_hz / CORNER_HZ) / ln(1.0 + TOP_HZ / CORNER_HZ)
 }
 
-/// The top of the cosine through three points around a maximum. At a few samples a cycle, a
-/// parabola would fall well short.
-fn cosine_top(points: &[f32]) -> f32 {
-    let &[left, middle, right] = points else { return 0.0 };
-    if middle <= 0.0 || middle < left || middle < right {
-        return middle;
+/// The part of the power that is noise, across the spectrum.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct NoiseShares {
+    /// Square roots, which average better than the shares themselves.
+    roots: [f32; BANDS],
+}
+
+impl NoiseShares {
+    pub const CLEAR: Self = Self { roots: [0.03; BANDS] };
+
+    /// From 0 to 1.
+    pub fn at(&self, frequency_hz: f32) -> f32 {
+        let share = interpolate(&self.roots, place(frequency_hz)).powi(2).min(CHANCE);
+        share / (1.0 - share * (1.0 - CHANCE) / CHANCE)
     }
-    let cosine = ((left + right) / (2.0 * middle)).clamp(-0.8, 0.9999);
-    middle.hypot((right - left) / (2.0 * (1.0 - cosine * cosine).sqrt()))
+}
+
+/// The pitch under the window: its period in the middle, in samples, and the part by which the
+/// pitch rises from end to end.
+#[derive(Clone, Copy)]
+struct Contour {
+    period: f32,
+    rise: f32,
+    periods: usize,
+}
+
+struct Transform {
+    fft: Arc<dyn RealToComplex<f32>>,
+    window: Vec<f32>,
+}
+
+pub(super) struct Frication {
+    kernels: Kernels,
+    history: [f32; HISTORY],
+    filters: Vec<[f32; LANES]>,
+    transforms: [Transform; 2],
+    windowed: Vec<f32>,
+    bins: Vec<Complex32>,
+    scratch: Vec<Complex32>,
+    /// The last hop's contour, if it had one.
+    contour: Option<Contour>,
+    pub shares: NoiseShares,
+}
+
+impl Frication {
+    pub fn new(kernels: Kernels) -> Self {
+        let transforms = SIZES.map(|size| {
+            // The squares of the bins add up to the mean square.
+            let scale = (2.0 / 0.375f32).sqrt() / size as f32;
+            let hann = |index: usize| scale * (PI * index as f32 / size as f32).sin().powi(2);
+            let fft = RealFftPlanner::new().plan_fft_forward(size);
+            Transform { fft, window: (0..size).map(hann).collect() }
+        });
+        let filter = |fraction: usize| {
+            let centre = (LANES / 2 - 1) as f64 + (fraction as f64 + 0.5) / FRACTIONS as f64;
+            std::array::from_fn(|tap| low_pass_tap(tap as f64 - centre, 1.0, (LANES / 2) as f64))
+        };
+        let scratch = transforms.iter().map(|it| it.fft.get_scratch_len()).max().unwrap_or(0);
+        Self {
+            kernels,
+            history: [0.0; HISTORY],
+            filters: (0..FRACTIONS).map(filter).collect(),
+            windowed: transforms[1].fft.make_input_vec(),
+            bins: transforms[1].fft.make_output_vec(),
+            scratch: vec![Complex32::ZERO; scratch],
+            transforms,
+            contour: None,
+            shares: NoiseShares::CLEAR,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.history.fill(0.0);
+        self.contour = None;
+        self.shares = NoiseShares::CLEAR;
+    }
+
+    /// Takes the newest hop, and its period in samples or 0. Returns the frication-to-voicing
+    /// ratio in dB. Without a period the shares stay as they were.
+    pub fn update(&mut self, bands: &Bands, period: f32) -> f32 {
+        make_room(&mut self.history, HOP).copy_from_slice(newest(&bands.full, HOP));
+        let last = self.contour.take();
+        if period <= 0.0 {
+            return MAX_RATIO_DB;
+        }
+        let periods = ((WINDOW / period).round() as usize).max(LEAST_PERIODS);
+        let same_note = last.filter(|last| (last.period / period - 1.0).abs() < 0.1);
+        let guess =
+            Contour { period, rise: same_note.map_or(0.0, |last| 0.7 * last.rise), periods };
+        self.transform(guess);
+        let contour = self.corrected(guess);
+        self.transform(contour);
+        self.contour = Some(contour);
+
+        let totals = self.follow_shares(contour);
+        let mut noise = bands.treble_power();
+        let mut voice = 0.0;
+        for (band, total) in totals.into_iter().enumerate() {
+            let share = self.shares.at(centre_hz(band));
+            noise += share * total;
+            voice += (1.0 - share).max(0.0) * total;
+        }
+        (10.0 * ((noise + 1e-20) / (voice + 1e-20)).log10()).clamp(-MAX_RATIO_DB, MAX_RATIO_DB)
+    }
+
+    /// Fills `bins` from the newest periods, resampled so that their pitch is steady.
+    fn transform(&mut self, Contour { period, rise, periods }: Contour) {
+        let length = (periods as f32 * period).min((HISTORY - 2 * LANES) as f32);
+        let Transform { fft, window } = &self.transforms[usize::from(length > SIZES[0] as f32)];
+        let (size, start) = (window.len(), (HISTORY - LANES - 1) as f32 - length);
+        let (history, filters) = (&self.history, &self.filters);
+        let windowed = &mut self.windowed[..size];
+        self.kernels.vectorized(
+            #[inline(always)]
+            || {
+                for (index, (out, weight)) in windowed.iter_mut().zip(window).enumerate() {
+                    let phase = index as f32 / size as f32;
+                    let position = start + length * phase * (1.0 + 0.5 * rise * (1.0 - phase));
+                    let steps = (position * FRACTIONS as f32) as u32 as usize;
+                    let samples = &history[(steps / FRACTIONS).min(HISTORY - LANES)..][..LANES];
+                    let taps = &filters[steps % FRACTIONS];
+                    let four =
+                        |lane: usize| [0, 4, 8, 12].map(|at| taps[at + lane] * samples[at + lane]);
+                    let sums = [0, 1, 2, 3].map(|lane| four(lane).iter().sum::<f32>());
+                    *out = weight * ((sums[0] + sums[2]) + (sums[1] + sums[3]));
+                }
+            },
+        );
+        let (bins, rest) = self.bins.split_at_mut(size / 2 + 1);
+        rest.fill(Complex32::ZERO);
+        // It fails only on wrong lengths, and these are fixed.
+        let _ = fft.process_with_scratch(windowed, bins, &mut self.scratch);
+    }
+
+    /// The contour that leaves the harmonics steady.
+    ///
+    /// A harmonic in bin `m` whose frequency is `δ + γ·v` bins too high, for `v` from −½ to ½ across
+    /// the window, has `Re((Y[m−1] − Y[m+1]) / Y[m]) ≈ 1.5·δ` and `Im((Y[m−1] + Y[m+1]) / Y[m]) ≈ 0.119·γ`.
+    fn corrected(&self, guess: Contour) -> Contour {
+        let (mut offset, mut slope, mut total) = (0.0, 0.0, 1e-20);
+        for middle in (1..=GUIDING_HARMONICS).map(|harmonic| harmonic * guess.periods) {
+            let Some(&[below, own, above]) = self.bins.get(middle - 1..=middle + 1) else { break };
+            let weight = own.norm_sqr().sqrt() + 1e-15;
+            offset += ((below - above) * own.conj()).re / weight / 1.5;
+            slope += ((below + above) * own.conj()).im / weight / 0.119;
+            total += middle as f32 * weight;
+        }
+        Contour {
+            period: guess.period / (1.0 + (offset / total).clamp(-MOST_BEND[0], MOST_BEND[0])),
+            rise: (guess.rise + slope / total).clamp(-MOST_BEND[1], MOST_BEND[1]),
+            ..guess
+        }
+    }
+
+    /// Moves the shares towards those of `bins`. Returns the power in each band.
+    fn follow_shares(&mut self, Contour { period, periods, .. }: Contour) -> [f32; BANDS] {
+        let pitch_hz = RATE_HZ / period;
+        // The bins next to a harmonic's own also hold its shimmer.
+        let margin = (periods / 3).max(2);
+        let (mut noises, mut totals) = ([0.0; BANDS], [0.0; BANDS]);
+        // For each band: the share in the nearest gap at or above it, for bands between gaps.
+        let mut gaps = [(0.0, 1.0); BANDS];
+        let (mut filled, mut last) = (0, None);
+        let count = (period / 2.0) as usize;
+        for (gap, bins) in self.bins.windows(periods + 1).step_by(periods).take(count).enumerate() {
+            let power = |bins: &[Complex32]| bins.iter().map(Complex32::norm_sqr).sum::<f32>();
+            let between = &bins[margin..=periods - margin];
+            let noise = power(between) * periods as f32 / between.len() as f32;
+            let total = power(bins) - (bins[0].norm_sqr() + bins[periods].norm_sqr()) / 2.0;
+            let here = place((gap as f32 + 0.5) * pitch_hz).min((BANDS - 1) as f32 - 1e-3);
+            let (band, above) = (here as usize, here.fract());
+            for (band, weight) in [(band, 1.0 - above), (band + 1, above)] {
+                noises[band] += weight * noise;
+                totals[band] += weight * total;
+            }
+            let own = (here, (noise / (total + 1e-24)).sqrt());
+            let before: (f32, f32) = last.replace(own).unwrap_or((-1.0, own.1));
+            while filled <= band {
+                let onward = (filled as f32 - before.0) / (here - before.0 + 1e-6);
+                gaps[filled] = (here - before.0, before.1 + onward * (own.1 - before.1));
+                filled += 1;
+            }
+        }
+        for (band, root) in self.shares.roots.iter_mut().enumerate() {
+            let (spacing, between) = gaps[band];
+            let is_sparse = spacing > 1.0 || totals[band] == 0.0;
+            let measured = if is_sparse { between } else { (noises[band] / totals[band]).sqrt() };
+            *root += PACE * (measured.clamp(1e-4, 1.3) - *root);
+        }
+        totals
+    }
+}
+
+fn centre_hz(band: usize) -> f32 {
+    CORNER_HZ * ((1.0 + TOP_HZ / CORNER_HZ).powf(band as f32 / (BANDS - 1) as f32) - 1.0)
 }

@@ -131,6 +131,15 @@ pub(super) fn make_room<T: Copy>(history: &mut [T], count: usize) -> &mut [T] {
     &mut history[kept..]
 }
 
+/// Fills `out` with the parts, one after another.
+pub(super) fn concatenate(parts: &[&[f32]], mut out: &mut [f32]) {
+    for part in parts {
+        let (filled, rest) = out.split_at_mut(part.len());
+        filled.copy_from_slice(part);
+        out = rest;
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

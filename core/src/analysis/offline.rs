@@ -10,7 +10,7 @@ use super::pitch::path::{Costs, Path};
 use super::stream::Evidence;
 use super::tracker::Tracker;
 
-const COSTS: Costs = Costs { switch: 1.0, jump: 6.0 };
+const COSTS: Costs = Costs { start: 1.0, stop: 1.0, jump: 6.0, held_jump: 15.0 };
 
 /// The frames of a whole signal, at the live tracker's instants from 0 to the signal's end.
 pub fn analyze(samples: &[f32], sample_rate_hz: f64) -> Vec<Frame> {

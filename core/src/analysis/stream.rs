@@ -4,14 +4,15 @@ use std::sync::Arc;
 
 use super::bands::Bands;
 use super::formants::{Estimate, Formants, MIDDLE_PITCH_HZ, Voice};
-use super::frame::{FORMANTS, Frame, MAX_RATIO_DB, MEL_BANDS, level_db, mel_band_centre_hz};
+use super::frame::{FORMANTS, Frame, MEL_BANDS, level_db, mel_band_centre_hz};
+use super::frication::Frication;
 use super::kernels::{Kernels, ln};
 use super::network::Models;
 use super::pitch::Pitch;
 use super::pitch::path::Choices;
 use super::resampler::{self, Resampler};
 use super::spectrum::{FilterBank, POWER_FLOOR, Spectrum};
-use super::{AHEAD, HOP, RATE_HZ, frication};
+use super::{AHEAD, HOP, RATE_HZ};
 
 pub(super) const LOOK_AHEAD_HOPS: usize = (AHEAD + resampler::DELAY) / HOP;
 /// After this many hops of digital silence nothing is computed until sound returns.
@@ -27,7 +28,6 @@ pub(super) struct Evidence {
 }
 
 pub(super) struct Stream {
-    kernels: Kernels,
     models: Arc<Models>,
     /// The true analysis rate over the nominal one.
     pub frequency_scale: f32,
@@ -36,6 +36,7 @@ pub(super) struct Stream {
     pub spectrum: Spectrum,
     mel_bank: FilterBank,
     pub pitch: Pitch,
+    frication: Frication,
     pub formants: Formants,
     /// Hops finished since the start.
     pub hops: u64,
@@ -50,7 +51,6 @@ impl Stream {
         let centres_hz = (0..=MEL_BANDS).map(|band| mel_band_centre_hz(band) / frequency_scale);
         let corners_hz: Vec<f32> = std::iter::once(0.0).chain(centres_hz).collect();
         Self {
-            kernels,
             models,
             frequency_scale,
             resampler: Resampler::new(kernels, exact_hop as usize),
@@ -58,6 +58,7 @@ impl Stream {
             spectrum: Spectrum::new(kernels),
             mel_bank: FilterBank::new(&corners_hz),
             pitch: Pitch::new(kernels),
+            frication: Frication::new(kernels),
             formants: Formants::new(kernels),
             hops: 0,
             silent_hops: IDLE_HOPS,
@@ -105,20 +106,27 @@ impl Stream {
 
         let frame = &mut self.frame;
         frame.level_db = level_db(self.spectrum.mean_square + self.bands.treble_power());
-        self.mel_bank.apply(&self.spectrum.power, &mut frame.mel_db);
-        frame.mel_db = frame.mel_db.map(level_db);
+        let mut mel_powers = [0.0; MEL_BANDS];
+        self.mel_bank.apply(&self.spectrum.power, &mut mel_powers);
+        frame.mel_db = mel_powers.map(level_db);
 
         let (period, voicing) = self.pitch.update(&self.models, &self.bands, &self.spectrum);
-        (frame.pitch_hz, frame.voicing, frame.frication_ratio_db) = (0.0, voicing, MAX_RATIO_DB);
+        frame.voicing = voicing;
+        frame.pitch_hz = 0.0;
+        frame.faint_pitch_hz = 0.0;
         if period > 0.0 {
             frame.pitch_hz = self.frequency_scale * RATE_HZ / period;
             frame.bridged_pitch_hz = frame.pitch_hz;
-            frame.frication_ratio_db = frication::ratio_db(self.kernels, &self.bands, period);
-        } else if voicing > FAINT_VOICING {
-            let period = self.pitch.choices.likeliest_period();
-            frame.frication_ratio_db =
-                frication::ratio_db(self.kernels, &self.bands, period).max(0.0);
+            frame.frication_ratio_db = self.frication.update(&self.bands, period);
+        } else {
+            let is_faint = voicing > FAINT_VOICING;
+            let period = if is_faint { self.pitch.choices.likeliest_period() } else { 0.0 };
+            if period > 0.0 {
+                frame.faint_pitch_hz = self.frequency_scale * RATE_HZ / period;
+            }
+            frame.frication_ratio_db = self.frication.update(&self.bands, period).max(0.0);
         }
+        frame.noise_shares = self.frication.shares;
 
         let voice = Voice {
             log_pitch: if period > 0.0 { ln(RATE_HZ / period / MIDDLE_PITCH_HZ) } else { 0.0 },
@@ -126,7 +134,7 @@ impl Stream {
             relative_level: self.pitch.candidates.relative_level(level),
             rise: (level - previous_level).clamp(-1.5, 1.5),
         };
-        frame.formants = self.formants.update(&self.models, &self.spectrum, voice);
+        frame.formants = self.formants.update(&self.models, &self.spectrum, &mel_powers, voice);
         for formant in &mut frame.formants {
             formant.frequency_hz *= self.frequency_scale;
         }
@@ -137,6 +145,7 @@ impl Stream {
         self.bands = Bands::new();
         self.spectrum.reset();
         self.pitch.reset();
+        self.frication.reset();
         (self.formants.rough, self.formants.estimates) = Default::default();
         let Frame { bridged_pitch_hz, mut formants, .. } = self.frame;
         formants.iter_mut().for_each(|formant| formant.confidence = 0.0);

@@ -16,9 +16,9 @@ use crate::player::RenderError;
 
 /// The tiers in which a copy's grid keeps F1 to F3 as they were recorded.
 pub const ANCHOR_TIERS: [TierId; 3] = [
-    TierId::frequency(Bank::TrachealAnti, 2),
-    TierId::frequency(Bank::TrachealAnti, 3),
-    TierId::frequency(Bank::TrachealAnti, 4),
+    TierId::frequency(Bank::TrachealAnti, 6),
+    TierId::frequency(Bank::TrachealAnti, 7),
+    TierId::frequency(Bank::TrachealAnti, 8),
 ];
 
 /// Rounding in another program is not an edit.
@@ -28,11 +28,12 @@ fn formant_tier(index: usize) -> TierId {
     TierId::frequency(Bank::Oral, index + 1)
 }
 
-/// Whether a grid has every tier of a copy's vocal tract, and nothing else in the anchors' slots.
+/// Whether a grid has the tiers that every copy has in its tract, and nothing else in the anchors' slots.
 fn can_be_anchored(grid: &Grid) -> bool {
     let has = |param: Param| param.spec().tier.is_some_and(|id| !grid.tier(id).is_empty());
-    tract::FORMANTS.iter().flat_map(|formant| formant.tiers).all(has)
-        && (2..=4).all(|number| grid.tier(TierId::bandwidth(Bank::TrachealAnti, number)).is_empty())
+    let tiers = tract::FORMANTS.iter().flat_map(|formant| formant.tiers);
+    tiers.filter(|tier| !tier.is_parallel_only()).all(has)
+        && (6..=8).all(|number| grid.tier(TierId::bandwidth(Bank::TrachealAnti, number)).is_empty())
 }
 
 /// Whether a grid is a copy that knows the formants that it was recorded with.

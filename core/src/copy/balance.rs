@@ -1,8 +1,9 @@
 //! How loud each source of a copy comes out, and where its hiss lies.
 
 use super::controls::raise;
+use super::envelope::{Envelope, Row};
 use super::sound::{Sound, total};
-use super::{decibels, hiss};
+use super::{decibels, hiss, power_of};
 use crate::params::Param::*;
 use crate::params::Patch;
 
@@ -13,22 +14,34 @@ pub(crate) struct Balance {
     pub levels_db: [f32; 3],
     /// The centre of gravity of the frication.
     pub hiss_hz: f32,
+    /// And that of the aspiration.
+    pub aspiration_hz: f32,
 }
 
 impl Balance {
     pub fn of(tiers: &Patch) -> Self {
         let sound = Sound::read(tiers);
-        let [voiced, aspirated] = sound.glottal_powers(&sound.points());
+        let glottal_points = sound.points();
+        let [voiced, aspirated] = sound.glottal_powers(&glottal_points);
         let points = Sound { voicing: 0.0, ..sound }.points();
         let fricated = sound.frication_powers(&points);
-        let moment: f32 =
-            fricated.iter().zip(points.frequency_hz).map(|(power, hz)| power * hz).sum();
+        let centre_hz = |powers: &Row, points: &Envelope| {
+            let moments = powers.iter().zip(points.frequency_hz).map(|(power, hz)| power * hz);
+            moments.sum::<f32>() / total(powers)
+        };
         let sources =
             [(sound.voicing, voiced), (sound.aspiration, aspirated), (sound.frication, fricated)];
         Self {
             levels_db: sources.map(|(level, powers)| decibels(level * total(&powers))),
-            hiss_hz: moment / total(&fricated),
+            hiss_hz: centre_hz(&fricated, &points),
+            aspiration_hz: centre_hz(&aspirated, &glottal_points),
         }
+    }
+
+    /// The centre of gravity of aspiration and frication together.
+    pub fn noise_hz(&self) -> f32 {
+        let ratio = power_of((self.levels_db[1] - self.levels_db[2]).min(60.0));
+        (self.hiss_hz + ratio * self.aspiration_hz) / (1.0 + ratio)
     }
 
     /// Moves the frication formants and the sources until the tiers make this. What is off stays off.

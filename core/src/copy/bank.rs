@@ -87,7 +87,7 @@ impl<const N: usize> Sum<N> {
             retention_slope: 0.0,
         };
         let sockets = formants.each_ref().map(|formant| parallel_place(formant.id.0, formant.id.1));
-        let tolls = formants.each_ref().map(|formant| formant.habits.toll);
+        let tolls = formants.each_ref().map(|formant| (formant.habits)().toll);
         Self { sockets, tolls, branches: [branch; N], total: zero, power: zero[0] }
     }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{LEVELS, TIERS, anchor, between, silence};
-use crate::exchange::{live_to_praat, patch_as_grid};
+use crate::exchange::{cancel_spare_formants, live_to_praat, patch_as_grid};
 use crate::grid::{Aspect, Bank, Grid, Tier, TierId};
 use crate::params::{Param, Patch};
 use crate::player::RenderError;
@@ -12,22 +12,32 @@ use crate::player::RenderError;
 const OFF_DB: f32 = -60.0;
 /// A level that moves further than this gets points on the way, since a grid glides in decibels.
 const STEEP_DB: f32 = 10.0;
+/// The thinning of a refined copy, whose errors are otherwise smaller than the usual tolerances.
+const FINE: f64 = 0.3;
 
 pub(crate) struct Collector {
     /// Says which parts of the grid are on, and holds the tiers that are not collected.
     base: Patch,
     points: Vec<(Param, Vec<(f64, f64)>)>,
     last: Option<(f64, Patch)>,
+    /// A factor on the tolerances of the thinning.
+    coarseness: f64,
 }
 
 impl Collector {
     pub fn new(base: Patch, tiers: impl Iterator<Item = Param>) -> Self {
-        Self { base, points: tiers.map(|tier| (tier, Vec::new())).collect(), last: None }
+        let points = tiers.map(|tier| (tier, Vec::new())).collect();
+        Self { base, points, last: None, coarseness: 1.0 }
     }
 
     pub(super) fn of_copy(controls: &Patch) -> Self {
         let creak = (controls[Param::CopyCreak] > 0.0).then_some(Param::DoublePulsing);
         Self::new(silence(), TIERS.iter().copied().chain(creak))
+    }
+
+    /// This one, keeping detail that is only just heard.
+    pub(super) fn fine(self) -> Self {
+        Self { coarseness: FINE, ..self }
     }
 
     /// Keeps the last tiers up to `time_s`.
@@ -78,15 +88,16 @@ impl Collector {
                 .chain([span_s.start, span_s.end])
                 .map(|time_s| (time_s, value_at(time_s)))
                 .collect();
-            *grid.tier_mut(id) = thinned(id, &cut);
+            *grid.tier_mut(id) = thinned(id, &cut, self.coarseness);
         }
+        cancel_spare_formants(&mut grid);
         anchor(&mut grid);
         live_to_praat(&grid)
     }
 }
 
 /// Thins a tier as far as is hard to hear, and rounds its values for those who read them.
-pub(super) fn thinned(id: TierId, tier: &Tier) -> Tier {
+pub(super) fn thinned(id: TierId, tier: &Tier, coarseness: f64) -> Tier {
     let (tolerance, is_ratio) = match id {
         TierId::Pitch => (0.002, true),
         TierId::Formant(Bank::Delta, ..) => (2.0, false),
@@ -96,13 +107,28 @@ pub(super) fn thinned(id: TierId, tier: &Tier) -> Tier {
         TierId::Power1 | TierId::Power2 | TierId::CollisionPhase => (0.002, false),
         _ => (0.5, false),
     };
+    let thin = |tier: &Tier| finer_where_moving(tier, [tolerance, tolerance * coarseness]);
     let mapped = |tier: &Tier, map: &dyn Fn(f64) -> f64| -> Tier {
         tier.points().iter().map(|point| (point.time_s, map(point.value))).collect()
     };
-    let thin = if is_ratio {
-        mapped(&mapped(tier, &f64::ln).thinned(tolerance), &f64::exp)
-    } else {
-        tier.thinned(tolerance)
-    };
+    let thin =
+        if is_ratio { mapped(&thin(&mapped(tier, &f64::ln)), &f64::exp) } else { thin(tier) };
     mapped(&thin, &|value| (value * 1000.0).round() / 1000.0)
+}
+
+/// Thins to the first tolerance where that leaves long lines, and to the second elsewhere.
+fn finer_where_moving(tier: &Tier, [coarse, fine]: [f64; 2]) -> Tier {
+    const RESTING_S: f64 = 0.1;
+    let outline = tier.thinned(coarse);
+    if fine >= coarse {
+        return outline;
+    }
+    let is_moving = |time_s: f64| {
+        let next = outline.points().partition_point(|point| point.time_s < time_s);
+        let around = outline.points().get(next.saturating_sub(1)..=next);
+        around.is_some_and(|ends| ends[ends.len() - 1].time_s - ends[0].time_s < RESTING_S)
+    };
+    let detail = tier.thinned(fine);
+    let details = detail.points().iter().filter(|point| is_moving(point.time_s));
+    details.chain(outline.points()).map(|point| (point.time_s, point.value)).collect()
 }

@@ -13,11 +13,8 @@ const HIGHEST_HZ: f32 = 18_000.0;
 /// Points are no closer than this, plus this part of their frequency.
 const FINEST_HZ: f32 = 60.0;
 const FINEST_RATIO: f32 = 0.032;
-/// Weights are even on the mel scale, and fall above the second corner.
+/// Weights are even on the mel scale.
 const MEL_CORNER_HZ: f32 = 700.0;
-const TREBLE_CORNER_HZ: f32 = 6300.0;
-/// The weight of a point between two harmonics, against one on a harmonic.
-const BETWEEN_WEIGHT: f32 = 0.02;
 
 /// A value for each point.
 pub(super) type Row = [f32; POINTS];
@@ -30,21 +27,34 @@ pub(super) struct Envelope {
     pub density: Row,
     /// The stretch of spectrum that a point stands for; 0 for a point between two harmonics.
     pub width_hz: Row,
-    /// How much a point counts in a fit, before its level is considered.
+    /// How much a point counts in a fit, before its level and its kind are considered.
     pub weight: Row,
 }
 
 impl Envelope {
+    const EMPTY: Self = Self {
+        count: 0,
+        frequency_hz: [1000.0; POINTS],
+        density: [1.0; POINTS],
+        width_hz: [0.0; POINTS],
+        weight: [0.0; POINTS],
+    };
+
+    /// Points at the first multiples of a frequency.
+    pub fn evenly(spacing_hz: f32, count: usize) -> Self {
+        let mut points = Self::EMPTY;
+        (1..=count).for_each(|number| points.add(number as f32 * spacing_hz, spacing_hz, 1.0));
+        points
+    }
+
     /// Lays out the points: on the harmonics where the ear resolves them, and sparser above.
     pub fn new(spacing_hz: f32, top_hz: f32) -> Self {
-        let mut points = Self {
-            count: 0,
-            frequency_hz: [1000.0; POINTS],
-            density: [1.0; POINTS],
-            width_hz: [0.0; POINTS],
-            weight: [0.0; POINTS],
-        };
+        let mut points = Self::EMPTY;
         let mut edge_hz = spacing_hz / 2.0;
+        let weight_of = |width_hz: f32, centre_hz: f32| width_hz / (centre_hz + MEL_CORNER_HZ);
+        if spacing_hz > 2.0 * FINEST_HZ {
+            points.add(edge_hz, 0.0, weight_of(spacing_hz, spacing_hz));
+        }
         while points.count + 2 <= POINTS {
             let wanted_hz = FINEST_HZ + FINEST_RATIO * edge_hz;
             let width_hz = wanted_hz.max(spacing_hz);
@@ -52,14 +62,12 @@ impl Envelope {
             if centre_hz > top_hz {
                 break;
             }
-            let weight = width_hz
-                / (centre_hz + MEL_CORNER_HZ)
-                / (1.0 + (centre_hz / TREBLE_CORNER_HZ).powi(2));
+            let weight = weight_of(width_hz, centre_hz);
             points.add(centre_hz, width_hz, weight);
             edge_hz += width_hz;
             // Left free, a formant could grow without limit between the harmonics of a high voice.
             if spacing_hz > 2.0 * wanted_hz && edge_hz < top_hz {
-                points.add(edge_hz, 0.0, BETWEEN_WEIGHT * weight);
+                points.add(edge_hz, 0.0, weight);
             }
         }
         points
@@ -134,6 +142,12 @@ impl Reader {
                 (envelope.frequency_hz[point], envelope.width_hz[point].max(spacing_hz));
             let power = below(hz + width_hz / 2.0) - below(hz - width_hz / 2.0);
             envelope.density[point] = power as f32 / width_hz + floor;
+        }
+        #[cfg(feature = "training")]
+        if spacing_hz != super::meter::NOISE_SPACING_HZ {
+            let (spectrum, window_s) =
+                ((&self.bins[..], transform.bin_hz), reach_s + reach_s.min(excerpt.ahead_s()));
+            super::true_envelope::put_on_trial(&mut envelope, spectrum, spacing_hz, window_s);
         }
         envelope
     }

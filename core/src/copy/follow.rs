@@ -7,6 +7,7 @@
 //! it fades, since it belonged to the old vowel as much as to the speaker.
 
 use super::controls::cancel_fillers;
+use super::ramp;
 use super::small::{Timbre, Trends, Values};
 use super::sound::{Peak, Sound, tilt_power_gain};
 use crate::params::{Param, Patch};
@@ -43,6 +44,11 @@ const FADES: [(usize, Fade); 7] = [
     (9, FILLER),
     (10, FILLER),
 ];
+/// The index of the first spare formant.
+const SPARE: usize = 11;
+/// How much of the gain of those, and of the frication formants of a vowel, a large edit removes.
+const SPARE_FADE: f32 = 1.0;
+const BREATH_FADE: f32 = 0.9;
 const OPEN_PHASE_FADE: f32 = 0.5;
 /// Amplitudes fade towards their mean, and this part of their slope across F1 to F4.
 const KEPT_SLOPE: f32 = 0.5;
@@ -75,6 +81,9 @@ pub(super) fn follow_with(trends: &Trends, tiers: &mut Patch, anchors_hz: [f32; 
     let mut edited = moved(&spoken, [&plain_before, &plain_after], fading);
     edited.set_glottal_power(spoken.glottal_power());
     edited.write_voice(tiers);
+    if is_voiced && edited.frication > 0.0 {
+        edited.write_frication(tiers);
+    }
     cancel_fillers(tiers);
     true
 }
@@ -115,7 +124,29 @@ fn moved(spoken: &Sound, [before, after]: [&Sound; 2], fading: f32) -> Sound {
             peak.gain *= (new_f4 - old_f4).exp();
         }
     }
+    let oral = edited.tract;
+    // The spare formants and the breath draw ripples around the oral formants, and go with them.
+    let (spare, hiss) = (&mut edited.tract[SPARE..], &mut edited.hiss[..]);
+    for (peaks, fade) in [(spare, SPARE_FADE), (hiss, BREATH_FADE)] {
+        for peak in peaks {
+            let (ratio, nearness) = warp(peak.frequency_hz, [&spoken.tract, &oral]);
+            peak.frequency_hz *= ratio;
+            peak.gain *= 1.0 - fading * fade * nearness;
+        }
+    }
     edited
+}
+
+/// The ratio by which a frequency moves with the formants on either side of it, and how much it is
+/// among F1 to F4: 1 there, and 0 from F6 up.
+fn warp(frequency_hz: f32, [old, new]: [&[Peak]; 2]) -> (f32, f32) {
+    let above = old[..5].iter().position(|peak| peak.frequency_hz > frequency_hz).unwrap_or(5);
+    let [lower, upper] = [above.saturating_sub(1), above]
+        .map(|index| (old[index].frequency_hz, new[index].frequency_hz / old[index].frequency_hz));
+    let share = ramp(frequency_hz, lower.0, upper.0.max(lower.0 + 1.0));
+    let lowest_hz = old[3].frequency_hz;
+    let nearness = 1.0 - ramp(frequency_hz, lowest_hz, old[5].frequency_hz.max(lowest_hz + 1.0));
+    (lower.1 + share * (upper.1 - lower.1), nearness)
 }
 
 /// The logarithm of a peak's height times its width, which sets the level of its skirts.

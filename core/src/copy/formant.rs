@@ -12,7 +12,7 @@ pub(super) struct Formant {
     pub id: (Bank, usize),
     /// Frequency, bandwidth and amplitude.
     pub tiers: [Param; 3],
-    pub habits: &'static Habits,
+    pub habits: fn() -> Habits,
 }
 
 /// How one kind of formant behaves. Distances are natural logarithms of ratios.
@@ -33,7 +33,7 @@ pub(super) struct Habits {
 impl Formant {
     /// The priors around a usual frequency in Hz, bandwidth in Hz and amplitude in dB.
     pub fn priors(&self, [hz, width_hz, db]: [f32; 3], rate_hz: f32) -> [Prior; 3] {
-        let Habits { reach, widths, pulls, inertias, .. } = *self.habits;
+        let Habits { reach, widths, pulls, inertias, .. } = (self.habits)();
         let prior = |aspect: usize, usual: f32, (below, above): (f32, f32), stride| Prior {
             usual,
             pull: pulls[aspect],

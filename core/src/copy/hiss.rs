@@ -9,34 +9,38 @@ use super::fit::Fit;
 use super::formant::{Formant, Habits, set_tiers};
 use super::solver::{Model, Prior, Target, Tolls};
 use super::source::Sources;
+use super::tuned::TUNED;
 use crate::grid::Bank::Frication;
 use crate::params::Param::*;
 use crate::params::Patch;
 
-const COUNT: usize = 6;
+const COUNT: usize = 7;
 const BYPASS: usize = 3 * COUNT;
 const GAIN: usize = BYPASS + 1;
 pub(super) const UNKNOWNS: usize = BYPASS + 2;
 
-/// The usual frequencies are evenly spread in octaves between these, or as far as the input goes.
-const SPAN_HZ: (f32, f32) = (2500.0, 12_000.0);
-/// The usual bandwidth over the frequency.
-const WIDTH: f32 = 0.16;
-const HABITS: Habits = Habits {
-    reach: 0.4,
-    widths: (0.37, 3.3),
-    pulls: [0.012, 0.03, 0.0005],
-    inertias: [1.5, 0.015, 0.015],
-    toll: 0.005,
-};
+fn habits() -> Habits {
+    Habits {
+        reach: 0.4,
+        widths: (0.37, 3.3),
+        pulls: [TUNED.hiss_frequency_pull, TUNED.hiss_bandwidth_pull, TUNED.hiss_amplitude_pull],
+        inertias: [
+            TUNED.hiss_frequency_inertia,
+            TUNED.hiss_bandwidth_inertia,
+            TUNED.hiss_amplitude_inertia,
+        ],
+        toll: TUNED.hiss_toll,
+    }
+}
 
 pub(super) const FORMANTS: [Formant; COUNT] = [
-    Formant { id: (Frication, 2), tiers: [FricationF2, FricationB2, FricationA2], habits: &HABITS },
-    Formant { id: (Frication, 3), tiers: [FricationF3, FricationB3, FricationA3], habits: &HABITS },
-    Formant { id: (Frication, 4), tiers: [FricationF4, FricationB4, FricationA4], habits: &HABITS },
-    Formant { id: (Frication, 5), tiers: [FricationF5, FricationB5, FricationA5], habits: &HABITS },
-    Formant { id: (Frication, 6), tiers: [FricationF6, FricationB6, FricationA6], habits: &HABITS },
-    Formant { id: (Frication, 7), tiers: [FricationF7, FricationB7, FricationA7], habits: &HABITS },
+    Formant { id: (Frication, 2), tiers: [FricationF2, FricationB2, FricationA2], habits },
+    Formant { id: (Frication, 3), tiers: [FricationF3, FricationB3, FricationA3], habits },
+    Formant { id: (Frication, 4), tiers: [FricationF4, FricationB4, FricationA4], habits },
+    Formant { id: (Frication, 5), tiers: [FricationF5, FricationB5, FricationA5], habits },
+    Formant { id: (Frication, 6), tiers: [FricationF6, FricationB6, FricationA6], habits },
+    Formant { id: (Frication, 7), tiers: [FricationF7, FricationB7, FricationA7], habits },
+    Formant { id: (Frication, 8), tiers: [FricationF8, FricationB8, FricationA8], habits },
 ];
 
 pub(super) type Hiss = Fit<COUNT, UNKNOWNS>;
@@ -64,11 +68,14 @@ impl Hiss {
 }
 
 fn priors(top_hz: f32, rate_hz: f32) -> [Prior; UNKNOWNS] {
-    let step = ((0.92 * top_hz).min(SPAN_HZ.1) / SPAN_HZ.0).powf(1.0 / (COUNT - 1) as f32);
-    let (mut priors, mut hz) = ([Prior::FREE; UNKNOWNS], SPAN_HZ.0);
+    let highest_hz = (0.92 * top_hz).min(TUNED.hiss_highest_hz);
+    let lowest_hz = TUNED.hiss_lowest_hz;
+    let corner_hz = TUNED.hiss_corner_hz;
+    let step = ((highest_hz + corner_hz) / (lowest_hz + corner_hz)).powf(1.0 / (COUNT - 1) as f32);
+    let (mut priors, mut hz) = ([Prior::FREE; UNKNOWNS], lowest_hz);
     for (priors, formant) in priors.as_chunks_mut().0.iter_mut().zip(&FORMANTS) {
-        *priors = formant.priors([hz, WIDTH * hz, 0.0], rate_hz);
-        hz *= step;
+        *priors = formant.priors([hz, TUNED.hiss_width * hz, 0.0], rate_hz);
+        hz = (hz + corner_hz) * step - corner_hz;
     }
     priors[BYPASS] = Prior {
         usual: -3.0,

@@ -86,6 +86,10 @@ impl LiveCopy {
         &self.update
     }
 
+    pub fn background_db(&self) -> Option<f32> {
+        self.copier.background.level_db()
+    }
+
     /// How many more samples complete the next update; at least 1.
     pub fn samples_until_update(&self) -> usize {
         let pieces = self.copier.pieces();
@@ -138,7 +142,9 @@ impl LiveCopy {
         self.copier.advance((excerpt, &frame), knobs, STEPS, |_| {});
         // The voice starts as soon as the newest input is loud enough, before it is needed.
         let newest = self.history.around(NEWEST_REACH_S).power(NEWEST_REACH_S);
-        let sounding = decibels(newest) > knobs[Param::InputGate] || !self.copier.is_silent();
+        let is_coming = decibels(newest) > knobs[Param::InputGate]
+            && self.copier.background_opening(knobs) > 0.0;
+        let sounding = is_coming || !self.copier.is_silent();
         self.linger_hops = if sounding { LINGER_HOPS } else { self.linger_hops.saturating_sub(1) };
         (self.update.active, self.update.frame, self.piece) = (self.linger_hops > 0, frame, 0);
     }

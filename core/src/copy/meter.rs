@@ -4,34 +4,32 @@ use super::envelope::{Envelope, Reader};
 use super::history::Excerpt;
 use super::periodicity::Comparer;
 use super::spectrum::Transform;
-use super::{decibels, ramp};
+use super::tuned::TUNED;
+use super::{decibels, power_of, ramp};
 use crate::analysis::Frame;
 
-/// A voiced window reaches this many periods to each side, which just parts the harmonics.
-const REACH_PERIODS: f32 = 1.4;
-const SHORTEST_REACH_S: f32 = 0.009;
 /// The spacing of the lowest points of an unvoiced envelope.
 pub(super) const NOISE_SPACING_HZ: f32 = 75.0;
-/// How far the level goes from that of the whole window towards that of the period at hand.
-const SHARPENING: f32 = 0.3;
 /// The reach of the level that decisions are made on.
 const LEVEL_REACH_S: f32 = 0.008;
 /// The loudest recent power fades by this factor each hop: 5 dB a second.
 const FORGETTING: f32 = 0.995;
 /// Until something louder is heard, a voice is taken to reach this power: -30 dB.
 const EXPECTED_POWER: f32 = 1e-3;
-/// The tracker's likelihood of voicing that is enough for any sound, and too little for any.
+/// A sound goes from loud to faint over this range.
+const LOUD_SPAN_DB: f32 = 22.0;
+/// The tracker's likelihood of voicing that is enough for any sound, unless the pitch that it
+/// turned down is above the second, and so may be a whisper's formant.
 const ENOUGH_VOICING: f32 = 0.4;
-const LEAST_VOICING: f32 = 0.001;
-/// After this many doubtful hops, less two for each sure one, the voice counts as a whisper.
-const PATIENCE_HOPS: u32 = 25;
+const RINGING_HZ: f32 = 450.0;
+/// The mel bands up to about 700 Hz, and up to 1.8 kHz.
+const BASS_BANDS: usize = 7;
+const VOWEL_BANDS: usize = 12;
 
 /// What the voice is like at one instant.
 pub(super) struct Measurement {
     /// 0 where unvoiced.
     pub pitch_hz: f32,
-    /// The part of the power that is noise, in the middle and the high band.
-    pub noise_shares: [f32; 2],
     pub envelope: Envelope,
     /// How far the envelope's window reaches to each side.
     pub reach_s: f32,
@@ -63,21 +61,23 @@ impl Meter {
     pub fn measure(&mut self, excerpt: Excerpt, frame: &Frame) -> Measurement {
         let power = excerpt.power(LEVEL_REACH_S);
         self.loudest = power.max(self.loudest * FORGETTING).max(1e-20);
-        let (mut pitch_hz, mut noise_shares, mut reach_s) = (0.0, [1.0; 2], SHORTEST_REACH_S);
-        if self.sounds_voiced(excerpt, frame.voicing, power) {
-            let found = self.comparer.measure(&mut self.transform, excerpt, frame.bridged_pitch_hz);
-            (pitch_hz, noise_shares) = (found.pitch_hz, found.noise_shares);
-            reach_s = reach_s.max(REACH_PERIODS / pitch_hz);
+        let (mut pitch_hz, mut reach_s) = (0.0, TUNED.unvoiced_reach_s);
+        if self.sounds_voiced(frame, power) {
+            let is_likely = frame.voicing > TUNED.guiding_voicing && frame.faint_pitch_hz > 0.0;
+            let is_faint = frame.pitch_hz == 0.0 && is_likely;
+            let guess_hz = if is_faint { frame.faint_pitch_hz } else { frame.bridged_pitch_hz };
+            pitch_hz = self.comparer.refine(&mut self.transform, excerpt, guess_hz);
+            reach_s = TUNED.voiced_reach_s.max(TUNED.reach_periods / pitch_hz);
         }
         let envelope = self.envelope(excerpt, pitch_hz, reach_s);
         let mut gain = 1.0;
         if pitch_hz > 0.0 {
             let whole_periods_s = (LEVEL_REACH_S / 2.0 * pitch_hz).ceil() / pitch_hz;
             let ratio = excerpt.power(whole_periods_s) / (envelope.power_above(0.0) + 1e-20);
-            gain = ratio.clamp(0.1, 2.0).powf(SHARPENING);
+            gain = ratio.clamp(0.1, 2.0).powf(TUNED.sharpening);
         }
         let prominence = ramp(decibels(power / self.loudest), -55.0, -35.0);
-        Measurement { pitch_hz, noise_shares, envelope, reach_s, gain, prominence }
+        Measurement { pitch_hz, envelope, reach_s, gain, prominence }
     }
 
     /// The envelope at this pitch, or of noise if it is 0.
@@ -87,20 +87,28 @@ impl Meter {
     }
 
     /// A loud, low sound needs less proof. It is an onset or a creak, and as noise it would thump.
-    fn sounds_voiced(&mut self, excerpt: Excerpt, voicing: f32, power: f32) -> bool {
-        if voicing >= ENOUGH_VOICING {
+    /// A hiss gets no benefit of the doubt.
+    fn sounds_voiced(&mut self, frame: &Frame, power: f32) -> bool {
+        let voicing = frame.voicing;
+        let share = |bands: usize| {
+            frame.mel_db[..bands].iter().map(|db| power_of(db - frame.level_db)).sum::<f32>()
+        };
+        if frame.pitch_hz == 0.0 && share(VOWEL_BANDS) < 0.2 {
+            return false;
+        }
+        if frame.pitch_hz > 0.0 || (voicing >= ENOUGH_VOICING && frame.faint_pitch_hz < RINGING_HZ)
+        {
             self.doubtful_hops = self.doubtful_hops.saturating_sub(2);
             return true;
         }
-        // After a quarter of a millisecond, only what is below 1 kHz is still like itself.
-        let lag = (excerpt.rate_hz / 4000.0).round().max(1.0) as usize;
-        let near = excerpt.between(-LEVEL_REACH_S, LEVEL_REACH_S);
-        let product: f32 = near.iter().zip(near.iter().skip(lag)).map(|(a, b)| a * b).sum();
-        let energy: f32 = near.iter().map(|sample| sample * sample).sum();
-        let low = ramp(product / (energy + 1e-20), 0.05, 0.8);
-        let loud = ramp(decibels(power / self.loudest.max(EXPECTED_POWER)), -40.0, -18.0);
-        let may_be = voicing >= (ENOUGH_VOICING * (1.0 - low * loud)).max(LEAST_VOICING);
-        self.doubtful_hops = (self.doubtful_hops + u32::from(may_be)).min(2 * PATIENCE_HOPS);
-        may_be && self.doubtful_hops <= PATIENCE_HOPS
+        let low = ramp(share(BASS_BANDS), 0.1, 0.8);
+        let depth_db = -decibels(power / self.loudest.max(EXPECTED_POWER));
+        let loud = 1.0 - ramp(depth_db, TUNED.loud_depth_db, TUNED.loud_depth_db + LOUD_SPAN_DB);
+        let needed = TUNED.doubtful_voicing
+            * (TUNED.least_voicing / TUNED.doubtful_voicing).powf(low * loud);
+        let may_be = voicing >= needed;
+        let patience_hops = TUNED.patience_hops as u32;
+        self.doubtful_hops = (self.doubtful_hops + u32::from(may_be)).min(2 * patience_hops);
+        may_be && self.doubtful_hops <= patience_hops
     }
 }

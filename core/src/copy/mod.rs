@@ -5,6 +5,7 @@
 //! explains the method.
 
 mod anchors;
+mod background;
 mod balance;
 mod bank;
 mod burst;
@@ -25,6 +26,7 @@ mod periodicity;
 mod quality;
 mod refine;
 mod rework;
+mod shares;
 pub(crate) mod small;
 mod solver;
 mod sound;
@@ -33,6 +35,9 @@ mod spectrum;
 mod tract;
 #[cfg(feature = "training")]
 pub mod training;
+#[cfg(any(test, feature = "training"))]
+mod true_envelope;
+mod tuned;
 
 pub(crate) use anchors::follow_live_edits;
 pub use anchors::{ANCHOR_TIERS, anchor, follow_edits, is_anchored};
@@ -58,10 +63,12 @@ pub(crate) const TIERS: &[Param] = &[
     A1, A2, A3, A4, A5, A6, A7, A8,
     NasalF1, NasalB1, NasalA1, NasalF2, NasalB2, NasalA2, TrachealF1, TrachealB1, TrachealA1,
     NasalAntiF1, NasalAntiB1, NasalAntiF2, NasalAntiB2, TrachealAntiF1, TrachealAntiB1,
+    TrachealF2, TrachealB2, TrachealA2, TrachealF3, TrachealB3, TrachealA3, TrachealF4, TrachealB4, TrachealA4,
     FricationBypass,
     FricationF2, FricationB2, FricationA2, FricationF3, FricationB3, FricationA3,
     FricationF4, FricationB4, FricationA4, FricationF5, FricationB5, FricationA5,
     FricationF6, FricationB6, FricationA6, FricationF7, FricationB7, FricationA7,
+    FricationF8, FricationB8, FricationA8,
 ];
 
 /// The parameters that act on the tiers of a copy, and so on its grid. More may be added.
@@ -69,6 +76,7 @@ pub(crate) const TIERS: &[Param] = &[
 pub const GRID_CONTROLS: &[Param] = &[
     InputGain, InputGate, CopyFreeze, CopySmoothing, CopyWhisper, CopyTranspose, CopyFormantShift,
     CopyF1Shift, CopyF2Shift, CopyF3Shift, CopyBrightness, CopyBreathiness, CopyCreak,
+    BackgroundGate,
 ];
 
 /// The first seven of [`GRID_CONTROLS`].

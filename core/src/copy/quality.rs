@@ -3,6 +3,7 @@
 use std::f32::consts::PI;
 
 use super::controls::raise;
+use super::envelope::{Envelope, LANES};
 use super::sound::{Sound, feed_gain, tilt_power_gain};
 use super::source::Sources;
 use super::{decibels, power_of, ramp, tract};
@@ -39,6 +40,14 @@ pub(super) fn colour(tiers: &mut Patch, brightness_db: f32, breath: f32) {
             peak.gain *= power_of(share * brightness_db / 2.0);
         }
     }
+    if sound.voicing > 0.0 && sound.frication > 0.0 {
+        // The breath of a vowel is frication, and belongs to the voice.
+        let tilt = tilt_power_gain((-brightness_db).max(0.0));
+        let lift = power_of(brightness_db.max(0.0));
+        sound.hiss.iter_mut().for_each(|peak| peak.gain *= (lift * tilt(peak.frequency_hz)).sqrt());
+        sound.frication *= (power / (sound.glottal_power() + 1e-30)).min(1.0);
+        sound.write_frication(tiers);
+    }
     if sound.voicing > 0.0 && breath > 0.0 {
         add_breath(&mut sound, breath);
     }
@@ -63,8 +72,9 @@ fn add_breath(sound: &mut Sound, breath: f32) {
 pub(super) fn set_creak(tiers: &mut Patch, creak: f32) {
     let double_pulsing = MOST_DOUBLE_PULSING * creak;
     tiers.set(DoublePulsing, double_pulsing);
+    let change_db = decibels(power_with_creak(tiers));
     for level in [VoicingAmplitude, BreathinessAmplitude] {
-        raise(tiers, level, -decibels(power_with_creak(tiers)));
+        raise(tiers, level, -change_db);
     }
 }
 
@@ -73,9 +83,25 @@ pub(super) fn creak(tiers: &Patch) -> f32 {
     tiers[DoublePulsing] / MOST_DOUBLE_PULSING
 }
 
-/// The part of the power of the voicing that is left when every other pulse is weakened.
+/// The part of the power of the voicing that is left when every other pulse is weakened and late.
+/// That moves power from the harmonics to halfway between them, so it depends on the formants.
 pub(super) fn power_with_creak(tiers: &Patch) -> f32 {
-    (1.0 + (1.0 - tiers[DoublePulsing]).powi(2)) / 2.0
+    const HALF_HARMONICS: usize = 3 * LANES;
+    let weakening = tiers[DoublePulsing];
+    if weakening == 0.0 {
+        return 1.0;
+    }
+    let sound = Sound::read(tiers);
+    let points = Envelope::evenly(sound.pitch_hz / 2.0, HALF_HARMONICS);
+    let [powers, _] = sound.glottal_powers(&points);
+    let (height, lag_periods) = (1.0 - weakening, 1.0 + weakening * (1.0 - sound.open_phase));
+    let (mut plain, mut creaky) = (1e-30, 1e-30);
+    for (halves, power) in (1..=HALF_HARMONICS).zip(powers) {
+        let phase = PI * halves as f32 * lag_periods;
+        creaky += power * (1.0 + height * height + 2.0 * height * phase.cos()) / 4.0;
+        plain += power * f32::from(halves % 2 == 0);
+    }
+    (creaky / plain).clamp(0.1, 10.0)
 }
 
 /// Gives `share` of the voicing's power to aspiration.

@@ -1,5 +1,6 @@
 //! Analysis by synthesis: copies a recording, listens to the copy, and aims off by its errors.
 
+use super::background::Background;
 use super::collector::Collector;
 use super::copier::Copier;
 use super::envelope::{POINTS, Row};
@@ -13,13 +14,18 @@ use crate::params::{Param, Patch};
 use crate::player::RenderError;
 use crate::voices::REFERENCE_RATE_HZ;
 
-const PASSES: usize = 3;
+const PASSES: usize = 4;
 /// The most steps of each fit.
-const STEPS: usize = 5;
-/// The pulses of a copy fall elsewhere, which a window this much longer does not notice.
-const WIDENING: f32 = 1.15;
+const STEPS: usize = 4;
+/// The tiers are smoothed from both sides and so do not lag, which lets the priors weigh more.
+const TRUST: f32 = 0.4;
+/// The part of each correction that a voiced spectrum takes. More makes a held note flicker.
+const VOICED_PACE: f32 = 0.7;
 /// The largest ratio of powers that one pass acts on.
 const MOST_ERROR: f32 = 3.0;
+/// Points under this density, in a sound of power 1, are left alone. Their errors are the chance of
+/// a faint noise, and chasing that would fill the tiers of a steady vowel with points.
+const LEAST_DENSITY: f32 = 1e-9;
 
 /// What is learnt about one frame, from pass to pass.
 #[derive(Clone)]
@@ -46,7 +52,8 @@ pub(super) fn copy(
             frames.len()
         ];
     // The copy is compared with the original as it is, and is played with only in the last pass.
-    let plain = Patch::default().with([(Param::InputGate, controls[Param::InputGate])]);
+    let plain = Patch::default()
+        .with([Param::InputGate, Param::BackgroundGate].map(|gate| (gate, controls[gate])));
     let mut heard = None;
 
     for done in 1..PASSES {
@@ -70,8 +77,10 @@ fn pass(
 ) -> Collector {
     let hop_s = frames.get(1).map_or(0.004, |second| second.time_s - frames[0].time_s);
     let mut copier = Box::new(Copier::new(original.rate_hz(), REFERENCE_RATE_HZ, hop_s as f32));
+    copier.background = Background::of_recording(frames);
+    copier.fitter.trust = TRUST;
     let mut meter = Meter::new(original.rate_hz());
-    let mut collector = Collector::of_copy(controls);
+    let mut collector = Collector::of_copy(controls).fine();
     let lead_s = f64::from(RINGING_S);
     for (index, frame) in frames.iter().enumerate() {
         if let Some(next) = lessons.get(index + 1) {
@@ -80,9 +89,8 @@ fn pass(
         let (lesson, excerpt) = (&mut lessons[index], original.around(frame.time_s));
         copier.advance((excerpt, frame), controls, STEPS, |voice| {
             let Some(heard) = heard else { return };
-            let reach_s = voice.reach_s * if voice.pitch_hz > 0.0 { WIDENING } else { 1.0 };
             let [wanted, got] = [excerpt, heard.around(frame.time_s)]
-                .map(|excerpt| meter.envelope(excerpt, voice.pitch_hz, reach_s).density);
+                .map(|excerpt| meter.envelope(excerpt, voice.pitch_hz, voice.reach_s).density);
             correct(voice, &wanted, &got, lesson);
         });
         lesson.fitted = copier.fitter.memory();
@@ -95,14 +103,17 @@ fn pass(
     collector
 }
 
-/// Adds half of the last copy's error in decibels to the lesson, and aims the voice off by that.
+/// Adds up to half of the last copy's error in decibels to the lesson, and aims the voice off by that.
 fn correct(voice: &mut Measurement, wanted: &Row, got: &Row, lesson: &mut Lesson) {
     let step =
         |wanted: f32, got: f32| (wanted / (got + 1e-30)).clamp(1.0 / MOST_ERROR, MOST_ERROR).sqrt();
     let envelope = &mut voice.envelope;
     let measured = envelope.power_above(0.0);
+    let pace = if voice.pitch_hz > 0.0 { VOICED_PACE } else { 1.0 };
     for point in 0..envelope.count {
-        lesson.corrections[point] *= step(wanted[point] * voice.gain, got[point]);
+        if wanted[point] > LEAST_DENSITY * measured {
+            lesson.corrections[point] *= step(wanted[point] * voice.gain, got[point]).powf(pace);
+        }
         envelope.density[point] *= lesson.corrections[point];
     }
     // The level is corrected on its own, since errors that cancel in decibels do not in power.

@@ -2,6 +2,7 @@
 
 use super::collector::thinned;
 use super::{TIERS, silence};
+use crate::exchange::cancel_spare_formants;
 use crate::grid::{Grid, Tier, TierId};
 use crate::params::{Param, Patch};
 
@@ -47,6 +48,7 @@ pub(crate) fn rework(
             *live.tier_mut(id) = with_changes(id, live.tier(id), &changes, &time_of);
         }
     }
+    cancel_spare_formants(live);
 }
 
 /// A tier plus changes at some steps. Away from those it keeps its points.
@@ -69,7 +71,7 @@ fn with_changes(
         };
         let times_s = added.points().iter().chain(&kept[start..end]).map(|point| point.time_s);
         points.extend_from_slice(&kept[..start]);
-        points.extend_from_slice(thinned(id, &times_s.map(changed).collect()).points());
+        points.extend_from_slice(thinned(id, &times_s.map(changed).collect(), 1.0).points());
         kept = &kept[end..];
     }
     points.iter().chain(kept).map(|point| (point.time_s, point.value)).collect()

@@ -3,6 +3,7 @@
 use fearless_simd::{f32x16, prelude::*};
 
 use super::envelope::{LANES, POINTS, Row};
+use super::tuned::TUNED;
 
 /// Where a formant's unknowns lie among its three. All are natural logarithms.
 pub(super) const FREQUENCY: usize = 0;
@@ -11,10 +12,8 @@ pub(super) const AMPLITUDE: usize = 2;
 
 /// The most unknowns, in whole vectors.
 const WIDTH: usize = 3 * LANES;
-/// The cost of a step of one stride, which keeps steps short where the spectrum says little.
-const DAMPING: f32 = 0.0017;
 /// A fit ends once a step leaves this part of the cost.
-const SETTLED: f32 = 0.97;
+const SETTLED: f32 = 0.98;
 /// The part of a step that is tried after the whole made things worse.
 const RETREAT: f32 = 0.35;
 
@@ -95,7 +94,7 @@ impl<const N: usize> Solver<N> {
         let (mut density, mut residual, mut scale) = ([0.0; POINTS], [0.0; POINTS], [0.0; POINTS]);
         let mut toll_weight = [0.0; POINTS];
         let root_weight = target.weight.map(f32::sqrt);
-        let (mut least, mut damping) = (f32::INFINITY, DAMPING);
+        let (mut least, mut damping) = (f32::INFINITY, TUNED.damping);
         for step in 0..=steps {
             model.evaluate(&trial, &mut density);
             if step == 0 {

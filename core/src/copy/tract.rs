@@ -9,79 +9,109 @@ use super::fit::Fit;
 use super::formant::{Formant, Habits, set_tiers};
 use super::solver::{BANDWIDTH, FREQUENCY, Model, Prior, Target, Tolls};
 use super::source::Sources;
+use super::tuned::TUNED;
 use crate::analysis::Frame;
 use crate::grid::Bank::{Nasal, Oral, Tracheal};
 use crate::params::Param::*;
 use crate::params::Patch;
 use crate::signal::tilt_versine;
 
-const COUNT: usize = 11;
+const COUNT: usize = 14;
 const TILT: usize = 3 * COUNT;
 const OPEN_PHASE: usize = TILT + 1;
 const GAIN: usize = TILT + 2;
 pub(super) const UNKNOWNS: usize = TILT + 3;
 
 pub(super) const USUAL_OPEN_PHASE: f32 = 0.55;
-/// The usual F8, where the input reaches that high.
-const TOP_FORMANT_HZ: f32 = 9000.0;
 /// From F4 up, each formant stays this log ratio above the one before.
 const LEAST_GAP: f32 = 0.055;
-/// No formant is narrower than this part of the pitch, or it could hide between two harmonics.
-const LEAST_WIDTH: f32 = 0.15;
 /// Aspiration is this much weaker than the sound that it makes through the usual formants.
 const ASPIRATION_GAIN: f32 = -2.4;
 
-const FIRST: Habits = Habits {
-    reach: 0.15,
-    widths: (0.44, 5.4),
-    pulls: [0.4, 0.0055, 0.0023],
-    inertias: [0.04, 0.01, 0.004],
-    toll: 0.001,
-};
-const TRACKED: Habits =
-    Habits { pulls: [3.0, 0.0055, 0.0023], inertias: [0.2, 0.01, 0.004], ..FIRST };
-const HIGH: Habits = Habits { reach: 0.28, pulls: [0.5, 0.0055, 0.0023], ..TRACKED };
+/// The numbers that are written here keep a copy editable, and are not for a search to trade away.
+fn first() -> Habits {
+    Habits {
+        reach: 0.15,
+        widths: (0.44, 5.4),
+        pulls: pulls(1.2),
+        inertias: inertias(0.04),
+        toll: 0.0005,
+    }
+}
+
+fn tracked() -> Habits {
+    Habits { pulls: pulls(8.0), inertias: inertias(0.2), ..first() }
+}
+
+fn high() -> Habits {
+    let inertias = inertias(TUNED.high_frequency_inertia);
+    let pulls = pulls(TUNED.high_frequency_pull);
+    Habits { reach: TUNED.high_reach, pulls, inertias, toll: TUNED.high_toll, ..first() }
+}
+
 /// The formant for the first harmonics (Laprie and Bonneau 2002).
-const LOW: Habits = Habits {
-    reach: 0.7,
-    widths: (0.44, 1.6),
-    pulls: [0.011, 0.0055, 0.0023],
-    toll: 0.004,
-    ..FIRST
-};
+fn low() -> Habits {
+    let pulls = pulls(TUNED.low_frequency_pull);
+    Habits { reach: 0.7, widths: (0.44, 1.6), pulls, toll: 0.002, ..filler() }
+}
+
 /// The formants that fill what the oral ones leave, such as the murmur of a nasal.
-const EXTRA: Habits = Habits { reach: 0.85, pulls: [0.065, 0.0055, 0.0014], toll: 0.05, ..FIRST };
+fn filler() -> Habits {
+    let pulls = [0.065, TUNED.bandwidth_pull, 0.6 * TUNED.amplitude_pull];
+    let inertias = inertias(TUNED.filler_frequency_inertia);
+    Habits { reach: 0.85, pulls, inertias, toll: 0.02, ..first() }
+}
+
+/// The formants for the ripples of a singer's spectrum, and for its top.
+fn extra() -> Habits {
+    Habits { reach: TUNED.extra_reach, toll: TUNED.extra_toll, ..filler() }
+}
+
+fn pulls(frequency: f32) -> [f32; 3] {
+    [frequency, TUNED.bandwidth_pull, TUNED.amplitude_pull]
+}
+
+fn inertias(frequency: f32) -> [f32; 3] {
+    [frequency, TUNED.bandwidth_inertia, TUNED.amplitude_inertia]
+}
 
 pub(super) const FORMANTS: [Formant; COUNT] = [
-    Formant { id: (Oral, 1), tiers: [F1, B1, A1], habits: &FIRST },
-    Formant { id: (Oral, 2), tiers: [F2, B2, A2], habits: &TRACKED },
-    Formant { id: (Oral, 3), tiers: [F3, B3, A3], habits: &TRACKED },
-    Formant { id: (Oral, 4), tiers: [F4, B4, A4], habits: &HIGH },
-    Formant { id: (Oral, 5), tiers: [F5, B5, A5], habits: &HIGH },
-    Formant { id: (Oral, 6), tiers: [F6, B6, A6], habits: &HIGH },
-    Formant { id: (Oral, 7), tiers: [F7, B7, A7], habits: &HIGH },
-    Formant { id: (Oral, 8), tiers: [F8, B8, A8], habits: &HIGH },
-    Formant { id: (Nasal, 1), tiers: [NasalF1, NasalB1, NasalA1], habits: &LOW },
-    Formant { id: (Nasal, 2), tiers: [NasalF2, NasalB2, NasalA2], habits: &EXTRA },
-    Formant { id: (Tracheal, 1), tiers: [TrachealF1, TrachealB1, TrachealA1], habits: &EXTRA },
+    Formant { id: (Oral, 1), tiers: [F1, B1, A1], habits: first },
+    Formant { id: (Oral, 2), tiers: [F2, B2, A2], habits: tracked },
+    Formant { id: (Oral, 3), tiers: [F3, B3, A3], habits: tracked },
+    Formant { id: (Oral, 4), tiers: [F4, B4, A4], habits: high },
+    Formant { id: (Oral, 5), tiers: [F5, B5, A5], habits: high },
+    Formant { id: (Oral, 6), tiers: [F6, B6, A6], habits: high },
+    Formant { id: (Oral, 7), tiers: [F7, B7, A7], habits: high },
+    Formant { id: (Oral, 8), tiers: [F8, B8, A8], habits: high },
+    Formant { id: (Nasal, 1), tiers: [NasalF1, NasalB1, NasalA1], habits: low },
+    Formant { id: (Nasal, 2), tiers: [NasalF2, NasalB2, NasalA2], habits: filler },
+    Formant { id: (Tracheal, 1), tiers: [TrachealF1, TrachealB1, TrachealA1], habits: filler },
+    Formant { id: (Tracheal, 2), tiers: [TrachealF2, TrachealB2, TrachealA2], habits: extra },
+    Formant { id: (Tracheal, 3), tiers: [TrachealF3, TrachealB3, TrachealA3], habits: extra },
+    Formant { id: (Tracheal, 4), tiers: [TrachealF4, TrachealB4, TrachealA4], habits: extra },
 ];
 
 /// The usual frequency in Hz, bandwidth in Hz and amplitude in dB of each of [`FORMANTS`].
 fn usual_values(frame: &Frame, top_hz: f32) -> [[f32; 3]; COUNT] {
     let [f1, f2, f3, f4, f5] = frame.formants.map(|formant| formant.frequency_hz);
-    let step = ((0.93 * top_hz).min(TOP_FORMANT_HZ) / f5).max(1.0).cbrt();
+    let step = ((0.93 * top_hz).min(TUNED.top_formant_hz) / f5).max(1.0).cbrt();
+    let wide = TUNED.high_width;
     [
         [f1, 125.0, 22.5],
         [f2, 170.0, 23.0],
         [f3, 240.0, 18.0],
         [f4, 320.0, 14.0],
-        [f5, 420.0, 6.0],
-        [f5 * step, 630.0, 0.0],
-        [f5 * step.powi(2), 840.0, -2.0],
-        [f5 * step.powi(3), 1120.0, -4.0],
+        [f5, 420.0 * wide, 6.0],
+        [f5 * step, 630.0 * wide, 0.0],
+        [f5 * step.powi(2), 840.0 * wide, -2.0],
+        [f5 * step.powi(3), 1120.0 * wide, -4.0],
         [180.0, 210.0, 0.0],
         [670.0, 280.0, -1.0],
         [900.0, 350.0, 9.0],
+        [TUNED.first_extra_hz, 350.0, 3.0],
+        [TUNED.second_extra_hz, 450.0, 0.0],
+        [(TUNED.top_extra_ratio * f5 * step.powi(3)).min(0.7 * top_hz), 700.0, -6.0],
     ]
 }
 
@@ -137,22 +167,29 @@ fn priors(
     let formants = FORMANTS.iter().zip(usual_values(frame, envelope.top_hz()));
     for (priors, (formant, usual)) in priors.as_chunks_mut().0.iter_mut().zip(formants) {
         *priors = formant.priors(usual, rate_hz);
-        priors[BANDWIDTH].lowest = priors[BANDWIDTH].lowest.max((LEAST_WIDTH * pitch_hz).ln());
+        let narrowest = (TUNED.least_width * pitch_hz).ln();
+        priors[BANDWIDTH].lowest = priors[BANDWIDTH].lowest.max(narrowest);
+    }
+    // Where the tracker guesses, a formant heeds it less and its own past more.
+    for (priors, tracked) in priors.as_chunks_mut::<3>().0.iter_mut().zip(&frame.formants) {
+        let doubt = 1.0 - tracked.confidence;
+        priors[FREQUENCY].pull *= 1.0 + doubt * (TUNED.doubtful_pull - 1.0);
+        priors[FREQUENCY].inertia *= 1.0 + doubt * (TUNED.doubtful_inertia - 1.0);
     }
     // Aspiration says nothing of the pulses, so these two hold still through it.
     let voiced = f32::from(pitch_hz > 0.0);
     priors[TILT] = Prior {
         usual: 0.5,
-        pull: 0.0005 * voiced,
-        inertia: 0.2,
+        pull: TUNED.tilt_pull * voiced,
+        inertia: TUNED.tilt_inertia,
         lowest: 0.0,
         highest: 3.5,
         stride: 0.5,
     };
     priors[OPEN_PHASE] = Prior {
         usual: USUAL_OPEN_PHASE.ln(),
-        pull: 0.05 * voiced,
-        inertia: 0.4,
+        pull: TUNED.open_phase_pull * voiced,
+        inertia: TUNED.open_phase_inertia,
         lowest: 0.3f32.ln(),
         highest: 0.95f32.ln(),
         stride: 0.2,

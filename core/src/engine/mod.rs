@@ -1,5 +1,6 @@
 //! All that the plugin runs: the instrument, the live copy, its recording, and the output.
 
+mod downmix;
 mod dry;
 mod follow;
 mod limiter;
@@ -12,7 +13,8 @@ pub use record::{LaneEvent, MAX_TAKE_S, Recording, Sink, Take, TakeEvent};
 use crate::analysis::Frame;
 use crate::copy::LiveCopy;
 use crate::instrument::{Clip, Event, Instrument, Note, Transport};
-use crate::params::{Group, Param, Patch};
+use crate::params::{Group, InputChannel, Param, Patch};
+use downmix::Downmix;
 use dry::Dry;
 use limiter::Limiter;
 use playback::Playback;
@@ -43,6 +45,7 @@ pub struct Engine {
     /// The parameters as the user or the host set them.
     knobs: Patch,
     instrument: Instrument,
+    downmix: Downmix,
     copy: LiveCopy,
     /// The copy has an update that takes effect on the next sample.
     update_is_due: bool,
@@ -71,6 +74,7 @@ impl Engine {
             echo_left_s: 0.0,
             instrument: Instrument::new(sample_rate_hz),
             dry: Dry::new(sample_rate_hz, copy.latency_samples()),
+            downmix: Downmix::new(sample_rate_hz),
             copy,
             limiter: Limiter::new(sample_rate_hz),
             input: Box::new([[0.0; CHUNK]; 3]),
@@ -88,6 +92,7 @@ impl Engine {
     pub fn reset(&mut self) {
         (self.update_is_due, self.echo_left_s) = (false, 0.0);
         self.recorder.interrupt();
+        self.downmix.reset();
         self.copy.reset();
         self.playback.reset();
         self.apply_all(None);
@@ -114,6 +119,16 @@ impl Engine {
     /// The latest analysis of the input, while it is tracked.
     pub fn input_frame(&self) -> Option<&Frame> {
         self.is_listening().then_some(&self.copy.latest().frame)
+    }
+
+    /// The level of the room's noise in dB re full scale, once a pause in the tracked input has shown it.
+    pub fn background_db(&self) -> Option<f32> {
+        self.copy.background_db()
+    }
+
+    /// What the left and the right input are multiplied by, to make the voice that is tracked.
+    pub fn input_weights(&self) -> [f32; 2] {
+        self.downmix.weights()
     }
 
     /// Moves a parameter.
@@ -259,9 +274,7 @@ impl Engine {
         self.playback.advance(count);
         self.echo_left_s -= elapsed_s;
         if listening {
-            for (mono, (left, right)) in mono.iter_mut().zip(dry_left.iter().zip(&*dry_right)) {
-                *mono = (left + right) / 2.0;
-            }
+            self.downmix.mix(InputChannel::of(&self.knobs), [dry_left, dry_right], mono);
             self.update_is_due = self.copy.push(mono, &self.knobs);
         }
     }

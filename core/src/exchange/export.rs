@@ -28,13 +28,36 @@ pub fn patch_as_grid(patch: &Patch, start_s: f64, end_s: f64) -> Grid {
         let value = value.to_string().parse().unwrap_or(value.into());
         *grid.tier_mut(id) = Tier::from_iter([(start_s, value)]);
     }
+    cancel_spare_formants(&mut grid);
     grid
+}
+
+/// Puts an antiformant on each formant that is [parallel only](Param::is_parallel_only), so that a
+/// grid's cascade leaves them out too.
+pub(crate) fn cancel_spare_formants(grid: &mut Grid) {
+    let spare = Param::all().filter(|param| param.is_parallel_only());
+    for id in spare.filter_map(|param| param.spec().tier) {
+        if let TierId::Formant(_, aspect, number) = id
+            && aspect != Aspect::Amplitude
+            && !grid.tier(id).is_empty()
+        {
+            let anti = TierId::Formant(Bank::TrachealAnti, aspect, number);
+            *grid.tier_mut(anti) = grid.tier(id).clone();
+        }
+    }
 }
 
 fn sounds(patch: &Patch, param: Param) -> bool {
     let audible = |level: Param| patch[level] > level.spec().min;
     let fricating = patch.is_on(Param::FricationOn) && audible(Param::FricationAmplitude);
+    let has_gain =
+        |bank, number| Param::for_tier(TierId::amplitude(bank, number)).is_some_and(audible);
     match param.spec().tier {
+        Some(TierId::Formant(bank, _, number)) if param.is_parallel_only() => {
+            patch.is_on(Param::Model) && patch.is_on(Param::TrachealOn) && has_gain(bank, number)
+        }
+        // Patches that do not use it export as they did before it was added.
+        Some(TierId::Formant(bank @ Bank::Frication, _, 8)) => fricating && has_gain(bank, 8),
         Some(TierId::BreathinessAmplitude) => {
             audible(param) && patch.is_on(Param::BreathinessOn) && patch.is_on(Param::VoicingOn)
         }

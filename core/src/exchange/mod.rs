@@ -3,6 +3,7 @@
 mod export;
 pub(crate) mod levels;
 
+pub(crate) use export::cancel_spare_formants;
 pub use export::patch_as_grid;
 pub use levels::{live_to_praat, praat_to_live};
 

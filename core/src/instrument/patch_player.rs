@@ -64,7 +64,7 @@ impl PatchPlayer {
         let mut sockets = Vec::new();
         for (index, params) in formants.iter().enumerate() {
             let formant = Some((params.bank, index));
-            if params.bank != Bank::Frication {
+            if params.bank != Bank::Frication && !params.frequency.is_parallel_only() {
                 sockets.push(Socket { place: Place::Cascade, formant, sign: 1.0 });
             }
             if params.amplitude.is_some() {

@@ -72,6 +72,8 @@ pub(super) fn between(id: TierId, values: [Option<f64>; 2], share: f64) -> Optio
 pub(super) fn balance([from, to]: [Balance; 2], blended: &Balance, shares: &Shares) -> Balance {
     /// Where one end's hiss is this much weaker than the other's, its centre means little, or nothing.
     const UNEQUAL_DB: (f32, f32) = (15.0, 30.0);
+    /// Aspiration whose centre rises between these becomes a sibilant.
+    const SIBILANT_HZ: (f32, f32) = (2000.0, 2800.0);
     let mix = |id, from: f32, to: f32| {
         between(id, [from, to].map(|value| Some(value.into())), shares.of(Group::of(id)))
             .map_or(from, |value| value as f32)
@@ -80,11 +82,28 @@ pub(super) fn balance([from, to]: [Balance; 2], blended: &Balance, shares: &Shar
         [TierId::VoicingAmplitude, TierId::AspirationAmplitude, TierId::FricationAmplitude];
     let gap_db = (from.levels_db[2] - to.levels_db[2]).abs();
     let doubt = ((gap_db - UNEQUAL_DB.0) / (UNEQUAL_DB.1 - UNEQUAL_DB.0)).clamp(0.0, 1.0);
-    let hiss_hz = mix(TierId::frequency(Bank::Frication, 2), from.hiss_hz, to.hiss_hz);
+    let [hiss_hz, noise_hz] = [[from.hiss_hz, to.hiss_hz], [from.noise_hz(), to.noise_hz()]]
+        .map(|[from, to]| mix(TierId::frequency(Bank::Frication, 2), from, to));
+    let levels_db = std::array::from_fn(|index| {
+        mix(sources[index], from.levels_db[index], to.levels_db[index])
+    });
+    // Part of a sibilant is aspiration, whose formants cannot glide as the frication's do. So
+    // between two sibilants, frication takes that part over.
+    let lowest_hz = from.aspiration_hz.min(to.aspiration_hz);
+    let sibilance = ((lowest_hz - SIBILANT_HZ.0) / (SIBILANT_HZ.1 - SIBILANT_HZ.0)).clamp(0.0, 1.0);
+    let share = shares.of(Group::of(TierId::FricationAmplitude)) as f32;
+    let inside = 2.0 * (share * (1.0 - share)).max(0.0).sqrt();
+    let taken = 0.99 * sibilance * inside * (1.0 - doubt);
     Balance {
-        levels_db: std::array::from_fn(|index| {
-            mix(sources[index], from.levels_db[index], to.levels_db[index])
-        }),
-        hiss_hz: hiss_hz + doubt * (blended.hiss_hz - hiss_hz),
+        levels_db: fricated(levels_db, taken),
+        hiss_hz: hiss_hz + taken * (noise_hz - hiss_hz) + doubt * (blended.hiss_hz - hiss_hz),
+        ..*blended
     }
+}
+
+/// The levels of the sources, with this part of the aspiration's power given to frication.
+fn fricated([voicing_db, aspiration_db, frication_db]: [f32; 3], part: f32) -> [f32; 3] {
+    let ratio = 10f32.powf(((aspiration_db - frication_db) / 10.0).min(3.0));
+    let decibels = |ratio: f32| 10.0 * ratio.log10();
+    [voicing_db, aspiration_db + decibels(1.0 - part), frication_db + decibels(1.0 + part * ratio)]
 }

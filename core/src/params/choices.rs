@@ -55,6 +55,15 @@ choices! {
         /// A few that are easy to edit, and need no patch.
         Small,
     }
+    /// Which side of a stereo input is the voice.
+    InputChannel for InputChannel {
+        /// Their mean. A side in opposite phase is turned over.
+        Both,
+        /// The left side.
+        Left,
+        /// The right side.
+        Right,
+    }
     /// How the stored grid is played.
     ClipMode for ClipMode {
         /// Not at all: notes play the parameters.

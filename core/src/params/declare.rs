@@ -72,6 +72,7 @@ pub(super) const fn frequency(
         (Bank::NasalAnti | Bank::TrachealAnti, _) => {
             "Centre of a dip. Equal to its formant, the two cancel."
         }
+        (Bank::Tracheal, 2..) => "Centre of a spare resonance of the parallel model.",
         _ => "Centre of the resonance.",
     };
     let spec = knob(group_of(bank), default, help).range(min, max, "Hz");

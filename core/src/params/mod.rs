@@ -11,11 +11,11 @@ pub mod vowels;
 use std::ops::Index;
 
 pub(crate) use choices::LFO_LENGTHS;
-pub use choices::{ClipMode, ClipModel, ClipPitch, LaneSet, PitchSource, VoiceMode};
+pub use choices::{ClipMode, ClipModel, ClipPitch, InputChannel, LaneSet, PitchSource, VoiceMode};
 pub use spec::{Group, Scale, Spec};
 pub use table::Param;
 
-use crate::grid::TierId;
+use crate::grid::{Bank, TierId};
 
 impl Param {
     /// How many parameters there are.
@@ -39,10 +39,17 @@ impl Param {
         })
     }
 
-    /// Whether choosing a preset sets it. Bypass, the recording controls and what only lanes play
-    /// are not part of a sound.
+    /// Whether choosing a preset sets it. Bypass, the room, the recording controls and what only
+    /// lanes play are not part of a sound.
     pub fn is_in_presets(self) -> bool {
-        self != Self::Bypass && !matches!(self.spec().group, Group::Recording | Group::Lanes)
+        self != Self::Bypass
+            && !matches!(self.spec().group, Group::Recording | Group::Lanes | Group::Input)
+    }
+
+    /// Whether it is of a formant that the cascade leaves out: tracheal formants 2 to 4, which have
+    /// no antiformants to cancel them there.
+    pub fn is_parallel_only(self) -> bool {
+        matches!(self.spec().tier, Some(TierId::Formant(Bank::Tracheal, _, 2..)))
     }
 
     /// The parameter that plays a grid tier, if the live instrument has one.

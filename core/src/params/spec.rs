@@ -30,6 +30,8 @@ pub enum Group {
     Output,
     /// What recorded lanes play besides the tiers.
     Lanes,
+    /// The room and the wiring, which no preset knows.
+    Input,
 }
 
 impl Group {
@@ -48,6 +50,7 @@ impl Group {
             Self::Recording => "Recording",
             Self::Output => "Output",
             Self::Lanes => "Lanes",
+            Self::Input => "Input",
         }
     }
 }

@@ -2,7 +2,9 @@
 //!
 //! IDs, ranges and scales are stored in users' projects: add rows, and never change those.
 
-use super::choices::{ClipMode, ClipModel, ClipPitch, LFO_NAMES, LaneSet, PitchSource, VoiceMode};
+use super::choices::{
+    ClipMode, ClipModel, ClipPitch, InputChannel, LFO_NAMES, LaneSet, PitchSource, VoiceMode,
+};
 use super::declare::{
     amplitude, anchor, bandwidth, choice, colour, delta, formant_shift, frequency, gain, knob,
     lane, level, switch, time,
@@ -134,7 +136,7 @@ parameters! {
     BreathinessOn, "breathiness_on", "Breathiness On": switch(Phonation, true, "Switches breathiness.");
     AspirationOn, "aspiration_on", "Aspiration On": switch(Phonation, true, "Switches aspiration.");
     NasalOn, "nasal_on", "Nasal On": switch(Group::Nasal, true, "Switches the nasal formants and antiformants.");
-    TrachealOn, "tracheal_on", "Tracheal On": switch(Coupling, true, "Switches the tracheal formant and antiformant.");
+    TrachealOn, "tracheal_on", "Tracheal On": switch(Coupling, true, "Switches the tracheal formants and antiformant.");
     DeltaOn, "delta_on", "Delta On": switch(Coupling, true, "Switches the delta formants.");
     FricationOn, "frication_on", "Frication On": switch(Group::Frication, true, "Switches frication.");
 
@@ -231,4 +233,23 @@ parameters! {
     AnchorF1, "anchor_f1", "Anchor F1": anchor(F1_HZ);
     AnchorF2, "anchor_f2", "Anchor F2": anchor(F2_HZ);
     AnchorF3, "anchor_f3", "Anchor F3": anchor(F3_HZ);
+
+    // The room and the wiring.
+    BackgroundGate, "background_gate", "Background Gate": switch(Group::Input, true, "Learns the room's noise in a pause, and then neither sings nor writes it.");
+    InputChannel, "input_channel", "Input Channel": choice(Group::Input, InputChannel::NAMES, "Which side of a stereo input is tracked. Both turns over a side in opposite phase.");
+
+    // Spare formants, for the ripples of a singer's spectrum.
+    TrachealF2, "tracheal_f2", "Tracheal F2": frequency(Tracheal, 2, [200.0, 2500.0, 18000.0], 2100.0);
+    TrachealB2, "tracheal_b2", "Tracheal B2": bandwidth(Tracheal, 2, 200.0);
+    TrachealA2, "tracheal_a2", "Tracheal A2": amplitude(Tracheal, 2, -60.0);
+    TrachealF3, "tracheal_f3", "Tracheal F3": frequency(Tracheal, 3, [200.0, 2500.0, 18000.0], 3000.0);
+    TrachealB3, "tracheal_b3", "Tracheal B3": bandwidth(Tracheal, 3, 200.0);
+    TrachealA3, "tracheal_a3", "Tracheal A3": amplitude(Tracheal, 3, -60.0);
+    TrachealF4, "tracheal_f4", "Tracheal F4": frequency(Tracheal, 4, [200.0, 2500.0, 18000.0], 5000.0);
+    TrachealB4, "tracheal_b4", "Tracheal B4": bandwidth(Tracheal, 4, 200.0);
+    TrachealA4, "tracheal_a4", "Tracheal A4": amplitude(Tracheal, 4, -60.0);
+    // Frication for the top octave.
+    FricationF8, "frication_f8", "Frication F8": frequency(Bank::Frication, 8, [100.0, 3500.0, 20000.0], 13000.0);
+    FricationB8, "frication_b8", "Frication B8": bandwidth(Bank::Frication, 8, 3000.0);
+    FricationA8, "frication_a8", "Frication A8": amplitude(Bank::Frication, 8, -60.0);
 }

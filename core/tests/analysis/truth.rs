@@ -52,6 +52,23 @@ fn sung_vowels_are_found_up_to_700_hz() {
 }
 
 #[test]
+fn formants_hold_still_on_a_high_note_with_vibrato() {
+    for pitch_hz in [340.0, 410.0, 520.0] {
+        let vibrato = |step| {
+            let time_s = f64::from(step) * 0.005;
+            (time_s, pitch_hz * (1.0 + 0.04 * (TAU * 5.5 * time_s).sin()))
+        };
+        let grid = voice((0..=300).map(vibrato).collect(), 1.17, &[(1.5, A)]);
+        let frames = during(&live(&render(&grid)), 0.5..1.45);
+        let swings = [0, 1, 2].map(|k| {
+            let usual_hz = mean(&frames, |frame| frame.formants[k].frequency_hz) as f32;
+            100.0 * mean(&frames, |frame| (frame.formants[k].frequency_hz / usual_hz - 1.0).abs())
+        });
+        assert_below(&format!("held at {pitch_hz} Hz, %"), swings, [2.5, 2.0, 1.0]);
+    }
+}
+
+#[test]
 fn pitch_is_exact_from_60_to_1200_hz() {
     for step in 0..=16 {
         let pitch_hz = 60.0 * 20_f64.powf(f64::from(step) / 16.0);

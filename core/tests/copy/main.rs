@@ -3,6 +3,7 @@
 mod controls;
 mod editing;
 mod grid;
+mod input;
 mod morph;
 mod signals;
 mod sound;

@@ -1,6 +1,6 @@
 //! What the live copy sounds like, and what its tiers mean.
 
-use klattice_core::params::Param::{self, *};
+use klattice_core::params::Param::*;
 
 use crate::signals::*;
 use crate::{RATE, assert_near, copy, engine, process, tiers_after};
@@ -64,15 +64,34 @@ fn voicing_carries_the_level_and_the_formants_are_relative() {
 }
 
 #[test]
-fn frication_tiers_hold_still_through_a_vowel() {
-    let mut engine = engine(RATE, &[]);
-    let input = [fricative(5000.0, 0.2), vowel(120.0, AH, 0.3)].concat();
-    let mut frication = |input| {
-        process(&mut engine, input);
-        let tiers = Param::all().filter(|param| param.spec().id.starts_with("frication"));
-        tiers.map(|tier| engine.instrument().patch()[tier]).collect::<Vec<_>>()
-    };
-    assert_eq!(frication(during(&input, 0.0, 0.3)), frication(during(&input, 0.3, 0.5)));
+fn a_clear_vowel_gets_no_audible_frication() {
+    let input = [fricative(5000.0, 0.2), vowel(120.0, AH, 0.4)].concat();
+    let output = copy(&input, &[]);
+    let clarity_db = harmonicity_db(during(&output, 0.3, 0.58), 120.0, 1500.0, 5000.0);
+    assert!(clarity_db > 25.0, "{clarity_db} dB");
+}
+
+#[test]
+fn breath_lands_in_the_band_where_the_singer_has_it() {
+    let breath = louder(&fricative(5000.0, 0.7), -14.0);
+    let input = mixed(&spoken(buzz(RATE, 400.0, 2.0, 0.7), RATE, AH), &breath);
+    let output = copy(&input, &[]);
+    let [input, output] = [&input, &output].map(|x| during(x, 0.2, 0.68));
+    assert!(band_db(output, 50.0, 300.0) < LEVEL_DB - 40.0, "noise under the pitch");
+    assert!(harmonicity_db(output, 400.0, 3000.0, 8000.0) < 4.0, "harmonics run on");
+    assert_near(band_db(output, 3000.0, 8000.0), band_db(input, 3000.0, 8000.0), 1.5, "breath");
+}
+
+#[test]
+fn the_top_octave_keeps_its_shape() {
+    let air = mixed(&fricative(9000.0, 0.5), &louder(&fricative(15_000.0, 0.5), -3.0));
+    let input = mixed(&vowel(300.0, AH, 0.5), &louder(&air, -25.0));
+    let output = copy(&input, &[]);
+    for low_hz in [9000.0, 11_000.0, 13_000.0, 15_000.0] {
+        let [wanted, got] =
+            [&input, &output].map(|x| band_db(during(x, 0.15, 0.48), low_hz, low_hz + 2000.0));
+        assert_near(got, wanted, 2.5, &format!("from {low_hz} Hz"));
+    }
 }
 
 #[test]
@@ -117,9 +136,8 @@ fn voice_quality_follows_the_speaker() {
     let clarity_db = |x: &[f32]| harmonicity_db(during(x, 0.2, 0.58), 150.0, 2000.0, 4000.0);
     assert!(clarity_db(&copy(&voice(1.0, -99.0), &[])) > 20.0);
     for breathy in [voice(1.0, -14.0), voice(1.0, -6.0)] {
-        // The copy errs on the clean side by design.
         let cleaner_db = clarity_db(&copy(&breathy, &[])) - clarity_db(&breathy);
-        assert!((-1.0..7.0).contains(&cleaner_db), "{cleaner_db} dB");
+        assert!((-1.0..4.5).contains(&cleaner_db), "{cleaner_db} dB");
     }
 }
 
@@ -133,7 +151,7 @@ fn a_whispered_vowel_stays_unvoiced() {
         engine.instrument().patch()[VoicingAmplitude] > 0.0
     };
     let voiced = during(&whisper, 0.3, 1.0).chunks(count(0.007)).filter(is_voiced).count();
-    assert!(voiced < 15, "{voiced} % voiced");
+    assert!(voiced < 3, "{voiced} % voiced");
 }
 
 #[test]

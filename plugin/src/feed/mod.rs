@@ -32,6 +32,7 @@ pub(crate) struct Snapshot {
     pub frame: Option<Frame>,
     /// How many samples `frame` lags the input, at most.
     pub latency: usize,
+    pub background_db: Option<f32>,
     pub recording: [Recording; 2],
     /// The peaks since the last snapshot.
     pub input_peak: f32,

@@ -24,6 +24,8 @@ pub(crate) struct Tap {
     last_report: u64,
     quiet_s: f64,
     recording: [Recording; 2],
+    /// In whole dB.
+    background_db: Option<f32>,
     input_peak: f32,
     output_peaks: [f32; 2],
 }
@@ -39,15 +41,17 @@ impl Tap {
             last_report: 0,
             quiet_s: 0.0,
             recording: Default::default(),
+            background_db: None,
             input_peak: 0.0,
             output_peaks: [0.0; 2],
         }
     }
 
-    pub fn read_input(&mut self, channels: &[&mut [f32]]) {
+    pub fn read_input(&mut self, channels: &[&mut [f32]], engine: &Engine) {
         self.is_open = self.feed.is_open.load(Relaxed);
         if self.is_open {
-            let [left, right] = store(&self.feed.input, self.position, channels);
+            let [left, right] =
+                store(&self.feed.input, self.position, channels, engine.input_weights());
             self.input_peak = self.input_peak.max(left).max(right);
         } else {
             // The next window starts with a report, even of silence.
@@ -57,7 +61,7 @@ impl Tap {
 
     pub fn read_output(&mut self, channels: &[&mut [f32]], engine: &Engine) {
         let Some(first) = channels.first().filter(|_| self.is_open) else { return };
-        let peaks = store(&self.feed.output, self.position, channels);
+        let peaks = store(&self.feed.output, self.position, channels, [0.5; 2]);
         self.output_peaks = [0, 1].map(|side| self.output_peaks[side].max(peaks[side]));
         self.position += first.len() as u64;
         let elapsed_s = (self.position - self.last_report) as f64 / self.rate_hz;
@@ -70,11 +74,15 @@ impl Tap {
     fn report(&mut self, engine: &Engine, elapsed_s: f64) {
         let input_peak = std::mem::take(&mut self.input_peak);
         let output_peaks = std::mem::take(&mut self.output_peaks);
+        let background_db = engine.background_db().map(f32::round);
+        let shows_input = self.feed.shows_input.load(Relaxed);
+        let has_learned =
+            std::mem::replace(&mut self.background_db, background_db) != background_db;
         let is_lively = std::mem::replace(&mut self.recording, engine.recording())
             != self.recording
             || engine.instrument().voices().next().is_some()
             || output_peaks.iter().any(|&peak| peak > SILENCE)
-            || input_peak > SILENCE && self.feed.shows_input.load(Relaxed);
+            || shows_input && (input_peak > SILENCE || has_learned);
         self.quiet_s = if is_lively { 0.0 } else { self.quiet_s + elapsed_s };
         if self.quiet_s > TAIL_S.max(elapsed_s) {
             return;
@@ -91,6 +99,7 @@ impl Tap {
             voices,
             frame: engine.input_frame().copied(),
             latency: engine.latency_samples(),
+            background_db,
             recording: self.recording,
             input_peak,
             output_peaks,
@@ -102,14 +111,14 @@ impl Tap {
     }
 }
 
-/// Writes the mean of the two sides, and returns the peak of each.
-fn store(ring: &Ring, start: u64, channels: &[&mut [f32]]) -> [f32; 2] {
+/// Writes a weighted sum of the two sides, and returns the peak of each.
+fn store(ring: &Ring, start: u64, channels: &[&mut [f32]], weights: [f32; 2]) -> [f32; 2] {
     let (Some(left), Some(right)) = (channels.first(), channels.last()) else { return [0.0; 2] };
     let mut peaks = [0.0f32; 2];
     for (position, (&left, &right)) in (start..).zip(left.iter().zip(right.iter())) {
         let [left, right] = [left, right].map(|side| if side.abs() < 1e3 { side } else { 0.0 });
         peaks = [peaks[0].max(left.abs()), peaks[1].max(right.abs())];
-        ring.slot(position).store(((left + right) / 2.0).to_bits(), Relaxed);
+        ring.slot(position).store((weights[0] * left + weights[1] * right).to_bits(), Relaxed);
     }
     peaks
 }

@@ -24,7 +24,8 @@ fn version(fields: &BTreeMap<String, String>) -> Option<u32> {
 }
 
 /// Brings saved values into their ranges. A parameter that a whole state lacks is newer than the
-/// state, and takes its default; in a damaged state it keeps its present value.
+/// state, and takes its default, or is off if that would change the sound; in a damaged state it
+/// keeps its present value.
 pub(crate) fn repair_params(state: &mut PluginState, defaults: &Patch) {
     let is_whole =
         version(&state.fields).is_some() && state.params.contains_key(Param::F1.spec().id);
@@ -35,6 +36,7 @@ pub(crate) fn repair_params(state: &mut PluginState, defaults: &Patch) {
             Some(&ParamValue::F32(value)) => spec.constrain(value),
             Some(&ParamValue::I32(value)) => spec.constrain(value as f32),
             Some(&ParamValue::Bool(on)) if spec.scale == Scale::Switch => f32::from(on),
+            None if is_whole && param == Param::BackgroundGate => 0.0,
             None if is_whole => defaults[param],
             _ => continue,
         };

@@ -1,6 +1,6 @@
 //! The whole spectrum, its recent past and the speaker's average, as the coarse network sees them.
 
-use crate::analysis::kernels::{interpolate, ln};
+use crate::analysis::kernels::{concatenate, interpolate, ln};
 use crate::analysis::spectrum::{BIN_HZ, FilterBank, POWER_FLOOR, Spectrum};
 
 use super::Voice;
@@ -11,7 +11,7 @@ const PAIRS: usize = BANDS / 2;
 const COMMON_BANDS: usize = 44;
 /// How far below the strongest band detail is kept, in nepers of power: 74 dB.
 const RANGE: f32 = 17.0;
-pub(in crate::analysis) const FEATURES: usize = 3 * BANDS + 2 * PAIRS + 6;
+pub(in crate::analysis) const FEATURES: usize = 3 * BANDS + 3 * PAIRS + 6;
 
 /// Band corners: 40 Hz apart at the bottom, and 150 Hz apart at 4 kHz.
 fn corner_hz(index: usize) -> f32 {
@@ -31,6 +31,8 @@ pub(in crate::analysis) struct Coarse {
     centre_bins: [f32; BANDS],
     /// Power in pairs of bands over the last 25 ms.
     recent: [f32; PAIRS],
+    /// The same over the last 130 ms, in which vibrato sweeps the harmonics across the formants.
+    lasting: [f32; PAIRS],
     speaker: Speaker,
     pub features: [f32; FEATURES],
 }
@@ -42,23 +44,27 @@ impl Coarse {
             bank: FilterBank::new(&corners_hz),
             centre_bins: std::array::from_fn(|band| corners_hz[band + 1] / BIN_HZ),
             recent: [0.0; PAIRS],
+            lasting: [0.0; PAIRS],
             speaker: Speaker::default(),
             features: [0.0; FEATURES],
         }
     }
 
     pub fn reset(&mut self) {
-        (self.recent, self.speaker) = Default::default();
+        (self.recent, self.lasting, self.speaker) = Default::default();
     }
 
     pub fn update(&mut self, spectrum: &Spectrum, voice: Voice) {
         let mut powers = [0.0; BANDS];
         self.bank.apply(&spectrum.power, &mut powers);
-        for (recent, pair) in self.recent.iter_mut().zip(powers.chunks_exact(2)) {
-            // The cap lets a quiet sound show at once after a very loud one.
-            let power = pair[0] + pair[1] + POWER_FLOOR;
-            *recent = (0.85 * *recent + 0.15 * power).min(300.0 * power);
+        for (averages, share) in [(&mut self.recent, 0.15), (&mut self.lasting, 0.03)] {
+            for (average, pair) in averages.iter_mut().zip(powers.chunks_exact(2)) {
+                // The cap lets a quiet sound show at once after a very loud one.
+                let power = pair[0] + pair[1] + POWER_FLOOR;
+                *average = (*average + share * (power - *average)).min(300.0 * power);
+            }
         }
+        let lasting = relative(self.lasting.map(ln));
         let levels = relative(powers.map(|power| ln(power + POWER_FLOOR)));
         let recent = relative(self.recent.map(ln));
         let envelopes = spectrum
@@ -83,9 +89,9 @@ impl Coarse {
             speaker.log_pitch,
             speaker.weight / 250.0,
         ];
-        let parts: [&[f32]; 6] =
-            [&levels, &envelopes[0], &envelopes[1], &recent, &speaker.levels, &scalars];
-        super::concatenate(&parts, &mut self.features);
+        let parts: [&[f32]; 7] =
+            [&levels, &envelopes[0], &envelopes[1], &recent, &lasting, &speaker.levels, &scalars];
+        concatenate(&parts, &mut self.features);
     }
 }
 

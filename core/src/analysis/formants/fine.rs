@@ -5,7 +5,7 @@
 
 use super::{Estimate, Voice};
 use crate::analysis::frame::FORMANTS;
-use crate::analysis::kernels::{interpolate, ln, parabola_top};
+use crate::analysis::kernels::{concatenate, interpolate, ln, parabola_top};
 use crate::analysis::spectrum::{BIN_HZ, BINS, POWER_FLOOR, Spectrum};
 
 const SPECTRUM_POINTS: usize = 24;
@@ -86,7 +86,7 @@ impl Fine {
                 &nearest_peak(&self.recent_envelope, centre, reach),
                 &scalars,
             ];
-            super::concatenate(&parts, &mut self.features[index]);
+            concatenate(&parts, &mut self.features[index]);
         }
     }
 }

@@ -37,7 +37,7 @@ impl Follower {
     }
 
     fn step(&mut self, estimate: &Estimate, max_step: f32) {
-        self.variance += self.drift;
+        self.variance += self.drift_at(estimate);
         if estimate.trust == 0.0 {
             return;
         }
@@ -49,6 +49,10 @@ impl Follower {
         if wanted.abs() <= max_step {
             self.variance *= 1.0 - gain;
         }
+    }
+
+    fn drift_at(&self, estimate: &Estimate) -> f32 {
+        self.drift * (1.0 - estimate.stillness).powi(2)
     }
 
     fn formant(&self, confidence: f32) -> Formant {
@@ -68,7 +72,7 @@ pub(in crate::analysis) fn smooth(index: usize, estimates: &[Estimate]) -> Vec<F
     let mut states: Vec<Follower> = estimates.iter().map(&mut forward).collect();
     for time in (1..states.len()).rev() {
         let (later, state) = (states[time], &mut states[time - 1]);
-        let gain = state.variance / (state.variance + state.drift);
+        let gain = state.variance / (state.variance + state.drift_at(&estimates[time]));
         state.log_frequency += gain * (later.log_frequency - state.log_frequency);
         state.log_bandwidth += gain * (later.log_bandwidth - state.log_bandwidth);
     }

@@ -4,14 +4,16 @@
 pub(super) mod coarse;
 pub(super) mod fine;
 pub(super) mod follow;
+mod motion;
 
-use super::frame::{FORMANTS, Formant, Frame};
+use super::frame::{FORMANTS, Formant, Frame, MEL_BANDS};
 use super::kernels::Kernels;
 use super::network::Models;
 use super::spectrum::Spectrum;
 use coarse::Coarse;
 use fine::Fine;
 use follow::Follower;
+use motion::Motion;
 
 /// The closest that two formants come.
 const MIN_GAP_HZ: f32 = 60.0;
@@ -24,6 +26,8 @@ const HALF_CONFIDENT_SPREADS: [f32; FORMANTS] = [0.07, 0.06, 0.05, 0.045, 0.045]
 /// An estimate with less confidence than this is ignored, unless the pitch is high.
 const MIN_CONFIDENCE: f32 = 0.1;
 const HIGH_PITCH_HZ: f32 = 350.0;
+/// Between these pitches the harmonics grow too sparse to be followed within a held vowel.
+const SPARSE_PITCHES_HZ: (f32, f32) = (220.0, 300.0);
 
 /// What is known of the source when the formants are sought.
 #[derive(Clone, Copy)]
@@ -53,6 +57,8 @@ pub(super) struct Estimate {
     pub confidence: f32,
     /// How far the track should heed this, 0 to 1. At 0 it holds.
     pub trust: f32,
+    /// How much of its freedom to move the track loses, 0 to 1.
+    pub stillness: f32,
 }
 
 pub(super) struct Formants {
@@ -60,6 +66,7 @@ pub(super) struct Formants {
     pub coarse: Coarse,
     pub fine: Fine,
     followers: [Follower; FORMANTS],
+    motion: Motion,
     /// The newest frame's estimates, from the coarse network and then from the fine one.
     pub rough: [Estimate; FORMANTS],
     pub estimates: [Estimate; FORMANTS],
@@ -72,6 +79,7 @@ impl Formants {
             coarse: Coarse::new(),
             fine: Fine::new(),
             followers: std::array::from_fn(Follower::new),
+            motion: Motion::new(),
             rough: Default::default(),
             estimates: Default::default(),
         }
@@ -80,6 +88,7 @@ impl Formants {
     pub fn reset(&mut self) {
         self.coarse.reset();
         self.fine = Fine::new();
+        self.motion = Motion::new();
         self.followers = std::array::from_fn(Follower::new);
     }
 
@@ -87,6 +96,7 @@ impl Formants {
         &mut self,
         models: &Models,
         spectrum: &Spectrum,
+        mel_powers: &[f32; MEL_BANDS],
         voice: Voice,
     ) -> [Formant; FORMANTS] {
         let frequency = |hz: f32| hz.clamp(MIN_FREQUENCY_HZ, MAX_FREQUENCY_HZ);
@@ -113,7 +123,7 @@ impl Formants {
                 spread,
                 bandwidth_hz: 120.0 * outputs[2].clamp(-1.5, 2.0).exp(),
                 confidence: audible / (1.0 + (spread / HALF_CONFIDENT_SPREADS[index]).powi(4)),
-                trust: 0.0,
+                ..Estimate::default()
             };
         }
         // Without voicing, only a clear F2 shows that the tract is sounding, as in a whisper.
@@ -121,7 +131,11 @@ impl Formants {
         // A high note's formants are always vague, but it is not a gap.
         let is_high = voice.pitch_hz() > HIGH_PITCH_HZ;
         let least = f32::from(is_high) * (1.0 + 3.0 * voice.relative_level).clamp(0.0, 1.0);
+        let height =
+            (voice.pitch_hz() - SPARSE_PITCHES_HZ.0) / (SPARSE_PITCHES_HZ.1 - SPARSE_PITCHES_HZ.0);
+        let stillness = (1.0 - self.motion.update(mel_powers)) * height.clamp(0.0, 1.0);
         for estimate in &mut self.estimates {
+            estimate.stillness = stillness;
             estimate.confidence *= sounding;
             estimate.trust =
                 (estimate.confidence / MIN_CONFIDENCE - 1.0).clamp(0.0, 1.0).max(least);
@@ -144,13 +158,5 @@ pub(super) fn keep_in_order(formants: &mut [Formant; FORMANTS]) {
     for upper in 1..FORMANTS {
         let lowest_hz = formants[upper - 1].frequency_hz + MIN_GAP_HZ;
         formants[upper].frequency_hz = formants[upper].frequency_hz.max(lowest_hz);
-    }
-}
-
-fn concatenate(parts: &[&[f32]], mut out: &mut [f32]) {
-    for part in parts {
-        let (filled, rest) = out.split_at_mut(part.len());
-        filled.copy_from_slice(part);
-        out = rest;
     }
 }

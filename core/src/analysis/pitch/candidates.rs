@@ -2,17 +2,18 @@
 
 use arrayvec::ArrayVec;
 
+use super::context::{self, Context};
 use super::correlation::{Correlation, Curve, LAGS};
 use crate::analysis::bands::{Bands, Biquad, HISTORY, newest};
-use crate::analysis::kernels::{Kernels, interpolate, ln, make_room, parabola_top};
+use crate::analysis::kernels::{Kernels, concatenate, interpolate, ln, make_room, parabola_top};
 use crate::analysis::spectrum::{BIN_HZ, ORDERS, POWER_FLOOR, Spectrum};
 use crate::analysis::{HOP, RATE_HZ};
 
 /// The most candidates that a frame has.
 pub(in crate::analysis) const CANDIDATES: usize = 6;
 /// Numbers that describe a candidate: its own, then those of the whole frame.
-pub(in crate::analysis) const FEATURES: usize = OWN_FEATURES + SHARED_FEATURES;
-const OWN_FEATURES: usize = 28;
+pub(in crate::analysis) const FEATURES: usize = OWN_FEATURES + SHARED_FEATURES + context::FEATURES;
+const OWN_FEATURES: usize = 33;
 const SHARED_FEATURES: usize = 24;
 /// The period of 1,330 Hz.
 const MIN_LAG: usize = 12;
@@ -20,6 +21,8 @@ const MIN_LAG: usize = 12;
 const PEAK_FALL: f32 = 0.012;
 /// How far below that level a clear voice can stay, in nepers of power: 26 dB.
 const MAX_VOICE_DEPTH: f32 = 6.0;
+/// Until the sound passes this, in nepers of power, it is no guide to the voice that follows: -85 dB.
+const FAINTEST_LEVEL: f32 = -19.6;
 
 /// A peak of the correlation.
 #[derive(Clone, Copy)]
@@ -43,6 +46,10 @@ pub(in crate::analysis) struct Candidates {
     combined: Curve,
     /// `combined`, averaged over the last 30 ms.
     recent: Curve,
+    /// The same over the last 200 ms, along the best path to each lag, which follows vibrato. In
+    /// this a held note stands out of a crowd.
+    lasting: Curve,
+    context: Context,
     /// Log power of the bass and of the 2-4 kHz band in each hop, oldest first.
     bass_levels: [f32; 8],
     middle_levels: [f32; 4],
@@ -72,6 +79,8 @@ impl Candidates {
             of_residual: Correlation::new(),
             combined: [0.0; LAGS],
             recent: [0.0; LAGS],
+            lasting: [0.0; LAGS],
+            context: Context::new(),
             bass_levels: [silence; 8],
             middle_levels: [silence; 4],
             peak_level: silence,
@@ -95,14 +104,25 @@ impl Candidates {
             // The offset keeps a decay from reaching subnormal numbers.
             self.recent[lag] += 0.125 * (combined.max(1e-6) - self.recent[lag]);
         }
+        let before = self.lasting;
+        for (lag, near) in (1..).zip(before.windows(3)) {
+            // A step of one lag is a larger step of pitch where the lag is short.
+            let best = near[1].max(near[0].max(near[2]) - 0.6 / lag as f32);
+            self.lasting[lag] = best + 0.02 * (self.combined[lag].max(1e-6) - best);
+        }
         self.find_peaks();
         self.follow_levels(bands);
+        if self.peak_level < FAINTEST_LEVEL {
+            (self.lasting, self.context) = ([0.0; LAGS], Context::new());
+            (self.steadiness, self.usual.1) = (0.0, 0.0);
+        }
         let shared = self.describe_frame(bands, spectrum);
+        let context = self.context.update(self.bass_levels[7], self.strengths[5]);
         let strongest = spectrum.log_power[..48].iter().copied().fold(f32::MIN, f32::max);
+        let most_lasting = self.lasting[MIN_LAG..].iter().copied().fold(0.0, f32::max);
         for index in 0..self.peaks.len() {
-            let own = self.describe_peak(self.peaks[index], spectrum, strongest);
-            self.features[index][..OWN_FEATURES].copy_from_slice(&own);
-            self.features[index][OWN_FEATURES..].copy_from_slice(&shared);
+            let own = self.describe_peak(self.peaks[index], spectrum, [strongest, most_lasting]);
+            concatenate(&[&own, &shared, &context], &mut self.features[index]);
         }
         self.follow_usual_period();
     }
@@ -147,7 +167,7 @@ impl Candidates {
             let hop = newest(band, HOP);
             ln(self.kernels.dot(hop, hop) / HOP as f32 + POWER_FLOOR)
         };
-        let (bass, middle) = (level(&bands.bass), level(&bands.split[1]));
+        let (bass, middle) = (level(&bands.bass), level(&bands.middle));
         make_room(&mut self.bass_levels, 1)[0] = bass;
         make_room(&mut self.middle_levels, 1)[0] = middle;
         let best = self.peaks.iter().map(|peak| peak.strength).fold(0.0, f32::max);
@@ -217,7 +237,7 @@ impl Candidates {
         &self,
         peak: Peak,
         spectrum: &Spectrum,
-        strongest: f32,
+        [strongest, most_lasting]: [f32; 2],
     ) -> [f32; OWN_FEATURES] {
         let near = |curve: &Curve, lag: usize| match curve.get(lag - 1..=lag + 1) {
             Some(around) => around[0].max(around[1]).max(around[2]),
@@ -248,6 +268,11 @@ impl Candidates {
             near(&self.recent, peak.lag),
             at(&self.recent, 0.5),
             at(&self.recent, 2.0),
+            near(&self.lasting, peak.lag),
+            at(&self.lasting, 0.5),
+            at(&self.lasting, 1.0 / 3.0),
+            at(&self.lasting, 2.0),
+            4.0 * (near(&self.lasting, peak.lag) - most_lasting),
             at(&bass[1], 0.5),
             at(&residual[1], 0.5),
             at(&self.combined, 1.0 / 3.0),

@@ -1,6 +1,7 @@
 //! Pitch and voicing: correlation peaks, rated by a network, then joined into a path.
 
 pub(super) mod candidates;
+mod context;
 mod correlation;
 pub(super) mod path;
 
@@ -12,14 +13,18 @@ use candidates::Candidates;
 use path::{Choices, Costs, Path};
 
 /// Low, because the network has already weighed the past.
-const LIVE_COSTS: Costs = Costs { switch: 0.3, jump: 3.0 };
+const LIVE_COSTS: Costs = Costs { start: 0.3, stop: 0.45, jump: 3.0, held_jump: 15.0 };
 /// Taken off every candidate's log odds: a wrong pitch is worse than none.
-const CAUTION: f32 = 0.6;
+const CAUTION: f32 = 0.67;
+/// After silence there is this much more, until the window has filled: a few samples correlate by chance.
+const FIRST_CAUTION: f32 = 3.0;
+const FILLING_HOPS: u32 = 7;
 
 pub(super) struct Pitch {
     kernels: Kernels,
     pub candidates: Candidates,
     path: Path,
+    unfilled_hops: u32,
     /// What the newest frame's pitch might be.
     pub choices: Choices,
 }
@@ -30,6 +35,7 @@ impl Pitch {
             kernels,
             candidates: Candidates::new(kernels),
             path: Path::new(LIVE_COSTS),
+            unfilled_hops: FILLING_HOPS,
             choices: Choices::UNVOICED,
         }
     }
@@ -42,10 +48,12 @@ impl Pitch {
     pub fn update(&mut self, models: &Models, bands: &Bands, spectrum: &Spectrum) -> (f32, f32) {
         self.candidates.update(bands, spectrum);
         self.choices = Choices::UNVOICED;
+        self.unfilled_hops = self.unfilled_hops.saturating_sub(1);
+        let caution = CAUTION + FIRST_CAUTION * self.unfilled_hops as f32 / FILLING_HOPS as f32;
         for (index, peak) in self.candidates.peaks.iter().enumerate() {
             let log_odds = models.pitch.run(self.kernels, &self.candidates.features[index])[0];
             self.choices.periods[index + 1] = peak.period;
-            self.choices.probabilities[index + 1] = (log_odds - CAUTION).clamp(-30.0, 30.0).exp();
+            self.choices.probabilities[index + 1] = (log_odds - caution).clamp(-30.0, 30.0).exp();
         }
         let total: f32 = self.choices.probabilities.iter().sum();
         self.choices.probabilities.iter_mut().for_each(|odds| *odds /= total);

@@ -28,9 +28,12 @@ const SHARE_EXPONENT: f32 = 0.07;
 /// What the weights add up to for a prominent sound.
 const EVIDENCE: f32 = 2.0;
 
+/// Frication this far below the voicing is the breath of a vowel, and not worth the hiss's lanes.
+const LOUDEST_BREATH_DB: f32 = -16.0;
+
 /// By [`Colour`].
 const PULLS: [f32; COLOURS] =
-    [0.003, 0.02, 0.009, 0.003, 0.005, 0.0024, 0.0013, 0.002, 0.001, 0.001, 0.02];
+    [0.006, 0.04, 0.018, 0.006, 0.01, 0.0048, 0.0026, 0.004, 0.002, 0.002, 0.04];
 /// The cost of a step, which keeps it short where the spectrum says little.
 const DAMPING: f32 = 0.0055;
 /// Gauss-Newton steps in a hop, the longest of them, and the sweeps that solve each.
@@ -113,8 +116,9 @@ impl Target {
         let mut values = Values::plain(formants_hz, sound.pitch_hz, true);
         values.loudness_db = (decibels(power) - FULL_SCALE_DB).max(PAUSE_DB);
         values.creak = quality::creak(tiers);
+        let is_breath = hiss < voice * power_of(LOUDEST_BREATH_DB);
         values.set_breath([voice, whisper], sound.breathiness);
-        if hiss > 0.0 {
+        if hiss > 0.0 && !is_breath {
             let place = |hz: f32| steps_of(Param::LaneHissPitch, hz);
             let places = points.frequency_hz.iter().map(|&hz| place(hz));
             let centre = places.zip(fricated).map(|(place, power)| place * power).sum::<f32>();

@@ -47,6 +47,14 @@ impl<'a> Decoder<'a> {
         Ok(Self { packets: Packets::open(reader)?, weights, block: Vec::new() })
     }
 
+    /// Takes one channel alone, counted from 0. A file with fewer gives its last.
+    pub fn take_channel(&mut self, channel: usize) {
+        let channel = channel.min(self.weights.len() - 1);
+        for (index, weight) in self.weights.iter_mut().enumerate() {
+            *weight = f32::from(index == channel);
+        }
+    }
+
     /// Samples a second.
     pub fn rate_hz(&self) -> u32 {
         self.packets.rate_hz

@@ -40,6 +40,7 @@ impl Formant {
     pub fn sounds(&self, patch: &Patch) -> bool {
         match self.bank {
             Bank::NasalAnti | Bank::TrachealAnti if self.is_parallel(patch) => false,
+            _ if self.frequency.is_parallel_only() && !self.is_parallel(patch) => false,
             Bank::Oral => self.number <= patch.choice(Param::OralFormants),
             Bank::Nasal | Bank::NasalAnti => patch.is_on(Param::NasalOn),
             Bank::Tracheal | Bank::TrachealAnti => patch.is_on(Param::TrachealOn),

@@ -23,6 +23,8 @@ pub struct Live {
     /// How many of those came with this frame.
     pub fresh: usize,
     pub recording: [Recording; 2],
+    /// As it was last reported, since a faint room is not worth a report.
+    pub background_db: Option<f32>,
     /// How far each meter stands above [`FLOOR_DB`]: the input, then left and right.
     heights_db: [f32; 3],
     now_s: f64,
@@ -44,6 +46,7 @@ impl Live {
                 self.recent.pop_front();
             }
             (self.recording, self.reported_s) = (new.recording, now_s);
+            self.background_db = new.background_db;
             self.recent.push_back(new);
             self.fresh += 1;
         }

@@ -91,7 +91,7 @@ impl Rig {
         params.take_changes(|param, value| engine.set(param, remote.value(param, value)));
         delivery.hand_over(engine);
         remote.follow_editor(engine, params, left.len());
-        tap.read_input(&[&mut left, &mut right]);
+        tap.read_input(&[&mut left, &mut right], engine);
         engine.process(&mut left, &mut right);
         tap.read_output(&[&mut left, &mut right], engine);
         left.iter().fold(0.0, |peak, sample| sample.abs().max(peak))

@@ -101,6 +101,28 @@ fn the_copy_view_explains_silence_and_a_disarmed_switch() {
     assert!(rig.ui.query_by_label_contains("Switch it off and on").is_some());
 }
 
+#[test]
+fn the_copy_view_shows_the_background_that_it_has_learned() {
+    let mut rig = Rig::new();
+    rig.click(Role::Tab, "Copy");
+    rig.automate(Param::Copy, 1.0);
+    rig.listen(0.05);
+    assert!(rig.ui.query_by_label_contains("to teach it").is_some());
+    // Even noise of this width has a mean square of -60 dB.
+    let state = std::cell::Cell::new(1_u32);
+    let noise = |_| {
+        state.set(state.get().wrapping_mul(1_664_525).wrapping_add(1_013_904_223));
+        (state.get() as f32 / u32::MAX as f32 - 0.5) * 0.001 * 12f32.sqrt()
+    };
+    for _ in 0..(2.0 / FRAME_S) as usize {
+        rig.process(noise);
+        rig.ui.step();
+    }
+    let level_db = rig.model().live.background_db.unwrap();
+    assert!((-66.0..-59.0).contains(&level_db), "{level_db}");
+    assert!(rig.ui.query_by_label(&format!("{level_db} dB")).is_some());
+}
+
 /// Lays out and tessellates each view while 32 voices sing a moving vowel over a tracked input.
 #[test]
 #[ignore = "a measurement: run it with --ignored --nocapture"]

@@ -1,6 +1,6 @@
 //! The live copy: what comes in, how it is sung back, and whether it is being written down.
 
-use egui::{Rect, RichText, Ui};
+use egui::{Rect, RichText, Ui, vec2};
 use klattice_core::engine::Recording;
 use klattice_core::params::LaneSet;
 use klattice_core::params::Param::*;
@@ -8,11 +8,11 @@ use klattice_core::params::Param::*;
 use super::scroll::Scroll;
 use crate::editor::model::Model;
 use crate::editor::model::live::FLOOR_DB;
-use crate::editor::theme::{ACCENT, ALERT, DIM, TEXT};
-use crate::editor::widgets::layout::{Cut, column, panel};
+use crate::editor::theme::{ACCENT, ALERT, DIM, SIGNAL, TEXT};
+use crate::editor::widgets::layout::{Cut, MARGIN, TITLE, column, panel};
 use crate::editor::widgets::plot::{advice, tag, well};
 use crate::editor::widgets::{
-    CELL, Cells, action, control_panel, controls, level_meter, meter, panel_size,
+    CELL, Cells, action, choice, control_panel, controls, level_meter, meter, panel_size,
 };
 
 /// How long the picture of a voice stays after the input has fallen silent.
@@ -56,9 +56,11 @@ impl CopyView {
         let size = panel_size(4, 1);
         let mut side = area.cut_right(size.x);
         control_panel(ui, area.cut_bottom(size.y), "Copy", &mut model.knobs, COPY);
-        control_panel(ui, area.cut_bottom(size.y), "Vowel and voice", &mut model.knobs, EDIT);
+        let mut row = area.cut_bottom(size.y);
+        background(ui, panel(ui, row.cut_right(panel_size(2, 1).x + 24.0), "Background"), model);
+        control_panel(ui, row, "Vowel and voice", &mut model.knobs, EDIT);
         control_panel(ui, side.cut_bottom(size.y), "Follow the input", &mut model.knobs, FOLLOW);
-        input(ui, panel(ui, side.cut_top(size.y), "Input"), model);
+        input(ui, side.cut_top(size.y), model);
         take(ui, panel(ui, side.cut_bottom(size.y), "Take"), model);
         automation(ui, panel(ui, side, "Automation"), model);
         self.picture(ui, area, model);
@@ -91,13 +93,29 @@ impl CopyView {
         self.scroll.advance(ui, model);
         self.scroll.draw(ui, area.shrink(2.0));
         if has_signal && model.live.latest().is_some_and(|latest| latest.frame.is_none()) {
-            let at = area.center_top() + egui::vec2(0.0, 10.0);
+            let at = area.center_top() + vec2(0.0, 10.0);
             tag(&painter, at, egui::Align2::CENTER_TOP, "Switch Copy on to track this voice", TEXT);
         }
     }
 }
 
-fn input(ui: &mut Ui, mut area: Rect, model: &mut Model) {
+fn background(ui: &mut Ui, mut area: Rect, model: &mut Model) {
+    controls(ui, area.cut_left(CELL.x), &mut model.knobs, &[(BackgroundGate, "Shut out")]);
+    area.min.y += 18.0;
+    column(ui, area, "background", |ui| match model.live.background_db {
+        Some(level_db) => {
+            ui.label(RichText::new("Learned level").size(11.0).color(DIM));
+            ui.label(RichText::new(format!("{level_db:.0} dB")).color(SIGNAL))
+        }
+        None => ui.label(RichText::new("Pause for two seconds to teach it.").size(11.0).color(DIM)),
+    });
+}
+
+fn input(ui: &mut Ui, whole: Rect, model: &mut Model) {
+    let mut area = panel(ui, whole, "Input");
+    let corner = whole.right_top() + vec2(-MARGIN - CELL.x, 4.0);
+    let channel = Rect::from_min_size(corner, vec2(CELL.x, TITLE - 8.0));
+    choice(ui, channel, &mut model.knobs, InputChannel);
     controls(ui, area, &mut model.knobs, &[(InputGain, "Gain"), (InputGate, "Gate")]);
     area.min.x += 2.0 * CELL.x;
     let patch = model.knobs.patch();
@@ -131,7 +149,7 @@ pub(super) fn automation(ui: &mut Ui, mut area: Rect, model: &mut Model) {
                 if action(
                     ui,
                     "Use Small",
-                    "Writes 17 lanes, each with a plain meaning, in place of 72.",
+                    "Writes 17 lanes, each with a plain meaning, in place of some 80.",
                 ) {
                     model.knobs.set(LaneSet, LaneSet::Small.into());
                 }

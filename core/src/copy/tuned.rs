@@ -1,0 +1,138 @@
+//! The fit's constants that were found by search: `python -m train.fit` writes `tuned.in`.
+
+macro_rules! tuned {
+    ($($(#[$doc:meta])* $name:ident,)*) => {
+        pub(super) struct Tuned {
+            $($(#[$doc])* pub $name: f32,)*
+        }
+
+        /// The shipped values, changed by `KLATTICE_TUNED="name=value name=value"`.
+        #[cfg(feature = "training")]
+        fn on_trial() -> Tuned {
+            let mut tuned = SHIPPED;
+            for word in std::env::var("KLATTICE_TUNED").unwrap_or_default().split_whitespace() {
+                match word.split_once('=').map(|(name, value)| (name, value.parse())) {
+                    $(Some((stringify!($name), Ok(value))) => tuned.$name = value,)*
+                    _ => panic!("{word} does not set a tuned constant"),
+                }
+            }
+            tuned
+        }
+    };
+}
+
+tuned! {
+    /// A voiced window reaches this many periods to each side, which just parts the harmonics.
+    reach_periods,
+    /// The least that a voiced window reaches, and what an unvoiced one does.
+    voiced_reach_s,
+    unvoiced_reach_s,
+    /// How far the level goes from that of the whole window towards that of the period at hand.
+    sharpening,
+    /// The factor on the pitch's correction, since leakage between harmonics flattens its slope.
+    pitch_correction,
+
+    /// The tracker's likelihood of voicing that is enough for a while: in any sound, and in a low
+    /// one that is within this depth of the loudest.
+    doubtful_voicing,
+    least_voicing,
+    loud_depth_db,
+    /// After this many doubtful hops, less two for each sure one, the voice counts as a whisper.
+    patience_hops,
+    /// Above this likelihood the tracker's best guess is the pitch, and below it the last sure one.
+    guiding_voicing,
+
+    /// What the spectrum weighs against the priors, for the faintest sound and for a prominent one.
+    /// Faint sound so moves the tiers slowly, which keeps them calm between the words.
+    faint_evidence,
+    evidence,
+    /// The factor on that in noise, whose spectrum is less certain.
+    unvoiced_evidence,
+    /// The weights of the points fall above this.
+    treble_corner_hz,
+    /// A point's weight grows as these powers of its density, and of its part of what masks it.
+    loudness_power,
+    masking_power,
+    /// The weight of a point between two harmonics, against one on a harmonic.
+    between_weight,
+
+    /// Breathiness over the most that leaves no low band too noisy.
+    breathiness_gain,
+    /// Frication starts to make a voice's breath at this part of where it makes all of it.
+    breath_start,
+    /// How far the tract of a voice makes up for what the frication misses, from 0 to 1.
+    making_up,
+    /// In a hiss, frication takes over from the tract between these frequencies.
+    handover_from_hz,
+    handover_to_hz,
+    /// Below that, the part of the hiss that it still aims at.
+    least_hiss,
+    /// In any sound it has taken over by here: unvoiced, and voiced.
+    air_hz,
+    voiced_air_hz,
+
+    /// The evidence for the frication's fit, over the tract's: voiced, and unvoiced.
+    breath_evidence,
+    hiss_evidence,
+    /// A point's weight there grows as these powers of its density, and of frication's share of it.
+    hiss_loudness_power,
+    hiss_share_power,
+    /// Formants leak at least this part of their peak, and aiming lower would only bend the peak.
+    hiss_depth,
+    /// The usual frication formants are evenly spread between these, in the logarithm of frequency
+    /// plus a corner. They have this bandwidth over their frequency.
+    hiss_lowest_hz,
+    hiss_highest_hz,
+    hiss_corner_hz,
+    hiss_width,
+    /// The weights of their priors.
+    hiss_frequency_pull,
+    hiss_bandwidth_pull,
+    hiss_amplitude_pull,
+    hiss_frequency_inertia,
+    hiss_bandwidth_inertia,
+    hiss_amplitude_inertia,
+    hiss_toll,
+
+    /// The weights of the tract's priors.
+    high_frequency_pull,
+    high_frequency_inertia,
+    low_frequency_pull,
+    filler_frequency_inertia,
+    bandwidth_pull,
+    amplitude_pull,
+    bandwidth_inertia,
+    amplitude_inertia,
+    tilt_pull,
+    tilt_inertia,
+    open_phase_pull,
+    open_phase_inertia,
+    /// The factors on the pull and the inertia of a formant in which the tracker has no confidence.
+    doubtful_pull,
+    doubtful_inertia,
+    /// The usual F8, where the input reaches that high.
+    top_formant_hz,
+    /// No formant is narrower than this part of the pitch, or it could hide between two harmonics.
+    least_width,
+    /// The factor on the usual bandwidths of F5 to F8.
+    high_width,
+    /// How far F4 to F8, and the three extra formants, may stray.
+    high_reach,
+    extra_reach,
+    /// The usual frequencies of those three. The last is a part of the usual F8.
+    first_extra_hz,
+    second_extra_hz,
+    top_extra_ratio,
+    /// What a formant pays for its power: one of F4 to F8, or an extra one.
+    high_toll,
+    extra_toll,
+    /// The cost of a step of one stride, which keeps steps short where the spectrum says little.
+    damping,
+}
+
+const SHIPPED: Tuned = include!("tuned.in");
+
+#[cfg(not(feature = "training"))]
+pub(super) static TUNED: Tuned = SHIPPED;
+#[cfg(feature = "training")]
+pub(super) static TUNED: std::sync::LazyLock<Tuned> = std::sync::LazyLock::new(on_trial);
