@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import subprocess
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import parselmouth
-import soundfile
 from harness import Harness
 from parselmouth.praat import call
 from pystoi import stoi
@@ -61,10 +60,10 @@ def run_lanes(harness: Harness, words: list[object], numbers: Array) -> Array:
     return np.frombuffer(printed, "<f4").astype(np.float64)
 
 
-def record(harness: Harness, lane_set: str, samples: Array) -> Array:
+def record(harness: Harness, lane_set: str, samples: Array, settings: Sequence[str] = ()) -> Array:
     """The points that a voice at RATE writes in a host: time, lane, value and travel."""
     voice = signal.resample_poly(samples, HOST_RATE, RATE)
-    return run_lanes(harness, ["record", HOST_RATE, lane_set], voice).reshape(-1, 4)
+    return run_lanes(harness, ["record", HOST_RATE, lane_set, *settings], voice).reshape(-1, 4)
 
 
 def replay(harness: Harness, points: Array, unit: str, length: int) -> Array:

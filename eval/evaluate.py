@@ -15,6 +15,8 @@ from pathlib import Path
 
 import copying
 import editing
+import rooms
+import singers
 import tracking
 from harness import Harness
 
@@ -27,6 +29,12 @@ SECTIONS: dict[str, Callable[[Harness], None]] = {
     "lanes": editing.lanes,
     "edits": editing.vowels,
 }
+VOICE_SECTIONS: dict[str, Callable[[Harness], None]] = {
+    "singers": singers.copies,
+    "noise": rooms.pitch,
+    "tracts": rooms.formants,
+    "pauses": rooms.pauses,
+}
 
 
 def main() -> None:
@@ -34,14 +42,20 @@ def main() -> None:
     parser.add_argument("klattice", type=Path, help="the built command")
     parser.add_argument("lanes", type=Path, help="the built example core/examples/lanes.rs")
     parser.add_argument("corpus", type=Path)
+    parser.add_argument("--voices", type=Path, help="the folder of singers, rooms and noises")
     parser.add_argument("--check", action="store_true", help="skip the peers")
-    parser.add_argument("--only", action="append", choices=SECTIONS, help="a section to run")
+    sections = SECTIONS | VOICE_SECTIONS
+    parser.add_argument("--only", action="append", choices=sections, help="a section to run")
     args = parser.parse_args()
+    names = args.only or (sections if args.voices else SECTIONS)
+    if not args.voices and (needy := VOICE_SECTIONS.keys() & names):
+        parser.error(f"the section {min(needy)} needs --voices")
     with tempfile.TemporaryDirectory() as scratch:
-        harness = Harness(args.klattice, args.lanes, args.corpus, Path(scratch), args.check)
+        folders = (args.corpus, args.voices, Path(scratch))
+        harness = Harness(args.klattice, args.lanes, *folders, args.check)
         try:
-            for name in args.only or SECTIONS:
-                SECTIONS[name](harness)
+            for name in names:
+                sections[name](harness)
         except (OSError, ValueError, subprocess.CalledProcessError) as error:
             sys.exit(f"error: {error}")
     if harness.failures:

@@ -24,6 +24,7 @@ class Harness:
     klattice: Path
     lanes: Path  # core/examples/lanes.rs
     corpus: Path
+    voices: Path  # singers, rooms and noises
     scratch: Path
     check: bool  # skip the peers, and all else that has no limit
     failures: list[str] = field(default_factory=list)

@@ -8,3 +8,8 @@ def held_out(file_name: str) -> bool:
     if vowel := re.fullmatch(r"[mwbg](\d\d)[a-z]{2}\.\w+", file_name):
         return int(vowel[1]) % 4 == 0
     return file_name.startswith(("jmk", "ls533", "vocadito1_3", "vocadito14"))
+
+
+def is_tuned_on(file_name: str) -> bool:
+    """The full-band voices whose terms allow tuning shipped numbers. The rest are only measured."""
+    return file_name.startswith(("sms", "vsf", "vctk", "so00"))

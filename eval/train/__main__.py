@@ -7,14 +7,17 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
+from score import read_audio
 
 from . import recordings
 from .babble import babble, tone
-from .clip import Clip, faster, join, log_uniform, recorded
+from .backgrounds import in_background
+from .clip import Clip, faster, join, log_uniform, recorded, reverberant, rms, whispered
 from .network import OUTPUTS, Network
 from .server import (
     COARSE_FEATURES,
@@ -28,7 +31,7 @@ from .server import (
 )
 
 WIDTHS = {
-    "pitch": (PITCH_FEATURES, 64, 32),
+    "pitch": (PITCH_FEATURES, 80, 48),
     "coarse": (COARSE_FEATURES, 192, 128, 64),
     "fine": (FINE_FEATURES, 64, 64),
 }
@@ -38,24 +41,48 @@ UNIT_SPREAD = 0.05
 UNIT_BANDWIDTH_HZ = 120
 
 
+def read_talk(corpus: Path) -> Array:
+    """All the sentences that may be trained on, end to end, for crowds."""
+    paths = [*map(recordings.training_files, (corpus / "sentences", corpus / "pitch"))]
+    return np.concatenate([(sound := read_audio(path)) / rms(sound) for path in chain(*paths)])
+
+
 def pitch_clips(rng: Generator, server: Server, corpus: Path) -> Iterator[Clip]:
-    for folder, copies, highest in ("pitch", 8, 1.6), ("singing", 18, 2.0):
+    talk = read_talk(corpus)
+
+    def placed(clip: Clip, harshness: float, noisy_share: float = 0.3) -> Clip:
+        if rng.random() < noisy_share:
+            return recorded(in_background(clip, rng, talk), rng, 0.3)
+        return recorded(clip, rng, harshness)
+
+    for folder, copies, highest, noisy in ("pitch", 10, 1.6, 0.3), ("singing", 50, 3.2, 0.65):
         for clip in recordings.with_reference_pitch(corpus / folder):
             for copy in range(copies):
-                if copy % 8 == 0:
+                if copy % 5 == 0:
                     yield recorded(clip, rng, 0.3 * (copy > 0))
+                elif copy % 5 == 1:
+                    yield recorded(reverberant(faster(clip, log_uniform(rng, 0.8, 2.4)), rng), rng, 0)
                 else:
-                    yield recorded(faster(clip, log_uniform(rng, 0.65, highest)), rng, 0.7)
+                    yield placed(faster(clip, log_uniform(rng, 0.65, highest)), 0.7, noisy)
     others = recordings.training_files(corpus / "sentences")
     others += recordings.training_files(corpus / "vowels")[::5]
     for clip in recordings.with_agreed_pitch(others):
         for _ in range(3):
-            yield recorded(faster(clip, log_uniform(rng, 0.75, 1.7)), rng, 0.8)
-    for _ in range(750):
-        yield recorded(babble(rng, server), rng, rng.choice([0, 1, 1, 1]))
-    for _ in range(280):
+            yield placed(faster(clip, log_uniform(rng, 0.75, 1.7)), 0.8, 0.2)
+        for _ in range(1 + 2 * (len(clip.samples) > RATE)):
+            yield placed(whispered(faster(clip, log_uniform(rng, 0.9, 1.3)), rng), 0.6, 0.1)
+    for style, count, noisy in ("", 800, 0.25), ("song", 300, 0.8), ("high", 400, 0.8):
+        for _ in range(count):
+            clip = join([babble(rng, server, style) for _ in range(1 + (style != ""))])
+            yield placed(clip, rng.choice([0, 1, 1, 1]), noisy)
+    for _ in range(500):
+        song = join([babble(rng, server, "vibrato") for _ in range(2)])
+        yield recorded(reverberant(song, rng), rng, 0.3)
+    for _ in range(300):
+        yield placed(babble(rng, server, "whisper"), 0.7, 0.1)
+    for _ in range(330):
         yield recorded(babble(rng, server, "buzz"), rng, rng.choice([0, 0.5]))
-    for _ in range(450):
+    for _ in range(550):
         yield recorded(tone(rng), rng, rng.choice([0, 0.6]))
 
 
@@ -68,10 +95,16 @@ def formant_clips(rng: Generator, server: Server, corpus: Path, amount: int) -> 
                 if copy > 0:
                     clip = faster(clip, log_uniform(rng, 0.87, 1.15))
                 yield recorded(clip, rng, copy % 2)
+    sentences = [*map(recordings.training_files, (corpus / "sentences", corpus / "pitch"))]
+    for clip in recordings.with_agreed_formants([*chain(*sentences)]):
+        for copy in range(3 * amount):
+            yield recorded(faster(clip, log_uniform(rng, 0.86, 1.2)), rng, min(copy % 3, 1))
     for _ in range(1000 * amount):
-        yield recorded(babble(rng, server), rng, rng.choice([0, 1, 1, 1, 1]))
+        yield recorded(babble(rng, server), rng, rng.choice([0, 1, 1, 1]))
     for _ in range(250 * amount):
         yield recorded(babble(rng, server, "high"), rng, rng.choice([0, 0.5, 1]))
+    for _ in range(40 * amount):
+        yield recorded(babble(rng, server, "whisper"), rng, 0.5)
 
 
 def train_pitch(network: Network, server: Server, clips: Iterator[Clip]) -> None:
@@ -98,7 +131,7 @@ def train_pitch(network: Network, server: Server, clips: Iterator[Clip]) -> None
         return -float(np.mean(np.log(total))), error
 
     print(f"  {len(features)} frames", flush=True)
-    network.fit(features, loss, steps=30_000, batch=256, rate=3e-3)
+    network.fit(features, loss, steps=50_000, batch=256, rate=3e-3)
 
 
 def laplace(miss: Array, log_spread: Array) -> tuple[float, Array, Array]:

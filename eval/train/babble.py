@@ -10,6 +10,7 @@ from scipy import signal
 
 from .clip import Clip, coloured_noise, log_uniform, rms, shaped
 from .server import FORMANTS, RATE, Array, Server, Tiers
+from .tube import tube_hz
 
 FULL_DB = 90.0
 OFF_DB = -20.0
@@ -33,6 +34,8 @@ class Phone:
 
 def vowel_hz(rng: Generator) -> Array:
     """Anywhere in a man's vowel space, with extra weight on its edges."""
+    if rng.random() < 0.25:
+        return tube_hz(rng)
     height, front = rng.beta(0.9, 1.1), rng.beta(0.7, 0.7)
     f1 = 240 + 600 * height
     back_hz, front_hz = 580 + 560 * height, 2400 - 750 * height
@@ -45,6 +48,16 @@ def vowel_hz(rng: Generator) -> Array:
     return np.array([f1, f2, f3, f4, max(rng.normal(4400, 250), f4 + rng.uniform(300, 700))])
 
 
+def approximant_hz(rng: Generator) -> Array:
+    """An r, a dark l or a w, in which two formants come close."""
+    lowest, highest = [
+        ([280, 850, 1300, 2700, 3900], [480, 1400, 1900, 3400, 4600]),
+        ([300, 700, 2500, 3200, 4100], [520, 1150, 3000, 3700, 4700]),
+        ([260, 540, 2050, 3000, 3900], [420, 800, 2600, 3500, 4600]),
+    ][rng.choice(3, p=[0.55, 0.25, 0.2])]
+    return rng.uniform(lowest, highest)
+
+
 def consonant(rng: Generator) -> Phone:
     kind = str(rng.choice(SPEECH_CONSONANTS, p=CONSONANT_ODDS))
     formants_hz = vowel_hz(rng)
@@ -52,6 +65,8 @@ def consonant(rng: Generator) -> Phone:
         formants_hz[0] = rng.uniform(220, 420 if kind == "glide" else 320)
     phone = Phone(kind, rng.uniform(0.02, 0.1), formants_hz, OFF_DB)
     if kind == "glide":
+        if rng.random() < 0.7:
+            phone.formants_hz = approximant_hz(rng)
         phone.voicing_db, phone.damping = FULL_DB - rng.uniform(0, 8), rng.uniform(1, 1.6)
     elif kind == "nasal":
         phone.nasality = 1
@@ -71,12 +86,13 @@ def consonant(rng: Generator) -> Phone:
 
 
 def phones(rng: Generator, style: str) -> list[Phone]:
-    holds_s = {"speech": (0.01, 0.16), "song": (0.08, 0.45), "textbook": (0.1, 0.5)}[style]
+    holds_s = {"speech": (0.01, 0.16), "song": (0.08, 0.6), "textbook": (0.1, 0.5)}[style]
+    pace = rng.choice([1, 0.5]) if style == "speech" else 1
     result = [Phone("pause", rng.uniform(0.01, 0.3), vowel_hz(rng), OFF_DB)][: rng.integers(2)]
     duration_s = rng.uniform(0.3, 2.2 if style != "textbook" else 1.0)
     while sum(phone.hold_s + 0.05 for phone in result) < duration_s or len(result) < 2:
         level_db = FULL_DB + rng.uniform(-8, 2)
-        result.append(Phone("vowel", rng.uniform(*holds_s), vowel_hz(rng), level_db))
+        result.append(Phone("vowel", pace * rng.uniform(*holds_s), vowel_hz(rng), level_db))
         result[-1].nasality = rng.uniform(0.4, 1.8) * (rng.random() < 0.15)
         if style == "textbook" and rng.random() < 0.2:
             result[-1].frication = log_uniform(rng, 0.2, 4)
@@ -96,7 +112,7 @@ def wander(rng: Generator, times_s: Array, step_s: float) -> Array:
 
 def melody(rng: Generator, style: str, scale: float, times_s: Array) -> Array:
     if style == "speech":
-        middle_hz = 112 * scale**2.7 * np.exp(rng.normal(0, 0.27))
+        middle_hz = 116 * scale**2.5 * np.exp(rng.normal(0, 0.32))
         bend = rng.uniform(0.03, 0.18) * wander(rng, times_s, 0.2)
         bend += 0.025 * wander(rng, times_s, 0.04)
     else:
@@ -105,7 +121,7 @@ def melody(rng: Generator, style: str, scale: float, times_s: Array) -> Array:
         notes = np.repeat(rng.normal(0, 0.2, 99), rng.integers(50, 150))[: len(times_s) + 19]
         bend = np.convolve(notes, np.hanning(20) / 9.5, "valid") * (rng.random() < 0.6)
         vibrato = np.sin(2 * np.pi * rng.uniform(4.5, 7) * times_s)
-        bend += rng.choice([0, rng.uniform(0, 0.05)]) * vibrato
+        bend += rng.choice([0, rng.uniform(0, 0.08)]) * vibrato
     if style == "textbook" and rng.random() < 0.08:
         # As low and as steady as mains hum, from which it has to be told.
         middle_hz, bend = rng.choice([60, rng.uniform(58, 66)]), bend * rng.choice([0, 0.2])
@@ -150,21 +166,39 @@ def colour(rng: Generator, scale: float, pitch_hz: float, times_s: Array, nasal:
     return tiers
 
 
+def with_other_glottis(rng: Generator, sound: Array) -> Array:
+    """Real pulses have ripples in their spectrum, a stronger or weaker fundamental, and no sharp edge."""
+    knots_hz = np.append(0, np.geomspace(120, 8000, 24))
+    gains_db = rng.normal(0, rng.uniform(0.5, 2), 25) + rng.normal(2, 5) * np.exp(-knots_hz / 250)
+    # The piriform sinuses cut a notch.
+    gains_db -= rng.uniform(0, 25) * np.exp(-(((knots_hz - rng.uniform(4000, 6000)) / 600) ** 2))
+    sound = shaped(sound, knots_hz, gains_db)
+    for _ in range(rng.integers(3)):
+        pole = rng.uniform(0.3, 0.9)
+        sound = signal.lfilter([-pole, 1], [1, -pole], sound)
+    return sound / rms(sound)
+
+
 def babble(rng: Generator, server: Server, style: str = "") -> Clip:
     """The style is speech, song, textbook (a bare cascade), buzz (its voiced fricatives),
-    or high (song or textbook, on high notes).
+    high (song or textbook, on high notes), vibrato (song, with a wide one) or whisper.
     """
     is_high = style == "high"
     if is_high:
         style = str(rng.choice(["song", "textbook"]))
     style = style or str(rng.choice(["speech", "song", "textbook"], p=[0.6, 0.18, 0.22]))
-    is_buzz = style == "buzz"
-    style = "textbook" if is_buzz else style
+    is_buzz, is_whisper = style == "buzz", style == "whisper"
+    has_vibrato = style == "vibrato"
+    style = {"buzz": "textbook", "whisper": "speech", "vibrato": "song"}.get(style, style)
     natural = style != "textbook"
     scale = float(np.clip(rng.choice([1.0, 1.17, 1.3]) * np.exp(rng.normal(0, 0.06)), 0.86, 1.55))
     sequence = phones(rng, style)
     for phone in sequence if is_buzz else []:
         phone.frication = rng.uniform(1, 3.5) * (phone.kind == "vowel")
+    for phone in sequence if is_whisper else []:
+        phone.aspiration_db = max(phone.aspiration_db, phone.voicing_db - 25)
+        phone.voicing_db = 5 * OFF_DB
+        phone.formants_hz[0] += 120
     moves_s = rng.uniform(0.025, 0.11, len(sequence))
     starts_s = np.cumsum([0, *(phone.hold_s + move for phone, move in zip(sequence, moves_s))])
     clip = Clip.unlabelled(np.zeros(int(starts_s[-1] * RATE)))
@@ -181,6 +215,9 @@ def babble(rng: Generator, server: Server, style: str = "") -> Clip:
         return np.interp(times_s, knots_s, np.repeat(values, 2))
 
     pitch_hz = melody(rng, "speech" if is_buzz else style, scale, times_s)
+    if has_vibrato:
+        swing = rng.uniform(0.02, 0.08) * np.sin(2 * np.pi * rng.uniform(4.5, 7) * times_s)
+        pitch_hz = log_uniform(rng, 130, 550) * (pitch_hz / pitch_hz.mean()) ** 0.5 * np.exp(swing)
     if is_high:
         pitch_hz = (pitch_hz * rng.uniform(330, 780) / pitch_hz.mean()).clip(max=1280)
     formants_hz = np.column_stack(
@@ -196,14 +233,14 @@ def babble(rng: Generator, server: Server, style: str = "") -> Clip:
     usual_hz = (45 + 0.035 * formants_hz) * np.exp(rng.normal(-0.1, 0.25) + rng.normal(0, 0.35, 5))
     if natural:
         usual_hz *= np.exp(0.25 * np.column_stack([wander(rng, times_s, 0.2) for _ in range(5)]))
-        usual_hz *= [1.1, 1.0, 1.2, 1.3, 1.4]
+        usual_hz *= np.array([1.1, 1.0, 1.2, 1.3, 1.4]) * np.exp(rng.normal(0, 0.15))
         usual_hz[:, 0] *= 1 + 0.6 * contour([phone.nasality for phone in sequence])
     bandwidths_hz = usual_hz * contour([phone.damping for phone in sequence], quick=True)[:, None]
 
     amplitude = contour([10 ** (phone.voicing_db / 20) for phone in sequence], quick=True)
     voicing_db = 20 * np.log10(amplitude)
     shimmer_db = natural * rng.uniform(0, 0.7) * wander(rng, times_s, 0.008)
-    breath_db = voicing_db - (rng.uniform(26, 58) if natural else 200)
+    breath_db = voicing_db - (rng.uniform(18, 58) if natural else 200)
     aspiration_db = contour([phone.aspiration_db for phone in sequence], quick=True)
     tilt_db = contour([phone.tilt_db for phone in sequence], quick=True)
     tiers: Tiers = {
@@ -211,7 +248,7 @@ def babble(rng: Generator, server: Server, style: str = "") -> Clip:
         "voicing_amplitude": (times_s, voicing_db + shimmer_db),
         "aspiration_amplitude": (times_s, np.maximum(aspiration_db, breath_db - 8)),
         "breathiness_amplitude": (times_s, breath_db),
-        "spectral_tilt": (times_s, tilt_db + 0.01 + natural * rng.uniform(0, 14)),
+        "spectral_tilt": (times_s, tilt_db + 0.01 + natural * rng.triangular(0, 0, 26)),
     }
     for k in range(FORMANTS):
         tiers[f"f{k + 1}"] = (times_s, formants_hz[:, k])
@@ -228,6 +265,9 @@ def babble(rng: Generator, server: Server, style: str = "") -> Clip:
         tiers |= colour(rng, scale, pitch_hz.max(), times_s, nasal)
     sound = signal.resample_poly(server.render(tiers, duration_s, rate), RATE, rate)
     sound = np.resize(sound, len(clip.samples)) / rms(sound)
+
+    if natural and rng.random() < 0.5:
+        sound = with_other_glottis(rng, sound)
 
     frication = contour([phone.frication for phone in sequence], quick=True)
     if frication.any():

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
-from scipy import fft, signal
+from scipy import fft, linalg, signal
 
 from .server import FORMANTS, HOP_S, RATE, Array
 
@@ -91,6 +91,59 @@ def hum(rng: Generator, length: int) -> Array:
     return sound / rms(sound)
 
 
+def room(rng: Generator, decay_s: float, direct_db: float) -> Array:
+    """A response that dies by 60 dB in `decay_s`, with the direct sound this far over the rest."""
+    times_s = np.arange(int(0.6 * decay_s * RATE)) / RATE
+    # Early reflections are few and strong, and comb the spectrum.
+    density = (0.02 + (times_s / rng.uniform(0.01, 0.06)) ** 2).clip(max=1)
+    echoes = rng.standard_normal(len(times_s)) * (rng.random(len(times_s)) < density)
+    echoes *= np.exp(-6.9 * times_s / decay_s) / np.sqrt(density)
+    echoes[: rng.integers(12, 120)] = 0
+    echoes = signal.lfilter([1], [1, -rng.uniform(0, 0.5)], echoes)
+    echoes *= 10 ** (-direct_db / 20) / np.linalg.norm(echoes)
+    echoes[0] = 1
+    return echoes.astype(np.float32)
+
+
+def reverberant(clip: Clip, rng: Generator) -> Clip:
+    """The clip from across a room, through a microphone that may leave little of its fundamental."""
+    response = room(rng, log_uniform(rng, 0.3, 1.0), rng.uniform(-6, 4))
+    low_cut = signal.butter(2, log_uniform(rng, 60, 600), "high", fs=RATE)
+    sound = signal.lfilter(*low_cut, signal.fftconvolve(clip.samples, response))
+    peak = signal.iirpeak(log_uniform(rng, 300, 900), rng.uniform(2, 6), fs=RATE)
+    sound += rng.choice([0, rng.uniform(1, 6)]) * signal.lfilter(*peak, sound)
+    # What rings on after a note is neither voiced nor not.
+    rings = np.convolve(clip.pitch_hz > 0, np.ones(30))[: len(clip.pitch_hz)] > 0
+    pitch_hz = np.where(rings & (clip.pitch_hz == 0), np.nan, clip.pitch_hz)
+    return replace(clip, samples=sound[: len(clip.samples)], pitch_hz=pitch_hz)
+
+
+def whispered(clip: Clip, rng: Generator) -> Clip:
+    """Noise through the clip's own resonances, made sharper or softer, with little below them."""
+    size, order = 400, int(rng.integers(12, 21))
+    emphasised = signal.lfilter([1, -rng.uniform(0.8, 0.98)], [1], clip.samples)
+    window, sound = signal.get_window("hann", size), np.zeros(len(emphasised))
+    damping, squeeze = rng.uniform(0.98, 1.0) ** np.arange(order + 1), rng.uniform(0.25, 0.5)
+    for start in range(0, len(sound) - size, size // 2):
+        frame = emphasised[start : start + size] * window
+        lags = fft.irfft(np.abs(fft.rfft(frame, 2 * size)) ** 2)[: order + 1]
+        lags[0] = 1.0001 * lags[0] + 1e-12
+        poles = np.append(1, -linalg.solve_toeplitz(lags[:-1], lags[1:])) * damping
+        noise = signal.lfilter([1], poles, rng.standard_normal(2 * size))[size:]
+        sound[start : start + size] += np.sqrt(window) * noise / rms(noise) * lags[0] ** squeeze
+    low_cut = signal.butter(2, rng.uniform(200, 700), "high", fs=RATE)
+    darker = signal.lfilter([1], [1, -rng.uniform(0, 0.95)], sound)
+    sound = signal.lfilter(*low_cut, darker)
+    if rng.random() < 0.6:
+        # The mouth can ring until it nearly whistles.
+        peak = signal.iirpeak(log_uniform(rng, 450, 1500), log_uniform(rng, 8, 50), fs=RATE)
+        ring = signal.lfilter(*peak, sound)
+        sound = sound + ring * log_uniform(rng, 0.5, 4) * rms(sound) / rms(ring)
+    whisper = Clip.unlabelled(sound)
+    whisper.pitch_hz[:] = 0
+    return whisper
+
+
 def recorded(clip: Clip, rng: Generator, harshness: float = 1) -> Clip:
     """The clip through a random room and microphone. At harshness 0 only its level changes."""
 
@@ -107,15 +160,13 @@ def recorded(clip: Clip, rng: Generator, harshness: float = 1) -> Clip:
         sound = shaped(sound, knots_hz, gains_db)
     if chance(0.3):
         sound = signal.lfilter(*signal.butter(2, log_uniform(rng, 50, 350), "high", fs=RATE), sound)
-    if chance(0.25):
-        decay = np.exp(-6.9 * np.arange(4000) / RATE / rng.uniform(0.08, 0.45))
-        room = rng.standard_normal(4000) * decay * (np.arange(4000) > rng.integers(20, 120))
-        room *= 10 ** (-rng.uniform(6, 22) / 20) / np.linalg.norm(room)
-        sound = sound + signal.fftconvolve(sound, room)[: len(sound)]
+    if chance(0.4):
+        response = room(rng, log_uniform(rng, 0.12, 0.7), rng.triangular(-2, 8, 24))
+        sound = signal.fftconvolve(sound, response)[: len(sound)]
     sound = sound / rms(sound)
-    if chance(0.1):
-        limit = np.abs(sound).max() * rng.uniform(0.3, 0.8)
-        sound = sound.clip(-limit, limit)
+    if chance(0.18):
+        limit = np.abs(sound).max() * rng.uniform(0.2, 0.8)
+        sound = sound.clip(-limit, limit) if rng.random() < 0.7 else limit * np.tanh(sound / limit)
     if chance(0.7):
         sound = sound + coloured_noise(rng, len(sound)) * 10 ** (-rng.uniform(12, 55) / 20)
     if chance(0.2):

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import parselmouth
 import pyworld
+from agreement import agreed_formants
 from score import numbers, read_audio, read_table
 from speakers import held_out
 
@@ -48,6 +49,14 @@ def with_agreed_pitch(paths: list[Path]) -> Iterator[Clip]:
     for path in paths:
         clip = Clip.unlabelled(read_audio(path))
         clip.pitch_hz = agreed_pitch(clip)
+        yield clip
+
+
+def with_agreed_formants(paths: list[Path]) -> Iterator[Clip]:
+    for path in paths:
+        clip = Clip.unlabelled(read_audio(path))
+        clip.formants_hz[:, :3] = agreed_formants(clip.samples, RATE, clip.times_s)
+        clip.formant_share = np.where(np.isfinite(clip.formants_hz).any(axis=1), 0.5, 0)
         yield clip
 
 

@@ -1,7 +1,7 @@
 //! `cargo xtask eval`: accuracy and speed on a corpus of recordings, beside the peers'.
 
 use std::env;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
@@ -17,6 +17,9 @@ use crate::bundle::{cargo, root};
 pub struct Args {
     /// The folder of recordings and reference labels
     corpus: PathBuf,
+    /// The folder of singers, rooms and noises, for the sections that need it
+    #[arg(long, value_name = "FOLDER")]
+    voices: Option<PathBuf>,
     /// Skip the peers and the release build, for CI
     #[arg(long)]
     check: bool,
@@ -33,6 +36,7 @@ pub fn run(args: &Args) -> Result<()> {
     let python = env::var_os("PYTHON").unwrap_or_else(|| "python3".into());
     let status = Command::new(&python)
         .args([&root().join("eval/evaluate.py"), &klattice, &lanes, &args.corpus])
+        .args(args.voices.iter().flat_map(|folder| [Path::new("--voices"), folder]))
         .args(args.check.then_some("--check"))
         .args(args.only.iter().flat_map(|section| ["--only", section]))
         .status()
