@@ -165,9 +165,13 @@ impl Frication {
                     let steps = (position * FRACTIONS as f32) as u32 as usize;
                     let samples = &history[(steps / FRACTIONS).min(HISTORY - LANES)..][..LANES];
                     let taps = &filters[steps % FRACTIONS];
-                    let four =
-                        |lane: usize| [0, 4, 8, 12].map(|at| taps[at + lane] * samples[at + lane]);
-                    let sums = [0, 1, 2, 3].map(|lane| four(lane).iter().sum::<f32>());
+                    // Plain loops, since `map` is not inlined here and takes five times as long.
+                    let mut sums = [0.0; 4];
+                    for (taps, samples) in taps.chunks_exact(4).zip(samples.chunks_exact(4)) {
+                        for lane in 0..4 {
+                            sums[lane] += taps[lane] * samples[lane];
+                        }
+                    }
                     *out = weight * ((sums[0] + sums[2]) + (sums[1] + sums[3]));
                 }
             },

@@ -15,7 +15,7 @@ const HOLDING: f32 = 1.0 / 75.0;
 const FORGETTING: f32 = 1.0 / 25.0;
 /// Below 70 Hz a frame can fall between two pulses, so a held note costs this much more to stop.
 const LOW_STOP: f32 = 6.0;
-const LOW_PERIOD: f32 = 228.0;
+pub(super) const LOW_PERIOD: f32 = 228.0;
 /// A whisper's first formant rings for moments like a high note. So a note costs this much more to
 /// start as its period falls from the first of these to the second: 400 to 640 Hz.
 const HIGH_START: f32 = 4.0;
