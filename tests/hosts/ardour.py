@@ -141,8 +141,10 @@ def main() -> None:
         session.add_voice(voice)
         record(session, LEAD_IN_S + len(voice) / RATE)
         check_lanes(checks, session, args.klattice, voice)
+        level = "Lane Loudness" if args.small else "Voicing Amplitude"
+        points = len(session.lane(level)[1])
+        checks.that(points >= 10, f"{level}, which only this set writes: {points} points")
         if args.screenshot:
-            level = "Lane Loudness" if args.small else "Voicing Amplitude"
             session.show_lanes([level, *LANES], len(voice) / RATE)
             with ardour_window(session):
                 xdotool(

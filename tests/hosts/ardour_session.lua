@@ -19,7 +19,11 @@ for index = 0, plugin:parameter_count() - 1 do
     end
     control:set_automation_state(ARDOUR.AutoState.Play)
   elseif name == "Lane Set" then
-    control:set_value(tonumber(arg[2]), PBD.GroupControlDisposition.NoGroup)
+    -- This is a lane too, since a value set here would not reach the state that the plugin saves.
+    for _, time in ipairs { 0, 4800000 } do
+      control:alist():add(Temporal.timepos_t(time), tonumber(arg[2]), false, false)
+    end
+    control:set_automation_state(ARDOUR.AutoState.Play)
   elseif not control:isnil() and not name:find("MIDI CC") and name ~= "Bypass" then
     control:set_automation_state(ARDOUR.AutoState.Touch)
   end
