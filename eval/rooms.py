@@ -8,10 +8,9 @@ from pathlib import Path
 import numpy as np
 import parselmouth
 import soundfile
-from agreement import agreed_formants
+from agreement import agreed_formants, first_three_hz, robust_formants
 from editing import HOST_RATE, record
 from harness import Harness
-from parselmouth.praat import call
 from scipy import signal
 from score import Array, Scores, formant_scores, numbers, read_audio, read_table, sample_track
 from speakers import held_out
@@ -95,12 +94,6 @@ def scored(truth_hz: Array, found_hz: Array) -> Scores:
     return formant_scores(*(np.pad(np.nan_to_num(hz), ((0, 0), (1, 0))) for hz in (truth_hz, found_hz)))
 
 
-def praat_formants(sound: Array, ceiling_hz: float, times_s: Array) -> Array:
-    settings = (0.005, 5, ceiling_hz, 0.025, 50, 1.5, 5, 1e-6)
-    found = call(parselmouth.Sound(sound, RATE), "To Formant (robust)", *settings)
-    return np.nan_to_num([[found.get_value_at_time(n, at) for n in (1, 2, 3)] for at in times_s])
-
-
 def formants(harness: Harness) -> None:
     rows = {}
     tracks, _ = harness.run(["track", "--live"], harness.voices / "tracts")
@@ -111,8 +104,8 @@ def formants(harness: Harness) -> None:
         rows[name] = scored(truth_hz, found_hz)
         if not harness.check:
             ceiling_hz = 5000 if "_man" in name else 6500 if "child" in name else 5500
-            found_hz = praat_formants(sound, ceiling_hz, times_s)
-            rows[f"{name}, Praat robust"] = scored(truth_hz, found_hz)
+            peer = robust_formants(parselmouth.Sound(sound, RATE), ceiling_hz)
+            rows[f"{name}, Praat robust"] = scored(truth_hz, first_three_hz(peer, times_s))
 
     paths = [*harness.corpus.glob("sentences/*.wav"), *harness.corpus.glob("pitch/*.wav")]
     sentences = [read_audio(path) for path in sorted(paths) if held_out(path.name)]

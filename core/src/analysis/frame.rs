@@ -51,7 +51,7 @@ pub struct Frame {
     pub mel_db: [f32; MEL_BANDS],
     /// Where unvoiced, the pitch that it is likeliest to have all the same; 0 if there is none.
     pub(crate) faint_pitch_hz: f32,
-    /// How that noise lies across the spectrum. It holds through unvoiced sound.
+    /// How the noise of the frication ratio lies across the spectrum. It holds through unvoiced sound.
     pub(crate) noise_shares: NoiseShares,
 }
 

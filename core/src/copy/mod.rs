@@ -101,16 +101,16 @@ fn silence() -> Patch {
     Patch::default().with(LEVELS.map(|level| (level, 0.0))).with([(Flutter, 0.0), (Model, 1.0)])
 }
 
-fn decibels(power: f32) -> f32 {
+pub(crate) fn decibels(power: f32) -> f32 {
     10.0 * power.max(1e-30).log10()
 }
 
-fn power_of(decibels: f32) -> f32 {
+pub(crate) fn power_of(decibels: f32) -> f32 {
     (2.0 * decibels / DB_PER_NEPER).exp()
 }
 
 /// 0 up to `from`, 1 from `to` on, and straight between.
-fn ramp(value: f32, from: f32, to: f32) -> f32 {
+pub(crate) fn ramp(value: f32, from: f32, to: f32) -> f32 {
     ((value - from) / (to - from)).clamp(0.0, 1.0)
 }
 

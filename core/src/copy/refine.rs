@@ -54,10 +54,11 @@ pub(super) fn copy(
     // The copy is compared with the original as it is, and is played with only in the last pass.
     let plain = Patch::default()
         .with([Param::InputGate, Param::BackgroundGate].map(|gate| (gate, controls[gate])));
+    let background = Background::of_recording(&frames);
     let mut heard = None;
 
     for done in 1..PASSES {
-        let recording = pass(&original, heard.as_ref(), &frames, &mut lessons, &plain);
+        let recording = pass(&original, heard.as_ref(), &frames, &background, &mut lessons, &plain);
         let rate_hz = rate_hz.round();
         heard = Some(Whole::new(
             &render(&recording.into_grid(0.0..duration_s)?, rate_hz as u32)?,
@@ -65,19 +66,21 @@ pub(super) fn copy(
         ));
         progress(done as f64 / PASSES as f64);
     }
-    pass(&original, heard.as_ref(), &frames, &mut lessons, controls).into_grid(0.0..duration_s)
+    pass(&original, heard.as_ref(), &frames, &background, &mut lessons, controls)
+        .into_grid(0.0..duration_s)
 }
 
 fn pass(
     original: &Whole,
     heard: Option<&Whole>,
     frames: &[Frame],
+    background: &Background,
     lessons: &mut [Lesson],
     controls: &Patch,
 ) -> Collector {
     let hop_s = frames.get(1).map_or(0.004, |second| second.time_s - frames[0].time_s);
     let mut copier = Box::new(Copier::new(original.rate_hz(), REFERENCE_RATE_HZ, hop_s as f32));
-    copier.background = Background::of_recording(frames);
+    copier.background = background.clone();
     copier.fitter.trust = TRUST;
     let mut meter = Meter::new(original.rate_hz());
     let mut collector = Collector::of_copy(controls).fine();

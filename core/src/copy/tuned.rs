@@ -1,4 +1,4 @@
-//! The fit's constants that were found by search: `python -m train.fit` writes `tuned.in`.
+//! The fit's constants that are open to search: `python -m train.fit` writes `tuned.in`.
 
 macro_rules! tuned {
     ($($(#[$doc:meta])* $name:ident,)*) => {

@@ -1,7 +1,7 @@
 //! A tier's value between two others, on the scale on which its steps sound even.
 
 use super::{Group, Shares};
-use crate::copy::Balance;
+use crate::copy::{Balance, decibels, power_of, ramp};
 use crate::grid::{Aspect, Bank, TierId};
 
 /// Loudness grows as about this power of pressure (Stevens 1955).
@@ -81,7 +81,7 @@ pub(super) fn balance([from, to]: [Balance; 2], blended: &Balance, shares: &Shar
     let sources =
         [TierId::VoicingAmplitude, TierId::AspirationAmplitude, TierId::FricationAmplitude];
     let gap_db = (from.levels_db[2] - to.levels_db[2]).abs();
-    let doubt = ((gap_db - UNEQUAL_DB.0) / (UNEQUAL_DB.1 - UNEQUAL_DB.0)).clamp(0.0, 1.0);
+    let doubt = ramp(gap_db, UNEQUAL_DB.0, UNEQUAL_DB.1);
     let [hiss_hz, noise_hz] = [[from.hiss_hz, to.hiss_hz], [from.noise_hz(), to.noise_hz()]]
         .map(|[from, to]| mix(TierId::frequency(Bank::Frication, 2), from, to));
     let levels_db = std::array::from_fn(|index| {
@@ -90,7 +90,7 @@ pub(super) fn balance([from, to]: [Balance; 2], blended: &Balance, shares: &Shar
     // Part of a sibilant is aspiration, whose formants cannot glide as the frication's do. So
     // between two sibilants, frication takes that part over.
     let lowest_hz = from.aspiration_hz.min(to.aspiration_hz);
-    let sibilance = ((lowest_hz - SIBILANT_HZ.0) / (SIBILANT_HZ.1 - SIBILANT_HZ.0)).clamp(0.0, 1.0);
+    let sibilance = ramp(lowest_hz, SIBILANT_HZ.0, SIBILANT_HZ.1);
     let share = shares.of(Group::of(TierId::FricationAmplitude)) as f32;
     let inside = 2.0 * (share * (1.0 - share)).max(0.0).sqrt();
     let taken = 0.99 * sibilance * inside * (1.0 - doubt);
@@ -103,7 +103,6 @@ pub(super) fn balance([from, to]: [Balance; 2], blended: &Balance, shares: &Shar
 
 /// The levels of the sources, with this part of the aspiration's power given to frication.
 fn fricated([voicing_db, aspiration_db, frication_db]: [f32; 3], part: f32) -> [f32; 3] {
-    let ratio = 10f32.powf(((aspiration_db - frication_db) / 10.0).min(3.0));
-    let decibels = |ratio: f32| 10.0 * ratio.log10();
+    let ratio = power_of((aspiration_db - frication_db).min(30.0));
     [voicing_db, aspiration_db + decibels(1.0 - part), frication_db + decibels(1.0 + part * ratio)]
 }
