@@ -64,7 +64,7 @@ fn formants_hold_still_on_a_high_note_with_vibrato() {
             let usual_hz = mean(&frames, |frame| frame.formants[k].frequency_hz) as f32;
             100.0 * mean(&frames, |frame| (frame.formants[k].frequency_hz / usual_hz - 1.0).abs())
         });
-        assert_below(&format!("held at {pitch_hz} Hz, %"), swings, [2.5, 2.0, 1.0]);
+        assert_below(&format!("held at {pitch_hz} Hz, %"), swings, [1.3, 0.6, 0.5]);
     }
 }
 
