@@ -1,5 +1,12 @@
 //! Linear prediction. A predictor is the polynomial `1 + a[1] z⁻¹ + … + a[order] z⁻ᵒʳᵈᵉʳ`.
 
+use realfft::num_complex::Complex64;
+
+/// Errors beyond this many standard deviations are down-weighted: Huber's usual constant.
+pub(super) const HUBER_LIMIT: f64 = 1.5;
+/// The median size of Gaussian errors, in standard deviations.
+pub(super) const MEDIAN_DEVIATIONS: f64 = 0.6745;
+
 /// Levinson's recursion: the predictor that fills `predictor`, from as many autocorrelation lags.
 pub(super) fn levinson(autocorrelation: &[f64], predictor: &mut [f64]) {
     predictor.fill(0.0);
@@ -23,4 +30,38 @@ pub(super) fn raise_order(predictor: &mut [f64], order: usize, reflection: f64) 
         predictor[low] = a + reflection * b;
         predictor[order - low] = b + reflection * a;
     }
+}
+
+pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// The predictor of least error, by Cholesky's method, from the lower half of the covariances.
+pub(super) fn least_squares<const N: usize>(mut matrix: [[f64; N]; N]) -> Option<[f64; N]> {
+    let mut predictor = [1.0; N];
+    for row in 1..N {
+        for column in 1..=row {
+            let rest =
+                matrix[row][column] - dot(&matrix[row][1..column], &matrix[column][1..column]);
+            matrix[row][column] =
+                if column < row { rest / matrix[column][column] } else { rest.sqrt() };
+        }
+        let known = dot(&matrix[row][1..row], &predictor[1..row]);
+        predictor[row] = (-matrix[row][0] - known) / matrix[row][row];
+    }
+    for row in (1..N).rev() {
+        let known: f64 = (row + 1..N).map(|later| matrix[later][row] * predictor[later]).sum();
+        predictor[row] = (predictor[row] - known) / matrix[row][row];
+    }
+    predictor.iter().all(|a| a.is_finite()).then_some(predictor)
+}
+
+/// A polynomial, highest power first, and its derivative at a point.
+pub(super) fn value_and_slope(coefficients: &[f64], at: Complex64) -> (Complex64, Complex64) {
+    let (mut value, mut slope) = (Complex64::ZERO, Complex64::ZERO);
+    for coefficient in coefficients {
+        slope = slope * at + value;
+        value = value * at + coefficient;
+    }
+    (value, slope)
 }

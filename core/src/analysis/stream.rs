@@ -134,7 +134,13 @@ impl Stream {
             relative_level: self.pitch.candidates.relative_level(level),
             rise: (level - previous_level).clamp(-1.5, 1.5),
         };
-        frame.formants = self.formants.update(&self.models, &self.spectrum, &mel_powers, voice);
+        frame.formants = self.formants.update(
+            &self.models,
+            &self.bands.full,
+            &self.spectrum,
+            &mel_powers,
+            voice,
+        );
         for formant in &mut frame.formants {
             formant.frequency_hz *= self.frequency_scale;
         }

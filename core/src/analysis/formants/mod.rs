@@ -5,6 +5,7 @@ pub(super) mod coarse;
 pub(super) mod fine;
 pub(super) mod follow;
 mod motion;
+mod poles;
 
 use super::frame::{FORMANTS, Formant, Frame, MEL_BANDS};
 use super::kernels::Kernels;
@@ -14,6 +15,7 @@ use coarse::Coarse;
 use fine::Fine;
 use follow::Follower;
 use motion::Motion;
+use poles::Poles;
 
 /// The closest that two formants come.
 const MIN_GAP_HZ: f32 = 60.0;
@@ -67,6 +69,7 @@ pub(super) struct Formants {
     pub fine: Fine,
     followers: [Follower; FORMANTS],
     motion: Motion,
+    poles: Poles,
     /// The newest frame's estimates, from the coarse network and then from the fine one.
     pub rough: [Estimate; FORMANTS],
     pub estimates: [Estimate; FORMANTS],
@@ -80,6 +83,7 @@ impl Formants {
             fine: Fine::new(),
             followers: std::array::from_fn(Follower::new),
             motion: Motion::new(),
+            poles: Poles::new(kernels),
             rough: Default::default(),
             estimates: Default::default(),
         }
@@ -87,6 +91,7 @@ impl Formants {
 
     pub fn reset(&mut self) {
         self.coarse.reset();
+        self.poles.reset();
         self.fine = Fine::new();
         self.motion = Motion::new();
         self.followers = std::array::from_fn(Follower::new);
@@ -95,6 +100,7 @@ impl Formants {
     pub fn update(
         &mut self,
         models: &Models,
+        history: &[f32],
         spectrum: &Spectrum,
         mel_powers: &[f32; MEL_BANDS],
         voice: Voice,
@@ -125,6 +131,9 @@ impl Formants {
                 confidence: audible / (1.0 + (spread / HALF_CONFIDENT_SPREADS[index]).powi(4)),
                 ..Estimate::default()
             };
+        }
+        if voice.voicing >= 0.5 {
+            self.poles.refine(history, voice.pitch_hz(), &mut self.estimates);
         }
         // Without voicing, only a clear F2 shows that the tract is sounding, as in a whisper.
         let sounding = voice.voicing.max(self.estimates[1].confidence);

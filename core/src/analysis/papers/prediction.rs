@@ -6,14 +6,14 @@ use std::f64::consts::{PI, TAU};
 use super::Resonances;
 use super::roots::roots;
 use crate::analysis::frame::FORMANTS;
-use crate::analysis::lpc::{levinson, raise_order};
+use crate::analysis::lpc::{
+    HUBER_LIMIT, MEDIAN_DEVIATIONS, dot, least_squares, levinson, raise_order,
+};
 
 const ORDER: usize = 2 * FORMANTS;
 const PRE_EMPHASIS_FROM_HZ: f64 = 50.0;
 /// Roots this near either end of the band shape the slope, and are not formants.
 const MARGIN_HZ: f64 = 50.0;
-/// Errors beyond this many standard deviations are down-weighted: Huber's usual constant.
-const HUBER_LIMIT: f64 = 1.5;
 const REWEIGHTINGS: usize = 5;
 
 type Predictor = [f64; ORDER + 1];
@@ -97,8 +97,8 @@ impl Prediction {
                 *error = past.iter().rev().zip(&predictor).map(|(x, a)| x * a).sum::<f64>().abs();
             }
             work.copy_from_slice(weights);
-            // For Gaussian errors the median size is 0.6745 standard deviations.
-            let deviation = *work.select_nth_unstable_by(count / 2, f64::total_cmp).1 / 0.6745;
+            let deviation =
+                *work.select_nth_unstable_by(count / 2, f64::total_cmp).1 / MEDIAN_DEVIATIONS;
             weights
                 .iter_mut()
                 .for_each(|error| *error = (HUBER_LIMIT * deviation / *error).min(1.0));
@@ -120,28 +120,4 @@ impl Prediction {
         }
         predictor
     }
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-/// The predictor of least error, by Cholesky's method, from the lower half of the covariances.
-fn least_squares(mut matrix: [Predictor; ORDER + 1]) -> Option<Predictor> {
-    let mut predictor = [1.0; ORDER + 1];
-    for row in 1..=ORDER {
-        for column in 1..=row {
-            let rest =
-                matrix[row][column] - dot(&matrix[row][1..column], &matrix[column][1..column]);
-            matrix[row][column] =
-                if column < row { rest / matrix[column][column] } else { rest.sqrt() };
-        }
-        let known = dot(&matrix[row][1..row], &predictor[1..row]);
-        predictor[row] = (-matrix[row][0] - known) / matrix[row][row];
-    }
-    for row in (1..=ORDER).rev() {
-        let known: f64 = (row + 1..=ORDER).map(|later| matrix[later][row] * predictor[later]).sum();
-        predictor[row] = (predictor[row] - known) / matrix[row][row];
-    }
-    predictor.iter().all(|a| a.is_finite()).then_some(predictor)
 }

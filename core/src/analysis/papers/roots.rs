@@ -2,6 +2,8 @@
 
 use rustfft::num_complex::Complex64;
 
+use crate::analysis::lpc::value_and_slope;
+
 const MAX_ITERATIONS: usize = 60;
 
 /// The roots of the polynomial with these `N + 1` coefficients, highest power first. They should
@@ -15,11 +17,7 @@ pub(super) fn roots<const N: usize>(coefficients: &[f64]) -> [Complex64; N] {
         let mut moved = 0.0;
         for index in 0..N {
             let root = roots[index];
-            let (mut value, mut slope) = (Complex64::ZERO, Complex64::ZERO);
-            for coefficient in coefficients {
-                slope = slope * root + value;
-                value = value * root + coefficient;
-            }
+            let (value, slope) = value_and_slope(coefficients, root);
             let others = (0..N).filter(|&other| other != index);
             let repulsion: Complex64 = others.map(|other| (root - roots[other]).inv()).sum();
             let step = value / (slope - value * repulsion);
