@@ -27,6 +27,9 @@ pub(super) const USUAL_OPEN_PHASE: f32 = 0.55;
 const LEAST_GAP: f32 = 0.055;
 /// Aspiration is this much weaker than the sound that it makes through the usual formants.
 const ASPIRATION_GAIN: f32 = -2.4;
+/// Up to this pitch F1 is pulled so many times as hard, and from an octave higher as usual.
+const LOW_PITCH_HZ: f32 = 120.0;
+const LOW_F1_PULL: f32 = 3.0;
 
 /// The numbers that are written here keep a copy editable, and are not for a search to trade away.
 fn first() -> Habits {
@@ -175,6 +178,12 @@ fn priors(
         let doubt = 1.0 - tracked.confidence;
         priors[FREQUENCY].pull *= 1.0 + doubt * (TUNED.doubtful_pull - 1.0);
         priors[FREQUENCY].inertia *= 1.0 + doubt * (TUNED.doubtful_inertia - 1.0);
+    }
+    // A low voice's F1 is tracked closely. Left loose, it gives its peak to a filler in some takes.
+    if pitch_hz > 0.0 {
+        let lowness = (2.0 - pitch_hz / LOW_PITCH_HZ).clamp(0.0, 1.0);
+        let trust = lowness * frame.formants[0].confidence.powi(2);
+        priors[FREQUENCY].pull *= 1.0 + trust * (LOW_F1_PULL - 1.0);
     }
     // Aspiration says nothing of the pulses, so these two hold still through it.
     let voiced = f32::from(pitch_hz > 0.0);

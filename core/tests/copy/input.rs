@@ -1,5 +1,6 @@
 //! What of the input counts as the voice: the background, and the sides of a stereo input.
 
+use klattice_core::instrument::{Event, Note};
 use klattice_core::params::InputChannel;
 use klattice_core::params::Param::{self, BackgroundGate};
 
@@ -27,6 +28,35 @@ fn a_background_is_learned_within_two_seconds_and_then_not_sung() {
 
         let ungated = copy(&input, &[(BackgroundGate, 0.0)]);
         assert_near(level_db(during(&ungated, 2.0, 4.0)), fan_db, 3.0, "with the gate off");
+    }
+}
+
+/// Drops that ring at many pitches and strengths, over a hiss.
+fn rain(rain_db: f32, drops_per_s: f64, duration_s: f64) -> Vec<f32> {
+    let mut sound = white(count(duration_s));
+    let chances = white(3 * (drops_per_s * duration_s) as usize);
+    let hiss_peak = peak(&sound);
+    for drop in chances.chunks(3) {
+        let [when, pitch, strength] = [0, 1, 2].map(|index| drop[index].abs() / peak(&chances));
+        let (start, turn) = ((when * sound.len() as f32) as usize, 0.07 + 0.8 * pitch);
+        for (age, sample) in (0u16..500).map(f32::from).zip(&mut sound[start..]) {
+            *sample += 8.0 * hiss_peak * strength * (turn * age).sin() * (-age / 100.0).exp();
+        }
+    }
+    louder(&sound, rain_db - level_db(&sound))
+}
+
+#[test]
+fn a_held_chord_sings_neither_rain_nor_a_fan() {
+    for input in [rain(-45.0, 15.0, 6.0), rain(-45.0, 200.0, 6.0), fan(-45.0, 6.0)] {
+        let [gated, ungated] = [1.0, 0.0].map(|gate| {
+            let mut engine = engine(RATE, &[(BackgroundGate, gate)]);
+            for key in [57, 61, 64] {
+                engine.handle(Event::NoteOn(Note::key(key), 0.8));
+            }
+            level_db(during(&process(&mut engine, &input), 2.0, 6.0))
+        });
+        assert!(gated < -120.0 && ungated > -55.0, "{gated} and {ungated} dB");
     }
 }
 

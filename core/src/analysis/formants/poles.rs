@@ -98,16 +98,17 @@ impl Poles {
         if share <= 0.0 {
             return;
         }
-        self.speaker_frames = (self.speaker_frames + 1.0).min(SPEAKER_FRAMES);
+        // Noise and clipping bend every pole, and show first as doubt about F3.
+        let trust = estimates[2].confidence.powi(2).max(1e-6);
+        self.speaker_frames = (self.speaker_frames + trust).min(SPEAKER_FRAMES);
         self.speaker_f4_hz +=
-            (estimates[3].frequency_hz - self.speaker_f4_hz) / self.speaker_frames;
+            trust * (estimates[3].frequency_hz - self.speaker_f4_hz) / self.speaker_frames;
         let step = 0.5 * RATE_HZ * PHASES as f32 / (CEILING_OVER_F4 * self.speaker_f4_hz);
         let step = ((step + 0.5) as usize).clamp(*STEPS.start(), *STEPS.end());
         let band = &self.bands[step - STEPS.start()];
         let Some(predictor) = self.predictor(band, newest(history, 2 * AHEAD)) else { return };
 
-        // Noise bends every pole, and shows first as doubt about F3.
-        let share = share * estimates[2].confidence.powi(2);
+        let share = share * trust;
         for (estimate, most) in estimates.iter_mut().zip(MOST_SHARES) {
             let pole = nearest_pole(&predictor, f64::from(estimate.frequency_hz / band.rate_hz()));
             let Some([frequency_hz, bandwidth_hz]) =
