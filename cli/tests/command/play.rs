@@ -5,7 +5,12 @@ const RATE_HZ: f32 = 44_100.0;
 /// A folder with `a.mid`: at 60 bpm, A3 from 0.5 s to 1.5 s, or never let go.
 fn folder_with_song(let_go: bool) -> Folder {
     let end: &[u8] = if let_go { b"\x64\x80\x39\x00\x00" } else { b"\x64" };
-    let track = [b"\x00\xff\x51\x03\x0f\x42\x40\x32\x90\x39\x64", end, b"\xff\x2f\x00"].concat();
+    folder_with_track(&[b"\x32\x90\x39\x64", end].concat())
+}
+
+/// A folder with `a.mid`, in which these events are timed in hundredths of a second.
+fn folder_with_track(events: &[u8]) -> Folder {
+    let track = [b"\x00\xff\x51\x03\x0f\x42\x40", events, b"\xff\x2f\x00"].concat();
     let folder = Folder::new();
     let header = b"MThd\0\0\0\x06\0\0\0\x01\0\x64MTrk\0\0\0";
     folder.write("a.mid", [header, &[track.len() as u8][..], &track].concat());
@@ -44,6 +49,14 @@ fn a_note_sounds_on_time_and_in_tune_and_fades_before_the_end() {
         assert!(sound.len() < 2 * RATE_HZ as usize);
         assert!(peak(&sound[sound.len() - 32..]) < 1e-3);
     }
+}
+
+#[test]
+fn a_songs_bend_range_and_sostenuto_are_followed() {
+    let rpn = b"\0\xb0\x65\0\0\xb0\x64\0\0\xb0\x06\x0c\0\xe0\0\0";
+    // A3, bent down in full, is let go at once under the pedal, which lifts after a second.
+    let note = b"\0\x90\x39\x64\x01\xb0\x42\x7f\x01\x80\x39\0\x64\xb0\x42\0\0";
+    assert_pitch(&play(&folder_with_track(&[&rpn[..], note].concat()), ""), 110.0);
 }
 
 #[test]

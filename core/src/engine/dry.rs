@@ -1,50 +1,71 @@
-//! The input, delayed to line up with its copy and mixed back in.
+//! The input, delayed to line up with its copy: mixed back in, or passed on by a bypass.
 
+/// Input is clipped here, 40 dB over full scale.
+const LOUDEST_INPUT: f32 = 100.0;
+/// Input below this is silence, which keeps denormals out.
+const QUIETEST_INPUT: f32 = 1e-15;
 const FADE_S: f64 = 0.02;
-const ALL_WET: [f32; 2] = [1.0, 0.0];
 
-pub(super) struct Dry {
-    delayed: Vec<[f32; 2]>,
-    next: usize,
-    /// The gains of the synthesizer and of the input; `None` before the first sample.
-    gains: Option<[f32; 2]>,
-    fade_step: f32,
+/// A sample as the engine can work with it.
+pub(super) fn tame(sample: f32) -> f32 {
+    let is_number = (sample.abs() > QUIETEST_INPUT) & (sample.abs() <= f32::MAX);
+    if is_number { sample.clamp(-LOUDEST_INPUT, LOUDEST_INPUT) } else { 0.0 }
 }
 
-impl Dry {
-    pub fn new(rate_hz: f64, delay_samples: usize) -> Self {
-        let fade_step = (FADE_S * rate_hz).recip() as f32;
-        Self { delayed: vec![[0.0; 2]; delay_samples.max(1)], next: 0, gains: None, fade_step }
+pub(super) struct Delay {
+    frames: Vec<[f32; 2]>,
+    next: usize,
+}
+
+impl Delay {
+    pub fn new(samples: usize) -> Self {
+        Self { frames: vec![[0.0; 2]; samples.max(1)], next: 0 }
     }
 
     pub fn reset(&mut self) {
-        self.delayed.fill([0.0; 2]);
-        self.gains = None;
+        self.frames.fill([0.0; 2]);
     }
 
-    /// Mixes the delayed input into `left` and `right`, fading towards the `wanted` gains.
+    pub fn process(&mut self, input: [&[f32]; 2], output: &mut [[f32; 2]]) {
+        for ((&left, &right), output) in input[0].iter().zip(input[1]).zip(output) {
+            *output = std::mem::replace(&mut self.frames[self.next], [left, right]);
+            self.next = if self.next + 1 < self.frames.len() { self.next + 1 } else { 0 };
+        }
+    }
+}
+
+/// Fades between a sound and the delayed input.
+pub(super) struct Crossfade {
+    /// The input's share; `None` before the first sample.
+    share: Option<f32>,
+    step: f32,
+}
+
+impl Crossfade {
+    pub fn new(rate_hz: f64) -> Self {
+        Self { share: None, step: (FADE_S * rate_hz).recip() as f32 }
+    }
+
+    pub fn reset(&mut self) {
+        self.share = None;
+    }
+
+    /// Mixes what `read` makes of the input into `sound`, fading toward the `wanted` share of it.
     pub fn mix(
         &mut self,
-        input: [&[f32]; 2],
-        wanted: [f32; 2],
-        left: &mut [f32],
-        right: &mut [f32],
+        input: &[[f32; 2]],
+        read: impl Fn(f32) -> f32,
+        wanted: f32,
+        [left, right]: [&mut [f32]; 2],
     ) {
-        let (mut gains, mut next) = (self.gains.unwrap_or(wanted), self.next);
-        let audible = gains != ALL_WET || wanted != ALL_WET;
-        for ((&new_left, &new_right), (left, right)) in
-            input[0].iter().zip(input[1]).zip(left.iter_mut().zip(right))
-        {
-            let old = std::mem::replace(&mut self.delayed[next], [new_left, new_right]);
-            next = if next + 1 < self.delayed.len() { next + 1 } else { 0 };
-            if audible {
-                gains = [0, 1].map(|side| {
-                    wanted[side].clamp(gains[side] - self.fade_step, gains[side] + self.fade_step)
-                });
-                *left = *left * gains[0] + old[0] * gains[1];
-                *right = *right * gains[0] + old[1] * gains[1];
-            }
+        let share = self.share.get_or_insert(wanted);
+        if *share == 0.0 && wanted == 0.0 {
+            return;
         }
-        (self.gains, self.next) = (Some(gains), next);
+        for (input, (left, right)) in input.iter().zip(left.iter_mut().zip(right)) {
+            *share = wanted.clamp(*share - self.step, *share + self.step);
+            *left = *left * (1.0 - *share) + read(input[0]) * *share;
+            *right = *right * (1.0 - *share) + read(input[1]) * *share;
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Keeps the output finite and under full scale, without delay.
 
-/// No output sample is larger than this.
+/// No output sample is larger than this, but for the input that a bypass passes.
 pub const CEILING: f32 = 0.99;
 
 /// Longer than a period of a low voice, so that the gain does not ripple.

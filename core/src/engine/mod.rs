@@ -1,5 +1,6 @@
 //! All that the plugin runs: the instrument, the live copy, its recording, and the output.
 
+mod delayed;
 mod downmix;
 mod dry;
 mod follow;
@@ -14,18 +15,15 @@ use crate::analysis::Frame;
 use crate::copy::LiveCopy;
 use crate::instrument::{Clip, Event, Instrument, Note, Transport};
 use crate::params::{Group, InputChannel, Param, Patch};
+use delayed::DelayedEvents;
 use downmix::Downmix;
-use dry::Dry;
+use dry::{Crossfade, Delay, tame};
 use limiter::Limiter;
 use playback::Playback;
 use record::Recorder;
 
 /// The most samples that are worked on at a time.
 const CHUNK: usize = 256;
-/// Input is clipped here, 40 dB over full scale.
-const LOUDEST_INPUT: f32 = 100.0;
-/// Input below this is silence, which keeps denormals out.
-const QUIETEST_INPUT: f32 = 1e-15;
 /// The longest that a host takes to send written values back.
 const ECHO_S: f64 = 0.25;
 
@@ -53,10 +51,15 @@ pub struct Engine {
     recorder: Recorder,
     playback: Box<Playback>,
     echo_left_s: f64,
-    dry: Dry,
+    delayed_events: DelayedEvents,
+    delay: Delay,
+    dry_mix: Crossfade,
     limiter: Limiter,
+    bypass: Crossfade,
     /// The input of the current chunk: left, right and both.
     input: Box<[[f32; CHUNK]; 3]>,
+    /// The input as it came, one latency ago.
+    delayed_input: Box<[[f32; 2]; CHUNK]>,
 }
 
 impl Engine {
@@ -73,7 +76,11 @@ impl Engine {
             playback: Box::new(Playback::new(sample_rate_hz)),
             echo_left_s: 0.0,
             instrument: Instrument::new(sample_rate_hz),
-            dry: Dry::new(sample_rate_hz, copy.latency_samples()),
+            delayed_events: DelayedEvents::new(),
+            delay: Delay::new(copy.latency_samples()),
+            dry_mix: Crossfade::new(sample_rate_hz),
+            bypass: Crossfade::new(sample_rate_hz),
+            delayed_input: Box::new([[0.0; 2]; CHUNK]),
             downmix: Downmix::new(sample_rate_hz),
             copy,
             limiter: Limiter::new(sample_rate_hz),
@@ -81,10 +88,12 @@ impl Engine {
         }
     }
 
-    /// An engine with `Copy` on, whose bypass passes the input.
+    /// An engine with `Copy` on, whose bypass passes the input. Its host is expected to take the
+    /// latency off, so with `Compensate Latency` its notes and its clip lag as much as the copy.
     pub fn effect(sample_rate_hz: f64) -> Self {
         let mut engine = Self { is_effect: true, ..Self::new(sample_rate_hz) };
         engine.set(Param::Copy, 1.0);
+        engine.follow_lag();
         engine
     }
 
@@ -97,11 +106,14 @@ impl Engine {
         self.playback.reset();
         self.apply_all(None);
         self.instrument.reset();
-        self.dry.reset();
+        while self.delayed_events.pop().is_some() {}
+        self.delay.reset();
+        self.dry_mix.reset();
+        self.bypass.reset();
         self.limiter.reset();
     }
 
-    /// How far the copy lags the input. It depends only on the sample rate; notes do not lag.
+    /// How far the copy lags the input. It depends only on the sample rate.
     pub fn latency_samples(&self) -> usize {
         self.copy.latency_samples()
     }
@@ -143,6 +155,9 @@ impl Engine {
         if was_listening && !self.is_listening() {
             self.copy.reset();
         }
+        if param == Param::CompensateLatency {
+            self.follow_lag();
+        }
         if param == Param::Drone || param.spec().group == Group::Copy {
             self.apply_all(None);
         } else {
@@ -155,9 +170,18 @@ impl Engine {
         Param::all().for_each(|param| self.set(param, patch[param]));
     }
 
+    /// See [`Instrument::set_shared_offset`].
+    pub fn set_shared_offset(&mut self, param: Param, offset: f32) {
+        self.instrument.set_shared_offset(param, offset);
+    }
+
     /// See [`Instrument::handle`].
     pub fn handle(&mut self, event: Event) {
-        self.instrument.handle(event);
+        let due = match self.lag_samples() {
+            0 => Some(event),
+            lag_samples => self.delayed_events.push(event, lag_samples),
+        };
+        due.into_iter().for_each(|event| self.instrument.handle(event));
     }
 
     /// See [`Instrument::set_transport`].
@@ -166,6 +190,10 @@ impl Engine {
         self.recorder.follow_transport(before, transport);
         let has_moved = before.playing || before.position_s != transport.position_s;
         self.playback.follow_transport(transport.playing, has_moved);
+        // A note that came after the stop would never be let go.
+        if before.playing && !transport.playing {
+            self.play_delayed_events();
+        }
         self.instrument.set_transport(transport);
     }
 
@@ -194,6 +222,9 @@ impl Engine {
         let total = left.len().min(right.len());
         let mut done = 0;
         while done < total {
+            while let Some(event) = self.delayed_events.pop_due() {
+                self.instrument.handle(event);
+            }
             self.recorder.close(&self.knobs, done, sink);
             if self.playback.update(&self.knobs, || self.instrument.what_sounds()) {
                 self.apply_all(None);
@@ -204,6 +235,7 @@ impl Engine {
             let until_update =
                 if self.is_listening() { self.copy.samples_until_update() } else { CHUNK };
             let length = until_update.min(self.playback.samples_until_update()).min(CHUNK);
+            let length = length.min(self.delayed_events.samples_until_due());
             let span = done..total.min(done + length);
             done = span.end;
             self.process_chunk(&mut left[span.clone()], &mut right[span]);
@@ -234,9 +266,32 @@ impl Engine {
         self.playback.pause(&self.knobs);
     }
 
+    /// The latency as far as it is compensated.
+    fn compensated_samples(&self) -> usize {
+        if self.knobs.is_on(Param::CompensateLatency) { self.latency_samples() } else { 0 }
+    }
+
+    /// How late notes and the timeline are played.
+    fn lag_samples(&self) -> usize {
+        if self.is_effect { self.compensated_samples() } else { 0 }
+    }
+
+    fn follow_lag(&mut self) {
+        self.play_delayed_events();
+        self.instrument.set_lag(self.lag_samples() as f64 / self.rate_hz);
+    }
+
+    fn play_delayed_events(&mut self) {
+        while let Some(event) = self.delayed_events.pop() {
+            self.instrument.handle(event);
+        }
+    }
+
     fn follow_update(&mut self, offset: usize, sink: &mut dyn Sink) {
         let update = self.copy.latest();
-        let timing = (self.instrument.transport(), update.glide_samples as f64 / self.rate_hz);
+        let delay_s = self.compensated_samples() as f64 / self.rate_hz;
+        let spoken_at = self.instrument.transport().after(-delay_s);
+        let timing = (spoken_at, update.glide_samples as f64 / self.rate_hz);
         let patches = [&self.knobs, self.playback.patch(&self.knobs)];
         self.recorder.write(patches, update, timing, offset, sink);
         if update.active && self.recorder.automation == Recording::Writing {
@@ -254,24 +309,20 @@ impl Engine {
         let (count, listening) = (left.len(), self.is_listening());
         let [dry_left, dry_right, mono] = self.input.each_mut().map(|side| &mut side[..count]);
         for (dry, input) in [(&mut *dry_left, &*left), (&mut *dry_right, &*right)] {
-            for (dry, &sample) in dry.iter_mut().zip(input) {
-                let is_number = (sample.abs() > QUIETEST_INPUT) & (sample.abs() <= f32::MAX);
-                *dry = if is_number { sample.clamp(-LOUDEST_INPUT, LOUDEST_INPUT) } else { 0.0 };
-            }
+            dry.iter_mut().zip(input).for_each(|(dry, &sample)| *dry = tame(sample));
         }
+        let delayed = &mut self.delayed_input[..count];
+        self.delay.process([left, right], delayed);
         self.instrument.render(left, right);
-        let wet = self.knobs[Param::CopyMix] / 100.0;
-        let gains = if self.knobs.is_on(Param::Bypass) {
-            [0.0, f32::from(self.is_effect)]
-        } else {
-            [wet, 1.0 - wet]
-        };
-        self.dry.mix([dry_left, dry_right], gains, left, right);
+        self.dry_mix.mix(delayed, tame, 1.0 - self.knobs[Param::CopyMix] / 100.0, [left, right]);
         self.limiter.process(left, right);
+        let passed = |sample: f32| if self.is_effect && sample.is_finite() { sample } else { 0.0 };
+        self.bypass.mix(delayed, passed, self.knobs[Param::Bypass], [left, right]);
 
         let elapsed_s = count as f64 / self.rate_hz;
         self.recorder.advance(elapsed_s);
         self.playback.advance(count);
+        self.delayed_events.advance(count);
         self.echo_left_s -= elapsed_s;
         if listening {
             self.downmix.mix(InputChannel::of(&self.knobs), [dry_left, dry_right], mono);

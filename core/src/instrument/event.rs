@@ -22,6 +22,10 @@ impl Note {
         Self { id: None, channel: Some(0), key: Some(key) }
     }
 
+    pub(super) fn channel_index(&self) -> usize {
+        usize::from(self.channel.unwrap_or(0) & 0x0f)
+    }
+
     pub(super) fn picks(&self, other: &Self) -> bool {
         // A note that began without an ID can still be named by its channel and key.
         let named_otherwise = other.id.is_none() && self.key.is_some();
@@ -47,7 +51,8 @@ pub enum Expression {
     Pan,
     /// 0 to 1, like the mod wheel.
     Vibrato,
-    /// An offset along the travel of one of [`PER_NOTE_PARAMS`].
+    /// An offset along the travel of one of [`PER_NOTE_PARAMS`]. It takes the place of any
+    /// [shared offset](super::Instrument::set_shared_offset).
     Offset(Param),
 }
 

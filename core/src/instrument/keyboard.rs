@@ -1,9 +1,9 @@
 //! Gives voices to notes: polyphony, stealing, mono and legato, pedals and the drone.
 
-use arrayvec::ArrayVec;
-
-use super::controllers::{Channel, Expressions, within};
+use super::channels::Channels;
+use super::controllers::{Expressions, within};
 use super::event::{Event, Note};
+use super::held::{Held, Key};
 use super::knobs::Knobs;
 use super::voice::{Hold, Voice};
 use crate::params::{Param, VoiceMode};
@@ -14,6 +14,8 @@ const CHOKE_MS: f32 = 5.0;
 /// The drone is quick: the tiers themselves shape the start and the end of speech.
 const DRONE_ATTACK_MS: f32 = 2.0;
 const DRONE_RELEASE_MS: f32 = 25.0;
+/// The part of its velocity that a note keeps under the soft pedal.
+const SOFT_PEDAL_SHARE: f32 = 0.7;
 
 const ALL_SOUND_OFF: u8 = 120;
 /// All Notes Off, and the four mode messages that imply it.
@@ -30,13 +32,12 @@ pub(super) struct Cue<'a> {
 
 pub(super) struct Keyboard {
     pub voices: [Voice; VOICES],
-    pub channels: [Channel; 16],
+    pub channels: Channels,
+    /// A bit for each key of each channel that a sostenuto pedal has caught.
+    caught_keys: [u128; 16],
     /// Each key's pitch on the MIDI scale; `None` is silent.
     pub tuning: [Option<f32>; 128],
-    /// Notes that have stopped sounding, for the host to hear of.
-    pub finished: ArrayVec<Note, { 2 * VOICES }>,
-    /// Keys that are down, with their velocities, the latest last.
-    held: ArrayVec<(Note, f32), 128>,
+    pub held: Held,
     last_serial: u64,
     last_semitones: Option<f32>,
 }
@@ -45,10 +46,10 @@ impl Keyboard {
     pub fn new(tuning: [Option<f32>; 128]) -> Self {
         Self {
             voices: [Voice::SILENT; _],
-            channels: [Channel::AT_REST; _],
+            channels: Channels::AT_REST,
+            caught_keys: [0; _],
             tuning,
-            finished: ArrayVec::new(),
-            held: ArrayVec::new(),
+            held: Held::default(),
             last_serial: 0,
             last_semitones: None,
         }
@@ -76,40 +77,64 @@ impl Keyboard {
                 self.picked(note).for_each(|voice| voice.expressions.set(expression, value));
             }
             Event::Bend(channel, bend) => {
-                self.channels[index(channel)].bend = within(bend, -1.0, 1.0, 0.0)
+                self.channels.all[index(channel)].bend = within(bend, -1.0, 1.0, 0.0)
             }
             Event::Pressure(channel, value) => {
-                self.channels[index(channel)].pressure = within(value, 0.0, 1.0, 0.0)
+                self.channels.all[index(channel)].pressure = within(value, 0.0, 1.0, 0.0)
             }
             Event::Controller(channel, number, value) => {
-                self.channels[index(channel)].control(number, within(value, 0.0, 1.0, 0.0));
-                let is_master = channel == 0 && cue.knobs.patch.is_on(Param::Mpe);
-                let notes = Note { channel: (!is_master).then_some(channel), ..Note::default() };
-                if number == ALL_SOUND_OFF {
-                    self.choke(notes, cue);
-                } else if ALL_NOTES_OFF.contains(&number) {
-                    self.lift(notes, cue);
-                }
-                self.follow_pedals(cue);
+                self.control(index(channel), number, within(value, 0.0, 1.0, 0.0), cue)
             }
         }
     }
 
+    fn control(&mut self, channel: usize, number: u8, value: f32, cue: Cue) {
+        let was_catching = self.channels.all[channel].sostenuto;
+        self.channels.control(channel, number, value, &cue.knobs.patch);
+        let starts_catching = self.channels.all[channel].sostenuto && !was_catching;
+        let reach = self.channels.reach(channel, &cue.knobs.patch);
+        // All channels at once also cover the notes that have none, and return to no held key.
+        let notes = |channel| Note {
+            channel: (reach != (0..=15)).then_some(channel as u8),
+            ..Note::default()
+        };
+        for channel in reach.clone() {
+            if number == ALL_SOUND_OFF {
+                self.choke(notes(channel), cue);
+            } else if ALL_NOTES_OFF.contains(&number) {
+                self.lift(notes(channel), cue);
+            } else if starts_catching {
+                let keys = self.held.keys().iter().map(|key| key.note);
+                let keys = keys.filter(|note| note.channel_index() == channel);
+                self.caught_keys[channel] = keys.fold(0, |bits, note| bits | key_bit(note));
+            }
+        }
+        self.follow_pedals(cue);
+    }
+
+    /// See [`Channels::give_way_to`].
+    pub fn give_way_to(&mut self, param: Param, cue: Cue) {
+        self.channels.give_way_to(param, &cue.knobs.patch);
+        self.follow_pedals(cue);
+    }
+
     /// Lets go of every key and pedal.
     pub fn let_go(&mut self, cue: Cue) {
-        self.channels.iter_mut().for_each(|channel| channel.pedal = false);
+        for channel in &mut self.channels.all {
+            [channel.pedal, channel.sostenuto, channel.soft_pedal] = [false; 3];
+        }
         self.lift(Note::default(), cue);
     }
 
     fn press(&mut self, note: Note, velocity: f32, cue: Cue) {
         let Some(&Some(semitones)) = note.key.and_then(|key| self.tuning.get(usize::from(key)))
         else {
-            return self.finish(note);
+            return self.held.finish(note);
         };
-        if self.held.is_full() {
-            self.held.remove(0);
-        }
-        self.held.push((note, velocity));
+        let is_soft =
+            self.channels.is_down(|it| it.soft_pedal, note.channel_index(), &cue.knobs.patch);
+        let velocity = if is_soft { SOFT_PEDAL_SHARE * velocity } else { velocity };
+        self.held.press(note, velocity, cue.now);
         // A key that the pedal holds is struck again, not doubled.
         for voice in
             self.picked(Note { id: None, ..note }).filter(|voice| voice.hold == Hold::Pedal)
@@ -131,7 +156,7 @@ impl Keyboard {
         self.last_semitones = Some(semitones);
     }
 
-    /// In the mono modes, moves the latest note's voices to a new one. Returns whether any moved.
+    /// In the mono modes, moves the latest note's voices to the latest key. Returns whether any moved.
     fn take_over(&mut self, note: Note, velocity: f32, semitones: f32, cue: Cue) -> bool {
         let (mode, knobs) = (VoiceMode::of(&cue.knobs.patch), cue.knobs);
         let notes = self
@@ -146,9 +171,11 @@ impl Keyboard {
         let slurred = mode == VoiceMode::Legato && !latest.envelope.is_released();
         let glide_length =
             if slurred || mode == VoiceMode::Mono { knobs.samples(Param::Glide) } else { 0.0 };
+        let pressed_at = self.held.keys().last().map_or(cue.now, |key| key.pressed_at);
         for voice in self.sounding().filter(|voice| voice.serial == latest.serial) {
             voice.glide = (voice.gliding_semitones(cue.now), cue.now, glide_length);
             (voice.note, voice.semitones, voice.hold) = (note, semitones, Hold::Key);
+            voice.pressed_at = pressed_at;
             voice.expressions = Expressions::AT_REST;
             if !slurred {
                 (voice.velocity, voice.struck_at, voice.clip_time_s) = (velocity, cue.now, 0.0);
@@ -156,7 +183,7 @@ impl Keyboard {
                 voice.envelope.attack(cue.now, knobs[Param::Sustain], attack, decay);
             }
         }
-        self.finish(latest.note);
+        self.held.pass_voice_on(latest.note);
         true
     }
 
@@ -184,6 +211,7 @@ impl Keyboard {
                 plays_clip: cue.clip,
                 serial: self.last_serial,
                 struck_at: cue.now,
+                pressed_at: cue.now,
                 seats: [seat(place), seat((place + count / 2) % count)],
                 unison_gain: (count as f32).sqrt().recip(),
                 vibrato_phase: place as f32 * 0.382 % 1.0,
@@ -199,13 +227,19 @@ impl Keyboard {
     }
 
     fn lift(&mut self, note: Note, cue: Cue) {
-        self.held.retain(|(held, _)| !note.picks(held));
+        // Where one note ends on the sample that the next begins, the two events come in any order.
+        let ends_earlier_note = note.key.is_some()
+            && self.held.keys().iter().any(|key| note.picks(&key.note) && key.pressed_at < cue.now);
+        let is_meant = |pressed_at| !ends_earlier_note || pressed_at < cue.now;
+        self.held.lift(|key| note.picks(&key.note) && is_meant(key.pressed_at));
         let mut lifted = false;
-        for voice in self.picked(note).filter(|voice| voice.hold == Hold::Key) {
+        for voice in
+            self.picked(note).filter(|voice| voice.hold == Hold::Key && is_meant(voice.pressed_at))
+        {
             (voice.hold, lifted) = (Hold::Pedal, true);
         }
         // In the mono modes the voice goes back to the latest key that is still down.
-        if let Some(&(note, velocity)) = self.held.last().filter(|_| lifted)
+        if let Some(&Key { note, velocity, .. }) = self.held.keys().last().filter(|_| lifted)
             && let Some(&Some(semitones)) =
                 note.key.and_then(|key| self.tuning.get(usize::from(key)))
             && self.take_over(note, velocity, semitones, cue)
@@ -217,16 +251,18 @@ impl Keyboard {
 
     /// Releases the voices whose key is up and whose pedal is too.
     fn follow_pedals(&mut self, cue: Cue) {
-        let master_pedal = self.channels[0].pedal && cue.knobs.patch.is_on(Param::Mpe);
         for voice in self.voices.iter_mut().filter(|voice| voice.hold == Hold::Pedal) {
-            if !master_pedal && !self.channels[voice.channel_index()].pedal {
+            let (channel, patch) = (voice.channel_index(), &cue.knobs.patch);
+            let is_caught = self.channels.is_down(|it| it.sostenuto, channel, patch)
+                && self.caught_keys[channel] & key_bit(voice.note) != 0;
+            if !is_caught && !self.channels.is_down(|it| it.pedal, channel, patch) {
                 release(voice, cue, cue.knobs.samples(Param::Release));
             }
         }
     }
 
     pub fn choke(&mut self, note: Note, cue: Cue) {
-        self.held.retain(|(held, _)| !note.picks(held));
+        self.held.lift(|key| note.picks(&key.note));
         self.picked(note).for_each(|voice| choke(voice, cue));
     }
 
@@ -274,14 +310,13 @@ impl Keyboard {
     fn report_if_gone(&mut self, old: &Voice) {
         if old.sounding && !old.is_drone && !self.sounding().any(|voice| voice.serial == old.serial)
         {
-            self.finish(old.note);
+            self.held.finish(old.note);
         }
     }
+}
 
-    fn finish(&mut self, note: Note) {
-        // If nobody collects these, nobody needs them.
-        let _ = self.finished.try_push(note);
-    }
+fn key_bit(note: Note) -> u128 {
+    note.key.map_or(0, |key| 1 << (key & 0x7f))
 }
 
 pub(super) fn release(voice: &mut Voice, cue: Cue, length: f32) {

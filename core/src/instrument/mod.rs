@@ -12,11 +12,13 @@
 //! assert!(left.iter().any(|sample| sample.abs() > 0.01));
 //! ```
 
+mod channels;
 mod clip;
 mod controllers;
 mod envelope;
 mod event;
 mod gain_guard;
+mod held;
 mod keyboard;
 mod knobs;
 mod patch_player;
@@ -83,6 +85,9 @@ pub struct Instrument {
     clip_is_leaving: bool,
     /// The host's transport, and the sample time that it was given at.
     transport: (Transport, u64),
+    /// How far behind the timeline the clip and the vowel LFO play.
+    lag_s: f64,
+    shared_offsets: [f32; PER_NOTE_PARAMS.len()],
     random: Xoshiro256PlusPlus,
 }
 
@@ -105,6 +110,8 @@ impl Instrument {
             clip: None,
             clip_is_leaving: false,
             transport: (Transport::default(), 0),
+            lag_s: 0.0,
+            shared_offsets: [0.0; _],
             random: Xoshiro256PlusPlus::seed_from_u64(0),
         }
     }
@@ -125,12 +132,38 @@ impl Instrument {
 
     /// Moves a parameter, with its own smoothing.
     pub fn set(&mut self, param: Param, value: f32) {
-        self.needs_plan |= self.knobs.set(param, value, self.now, None);
+        self.move_knob(param, value, None);
     }
 
     /// Moves a parameter in exactly `samples`.
     pub fn glide(&mut self, param: Param, value: f32, samples: usize) {
-        self.needs_plan |= self.knobs.set(param, value, self.now, Some(samples));
+        self.move_knob(param, value, Some(samples));
+    }
+
+    fn move_knob(&mut self, param: Param, value: f32, samples: Option<usize>) {
+        if !self.knobs.set(param, value, self.now, samples) {
+            return;
+        }
+        self.needs_plan = true;
+        if matches!(
+            param,
+            Param::BendRange | Param::MpeBendRange | Param::Mpe | Param::RpnAndPedals
+        ) {
+            let cue = Cue { knobs: &self.knobs, now: self.now, clip: self.plays_clip() };
+            self.keyboard.give_way_to(param, cue);
+        }
+    }
+
+    /// Says how much of the travel of one of [`PER_NOTE_PARAMS`] is a modulation of all notes. A
+    /// note with an [offset](Expression::Offset) of its own leaves that part out.
+    pub fn set_shared_offset(&mut self, param: Param, offset: f32) {
+        if let Some(index) = PER_NOTE_PARAMS.iter().position(|&known| known == param) {
+            self.shared_offsets[index] = controllers::within(offset, -1.0, 1.0, 0.0);
+        }
+    }
+
+    pub(crate) fn set_lag(&mut self, lag_s: f64) {
+        self.lag_s = lag_s;
     }
 
     /// Moves every parameter.
@@ -188,6 +221,11 @@ impl Instrument {
         self.transport.0.after((time - self.transport.1) as f64 / self.rate_hz)
     }
 
+    /// The place on the timeline that the sound of this sample time belongs to.
+    fn heard_at(&self, time: u64) -> Transport {
+        self.transport_at(time).after(-self.lag_s)
+    }
+
     /// Plays a note, an expression or a controller.
     pub fn handle(&mut self, event: Event) {
         self.keyboard
@@ -214,10 +252,10 @@ impl Instrument {
 
     /// A note that has stopped sounding since the last call, and does not sound again by now.
     pub fn next_finished_note(&mut self) -> Option<Note> {
-        let Keyboard { finished, voices, .. } = &mut self.keyboard;
+        let Keyboard { held, voices, .. } = &mut self.keyboard;
         let is_over =
             |note: &Note| !voices.iter().any(|voice| voice.sounding && voice.note == *note);
-        std::iter::from_fn(|| finished.pop_at(0)).find(is_over)
+        std::iter::from_fn(|| held.finished.pop_at(0)).find(is_over)
     }
 
     /// The voices that sound.

@@ -25,7 +25,8 @@ impl Instrument {
     }
 
     fn follow_drone(&mut self) {
-        let (patch, clip, transport) = (&self.knobs.patch, self.plays_clip(), self.transport());
+        let (patch, clip, transport) =
+            (&self.knobs.patch, self.plays_clip(), self.heard_at(self.now));
         let on_timeline = clip && ClipMode::of(patch) == ClipMode::Timeline;
         let speaking = match &self.clip {
             Some(clip) if on_timeline => transport.playing && clip.covers(transport.position_s),
@@ -76,11 +77,12 @@ impl Instrument {
         let knobs_moved = self.knobs.read_at(time)
             || !was_sounding
             || self.keyboard.sounding().any(|voice| voice.fresh);
-        let (transport, channels) = (self.transport_at(time), self.keyboard.channels[0]);
+        let transport = self.heard_at(time);
         let is_stirred = self.is_stirred || knobs_moved;
         self.is_stirred = is_stirred && position != 0;
         let patch = &self.knobs.patch;
         let block_s = (block as f64 / self.rate_hz) as f32;
+        let Keyboard { voices, channels, .. } = &mut self.keyboard;
         let moment = Moment {
             knobs: &self.knobs,
             time,
@@ -91,22 +93,19 @@ impl Instrument {
             vowels_hz: [Param::TargetVowel, Param::OnsetVowel].map(|vowel| {
                 vowels::formants_hz(patch.choice(Param::Speaker), patch.choice(vowel))
             }),
-            master: patch.is_on(Param::Mpe).then_some(&channels),
+            channels,
+            shared_offsets: self.shared_offsets,
         };
 
-        let Keyboard { voices, channels, .. } = &mut self.keyboard;
         for (index, voice) in voices.iter_mut().enumerate() {
             if !voice.sounding || !(position == 0 || voice.fresh) {
                 continue;
             }
             // In MPE a channel passes to a new note, so a note that is let go keeps what it had.
             if !voice.is_drone
-                && (voice.fresh
-                    || voice.hold == Hold::Key
-                    || moment.master.is_none()
-                    || voice.channel_index() == 0)
+                && (voice.fresh || voice.hold == Hold::Key || voice.master(&moment).is_none())
             {
-                voice.channel = channels[voice.channel_index()];
+                voice.channel = channels.all[voice.channel_index()];
             }
             let mut pitch = voice.is_drone.then_some((self.knobs[Param::Pitch], false));
             let mut section = &mut self.patch_player.section;

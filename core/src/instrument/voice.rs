@@ -1,5 +1,6 @@
 //! One voice of the instrument: its note, and how a singer would shape it.
 
+use super::channels::Channels;
 use super::controllers::{Channel, Expressions};
 use super::envelope::Envelope;
 use super::event::{Note, PER_NOTE_PARAMS};
@@ -55,6 +56,8 @@ pub(super) struct Voice {
     pub serial: u64,
     pub velocity: f32,
     pub struck_at: u64,
+    /// When it was given its note, which in a slur is later than that.
+    pub pressed_at: u64,
     pub envelope: Envelope,
     /// Its key as tuned, where it glides from, and when and for how long.
     pub semitones: f32,
@@ -88,8 +91,9 @@ pub(super) struct Moment<'a> {
     pub lfo: f32,
     /// F1 to F3 of the target vowel and of the onset vowel.
     pub vowels_hz: [[f32; 3]; 2],
-    /// The first channel, when it is an MPE master.
-    pub master: Option<&'a Channel>,
+    pub channels: &'a Channels,
+    /// The offsets that the knobs of [`PER_NOTE_PARAMS`] already hold.
+    pub shared_offsets: [f32; PER_NOTE_PARAMS.len()],
 }
 
 impl Moment<'_> {
@@ -110,6 +114,7 @@ impl Voice {
         serial: 0,
         velocity: NEUTRAL_VELOCITY,
         struck_at: 0,
+        pressed_at: 0,
         envelope: Envelope::silent(),
         semitones: 60.0,
         glide: (60.0, 0, 0.0),
@@ -133,7 +138,7 @@ impl Voice {
     };
 
     pub fn channel_index(&self) -> usize {
-        usize::from(self.note.channel.unwrap_or(0) & 0x0f)
+        self.note.channel_index()
     }
 
     /// The key that is sounding, part of the way through a glide.
@@ -178,9 +183,11 @@ impl Voice {
         self.steady_pitch_hz += (self.pitch_hz - self.steady_pitch_hz) * share;
     }
 
-    /// The MPE master channel, unless this voice is on it.
-    fn master<'a>(&self, moment: &Moment<'a>) -> Option<&'a Channel> {
-        moment.master.filter(|_| self.channel_index() != 0)
+    /// The master channel of this voice's MPE zone, unless the voice is on it.
+    pub fn master<'a>(&self, moment: &Moment<'a>) -> Option<&'a Channel> {
+        let own = self.channel_index();
+        let master = moment.channels.master_of(own, &moment.knobs.patch);
+        master.filter(|&master| master != own).map(|master| &moment.channels.all[master])
     }
 
     fn wanted_colour(&self, moment: &Moment, age: f32, key: f32) -> Colour {
@@ -189,9 +196,10 @@ impl Voice {
         let channel = master.map_or(self.channel, |master| self.channel.under(master));
         let bend = match master {
             Some(master) => {
-                channel.bend * knobs[Param::MpeBendRange] + master.bend * knobs[Param::BendRange]
+                channel.semitones(knobs[Param::MpeBendRange])
+                    + master.semitones(knobs[Param::BendRange])
             }
-            None => channel.bend * knobs[Param::BendRange],
+            None => channel.semitones(knobs[Param::BendRange]),
         };
 
         let delay = knobs.samples(Param::VibratoDelay);
@@ -230,9 +238,14 @@ impl Voice {
 
     /// The way from the formant parameters towards the target vowel and the onset vowel.
     fn wanted_vowel(&self, moment: &Moment, age: f32) -> Vowel {
-        let (knobs, offsets) = (moment.knobs, self.expressions.offsets);
-        let master_timbre = self.master(moment).map_or(0.0, |master| master.timbre);
-        let timbre = self.channel.timbre + master_timbre + self.expressions.timbre;
+        let knobs = moment.knobs;
+        let offsets: [f32; PER_NOTE_PARAMS.len()] = std::array::from_fn(|index| {
+            self.expressions.offsets[index].map_or(0.0, |own| own - moment.shared_offsets[index])
+        });
+        let is_centred = knobs.patch.is_on(Param::MpeTimbreCentred)
+            && moment.channels.master_of(self.channel_index(), &knobs.patch).is_some();
+        let master_timbre = self.master(moment).map_or(0.0, |master| master.timbre(is_centred));
+        let timbre = self.channel.timbre(is_centred) + master_timbre + self.expressions.timbre;
         let morph = knobs[Param::VowelMorph] + offsets[3] + timbre * knobs[Param::TimbreVowel];
         let morph = (morph + moment.lfo * knobs[Param::VowelLfoDepth]).clamp(0.0, 1.0);
         let left = (1.0 - age / knobs.samples(Param::OnsetTime)).max(0.0);

@@ -39,10 +39,10 @@ impl Param {
         })
     }
 
-    /// Whether choosing a preset sets it. Bypass, the room, the recording controls and what only
-    /// lanes play are not part of a sound.
+    /// Whether choosing a preset sets it. Bypass, the room, the kind of keyboard, the recording
+    /// controls and what only lanes play are not part of a sound.
     pub fn is_in_presets(self) -> bool {
-        self != Self::Bypass
+        !matches!(self, Self::Bypass | Self::RpnAndPedals | Self::MpeTimbreCentred)
             && !matches!(self.spec().group, Group::Recording | Group::Lanes | Group::Input)
     }
 

@@ -252,4 +252,9 @@ parameters! {
     FricationF8, "frication_f8", "Frication F8": frequency(Bank::Frication, 8, [100.0, 3500.0, 20000.0], 13000.0);
     FricationB8, "frication_b8", "Frication B8": bandwidth(Bank::Frication, 8, 3000.0);
     FricationA8, "frication_a8", "Frication A8": amplitude(Bank::Frication, 8, -60.0);
+
+    // How the keyboard and the host are understood.
+    RpnAndPedals, "rpn_and_pedals", "RPN and Pedals": switch(Playing, true, "Follows MIDI's bend range, tuning and MPE setup, and the sostenuto and soft pedals.");
+    MpeTimbreCentred, "mpe_timbre_centred", "MPE Timbre Centred": switch(Playing, true, "In MPE, timbre (CC 74) rests at 64. Switch it off for a controller that starts from 0.");
+    CompensateLatency, "compensate_latency", "Compensate Latency": switch(Recording, true, "Puts takes at the time of the voice, and delays the effect's notes and clip by its latency.");
 }

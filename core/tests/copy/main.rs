@@ -4,6 +4,7 @@ mod controls;
 mod editing;
 mod grid;
 mod input;
+mod latency;
 mod morph;
 mod signals;
 mod sound;

@@ -2,6 +2,7 @@
 
 mod against_praat;
 mod clips;
+mod controllers;
 mod live_voices;
 mod measure;
 mod playing;

@@ -1,26 +1,13 @@
 //! The instrument under a player's hands.
 
 use klattice_core::instrument::{Event, Expression, Instrument, Note, Transport};
-use klattice_core::params::Param::{self, *};
+use klattice_core::params::Param::*;
 use klattice_core::params::{self, Patch, vowels};
 
 use crate::measure::{Spectrum, level_db, partial_hz, peak, sharpness};
-use crate::rig::{NEUTRAL, RATE_HZ, instrument, listen, midi, pitches_after, press, steady};
-
-/// Longer than the default release.
-const LATER: usize = 12_000;
-
-fn with(changes: impl IntoIterator<Item = (Param, f32)>) -> Instrument {
-    instrument(&steady().with(changes), RATE_HZ)
-}
-
-fn lift(instrument: &mut Instrument, key: u8) {
-    instrument.handle(Event::NoteOff(Note::key(key)));
-}
-
-fn formants(instrument: &Instrument) -> Vec<[i32; 3]> {
-    instrument.voices().map(|voice| voice.formants_hz.map(|hz| hz.round() as i32)).collect()
-}
+use crate::rig::{
+    LATER, NEUTRAL, RATE_HZ, formants, instrument, lift, listen, midi, pitches_after, press, with,
+};
 
 #[test]
 fn a_note_starts_on_its_sample_in_tune_and_ends_in_silence() {

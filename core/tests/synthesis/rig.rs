@@ -77,3 +77,18 @@ pub fn pitches_after(instrument: &mut Instrument, samples: usize) -> Vec<i32> {
     pitches.sort();
     pitches
 }
+
+/// Longer than the default release.
+pub const LATER: usize = 12_000;
+
+pub fn with(changes: impl IntoIterator<Item = (Param, f32)>) -> Instrument {
+    instrument(&steady().with(changes), RATE_HZ)
+}
+
+pub fn lift(instrument: &mut Instrument, key: u8) {
+    instrument.handle(Event::NoteOff(Note::key(key)));
+}
+
+pub fn formants(instrument: &Instrument) -> Vec<[i32; 3]> {
+    instrument.voices().map(|voice| voice.formants_hz.map(|hz| hz.round() as i32)).collect()
+}

@@ -56,6 +56,8 @@ fn run(engine: &mut Engine, steps: &[Step], buffer: usize) -> Vec<f32> {
     let total =
         steps.iter().map(|step| if let Step::Run(samples, _) = step { *samples } else { 0 }).sum();
     let (mut left, mut right, mut done) = (vec![0.0; total], vec![0.0; total], 0);
+    // A bypass passes loud input on, and takes less than twice the latency to fade.
+    let (mut is_bypassed, fade) = (vec![false; total], 2 * engine.latency_samples());
     assert_no_alloc(|| {
         for step in steps {
             match *step {
@@ -82,12 +84,19 @@ fn run(engine: &mut Engine, steps: &[Step], buffer: usize) -> Vec<f32> {
                     {
                         engine.process(left, right);
                     }
+                    if engine.patch().is_on(Param::Bypass) {
+                        is_bypassed[done..total.min(done + samples + fade)].fill(true);
+                    }
                     done += samples;
                 }
             }
         }
     });
-    assert!(left.iter().chain(&right).all(|sample| sample.abs() <= CEILING));
+    for (sample, &is_bypassed) in
+        left.iter().zip(&is_bypassed).chain(right.iter().zip(&is_bypassed))
+    {
+        assert!(sample.abs() <= if is_bypassed { f32::MAX } else { CEILING });
+    }
     left
 }
 
@@ -112,7 +121,8 @@ proptest! {
     #[test]
     fn output_stays_bounded_and_normal_sound_returns(rate_hz in rate_hz(), steps in proptest::collection::vec(step(), 200..400)) {
         let mut engine = engine(rate_hz);
-        run(&mut engine, &steps, usize::MAX);
+        let fade = [Step::Set(Param::Bypass, 0.0), Step::Run(rate_hz as usize / 20, 0)];
+        run(&mut engine, &[&steps[..], &fade].concat(), usize::MAX);
 
         engine.set_patch(&Patch::default());
         for channel in 0..16 {

@@ -11,6 +11,10 @@ use super::{Project, StoredClip, packing};
 /// Raise this, and migrate in [`repair_params`] and [`Project::load`], when a meaning changes.
 const FORMAT_VERSION: u32 = 1;
 
+/// Switches that are on in a new instance, and would change the sound of a project from before them.
+const OFF_IN_OLDER_STATES: [Param; 4] =
+    [Param::BackgroundGate, Param::RpnAndPedals, Param::MpeTimbreCentred, Param::CompensateLatency];
+
 const VERSION: &str = "format";
 const PRESET: &str = "preset";
 const CLIP: &str = "clip";
@@ -36,7 +40,7 @@ pub(crate) fn repair_params(state: &mut PluginState, defaults: &Patch) {
             Some(&ParamValue::F32(value)) => spec.constrain(value),
             Some(&ParamValue::I32(value)) => spec.constrain(value as f32),
             Some(&ParamValue::Bool(on)) if spec.scale == Scale::Switch => f32::from(on),
-            None if is_whole && param == Param::BackgroundGate => 0.0,
+            None if is_whole && OFF_IN_OLDER_STATES.contains(&param) => 0.0,
             None if is_whole => defaults[param],
             _ => continue,
         };

@@ -189,7 +189,7 @@ impl Recorder {
     }
 
     /// Writes an update that takes effect at `offset`, and `glide_s` later is complete.
-    /// `patch` is the user's own, which the lanes return to.
+    /// `patch` is the user's own, which the lanes return to. A take is stamped with `transport`.
     pub fn write(
         &mut self,
         [knobs, patch]: [&Patch; 2],

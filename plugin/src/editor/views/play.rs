@@ -40,6 +40,8 @@ const TOUCH: &Cells = &[
     (TimbreVowel, "Timbre"),
     (Mpe, "MPE"),
     (MpeBendRange, "MPE bend"),
+    (MpeTimbreCentred, "Timbre at 64"),
+    (RpnAndPedals, "RPN, pedals"),
 ];
 
 type Sketch = fn(&Ui, Rect, &Patch);

@@ -24,6 +24,7 @@ const CLIP: &Cells = &[
     (ClipModel, "Model"),
     (ClipSpeed, "Speed"),
     (ClipPosition, "Position"),
+    (CompensateLatency, "Line up"),
 ];
 const TOOLS: [(Tool, &str, &str); 3] = [
     (Tool::Points, "Points", "Click to add a point, drag to move one, right-click to delete one."),
@@ -50,7 +51,7 @@ impl Default for TakeView {
 impl TakeView {
     pub fn show(&mut self, ui: &mut Ui, mut area: Rect, model: &mut Model) {
         model.request_picture();
-        let (size, document) = (panel_size(8, 1), model.clip.current().cloned());
+        let (size, document) = (panel_size(9, 1), model.clip.current().cloned());
         let (mut bar, mut bottom) = (area.cut_top(28.0), area.cut_bottom(size.y));
         control_panel(ui, bottom.cut_left(size.x), "Playing the clip", &mut model.knobs, CLIP);
         column(ui, panel(ui, bottom, "Clip").shrink(2.0), "clip", |ui| {

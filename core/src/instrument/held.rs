@@ -1,0 +1,63 @@
+//! The keys that are down, and the notes whose end the host has yet to hear of.
+
+use arrayvec::ArrayVec;
+
+use super::event::Note;
+use crate::voices::VOICES;
+
+const MOST_KEYS: usize = 128;
+
+#[derive(Clone, Copy)]
+pub(super) struct Key {
+    pub note: Note,
+    pub velocity: f32,
+    pub pressed_at: u64,
+    /// A later key has taken its voice, which may come back. So its note has not ended.
+    is_waiting: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Held {
+    /// The latest last.
+    keys: ArrayVec<Key, MOST_KEYS>,
+    pub finished: ArrayVec<Note, { MOST_KEYS + 2 * VOICES }>,
+}
+
+impl Held {
+    pub fn press(&mut self, note: Note, velocity: f32, now: u64) {
+        if self.keys.is_full() {
+            let oldest = self.keys.remove(0);
+            if oldest.is_waiting {
+                self.finish(oldest.note);
+            }
+        }
+        self.keys.push(Key { note, velocity, pressed_at: now, is_waiting: false });
+    }
+
+    pub fn keys(&self) -> &[Key] {
+        &self.keys
+    }
+
+    /// Forgets the keys that `is_lifted` picks.
+    pub fn lift(&mut self, is_lifted: impl Fn(&Key) -> bool) {
+        let ended = self.keys.iter().filter(|key| key.is_waiting && is_lifted(key));
+        let room = self.finished.remaining_capacity();
+        self.finished.extend(ended.map(|key| key.note).take(room));
+        self.keys.retain(|key| !is_lifted(key));
+    }
+
+    /// A voice moves from one note to the latest key.
+    pub fn pass_voice_on(&mut self, from: Note) {
+        let Some((latest, earlier)) = self.keys.split_last_mut() else { return };
+        latest.is_waiting = false;
+        match earlier.iter_mut().rfind(|key| key.note == from) {
+            Some(key) => key.is_waiting = true,
+            None => self.finish(from),
+        }
+    }
+
+    pub fn finish(&mut self, note: Note) {
+        // If nobody collects these, nobody needs them.
+        let _ = self.finished.try_push(note);
+    }
+}
