@@ -1,9 +1,13 @@
-//! Keeps the library mapped after the host unloads it. A thread that waits for a file dialog cannot
-//! be stopped, and would otherwise return into code that is gone.
+//! What has to be said to the linker.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
-    if std::env::var("CARGO_CFG_TARGET_OS").is_ok_and(|os| os == "linux") {
-        println!("cargo::rustc-link-arg-cdylib=-Wl,-z,nodelete");
+    match std::env::var("CARGO_CFG_TARGET_OS").unwrap_or_default().as_str() {
+        // Keeps the library mapped after the host unloads it, as `shim::system` does elsewhere.
+        "linux" => println!("cargo::rustc-link-arg-cdylib=-Wl,-z,nodelete"),
+        // Declares the app DPI-aware, so that Windows does not blur it by stretching.
+        "windows" => embed_manifest::embed_manifest(embed_manifest::new_manifest("Klattice.App"))
+            .expect("the app's manifest can be written"),
+        _ => {}
     }
 }

@@ -62,10 +62,15 @@ impl HostParams {
     /// The value, with the host's modulation.
     pub fn value(&self, param: Param) -> f32 {
         let (spec, setting) = (param.spec(), self.setting(param));
-        match f32::from_bits(self.modulation[param as usize].load(Ordering::Relaxed)) {
+        match self.modulation(param) {
             0.0 => setting,
             offset => spec.denormalize(spec.normalize(setting) + offset),
         }
+    }
+
+    /// The host's offset along the travel.
+    pub fn modulation(&self, param: Param) -> f32 {
+        f32::from_bits(self.modulation[param as usize].load(Ordering::Relaxed))
     }
 
     pub fn modulate(&self, param: Param, offset: f32) {
@@ -79,6 +84,14 @@ impl HostParams {
             HostParam::Float(param) => param.value(),
             HostParam::Int(param) => param.value() as f32,
             HostParam::Bool(param) => f32::from(param.value()),
+        }
+    }
+
+    /// Where the setting is on its travel.
+    pub fn travel(&self, param: Param) -> f32 {
+        match &self.params[param as usize] {
+            HostParam::Float(param) => param.unmodulated_normalized_value(),
+            _ => param.spec().normalize(self.setting(param)),
         }
     }
 

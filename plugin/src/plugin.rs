@@ -33,7 +33,7 @@ pub struct Klattice<const EFFECT: bool, const APP: bool = false> {
     /// Whether one input channel feeds two outputs.
     has_mono_input: bool,
     /// Made on activation, when the sample rate is known.
-    processor: Option<Processor>,
+    processor: Option<Box<Processor>>,
 }
 
 impl<const EFFECT: bool, const APP: bool> Klattice<EFFECT, APP> {
@@ -97,13 +97,17 @@ impl<const EFFECT: bool, const APP: bool> Plugin for Klattice<EFFECT, APP> {
         self.params.clone()
     }
 
-    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Window> {
+    fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Window> {
+        // The app has no host to tell, and its executor would keep it alive.
+        if self.link.has_shim {
+            self.link.route.schedule.get_or_init(|| Box::new(move || executor.execute_gui(())));
+        }
         Some(Window::new(Self::NAME, &self.link, &self.feed))
     }
 
     fn task_executor(&mut self) -> TaskExecutor<Self> {
         let link = Arc::clone(&self.link);
-        Box::new(move |()| link.route.task.get().iter().for_each(|task| task()))
+        Box::new(move |()| link.route.run_task())
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -119,7 +123,7 @@ impl<const EFFECT: bool, const APP: bool> Plugin for Klattice<EFFECT, APP> {
         context.set_current_voice_capacity(VOICES as u32);
         self.has_mono_input = APP && layout.main_input_channels == NonZeroU32::new(1);
         let before = self.processor.take();
-        self.processor = Processor::new(&self.link, &self.feed, config, before);
+        self.processor = Processor::build(&self.link, &self.feed, config, before);
         self.processor.is_some()
     }
 
@@ -145,9 +149,6 @@ impl<const EFFECT: bool, const APP: bool> Plugin for Klattice<EFFECT, APP> {
             right.copy_from_slice(left);
         }
         processor.process(buffer.as_slice(), context);
-        if self.link.route.needs_task() && self.link.has_news() {
-            context.execute_gui(());
-        }
         // A drone or a take can start with no note and no input, so the host must keep calling.
         ProcessStatus::KeepAlive
     }

@@ -3,15 +3,18 @@
 use std::sync::Arc;
 
 use klattice_core::engine::{Engine, LaneEvent, Recording, Sink, TakeEvent};
-use klattice_core::instrument::{Event, Note, Transport};
+use klattice_core::instrument::{Event, Note, PER_NOTE_PARAMS, Transport};
 use klattice_core::params::Param;
 use klattice_core::player::SAMPLE_RATES_HZ;
 use nice_plug::midi::{Channel, Key, MidiResult, VoiceID};
 use nice_plug::prelude::{BufferConfig, NoteEvent, Plugin, ProcessContext};
 
 use crate::feed::{self, Feed, Remote, Tap};
+use crate::host_params::HostParams;
 use crate::link::{Change, HostClock, Link};
 use crate::project::Delivery;
+
+const BUILDING_STACK_BYTES: usize = 8 << 20;
 
 pub(crate) struct Processor {
     link: Arc<Link>,
@@ -47,17 +50,32 @@ impl Sink for Outlet<'_> {
 
 impl Processor {
     /// `before` is the processor of the last activation, if there was one.
-    pub fn new(
+    ///
+    /// It is built on a thread of its own, since that takes more stack than some callers have:
+    /// Ardour activates a plugin on its audio thread.
+    pub fn build(
         link: &Arc<Link>,
         feed: &Arc<Feed>,
         config: &BufferConfig,
-        before: Option<Self>,
+        before: Option<Box<Self>>,
+    ) -> Option<Box<Self>> {
+        let build = || Self::new(link, feed, config, before).map(Box::new);
+        let builder = std::thread::Builder::new().stack_size(BUILDING_STACK_BYTES);
+        std::thread::scope(|scope| builder.spawn_scoped(scope, build).ok()?.join().ok()?)
+    }
+
+    fn new(
+        link: &Arc<Link>,
+        feed: &Arc<Feed>,
+        config: &BufferConfig,
+        before: Option<Box<Self>>,
     ) -> Option<Self> {
         let rate_hz =
             Some(f64::from(config.sample_rate)).filter(|hz| SAMPLE_RATES_HZ.contains(hz))?;
         let mut engine =
             if link.is_effect { Engine::effect(rate_hz) } else { Engine::new(rate_hz) };
         engine.set_patch(&link.params.patch());
+        Param::all().for_each(|param| share_modulation(&link.params, param, &mut engine));
         engine.pause_lanes();
         let project = &link.params.project;
         // Activating again must not arm what a loaded project left on.
@@ -96,7 +114,7 @@ impl Processor {
     fn follow_host(&mut self) {
         let (engine, params) = (&mut self.engine, &self.link.params);
         let left_off = params.project.loads.take();
-        params.take_changes(|param, value| engine.set(param, self.remote.value(param, value)));
+        take_changes(params, &self.remote, engine);
         if let Some(switches) = left_off {
             engine.disarm();
             // A switch that was off in the project has been turned on since, on purpose.
@@ -185,7 +203,22 @@ impl Processor {
             Change::Play(event) => return self.engine.handle(event),
             Change::Clock(clock) => return self.follow_clock(clock),
         }
-        params.take_changes(|param, value| self.engine.set(param, self.remote.value(param, value)));
+        take_changes(params, &self.remote, &mut self.engine);
+    }
+}
+
+fn take_changes(params: &HostParams, remote: &Remote, engine: &mut Engine) {
+    params.take_changes(|param, value| {
+        engine.set(param, remote.value(param, value));
+        share_modulation(params, param, engine);
+    });
+}
+
+/// CLAP's modulation of a note includes that of all notes, so the engine must know how much that is.
+fn share_modulation(params: &HostParams, param: Param, engine: &mut Engine) {
+    if PER_NOTE_PARAMS.contains(&param) {
+        let travel = params.travel(param);
+        engine.set_shared_offset(param, params.modulation(param).clamp(-travel, 1.0 - travel));
     }
 }
 

@@ -40,16 +40,22 @@ def running(*command: str | Path, **options: object) -> Iterator[subprocess.Pope
 
 
 @contextmanager
-def ardour_window(session: Session) -> Iterator[None]:
+def ardour_window(
+    session: Session, size: str = SCREEN, window_manager: str = "true"
+) -> Iterator[None]:
     """Ardour's editor on a screen of its own."""
-    xvfb = ("Xvfb", "-displayfd", "1", "-screen", "0", SCREEN, "-nolisten", "tcp")
+    xvfb = ("Xvfb", "-displayfd", "1", "-screen", "0", size, "-nolisten", "tcp")
     with running(*xvfb, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as screen:
         assert screen.stdout
         os.environ["DISPLAY"] = f":{int(screen.stdout.readline())}"
         log = (session.folder / "ardour.log").open("wb")
-        with log, running("ardour", "-a", "-n", session.file, stdout=log, stderr=log):
+        with (
+            log,
+            running(window_manager, stdout=log, stderr=log),
+            running("ardour", "-a", "-n", session.file, stdout=log, stderr=log),
+        ):
             xdotool("search", "--sync", "--onlyvisible", "--name", "voice.*Ardour")
-            # With no window manager, nothing tells when the windows have been drawn.
+            # Nothing tells when the windows have been drawn.
             time.sleep(12)
             yield
 

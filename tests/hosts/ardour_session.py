@@ -116,12 +116,14 @@ class Session:
             extra.remove(old)
         return SubElement(extra, "UI")
 
-    def open_plugin_editor(self) -> None:
+    def open_plugin_editor(self, size: tuple[int, int] | None = (1000, 720)) -> None:
         with self.edit() as root:
             route = find(root, "Routes/Route[@name='Voice']")
             plugin = find(route, "Processor[@type='vst3']")
             window = {"name": f"P-{route.get('id')}-{plugin.get('id')}", "custom-ui": "1"}
-            window |= {"x-off": "500", "y-off": "260", "x-size": "1000", "y-size": "720"}
+            window |= {"x-off": "500", "y-off": "260"}
+            if size:
+                window |= {"x-size": str(size[0]), "y-size": str(size[1])}
             SubElement(self.ui(root), "Window", window, visible="1")
 
     def show_lanes(self, names: list[str], duration_s: float) -> None:

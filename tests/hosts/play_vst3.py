@@ -41,10 +41,13 @@ def in_minihost(bundle: str, checks: Checks) -> None:
     plugin = minihost.Plugin(bundle, RATE, BLOCK, 2, 2)
     checks.that(plugin.latency_samples == 0, "the instrument reports no latency")
 
+    waiting: list[tuple[int, int, int, int]] = []
+
     def second(status: int = 0, first: int = 0, last: int = 0) -> Samples:
         blocks = np.zeros((RATE // BLOCK, 2, BLOCK), np.float32)
         for index, block in enumerate(blocks):
-            events = [(0, status, first, last)] if status and index == 0 else []
+            events = [*waiting, (0, status, first, last)] if status and index == 0 else []
+            waiting.clear()
             plugin.process_midi(np.zeros_like(block), block, events)
         return blocks[:, 0].ravel()
 
@@ -56,6 +59,13 @@ def in_minihost(bundle: str, checks: Checks) -> None:
     check_vowel(checks, "typed formants", second(), [KEY_HZ, *typed_hz])
     check_vowel(checks, "full bend", second(0xE0, 127, 127), [KEY_HZ * 2 ** (2 / 12), *typed_hz])
     checks.that(not second(0x80, KEY, 0)[RATE // 2 :].any(), "silence after the release")
+
+    for number, data in (101, 0), (100, 0), (6, 7), (38, 0), (101, 127), (100, 127):
+        waiting.append((0, 0xB0, number, data))
+    wide = second(0x90, KEY, 100)
+    check_vowel(checks, "a bend range by RPN", wide, [KEY_HZ * 2 ** (7 / 12), *typed_hz])
+    second(0xB0, 66, 127)
+    checks.that(bool(second(0x80, KEY, 0)[RATE // 2 :].any()), "sostenuto holds a note")
 
     state = plugin.get_state()
     plugin = minihost.Plugin(bundle, RATE, BLOCK, 2, 2)
@@ -76,8 +86,19 @@ def in_pedalboard(bundle: str, checks: Checks) -> None:
     note = [mido.Message("note_on", note=KEY, velocity=100)]
     sung = load("Klattice")(note, duration=1, sample_rate=RATE)
     check_vowel(checks, "a note", sung[0], [KEY_HZ, *DEFAULT_FORMANTS_HZ])
-    copy = load("Klattice FX")(sung, RATE)
-    check_vowel(checks, "the effect's copy of it", copy[0], [KEY_HZ, *DEFAULT_FORMANTS_HZ])
+    effect = load("Klattice FX")
+    voice, silence = sung[0], np.zeros_like(sung[0])
+    for what, sides in ("it", sung), ("sides in opposite phase", np.stack([voice, -voice])):
+        copy = effect(sides, RATE)[0]
+        check_vowel(checks, f"the effect's copy of {what}", copy, [KEY_HZ, *DEFAULT_FORMANTS_HZ])
+
+    hiss = np.random.default_rng(0).normal(0, 10 ** (-45 / 20), 3 * RATE).astype(np.float32)
+    pause = effect(np.stack([hiss, hiss]), RATE)[0]
+    checks.that(not pause[2 * RATE :].any(), "a background is silent after two seconds")
+    for side, is_heard in ("Left", True), ("Right", False):
+        effect.input_channel = side  # type: ignore[attr-defined]
+        heard = np.abs(effect(np.stack([voice, silence]), RATE)).max() > 0.01
+        checks.that(heard == is_heard, f"a voice on the left, with Input Channel on {side}")
 
 
 def in_dawdreamer(bundle: str, checks: Checks) -> None:

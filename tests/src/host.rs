@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use anyhow::{Context, Result, ensure};
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui, Window};
 use clack_extensions::latency::PluginLatency;
+use clack_extensions::note_ports::{NoteDialect, NotePortInfoBuffer, PluginNotePorts};
 use clack_extensions::params::*;
 use clack_extensions::state::PluginState;
 use clack_extensions::tail::PluginTail;
@@ -140,6 +141,13 @@ impl Host {
         self.processor
             .as_mut()
             .is_some_and(|processor| tail.get(&processor.plugin_handle()).is_infinite())
+    }
+
+    /// Whether the plugin says that it takes MPE.
+    pub fn takes_mpe(&mut self) -> bool {
+        let (ports, mut buffer) = (self.extension::<PluginNotePorts>(), NotePortInfoBuffer::new());
+        let port = ports.get(&self.plugin.plugin_handle(), 0, true, &mut buffer);
+        port.is_some_and(|port| port.supported_dialects.supports(NoteDialect::MidiMpe))
     }
 
     /// Whether the plugin has asked for the project to be saved, since this was last asked.

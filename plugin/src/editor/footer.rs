@@ -100,7 +100,8 @@ pub fn resize_corner(ui: &Ui, window: Rect) {
         let ends = [pos2(-reach, -2.0), pos2(-2.0, -reach)].map(|end| end + window.max.to_vec2());
         ui.painter().line_segment(ends, Stroke::new(1.0, DIM));
     }
-    if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
+    let is_dragged = response.dragged() || response.drag_stopped();
+    if let Some(pointer) = response.interact_pointer_pos().filter(|_| is_dragged) {
         let size = (pointer - window.min + vec2(7.0, 7.0)).max(MIN_SIZE).round();
         if (size - window.size()).length() >= 1.0 {
             ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(size));

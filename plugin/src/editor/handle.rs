@@ -4,14 +4,19 @@
 //! ended. The host would then destroy the parent, or unload the library, under a live GL context.
 
 use std::cell::Cell;
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Duration;
 
-use nice_plug::editor::dpi::NativeSize;
+use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{
     EditorHandle, Modifiers, ParentWindowHandle, SpawnedEditor, VirtualKeyCode,
 };
 use nice_plug_egui::{EguiEditorHandle, baseview};
+
+use super::model::settings::{Geometry, MIN_SIZE};
+use super::room::Messenger;
+use crate::link::Link;
 
 /// A thread that is stuck must not take the host with it.
 const LONGEST_WAIT: Duration = Duration::from_secs(5);
@@ -46,15 +51,21 @@ impl Drop for ThreadEnd {
 /// Its fields drop in order: the window is told to close, and then waited for.
 pub struct NativeWindow {
     inner: baseview::Window,
+    messenger: Option<Messenger>,
     _end: ThreadEnd,
 }
 
-pub struct Handle(EguiEditorHandle);
+pub struct Handle(EguiEditorHandle, Arc<Link>);
 
-pub fn wrap(spawned: SpawnedEditor<EguiEditorHandle>, end: ThreadEnd) -> SpawnedEditor<Handle> {
+pub fn wrap(
+    spawned: SpawnedEditor<EguiEditorHandle>,
+    end: ThreadEnd,
+    messenger: Option<Messenger>,
+    link: &Arc<Link>,
+) -> SpawnedEditor<Handle> {
     SpawnedEditor {
-        handle: Handle(spawned.handle),
-        window: NativeWindow { inner: spawned.window, _end: end },
+        handle: Handle(spawned.handle, Arc::clone(link)),
+        window: NativeWindow { inner: spawned.window, messenger, _end: end },
     }
 }
 
@@ -82,6 +93,7 @@ impl EditorHandle for Handle {
 
     fn host_main_thread_callback(&self, window: &NativeWindow) {
         self.0.host_main_thread_callback(&window.inner);
+        window.messenger.as_ref().inspect(|messenger| messenger.deliver(self.1.screen.scale()));
     }
 
     fn set_size(&self, size: NativeSize<u32>, window: &NativeWindow) -> Outcome {
@@ -92,8 +104,15 @@ impl EditorHandle for Handle {
         self.0.set_fallback_scale_factor(factor, &window.inner)
     }
 
-    fn adjust_size(&self, size: NativeSize<u32>, window: &NativeWindow) -> Option<NativeSize<u32>> {
-        self.0.adjust_size(size, &window.inner)
+    /// The framework's least size leaves out the zoom.
+    fn adjust_size(&self, size: NativeSize<u32>, _: &NativeWindow) -> Option<NativeSize<u32>> {
+        let least = MIN_SIZE * Geometry::load(&self.1.params.project).zoom;
+        let least = LogicalSize::new(least.x, least.y);
+        let least = NativeSize::<u32>::from_size(least.into(), self.1.screen.scale());
+        Some(NativeSize {
+            width: size.width.max(least.width),
+            height: size.height.max(least.height),
+        })
     }
 
     fn on_virtual_key_from_host(

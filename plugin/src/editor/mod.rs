@@ -5,14 +5,14 @@ mod handle;
 mod header;
 mod model;
 mod prompts;
+mod room;
+mod system;
 #[cfg(test)]
 mod tests;
 mod theme;
 mod views;
 mod widgets;
 mod window;
-#[cfg(target_os = "linux")]
-mod x11;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -64,6 +64,8 @@ impl Editor {
         model.feed.send(Command::Key(None));
         model.feed.send(Command::Audition(Audition::Off));
         model.knobs.connect(None);
+        model.window = None;
+        model.jobs.stop_waiting();
         model.live = Default::default();
         (self.views, self.footer) = (Views::showing(self.views.tab), Default::default());
     }

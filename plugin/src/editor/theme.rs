@@ -50,7 +50,11 @@ pub fn install(context: &egui::Context) {
     ]);
     context.set_fonts(fonts);
     context.set_theme(egui::Theme::Dark);
-    context.options_mut(|options| options.zoom_with_keyboard = false);
+    context.options_mut(|options| {
+        options.zoom_with_keyboard = false;
+        // Ctrl+Q would close the window behind the host's back.
+        options.quit_shortcuts.clear();
+    });
     context.all_styles_mut(style);
 }
 

@@ -3,6 +3,7 @@
 use std::error::Error;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use egui::ViewportCommand;
 use klattice_core::engine::LaneEvent;
 use nice_plug::context::gui::{GuiContext, ParamSetter};
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
@@ -14,6 +15,8 @@ use nice_plug_egui::{
 
 use super::handle::{self, Handle, Lifeline};
 use super::model::settings::{Geometry, MIN_SIZE};
+use super::room::{self, Asker};
+use super::system::SystemWindow;
 use super::{Editor, theme};
 use crate::feed::Feed;
 use crate::host_params::Visitor;
@@ -26,14 +29,12 @@ pub struct Window {
     link: Arc<Link>,
     /// Outlives the windows, and with it the undo history and the work in progress.
     editor: Arc<Mutex<Editor>>,
-    /// The system's pixels per point, as last seen.
-    system_scale: Arc<Mutex<f64>>,
 }
 
 impl Window {
     pub(crate) fn new(title: &'static str, link: &Arc<Link>, feed: &Arc<Feed>) -> Self {
         let editor = Arc::new(Mutex::new(Editor::new(link, feed)));
-        Self { title, link: Arc::clone(link), editor, system_scale: Arc::new(Mutex::new(1.0)) }
+        Self { title, link: Arc::clone(link), editor }
     }
 
     fn geometry(&self) -> Geometry {
@@ -52,20 +53,25 @@ impl editor::Editor for Window {
         &self,
         parent: Option<ParentWindowHandle>,
         wait_for_parent: bool,
-        fallback_scale_factor: Option<f64>,
+        _: Option<f64>,
         context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
         let Geometry { size, zoom } = self.geometry();
         let (lifeline, end) = Lifeline::new();
+        let (host, asker, messenger) = match host {
+            Some(host) if cfg!(target_os = "linux") => {
+                let (host, asker, messenger) = room::share(host);
+                (Some(host), Some(asker), Some(messenger))
+            }
+            host => (host, None, None),
+        };
         let open = OpenWindow {
             link: Arc::clone(&self.link),
             editor: Arc::clone(&self.editor),
-            system_scale: Arc::clone(&self.system_scale),
             zoom,
             lifeline: Some(lifeline),
-            #[cfg(target_os = "linux")]
-            x11: None,
+            asker,
         };
         let window = create_egui_editor(
             EguiEditorState::from_size(LogicalSize::new(size.x, size.y), zoom),
@@ -74,15 +80,20 @@ impl editor::Editor for Window {
             open,
         );
         let window = window.ok_or("the editor cannot be made")?;
-        let spawned =
-            window.spawn(parent, wait_for_parent, fallback_scale_factor, context, host)?;
-        Ok(handle::wrap(spawned, end))
+        // Given the scale at once, the library would draw at it in a window of the unscaled size.
+        let scale = self.link.screen.scale();
+        let spawned = window.spawn(parent, wait_for_parent, None, context, host)?;
+        if scale != 1.0 {
+            // It counts only where the system has no scale, and without it the window is just smaller.
+            let _ = spawned.window.suggest_fallback_scale_factor(scale);
+        }
+        Ok(handle::wrap(spawned, end, messenger, &self.link))
     }
 
     fn size(&self) -> NativeSize<u32> {
         let Geometry { size, zoom } = self.geometry();
         let size = LogicalSize::new(size.x * zoom, size.y * zoom);
-        NativeSize::from_size(size.into(), *lock(&self.system_scale))
+        NativeSize::from_size(size.into(), self.link.screen.scale())
     }
 
     fn resize_hint(&self) -> ResizeHint {
@@ -94,11 +105,9 @@ impl editor::Editor for Window {
 struct OpenWindow {
     link: Arc<Link>,
     editor: Arc<Mutex<Editor>>,
-    system_scale: Arc<Mutex<f64>>,
     zoom: f32,
     lifeline: Option<Lifeline>,
-    #[cfg(target_os = "linux")]
-    x11: Option<super::x11::X11Window>,
+    asker: Option<Asker>,
 }
 
 impl NiceEguiApp for OpenWindow {
@@ -111,15 +120,10 @@ impl NiceEguiApp for OpenWindow {
         if let Some(lifeline) = self.lifeline.take() {
             lifeline.tie_to_this_thread();
         }
-        #[cfg(target_os = "linux")]
-        if let Ok(x11) = super::x11::X11Window::new(frame.baseview_window()) {
-            // Without it the window still works, unless the host is slow.
-            let _ = x11.start_frame_clock();
-            self.x11 = Some(x11);
-        }
+        lock(&self.editor).model.window = SystemWindow::new(frame.baseview_window()).ok();
         theme::install(&context);
         frame.set_clear_color(theme::BACKGROUND.into());
-        *lock(&self.system_scale) = frame.baseview_window().size().scale_factor;
+        self.link.screen.set_scale(frame.baseview_window().size().scale_factor);
         let (link, mut is_relayed) = (Arc::clone(&self.link), false);
         lock(&self.editor).open(Box::new(move |event| {
             let (LaneEvent::Begin(param) | LaneEvent::Value(param, _) | LaneEvent::End(param)) =
@@ -134,11 +138,19 @@ impl NiceEguiApp for OpenWindow {
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
-        #[cfg(target_os = "linux")]
-        if let Some(x11) = &self.x11 {
-            x11.pass_on_keys(ui.ctx());
+        let mut editor = lock(&self.editor);
+        if let Some(window) = &editor.model.window {
+            window.route_keys(ui.ctx());
         }
-        lock(&self.editor).show(ui);
+        editor.show(ui);
+        if let Some(asker) = &mut self.asker {
+            for command in ui.ctx().viewport(|viewport| viewport.commands.clone()) {
+                if let ViewportCommand::InnerSize(size) = command {
+                    asker.ask_for(size * self.zoom);
+                }
+            }
+            asker.follow_up(ui.ctx());
+        }
         frame.set_key_capture(match ui.ctx().text_edit_focused() {
             true => KeyCapture::CaptureAll,
             false => KeyCapture::IgnoreAll,
@@ -146,7 +158,7 @@ impl NiceEguiApp for OpenWindow {
     }
 
     fn resized(&mut self, size: WindowSize) {
-        *lock(&self.system_scale) = size.scale_factor / f64::from(self.zoom);
+        self.link.screen.set_scale(size.scale_factor / f64::from(self.zoom));
         let size = egui::vec2(size.logical.width as f32, size.logical.height as f32);
         Geometry { size, zoom: self.zoom }.save(&self.link.params.project);
     }
@@ -154,7 +166,11 @@ impl NiceEguiApp for OpenWindow {
     fn zoom_factor_changed(&mut self, zoom: f32) {
         let project = &self.link.params.project;
         self.zoom = zoom;
-        Geometry { zoom, ..Geometry::load(project) }.save(project);
+        let geometry = Geometry { zoom, ..Geometry::load(project) };
+        geometry.save(project);
+        if let Some(asker) = &mut self.asker {
+            asker.ask_for(geometry.size * zoom);
+        }
     }
 }
 

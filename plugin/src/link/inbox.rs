@@ -11,7 +11,8 @@ use crate::host_params::HostParams;
 /// How many parameter changes, and how many other events, keep their sample in one buffer.
 const MOST_OF_A_KIND: usize = 32_768;
 const CHANNELS: u8 = 16;
-const SUSTAIN_PEDAL: u8 = 64;
+/// The sustain and sostenuto pedals.
+const PEDALS: [u8; 2] = [64, 66];
 
 /// What a host says of its timeline.
 #[derive(Clone, Copy)]
@@ -101,8 +102,8 @@ impl Inbox {
                 .for_each(|last| apply(end, last));
         }
         if lost_notes {
-            let pedals =
-                (0..CHANNELS).map(|channel| Event::Controller(channel, SUSTAIN_PEDAL, 0.0));
+            let lifted = |channel| PEDALS.map(|pedal| Event::Controller(channel, pedal, 0.0));
+            let pedals = (0..CHANNELS).flat_map(lifted);
             let keys = Event::NoteOff(Note::default());
             pedals.chain([keys]).for_each(|event| apply(end, Change::Play(event)));
         }

@@ -2,6 +2,7 @@
 
 mod inbox;
 mod route;
+mod screen;
 
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -11,7 +12,8 @@ use klattice_core::engine::LaneEvent;
 use klattice_core::params::Param;
 
 pub(crate) use inbox::{Change, HostClock, Inbox};
-pub(crate) use route::Route;
+pub(crate) use route::{HAS_EVENT_LOOP, Route};
+use screen::Screen;
 
 use crate::host_params::HostParams;
 
@@ -36,6 +38,7 @@ pub(crate) struct Link {
     /// Automation on its way to the host, with sample times in the host's buffer.
     pub written: ArrayQueue<(u32, LaneEvent)>,
     pub route: Route,
+    pub screen: Screen,
 }
 
 impl Link {
@@ -48,6 +51,7 @@ impl Link {
                 has_shim: wanted.is_some(),
                 written: ArrayQueue::new(QUEUE_LENGTH),
                 route: Route::default(),
+                screen: Screen::new(),
             });
             if let Some(slot) = wanted {
                 *slot = Some(Arc::clone(&link));

@@ -12,7 +12,9 @@ use crossbeam_queue::SegQueue;
 use klattice_core::engine::LaneEvent;
 
 /// On Linux the framework's event loop is a thread of its own, and edits from it crash Ardour.
-const HAS_EVENT_LOOP: bool = cfg!(any(windows, target_os = "macos"));
+pub(crate) const HAS_EVENT_LOOP: bool = cfg!(any(windows, target_os = "macos"));
+
+type Call = Box<dyn Fn() + Send + Sync>;
 
 #[derive(Default)]
 pub(crate) struct Route {
@@ -20,8 +22,10 @@ pub(crate) struct Route {
     pub timers: AtomicUsize,
     /// Gestures made in the editor, on their way to the UI thread.
     pub from_editor: SegQueue<LaneEvent>,
-    /// What the framework's event loop is to run.
-    pub task: OnceLock<Box<dyn Fn() + Send + Sync>>,
+    /// What the framework's event loop is to run, and what asks it to.
+    pub task: OnceLock<Call>,
+    pub schedule: OnceLock<Call>,
+    is_scheduled: AtomicBool,
 }
 
 impl Route {
@@ -30,9 +34,18 @@ impl Route {
         self.has_handler.load(Relaxed) && (HAS_EVENT_LOOP || self.timers.load(Relaxed) > 0)
     }
 
-    /// Whether the audio thread has to schedule [`Self::task`] when there is news.
-    pub fn needs_task(&self) -> bool {
-        HAS_EVENT_LOOP && self.reaches_ui()
+    /// Has the event loop run the task, once however long the UI thread is busy. Not for the audio thread.
+    pub fn wake_ui(&self) {
+        if let Some(schedule) = self.schedule.get().filter(|_| self.reaches_ui())
+            && !self.is_scheduled.swap(true, Relaxed)
+        {
+            schedule();
+        }
+    }
+
+    pub fn run_task(&self) {
+        self.task.get().inspect(|task| task());
+        self.is_scheduled.store(false, Relaxed);
     }
 
     /// Whether, asked with the editor open, its view has the only timer. Such a host records

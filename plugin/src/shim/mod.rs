@@ -6,6 +6,7 @@
 mod buses;
 mod clap;
 mod params;
+pub(crate) mod system;
 mod vst3;
 
 use klattice_core::instrument::Note;

@@ -59,6 +59,14 @@ fn level_db(sound: &[f32]) -> f32 {
     10.0 * (sound.iter().map(|x| x * x).sum::<f32>() / sound.len() as f32).log10()
 }
 
+/// The median relative error, frame by frame, wherever the first sound is voiced.
+fn pitch_error(reference: &[f32], sound: &[f32]) -> f32 {
+    let pairs = frames(reference).into_iter().zip(frames(sound)).filter(|it| it.0.pitch_hz > 0.0);
+    let mut errors: Vec<f32> = pairs.map(|(a, b)| (b.pitch_hz / a.pitch_hz - 1.0).abs()).collect();
+    errors.sort_by(f32::total_cmp);
+    errors[errors.len() / 2]
+}
+
 fn scaled(lanes: &[Timed], param: Param, ratio: f32) -> Vec<Timed> {
     let (own, spec) = (host(Kind::Instrument).id(param.spec().name).unwrap(), param.spec());
     let scale = |&(time, message): &Timed| match message {
@@ -81,7 +89,8 @@ fn the_small_set_is_few_lanes_that_speak_with_consonants_on_any_patch() {
     for replay in [replay(&small), run(&mut odd, &silence(2.6), &small)] {
         let distance_db = distance_db(&live, &replay);
         assert!(distance_db < 3.0, "{distance_db}");
-        assert!((pitch_hz(&replay) / pitch_hz(&live) - 1.0).abs() < 0.01);
+        let pitch_error = pitch_error(&live, &replay);
+        assert!(pitch_error < 0.01, "{pitch_error}");
         assert!((level_db(&replay[SH]) - level_db(&live[SH])).abs() < 1.5);
         assert!(frames(&replay[SH]).iter().all(|frame| frame.pitch_hz == 0.0));
     }

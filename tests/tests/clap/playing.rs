@@ -58,6 +58,36 @@ fn clap_notes_take_expressions_and_report_their_end() {
 }
 
 #[test]
+fn a_notes_modulation_includes_that_of_all_notes() {
+    let play = |shared: f64| {
+        let mut host = host(Kind::Instrument);
+        let f2 = host.id("F2").unwrap();
+        let messages = [
+            Message::ModulateAll(f2, shared),
+            Message::NoteOn(7, 45),
+            Message::Modulate(7, f2, 0.15),
+        ];
+        let sound = run(&mut host, &silence(0.5), &messages.map(|message| (0, message)));
+        frames(&sound)[100].formants[1].frequency_hz
+    };
+    let alone_hz = play(0.0);
+    for shared in [0.1, -0.9] {
+        assert!((play(shared) / alone_hz - 1.0).abs() < 0.01, "{} for {alone_hz}", play(shared));
+    }
+}
+
+#[test]
+fn mpe_is_declared_and_a_controller_can_set_it_up() {
+    let mut host = host(Kind::Instrument);
+    assert!(host.takes_mpe());
+    let zone = [[0xb0, 101, 0], [0xb0, 100, 6], [0xb0, 6, 15]];
+    let note = [[0x91, 45, 100], [0xe1, 0, 0x50]];
+    let messages: Vec<_> = zone.iter().chain(&note).map(|&it| (0, Message::Midi(it))).collect();
+    let sound = run(&mut host, &silence(0.5), &messages);
+    assert!((pitch_hz(&sound) - 220.0).abs() < 1.0, "a quarter of 48 semitones");
+}
+
+#[test]
 fn the_effect_copies_its_input_at_its_reported_latency() {
     let (mut host, voice) = (host(Kind::Effect), phrase());
     let latency = host.latency();
@@ -67,10 +97,10 @@ fn the_effect_copies_its_input_at_its_reported_latency() {
     assert!(distance_db < 3.0, "{distance_db}");
     assert_eq!(peak(&run(&mut host, &silence(0.5), &[])[12_000..]), 0.0);
 
-    for passing in [("Copy Mix", "0"), ("Bypass", "On")] {
+    for (passing, gain) in [(("Copy Mix", "0"), 1.9), (("Bypass", "On"), 8.0)] {
         let mut host = self::host(Kind::Effect);
         set(&mut host, &[passing]);
-        let loud: Vec<f32> = voice.iter().map(|sample| 1.9 * sample).collect();
+        let loud: Vec<f32> = voice.iter().map(|sample| gain * sample).collect();
         assert!(
             run(&mut host, &loud, &[])[latency..] == loud[..voice.len() - latency],
             "{passing:?}"

@@ -83,6 +83,23 @@ fn space_reaches_the_host_unless_a_value_is_being_typed() {
 }
 
 #[test]
+#[ignore = "needs a screen, xdotool and setxkbmap"]
+fn ctrl_q_closes_nothing_and_ctrl_a_selects_on_a_french_keyboard() {
+    let desktop = Desktop::new();
+    let set_layout = |name| std::process::Command::new("setxkbmap").arg(name).status().unwrap();
+    let mut stage = Stage::open(&desktop, Kind::Instrument);
+    stage.click([180, 24]);
+    stage.xdotool("key ctrl+q");
+    stage.click([55, 143]);
+    stage.xdotool("key 9 9");
+    set_layout("fr");
+    stage.xdotool("key ctrl+a");
+    set_layout("us");
+    stage.xdotool("key 4 0 0 Return");
+    assert_eq!(rig::shown(&mut stage.host, "F1"), "400 Hz");
+}
+
+#[test]
 #[ignore = "needs a screen and xdotool"]
 fn size_and_zoom_come_back_with_the_project() {
     let desktop = Desktop::new();

@@ -114,8 +114,10 @@ impl Model {
             return;
         }
         let ((title, extensions), start) = (request.describe(), Instant::now());
-        let dialog = rfd::AsyncFileDialog::new().set_title(title);
-        let dialog = dialog.add_filter(extensions.join(", "), extensions);
+        crate::shim::system::pin_library();
+        let dialog =
+            self.window.as_ref().and_then(|window| window.new_dialog()).unwrap_or_default();
+        let dialog = dialog.set_title(title).add_filter(extensions.join(", "), extensions);
         // macOS needs the dialog made here, on the main thread.
         let answer: std::pin::Pin<Box<dyn Future<Output = _> + Send>> = if request.is_saving() {
             Box::pin(dialog.set_file_name(format!("voice.{}", extensions[0])).save_file())

@@ -52,6 +52,11 @@ impl Jobs {
         thread::spawn(move || report(Box::new(answer)));
     }
 
+    /// Allows another question. A dialog that goes with its window may never answer.
+    pub fn stop_waiting(&mut self) {
+        self.is_waiting = false;
+    }
+
     fn reporter(&self, is_worker: bool) -> impl Fn(Work) + Send + use<> {
         let (outcomes, repaint) = (self.outcomes.0.clone(), self.repaint.clone());
         move |work| {

@@ -17,6 +17,7 @@ use std::sync::Arc;
 use klattice_core::grid::Grid;
 use klattice_core::params::{ClipMode, Param};
 
+use super::system::SystemWindow;
 use crate::feed::Feed;
 use crate::link::Link;
 use crate::project::Project;
@@ -46,6 +47,8 @@ pub struct Model {
     pub notice: Option<Notice>,
     /// A file that has to be named by typing, because the system has no file dialog.
     pub unnamed_file: Option<Request>,
+    /// The open window, which file dialogs stay in front of.
+    pub window: Option<SystemWindow>,
 }
 
 impl Model {
@@ -60,6 +63,7 @@ impl Model {
             jobs: Jobs::new(link.params.project.repaint.clone()),
             notice: None,
             unnamed_file: None,
+            window: None,
         }
     }
 

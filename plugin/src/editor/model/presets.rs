@@ -38,9 +38,19 @@ pub fn fault_in_name(name: &str) -> Option<&'static str> {
         Some("Type a name.")
     } else if name.contains(|c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c)) {
         Some(r#"A name cannot contain / \ : * ? " < > or |."#)
+    } else if is_device(name) {
+        Some("Windows keeps this name for a device. Choose another.")
     } else {
         None
     }
+}
+
+/// Whether Windows takes a file of this name for a device, whatever follows its first dot.
+fn is_device(name: &str) -> bool {
+    let stem = name.split('.').next().unwrap_or(name).trim_end().to_ascii_uppercase();
+    let port = stem.strip_prefix("COM").or(stem.strip_prefix("LPT"));
+    ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"].contains(&stem.as_str())
+        || port.is_some_and(|it| it.chars().count() == 1 && "0123456789¹²³".contains(it))
 }
 
 /// The presets in a folder by name, and why any file there could not be read.
@@ -138,5 +148,15 @@ impl Model {
                 model.list_presets(false);
             })
         });
+    }
+}
+
+#[test]
+fn the_names_of_windows_devices_are_refused() {
+    for name in ["CON", "nul", "Aux.soft", "prn .x", "COM1", "lpt9", "COM²"] {
+        assert!(fault_in_name(name).is_some(), "{name}");
+    }
+    for name in ["Contralto", "Null", "COM", "COM10", "Aux Choir", "soft.aux"] {
+        assert_eq!(fault_in_name(name), None, "{name}");
     }
 }

@@ -1,39 +1,38 @@
-//! Makes up for two faults of the window library under X11, through a connection of its own.
+//! The editor's window under X11, reached through a connection of its own.
 
-use std::error::Error;
+use std::num::NonZeroU32;
 
-use raw_window_handle::{HasWindowHandle, RawWindowHandle};
+use raw_window_handle::{HasWindowHandle, RawWindowHandle, XcbWindowHandle};
+use rfd::AsyncFileDialog;
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{
-    ConnectionExt, EventMask, KEY_PRESS_EVENT, KEY_RELEASE_EVENT, KeyButMask, KeyPressEvent,
-    MAP_NOTIFY_EVENT, MapNotifyEvent,
+    AtomEnum, ConnectionExt, EventMask, KEY_PRESS_EVENT, KEY_RELEASE_EVENT, KeyButMask,
+    KeyPressEvent, MAP_NOTIFY_EVENT, MapNotifyEvent,
 };
 use x11rb::rust_connection::RustConnection;
 
-type Outcome<T = ()> = Result<T, Box<dyn Error>>;
+use super::{Outcome, keys_for_host, raw_handle};
+use crate::shim::system::dialog_over;
 
-/// The X11 symbol of a key that the editor has no use for. For these it is the ASCII code.
-fn keysym(key: egui::Key) -> Option<u32> {
-    match key.name().as_bytes() {
-        b"Space" => Some(b' '.into()),
-        [symbol] => Some(symbol.to_ascii_lowercase().into()),
-        _ => None,
-    }
-}
+/// The rows of letters on an American keyboard, each after the code of its first key.
+const US_ROWS: [(u8, &str); 3] = [(24, "qwertyuiop[]"), (38, "asdfghjkl;'"), (52, "zxcvbnm,./")];
 
-pub struct X11Window {
+pub struct SystemWindow {
     connection: RustConnection,
     id: u32,
 }
 
-impl X11Window {
+impl SystemWindow {
     pub fn new(window: &impl HasWindowHandle) -> Outcome<Self> {
-        let id = match window.window_handle().map_err(|error| error.to_string())?.as_raw() {
+        let id = match raw_handle(window)? {
             RawWindowHandle::Xcb(handle) => handle.window.get(),
             RawWindowHandle::Xlib(handle) => handle.window as u32,
             _ => return Err("not an X11 window".into()),
         };
-        Ok(Self { connection: RustConnection::connect(None)?.0, id })
+        let window = Self { connection: RustConnection::connect(None)?.0, id };
+        // Without it the window still works, unless the host is slow.
+        let _ = window.start_frame_clock();
+        Ok(window)
     }
 
     /// Keeps the window from staying blank when the host is slow to show it.
@@ -41,7 +40,7 @@ impl X11Window {
     /// The library draws when the server answers its request for a frame, but listens for answers
     /// only once the window is mapped. After one earlier request it would wait for ever, so this
     /// tells it at once that the window is mapped.
-    pub fn start_frame_clock(&self) -> Outcome {
+    fn start_frame_clock(&self) -> Outcome {
         let (response_type, window) = (MAP_NOTIFY_EVENT, self.id);
         let event = MapNotifyEvent { response_type, event: window, window, ..Default::default() };
         Ok(self
@@ -50,18 +49,50 @@ impl X11Window {
             .check()?)
     }
 
-    /// Passes Space, letters and digits on to the host. The library keeps every key to itself.
-    pub fn pass_on_keys(&self, context: &egui::Context) {
-        if context.text_edit_focused() {
-            return;
-        }
-        for event in context.input(|input| input.events.clone()) {
-            if let egui::Event::Key { key, pressed, modifiers, .. } = event
-                && let Some(symbol) = keysym(key)
-            {
-                // A key that cannot be passed on is only lost.
-                let _ = self.send_key(symbol, pressed, modifiers);
+    /// Corrects the keys, and passes the host's on to it. The library keeps every key to itself.
+    pub fn route_keys(&self, context: &egui::Context) {
+        context.input_mut(|input| {
+            for event in &mut input.events {
+                if let egui::Event::Key { key, modifiers, .. } = event
+                    && modifiers.ctrl
+                {
+                    *key = self.in_users_layout(*key).unwrap_or(*key);
+                }
             }
+        });
+        for (code, event) in keys_for_host(context) {
+            if let egui::Event::Key { pressed, modifiers, .. } = event {
+                // X11's symbol for these is the ASCII code. A key that cannot be passed on is only lost.
+                let _ = self.send_key(code.to_ascii_lowercase().into(), pressed, modifiers);
+            }
+        }
+    }
+
+    /// With Ctrl down, the library names a key by its place on an American keyboard.
+    fn in_users_layout(&self, key: egui::Key) -> Option<egui::Key> {
+        let name = key.symbol_or_name().to_lowercase().parse::<char>().ok()?;
+        let code = US_ROWS.iter().find_map(|(first, row)| Some(first + row.find(name)? as u8))?;
+        let map = self.connection.get_keyboard_mapping(code, 1).ok()?.reply().ok()?;
+        let symbol = u8::try_from(*map.keysyms.first()?).ok()?;
+        egui::Key::from_name(&char::from(symbol).to_string())
+    }
+
+    pub fn new_dialog(&self) -> Option<AsyncFileDialog> {
+        let window = NonZeroU32::new(self.top_level().ok()?)?;
+        Some(dialog_over(XcbWindowHandle::new(window).into()))
+    }
+
+    /// The window around this one that the window manager looks after, or else the outermost.
+    fn top_level(&self) -> Outcome<u32> {
+        let (connection, mut window) = (&self.connection, self.id);
+        let state = connection.intern_atom(false, b"WM_STATE")?.reply()?.atom;
+        loop {
+            let tree = connection.query_tree(window)?.reply()?;
+            let property = connection.get_property(false, window, state, AtomEnum::ANY, 0, 0)?;
+            if property.reply()?.type_ != x11rb::NONE || tree.parent == tree.root {
+                return Ok(window);
+            }
+            window = tree.parent;
         }
     }
 

@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use clap_sys::events::{clap_input_events, clap_output_events};
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_plugin_latency};
+use clap_sys::ext::note_ports::*;
 use clap_sys::ext::params::{
     CLAP_EXT_PARAMS, CLAP_PARAM_IS_ENUM, clap_param_info, clap_plugin_params,
 };
@@ -20,6 +21,9 @@ use super::is_named;
 static LATENCY: clap_plugin_latency = clap_plugin_latency { get: Some(latency) };
 /// The framework's tail is 0 until the first buffer, and then changes unannounced.
 static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(endless_tail) };
+/// The framework does not declare MPE.
+static NOTE_PORTS: clap_plugin_note_ports =
+    clap_plugin_note_ports { count: Some(note_port_count), get: Some(note_port) };
 
 pub(super) fn params(inner: clap_plugin_params) -> clap_plugin_params {
     clap_plugin_params { get_info: Some(param_info), flush: Some(flush), ..inner }
@@ -36,6 +40,8 @@ pub(super) unsafe extern "C" fn get(
             (&raw const LATENCY).cast()
         } else if is_named(id, CLAP_EXT_TAIL) {
             (&raw const TAIL).cast()
+        } else if is_named(id, CLAP_EXT_NOTE_PORTS) {
+            (&raw const NOTE_PORTS).cast()
         } else if is_named(id, CLAP_EXT_PARAMS) {
             (&raw const instance.params).cast()
         } else {
@@ -51,6 +57,34 @@ unsafe extern "C" fn latency(plugin: *const clap_plugin) -> u32 {
 
 extern "C" fn endless_tail(_: *const clap_plugin) -> u32 {
     u32::MAX
+}
+
+extern "C" fn note_port_count(_: *const clap_plugin, is_input: bool) -> u32 {
+    is_input.into()
+}
+
+unsafe extern "C" fn note_port(
+    _: *const clap_plugin,
+    index: u32,
+    is_input: bool,
+    info: *mut clap_note_port_info,
+) -> bool {
+    if index != 0 || !is_input || info.is_null() {
+        return false;
+    }
+    let mut name = [0; _];
+    name.iter_mut().zip(b"Note Input").for_each(|(out, &byte)| *out = byte as c_char);
+    let port = clap_note_port_info {
+        id: 0,
+        supported_dialects: CLAP_NOTE_DIALECT_CLAP
+            | CLAP_NOTE_DIALECT_MIDI
+            | CLAP_NOTE_DIALECT_MIDI_MPE,
+        preferred_dialect: CLAP_NOTE_DIALECT_CLAP,
+        name,
+    };
+    // SAFETY: the host passes a structure to fill.
+    unsafe { info.write(port) };
+    true
 }
 
 unsafe extern "C" fn param_info(

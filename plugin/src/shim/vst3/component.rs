@@ -13,13 +13,15 @@ use vst3::{Class, ComPtr, ComRef};
 use super::edits::{Edits, Timer};
 use super::forward;
 use super::input::Ids;
+use super::pump::Pump;
 use super::stream::{self, Memory};
-use crate::link::Link;
+use crate::link::{HAS_EVENT_LOOP, Link};
 use crate::shim::buses::Silence;
 
 pub(super) struct Component<P: Vst3Plugin> {
-    /// First, so that it stops before the rest is dropped.
+    /// These two come first, so that they stop before the rest is dropped.
     timer: Mutex<Option<Timer>>,
+    _pump: Option<Pump>,
     pub inner: Wrapper<P>,
     pub link: Arc<Link>,
     factory_context: Option<ComPtr<FUnknown>>,
@@ -38,6 +40,7 @@ impl<P: Vst3Plugin> Component<P> {
         let (inner, link) = Link::of_new(Wrapper::<P>::new)?;
         Some(Self {
             timer: Mutex::new(None),
+            _pump: HAS_EVENT_LOOP.then(|| Pump::start(&link)),
             edits: Edits::new(&link),
             ids: Ids::new(&inner),
             inner,

@@ -13,7 +13,7 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
 use super::component::Component;
-use super::input::{CHANNELS, CONTROLLERS};
+use super::input::{CHANNELS, CONTROLLERS, expression_at_rest};
 use super::{forward, view};
 
 fn write_text(text: &str, out: &mut String128) {
@@ -96,7 +96,7 @@ forward! {
             }
             // SAFETY: the framework returns null or a view with a reference for the caller.
             let inner = unsafe { vst3::ComPtr::from_raw(self.inner.createView(name)) };
-            inner.and_then(|inner| view::wrap(inner, &self.edits)).map_or(null_mut(), |view| view.into_raw())
+            inner.and_then(|inner| view::wrap(inner, &self.edits, &self.link)).map_or(null_mut(), |view| view.into_raw())
         }
     }
 }
@@ -120,9 +120,19 @@ impl<P: Vst3Plugin> IMidiMappingTrait for Component<P> {
 forward! {
     impl<P: Vst3Plugin> INoteExpressionControllerTrait for Component<P> {
         getNoteExpressionCount(bus: int32, channel: int16) -> int32;
-        getNoteExpressionInfo(bus: int32, channel: int16, index: int32, info: *mut NoteExpressionTypeInfo) -> tresult;
         getNoteExpressionStringByValue(bus: int32, channel: int16, id: NoteExpressionTypeID, value: NoteExpressionValue, text: *mut String128) -> tresult;
         getNoteExpressionValueByString(bus: int32, channel: int16, id: NoteExpressionTypeID, text: *const TChar, value: *mut NoteExpressionValue) -> tresult;
+    } and {
+        unsafe fn getNoteExpressionInfo(&self, bus: int32, channel: int16, index: int32, info: *mut NoteExpressionTypeInfo) -> tresult {
+            // SAFETY: the host passes a structure to fill; the framework succeeds only if it is not null.
+            unsafe {
+                let result = self.inner.getNoteExpressionInfo(bus, channel, index, info);
+                if result == kResultOk {
+                    (*info).valueDesc.defaultValue = expression_at_rest((*info).typeId);
+                }
+                result
+            }
+        }
     }
 }
 

@@ -17,7 +17,7 @@ use crate::link::Link;
 use crate::shim::params::host_id;
 
 /// About as often as the copy moves.
-const TIMER_MS: u64 = 4;
+pub(super) const TIMER_MS: u64 = 4;
 
 /// The audio thread never comes here.
 pub(super) struct Edits {
@@ -63,7 +63,7 @@ impl Edits {
 
     /// Sends what has been written and ends every gesture. Later values begin new ones.
     ///
-    /// Off the UI thread it does nothing, and the timer sends the ends that the engine has queued.
+    /// Off the UI thread it does nothing, and the timer or the pump sends the ends that the engine has queued.
     pub fn end_gestures(&self) {
         if self.is_ui() {
             self.send_and_end();

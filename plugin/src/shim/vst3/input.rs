@@ -15,6 +15,9 @@ use vst3::Steinberg::Vst::{
 };
 use vst3::Steinberg::kResultOk;
 
+use super::points::Points;
+use super::rpn;
+use crate::host_params::HostParams;
 use crate::link::Change;
 use crate::shim::note;
 use crate::shim::params::by_host_id;
@@ -23,14 +26,22 @@ pub(super) const CHANNELS: usize = 16;
 const PRESSURE: u8 = 128;
 const BEND: u8 = 129;
 /// The controllers that the instrument follows, by VST3's numbers, and the value of each at rest.
-pub(super) const CONTROLLERS: [(u8, f64); 12] = [
+pub(super) const CONTROLLERS: [(u8, f64); 20] = [
     (1, 0.0),
     (2, 0.0),
+    (6, 0.0),
     (7, 1.0),
     (10, 64.0 / 127.0),
     (11, 1.0),
+    (38, 0.0),
     (64, 0.0),
+    (66, 0.0),
+    (67, 0.0),
     (74, 0.0),
+    (98, 1.0),
+    (99, 1.0),
+    (100, 1.0),
+    (101, 1.0),
     (120, 0.0),
     (121, 0.0),
     (123, 0.0),
@@ -63,6 +74,7 @@ pub(super) struct Ids {
     params: HashMap<ParamID, Param>,
     /// In rising order of ID.
     pub controllers: Vec<Controller>,
+    rpns: [rpn::Sequence; CHANNELS],
 }
 
 impl Ids {
@@ -79,6 +91,7 @@ impl Ids {
         Self {
             params: by_host_id(),
             controllers: (0..CHANNELS as u8).flat_map(of_channel).collect(),
+            rpns: Default::default(),
         }
     }
 
@@ -87,25 +100,42 @@ impl Ids {
         Some(self.controllers[index])
     }
 
-    /// Hands each point of each parameter to `add`, with its time.
-    pub fn read_changes(&self, list: ComRef<IParameterChanges>, add: &mut dyn FnMut(i64, Change)) {
-        // SAFETY: the list's queues live as long as it does, and both outputs can be written.
-        unsafe {
-            for index in 0..list.getParameterCount() {
-                let Some(queue) = ComRef::from_raw(list.getParameterData(index)) else { continue };
-                let id = queue.getParameterId();
-                let (param, controller) = (self.params.get(&id), self.controller(id));
-                for point in 0..queue.getPointCount() {
-                    let (mut time, mut travel) = (0, 0.0);
-                    let found = queue.getPoint(point, &mut time, &mut travel) == kResultOk;
-                    let (time, travel) = (time.into(), travel as f32);
-                    match (found, param, controller) {
-                        (true, Some(&param), _) => add(time, Change::Param(param, travel)),
-                        (true, _, Some(known)) => add(time, Change::Play(known.event(travel))),
-                        _ => {}
+    /// Hands what the points of a buffer stand for to `add`, with its time.
+    pub fn read_changes(
+        &self,
+        list: ComRef<IParameterChanges>,
+        params: &HostParams,
+        samples: u32,
+        add: &mut dyn FnMut(i64, Change),
+    ) {
+        let mut rpn_queues: [rpn::Queues; CHANNELS] = Default::default();
+        // SAFETY: the list's queues live as long as it does.
+        let queues = unsafe {
+            (0..list.getParameterCount())
+                .filter_map(|index| ComRef::from_raw(list.getParameterData(index)))
+                .map(|queue| (queue.getParameterId(), Points::new(queue)))
+        };
+        for (id, points) in queues {
+            if let Some(&param) = self.params.get(&id) {
+                let mut step = |time, travel| add(time, Change::Param(param, travel));
+                match param.spec().is_stepped() {
+                    true => points.for_each(|(time, travel)| step(time, travel)),
+                    false => points.play_lines(params.travel(param), samples, step),
+                }
+            } else if let Some(known) = self.controller(id) {
+                match rpn::NUMBERS.iter().position(|&number| number == known.number) {
+                    Some(at) => {
+                        rpn_queues[usize::from(known.channel)][at] = Some(points.peekable())
                     }
+                    // These were MIDI messages, and so are steps.
+                    None => points.for_each(|(time, to)| add(time, Change::Play(known.event(to)))),
                 }
             }
+        }
+        for ((channel, sequence), queues) in (0..).zip(&self.rpns).zip(rpn_queues) {
+            sequence.read(queues, channel == 0 || channel == 15, |time, number, travel| {
+                add(time, Change::Play(Event::Controller(channel, number, travel)));
+            });
         }
     }
 }
@@ -150,6 +180,17 @@ fn note_on(event: NoteOnEvent, mut play: impl FnMut(Event)) {
     play(Event::NoteOn(note, event.velocity));
     if event.tuning != 0.0 {
         play(Event::Expression(note, Expression::Tuning, event.tuning / 100.0));
+    }
+}
+
+/// The travel at which a note expression changes nothing.
+#[expect(non_upper_case_globals, reason = "VST3 names its constants so")]
+pub(super) fn expression_at_rest(id: Vst::NoteExpressionTypeID) -> f64 {
+    use NoteExpressionTypeIDs_::*;
+    match id as _ {
+        kVolumeTypeID => 0.25,
+        kPanTypeID | kTuningTypeID => 0.5,
+        _ => 0.0,
     }
 }
 

@@ -3,8 +3,12 @@
 mod component;
 mod controller;
 mod edits;
+mod frame;
 mod input;
+mod points;
 mod processing;
+mod pump;
+mod rpn;
 mod stream;
 #[cfg(test)]
 mod tests;

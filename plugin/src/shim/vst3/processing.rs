@@ -142,7 +142,7 @@ forward! {
                 let samples = if channels.output_count > 0 { data.numSamples } else { 0 };
                 // At one time, controllers and parameters go before the note that they are meant for.
                 self.link.inbox.fill(samples as u32, |add| {
-                    ComRef::from_raw(data.inputParameterChanges).inspect(|&list| self.ids.read_changes(list, add));
+                    ComRef::from_raw(data.inputParameterChanges).inspect(|&list| self.ids.read_changes(list, &self.link.params, samples as u32, add));
                     ComRef::from_raw(data.inputEvents).inspect(|&list| input::read_notes(list, add));
                 });
                 if samples == 0 {

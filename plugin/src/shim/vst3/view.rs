@@ -1,6 +1,9 @@
-//! The editor's view, wrapped to borrow the host's run loop for as long as it is open.
+//! The editor's view, wrapped to borrow the host's run loop for as long as it is open, and to keep
+//! the host's idea of its size true.
 
 use std::ffi::c_void;
+use std::ptr::null_mut;
+use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use vst3::Steinberg::Linux::IRunLoop;
@@ -9,32 +12,66 @@ use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
 use super::edits::{Edits, Timer};
 use super::forward;
+use super::frame::Frame;
+use crate::link::Link;
 
 #[derive(Default)]
-struct Frame {
+struct Place {
     timer: Option<Timer>,
+    frame: Option<Frame>,
     run_loop: Option<ComPtr<IRunLoop>>,
-    attached: bool,
+    is_attached: bool,
 }
 
 struct View {
-    frame: Mutex<Frame>,
+    place: Mutex<Place>,
     inner: ComPtr<IPlugView>,
+    /// This view, as the host knows it.
+    outer: AtomicPtr<IPlugView>,
     edits: Arc<Edits>,
+    link: Arc<Link>,
 }
 
-pub(super) fn wrap(inner: ComPtr<IPlugView>, edits: &Arc<Edits>) -> Option<ComPtr<IPlugView>> {
-    ComWrapper::new(View { frame: Mutex::default(), inner, edits: Arc::clone(edits) }).to_com_ptr()
+pub(super) fn wrap(
+    inner: ComPtr<IPlugView>,
+    edits: &Arc<Edits>,
+    link: &Arc<Link>,
+) -> Option<ComPtr<IPlugView>> {
+    let (edits, link) = (Arc::clone(edits), Arc::clone(link));
+    let view = View { place: Mutex::default(), inner, outer: AtomicPtr::default(), edits, link };
+    let view = ComWrapper::new(view);
+    view.to_com_ptr().inspect(|outer| view.outer.store(outer.as_ptr(), Relaxed))
 }
 
 impl View {
     /// Applies a change, then runs the timer if the view is open in a frame that has a run loop.
-    fn update(&self, change: impl FnOnce(&mut Frame)) {
-        let Ok(mut frame) = self.frame.try_lock() else { return };
-        frame.timer = None;
-        change(&mut frame);
-        let run_loop = frame.run_loop.clone().filter(|_| frame.attached);
-        frame.timer = run_loop.and_then(|run_loop| Timer::start(run_loop, &self.edits));
+    fn update(&self, change: impl FnOnce(&mut Place)) {
+        let Ok(mut place) = self.place.try_lock() else { return };
+        place.timer = None;
+        change(&mut place);
+        let run_loop = place.run_loop.clone().filter(|_| place.is_attached);
+        place.timer = run_loop.and_then(|run_loop| Timer::start(run_loop, &self.edits));
+    }
+
+    fn size(&self) -> ViewRect {
+        let mut size = ViewRect { left: 0, top: 0, right: 0, bottom: 0 };
+        // SAFETY: the size can be written.
+        unsafe { self.inner.getSize(&mut size) };
+        size
+    }
+
+    /// Does something that may change the window's scale, and asks the host for the room it needs.
+    fn keep_fitting(&self, action: impl FnOnce() -> tresult) -> tresult {
+        let (before, result, mut after) = (self.size(), action(), self.size());
+        let place = self.place.try_lock().ok();
+        let frame = place.and_then(|place| Some(place.frame.as_ref()?.stand_in.clone()));
+        if let Some(frame) = frame
+            && (before.right, before.bottom) != (after.right, after.bottom)
+        {
+            // SAFETY: both live during the call, and this is the UI thread.
+            unsafe { frame.resizeView(self.inner.as_ptr(), &mut after) };
+        }
+        result
     }
 }
 
@@ -51,26 +88,38 @@ forward! {
         getSize(size: *mut ViewRect) -> tresult;
         onSize(size: *mut ViewRect) -> tresult;
         onFocus(state: TBool) -> tresult;
-        canResize() -> tresult;
         checkSizeConstraint(size: *mut ViewRect) -> tresult;
     } and {
-        unsafe fn setFrame(&self, frame: *mut IPlugFrame) -> tresult {
+        unsafe fn setFrame(&self, host: *mut IPlugFrame) -> tresult {
             // SAFETY: the host passes null or a live object, of which this takes a reference.
-            unsafe {
-                self.update(|own| own.run_loop = ComRef::from_raw(frame).and_then(|frame| frame.cast()));
-                self.inner.setFrame(frame)
-            }
+            let host = unsafe { ComRef::from_raw(host) };
+            let frame = host.and_then(|host| Frame::new(host.to_com_ptr(), self.outer.load(Relaxed)));
+            let stand_in = frame.as_ref().map(|frame| frame.stand_in.clone());
+            self.update(|place| {
+                place.run_loop = host.and_then(|host| host.cast());
+                place.frame = frame;
+            });
+            // SAFETY: the stand-in lives during the call.
+            unsafe { self.inner.setFrame(stand_in.as_ref().map_or(null_mut(), ComPtr::as_ptr)) }
         }
 
         unsafe fn attached(&self, parent: *mut c_void, platform: FIDString) -> tresult {
             // SAFETY: the host's call, passed on as it is.
-            let result = unsafe { self.inner.attached(parent, platform) };
-            self.update(|frame| frame.attached |= result == kResultOk);
+            let result = self.keep_fitting(|| unsafe { self.inner.attached(parent, platform) });
+            self.update(|place| {
+                place.is_attached |= result == kResultOk;
+                place.frame.as_ref().inspect(|frame| frame.opened_at(self.size()));
+            });
             result
         }
 
+        unsafe fn canResize(&self) -> tresult {
+            let is_rigid = self.place.try_lock().is_ok_and(|place| place.frame.as_ref().is_some_and(Frame::is_rigid));
+            if is_rigid { kResultFalse } else { kResultOk }
+        }
+
         unsafe fn removed(&self) -> tresult {
-            self.update(|frame| frame.attached = false);
+            self.update(|place| place.is_attached = false);
             // SAFETY: the host's call, passed on as it is.
             unsafe { self.inner.removed() }
         }
@@ -82,8 +131,18 @@ impl IPlugViewContentScaleSupportTrait for View {
         &self,
         factor: IPlugViewContentScaleSupport_::ScaleFactor,
     ) -> tresult {
-        let scalable = self.inner.cast::<IPlugViewContentScaleSupport>();
+        if !(factor.is_finite() && factor > 0.0) {
+            return kInvalidArgument;
+        }
+        // The framework drops a scale that comes before the window.
+        if self.place.try_lock().is_ok_and(|place| !place.is_attached) {
+            self.link.screen.set_scale(factor.into());
+            return kResultOk;
+        }
+        let Some(inner) = self.inner.cast::<IPlugViewContentScaleSupport>() else {
+            return kResultFalse;
+        };
         // SAFETY: the host's call, passed on as it is.
-        scalable.map_or(kResultFalse, |inner| unsafe { inner.setContentScaleFactor(factor) })
+        self.keep_fitting(|| unsafe { inner.setContentScaleFactor(factor) })
     }
 }

@@ -20,7 +20,6 @@ pub struct Host {
     /// Begins, values and ends.
     pub edits: RefCell<[usize; 3]>,
     pub outputs: RefCell<usize>,
-    pub is_dirty: Cell<bool>,
     /// The notes of the next buffer.
     pub events: RefCell<Vec<Event>>,
     /// A stream that cannot seek, moves a few bytes at a time, and takes only so many.
@@ -29,8 +28,7 @@ pub struct Host {
 }
 
 impl Class for Host {
-    type Interfaces =
-        (IComponentHandler, IComponentHandler2, IRunLoop, IParameterChanges, IEventList, IBStream);
+    type Interfaces = (IComponentHandler, IRunLoop, IParameterChanges, IEventList, IBStream);
 }
 
 impl Host {
@@ -83,22 +81,6 @@ impl IParameterChangesTrait for Host {
     unsafe fn addParameterData(&self, _: *const ParamID, _: *mut int32) -> *mut IParamValueQueue {
         *self.outputs.borrow_mut() += 1;
         null_mut()
-    }
-}
-
-impl IComponentHandler2Trait for Host {
-    unsafe fn setDirty(&self, state: TBool) -> tresult {
-        self.is_dirty.set(state != 0);
-        kResultOk
-    }
-    unsafe fn requestOpenEditor(&self, _: FIDString) -> tresult {
-        kNotImplemented
-    }
-    unsafe fn startGroupEdit(&self) -> tresult {
-        kNotImplemented
-    }
-    unsafe fn finishGroupEdit(&self) -> tresult {
-        kNotImplemented
     }
 }
 

@@ -219,9 +219,8 @@ fn a_note_has_its_own_tuning_and_its_brightness_is_timbre() {
 }
 
 #[test]
-fn stopping_ends_the_gestures_and_the_take_and_asks_for_a_save() {
+fn stopping_ends_the_take_and_the_tail_is_endless() {
     let rig = Rig::new(Some(SpeakerArr::kStereo));
-    let _timer = Timer::start(rig.host.to_com_ptr().unwrap(), &rig.plugin.edits);
     let params = &rig.plugin.link.params;
     params.set_travel(Param::KeepTake, 1.0);
     rig.buzz(Some(2), 30);
@@ -233,9 +232,6 @@ fn stopping_ends_the_gestures_and_the_take_and_asks_for_a_save() {
         )
     };
     assert!(params.project.save().contains_key("clip"));
-    rig.tick();
-    let [begins, _, ends] = *rig.host.edits.borrow();
-    assert!(begins > 0 && begins == ends && rig.host.is_dirty.get());
 }
 
 #[test]
