@@ -7,7 +7,7 @@ use klattice_core::formats::audio;
 use klattice_core::params::vowels::{WORDS, formants_hz};
 use klattice_tests::{Entry, Host, Kind, Message, Timed, load_bundle, spoken_phrase};
 
-use crate::bundle;
+use crate::{bundle, workspace};
 
 const RATE_HZ: f64 = 48_000.0;
 const BEAT_S: f64 = 0.42;
@@ -39,7 +39,7 @@ pub fn run(args: &Args) -> Result<()> {
         None => (spoken_phrase(RATE_HZ)?, RATE_HZ),
     };
     let entry = load_bundle(&bundle::release()?.join(bundle::CLAP))?;
-    let folder = bundle::target_folder()?.join("demo");
+    let folder = workspace::target_folder()?.join("demo");
     std::fs::create_dir_all(&folder)?;
     let save = |name: &str, about: &str, sound: &[Vec<f32>], rate_hz: f64| {
         write_wav(&folder.join(name), sound, rate_hz)?;

@@ -2,11 +2,12 @@
 
 use std::env;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::bundle::{cargo, root};
+use crate::platform::artifacts;
+use crate::workspace::{cargo, root};
 
 /// Scores Klattice on a corpus, and fails if accuracy has regressed
 ///
@@ -47,18 +48,10 @@ pub fn run(args: &Args) -> Result<()> {
 
 /// Builds a program of the command or the core, and returns where it is.
 fn build(target: [&str; 2], profile: &str) -> Result<PathBuf> {
-    let output = cargo()
-        // Naming both packages keeps their features, and so one build of the core, for both programs.
-        .args(["build", "--package", "klattice-cli", "--package", "klattice-core"])
-        .args(target)
-        .args(["--profile", profile])
-        .arg("--message-format=json-render-diagnostics")
-        .stderr(Stdio::inherit())
-        .output()
-        .context("cannot run cargo")?;
-    ensure!(output.status.success(), "{} did not build", target[1]);
-    let messages = serde_json::Deserializer::from_slice(&output.stdout).into_iter();
-    (messages.flatten())
-        .find_map(|message: serde_json::Value| message["executable"].as_str().map(PathBuf::from))
-        .with_context(|| format!("cargo did not say where {} is", target[1]))
+    let mut build = cargo();
+    // Naming both packages keeps their features, and so one build of the core, for both programs.
+    build.args(["build", "--package", "klattice-cli", "--package", "klattice-core"]);
+    let built = artifacts(build.args(target).args(["--profile", profile]))?;
+    let program = built.into_iter().rfind(|it| it.0 == target[1]);
+    Ok(program.with_context(|| format!("cargo did not say where {} is", target[1]))?.1)
 }

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use crate::bundle::{self, CLAP, VST3, copy_all};
+use crate::bundle::{self, CLAP, VST3};
+use crate::workspace::copy_all;
 
 /// The per-user folders that the CLAP and VST3 specifications name.
 fn folders() -> Result<[PathBuf; 2]> {

@@ -2,12 +2,17 @@
 
 mod bench;
 mod bundle;
+mod cross;
 mod demo;
 mod eval;
 mod install;
+mod licences;
 mod package;
+mod platform;
 mod reference;
 mod screenshot;
+mod wine;
+mod workspace;
 
 use anyhow::Result;
 use clap::Parser;
@@ -25,7 +30,9 @@ enum Task {
     Bench(bench::Args),
     Eval(eval::Args),
     /// Make an archive of the plugin, the command, the app and the licences
-    Package,
+    Package(package::Args),
+    /// From Debian: test Windows under Wine, lint for macOS, and compare NEON under qemu
+    Cross(cross::Args),
     /// Write docs/parameters.md from the parameter table
     Reference,
     /// Remake the pictures of the editor in docs/images (Linux: xvfb-run, xdotool, ImageMagick)
@@ -39,7 +46,8 @@ fn main() -> Result<()> {
         Task::Install => install::run(),
         Task::Bench(args) => bench::run(&args),
         Task::Eval(args) => eval::run(&args),
-        Task::Package => package::run(),
+        Task::Package(args) => package::run(&args),
+        Task::Cross(args) => cross::run(&args),
         Task::Reference => reference::run(),
         Task::Screenshot => screenshot::run(),
     }

@@ -1,98 +1,59 @@
 //! Makes the archive that users download.
 
-use std::env::consts::{ARCH, EXE_SUFFIX, OS};
+use std::path::PathBuf;
 use std::process::Command;
 
 use anyhow::Result;
 
-use crate::bundle::{self, CLAP, VST3, cargo, copy_all, root, succeed};
+use crate::bundle::{self, PLUGIN};
+use crate::licences;
+use crate::platform::{Platform, System};
+use crate::workspace::{copy_all, root, succeed, target_folder};
 
-pub fn run() -> Result<()> {
-    let (bundled, target) = (bundle::release()?, bundle::target_folder()?);
-    let name = format!("klattice-{}-{OS}-{ARCH}", env!("CARGO_PKG_VERSION"));
+/// Each program, and the arguments that build it.
+const PROGRAMS: [(&str, &[&str]); 2] = [
+    ("klattice", &["--package", "klattice-cli"]),
+    ("klattice-app", &["--package", PLUGIN, "--features", "standalone", "--bin", "klattice-app"]),
+];
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A Rust target such as x86_64-pc-windows-gnu, or universal-apple-darwin [default: this machine]
+    #[arg(long, value_name = "TRIPLE")]
+    target: Option<Platform>,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let archive = build(&args.target.clone().unwrap_or_else(Platform::native))?;
+    println!("Wrote {}", archive.display());
+    Ok(())
+}
+
+/// Builds the archive, and returns where it is.
+pub fn build(platform: &Platform) -> Result<PathBuf> {
+    let (target, is_windows) = (target_folder()?, platform.system == System::Windows);
+    let name = format!("klattice-{}-{}", env!("CARGO_PKG_VERSION"), platform.name());
+    std::fs::create_dir_all(&target)?;
     let staging = tempfile::tempdir_in(&target)?;
     let folder = staging.path().join(&name);
-    std::fs::create_dir(&folder)?;
-    // Before the app is built: its feature links the library against the sound system.
-    for bundle in [CLAP, VST3] {
-        copy_all(&bundled.join(bundle), &folder.join(bundle))?;
-    }
-    succeed(cargo().args(["build", "--release", "--package", "klattice-cli"]))?;
-    succeed(cargo().args([
-        "build",
-        "--release",
-        "--package",
-        "klattice-plugin",
-        "--features",
-        "standalone",
-        "--bin",
-        "klattice-app",
-    ]))?;
-    for program in ["klattice", "klattice-app"].map(|program| format!("{program}{EXE_SUFFIX}")) {
-        copy_all(&target.join("release").join(&program), &folder.join(&program))?;
+    // Apart from the app, whose feature would link the plugin against the sound system.
+    bundle::build(platform, &["--release"], &folder)?;
+    for (program, arguments) in PROGRAMS {
+        let path = folder.join(program).with_extension(if is_windows { "exe" } else { "" });
+        platform.build(&[arguments, &["--release"]].concat(), program, &path)?;
+        if platform.system == System::MacOs {
+            bundle::sign(&path)?;
+        }
     }
     for text in ["README.md", "docs", "LICENSE-MIT", "LICENSE-APACHE"] {
         copy_all(&root().join(text), &folder.join(text))?;
     }
-    collect_licences(&folder.join("third-party-licences"))?;
+    licences::collect(platform, &folder.join("third-party-licences"))?;
 
-    // Every supported system has a `tar` that picks the format by the name.
-    let archive = format!("{name}.{}", if cfg!(windows) { "zip" } else { "tar.gz" });
-    succeed(Command::new("tar").current_dir(staging.path()).args(["-caf", &archive, &name]))?;
+    // It picks the format by the name. Linux's own `tar` cannot write a zip file.
+    let tar = if is_windows && cfg!(target_os = "linux") { "bsdtar" } else { "tar" };
+    let archive = format!("{name}.{}", if is_windows { "zip" } else { "tar.gz" });
+    succeed(Command::new(tar).current_dir(staging.path()).args(["-caf", &archive, &name]))?;
     std::fs::rename(staging.path().join(&archive), target.join(&archive))?;
-    println!("Wrote {}", target.join(archive).display());
-    Ok(())
-}
-
-/// Copies the licence files of the bundled font and of every crate that is linked in.
-fn collect_licences(folder: &std::path::Path) -> Result<()> {
-    let linked = cargo()
-        .args([
-            "tree",
-            "-p",
-            "klattice-plugin",
-            "-p",
-            "klattice-cli",
-            "--all-features",
-            "--edges",
-            "normal,no-proc-macro",
-            "--prefix",
-            "none",
-        ])
-        .output()?;
-    let linked = String::from_utf8(linked.stdout)?;
-    let metadata =
-        cargo().args(["metadata", "--all-features", "--format-version", "1"]).output()?;
-    let metadata: serde_json::Value = serde_json::from_slice(&metadata.stdout)?;
-    let mut index = String::new();
-    let mut sources = vec![("font".to_owned(), root().join("plugin/assets"))];
-    for package in metadata["packages"]
-        .as_array()
-        .into_iter()
-        .flatten()
-        .filter(|package| !package["source"].is_null())
-    {
-        let [name, version, licence, manifest] = ["name", "version", "license", "manifest_path"]
-            .map(|key| package[key].as_str().unwrap_or(""));
-        if linked.lines().any(|line| line.split(' ').take(2).eq([name, &format!("v{version}")])) {
-            index += &format!(
-                "{name} {version}: {licence}; source at https://crates.io/crates/{name}/{version}\n"
-            );
-            sources.push((
-                format!("{name}-{version}"),
-                std::path::Path::new(manifest).with_file_name(""),
-            ));
-        }
-    }
-    for (name, source) in sources {
-        for entry in std::fs::read_dir(source)? {
-            let entry = entry?;
-            let file = entry.file_name().to_string_lossy().to_uppercase();
-            if ["LICEN", "COPYING", "NOTICE", "OFL"].iter().any(|word| file.contains(word)) {
-                std::fs::create_dir_all(folder.join(&name))?;
-                copy_all(&entry.path(), &folder.join(&name).join(entry.file_name()))?;
-            }
-        }
-    }
-    Ok(std::fs::write(folder.join("INDEX.txt"), index)?)
+    Ok(target.join(archive))
 }

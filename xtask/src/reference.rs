@@ -15,7 +15,7 @@ A change starts on its own sample, and takes as long as the time since the last 
 ";
 
 fn path() -> PathBuf {
-    crate::bundle::root().join("docs/parameters.md")
+    crate::workspace::root().join("docs/parameters.md")
 }
 
 fn row(spec: &Spec) -> String {

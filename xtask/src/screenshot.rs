@@ -4,15 +4,15 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use crate::bundle;
+use crate::workspace;
 
 pub fn run() -> Result<()> {
-    let folder = bundle::root().join("docs/images");
+    let folder = workspace::root().join("docs/images");
     std::fs::create_dir_all(&folder)?;
     let mut command = Command::new("xvfb-run");
     command
         .args(["--auto-servernum", "--server-args=-screen 0 2300x1500x24"])
-        .arg(bundle::cargo().get_program())
+        .arg(workspace::cargo().get_program())
         .args([
             "test",
             "--package=klattice-tests",
@@ -22,8 +22,8 @@ pub fn run() -> Result<()> {
             "screenshots",
         ])
         .env("KLATTICE_SCREENSHOTS", &folder)
-        .current_dir(bundle::root());
-    bundle::succeed(&mut command).context("this needs xvfb-run, xdotool and ImageMagick")?;
+        .current_dir(workspace::root());
+    workspace::succeed(&mut command).context("this needs xvfb-run, xdotool and ImageMagick")?;
     println!("Wrote {}", folder.join("editor*.png").display());
     Ok(())
 }

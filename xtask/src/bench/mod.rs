@@ -14,7 +14,8 @@ use klattice_core::params::Patch;
 use klattice_core::presets;
 use klattice_core::voices::SimdPath;
 
-use crate::bundle::{self, cargo, succeed};
+use crate::bundle;
+use crate::workspace::{cargo, succeed};
 
 const RATE_HZ: f64 = 48_000.0;
 const REPEATS: usize = 9;
