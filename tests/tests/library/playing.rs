@@ -72,6 +72,19 @@ fn a_switch_changes_at_its_point_and_not_on_the_way() {
 }
 
 #[test]
+fn the_controller_reads_back_what_it_was_told_until_the_audio_says_otherwise() {
+    let plugin = Plugin::new();
+    let (controller, bypass) = (plugin.cast::<IEditController>(), plugin.id("Bypass"));
+    // SAFETY: plain calls on the UI thread.
+    unsafe {
+        controller.setParamNormalized(bypass, 1.0);
+        assert_eq!(controller.getParamNormalized(bypass), 1.0);
+        plugin.play(&QUIET[..64], &[(0, bypass, 1.0), (32, bypass, 0.0)], &[]);
+        assert_eq!(controller.getParamNormalized(bypass), 0.0);
+    }
+}
+
+#[test]
 fn rpns_arrive_whatever_the_host_does_to_their_order() {
     let sequences: [(&[_], i32); 5] = [
         (&[(0, 101, 0), (1, 100, 0), (2, 6, 12), (3, 38, 0), (4, 101, 127), (5, 100, 127)], 69),

@@ -15,6 +15,7 @@ use super::forward;
 use super::input::Ids;
 use super::pump::Pump;
 use super::stream::{self, Memory};
+use super::told::Told;
 use crate::link::{HAS_EVENT_LOOP, Link};
 use crate::shim::buses::Silence;
 
@@ -27,6 +28,7 @@ pub(super) struct Component<P: Vst3Plugin> {
     factory_context: Option<ComPtr<FUnknown>>,
     pub edits: Arc<Edits>,
     pub ids: Ids,
+    pub told: Told,
     pub silence: Silence,
     /// The input as the host has arranged it; the framework never learns of it.
     pub input_arrangement: AtomicU64,
@@ -43,6 +45,7 @@ impl<P: Vst3Plugin> Component<P> {
             _pump: HAS_EVENT_LOOP.then(|| Pump::start(&link)),
             edits: Edits::new(&link),
             ids: Ids::new(&inner),
+            told: Told::default(),
             inner,
             link,
             factory_context,
@@ -135,6 +138,7 @@ forward! {
             // SAFETY: the host passes null or a live stream.
             let Some(bytes) = unsafe { ComRef::from_raw(state) }.and_then(stream::read_all) else { return kResultFalse };
             self.edits.end_gestures();
+            self.told.forget();
             // SAFETY: the stream lives during the call.
             Memory::lend(bytes, |memory| unsafe { IComponentTrait::setState(&self.inner, memory) }).0
         }

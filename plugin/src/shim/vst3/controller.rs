@@ -5,6 +5,7 @@
 
 use std::ffi::CStr;
 use std::ptr::null_mut;
+use std::sync::atomic::Ordering::Relaxed;
 
 use klattice_core::params::{Param, Scale};
 use nice_plug::prelude::Vst3Plugin;
@@ -13,7 +14,8 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
 use super::component::Component;
-use super::input::{CHANNELS, CONTROLLERS, expression_at_rest};
+use super::expressions::Meaning;
+use super::input::{CHANNELS, CONTROLLERS};
 use super::{forward, view};
 
 fn write_text(text: &str, out: &mut String128) {
@@ -72,13 +74,20 @@ forward! {
         }
 
         unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
+            let own = self.ids.controller(id).map(|controller| controller.at_rest).or_else(|| self.told.get(id));
             // SAFETY: the host's call, passed on as it is.
-            self.ids.controller(id).map_or_else(|| unsafe { self.inner.getParamNormalized(id) }, |controller| controller.at_rest)
+            own.unwrap_or_else(|| unsafe { self.inner.getParamNormalized(id) })
         }
 
         unsafe fn setParamNormalized(&self, id: ParamID, travel: ParamValue) -> tresult {
+            if self.ids.controller(id).is_some() {
+                return kResultOk;
+            }
+            if self.is_processing.load(Relaxed) {
+                self.told.set(id, travel);
+            }
             // SAFETY: the host's call, passed on as it is.
-            if self.ids.controller(id).is_some() { kResultOk } else { unsafe { self.inner.setParamNormalized(id, travel) } }
+            unsafe { self.inner.setParamNormalized(id, travel) }
         }
 
         unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
@@ -120,15 +129,33 @@ impl<P: Vst3Plugin> IMidiMappingTrait for Component<P> {
 forward! {
     impl<P: Vst3Plugin> INoteExpressionControllerTrait for Component<P> {
         getNoteExpressionCount(bus: int32, channel: int16) -> int32;
-        getNoteExpressionStringByValue(bus: int32, channel: int16, id: NoteExpressionTypeID, value: NoteExpressionValue, text: *mut String128) -> tresult;
-        getNoteExpressionValueByString(bus: int32, channel: int16, id: NoteExpressionTypeID, text: *const TChar, value: *mut NoteExpressionValue) -> tresult;
     } and {
+        unsafe fn getNoteExpressionStringByValue(&self, _: int32, _: int16, id: NoteExpressionTypeID, travel: NoteExpressionValue, text: *mut String128) -> tresult {
+            // SAFETY: the host passes null or a string to fill.
+            let (Some(meaning), Some(text)) = (Meaning::of(id), unsafe { text.as_mut() }) else { return kInvalidArgument };
+            write_text(&meaning.text(travel), text);
+            kResultOk
+        }
+
+        unsafe fn getNoteExpressionValueByString(&self, _: int32, _: int16, id: NoteExpressionTypeID, text: *const TChar, travel: *mut NoteExpressionValue) -> tresult {
+            if text.is_null() || travel.is_null() {
+                return kInvalidArgument;
+            }
+            // SAFETY: the host passes a string that ends in a zero, and a value to fill.
+            unsafe {
+                let units: Vec<u16> = (0..).map(|at| *text.add(at)).take_while(|&unit| unit != 0).collect();
+                let Some(parsed) = Meaning::of(id).and_then(|it| it.parse(&String::from_utf16_lossy(&units))) else { return kResultFalse };
+                travel.write(parsed);
+            }
+            kResultOk
+        }
+
         unsafe fn getNoteExpressionInfo(&self, bus: int32, channel: int16, index: int32, info: *mut NoteExpressionTypeInfo) -> tresult {
             // SAFETY: the host passes a structure to fill; the framework succeeds only if it is not null.
             unsafe {
                 let result = self.inner.getNoteExpressionInfo(bus, channel, index, info);
                 if result == kResultOk {
-                    (*info).valueDesc.defaultValue = expression_at_rest((*info).typeId);
+                    (*info).valueDesc.defaultValue = Meaning::of((*info).typeId).map_or(0.0, Meaning::at_rest);
                 }
                 result
             }

@@ -10,11 +10,12 @@ use klattice_core::params::Param;
 use vst3::ComRef;
 use vst3::Steinberg::Vst::{
     self, Event_::EventTypes_, IEventList, IEventListTrait, IMidiMappingTrait,
-    IParamValueQueueTrait, IParameterChanges, IParameterChangesTrait, NoteExpressionTypeIDs_,
-    NoteExpressionValueEvent, NoteOnEvent, ParamID,
+    IParamValueQueueTrait, IParameterChanges, IParameterChangesTrait, NoteExpressionValueEvent,
+    NoteOnEvent, ParamID,
 };
 use vst3::Steinberg::kResultOk;
 
+use super::expressions::Meaning;
 use super::points::Points;
 use super::rpn;
 use crate::host_params::HostParams;
@@ -183,29 +184,7 @@ fn note_on(event: NoteOnEvent, mut play: impl FnMut(Event)) {
     }
 }
 
-/// The travel at which a note expression changes nothing.
-#[expect(non_upper_case_globals, reason = "VST3 names its constants so")]
-pub(super) fn expression_at_rest(id: Vst::NoteExpressionTypeID) -> f64 {
-    use NoteExpressionTypeIDs_::*;
-    match id as _ {
-        kVolumeTypeID => 0.25,
-        kPanTypeID | kTuningTypeID => 0.5,
-        _ => 0.0,
-    }
-}
-
-#[expect(non_upper_case_globals, reason = "VST3 names its constants so")]
 fn expression(event: NoteExpressionValueEvent) -> Option<Event> {
-    use NoteExpressionTypeIDs_::*;
-    let (note, travel) = (note(event.noteId, -1, -1), event.value as f32);
-    let (expression, value) = match event.typeId as _ {
-        kVolumeTypeID => (Expression::Gain, 4.0 * travel),
-        kPanTypeID => (Expression::Pan, 2.0 * travel - 1.0),
-        kTuningTypeID => (Expression::Tuning, 240.0 * (travel - 0.5)),
-        kVibratoTypeID => (Expression::Vibrato, travel),
-        kExpressionTypeID => (Expression::Pressure, travel),
-        kBrightnessTypeID => (Expression::Timbre, travel),
-        _ => return None,
-    };
-    note.id.map(|_| Event::Expression(note, expression, value))
+    let (note, meaning) = (note(event.noteId, -1, -1), Meaning::of(event.typeId)?);
+    note.id.map(|_| Event::Expression(note, meaning.expression, meaning.value(event.value) as f32))
 }

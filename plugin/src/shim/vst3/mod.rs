@@ -3,6 +3,7 @@
 mod component;
 mod controller;
 mod edits;
+mod expressions;
 mod frame;
 mod input;
 mod points;
@@ -12,6 +13,7 @@ mod rpn;
 mod stream;
 #[cfg(test)]
 mod tests;
+mod told;
 mod view;
 
 use std::ffi::c_void;
