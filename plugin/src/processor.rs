@@ -1,4 +1,4 @@
-//! What the audio thread owns. After `new` it never allocates, frees, locks or waits.
+//! What the audio thread owns. After `build` it never allocates, frees, locks or waits.
 
 use std::sync::Arc;
 

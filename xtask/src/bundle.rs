@@ -9,7 +9,7 @@ use anyhow::{Result, ensure};
 use crate::platform::{Platform, System};
 use crate::workspace::{copy_all, succeed, target_folder};
 
-pub const PLUGIN: &str = "klattice-plugin";
+const PLUGIN: &str = "klattice-plugin";
 pub const CLAP: &str = "Klattice.clap";
 pub const VST3: &str = "Klattice.vst3";
 

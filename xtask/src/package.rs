@@ -5,15 +5,18 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use crate::bundle::{self, PLUGIN};
+use crate::bundle;
 use crate::licences;
 use crate::platform::{Platform, System};
 use crate::workspace::{copy_all, root, succeed, target_folder};
 
-/// Each program, and the arguments that build it.
-const PROGRAMS: [(&str, &[&str]); 2] = [
-    ("klattice", &["--package", "klattice-cli"]),
-    ("klattice-app", &["--package", PLUGIN, "--features", "standalone", "--bin", "klattice-app"]),
+/// One build for both programs, so that they share the core.
+const PROGRAMS: [&str; 5] = [
+    "--release",
+    "--package=klattice-cli",
+    "--package=klattice-plugin",
+    "--features=klattice-plugin/standalone",
+    "--bins",
 ];
 
 #[derive(clap::Args)]
@@ -38,9 +41,9 @@ pub fn build(platform: &Platform) -> Result<PathBuf> {
     let folder = staging.path().join(&name);
     // Apart from the app, whose feature would link the plugin against the sound system.
     bundle::build(platform, &["--release"], &folder)?;
-    for (program, arguments) in PROGRAMS {
+    for program in ["klattice", "klattice-app"] {
         let path = folder.join(program).with_extension(if is_windows { "exe" } else { "" });
-        platform.build(&[arguments, &["--release"]].concat(), program, &path)?;
+        platform.build(&PROGRAMS, program, &path)?;
         if platform.system == System::MacOs {
             bundle::sign(&path)?;
         }
