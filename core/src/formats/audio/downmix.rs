@@ -9,7 +9,7 @@ const UNUSED_ENERGY_SHARE: f64 = 1e-3;
 const INVERTED_CORRELATION: f64 = -0.5;
 
 pub(super) fn weights(mut packets: Packets) -> Result<Vec<f32>, Error> {
-    let channels = packets.channels;
+    let channels = packets.header.channels;
     if channels == 1 {
         return Ok(vec![1.0]);
     }

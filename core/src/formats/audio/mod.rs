@@ -1,10 +1,14 @@
-//! Audio files as mono samples: WAV, AIFF, FLAC, MP3 and Ogg Vorbis.
+//! Audio files as mono samples: WAV and its relatives, AIFF, CAF, AU, SPHERE, FLAC, MP3, M4A and Vorbis.
 //!
 //! Channels are averaged. A channel that is 30 dB or more below the loudest is left out, so that a
 //! voice on one side keeps its level, and one in opposite phase is turned over, so that it does not
 //! cancel. Finding those takes a first pass over a file that has several channels.
 
+mod container;
 mod downmix;
+mod layout;
+mod mp3;
+mod mp4;
 mod packets;
 mod source;
 
@@ -21,6 +25,11 @@ pub struct Audio {
     pub rate_hz: u32,
     /// Mono and finite; full scale is ±1.
     pub samples: Vec<f32>,
+}
+
+/// Whether the bytes start like an audio file.
+pub fn is_audio(bytes: &[u8]) -> bool {
+    source::Kind::of(bytes).is_some()
 }
 
 /// Reads a whole file. [`Decoder`] gives the same samples in constant memory.
@@ -57,12 +66,12 @@ impl<'a> Decoder<'a> {
 
     /// Samples a second.
     pub fn rate_hz(&self) -> u32 {
-        self.packets.rate_hz
+        self.packets.header.rate_hz
     }
 
     /// How much has been read, from 0 to 1. It stays 0 if the file does not state its length.
     pub fn progress(&self) -> f64 {
-        let stated = self.packets.stated_frames.filter(|&frames| frames > 0);
+        let stated = self.packets.header.frames.filter(|&frames| frames > 0);
         stated.map_or(0.0, |frames| (self.packets.frames_read as f64 / frames as f64).min(1.0))
     }
 

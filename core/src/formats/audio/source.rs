@@ -1,126 +1,114 @@
-//! The bytes of an audio file, as the decoding library wants them.
+//! The bytes of an audio file, and what kind of file they are.
 
 use std::io::{self, Read, Seek, SeekFrom};
 
 use symphonia::core::io::MediaSource;
 
-use crate::formats::Error;
+/// What to do with a file that cannot be decoded.
+pub(super) const ADVICE: &str = "convert it with: ffmpeg -i FILE converted.wav";
 
-/// A program that writes a WAV to a pipe cannot know its size, and states 0 or at least this.
-const PLACEHOLDER_SIZE: u32 = 0x7fff_0000;
-const MAX_CHUNKS_BEFORE_DATA: usize = 64;
-/// The library wants a loudspeaker for each channel of a WAV, and the format names this many.
-const WAV_SPEAKERS: u16 = 18;
+pub(super) trait Bytes: Read + Seek + Send + Sync {}
 
-pub(super) struct Source<R> {
-    reader: R,
-    len: u64,
+impl<R: Read + Seek + Send + Sync> Bytes for R {}
+
+pub(super) struct Source<'a> {
+    reader: Box<dyn Bytes + 'a>,
+    pub len: u64,
+    /// Bytes that the decoding library is not to see.
+    pub hidden: std::ops::Range<u64>,
+    /// Counted without those.
     position: u64,
-    /// Bytes that stand in for the file's own, by offset.
-    repairs: Vec<(u64, u8)>,
-    /// How many channels each one that the library sees stands for.
-    pub folded_channels: usize,
 }
 
-impl<R: Read + Seek> Source<R> {
-    pub fn new(mut reader: R) -> Result<Self, Error> {
-        let unreadable = |error| Error::new(format!("cannot be read as audio: {error}"));
-        let len = reader.seek(SeekFrom::End(0)).map_err(unreadable)?;
-        let mut source = Self { reader, len, position: 0, repairs: Vec::new(), folded_channels: 1 };
-        let start = source.peek(0, 12).map_err(unreadable)?;
-        check_kind(&start).map_err(Error::new)?;
-        if start.starts_with(b"RIFF") {
-            source.repair_wav().map_err(unreadable)?;
-        }
-        source.rewind().map_err(unreadable)?;
-        Ok(source)
+impl<'a> Source<'a> {
+    pub fn new(mut reader: impl Bytes + 'a) -> io::Result<Self> {
+        Ok(Self {
+            len: reader.seek(SeekFrom::End(0))?,
+            reader: Box::new(reader),
+            hidden: 0..0,
+            position: 0,
+        })
     }
 
-    fn peek(&mut self, offset: u64, len: u64) -> io::Result<Vec<u8>> {
+    /// Up to `len` bytes from an offset.
+    pub fn peek(&mut self, offset: u64, len: u64) -> Result<Vec<u8>, String> {
         let mut bytes = Vec::new();
-        self.seek(SeekFrom::Start(offset))?;
-        self.take(len).read_to_end(&mut bytes)?;
-        Ok(bytes)
-    }
-
-    /// Whether a `data` chunk's size of 0 is true: nothing follows, or another chunk does.
-    fn is_really_empty(&mut self, data_start: u64) -> io::Result<bool> {
-        let next = self.peek(data_start, 4)?;
-        Ok(next.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b' '))
-    }
-
-    /// Shows a WAV with very many channels as mono, which leaves its samples in the same order.
-    fn fold_channels(&mut self, format_start: u64) -> io::Result<()> {
-        let format = self.peek(format_start, 14)?;
-        let &[_, _, a, b, _, _, _, _, _, _, _, _, c, d] = &format[..] else { return Ok(()) };
-        let (channels, frame_bytes) = (u16::from_le_bytes([a, b]), u16::from_le_bytes([c, d]));
-        if channels > WAV_SPEAKERS {
-            self.folded_channels = channels.into();
-            self.repairs.extend((format_start + 2..).zip(1u16.to_le_bytes()));
-            self.repairs.extend((format_start + 12..).zip((frame_bytes / channels).to_le_bytes()));
-        }
-        Ok(())
-    }
-
-    fn repair_wav(&mut self) -> io::Result<()> {
-        let mut offset = 12;
-        for _ in 0..MAX_CHUNKS_BEFORE_DATA {
-            let header = self.peek(offset, 8)?;
-            let Some((name, &[a, b, c, d])) = header.split_first_chunk::<4>() else { break };
-            let (size, start) = (u32::from_le_bytes([a, b, c, d]), offset + 8);
-            if name == b"fmt " {
-                self.fold_channels(start)?;
-            } else if name == b"data" {
-                let present = u32::try_from(self.len - start).unwrap_or(u32::MAX);
-                let too_large = size >= PLACEHOLDER_SIZE && size > present;
-                if too_large || size == 0 && !self.is_really_empty(start)? {
-                    self.repairs.extend((offset + 4..).zip(present.to_le_bytes()));
-                }
-                // The size of the whole is often wrong, and nothing needs it: mark it unknown.
-                self.repairs.extend((4..).zip(u32::MAX.to_le_bytes()));
-                break;
-            }
-            offset = start + u64::from(size).next_multiple_of(2);
-        }
-        Ok(())
+        let sought = self.seek(SeekFrom::Start(offset.min(self.len)));
+        let read = sought.and_then(|_| self.take(len).read_to_end(&mut bytes));
+        read.map(|_| bytes).map_err(|error| error.to_string())
     }
 }
 
-/// The library would search any bytes for something like an MP3 frame, and often find one.
-fn check_kind(start: &[u8]) -> Result<(), String> {
-    const MARKS: [&[u8]; 6] = [b"RIFF", b"FORM", b"fLaC", b"OggS", b"ID3", &[0; 8]];
-    let kind = match start {
-        [] => return Err("the file is empty".into()),
-        [0xff, 0xe0..=0xfd, ..] => return Ok(()),
-        _ if MARKS.iter().any(|mark| start.starts_with(mark)) => return Ok(()),
-        [_, _, _, _, b'f', b't', b'y', b'p', ..] => "this is an MP4 or M4A file",
-        [b'R', b'F', b'6', b'4', ..] => "this is an RF64 file",
-        [b'M', b'T', b'h', b'd', ..] => "this is a MIDI file",
-        _ => "not a known kind of audio file",
-    };
-    Err(format!("{kind}; use WAV, AIFF, FLAC, MP3 or Ogg Vorbis"))
+/// The whole number in some bytes.
+pub(super) fn big_endian(bytes: &[u8]) -> u64 {
+    bytes.iter().fold(0, |number, &byte| number << 8 | u64::from(byte))
 }
 
-impl<R: Read> Read for Source<R> {
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    /// WAV, with its big-endian and 64-bit forms.
+    Wave,
+    Aiff,
+    Au,
+    Caf,
+    Sphere,
+    Mp4,
+    /// Another that the decoding library reads.
+    Other,
+    /// One that only has a name here.
+    Unread(&'static str),
+}
+
+impl Kind {
+    pub fn of(start: &[u8]) -> Option<Self> {
+        let starts = |marks: &[&[u8]]| marks.iter().any(|mark| start.starts_with(mark));
+        Some(match start {
+            _ if starts(&[b"RIFF", b"RIFX", b"RF64", b"BW64", b"riff\x2e\x91"]) => Self::Wave,
+            _ if starts(&[b"FORM"]) => Self::Aiff,
+            _ if starts(&[b".snd", b"dns."]) => Self::Au,
+            _ if starts(&[b"caff\0"]) => Self::Caf,
+            _ if starts(&[b"NIST_1A"]) => Self::Sphere,
+            [_, _, _, _, b'f', b't', b'y', b'p', ..] => Self::Mp4,
+            [b'I', b'D', b'3', 2..=4, ..] | [0xff, 0xe0..=0xfd, ..] => Self::Other,
+            _ if starts(&[b"fLaC", b"OggS", b"\x1a\x45\xdf\xa3", &[0; 8]]) => Self::Other,
+            _ if starts(&[b"#!AMR"]) => Self::Unread("AMR"),
+            _ if starts(&[b"\x30\x26\xb2\x75"]) => Self::Unread("WMA"),
+            _ if starts(&[b"wvpk"]) => Self::Unread("WavPack"),
+            _ => return None,
+        })
+    }
+}
+
+impl Read for Source<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let len = self.reader.read(buffer)?;
-        let range = self.position..self.position + len as u64;
-        for (offset, byte) in self.repairs.iter().filter(|(offset, _)| range.contains(offset)) {
-            buffer[(offset - range.start) as usize] = *byte;
+        let room = self.hidden.start.saturating_sub(self.position);
+        let len = if room > 0 { buffer.len().min(room as usize) } else { buffer.len() };
+        let len = self.reader.read(&mut buffer[..len])?;
+        self.position += len as u64;
+        if room > 0 && self.position == self.hidden.start {
+            self.seek(SeekFrom::Start(self.position))?;
         }
-        self.position = range.end;
         Ok(len)
     }
 }
 
-impl<R: Seek> Seek for Source<R> {
+impl Seek for Source<'_> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.position = self.reader.seek(to)?;
-        Ok(self.position)
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::Current(step) => self.position.checked_add_signed(step),
+            SeekFrom::End(step) => self.len.checked_add_signed(step),
+        };
+        let position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        let gap =
+            if position < self.hidden.start { 0 } else { self.hidden.end - self.hidden.start };
+        self.reader.seek(SeekFrom::Start(position.saturating_add(gap)))?;
+        self.position = position;
+        Ok(position)
     }
 }
 
-impl<R: Read + Seek + Send + Sync> MediaSource for Source<R> {
+impl MediaSource for Source<'_> {
     fn is_seekable(&self) -> bool {
         true
     }
