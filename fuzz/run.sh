@@ -10,6 +10,7 @@ seconds=${1:-60}
 for target in ${*:-$(cargo +nightly fuzz list)}; do
     seeds=../core/tests/formats/samples
     [ -d "seeds/$target" ] && seeds="seeds/$target $seeds"
+    seeds="../cli/tests/command/samples $seeds"
     [ "$target" = state ] && seeds="../tests/tests/clap/samples $seeds"
     mkdir -p "corpus/$target"
     # No input reaches unsafe code of ours, so a sanitizer would only slow the search.

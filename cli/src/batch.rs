@@ -36,7 +36,8 @@ pub fn run_protecting(
     let protected = Protected::new(inputs.iter().chain(also_read));
     let progress = Progress::new(inputs.len());
     let run_one = |input: &Path, output: &Path| {
-        let job = Job::new(input, output, &protected, progress.start(input));
+        let bar = progress.start(input);
+        let job = Job::new(input, output, &protected, &bar);
         let attempt = || protected.check(output).and_then(|()| work(&job));
         let result = catch_unwind(AssertUnwindSafe(attempt));
         let result = result.unwrap_or_else(|_| Err(anyhow!("stopped by a fault in Klattice")));

@@ -7,13 +7,13 @@ use klattice_core::formats::klattgrid::{self, Form};
 use klattice_core::formats::{midi, table};
 use klattice_core::instrument::praat_to_live;
 
-use crate::batch;
+use crate::{batch, grids};
 
 /// Converts a grid to a KlattGrid, a CSV table or MIDI controller lanes
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// KlattGrid files, or CSV or TSV tables of tiers
+    /// KlattGrids, other Praat objects (Formant, Pitch, Table, Collection…), or CSV or TSV tables
     #[arg(required = true, value_name = "GRID")]
     inputs: Vec<PathBuf>,
     /// The file to write; with several inputs, a folder
@@ -22,9 +22,8 @@ pub struct Args {
     /// What to write [default: by the extension of OUT, or else text]
     #[arg(long, value_name = "KIND", ignore_case = true)]
     to: Option<Kind>,
-    /// Do not let the rest of a copy follow edits of its F1 to F3
-    #[arg(long)]
-    as_stored: bool,
+    #[command(flatten)]
+    grids: grids::Options,
 }
 
 const EXAMPLES: &str = "\
@@ -72,16 +71,17 @@ impl Kind {
 
 pub fn run(args: &Args) -> Result<()> {
     let kind = args.to.unwrap_or_else(|| Kind::of(&args.output));
-    batch::run(&args.inputs, &args.output, kind.extension(), |job| {
-        let grid = job.read_grid(args.as_stored)?;
-        job.write(&match kind {
-            Kind::Text => klattgrid::write(&grid, Form::LongText),
-            Kind::Short => klattgrid::write(&grid, Form::ShortText),
-            Kind::Binary => klattgrid::write(&grid, Form::Binary),
-            Kind::Csv => table::write(&grid).into(),
-            Kind::Tsv => table::write(&grid).replace(',', "\t").into(),
-            // The lanes are meant for the plugin's parameters.
-            Kind::Midi => midi::write_lanes(&praat_to_live(&grid)?),
+    batch::run_protecting(&args.inputs, &args.grids.with, &args.output, kind.extension(), |job| {
+        args.grids.for_each(job, |job, grid| {
+            job.write(&match kind {
+                Kind::Text => klattgrid::write(&grid, Form::LongText),
+                Kind::Short => klattgrid::write(&grid, Form::ShortText),
+                Kind::Binary => klattgrid::write(&grid, Form::Binary),
+                Kind::Csv => table::write(&grid).into(),
+                Kind::Tsv => table::write(&grid).replace(',', "\t").into(),
+                // The lanes are meant for the plugin's parameters.
+                Kind::Midi => midi::write_lanes(&praat_to_live(&grid)?),
+            })
         })
     })
 }

@@ -1,14 +1,11 @@
 //! One input of a batch, and the way to its outputs.
 
-use std::borrow::Cow;
 use std::fs::File;
 use std::io::{Read, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use klattice_core::copy;
 use klattice_core::formats::{self, audio::Decoder};
-use klattice_core::grid::Grid;
 
 use crate::output::{Output, Protected, STANDARD_OUTPUT};
 use crate::progress::Bar;
@@ -21,24 +18,22 @@ pub struct Job<'a> {
     pub input: &'a Path,
     pub output: &'a Path,
     protected: &'a Protected,
-    bar: Bar<'a>,
+    bar: &'a Bar<'a>,
 }
 
 impl<'a> Job<'a> {
-    pub fn new(input: &'a Path, output: &'a Path, protected: &'a Protected, bar: Bar<'a>) -> Self {
+    pub fn new(
+        input: &'a Path,
+        output: &'a Path,
+        protected: &'a Protected,
+        bar: &'a Bar<'a>,
+    ) -> Self {
         Self { input, output, protected, bar }
     }
 
-    /// The input as a grid. In a copy, the rest follows edits of F1 to F3, unless `as_stored`.
-    pub fn read_grid(&self, as_stored: bool) -> Result<Grid> {
-        let grid = formats::read_grid(&read(self.input)?)?;
-        if !as_stored && let Cow::Owned(followed) = copy::follow_edits(&grid)? {
-            self.note(
-                "F1 to F3 were edited, and the rest of the copy follows; --as-stored stops that",
-            );
-            return Ok(followed);
-        }
-        Ok(grid)
+    /// The same job with another output.
+    pub fn writing_to<'b>(&'b self, output: &'b Path) -> Job<'b> {
+        Job { output, ..*self }
     }
 
     /// Tells of a choice that was made for the user.

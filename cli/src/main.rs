@@ -4,8 +4,10 @@
 //! files hands [`batch::run`] a closure, which gets a [`job::Job`] for each input.
 
 mod batch;
+mod channels;
 mod convert;
 mod copy;
+mod grids;
 mod job;
 mod morph;
 mod output;

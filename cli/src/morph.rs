@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use klattice_core::copy;
+use klattice_core::formats::audio;
 use klattice_core::formats::klattgrid::{self, Form};
-use klattice_core::formats::{audio, read_grid};
 use klattice_core::grid::{Grid, TierId};
 use klattice_core::morph::{self, Continuum, Group, MorphError, Shares, Summary};
 use rayon::prelude::*;
@@ -130,14 +130,14 @@ impl Args {
 /// An end of the continuum, and its sample rate if it is a recording.
 fn read_end(path: &Path) -> Result<(Grid, Option<u32>)> {
     let bytes = job::read(path)?;
-    let (grid, rate_hz) = match read_grid(&bytes) {
+    let (grid, rate_hz) = match crate::grids::read_one(path, &bytes) {
         Ok(grid) => (grid, None),
         Err(as_grid) => {
             let extension = path.extension().unwrap_or_default();
             let is_named_grid = ["klattgrid", "csv", "tsv", "txt"]
                 .iter()
                 .any(|it| extension.eq_ignore_ascii_case(it));
-            ensure!(!is_named_grid, as_grid);
+            ensure!(audio::is_audio(&bytes) || !is_named_grid && !bytes.is_ascii(), as_grid);
             let audio = audio::read(Cursor::new(bytes))?;
             let duration_s = audio.samples.len() as f64 / f64::from(audio.rate_hz);
             ensure!(duration_s > 0.0, "the file has no samples");

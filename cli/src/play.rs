@@ -5,16 +5,16 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use klattice_core::engine::Engine;
 use klattice_core::formats::midi::{self, Song};
-use klattice_core::formats::read_grid;
 use klattice_core::formats::scala::{self, KeyFrequencies};
 use klattice_core::grid::Grid;
 use klattice_core::instrument::{Clip, Event, Transport};
 use klattice_core::params::{ClipMode, Param, Patch};
 
-use crate::batch;
+use crate::channels::{self, Channels};
 use crate::job::{self, Job};
 use crate::sound::{self, Setting};
 use crate::wav::{Encoding, WavWriter};
+use crate::{batch, grids};
 
 const BLOCK_FRAMES: usize = 1024;
 /// Longer than the longest release.
@@ -46,6 +46,9 @@ pub struct Args {
     /// Change a parameter of the preset; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = sound::parse_setting)]
     set: Vec<Setting>,
+    /// The channels to sing, such as 1,3-5, or all [default: all but the drums on 10]
+    #[arg(long, value_name = "LIST", value_parser = channels::parse)]
+    channels: Option<Channels>,
     /// Sample rate
     #[arg(long, value_name = "HZ", default_value_t = 44_100, value_parser = clap::value_parser!(u32).range(8000..=384_000))]
     rate: u32,
@@ -72,7 +75,10 @@ pub fn run(args: &Args) -> Result<()> {
     let also_read = [&args.preset, &args.scl, &args.kbm, &args.clip];
     let also_read: Vec<_> = also_read.into_iter().flatten().cloned().collect();
     batch::run_protecting(&args.inputs, &also_read, &args.output, "wav", |job| {
-        let song = midi::read(&job::read(job.input)?)?;
+        let mut song = midi::read(&job::read(job.input)?)?;
+        song.warnings.iter().for_each(|warning| job.warn(warning));
+        channels::choose(job, &mut song, args.channels, setup.patch.is_on(Param::Mpe));
+        song.join_overlaps();
         let wav = WavWriter::new(job.create()?, args.rate, 2, Encoding::Pcm24)?;
         let rate_hz = f64::from(args.rate);
         let engine = setup.engine(rate_hz)?;
@@ -84,7 +90,8 @@ impl Setup {
     fn load(args: &Args) -> Result<Self> {
         let mut patch =
             args.preset.as_deref().map(sound::load).transpose()?.unwrap_or_default().patch;
-        let clip = args.clip.as_deref().map(|path| job::parse(path, read_grid)).transpose()?;
+        let read_clip = |path| job::parse(path, |bytes| grids::read_one(path, bytes));
+        let clip = args.clip.as_deref().map(read_clip).transpose()?;
         if clip.is_some() && ClipMode::of(&patch) == ClipMode::Off {
             patch.set(Param::ClipMode, ClipMode::Once.into());
         }

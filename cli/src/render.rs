@@ -8,10 +8,10 @@ use klattice_core::copy;
 use klattice_core::grid::{Bank, Grid, MAX_FORMANTS, TierId};
 use klattice_core::player::{self, Player, RenderOptions, SCALED_PEAK};
 
-use crate::batch;
 use crate::job::Job;
 use crate::spool::Spool;
 use crate::wav::{Encoding, WavWriter};
+use crate::{batch, grids};
 
 const BLOCK_SAMPLES: usize = 8192;
 const SOURCE: &str = "Source, as in Praat's \"To Sound (special)\"";
@@ -21,6 +21,7 @@ const EXAMPLES: &str = "\
 Examples:
   klattice render vowel.KlattGrid -o vowel.wav
   klattice render steps/*.csv -o stimuli --rate 48000      a continuum, on all cores
+  klattice render a.Formant --with a.Pitch --with a.IntensityTier -o a.wav
   klattice render a.KlattGrid -o a.wav --model parallel --raw
   klattice render a.KlattGrid -o source.wav --oral none    the bare glottal source
 
@@ -33,7 +34,7 @@ A table needs only a time column and some tiers:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// KlattGrid files, or CSV or TSV tables of tiers
+    /// KlattGrids, other Praat objects (Formant, Pitch, Table, Collection…), or CSV or TSV tables
     #[arg(required = true, value_name = "GRID")]
     inputs: Vec<PathBuf>,
     /// The WAV file to write; with several inputs, a folder
@@ -46,9 +47,8 @@ pub struct Args {
     /// parallel for a copy of a voice]
     #[arg(long, ignore_case = true)]
     model: Option<Model>,
-    /// Do not let the rest of a copy follow edits of its F1 to F3, as Praat does not
-    #[arg(long)]
-    as_stored: bool,
+    #[command(flatten)]
+    grids: grids::Options,
     /// Write unscaled 32-bit float (1 is 1 Pa) instead of 24-bit PCM with a peak of 0.99
     #[arg(long)]
     raw: bool,
@@ -197,21 +197,22 @@ impl Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let options = args.options();
-    batch::run(&args.inputs, &args.output, "wav", |job| render(job, args, &options))
+    batch::run_protecting(&args.inputs, &args.grids.with, &args.output, "wav", |job| {
+        args.grids.for_each(job, |job, grid| render(job, &grid, args, &options))
+    })
 }
 
-fn render(job: &Job, args: &Args, options: &RenderOptions) -> Result<()> {
-    let grid = job.read_grid(args.as_stored)?;
+fn render(job: &Job, grid: &Grid, args: &Args, options: &RenderOptions) -> Result<()> {
     let encoding = if args.raw { Encoding::Float32 } else { Encoding::Pcm24 };
     let mut wav = WavWriter::new(job.create()?, args.rate, 1, encoding)?;
     wav.check_room((grid.duration_s() * options.sample_rate_hz).ceil() as u64)?;
 
     let mut options = options.clone();
-    options.voicing &= !is_noise_only(&grid);
+    options.voicing &= !is_noise_only(grid);
     if args.model.is_none() {
-        options.model = usual_model(job, &grid);
+        options.model = usual_model(job, grid);
     }
-    let mut player = Player::new(&grid, &options)?;
+    let mut player = Player::new(grid, &options)?;
     let mut spool = (!args.raw).then(Spool::default);
     let (mut block, mut done) = (Vec::new(), 0);
     while done < player.sample_count() {

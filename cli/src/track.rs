@@ -5,20 +5,24 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use klattice_core::analysis::{self, FORMANTS, Frame, MEL_BANDS, Method, Options, Tracker};
+use klattice_core::formats::praat;
 
 use crate::batch;
 use crate::job::Job;
 
-/// Tracks the pitch and formants of recordings, and writes them as CSV
+/// Tracks the pitch and formants of recordings, and writes them as CSV or for Praat
 #[derive(clap::Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct Args {
-    /// Audio files: WAV, AIFF, FLAC, MP3 or Ogg Vorbis
+    /// Audio files: WAV, AIFF, FLAC, MP3, M4A, CAF, Ogg Vorbis and others
     #[arg(required = true, value_name = "AUDIO")]
     inputs: Vec<PathBuf>,
-    /// The CSV file to write; with several inputs, a folder
+    /// The file to write; with several inputs, a folder
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+    /// What to write [default: by the extension of OUT, or else csv]
+    #[arg(long, value_name = "KIND", ignore_case = true)]
+    to: Option<Kind>,
     /// Analyse causally, as the plugin does, and not with the whole file in view
     #[arg(long)]
     live: bool,
@@ -31,6 +35,27 @@ pub struct Args {
     /// Track one side of a stereo file, and not both
     #[arg(long, value_name = "SIDE", ignore_case = true)]
     channel: Option<Side>,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Kind {
+    /// A table of all the columns below
+    Csv,
+    /// Praat's Formant
+    Formant,
+    /// Praat's PitchTier
+    #[value(name = "pitchtier", alias = "pitch-tier")]
+    PitchTier,
+}
+
+impl Kind {
+    fn extension(self) -> &'static str {
+        match self {
+            Self::Csv => "csv",
+            Self::Formant => "Formant",
+            Self::PitchTier => "PitchTier",
+        }
+    }
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -52,6 +77,7 @@ Columns, a row every 4 ms:
 
 Examples:
   klattice track word.wav -o word.csv
+  klattice track word.wav -o word.Formant
   klattice track --live takes/*.wav -o tracks
   klattice track --method burg --ceiling 5000 word.wav -o word.csv";
 
@@ -80,24 +106,33 @@ pub fn run(args: &Args) -> Result<()> {
         MethodName::Curves => Method::Curves,
     };
     options.check(args.live)?;
-    batch::run(&args.inputs, &args.output, "csv", |job| track(job, &options, args))
+    let extension = args.output.extension().unwrap_or_default();
+    let mut kinds = [Kind::Formant, Kind::PitchTier].into_iter();
+    let named = kinds.find(|kind| extension.eq_ignore_ascii_case(kind.extension()));
+    let kind = args.to.or(named).unwrap_or(Kind::Csv);
+    batch::run(&args.inputs, &args.output, kind.extension(), |job| track(job, kind, &options, args))
 }
 
-fn track(job: &Job, options: &Options, args: &Args) -> Result<()> {
+fn track(job: &Job, kind: Kind, options: &Options, args: &Args) -> Result<()> {
     let mut audio = job.open_audio()?;
     if let Some(side) = args.channel {
         audio.take_channel(side as usize);
     }
     let rate_hz = f64::from(audio.rate_hz());
     let mut output = job.create()?;
-    write_header(&mut output)?;
-    let mut frames = Vec::new();
+    if kind == Kind::Csv {
+        write_header(&mut output)?;
+    }
+    let (mut frames, mut length) = (Vec::new(), 0);
     if args.live {
         let mut tracker = Tracker::with_options(rate_hz, options)?;
         while let Some(block) = audio.next_block()? {
             tracker.process(block, |frame| frames.push(frame));
-            write_rows(&mut output, &frames)?;
-            frames.clear();
+            length += block.len();
+            if kind == Kind::Csv {
+                write_rows(&mut output, &frames)?;
+                frames.clear();
+            }
             job.progress(audio.progress());
         }
         tracker.finish(|frame| frames.push(frame));
@@ -106,9 +141,18 @@ fn track(job: &Job, options: &Options, args: &Args) -> Result<()> {
         while let Some(block) = audio.next_block()? {
             samples.extend_from_slice(block);
         }
+        length = samples.len();
         frames = analysis::analyze_with(&samples, rate_hz, options)?;
     }
-    write_rows(&mut output, &frames)?;
+    frames.retain(|frame| frame.time_s >= 0.0);
+    let duration_s = length as f64 / rate_hz;
+    match kind {
+        Kind::Csv => write_rows(&mut output, &frames)?,
+        Kind::Formant => output.write_all(praat::write_formant(&frames, duration_s).as_bytes())?,
+        Kind::PitchTier => {
+            output.write_all(praat::write_pitch_tier(&frames, duration_s).as_bytes())?
+        }
+    }
     output.commit()
 }
 

@@ -3,6 +3,7 @@
 mod batch;
 mod convert;
 mod copy;
+mod found;
 mod morph;
 mod play;
 mod render;

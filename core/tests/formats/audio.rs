@@ -15,7 +15,7 @@ pub const SAMPLES: [&[u8]; 4] = [
     include_bytes!("samples/tone.ogg"),
 ];
 
-fn tone(frame: usize) -> f32 {
+pub fn tone(frame: usize) -> f32 {
     0.5 * (TAU * (440 * frame % 8000) as f32 / 8000.0).sin()
 }
 
@@ -37,12 +37,12 @@ pub fn wav(bits: u16, gains: &[f32]) -> Vec<u8> {
     bytes.into_inner()
 }
 
-fn read(bytes: &[u8]) -> Result<Audio, Error> {
+pub fn read(bytes: &[u8]) -> Result<Audio, Error> {
     audio::read(Cursor::new(bytes))
 }
 
 #[track_caller]
-fn assert_tone(bytes: &[u8], gain: f32, rms_tolerance: f32) {
+pub fn assert_tone(bytes: &[u8], gain: f32, rms_tolerance: f32) {
     let audio = read(bytes).unwrap();
     assert_eq!((audio.rate_hz, audio.samples.len()), (8000, FRAMES));
     let errors = audio.samples.iter().enumerate().map(|(n, x)| (x - gain * tone(n)).powi(2));
@@ -95,7 +95,7 @@ fn errors_name_the_place_and_the_cause() {
     let mut slow = wav(16, &[1.0]);
     slow[24..28].copy_from_slice(&1u32.to_le_bytes());
     assert_refused(read(&slow), &["sample rate of 1 "]);
-    assert_refused(read(b"\0\0\0\x20ftypM4A "), &["M4A"]);
+    assert_refused(read(b"\0\0\0\x20ftypM4A "), &["cut off"]);
     assert_refused(read(b"time,f1\n"), &["not a known kind"]);
     assert_refused(read(b""), &["empty"]);
 }

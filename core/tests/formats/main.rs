@@ -1,12 +1,15 @@
 //! The file formats, through their public interface.
 
 mod audio;
+mod containers;
 mod klattgrid;
 mod midi;
+mod praat;
 mod preset;
 mod properties;
 mod scala;
 mod table;
+mod tools;
 
 use std::fmt::Debug;
 

@@ -84,3 +84,43 @@ fn lanes_follow_the_tiers_to_14_bits() {
         assert!((Param::F1.spec().denormalize(travel) - wanted_hz).abs() < 0.1);
     }
 }
+
+fn notes(song: &Song) -> Vec<(f64, u8)> {
+    song.events.iter().map(|event| (event.time_s, event.message[0])).collect()
+}
+
+#[test]
+fn a_slip_gives_a_warning_and_the_song() {
+    let whole = file(1, [0, 100], &[NOTE, NOTE]);
+    let second = whole.windows(4).rposition(|name| name == b"MTrk").unwrap();
+    let with = |at: usize, len: usize, new: &[u8]| [&whole[..at], new, &whole[at + len..]].concat();
+    for (bytes, warning) in [
+        (with(second, 0, b"\0\0\0"), "track 2"),
+        (with(21, 1, &[whole[21] + 4]), "track 2"),
+        (with(11, 1, &[3]), "counts 3 tracks"),
+        (with(11, 1, &[1]), "counts 1 tracks"),
+    ] {
+        let song = read(&bytes).unwrap();
+        assert_eq!(song.events, read(&whole).unwrap().events);
+        assert!(matches!(&song.warnings[..], [only] if only.contains(warning)), "{song:?}");
+    }
+    assert!(read(&with(second, 0, b"XFIH\0\0\0\x02ab")).unwrap().warnings.is_empty());
+
+    let loud = read(&file(0, [0, 100], &[b"\0\x90\x3c\xff\x64\x3e\x80\0\xc0\x80"])).unwrap();
+    let messages: Vec<_> = loud.events.iter().map(|event| event.message).collect();
+    assert_eq!(messages, [[0x90, 0x3c, 127], [0x90, 0x3e, 127], [0xc0, 127, 0]]);
+    assert!(loud.duration_s == 0.5 && loud.warnings[0].contains("3 of"));
+}
+
+#[test]
+fn overlaps_on_a_key_are_joined_and_an_unanswered_note_does_not_stick() {
+    let joined = |statuses: &[u8]| {
+        let track: Vec<u8> = statuses.iter().flat_map(|&status| [100, status, 60, 64]).collect();
+        let mut song = read(&file(0, [0, 50], &[&track])).unwrap();
+        song.join_overlaps();
+        notes(&song)
+    };
+    assert_eq!(joined(&[0x90, 0x90, 0x80, 0x80]), [(1.0, 0x90), (2.0, 0x90), (4.0, 0x80)]);
+    assert_eq!(joined(&[0x90, 0x90, 0x80, 0x90, 0x80]).len(), 5);
+    assert_eq!(joined(&[0x90, 0x91, 0x80, 0x81]).len(), 4);
+}

@@ -52,13 +52,20 @@ fn damaged(files: Vec<Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
 fn grid_files() -> Vec<Vec<u8>> {
     use crate::klattgrid::{BINARY, LONG, SHORT};
     let track = "time;f0;f1;level_db\n0;0;500;-40\n0,5;120;1.200;-20\n";
-    vec![LONG.into(), SHORT.into(), BINARY.into(), crate::table::PLAIN.into(), track.into()]
+    let own = [LONG.into(), SHORT.into(), BINARY.into(), crate::table::PLAIN.into(), track.into()];
+    let others =
+        crate::praat::COLLECTIONS.into_iter().chain([crate::tools::VOICE_SAUCE.as_bytes()]);
+    own.into_iter().chain(others.map(Vec::from)).collect()
 }
 
 fn audio_files() -> Vec<Vec<u8>> {
     let mut files = Vec::from(crate::audio::SAMPLES.map(Vec::from));
     // Only the start, so that most damage falls on the header.
     files.push(crate::audio::wav(24, &[1.0, 0.0])[..200].into());
+    // Their headers are at the start too.
+    files.extend(
+        crate::containers::WHOLE.map(|(_, bytes, _)| bytes[..bytes.len().min(1500)].into()),
+    );
     files
 }
 

@@ -12,12 +12,12 @@ fn parse(text: &str) -> Result<Grid, Error> {
     read_grid(text.as_bytes())
 }
 
-fn value(grid: &Grid, tier: &str, time_s: f64) -> f64 {
+pub fn value(grid: &Grid, tier: &str, time_s: f64) -> f64 {
     grid.tier(TierId::parse(tier).unwrap()).value_at(time_s).unwrap()
 }
 
 /// The level of a part of the grid's sound, in dB re full scale.
-fn level_db(grid: &Grid, from_s: f64, to_s: f64) -> f64 {
+pub fn level_db(grid: &Grid, from_s: f64, to_s: f64) -> f64 {
     let sound = render(grid, &RenderOptions::default()).unwrap();
     let part = &sound[(from_s * 44_100.0) as usize..(to_s * 44_100.0) as usize];
     10.0 * (part.iter().map(|x| x * x).sum::<f64>() / part.len() as f64).log10()
@@ -43,7 +43,7 @@ fn every_spelling_gives_the_same_grid() {
         ",f2, t ,#who,f1,f0,\n1,600, 0.4 ,me,300,100,\n2,,.2,,500,,\n# up\n3,1.2e3,0,\"a,\nb\",800,130.5,\n",
         "Segment,time,pitch,f1,f2\nonset,0,130.5,800,1200\n,0.2,,500,\nV2,0.4,100,300,600\n",
         "# time,pitch,f1,f2\n0,130.5,800,1200\n0.2,nan,500,nan\n0.4,100,300,600\n",
-        "Time_s  F0_Hz  F1_Hz  F2_Hz\n0  130.5  800  1200\n0.2  --undefined--  500  -\n0.4 100 300 600\n",
+        "Time_s  F0_Hz  F1_Hz  F2_Hz\n0  130.5  800  1200\n0.2  -  500  --undefined--\n0.4 100 300 600\n",
     ] {
         for bytes in saved_forms(text) {
             assert_eq!(read_grid(&bytes), parse(PLAIN), "{text}");

@@ -3,8 +3,9 @@
 use std::fmt::{Arguments, Display};
 use std::io::Write;
 
+use super::CLASS;
 use super::layout::{FILE, Part};
-use super::{BINARY_MARK, CLASS, TEXT_MARK};
+use crate::formats::praat::{BINARY_MARK, TEXT_MARK};
 use crate::formats::text::Number;
 use crate::grid::{Aspect, Bank, Grid, MAX_FORMANTS, Point, TierId};
 

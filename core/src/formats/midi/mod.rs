@@ -1,6 +1,7 @@
 //! Standard MIDI files: songs in, and grids out as controller lanes.
 
 mod lanes;
+mod parts;
 mod song;
 
 pub use lanes::{LANES, write_lanes};

@@ -1,7 +1,5 @@
 //! Reads a MIDI file into messages timed in seconds.
 
-use std::iter::successors;
-
 use midly::live::LiveEvent;
 use midly::{EventIter, Fps, MetaMessage, Timing, TrackEventKind};
 
@@ -10,6 +8,7 @@ use crate::formats::error::CUT_OFF;
 use crate::grid::MAX_DURATION_S;
 
 const MAX_BYTES: usize = 64 << 20;
+const HEADER_BYTES: usize = 6;
 const DEFAULT_BPM: f64 = 120.0;
 
 /// All tracks of a MIDI file, merged.
@@ -22,6 +21,8 @@ pub struct Song {
     pub tempos: Vec<Tempo>,
     /// When the longest track ends, in seconds.
     pub duration_s: f64,
+    /// The slips in the file that were put right.
+    pub warnings: Vec<String>,
 }
 
 /// One channel message.
@@ -67,19 +68,42 @@ pub fn read(bytes: &[u8]) -> Result<Song, Error> {
     let start = if is_wrapped { 20 } else { 0 };
     let (timing, stated_tracks) = read_header(bytes.get(start..).unwrap_or_default())
         .map_err(|cause| Error::at("header", cause))?;
-    let chunks = successors(chunk(bytes, start), |last| chunk(bytes, last.start + last.body.len()));
-    let (mut items, mut tracks) = (Vec::new(), 0);
-    for track in chunks.filter(|chunk| &chunk.name == b"MTrk") {
+    let (mut items, mut warnings) = (Vec::new(), Vec::new());
+    let (mut tracks, mut clipped) = (0, 0);
+    let header = chunk(bytes, start).ok_or_else(|| Error::at("header", CUT_OFF))?;
+    let mut offset = header.start + header.body.len().min(HEADER_BYTES);
+    let mut expected = header.start + header.body.len();
+    while let Some(track) = next_track(bytes, offset, &mut expected) {
         tracks += 1;
-        read_track(&track, &mut items).map_err(|(offset, cause)| {
+        if track.start - 8 != expected && warnings.is_empty() {
+            warnings.push(format!(
+                "track {tracks} does not start where the file says; it was found at byte {}",
+                track.start - 8
+            ));
+        }
+        offset = read_track(&track, &mut items, &mut clipped).map_err(|(offset, cause)| {
             Error::at(format!("track {tracks}, byte {offset}"), cause)
         })?;
+        expected = track.start + track.body.len();
     }
     if tracks < stated_tracks {
-        return Err(Error::at(format!("track {}", tracks + 1), CUT_OFF));
+        let rest = &bytes[offset..];
+        let has_messages = items.iter().any(|item| matches!(item.1, Item::Message(_)));
+        if !has_messages || !rest.is_empty() && b"MTrk".starts_with(&rest[..rest.len().min(4)]) {
+            return Err(Error::at(format!("track {}", tracks + 1), CUT_OFF));
+        }
+    }
+    if tracks != stated_tracks {
+        let doubt = if tracks < stated_tracks { "; it may be cut off" } else { "" };
+        warnings.push(format!(
+            "the header counts {stated_tracks} tracks, but the file has {tracks}{doubt}"
+        ));
+    }
+    if clipped > 0 {
+        warnings.push(format!("data above 127 was taken as 127, in {clipped} of the messages"));
     }
     items.sort_by_key(|item| item.0);
-    let song = in_seconds(&items, timing);
+    let song = Song { warnings, ..in_seconds(&items, timing) };
     if song.duration_s > MAX_DURATION_S {
         let cause = format!(
             "a duration of {:.0} s is past the limit of {MAX_DURATION_S} s",
@@ -100,6 +124,32 @@ fn chunk(file: &[u8], offset: usize) -> Option<Chunk<'_>> {
         body: whole.unwrap_or(rest),
         is_cut_off: whole.is_none(),
     })
+}
+
+/// The first track from `offset` on. `expected` is where it should be, and moves past other chunks.
+fn next_track<'a>(file: &'a [u8], offset: usize, expected: &mut usize) -> Option<Chunk<'a>> {
+    let found = offset + file[offset..].windows(4).position(|name| name == b"MTrk")?;
+    while let Some(other) = chunk(file, *expected).filter(|_| *expected < found)
+        && other.name.iter().all(u8::is_ascii_alphanumeric)
+        && !other.is_cut_off
+    {
+        *expected = other.start + other.body.len();
+    }
+    chunk(file, found)
+}
+
+/// A channel message that `midly` refuses: its ticks, its bytes held to 127, and what follows it.
+fn clip_message(mut bytes: &[u8], running_status: Option<u8>) -> Option<(u64, [u8; 3], &[u8])> {
+    let delta = bytes.split_off(..=bytes.iter().take(4).position(|&byte| byte < 0x80)?)?;
+    let ticks = delta.iter().fold(0, |ticks, byte| ticks << 7 | u64::from(byte & 0x7f));
+    let status = if *bytes.first()? < 0x80 { running_status? } else { *bytes.split_off_first()? };
+    let len = match status {
+        0xc0..0xe0 => 1,
+        0x80..0xf0 => 2,
+        _ => return None,
+    };
+    let data = bytes.split_off(..len)?;
+    Some((ticks, [status, data[0].min(127), data.get(1).map_or(0, |&byte| byte.min(127))], bytes))
 }
 
 /// The timing and the number of tracks.
@@ -125,15 +175,28 @@ fn read_header(file: &[u8]) -> Result<(Timing, usize), &'static str> {
     }
 }
 
-/// `midly` stops without a word at a fault, so this watches what it leaves unread.
-fn read_track(chunk: &Chunk, items: &mut Vec<(u64, Item)>) -> Result<(), (usize, &'static str)> {
+/// `midly` stops without a word at a fault, so this watches what it leaves unread. Returns where the
+/// track ends, and counts the messages that were `clipped`.
+fn read_track(
+    chunk: &Chunk,
+    items: &mut Vec<(u64, Item)>,
+    clipped: &mut usize,
+) -> Result<usize, (usize, &'static str)> {
     let (end, is_cut_off) = (chunk.start + chunk.body.len(), chunk.is_cut_off);
     let mut track = EventIter::new(chunk.body);
     let mut tick = 0;
     while !track.unread().is_empty() {
         let (offset, status) = (end - track.unread().len(), track.running_status());
+        let unread = track.unread();
         let Some(Ok(event)) = track.next() else {
-            return Err((offset, if is_cut_off { CUT_OFF } else { "this is no valid event" }));
+            let fault = (offset, if is_cut_off { CUT_OFF } else { "this is no valid event" });
+            let (ticks, message, rest) = clip_message(unread, status).ok_or(fault)?;
+            tick += ticks;
+            *clipped += 1;
+            items.push((tick, Item::Message(message)));
+            track = EventIter::new(rest);
+            *track.running_status_mut() = Some(message[0]);
+            continue;
         };
         tick += u64::from(event.delta.as_int());
         match event.kind {
@@ -150,14 +213,14 @@ fn read_track(chunk: &Chunk, items: &mut Vec<(u64, Item)>) -> Result<(), (usize,
             },
             TrackEventKind::Meta(MetaMessage::EndOfTrack) => {
                 items.push((tick, Item::End));
-                return Ok(());
+                return Ok(end - track.unread().len());
             }
             _ => {}
         }
         // The standard ends running status here, but many programs write on as if it did not.
         *track.running_status_mut() = status;
     }
-    if is_cut_off { Err((end, CUT_OFF)) } else { Ok(()) }
+    if is_cut_off { Err((end, CUT_OFF)) } else { Ok(end) }
 }
 
 fn tick_s(timing: Timing, bpm: f64) -> f64 {
@@ -169,7 +232,8 @@ fn tick_s(timing: Timing, bpm: f64) -> f64 {
 }
 
 fn in_seconds(items: &[(u64, Item)], timing: Timing) -> Song {
-    let mut song = Song { events: Vec::new(), tempos: Vec::new(), duration_s: 0.0 };
+    let mut song =
+        Song { events: Vec::new(), tempos: Vec::new(), duration_s: 0.0, warnings: Vec::new() };
     let (mut tempo, mut tempo_tick) = (Tempo { time_s: 0.0, bpm: DEFAULT_BPM }, 0);
     for (tick, item) in items {
         let time_s = tempo.time_s + (tick - tempo_tick) as f64 * tick_s(timing, tempo.bpm);

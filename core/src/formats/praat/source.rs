@@ -7,11 +7,27 @@ use crate::formats::text;
 const NOT_PRAAT: &str = "not a Praat file: it does not start with File type = \"ooTextFile\"";
 
 /// Errors are causes; [`Source::place`] says where the last value was.
-pub(super) trait Source {
+pub trait Source {
     /// Reads the header, and returns the class of the object in the file.
+    fn header(&mut self) -> Result<String, String> {
+        self.class()
+    }
     fn class(&mut self) -> Result<String, String>;
+    fn text(&mut self) -> Result<String, String>;
     fn real(&mut self) -> Result<f64, String>;
+    /// A real that may be undefined.
+    fn measurement(&mut self) -> Result<Option<f64>, String>;
     fn count(&mut self) -> Result<i64, String>;
+    /// A count that has 16 bits in binary.
+    fn short_count(&mut self) -> Result<i64, String> {
+        self.count()
+    }
+    /// Moves on to the next of these classes, if one comes.
+    fn skip_to_class(&mut self, classes: &[String]) -> bool;
+    fn is_at_end(&self) -> bool;
+    fn is_binary(&self) -> bool {
+        false
+    }
     /// Whether the next part is present.
     fn flag(&mut self) -> Result<bool, String>;
     fn place(&self) -> String;
@@ -67,7 +83,12 @@ impl<'a> Text<'a> {
             self.skip_while(|byte| byte != b'"' && byte != b'!');
             match self.text[self.offset..].strip_prefix('"') {
                 Some(rest) => {
-                    let string = rest.split_once('"')?.0;
+                    // A quotation mark inside is written twice.
+                    let mut len = rest.find('"')?;
+                    while rest[len + 1..].starts_with('"') {
+                        len += 2 + rest[len + 2..].find('"')?;
+                    }
+                    let string = &rest[..len];
                     self.offset += string.len() + 2;
                     return Some(string);
                 }
@@ -91,12 +112,47 @@ fn is_label(word: &str) -> bool {
 }
 
 impl Source for Text<'_> {
-    fn class(&mut self) -> Result<String, String> {
+    fn header(&mut self) -> Result<String, String> {
         if !self.string().is_some_and(|file_type| file_type.starts_with(TEXT_MARK)) {
             self.offset = 0;
             return Err(NOT_PRAAT.into());
         }
-        Ok(self.string().ok_or(CUT_OFF)?.into())
+        self.class()
+    }
+
+    fn class(&mut self) -> Result<String, String> {
+        self.text()
+    }
+
+    fn text(&mut self) -> Result<String, String> {
+        Ok(self.string().ok_or(CUT_OFF)?.replace("\"\"", "\""))
+    }
+
+    fn measurement(&mut self) -> Result<Option<f64>, String> {
+        let before = self.offset;
+        if self.value()? == "--undefined--" {
+            return Ok(None);
+        }
+        self.offset = before;
+        self.real().map(Some)
+    }
+
+    fn skip_to_class(&mut self, classes: &[String]) -> bool {
+        while let Some(string) = self.string() {
+            let start = self.offset - string.len() - 2;
+            // The long form tells a class from a name or a label.
+            let label = self.text[..start].trim_end();
+            let may_be_class = !label.ends_with('=') || label.ends_with("class =");
+            if may_be_class && classes.iter().any(|class| class == string) {
+                self.offset = start;
+                return true;
+            }
+        }
+        false
+    }
+
+    fn is_at_end(&self) -> bool {
+        self.text[self.offset..].trim_start().is_empty()
     }
 
     fn real(&mut self) -> Result<f64, String> {
@@ -155,6 +211,49 @@ impl Source for Binary<'_> {
     fn class(&mut self) -> Result<String, String> {
         let [len] = self.take()?;
         (0..len).map(|_| self.take().map(|[byte]| char::from(byte))).collect()
+    }
+
+    /// ASCII, or after a mark UTF-16, whose length counts characters.
+    fn text(&mut self) -> Result<String, String> {
+        let len = u16::from_be_bytes(self.take()?);
+        if len < u16::MAX {
+            return (0..len).map(|_| self.take().map(|[byte]| char::from(byte))).collect();
+        }
+        let mut units = Vec::new();
+        for _ in 0..u16::from_be_bytes(self.take()?) {
+            let unit = u16::from_be_bytes(self.take()?);
+            units.push(unit);
+            if (0xd800..0xdc00).contains(&unit) {
+                units.push(u16::from_be_bytes(self.take()?));
+            }
+        }
+        Ok(String::from_utf16_lossy(&units))
+    }
+
+    fn measurement(&mut self) -> Result<Option<f64>, String> {
+        Ok(Some(f64::from_be_bytes(self.take()?)).filter(|real| real.is_finite()))
+    }
+
+    fn short_count(&mut self) -> Result<i64, String> {
+        Ok(i16::from_be_bytes(self.take()?).into())
+    }
+
+    fn skip_to_class(&mut self, classes: &[String]) -> bool {
+        let starts_class = |rest: &[u8]| {
+            let name = rest.get(1..=usize::from(rest[0]));
+            classes.iter().any(|class| Some(class.as_bytes()) == name)
+        };
+        let found = (self.offset..self.bytes.len()).find(|&at| starts_class(&self.bytes[at..]));
+        self.offset = found.unwrap_or(self.bytes.len());
+        found.is_some()
+    }
+
+    fn is_at_end(&self) -> bool {
+        self.offset == self.bytes.len()
+    }
+
+    fn is_binary(&self) -> bool {
+        true
     }
 
     fn real(&mut self) -> Result<f64, String> {

@@ -4,9 +4,12 @@ use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use crate::formats::error::quoted;
+use crate::formats::klatt;
 use crate::formats::limits::is_level;
 use crate::grid::{Bank, MAX_FORMANTS, TierId};
 use crate::params::Param;
+
+const LONGEST_HEADING: usize = 80;
 
 /// What a column holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,11 +18,15 @@ pub(super) enum Role {
     Tier(TierId),
     /// The level of the output, in dB re full scale.
     Level,
+    /// The same in dB SPL.
+    Intensity,
+    /// Names the sound that a row belongs to.
+    Group,
     /// A measurement of `klattice track` that is no tier.
     Measurement,
-    /// Words for people.
+    /// Words for people, or what another program measures besides.
     Note,
-    /// Skipped if it holds only words. With numbers it may be a misspelt tier, and is refused.
+    /// Skipped, unless it holds numbers and looks like a misspelt tier.
     Unknown,
     Unnamed,
 }
@@ -62,7 +69,7 @@ impl Role {
     pub fn quantity(self) -> Quantity {
         match self {
             Self::Time => Quantity::Seconds,
-            Self::Level | Self::Tier(TierId::SpectralTilt) => Quantity::Decibels,
+            Self::Level | Self::Intensity | Self::Tier(TierId::SpectralTilt) => Quantity::Decibels,
             Self::Tier(tier) if is_level(tier) => Quantity::Decibels,
             Self::Tier(TierId::Pitch | TierId::Formant(..)) => Quantity::Hertz,
             _ => Quantity::Ratio,
@@ -71,7 +78,7 @@ impl Role {
 
     /// Whether the cells are read.
     pub fn is_used(self) -> bool {
-        matches!(self, Self::Time | Self::Tier(_) | Self::Level)
+        matches!(self, Self::Time | Self::Tier(_) | Self::Level | Self::Intensity)
     }
 }
 
@@ -81,6 +88,9 @@ pub(super) struct Column {
     pub role: Role,
     /// The size of the heading's unit, as a power of ten.
     pub exponent: i32,
+    pub has_unit: bool,
+    /// Of several columns for one tier, the lowest is preferred.
+    pub rank: usize,
 }
 
 impl Column {
@@ -92,7 +102,30 @@ impl Column {
             _ if heading.starts_with('#') => (Role::Note, 0),
             other => other.unwrap_or((Role::Unknown, 0)),
         };
-        Self { heading: heading.into(), role, exponent }
+        let has_unit = role.is_used() && self::role(&squash(heading)).is_none();
+        Self { heading: heading.into(), role, exponent, has_unit, rank: 0 }
+    }
+
+    /// Whether an unknown heading is near a known one, starts with one, or is one of Klatt's symbols.
+    pub fn looks_like_a_tier(&self) -> bool {
+        let key: String = squash(&self.heading).chars().take(LONGEST_HEADING).collect();
+        let plain = key.replace(|c: char| c.is_ascii_digit(), "1");
+        let is_near = |name: &str| {
+            let slips = strsim::osa_distance(name, &plain);
+            match name.len() {
+                _ if name == "fo" => false,
+                // Most short words are one slip from "f1".
+                ..=3 => plain.starts_with(name) || slips == 1 && plain.ends_with(name),
+                len => {
+                    slips <= 1 + usize::from(len > 7)
+                        || plain.contains(name)
+                        || plain.len() > 3 && name.contains(&plain)
+                }
+            }
+        };
+        klatt::is_symbol(&key)
+            || ["fl", "bl", "f", "b", "ff", "pit", "amp", "vol", "volume"].contains(&&*key)
+            || TIERS.keys().map(String::as_str).chain(["intensity", "leveldb"]).any(is_near)
     }
 
     /// The cause to give for a column of numbers that has no use.
@@ -106,7 +139,6 @@ impl Column {
 }
 
 fn meaning(heading: &str) -> Option<(Role, i32)> {
-    const LONGEST_HEADING: usize = 80;
     if heading.is_empty() {
         return Some((Role::Unnamed, 0));
     }
@@ -122,7 +154,7 @@ fn meaning(heading: &str) -> Option<(Role, i32)> {
 }
 
 /// Lower case without separators, except between digits: "F1.1" must not become F11.
-fn squash(name: &str) -> String {
+pub(super) fn squash(name: &str) -> String {
     let name = name.to_lowercase();
     let is_separator = |c: char| c.is_whitespace() || "_-.,/()[]#'\"".contains(c);
     let mut key = String::new();
@@ -141,6 +173,7 @@ fn role(key: &str) -> Option<Role> {
     Some(match key {
         "time" | "t" => Role::Time,
         "leveldb" | "leveldbfs" => Role::Level,
+        "intensity" => Role::Intensity,
         "voicing" | "fricationratiodb" => Role::Measurement,
         "comment" | "comments" | "label" | "note" | "notes" => Role::Note,
         _ if matches!(stem, "confidence" | "mel") => Role::Measurement,

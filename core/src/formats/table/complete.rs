@@ -1,11 +1,7 @@
-//! Makes a grid that sounds from the columns that a table has.
+//! Makes a grid that sounds from the tracks that a table or an analysis has.
 
-use super::column::Role;
 use super::level;
-use super::sheet::Sheet;
 use crate::copy::{ANCHOR_TIERS, is_anchored};
-use crate::formats::Error;
-use crate::formats::limits::check_span;
 use crate::grid::{Aspect, Bank, Grid, Point, Tier, TierId};
 
 const PITCH_HZ: f64 = 120.0;
@@ -14,23 +10,9 @@ const VOICING_DB: f64 = 90.0;
 const MUTED_DB: f64 = 0.0;
 /// Voicing at this level stays unheard under the faintest noise.
 const OFF_DB: f64 = -100.0;
-/// How long a table sounds whose rows span no time.
-const STEADY_DURATION_S: f64 = 0.5;
 
-pub(super) fn grid(sheet: Sheet, span_s: Option<(f64, f64)>) -> Result<Grid, Error> {
-    let start_s = sheet.first_s.min(0.0);
-    let end_s = if sheet.last_s > start_s { sheet.last_s } else { start_s + STEADY_DURATION_S };
-    let (start_s, end_s) = span_s.unwrap_or((start_s, end_s));
-    check_span(start_s, end_s).map_err(|cause| Error::at("the time column", cause))?;
-
-    let mut grid = Grid::new(start_s, end_s);
-    let mut levels = Tier::new();
-    for (role, tier) in sheet.columns {
-        match role {
-            Role::Tier(id) => *grid.tier_mut(id) = tier,
-            _ => levels = tier,
-        }
-    }
+/// `levels` are those of the output, in dB re full scale. A pitch of 0 is unvoiced.
+pub fn complete(mut grid: Grid, levels: &Tier) -> Grid {
     complete_formants(&mut grid);
     let stated_pitch = grid.tier(TierId::Pitch).clone();
     grid.tier_mut(TierId::Pitch).retain(|point| point.value > 0.0);
@@ -38,9 +20,9 @@ pub(super) fn grid(sheet: Sheet, span_s: Option<(f64, f64)>) -> Result<Grid, Err
     if levels.is_empty() {
         complete_voicing(&mut grid, &stated_pitch);
     } else {
-        level::follow(&mut grid, &levels, |time_s| is_voiced(&stated_pitch, time_s));
+        level::follow(&mut grid, levels, |time_s| is_voiced(&stated_pitch, time_s));
     }
-    Ok(grid)
+    grid
 }
 
 fn fill(grid: &mut Grid, id: TierId, default: Tier) {

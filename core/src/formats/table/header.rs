@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::SPAN_MARK;
 use super::column::{Column, Role};
+use super::{SPAN_MARK, tools};
 use crate::formats::Error;
 use crate::formats::error::quoted;
 use crate::formats::limits::check_span;
@@ -22,6 +22,8 @@ pub(super) struct Header<'a> {
     /// The text below the header.
     pub body: Cow<'a, str>,
     pub span_s: Option<(f64, f64)>,
+    /// Whether the rows are segments of any number of recordings.
+    pub is_corpus: bool,
 }
 
 /// How much a row looks like a header.
@@ -68,9 +70,10 @@ pub(super) fn find(text: &str) -> Result<Header<'_>, Error> {
             "neither a KlattGrid nor a table: there is no header row such as \"time,pitch,f1,f2\"",
         ));
     };
-    let columns = columns(&headings).map_err(|cause| Error::at(format!("line {line}"), cause))?;
+    let (mut columns, is_corpus) = interpret(&headings);
+    check(&mut columns).map_err(|cause| Error::at(format!("line {line}"), cause))?;
     let (body, delimiter) = tabs_for_spaces(&text[offset..], delimiter);
-    Ok(Header { line, columns, delimiter, body, span_s })
+    Ok(Header { line, columns, delimiter, body, span_s, is_corpus })
 }
 
 pub(super) fn csv_reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
@@ -101,8 +104,8 @@ fn likeness(headings: &[String]) -> Likeness {
     if headings.len() < 2 {
         return Likeness::None;
     }
-    let roles: Vec<_> = headings.iter().map(|heading| Column::parse(heading).role).collect();
-    let has_tier = roles.iter().any(|role| matches!(role, Role::Tier(_) | Role::Level));
+    let roles: Vec<_> = interpret(headings).0.iter().map(|column| column.role).collect();
+    let has_tier = roles.iter().any(|role| role.is_used() && *role != Role::Time);
     match (roles.contains(&Role::Time), has_tier) {
         (false, false) => Likeness::None,
         (false, true) => Likeness::TiersOnly,
@@ -124,20 +127,22 @@ fn span(times: &str) -> Result<(f64, f64), String> {
     }
 }
 
-fn columns(headings: &[String]) -> Result<Vec<Column>, String> {
-    let mut columns: Vec<Column> = Vec::new();
-    for heading in headings {
-        let column = Column::parse(heading);
-        if column.role.is_used()
-            && let Some(twin) = columns.iter().find(|other| other.role == column.role)
-        {
-            return Err(format!(
-                "{} and {} are the same column",
-                quoted(&twin.heading),
-                quoted(heading)
-            ));
+fn interpret(headings: &[String]) -> (Vec<Column>, bool) {
+    let mut columns: Vec<Column> = headings.iter().map(|heading| Column::parse(heading)).collect();
+    let is_corpus = tools::interpret(&mut columns);
+    (columns, is_corpus)
+}
+
+fn same(a: &Column, b: &Column) -> String {
+    format!("{} and {} are the same column", quoted(&a.heading), quoted(&b.heading))
+}
+
+fn check(columns: &mut [Column]) -> Result<(), String> {
+    for (index, column) in columns.iter().enumerate().filter(|(_, it)| it.role.is_used()) {
+        let is_twin = |other: &&Column| (other.role, other.rank) == (column.role, column.rank);
+        if let Some(twin) = columns[..index].iter().find(is_twin) {
+            return Err(same(twin, column));
         }
-        columns.push(column);
     }
     // pandas and R put row numbers first, with no heading.
     if columns[0].role == Role::Unnamed {
@@ -145,14 +150,17 @@ fn columns(headings: &[String]) -> Result<Vec<Column>, String> {
     }
     let find = |role| columns.iter().find(|column| column.role == role);
     let sources = [TierId::VoicingAmplitude, TierId::AspirationAmplitude].map(Role::Tier);
+    if let (Some(level), Some(intensity)) = (find(Role::Level), find(Role::Intensity)) {
+        return Err(same(level, intensity));
+    }
     match (find(Role::Level), find(Role::Measurement), sources.into_iter().find_map(find)) {
         _ if find(Role::Time).is_none() => Err("the header has no \"time\" column".into()),
         // Outside a track, "voicing" is more likely a slip for "voicing_amplitude".
         (None, Some(measurement), _) => Err(measurement.unknown()),
-        (Some(level), _, Some(source)) => {
+        (level, _, Some(source)) if let Some(level) = level.or(find(Role::Intensity)) => {
             let (level, source) = (quoted(&level.heading), quoted(&source.heading));
             Err(format!("{level} sets {source} too; keep only one of them"))
         }
-        _ => Ok(columns),
+        _ => Ok(()),
     }
 }

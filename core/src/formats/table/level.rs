@@ -19,7 +19,7 @@ const NOISE_STEP_HZ: f64 = 40.0;
 const MIN_BANDWIDTH_HZ: f64 = 30.0;
 const OPEN_PHASE: f64 = 0.7;
 /// The source level, in dB SPL, whose amplitude is 1.
-const FULL_SCALE_DB: f64 = 93.979;
+pub const FULL_SCALE_DB: f64 = 93.979;
 /// How far below its own level the source that is not in use lies.
 const UNUSED_DB: f64 = 60.0;
 

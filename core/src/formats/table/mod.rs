@@ -19,19 +19,27 @@ mod header;
 mod level;
 mod number;
 mod sheet;
+mod tools;
+mod tracks;
 mod writer;
 
+pub(super) use complete::complete;
+pub(super) use level::FULL_SCALE_DB;
 pub use writer::write;
 
+use super::import::{self, Import};
 use super::{Error, text};
 use crate::grid::Grid;
 
 /// Starts the line above the header that states a span which the rows do not imply.
 const SPAN_MARK: &str = "# span:";
 
-/// Reads a table as spreadsheets, scripts and `klattice track` save it.
+/// Reads a table as spreadsheets, scripts, phoneticians' tools and `klattice track` save it.
 pub fn read(bytes: &[u8]) -> Result<Grid, Error> {
-    let text = text::decode(bytes);
-    let header = header::find(&text)?;
-    complete::grid(sheet::read(&header)?, header.span_s)
+    Ok(import::only(import(&text::decode(bytes))?)?.into_grid())
+}
+
+pub(super) fn import(text: &str) -> Result<Vec<Import>, Error> {
+    let header = header::find(text)?;
+    sheet::read(&header)?.into_iter().map(|sheet| tracks::import(&header, sheet)).collect()
 }

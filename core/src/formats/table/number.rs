@@ -4,7 +4,8 @@ use super::column::{Column, Quantity};
 use crate::formats::error::quoted;
 
 /// What programs write for "no value".
-const BLANKS: [&str; 9] = ["", "-", "?", "na", "n/a", "#n/a", "nan", "null", "--undefined--"];
+const BLANKS: [&str; 10] =
+    ["", "-", "?", "na", "n/a", "#n/a", "nan", "null", "undefined", "--undefined--"];
 /// These only ever separate thousands.
 const GROUP_MARKS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 

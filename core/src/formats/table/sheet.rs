@@ -1,6 +1,7 @@
 //! The checked numbers below the header.
 
 use std::cell::LazyCell;
+use std::collections::{BTreeMap, BTreeSet};
 
 use csv::StringRecord;
 
@@ -9,6 +10,7 @@ use super::header::{Header, csv_reader, trim};
 use super::number;
 use crate::formats::Error;
 use crate::formats::error::quoted;
+use crate::formats::import::MAX_SOUNDS;
 use crate::formats::limits::{MAX_POINTS, check_time, check_value};
 use crate::formats::text::{self, Number};
 use crate::grid::{Aspect, Bank, Tier, TierId};
@@ -16,31 +18,41 @@ use crate::grid::{Aspect, Bank, Tier, TierId};
 /// A formant below this is a slip of the unit or of a thousands mark.
 const LOWEST_FORMANT_HZ: f64 = 20.0;
 
-pub(super) struct Sheet {
-    pub first_s: f64,
-    pub last_s: f64,
+/// The rows of one sound.
+pub(super) struct Sheet<'a> {
+    pub name: Option<String>,
+    /// Rising, and at least one.
+    pub times_s: Vec<f64>,
     /// The points of each tier and level column.
-    pub columns: Vec<(Role, Tier)>,
+    pub columns: Vec<(&'a Column, Tier)>,
+    pub warnings: Vec<String>,
 }
 
 /// A cell's time and value, and the offset of its row in the body.
 type Entry = (f64, f64, usize);
 
-pub(super) fn read(header: &Header) -> Result<Sheet, Error> {
+#[derive(Default)]
+struct Rows {
+    times_s: Vec<f64>,
+    /// By column.
+    entries: BTreeMap<usize, Vec<Entry>>,
+}
+
+pub(super) fn read<'a>(header: &'a Header) -> Result<Vec<Sheet<'a>>, Error> {
     let decimal_mark = LazyCell::new(|| decimal_mark(header));
-    let mut entries: Vec<Vec<Entry>> = vec![Vec::new(); header.columns.len()];
-    let (mut first_s, mut last_s) = (f64::INFINITY, f64::NEG_INFINITY);
-    let mut values = Vec::new();
+    let mut sounds: BTreeMap<String, Rows> = BTreeMap::new();
+    let (mut values, mut skipped) = (Vec::new(), BTreeSet::new());
+    let headings = header.columns.iter().filter(|column| !column.heading.is_empty()).count();
     let (mut rows, mut short_rows, mut last_short_row) = (0, 0, None);
     for_each_row(header, |row, offset| {
         let fail = |column, cause| Error::at(place(header, offset, column), cause);
-        check_unused_cells(header, row, offset)?;
+        check_unused_cells(header, row, offset, &mut skipped)?;
         let mut time_s = None;
         values.clear();
         let cells = row.iter().zip(&header.columns).enumerate();
         for (index, (cell, column)) in cells.filter(|(_, (_, column))| column.role.is_used()) {
             let value = number::parse(trim(cell), column, || *decimal_mark);
-            let value = value.and_then(|value| value.map(|x| check(column.role, x)).transpose());
+            let value = value.and_then(|value| check(header, column.role, trim(cell), value));
             match value.map_err(|cause| fail(Some(column), cause))? {
                 value if column.role == Role::Time => time_s = value,
                 value => values.extend(value.map(|value| (index, value))),
@@ -51,20 +63,31 @@ pub(super) fn read(header: &Header) -> Result<Sheet, Error> {
             return if values.is_empty() { Ok(()) } else { Err(no_time()) };
         };
         rows += 1;
-        if rows > MAX_POINTS {
-            return Err(fail(None, format!("the table is past the limit of {MAX_POINTS} rows")));
+        if rows > MAX_POINTS || sounds.len() > MAX_SOUNDS {
+            let limits = format!("{MAX_POINTS} rows or {MAX_SOUNDS} sounds");
+            return Err(fail(None, format!("the table is past the limit of {limits}")));
+        }
+        // A program fills every cell, so a missing one has moved the others under wrong headings.
+        if header.is_corpus && row.len() < headings {
+            return Err(fail(
+                None,
+                format!("the row has {} cells for {headings} headings", row.len()),
+            ));
         }
         last_short_row = (row.len() < header.columns.len()).then_some(offset);
         short_rows += usize::from(last_short_row.is_some());
-        (first_s, last_s) = (first_s.min(time_s), last_s.max(time_s));
-        values.iter().for_each(|&(index, value)| entries[index].push((time_s, value, offset)));
+        let sound = sounds.entry(sound_name(header, row)).or_default();
+        sound.times_s.push(time_s);
+        for &(index, value) in &values {
+            sound.entries.entry(index).or_default().push((time_s, value, offset));
+        }
         Ok(())
     })?;
-    if entries.iter().all(Vec::is_empty) {
-        return Err(Error::at(
-            format!("line {}", header.line),
-            "there are no values below the header",
-        ));
+    sounds.retain(|_, sound| !sound.entries.is_empty());
+    if sounds.is_empty() {
+        let first = skipped.first().map(|&index| header.columns[index].unknown());
+        let cause = first.unwrap_or("there are no values below the header".into());
+        return Err(Error::at(format!("line {}", header.line), cause));
     }
     // People leave out trailing blanks, but not in the last row alone and with no line ending.
     if let Some(offset) = last_short_row.filter(|_| short_rows == 1 && !header.body.ends_with('\n'))
@@ -72,14 +95,40 @@ pub(super) fn read(header: &Header) -> Result<Sheet, Error> {
         let cause = "the file ends inside a row: it is cut off (if not, end the line)";
         return Err(Error::at(place(header, offset, None), cause));
     }
-    let columns = (header.columns.iter().zip(entries))
-        .filter(|(column, _)| matches!(column.role, Role::Tier(_) | Role::Level))
-        .map(|(column, entries)| Ok((column.role, tier(header, column, entries)?)))
-        .collect::<Result<_, Error>>()?;
-    Ok(Sheet { first_s, last_s, columns })
+    let skip = |&index: &usize| {
+        let heading = quoted(&header.columns[index].heading);
+        format!("column {heading} is no tier, and was skipped; put # before it to skip it quietly")
+    };
+    let warnings: Vec<String> = skipped.iter().map(skip).collect();
+    let sheet = |(name, Rows { mut times_s, mut entries }): (String, Rows)| {
+        times_s.sort_by(f64::total_cmp);
+        times_s.dedup();
+        let columns = (header.columns.iter().enumerate())
+            .filter(|(_, column)| column.role.is_used() && column.role != Role::Time)
+            .map(|(index, it)| {
+                Ok((it, tier(header, it, entries.remove(&index).unwrap_or_default())?))
+            })
+            .collect::<Result<_, Error>>()?;
+        let name = Some(name).filter(|name| !name.is_empty());
+        Ok(Sheet { name, times_s, columns, warnings: warnings.clone() })
+    };
+    sounds.into_iter().map(sheet).collect()
 }
 
-fn check_unused_cells(header: &Header, row: &StringRecord, offset: usize) -> Result<(), Error> {
+/// A recording's name without its extension, and whatever else tells its sounds apart.
+fn sound_name(header: &Header, row: &StringRecord) -> String {
+    let cells = row.iter().zip(&header.columns).filter(|(_, column)| column.role == Role::Group);
+    let words = cells.map(|(cell, _)| trim(cell).trim_end_matches(".wav").trim_end_matches(".mat"));
+    words.collect::<Vec<_>>().join(" ")
+}
+
+/// Adds each unknown column that holds a number to `skipped`.
+fn check_unused_cells(
+    header: &Header,
+    row: &StringRecord,
+    offset: usize,
+    skipped: &mut BTreeSet<usize>,
+) -> Result<(), Error> {
     let is_stray = |&(index, cell): &(usize, &str)| {
         header.columns.get(index).is_none_or(|column| column.role == Role::Unnamed)
             && !trim(cell).is_empty()
@@ -87,11 +136,11 @@ fn check_unused_cells(header: &Header, row: &StringRecord, offset: usize) -> Res
     if let Some((_, cell)) = row.iter().enumerate().find(is_stray) {
         return Err(Error::at(place(header, offset, None), stray(header, cell)));
     }
-    let is_misspelt = |&(cell, column): &(&str, &Column)| {
-        column.role == Role::Unknown && number::starts_number(trim(cell))
-    };
-    if let Some((_, column)) = row.iter().zip(&header.columns).find(is_misspelt) {
-        return Err(Error::at(format!("line {}", header.line), column.unknown()));
+    for (index, (cell, column)) in row.iter().zip(&header.columns).enumerate() {
+        let is_unknown = column.role == Role::Unknown && number::starts_number(trim(cell));
+        if is_unknown && skipped.insert(index) && column.looks_like_a_tier() {
+            return Err(Error::at(format!("line {}", header.line), column.unknown()));
+        }
     }
     Ok(())
 }
@@ -151,10 +200,24 @@ fn decimal_mark(header: &Header) -> Option<char> {
     }
 }
 
-fn check(role: Role, value: f64) -> Result<f64, String> {
+/// What a cell means, given its number if it has one.
+fn check(
+    header: &Header,
+    role: Role,
+    cell: &str,
+    value: Option<f64>,
+) -> Result<Option<f64>, String> {
+    let Some(value) = value else {
+        // Praat's word for an unvoiced frame, and the other programs' words.
+        let is_unvoiced = cell.contains("undefined") || header.is_corpus && !cell.is_empty();
+        return Ok((role == Role::Tier(TierId::Pitch) && is_unvoiced).then_some(0.0));
+    };
     match role {
+        Role::Tier(TierId::Formant(..)) if header.is_corpus && value < LOWEST_FORMANT_HZ / 10.0 => {
+            Ok(0.0)
+        }
         Role::Tier(TierId::Formant(Bank::Oral, Aspect::Frequency, _))
-            if value > 0.0 && value < LOWEST_FORMANT_HZ =>
+            if value > 0.0 && value < LOWEST_FORMANT_HZ && !header.is_corpus =>
         {
             let value = Number(value);
             Err(format!(
@@ -165,10 +228,15 @@ fn check(role: Role, value: f64) -> Result<f64, String> {
         Role::Time => check_time(value),
         _ => check_value(TierId::VoicingAmplitude, value),
     }
+    .map(Some)
 }
 
 fn tier(header: &Header, column: &Column, mut entries: Vec<Entry>) -> Result<Tier, Error> {
     entries.sort_by(|a, b| a.0.total_cmp(&b.0));
+    if header.is_corpus {
+        // Two segments that touch each have a row for their border.
+        entries.dedup_by_key(|entry| entry.0);
+    }
     if let Some([a, b]) = entries.array_windows().find(|[a, b]| a.0 == b.0 && a.1 != b.1) {
         let (earlier, time) = (place(header, a.2, None), Number(a.0));
         let cause =

@@ -9,7 +9,8 @@ use std::time::{Duration, Instant};
 
 use klattice_core::copy;
 use klattice_core::engine::MAX_TAKE_S;
-use klattice_core::formats::{self, audio, klattgrid, midi, preset, scala, table};
+use klattice_core::formats::import::Import;
+use klattice_core::formats::{audio, import, klattgrid, midi, preset, scala, table};
 use klattice_core::grid::Grid;
 use klattice_core::instrument::live_to_praat;
 
@@ -21,7 +22,24 @@ use crate::project::Project;
 /// A dialog that is over sooner than this was never on the screen.
 const NO_DIALOG: Duration = Duration::from_millis(400);
 const MAX_FILE_BYTES: u64 = 1 << 30;
-const AUDIO_EXTENSIONS: &[&str] = &["wav", "flac", "aif", "aiff", "ogg", "mp3"];
+const AUDIO_EXTENSIONS: &[&str] = &[
+    "wav", "flac", "aif", "aiff", "aifc", "ogg", "mp3", "m4a", "mp4", "aac", "caf", "w64", "rf64",
+    "au", "snd", "sph", "WAV",
+];
+const GRID_EXTENSIONS: &[&str] = &[
+    "KlattGrid",
+    "csv",
+    "tsv",
+    "txt",
+    "Formant",
+    "FormantGrid",
+    "Pitch",
+    "PitchTier",
+    "Intensity",
+    "IntensityTier",
+    "Table",
+    "Collection",
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -34,6 +52,8 @@ pub enum Format {
 #[derive(Clone)]
 pub enum Request {
     LoadGrid,
+    /// Puts a file's tiers into this grid, which has this name.
+    AddTiers(Arc<Grid>, String),
     CopyAudio,
     LoadScale,
     LoadKeyboardMap,
@@ -48,7 +68,8 @@ impl Request {
     /// The dialog's title, and the extensions of its files.
     pub fn describe(&self) -> (&'static str, &'static [&'static str]) {
         match self {
-            Self::LoadGrid => ("Load a grid or table", &["KlattGrid", "csv", "tsv", "txt"]),
+            Self::LoadGrid => ("Load a grid or table", GRID_EXTENSIONS),
+            Self::AddTiers(..) => ("Add tiers to the clip", GRID_EXTENSIONS),
             Self::CopyAudio => ("Copy an audio file", AUDIO_EXTENSIONS),
             Self::LoadScale => ("Load a Scala scale", &["scl"]),
             Self::LoadKeyboardMap => ("Load a Scala keyboard map", &["kbm"]),
@@ -69,7 +90,19 @@ impl Request {
         let name = file_name(path);
         let done = |text: String| then(|model| model.notice = Some(Notice::Done(text)));
         Ok(match self {
-            Self::LoadGrid => clip::install(project, name, formats::read_grid(&read(path)?)?, None),
+            Self::LoadGrid => {
+                let mut sounds = import::read(&read(path)?)?;
+                let (count, names) = (sounds.len(), import::names(&sounds));
+                let several = (count > 1).then(|| {
+                    format!("it holds {count} sounds ({names}), and this is the first; klattice convert splits them")
+                });
+                install_import(project, name, sounds.swap_remove(0), several)
+            }
+            Self::AddTiers(grid, name) => {
+                let mut sound = Import::from(Grid::clone(&grid));
+                sound.add(import::read_one(&read(path)?)?)?;
+                install_import(project, name, sound, None)
+            }
             Self::CopyAudio => {
                 let (samples, rate_hz) = read_audio(path)?;
                 let heard = Spectrogram::of(&samples, rate_hz, 0.0);
@@ -117,7 +150,9 @@ impl Model {
         crate::shim::system::pin_library();
         let dialog =
             self.window.as_ref().and_then(|window| window.new_dialog()).unwrap_or_default();
-        let dialog = dialog.set_title(title).add_filter(extensions.join(", "), extensions);
+        let dialog = dialog
+            .set_title(title)
+            .add_filter(extensions[..extensions.len().min(6)].join(", "), extensions);
         // macOS needs the dialog made here, on the main thread.
         let answer: std::pin::Pin<Box<dyn Future<Output = _> + Send>> = if request.is_saving() {
             Box::pin(dialog.set_file_name(format!("voice.{}", extensions[0])).save_file())
@@ -144,6 +179,26 @@ impl Model {
             outcome.flatten().map_err(|cause| format!("{name} cannot be {done}: {cause}"))
         });
     }
+}
+
+/// Makes a sound the clip. Its warnings stay on the screen, as a failure does.
+fn install_import(
+    project: &Project,
+    name: String,
+    sound: Import,
+    warning: Option<String>,
+) -> Outcome {
+    let warnings: Vec<String> = warning.into_iter().chain(sound.warnings()).collect();
+    let remarks = [&warnings[..], &sound.notes].concat().join("; ");
+    let text = format!("The clip is now {name}: {remarks}.");
+    let finish = clip::install(project, name, sound.into_grid(), None)?;
+    then(move |model| {
+        finish(model);
+        if !remarks.is_empty() {
+            model.notice =
+                Some(if warnings.is_empty() { Notice::Done(text) } else { Notice::Failed(text) });
+        }
+    })
 }
 
 fn file_name(path: &Path) -> String {

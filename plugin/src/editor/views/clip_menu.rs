@@ -7,8 +7,16 @@ use crate::editor::model::files::{Format, Request};
 use crate::editor::widgets::{action, action_if};
 
 pub fn imports(ui: &mut Ui, model: &mut Model) {
-    if action(ui, "Load grid or table…", "Makes a .KlattGrid file or a CSV table the clip.") {
+    if action(ui, "Load grid or table…", "Makes a KlattGrid, a Praat analysis or a table the clip.")
+    {
         model.ask_for_file(Request::LoadGrid);
+    }
+    let clip = model.clip.current().map(|it| Request::AddTiers(it.grid.clone(), it.name.clone()));
+    let help = "Puts the pitch, formants or intensity of a file in the place of the clip's.";
+    if action_if(ui, clip.is_some(), "Add tiers from file…", help)
+        && let Some(request) = clip
+    {
+        model.ask_for_file(request);
     }
     if action(ui, "Copy audio file…", "Tracks a recording of a voice, and makes its copy the clip.")
     {

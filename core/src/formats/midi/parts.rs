@@ -1,0 +1,64 @@
+//! Chooses what of a song is sung.
+
+use std::collections::HashMap;
+
+use super::Song;
+
+const NOTE_OFF: u8 = 0x80;
+const NOTE_ON: u8 = 0x90;
+const CONTROLLER: u8 = 0xb0;
+
+/// The channel and key of a note's message, and whether it strikes.
+fn note([status, key, velocity]: [u8; 3]) -> Option<((u8, u8), bool)> {
+    let strikes = status & 0xf0 == NOTE_ON && velocity > 0;
+    matches!(status & 0xf0, NOTE_OFF | NOTE_ON).then_some(((status & 0x0f, key), strikes))
+}
+
+impl Song {
+    /// Whether each channel, counted from 0, has a note.
+    pub fn channels_with_notes(&self) -> [bool; 16] {
+        let mut channels = [false; 16];
+        for ((channel, _), strikes) in self.events.iter().filter_map(|event| note(event.message)) {
+            channels[usize::from(channel)] |= strikes;
+        }
+        channels
+    }
+
+    /// Removes the notes of the channels that are not kept. Their controllers may steer an MPE zone.
+    pub fn keep_channels(&mut self, kept: [bool; 16]) {
+        let is_kept = |((channel, _), _): ((u8, u8), bool)| kept[usize::from(channel)];
+        self.events.retain(|event| note(event.message).is_none_or(is_kept));
+    }
+
+    /// Whether it selects the parameter that sets up an MPE zone, in which channel 10 is no drum kit.
+    pub fn is_mpe(&self) -> bool {
+        let selects = |status, message: [u8; 3]| message == [status, 100, 6];
+        self.events
+            .iter()
+            .any(|event| [CONTROLLER, CONTROLLER + 15].iter().any(|&it| selects(it, event.message)))
+    }
+
+    /// Lets notes that overlap on one key all sound, by removing each note-off but the last.
+    pub fn join_overlaps(&mut self) {
+        // A note-on that no note-off answers only strikes again, or the key would stick.
+        let mut is_answered = vec![false; self.events.len()];
+        let mut open: HashMap<_, Vec<usize>> = HashMap::new();
+        for (index, event) in self.events.iter().enumerate() {
+            match note(event.message) {
+                Some((key, true)) => open.entry(key).or_default().push(index),
+                Some((key, false)) => {
+                    open.get_mut(&key).and_then(Vec::pop).inspect(|&on| is_answered[on] = true);
+                }
+                None => {}
+            }
+        }
+        let (mut depths, mut is_answered) = (HashMap::<_, usize>::new(), is_answered.into_iter());
+        self.events.retain(|event| {
+            let counts = is_answered.next() == Some(true);
+            let Some((key, strikes)) = note(event.message) else { return true };
+            let depth = depths.entry(key).or_default();
+            *depth = if strikes { *depth + usize::from(counts) } else { depth.saturating_sub(1) };
+            strikes || *depth == 0
+        });
+    }
+}
