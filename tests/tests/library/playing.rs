@@ -7,7 +7,7 @@ use vst3::Steinberg::Vst::*;
 use crate::lists::Point;
 use crate::plugin::{Plugin, RATE_HZ};
 
-const QUIET: [f32; 8192] = [0.0; _];
+static QUIET: [f32; 8192] = [0.0; _];
 const A3: (i16, f32) = (57, 0.8);
 const BEND: CtrlNumber = 129;
 
