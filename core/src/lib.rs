@@ -2,6 +2,7 @@
 
 pub mod analysis;
 pub mod copy;
+pub mod edit;
 pub mod engine;
 mod exchange;
 pub mod formats;

@@ -12,6 +12,8 @@ pub mod preset;
 pub mod scala;
 pub mod table;
 mod text;
+#[doc(hidden)]
+pub mod wav;
 
 pub use error::Error;
 pub use limits::MAX_POINTS;

@@ -129,6 +129,20 @@ mod tests {
     }
 
     #[test]
+    fn a_frequency_can_be_typed_as_a_note() {
+        let pitch = Param::Pitch.spec();
+        for (text, hz) in
+            [("A3", 220.0), ("c4", 261.6), ("F#2", 92.5), ("Bb3", 233.1), ("b3", 246.9)]
+        {
+            assert!((pitch.parse(text).unwrap() - hz).abs() < 0.1, "{text}");
+        }
+        for text in ["A", "H3", "A33", "A##3", "é3"] {
+            assert_eq!(pitch.parse(text), None, "{text}");
+        }
+        assert_eq!(Param::OutputGain.spec().parse("A3"), None);
+    }
+
+    #[test]
     fn typed_values_may_carry_units() {
         let f2 = Param::F2.spec();
         for text in ["1200", "1200 Hz", " 1200hz ", "1.2 kHz", "1,2k"] {

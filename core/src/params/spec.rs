@@ -154,7 +154,7 @@ impl Spec {
         text.trim_end().to_owned()
     }
 
-    /// Reads text such as `730 Hz`, `1,2 kHz`, `on` or `Parallel`. It may lie outside the range.
+    /// Reads text such as `730 Hz`, `1,2 kHz`, `A3`, `on` or `Parallel`. It may lie outside the range.
     pub fn parse(&self, text: &str) -> Option<f32> {
         let text = text.trim().to_lowercase();
         match self.scale {
@@ -167,6 +167,7 @@ impl Spec {
                 let index = names.iter().position(|name| name.to_lowercase() == text)?;
                 Some(index as f32)
             }
+            _ if self.unit == "Hz" => self.parse_number(&text).or_else(|| note_hz(&text)),
             _ => self.parse_number(&text),
         }
     }
@@ -187,4 +188,20 @@ impl Spec {
         let value = number.replace(',', ".").parse::<f32>().ok()? * factor;
         value.is_finite().then_some(value)
     }
+}
+
+/// The frequency of a note in lower case, such as `a3`, `f#4` or `bb2`. Middle C is `c4`.
+fn note_hz(text: &str) -> Option<f32> {
+    let mut letters = text.chars();
+    let step = "c d ef g a b".find(letters.next().filter(char::is_ascii_lowercase)?)? as i32;
+    let rest = letters.as_str();
+    let (accidental, octave) = match (rest.strip_prefix(['#', '♯']), rest.strip_prefix(['b', '♭']))
+    {
+        (Some(octave), _) => (1, octave),
+        (_, Some(octave)) => (-1, octave),
+        _ => (0, rest),
+    };
+    let octave = octave.parse::<i32>().ok().filter(|octave| (-1..=9).contains(octave))?;
+    let key = 12 * (octave + 1) + step + accidental;
+    Some(440.0 * ((key - 69) as f32 / 12.0).exp2())
 }

@@ -1,0 +1,180 @@
+//! Edits of a stretch of a grid: its pitch, loudness, vowel and length.
+//!
+//! ```
+//! use klattice_core::edit::Edit;
+//! use klattice_core::grid::TierId;
+//! use klattice_core::instrument::{live_to_praat, patch_as_grid};
+//! use klattice_core::params::Patch;
+//!
+//! let vowel = live_to_praat(&patch_as_grid(&Patch::default(), 0.0, 1.0))?;
+//! let higher = Edit::Transpose(12.0).apply(&vowel, &(0.5..1.0))?;
+//! let shorter = Edit::Delete.apply(&higher, &(0.0..0.25))?;
+//! let pitch_hz = |time_s| shorter.tier(TierId::Pitch).value_at(time_s);
+//! assert_eq!([pitch_hz(0.1), pitch_hz(0.5)], [Some(120.0), Some(240.0)]);
+//! assert_eq!(shorter.duration_s(), 0.75);
+//! # Ok::<(), klattice_core::player::RenderError>(())
+//! ```
+
+mod contour;
+mod level;
+mod syllables;
+mod time;
+mod values;
+mod vowel;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+pub use contour::Contour;
+pub use vowel::VowelChange;
+
+use crate::copy::{self, LEVELS};
+use crate::exchange::{levels, live_to_praat, praat_to_live};
+use crate::grid::{Grid, Tier, TierId};
+use crate::player::{Model, RenderError};
+
+/// A stretch of a grid's time, in seconds.
+pub type Span = Range<f64>;
+
+/// What an edit can make of a pitch.
+const PITCH_HZ: [f64; 2] = [20.0, 5000.0];
+
+/// A change to a stretch of a grid. Changes of value ease in and out within the stretch; a change of
+/// length moves all that comes after it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Edit {
+    /// Moves the pitch by this many semitones, and keeps its contour and its loudness.
+    Transpose(f64),
+    /// Raises every source by this many dB.
+    Amplify(f64),
+    /// Adds to one tier.
+    Shift {
+        /// The tier.
+        tier: TierId,
+        /// How much is added, in the tier's unit.
+        by: f64,
+        /// The lowest and highest value that a point is moved to.
+        limits: [f64; 2],
+    },
+    /// Gives the stretch another vowel.
+    Vowel(VowelChange),
+    /// Makes the stretch longer or shorter.
+    Resize {
+        /// Its new length, in seconds.
+        duration_s: f64,
+        /// From 0 to 1, as [`Contour::vowels`] gives it: added time goes mostly where this is high.
+        /// If it is empty, all parts grow alike.
+        vowels: Tier,
+    },
+    /// Removes the stretch.
+    Delete,
+    /// Puts a stretch of another grid, or of the same, in the place of this one, which may be empty.
+    Paste(Arc<Grid>, Span),
+}
+
+impl Edit {
+    /// The edited grid, in which all else is as loud as it was.
+    pub fn apply(&self, grid: &Grid, span: &Span) -> Result<Grid, RenderError> {
+        // Praat's levels depend on the whole sound; live values do not.
+        let live_edit = match self {
+            Self::Shift { .. } | Self::Vowel(_) => return Ok(self.sketch(grid, span)),
+            Self::Paste(source, from) => &Self::Paste(praat_to_live(source)?.into(), from.clone()),
+            _ => self,
+        };
+        let before = praat_to_live(grid)?;
+        let mut after = live_edit.sketch(&before, span);
+        if let Self::Transpose(_) = self {
+            level::match_voicing(&mut after, &before, span)?;
+        }
+        live_to_praat(&after)
+    }
+
+    /// [`Self::apply`] without its correction of the levels, which takes a pass through the sound.
+    pub fn sketch(&self, grid: &Grid, span: &Span) -> Grid {
+        let mut edited = grid.clone();
+        // A take of the first release has no anchors, and needs them to follow an edit.
+        copy::anchor(&mut edited);
+        let mut ids: Vec<TierId> = edited.tiers().map(|(id, _)| id).collect();
+        if let Self::Paste(source, _) = self {
+            let brought = source.tiers().map(|(id, _)| id).filter(|&id| is_source_level(id));
+            ids.extend(brought.filter(|&id| grid.tier(id).is_empty()));
+        }
+        let changed = |id| Some((id, self.tier(&edited, span, id)?));
+        for (id, tier) in ids.into_iter().filter_map(changed).collect::<Vec<_>>() {
+            *edited.tier_mut(id) = tier;
+        }
+        edited.end_s += self.span_after(span).end - span.end;
+        edited
+    }
+
+    /// One tier of the [sketch](Self::sketch), if the edit changes it.
+    pub fn tier(&self, grid: &Grid, span: &Span, id: TierId) -> Option<Tier> {
+        let tier = grid.tier(id);
+        let eased = |change: &dyn Fn(f64, f64) -> f64| {
+            values::changed(tier, &values::easing(grid, span), |_, value, share| {
+                change(value, share)
+            })
+        };
+        Some(match self {
+            Self::Transpose(semitones) if id == TierId::Pitch => eased(&|hz, share| {
+                values::kept_within(hz, hz * (share * semitones / 12.0).exp2(), PITCH_HZ)
+            }),
+            Self::Amplify(by_db) if is_source_level(id) => eased(&|db, share| db + share * by_db),
+            Self::Shift { tier, by, limits } if id == *tier => {
+                eased(&|value, share| values::kept_within(value, value + share * by, *limits))
+            }
+            Self::Vowel(change) => change.tier(grid, span, id)?,
+            Self::Resize { duration_s, vowels } => {
+                time::warped(tier, &time::delays(span, *duration_s, vowels))
+            }
+            Self::Delete => time::spliced(tier, span, None),
+            Self::Paste(source, from) => {
+                // A source that only one of the two grids has is silent in the other.
+                let silence = Tier::constant(time::SILENT_DB);
+                let [tier, piece] = [tier, source.tier(id)]
+                    .map(|it| if it.is_empty() && is_source_level(id) { &silence } else { it });
+                time::spliced(tier, span, Some((piece, from)))
+            }
+            _ => return None,
+        })
+    }
+
+    /// Where a stretch lies once it has been edited.
+    pub fn span_after(&self, span: &Span) -> Span {
+        span.start..match self {
+            Self::Resize { duration_s, .. } => span.start + duration_s,
+            Self::Delete => span.start,
+            Self::Paste(_, from) => span.start + (from.end - from.start),
+            _ => span.end,
+        }
+    }
+
+    /// For each time of the edited grid, how much later the same sound came before the edit. `None`
+    /// if nothing moves.
+    pub fn time_offsets(&self, span: &Span) -> Option<Tier> {
+        let after = self.span_after(span);
+        match self {
+            Self::Resize { duration_s, vowels } => {
+                let delays = time::delays(span, *duration_s, vowels);
+                Some(delays.points().iter().map(|it| (it.time_s + it.value, -it.value)).collect())
+            }
+            Self::Delete | Self::Paste(..) => {
+                let ends = [(span.start - 1e-9, 0.0), (after.end + 1e-9, span.end - after.end)];
+                Some(Tier::from_iter(ends))
+            }
+            _ => None,
+        }
+    }
+}
+
+fn is_source_level(id: TierId) -> bool {
+    LEVELS.iter().any(|level| level.spec().tier == Some(id))
+}
+
+/// The sound of any grid as Praat renders it at 44.1 kHz, brought to `rate_hz`, in units of full
+/// scale. In a copy, edits of F1 to F3 are [followed](copy::follow_edits).
+pub fn render(grid: &Grid, model: Model, rate_hz: u32) -> Result<Vec<f32>, RenderError> {
+    let grid = &*copy::follow_edits(grid)?;
+    copy::render_with(grid, &levels::options(grid, model), rate_hz)
+}
