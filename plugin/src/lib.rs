@@ -1,5 +1,8 @@
 //! Klattice and Klattice FX, as CLAP and VST3 plugins.
 
+#[cfg(feature = "standalone")]
+mod app;
+mod disk;
 mod editor;
 mod feed;
 mod host_params;
@@ -11,4 +14,7 @@ mod project;
 #[expect(unsafe_code, reason = "the shim speaks the hosts' C interfaces")]
 mod shim;
 
+#[cfg(feature = "standalone")]
+#[doc(hidden)]
+pub use app::run_app;
 pub use plugin::{App, Effect, Instrument, Klattice};

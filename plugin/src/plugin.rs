@@ -45,13 +45,12 @@ impl<const EFFECT: bool, const APP: bool> Klattice<EFFECT, APP> {
 impl<const EFFECT: bool, const APP: bool> Default for Klattice<EFFECT, APP> {
     fn default() -> Self {
         let params = Arc::new(HostParams::new(&Self::default_patch()));
-        Self {
-            link: Link::new(Arc::clone(&params), EFFECT),
-            feed: Arc::default(),
-            has_mono_input: false,
-            params,
-            processor: None,
+        let (link, feed) = (Link::new(Arc::clone(&params), EFFECT), Arc::default());
+        #[cfg(feature = "standalone")]
+        if APP {
+            crate::app::adopt(&link, &feed);
         }
+        Self { link, feed, has_mono_input: false, params, processor: None }
     }
 }
 
@@ -122,8 +121,12 @@ impl<const EFFECT: bool, const APP: bool> Plugin for Klattice<EFFECT, APP> {
     ) -> bool {
         context.set_current_voice_capacity(VOICES as u32);
         self.has_mono_input = APP && layout.main_input_channels == NonZeroU32::new(1);
+        if self.link.has_own_devices() {
+            return true;
+        }
+        let (rate_hz, most_samples) = (config.sample_rate.into(), config.max_buffer_size as usize);
         let before = self.processor.take();
-        self.processor = Processor::build(&self.link, &self.feed, config, before);
+        self.processor = Processor::build(&self.link, &self.feed, rate_hz, most_samples, before);
         self.processor.is_some()
     }
 
@@ -139,6 +142,10 @@ impl<const EFFECT: bool, const APP: bool> Plugin for Klattice<EFFECT, APP> {
         aux: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
+        if self.link.has_own_devices() {
+            buffer.as_slice().iter_mut().for_each(|channel| channel.fill(0.0));
+            return ProcessStatus::KeepAlive;
+        }
         let Some(processor) = &mut self.processor else { return ProcessStatus::Normal };
         if let Some(side_chain) = aux.inputs.first() {
             for (main, voice) in buffer.as_slice().iter_mut().zip(side_chain.as_slice_immutable()) {

@@ -1,18 +1,19 @@
 //! What the audio thread owns. After `build` it never allocates, frees, locks or waits.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use klattice_core::engine::{Engine, LaneEvent, Recording, Sink, TakeEvent};
 use klattice_core::instrument::{Event, Note, PER_NOTE_PARAMS, Transport};
 use klattice_core::params::Param;
 use klattice_core::player::SAMPLE_RATES_HZ;
 use nice_plug::midi::{Channel, Key, MidiResult, VoiceID};
-use nice_plug::prelude::{BufferConfig, NoteEvent, Plugin, ProcessContext};
+use nice_plug::prelude::{NoteEvent, Plugin, ProcessContext};
 
 use crate::feed::{self, Feed, Remote, Tap};
 use crate::host_params::HostParams;
 use crate::link::{Change, HostClock, Link};
-use crate::project::Delivery;
+use crate::project::{Delivery, value_at_rest};
 
 const BUILDING_STACK_BYTES: usize = 8 << 20;
 
@@ -25,6 +26,8 @@ pub(crate) struct Processor {
     /// Stands in for the right channel on a mono track.
     spare: Vec<f32>,
     last_position_s: Option<f64>,
+    /// Whether each MIDI controller has left its resting value.
+    has_moved: [bool; 128],
 }
 
 /// Passes on what the engine writes down.
@@ -56,10 +59,11 @@ impl Processor {
     pub fn build(
         link: &Arc<Link>,
         feed: &Arc<Feed>,
-        config: &BufferConfig,
+        rate_hz: f64,
+        most_samples: usize,
         before: Option<Box<Self>>,
     ) -> Option<Box<Self>> {
-        let build = || Self::new(link, feed, config, before).map(Box::new);
+        let build = || Self::new(link, feed, rate_hz, most_samples, before).map(Box::new);
         let builder = std::thread::Builder::new().stack_size(BUILDING_STACK_BYTES);
         std::thread::scope(|scope| builder.spawn_scoped(scope, build).ok()?.join().ok()?)
     }
@@ -67,11 +71,13 @@ impl Processor {
     fn new(
         link: &Arc<Link>,
         feed: &Arc<Feed>,
-        config: &BufferConfig,
+        rate_hz: f64,
+        most_samples: usize,
         before: Option<Box<Self>>,
     ) -> Option<Self> {
-        let rate_hz =
-            Some(f64::from(config.sample_rate)).filter(|hz| SAMPLE_RATES_HZ.contains(hz))?;
+        if !SAMPLE_RATES_HZ.contains(&rate_hz) {
+            return None;
+        }
         let mut engine =
             if link.is_effect { Engine::effect(rate_hz) } else { Engine::new(rate_hz) };
         engine.set_patch(&link.params.patch());
@@ -88,8 +94,9 @@ impl Processor {
             delivery: project.activate(rate_hz),
             tap: Tap::new(feed, rate_hz, project.repaint.clone()),
             remote: Remote::new(feed, rate_hz),
-            spare: vec![0.0; config.max_buffer_size as usize],
+            spare: vec![0.0; most_samples],
             last_position_s: None,
+            has_moved: [false; _],
         })
     }
 
@@ -156,6 +163,39 @@ impl Processor {
         if !self.link.has_shim {
             self.link.inbox.fill(samples as u32, |add| read_midi(context, add));
         }
+        self.render(channels);
+        while let Some(note) = self.engine.next_finished_note() {
+            // Only CLAP has this event.
+            if !feed::is_from_editor(note) {
+                let _ = context.try_send_event(note_end(note));
+            }
+        }
+    }
+
+    /// The same without the framework, and with a transport that always rolls.
+    #[cfg(any(test, feature = "standalone"))]
+    pub fn process_alone(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        midi: impl Iterator<Item = [u8; 3]>,
+    ) {
+        nice_assert_no_alloc::assert_no_alloc(|| {
+            self.follow_host();
+            let transport = Transport { playing: true, ..self.engine.instrument().transport() };
+            self.engine.set_transport(transport);
+            midi.filter_map(Event::from_midi).for_each(|event| self.apply(Change::Play(event)));
+            self.render(channels);
+            while self.engine.next_finished_note().is_some() {}
+        });
+    }
+
+    #[cfg(test)]
+    pub fn engine(&mut self) -> &mut Engine {
+        &mut self.engine
+    }
+
+    fn render(&mut self, channels: &mut [&mut [f32]]) {
+        let samples = channels.first().map_or(0, |channel| channel.len());
         self.remote.follow_editor(&mut self.engine, &self.link.params, samples);
         self.tap.read_input(channels, &self.engine);
         let mut spare = std::mem::take(&mut self.spare);
@@ -170,13 +210,8 @@ impl Processor {
             _ => channels.iter_mut().for_each(|channel| channel.fill(0.0)),
         }
         self.spare = spare;
+        self.remote.add_preview(channels, &self.link.params);
         self.tap.read_output(channels, &self.engine);
-        while let Some(note) = self.engine.next_finished_note() {
-            // Only CLAP has this event.
-            if !feed::is_from_editor(note) {
-                let _ = context.try_send_event(note_end(note));
-            }
-        }
     }
 
     /// Renders from change to change.
@@ -196,6 +231,11 @@ impl Processor {
     }
 
     fn apply(&mut self, change: Change) {
+        if let Change::Play(Event::Controller(_, number, value)) = change
+            && self.move_bound_params(number, value)
+        {
+            return take_changes(&self.link.params, &self.remote, &mut self.engine);
+        }
         let params = &self.link.params;
         match change {
             Change::Param(param, travel) => params.set_travel(param, travel),
@@ -204,6 +244,24 @@ impl Processor {
             Change::Clock(clock) => return self.follow_clock(clock),
         }
         take_changes(params, &self.remote, &mut self.engine);
+    }
+
+    /// Returns whether the controller is bound to any, and so has no other meaning.
+    fn move_bound_params(&mut self, number: u8, value: f32) -> bool {
+        let (params, has_moved) =
+            (&self.link.params, &mut self.has_moved[usize::from(number & 0x7f)]);
+        let bindings = &params.project.bindings;
+        // Some hosts send every controller's resting value when they start.
+        *has_moved |= (f64::from(value) - value_at_rest(number)).abs() > 1e-3;
+        if *has_moved && value.is_finite() {
+            params.project.repaint.request_repaint_with(bindings.learner().is_some());
+            bindings.teach(number);
+            for param in bindings.params(number) {
+                params.set_travel(param, value);
+                bindings.has_moved.store(true, Relaxed);
+            }
+        }
+        bindings.params(number).next().is_some()
     }
 }
 

@@ -3,9 +3,10 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use super::{Span, syllables};
+use super::Span;
+use super::syllables::Measures;
 use crate::copy::{decibels, ramp};
-use crate::grid::{Grid, Tier, TierId};
+use crate::grid::{Bank, Grid, Tier, TierId};
 
 pub(super) const HOP_S: f64 = 0.005;
 /// Powers are averaged under a Hann window of this many hops to each side.
@@ -98,10 +99,23 @@ impl Contour {
             period.map_or(0.0, |period| periodicity(samples, centre, period, length))
         };
         let periodicities = smoothed(&(0..levels_db.len()).map(periodicity).collect::<Vec<_>>());
+        let in_semitones = |id: TierId| -> Vec<f32> {
+            let hz =
+                |index| grid.tier(id).value_at(grid.start_s + index as f64 * HOP_S).unwrap_or(1.0);
+            (0..levels_db.len()).map(|index| 12.0 * hz(index).max(1.0).log2() as f32).collect()
+        };
+        let [f1, f2] = [1, 2].map(|it| smoothed(&in_semitones(TierId::frequency(Bank::Oral, it))));
+        let measures = Measures {
+            levels_db: &levels_db,
+            sonorities_db: &sonorities_db,
+            periodicities: &periodicities,
+            pitches: &in_semitones(TierId::Pitch),
+            formants: [&f1, &f2],
+        };
         Self {
             start_s: grid.start_s,
             peak_db: levels_db.iter().copied().fold(-100.0, f32::max),
-            syllables: syllables::find(&levels_db, &sonorities_db, &periodicities),
+            syllables: measures.syllables(),
             levels_db,
             sonorities_db,
             periodicities,
@@ -137,8 +151,8 @@ impl Contour {
         self.audibility(time_s) * ramp(self.periodicities[self.hop_at(time_s)], 0.35, 0.6)
     }
 
-    /// The stretches that each have one peak of loudness, in order. In singing, notes that are tied
-    /// on one vowel make one.
+    /// The stretches that each have one peak of loudness, in order. A syllable that is sung on
+    /// several notes is cut into them.
     pub fn syllables(&self) -> impl Iterator<Item = Span> {
         self.syllables.iter().map(|hops| self.time_s(hops.start)..self.time_s(hops.end - 1))
     }

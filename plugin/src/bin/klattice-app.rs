@@ -1,9 +1,9 @@
-//! Klattice without a host. `--help` lists the audio and MIDI options.
+//! Klattice without a host. Devices are chosen in its window; `--help` lists flags that do the same.
 
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    match nice_plug::nice_export_standalone::<klattice_plugin::App>() {
+    match klattice_plugin::run_app() {
         true => ExitCode::SUCCESS,
         false => ExitCode::FAILURE,
     }

@@ -5,10 +5,12 @@ use klattice_core::params::Param;
 
 use super::model::Model;
 use super::model::settings::MIN_SIZE;
+use super::prompts::{Prompts, Question};
 use super::theme::{self, ACCENT, DIM, TEXT, WELL};
 use super::widgets::layout::{Cut, panel};
 use super::widgets::{CELL, controls, level_meter};
 use crate::feed::Command;
+use crate::link::DeviceRequest;
 
 pub const HEIGHT: f32 = CELL.y + 6.0;
 const LOWEST_KEY: u8 = 36;
@@ -20,11 +22,31 @@ pub struct Footer {
 }
 
 impl Footer {
-    pub fn show(&mut self, ui: &mut Ui, mut area: Rect, model: &mut Model) {
+    /// Returns where the keyboard is.
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        mut area: Rect,
+        model: &mut Model,
+        prompts: &mut Prompts,
+    ) -> Rect {
         let mut output = area.cut_right(3.0 * CELL.x + 190.0);
         panel(ui, output, "");
         let mut meters =
             output.cut_right(176.0).shrink2(vec2(8.0, 20.0)).translate(vec2(-8.0, 0.0));
+        if let Some(devices) = model.link.devices.get() {
+            meters = meters.translate(vec2(0.0, -12.0));
+            let place =
+                Rect::from_min_size(meters.min + vec2(0.0, 44.0), vec2(meters.width(), 22.0));
+            let button = ui.place(place, egui::Button::new("Devices…"));
+            if button
+                .on_hover_text("Chooses the output, the microphone and the MIDI input.")
+                .clicked()
+            {
+                devices.ask(DeviceRequest::Refresh);
+                prompts.ask(Question::Devices, String::new());
+            }
+        }
         for (name, level_db) in ["L", "R"].into_iter().zip(model.live.output_db()) {
             level_meter(ui, meters.cut_top(17.0), name, level_db);
         }
@@ -32,6 +54,7 @@ impl Footer {
             [(Param::Drone, "Drone"), (Param::Bypass, "Bypass"), (Param::OutputGain, "Output")];
         controls(ui, output.translate(vec2(4.0, 6.0)), &mut model.knobs, &cells);
         self.keyboard(ui, area, model);
+        area
     }
 
     fn keyboard(&mut self, ui: &Ui, area: Rect, model: &Model) {
@@ -75,7 +98,12 @@ impl Footer {
                 );
             }
         }
-        response.on_hover_text("Plays a note: louder towards the front of a key.");
+        let letters = match model.link.has_shim {
+            true => "",
+            false => " The letters A to L and the row above play too; Z and X change the octave.",
+        };
+        response
+            .on_hover_text(format!("Plays a note: louder towards the front of a key.{letters}"));
     }
 }
 

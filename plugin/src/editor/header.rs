@@ -1,115 +1,69 @@
-//! The top bar: views, presets and the menus.
+//! The top bar: views, the history, presets and the menus.
 
 use std::sync::Arc;
 
-use egui::{Align2, Button, Popup, Rect, Role, ScrollArea, Sense, Ui, WidgetInfo, vec2};
+use egui::{Align2, Button, Popup, Rect, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, vec2};
 
 use super::model::Model;
 use super::model::files::Request;
-use super::model::settings::ZOOMS;
-use super::prompts::Prompts;
-use super::theme::{self, ACCENT, TEXT};
+use super::prompts::{Prompts, Question};
+use super::theme::{self, ACCENT, LINE, TEXT};
 use super::views::{Tab, clip_menu};
 use super::widgets::layout::{Cut, row};
-use super::widgets::{action, menu, segments};
-
-const PRESET_COLUMNS: usize = 5;
+use super::widgets::{action, arrow, menu, segments};
+use super::{browser, zoom};
 
 pub fn show(ui: &mut Ui, mut area: Rect, model: &mut Model, tab: &mut Tab, prompts: &mut Prompts) {
-    let (name_area, font) = (area.cut_left(128.0), theme::strong_font(18.0));
+    let (name_area, font) = (area.cut_left(112.0), theme::strong_font(18.0));
     let start = name_area.left_center() + vec2(6.0, 0.0);
     let name = ui.painter().text(start, Align2::LEFT_CENTER, "Klattice", font.clone(), TEXT);
     if model.link.is_effect {
         ui.painter().text(name.right_center(), Align2::LEFT_CENTER, " FX", font, ACCENT);
     }
-    // A zoom too large for the screen puts the menu at the right out of reach.
-    let logo = ui.interact(name, ui.scope_id().with("logo"), Sense::CLICK);
+    // A window that hangs off the screen puts the menu at the right out of reach.
+    let (logo, screen) =
+        (ui.interact(name, ui.scope_id().with("logo"), Sense::CLICK), model.screen);
     logo.widget_info(|| WidgetInfo::labeled(Role::Button, true, "Zoom"));
-    Popup::menu(&logo).show(zoom_menu);
+    Popup::menu(&logo).show(|ui| zoom::menu(ui, screen));
     logo.on_hover_text(concat!("Klattice ", env!("CARGO_PKG_VERSION"), ". Click to zoom."));
-    segments(ui, area.cut_left(432.0), tab, &Tab::ALL);
-    row(ui, area.cut_right(138.0), "menus", |ui| {
-        menu(ui, "File", 62.0, |ui| file_menu(ui, model));
-        menu(ui, &percent(ui.ctx().zoom_factor()), 70.0, zoom_menu);
+    segments(ui, area.cut_left(360.0), tab, &Tab::ALL);
+    let (menus, presets) = (area.cut_right(138.0), area.cut_right(292.0));
+    row(ui, area.cut_right(66.0), "history", |ui| {
+        if history_button(ui, "Undo", model.history.next_undo(), "Ctrl+Z", -1.0) {
+            model.undo();
+        }
+        if history_button(ui, "Redo", model.history.next_redo(), "Ctrl+Y", 1.0) {
+            model.redo();
+        }
     });
-    row(ui, area.cut_right(330.0), "presets", |ui| {
+    row(ui, presets, "presets", |ui| {
         if action(ui, "‹", "The preset before.") {
             model.step_preset(false);
         }
-        preset_browser(ui, model);
+        browser::show(ui, model, prompts);
         if action(ui, "›", "The next preset.") {
             model.step_preset(true);
         }
         if action(ui, "Save", "Saves the parameters as a preset of your own.") {
-            prompts.ask_preset_name(model.preset_name());
+            prompts.ask(Question::Save, model.preset_name());
         }
+    });
+    row(ui, menus, "menus", |ui| {
+        menu(ui, "File", 62.0, |ui| file_menu(ui, model));
+        menu(ui, &zoom::percent(ui.ctx().zoom_factor()), 70.0, |ui| zoom::menu(ui, screen));
     });
 }
 
-fn percent(zoom: f32) -> String {
-    format!("{:.0} %", zoom * 100.0)
-}
-
-fn zoom_menu(ui: &mut Ui) {
-    for zoom in ZOOMS {
-        if ui.selectable_label(zoom == ui.ctx().zoom_factor(), percent(zoom)).clicked() {
-            ui.ctx().set_zoom_factor(zoom);
-        }
-    }
-}
-
-fn preset_browser(ui: &mut Ui, model: &mut Model) {
-    let name = match model.preset_name() {
-        name if name.is_empty() => "Presets".to_owned(),
-        name if model.is_preset_edited() => name + " *",
-        name => name,
-    };
-    let button = Button::new(name).fill(theme::WELL).truncate();
-    let button = ui.add_sized([200.0, 24.0], button);
-    if button.clicked() {
-        model.list_presets(true);
-    }
-    let mut chosen = None;
-    Popup::menu(&button).show(|ui| {
-        let (list, current) = (&model.presets.list, model.current_preset());
-        let mut categories: Vec<&str> = Vec::new();
-        for preset in list {
-            if !categories.contains(&preset.category.as_str()) {
-                categories.push(&preset.category);
-            }
-        }
-        ui.set_width(124.0 * categories.len().clamp(1, PRESET_COLUMNS) as f32);
-        ScrollArea::vertical().max_height(560.0).min_scrolled_height(560.0).show(ui, |ui| {
-            for shelf in categories.chunks(PRESET_COLUMNS) {
-                ui.add_space(6.0);
-                ui.columns(categories.len().min(PRESET_COLUMNS), |columns| {
-                    for (ui, &category) in columns.iter_mut().zip(shelf) {
-                        ui.spacing_mut().item_spacing.y = 0.0;
-                        ui.label(
-                            egui::RichText::new(category)
-                                .font(theme::strong_font(12.0))
-                                .color(ACCENT),
-                        );
-                        ui.add_space(3.0);
-                        for preset in list.iter().filter(|preset| preset.category == category) {
-                            let mut item =
-                                ui.selectable_label(Some(preset) == current, &preset.name);
-                            if !preset.description.is_empty() {
-                                item = item.on_hover_text(&preset.description);
-                            }
-                            if item.clicked() {
-                                chosen = Some(preset.clone());
-                            }
-                        }
-                    }
-                });
-            }
-        });
-    });
-    button.on_hover_text("Chooses a preset. A star marks edits; choose it again to undo them.");
-    if let Some(preset) = chosen {
-        model.choose_preset(preset);
-    }
+/// A button with an arrow that bends round to one `side`.
+fn history_button(ui: &mut Ui, verb: &str, step: Option<String>, keys: &str, side: f32) -> bool {
+    let button = ui.add_enabled(step.is_some(), Button::new("").min_size(vec2(28.0, 24.0)));
+    let centre = button.rect.center() + vec2(-2.0 * side, 1.0);
+    let bend = (-4..=4).map(|step| Vec2::angled(step as f32 * 0.39) * vec2(-4.0 * side, -4.0));
+    let line = [vec2(3.0 * side, 4.0)].into_iter().chain(bend).chain([vec2(9.0 * side, -4.0)]);
+    let colour = if step.is_some() { TEXT } else { LINE };
+    arrow(ui.painter(), line.map(|offset| centre + offset).collect(), Stroke::new(1.4, colour));
+    let help = format!("{verb} {}. {keys}", step.unwrap_or("nothing".into()));
+    button.accessible_name(verb).on_hover_text(help).clicked()
 }
 
 fn file_menu(ui: &mut Ui, model: &mut Model) {

@@ -1,9 +1,12 @@
 //! The editor. `views` draw the `model` with `widgets`, and `window` puts them on the screen.
 
+mod browser;
 mod footer;
 mod handle;
 mod header;
+mod keys;
 mod model;
+mod notices;
 mod prompts;
 mod room;
 mod system;
@@ -13,6 +16,7 @@ mod theme;
 mod views;
 mod widgets;
 mod window;
+mod zoom;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -24,7 +28,7 @@ use crate::feed::{Audition, Command, Feed};
 use crate::link::Link;
 use model::Model;
 use model::knobs::Host;
-use model::settings::MIN_SIZE;
+use model::settings::{Geometry, MIN_SIZE};
 use theme::GAP;
 use views::{Tab, Views};
 use widgets::layout::Cut;
@@ -38,6 +42,9 @@ struct Editor {
     views: Views,
     footer: footer::Footer,
     prompts: prompts::Prompts,
+    notices: notices::Notices,
+    piano: keys::Piano,
+    fit: zoom::Fit,
 }
 
 impl Editor {
@@ -47,6 +54,9 @@ impl Editor {
             views: Views::default(),
             footer: Default::default(),
             prompts: Default::default(),
+            notices: Default::default(),
+            piano: Default::default(),
+            fit: Default::default(),
         }
     }
 
@@ -63,16 +73,37 @@ impl Editor {
         model.feed.is_open.store(false, Relaxed);
         model.feed.send(Command::Key(None));
         model.feed.send(Command::Audition(Audition::Off));
+        self.piano.release_all_but(&[], model);
+        model.stop();
+        model.knobs.learn(None);
         model.knobs.connect(None);
+        model.end_frame();
+        model.pictures = Default::default();
         model.window = None;
+        model.screen = None;
         model.jobs.stop_waiting();
         model.live = Default::default();
-        (self.views, self.footer) = (Views::showing(self.views.tab), Default::default());
+        self.views = Views::showing(self.views.tab);
+        self.footer = Default::default();
+        self.fit = Default::default();
     }
 
     fn show(&mut self, ui: &mut Ui) {
         let (model, window) = (&mut self.model, ui.max_rect());
         model.catch_up(ui.input(|input| input.time));
+        self.fit.follow(ui.ctx(), Geometry::load(model.project()).size, model.screen);
+        keys::commands(ui, model);
+        if !model.link.has_shim {
+            self.piano.play(ui, model);
+        }
+        while let Some(paths) = model.dropped.pop() {
+            if model.use_dropped_files(paths) {
+                self.views.tab = Tab::Take;
+            }
+        }
+        if self.views.tab != Tab::Take {
+            model.stop();
+        }
         let shows_input = self.views.tab == Tab::Copy || model.live.frame().is_some();
         model.feed.shows_input.store(shows_input, Relaxed);
 
@@ -81,11 +112,12 @@ impl Editor {
         let (top, bottom) = (area.cut_top(32.0), area.cut_bottom(footer::HEIGHT));
         header::show(ui, top, model, &mut self.views.tab, &mut self.prompts);
         self.views.show(ui, area, model);
-        self.footer.show(ui, bottom, model);
-        self.prompts.show(ui, area, model);
+        let keyboard = self.footer.show(ui, bottom, model, &mut self.prompts);
+        self.notices.show(ui, keyboard, model);
+        self.prompts.show(ui, model);
         footer::resize_corner(ui, window);
 
-        model.knobs.end_frame();
+        model.end_frame();
         if model.live.is_moving() {
             ui.ctx().request_repaint_after(FADE_STEP);
         }

@@ -10,7 +10,7 @@ use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{self, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{
-    EguiEditorState, EguiNiceSettings, Frame, KeyCapture, NiceEguiApp, create_egui_editor,
+    EguiEditorState, EguiNiceSettings, Frame, Key, KeyCapture, NiceEguiApp, create_egui_editor,
 };
 
 use super::handle::{self, Handle, Lifeline};
@@ -82,7 +82,13 @@ impl editor::Editor for Window {
         let window = window.ok_or("the editor cannot be made")?;
         // Given the scale at once, the library would draw at it in a window of the unscaled size.
         let scale = self.link.screen.scale();
-        let spawned = window.spawn(parent, wait_for_parent, None, context, host)?;
+        let spawned =
+            window.spawn(parent, wait_for_parent, None, context, host).inspect_err(|cause| {
+                // The framework would play on, and not say why there is no window.
+                if !self.link.has_shim {
+                    eprintln!("The window cannot be opened: {cause}");
+                }
+            })?;
         if scale != 1.0 {
             // It counts only where the system has no scale, and without it the window is just smaller.
             let _ = spawned.window.suggest_fallback_scale_factor(scale);
@@ -120,12 +126,20 @@ impl NiceEguiApp for OpenWindow {
         if let Some(lifeline) = self.lifeline.take() {
             lifeline.tie_to_this_thread();
         }
-        lock(&self.editor).model.window = SystemWindow::new(frame.baseview_window()).ok();
+        let mut editor = lock(&self.editor);
+        let (dropped, repaint) =
+            (Arc::clone(&editor.model.dropped), self.link.params.project.repaint.clone());
+        let on_drop = Box::new(move |paths| {
+            dropped.push(paths);
+            repaint.request_repaint();
+        });
+        let scale = frame.baseview_window().size().scale_factor;
+        editor.model.window = SystemWindow::new(frame.baseview_window(), on_drop).ok();
         theme::install(&context);
         frame.set_clear_color(theme::BACKGROUND.into());
-        self.link.screen.set_scale(frame.baseview_window().size().scale_factor);
+        self.link.screen.set_scale(scale);
         let (link, mut is_relayed) = (Arc::clone(&self.link), false);
-        lock(&self.editor).open(Box::new(move |event| {
+        editor.open(Box::new(move |event| {
             let (LaneEvent::Begin(param) | LaneEvent::Value(param, _) | LaneEvent::End(param)) =
                 event;
             // The relay ends the gestures itself when it stops, just before the window closes.
@@ -139,10 +153,19 @@ impl NiceEguiApp for OpenWindow {
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
         let mut editor = lock(&self.editor);
-        if let Some(window) = &editor.model.window {
-            window.route_keys(ui.ctx());
+        let model = &mut editor.model;
+        if let Some(window) = &mut model.window {
+            window.correct_keys(ui.ctx());
+            // It costs a call to the system, and matters only on opening and in the zoom menu.
+            if model.screen.is_none() || ui.input(|input| input.pointer.any_pressed()) {
+                model.screen = window.screen_size(self.link.screen.scale() as f32);
+            }
         }
+        let was_typing = ui.ctx().text_edit_focused();
         editor.show(ui);
+        if let Some(window) = editor.model.window.as_ref().filter(|_| !was_typing) {
+            window.pass_keys_on(ui.ctx());
+        }
         if let Some(asker) = &mut self.asker {
             for command in ui.ctx().viewport(|viewport| viewport.commands.clone()) {
                 if let ViewportCommand::InnerSize(size) = command {
@@ -153,7 +176,7 @@ impl NiceEguiApp for OpenWindow {
         }
         frame.set_key_capture(match ui.ctx().text_edit_focused() {
             true => KeyCapture::CaptureAll,
-            false => KeyCapture::IgnoreAll,
+            false => KeyCapture::CaptureKeys(own_keys(ui.input(|input| input.modifiers.command))),
         });
     }
 
@@ -178,6 +201,14 @@ impl Drop for OpenWindow {
     fn drop(&mut self) {
         lock(&self.editor).close();
     }
+}
+
+/// The keys that the editor uses, for macOS, where the library passes all others on to the host.
+fn own_keys(is_command_down: bool) -> Vec<Key> {
+    let named =
+        ["ArrowUp", "ArrowDown", "ArrowLeft", "ArrowRight", "Delete", "Backspace", "Enter", "Tab"];
+    let letters = ["z", "Z", "y", "x", "c", "v", "a", "0"].into_iter().filter(|_| is_command_down);
+    named.into_iter().chain(letters).filter_map(|name| name.parse().ok()).collect()
 }
 
 /// Passes a step of a gesture to the host.

@@ -1,5 +1,6 @@
 //! What the audio thread and the editor tell each other, without locks.
 
+mod preview;
 mod remote;
 mod tap;
 
@@ -12,6 +13,8 @@ use klattice_core::instrument::SoundingVoice;
 use klattice_core::params::Patch;
 use klattice_core::voices::VOICES;
 
+pub(crate) use preview::Excerpt;
+use preview::Previews;
 pub(crate) use remote::{Audition, Command, PATH_STEP_S, Remote, is_from_editor};
 pub(crate) use tap::Tap;
 
@@ -64,6 +67,7 @@ pub(crate) struct Feed {
     pub snapshots: ArrayQueue<Snapshot>,
     pub input: Ring,
     pub output: Ring,
+    pub previews: Previews,
     commands: ArrayQueue<Command>,
     /// F1 and F2 for each step of [`Audition::Path`].
     path: ArrayQueue<[f32; 2]>,
@@ -77,6 +81,7 @@ impl Default for Feed {
             snapshots: ArrayQueue::new(64),
             input: Ring::new(),
             output: Ring::new(),
+            previews: Previews::new(),
             commands: ArrayQueue::new(64),
             path: ArrayQueue::new((MAX_PATH_S / PATH_STEP_S) as usize + 2),
         }

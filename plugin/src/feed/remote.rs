@@ -4,28 +4,19 @@ use std::sync::Arc;
 
 use klattice_core::engine::Engine;
 use klattice_core::instrument::{Event, Note};
-use klattice_core::params::{ClipMode, ClipPitch, Param, PitchSource};
+use klattice_core::params::{ClipMode, Param, PitchSource};
 
 use super::Feed;
+use super::preview::Previewer;
 use crate::host_params::HostParams;
 
 pub(crate) const PATH_STEP_S: f64 = 0.005;
 
 /// Hosts' note IDs are never below -1.
 const KEY_ID: i32 = -2;
-const CLIP_NOTE: Note = Note { id: Some(-3), channel: Some(0), key: Some(60) };
+const TYPED_ID: i32 = -3;
 /// Every parameter that an audition can hold.
-const HELD: [Param; 9] = [
-    Param::ClipMode,
-    Param::ClipPitch,
-    Param::ClipSpeed,
-    Param::PitchSource,
-    Param::VelocityEffort,
-    Param::Copy,
-    Param::F1,
-    Param::F2,
-    Param::Drone,
-];
+const HELD: [Param; 5] = [Param::ClipMode, Param::PitchSource, Param::F1, Param::F2, Param::Drone];
 
 /// A sound that the editor asks for. It holds a few parameters, unseen by the host.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,19 +26,19 @@ pub(crate) enum Audition {
     Vowel,
     /// The same, along [`Feed::play_path`].
     Path,
-    /// The clip once, at its own pitch and pace.
-    Clip,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Command {
     /// The one key that is down, with its velocity.
     Key(Option<(u8, f32)>),
+    /// A key that goes down with a velocity, or comes up, on the computer's keyboard.
+    Typed(u8, Option<f32>),
     Audition(Audition),
 }
 
 pub(crate) fn is_from_editor(note: Note) -> bool {
-    note.id.is_some_and(|id| id == KEY_ID || note.id == CLIP_NOTE.id)
+    matches!(note.id, Some(KEY_ID | TYPED_ID))
 }
 
 pub(crate) struct Remote {
@@ -58,6 +49,7 @@ pub(crate) struct Remote {
     formants_hz: [f32; 2],
     /// How far the path has been read ahead of the sound.
     path_lead_s: f64,
+    previewer: Previewer,
 }
 
 impl Remote {
@@ -71,6 +63,7 @@ impl Remote {
             audition: Audition::Off,
             formants_hz: [0.0; 2],
             path_lead_s: 0.0,
+            previewer: Previewer::new(rate_hz),
         }
     }
 
@@ -79,10 +72,6 @@ impl Remote {
         match (self.audition, param) {
             (Audition::Off, _) => value,
             (_, Param::PitchSource) => PitchSource::Auto.into(),
-            (Audition::Clip, Param::ClipMode) => ClipMode::Once.into(),
-            (Audition::Clip, Param::ClipPitch) => ClipPitch::Own.into(),
-            (Audition::Clip, Param::ClipSpeed) => 1.0,
-            (Audition::Clip, Param::Copy | Param::Drone | Param::VelocityEffort) => 0.0,
             (_, Param::ClipMode) => ClipMode::Off.into(),
             (_, Param::Drone) => 1.0,
             (Audition::Path, Param::F1) => self.formants_hz[0],
@@ -93,20 +82,27 @@ impl Remote {
 
     /// Obeys the editor, before `samples` are rendered.
     pub fn follow_editor(&mut self, engine: &mut Engine, params: &HostParams, samples: usize) {
-        if self.audition == Audition::Clip
-            && engine.instrument().voices().all(|voice| voice.clip_time_s.is_none())
-        {
-            self.start(Audition::Off, engine, params);
-        }
         // One a buffer, so that the shortest click still sounds.
         match self.feed.commands.pop() {
             Some(Command::Key(key)) => self.press(key, engine),
+            Some(Command::Typed(key, velocity)) => {
+                let note = Note { id: Some(TYPED_ID), ..Note::key(key) };
+                engine.handle(velocity.map_or(Event::NoteOff(note), |it| Event::NoteOn(note, it)));
+            }
             Some(Command::Audition(audition)) => self.start(audition, engine, params),
             None => {}
         }
         if self.audition == Audition::Path {
             self.follow_path(engine, params, samples);
         }
+    }
+
+    /// Adds what the editor plays of the clip to the output.
+    pub fn add_preview(&mut self, channels: &mut [&mut [f32]], params: &HostParams) {
+        let gain_db = params.value(Param::OutputGain);
+        let is_on = gain_db > Param::OutputGain.spec().min && params.value(Param::Bypass) == 0.0;
+        let gain = if is_on { 10f32.powf(gain_db / 20.0) } else { 0.0 };
+        self.previewer.add_to(channels, &self.feed.previews, gain);
     }
 
     fn press(&mut self, key: Option<(u8, f32)>, engine: &mut Engine) {
@@ -123,17 +119,11 @@ impl Remote {
     }
 
     fn start(&mut self, audition: Audition, engine: &mut Engine, params: &HostParams) {
-        let before = std::mem::replace(&mut self.audition, audition);
-        if before == Audition::Clip {
-            engine.handle(Event::Choke(CLIP_NOTE));
-        }
+        self.audition = audition;
         (self.path_lead_s, self.formants_hz) =
             (0.0, [Param::F1, Param::F2].map(|f| params.value(f)));
         for param in HELD {
             engine.set(param, self.value(param, params.value(param)));
-        }
-        if audition == Audition::Clip {
-            engine.handle(Event::NoteOn(CLIP_NOTE, 1.0));
         }
     }
 

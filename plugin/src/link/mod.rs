@@ -1,16 +1,21 @@
 //! What a plugin instance, its editor and its shim share.
 
+mod devices;
 mod inbox;
 mod route;
 mod screen;
 
 use std::cell::RefCell;
-use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, OnceLock};
 
 use crossbeam_queue::ArrayQueue;
 use klattice_core::engine::LaneEvent;
 use klattice_core::params::Param;
 
+pub(crate) use devices::{DeviceRequest, Devices};
+#[cfg(any(test, feature = "standalone"))]
+pub(crate) use devices::{Listing, Menu};
 pub(crate) use inbox::{Change, HostClock, Inbox};
 pub(crate) use route::{HAS_EVENT_LOOP, Route};
 use screen::Screen;
@@ -39,6 +44,8 @@ pub(crate) struct Link {
     pub written: ArrayQueue<(u32, LaneEvent)>,
     pub route: Route,
     pub screen: Screen,
+    /// Only the app has these.
+    pub devices: OnceLock<Devices>,
 }
 
 impl Link {
@@ -52,6 +59,7 @@ impl Link {
                 written: ArrayQueue::new(QUEUE_LENGTH),
                 route: Route::default(),
                 screen: Screen::new(),
+                devices: OnceLock::new(),
             });
             if let Some(slot) = wanted {
                 *slot = Some(Arc::clone(&link));
@@ -76,7 +84,15 @@ impl Link {
 
     /// Whether there is anything to tell the host.
     pub fn has_news(&self) -> bool {
-        !self.written.is_empty() || self.params.project.changes.are_untold()
+        let project = &self.params.project;
+        !self.written.is_empty()
+            || project.changes.are_untold()
+            || project.bindings.has_moved.load(Relaxed)
+    }
+
+    /// Whether the app plays through devices that it has opened itself.
+    pub fn has_own_devices(&self) -> bool {
+        self.devices.get().is_some_and(|devices| devices.are_in_use.load(Relaxed))
     }
 
     /// Writes an event `offset` samples into the buffer; between buffers, an offset of 0 opens the

@@ -1,8 +1,10 @@
-//! What a DAW project stores besides the parameters: the clip, the tuning and the preset's name.
+//! What a DAW project stores besides the parameters: the clip, the tuning, learned controllers and
+//! the preset's name.
 //!
-//! The audio thread uses only [`Delivery`], [`Loads::take`] and [`Worker::record`]; it never
-//! takes the lock here.
+//! The audio thread uses only [`Delivery`], [`Bindings`], [`Loads::take`] and [`Worker::record`];
+//! it never takes the lock here.
 
+mod bindings;
 mod changes;
 mod delivery;
 mod loads;
@@ -19,6 +21,8 @@ use klattice_core::instrument::Clip;
 use klattice_core::voices::REFERENCE_RATE_HZ;
 use nice_plug_egui::RepaintNotifier;
 
+use bindings::Bindings;
+pub(crate) use bindings::{is_learnable, value_at_rest};
 use changes::Changes;
 pub(crate) use delivery::Delivery;
 use delivery::Post;
@@ -54,7 +58,7 @@ pub(crate) struct Contents {
     /// Why the last project or take could not be loaded whole.
     pub problem: Option<String>,
     /// Known once the plugin has been activated.
-    rate_hz: Option<f64>,
+    pub rate_hz: Option<f64>,
 }
 
 pub(crate) struct Project {
@@ -65,6 +69,7 @@ pub(crate) struct Project {
     pub repaint: RepaintNotifier,
     pub loads: Loads,
     pub changes: Changes,
+    pub bindings: Bindings,
 }
 
 impl Project {
@@ -76,6 +81,7 @@ impl Project {
             repaint: RepaintNotifier::new(),
             loads: Loads::default(),
             changes: Changes::default(),
+            bindings: Bindings::new(),
         })
     }
 
@@ -124,23 +130,24 @@ impl Project {
         self.changes.note();
     }
 
-    /// Replaces the tuning. Files that cannot be read change nothing.
-    pub fn set_tuning(&self, name: &str, scl: String, kbm: Option<String>) -> Result<(), String> {
+    /// Replaces the tuning, and returns the old one. Files that cannot be read change nothing.
+    pub fn set_tuning(
+        &self,
+        name: &str,
+        scl: String,
+        kbm: Option<String>,
+    ) -> Result<Option<StoredTuning>, String> {
         let keys_hz = scala::read(scl.as_bytes(), kbm.as_ref().map(String::as_bytes))
             .map_err(|error| error.to_string())?;
-        let mut contents = self.contents();
-        contents.tuning = Some(StoredTuning { name: name.to_owned(), scl, kbm, keys_hz });
-        self.post.send_tuning(Some(keys_hz));
-        drop(contents);
-        self.changes.note();
-        Ok(())
+        Ok(self.replace_tuning(Some(StoredTuning { name: name.to_owned(), scl, kbm, keys_hz })))
     }
 
-    pub fn clear_tuning(&self) {
+    pub fn replace_tuning(&self, tuning: Option<StoredTuning>) -> Option<StoredTuning> {
         let mut contents = self.contents();
-        contents.tuning = None;
-        self.post.send_tuning(None);
+        self.post.send_tuning(tuning.as_ref().map(|tuning| tuning.keys_hz));
+        let old = std::mem::replace(&mut contents.tuning, tuning);
         drop(contents);
         self.changes.note();
+        old
     }
 }

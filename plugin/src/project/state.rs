@@ -22,6 +22,7 @@ const CLIP_NAME: &str = "clip_name";
 const TUNING_NAME: &str = "tuning_name";
 const SCL: &str = "tuning_scl";
 const KBM: &str = "tuning_kbm";
+const CONTROLLERS: &str = "midi_controllers";
 
 fn version(fields: &BTreeMap<String, String>) -> Option<u32> {
     fields.get(VERSION)?.parse().ok()
@@ -66,6 +67,7 @@ impl Project {
             (TUNING_NAME, tuning.map(|tuning| tuning.name.clone())),
             (SCL, tuning.map(|tuning| tuning.scl.clone())),
             (KBM, tuning.and_then(|tuning| tuning.kbm.clone())),
+            (CONTROLLERS, self.bindings.save()),
         ];
         let mut fields = contents.other_fields.clone();
         fields.extend(own.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))));
@@ -85,6 +87,8 @@ impl Project {
         let [_, preset, clip, clip_name, tuning_name, scl, kbm] =
             [VERSION, PRESET, CLIP, CLIP_NAME, TUNING_NAME, SCL, KBM].map(|key| fields.remove(key));
 
+        self.bindings.load(&fields.remove(CONTROLLERS).unwrap_or_default());
+
         let mut problems = Vec::new();
         if version > FORMAT_VERSION {
             problems.push(
@@ -100,8 +104,8 @@ impl Project {
             Some(Err(cause)) => {
                 problems.push(format!("The saved tuning cannot be loaded: {cause}."))
             }
-            Some(Ok(())) => {}
-            None => self.clear_tuning(),
+            Some(Ok(_)) => {}
+            None => drop(self.replace_tuning(None)),
         }
         // What the host has just loaded needs no saving.
         self.changes.take();

@@ -1,79 +1,84 @@
-//! The clip as it is being edited, with its history.
+//! The clip as it is being edited.
 //!
-//! An edit shows at once and reaches the project, and so the sound, from the jobs' thread.
+//! An edit shows at once. On the jobs' thread it is then worked out exactly, and reaches the project
+//! and so the sound.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
 use klattice_core::copy;
+use klattice_core::edit::{Edit, Span};
 use klattice_core::grid::{Grid, Tier, TierId};
-use klattice_core::instrument::{FULL_SCALE_PA, live_to_praat};
+use klattice_core::instrument::live_to_praat;
 use klattice_core::params::{ClipPitch, Param};
-use klattice_core::player::{Player, RenderError, RenderOptions};
-use klattice_core::voices::REFERENCE_RATE_HZ;
+use klattice_core::player::RenderError;
 
+use super::history::Memento;
 use super::jobs::{Outcome, then};
 use super::spectrum::Spectrogram;
 use super::{Model, Notice};
 use crate::project::Project;
 
-/// The history is cut to this many steps, and to this many points: about 130 MB.
-const MAX_STEPS: usize = 200;
-const MAX_POINTS: usize = 8_000_000;
-/// The spectrogram covers no more of a grid than this.
-const MAX_PICTURE_S: f64 = 1200.0;
-
-/// The spectrogram of a clip as it arrived. Edits share it, so that they have peaks to snap to.
-pub type Picture = Arc<std::sync::OnceLock<Spectrogram>>;
+/// A clip as it arrived.
+pub struct Original {
+    pub grid: Arc<Grid>,
+    /// The spectrogram of the audio file that it was copied from.
+    pub heard: Option<Arc<Spectrogram>>,
+}
 
 #[derive(Clone)]
 pub struct Document {
     pub name: String,
+    /// A sketch, until `exact` is there.
     pub grid: Arc<Grid>,
-    pub picture: Picture,
+    exact: Arc<OnceLock<Arc<Grid>>>,
+    pub original: Arc<Original>,
+    /// Of each edit that moved something in time, oldest first.
+    time_offsets: Vec<Arc<Tier>>,
+}
+
+impl Document {
+    fn new(name: String, grid: Arc<Grid>, heard: Option<Spectrogram>) -> Self {
+        let original = Arc::new(Original { grid: Arc::clone(&grid), heard: heard.map(Arc::new) });
+        Self {
+            name,
+            exact: Arc::new(Arc::clone(&grid).into()),
+            grid,
+            original,
+            time_offsets: vec![],
+        }
+    }
+
+    /// On the jobs' thread, this is never a sketch.
+    pub fn best_grid(&self) -> &Arc<Grid> {
+        self.exact.get().unwrap_or(&self.grid)
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.exact.get().is_some_and(|exact| Arc::ptr_eq(exact, &self.grid))
+    }
+
+    /// Where the sound at a time was in the original.
+    pub fn original_time_s(&self, time_s: f64) -> f64 {
+        let back =
+            |time_s: f64, offsets: &Arc<Tier>| time_s + offsets.value_at(time_s).unwrap_or(0.0);
+        self.time_offsets.iter().rev().fold(time_s, back)
+    }
 }
 
 #[derive(Default)]
 pub struct ClipEditor {
     current: Option<Document>,
-    undo: Vec<Option<Document>>,
-    redo: Vec<Option<Document>>,
     /// The project's grid when it was last looked at or written.
     stored: Option<Arc<Grid>>,
+    has_looked: bool,
     /// Counts the edits, so that storing can skip one that is already out of date.
     revision: Arc<AtomicUsize>,
-    /// The picture that was last asked for.
-    requested: Option<Picture>,
 }
 
 impl ClipEditor {
     pub fn current(&self) -> Option<&Document> {
         self.current.as_ref()
-    }
-
-    pub fn can_undo(&self) -> bool {
-        !self.undo.is_empty()
-    }
-
-    pub fn can_redo(&self) -> bool {
-        !self.redo.is_empty()
-    }
-
-    fn replace(&mut self, document: Option<Document>) {
-        let before = std::mem::replace(&mut self.current, document);
-        // The clip that a project opens with is not an edit.
-        if before.is_some() || self.can_undo() {
-            self.undo.push(before);
-        }
-        self.redo.clear();
-        let size = |step: &Option<Document>| -> usize {
-            let tiers = step.iter().flat_map(|document| document.grid.tiers());
-            tiers.map(|(_, tier)| tier.points().len()).sum()
-        };
-        let mut points: usize = self.undo.iter().map(size).sum();
-        while self.undo.len() > MAX_STEPS || self.undo.len() > 1 && points > MAX_POINTS {
-            points -= size(&self.undo.remove(0));
-        }
     }
 }
 
@@ -85,10 +90,11 @@ fn stored_grid(project: &Project) -> Option<Arc<Grid>> {
 pub fn install(project: &Project, name: String, grid: Grid, heard: Option<Spectrogram>) -> Outcome {
     project.set_clip(&name, grid)?;
     let stored = stored_grid(project);
-    let picture = Arc::new(heard.map(Into::into).unwrap_or_default());
     then(move |model| {
         model.notice = Some(Notice::Done(format!("The clip is now {name}.")));
-        model.clip.replace(stored.clone().map(|grid| Document { name, grid, picture }));
+        let old =
+            model.show_clip(stored.clone().map(|grid| Document::new(name, grid, heard)), None);
+        model.history.keep(old);
         model.clip.stored = stored;
         model.let_notes_play_clip();
     })
@@ -97,31 +103,34 @@ pub fn install(project: &Project, name: String, grid: Grid, heard: Option<Spectr
 impl Model {
     /// Takes over a clip that came from elsewhere: a take, or a project that was loaded.
     pub(super) fn follow_stored_clip(&mut self) {
+        if let Some(document) = &mut self.clip.current {
+            document.grid = Arc::clone(document.best_grid());
+        }
+        if self.jobs.is_working() {
+            return;
+        }
         let stored = self.project().contents().clip.clone();
         let grid = stored.as_ref().map(|clip| Arc::clone(&clip.grid));
-        let is_known = grid.as_ref().map(Arc::as_ptr) == self.clip.stored.as_ref().map(Arc::as_ptr);
-        if !is_known && !self.jobs.is_working() {
+        let has_looked = std::mem::replace(&mut self.clip.has_looked, true);
+        if grid.as_ref().map(Arc::as_ptr) != self.clip.stored.as_ref().map(Arc::as_ptr) {
             self.clip.stored = grid;
-            self.clip.replace(stored.map(|clip| Document {
-                name: clip.name,
-                grid: clip.grid,
-                picture: Picture::default(),
-            }));
+            let old = self.show_clip(stored.map(|it| Document::new(it.name, it.grid, None)), None);
+            // The clip that a project opens with is not an edit.
+            if has_looked {
+                self.history.keep(old);
+            }
         }
     }
 
-    /// Has the spectrogram made, if the clip has none yet.
-    pub fn request_picture(&mut self) {
-        let Some(Document { grid, picture, .. }) = self.clip.current.clone() else { return };
-        let is_requested = self.clip.requested.as_ref().is_some_and(|it| Arc::ptr_eq(it, &picture));
-        if picture.get().is_none() && !is_requested {
-            self.clip.requested = Some(Arc::clone(&picture));
-            self.jobs.run("Drawing the spectrogram…", move || {
-                let samples = render(&grid).map_err(|error| error.to_string())?;
-                picture.get_or_init(|| Spectrogram::of(&samples, REFERENCE_RATE_HZ, grid.start_s));
-                then(|_| {})
-            });
-        }
+    /// Exchanges the clip in the editor alone.
+    pub(super) fn show_clip(
+        &mut self,
+        document: Option<Document>,
+        selection: Option<Span>,
+    ) -> Memento {
+        let mut old = std::mem::replace(&mut self.clip.current, document);
+        old.iter_mut().for_each(|old| old.grid = Arc::clone(old.best_grid()));
+        Memento::Clip(old, std::mem::replace(&mut self.selection, selection))
     }
 
     /// Makes a grid of live values the clip, to be sung at the pitch of each note.
@@ -138,37 +147,50 @@ impl Model {
     }
 
     pub fn edit_tier(&mut self, id: TierId, tier: Tier) {
-        let Some(document) = self.clip.current.clone() else { return };
-        if *document.grid.tier(id) != tier {
-            let mut grid = Grid::clone(&document.grid);
+        let Some(document) = self.clip.current.clone().filter(|it| *it.grid.tier(id) != tier)
+        else {
+            return;
+        };
+        let with_tier = move |grid: &Grid| {
+            let mut grid = grid.clone();
             // A take of the first release has no anchors, and needs them to follow an edit.
             copy::anchor(&mut grid);
-            let grid = Arc::new(grid.with(id, tier));
-            self.clip.replace(Some(Document { grid, ..document }));
-            self.store_clip();
-        }
+            grid.with(id, tier.clone())
+        };
+        let (sketch, selection) = (with_tier(&document.grid), self.selection.clone());
+        self.revise(document, sketch, selection, move |grid| Ok(with_tier(grid)));
+    }
+
+    /// Edits a stretch, which is then selected.
+    pub(super) fn edit_span(&mut self, edit: Edit, span: Span) {
+        let Some(mut document) = self.clip.current.clone() else { return };
+        document.time_offsets.extend(edit.time_offsets(&span).map(Arc::new));
+        let (sketch, selection) = (edit.sketch(&document.grid, &span), edit.span_after(&span));
+        self.revise(document, sketch, Some(selection), move |grid| edit.apply(grid, &span));
+    }
+
+    fn revise(
+        &mut self,
+        before: Document,
+        sketch: Grid,
+        selection: Option<Span>,
+        work_out: impl FnOnce(&Grid) -> Result<Grid, RenderError> + Send + 'static,
+    ) {
+        let after = Document { grid: Arc::new(sketch), exact: Arc::default(), ..before.clone() };
+        let (exact, sketch) = (Arc::clone(&after.exact), Arc::clone(&after.grid));
+        self.jobs.run("", move || {
+            // A grid that fails here fails again when it is stored, and is undone then.
+            exact.get_or_init(|| work_out(before.best_grid()).map_or(sketch, Arc::new));
+            then(|_| {})
+        });
+        self.change(Memento::Clip(Some(after), selection));
     }
 
     pub fn clear_clip(&mut self) {
-        self.clip.replace(None);
-        self.store_clip();
+        self.change(Memento::Clip(None, None));
     }
 
-    pub fn undo(&mut self) {
-        if let Some(step) = self.clip.undo.pop() {
-            self.clip.redo.push(std::mem::replace(&mut self.clip.current, step));
-            self.store_clip();
-        }
-    }
-
-    pub fn redo(&mut self) {
-        if let Some(step) = self.clip.redo.pop() {
-            self.clip.undo.push(std::mem::replace(&mut self.clip.current, step));
-            self.store_clip();
-        }
-    }
-
-    fn store_clip(&mut self) {
+    pub(super) fn store_clip(&mut self) {
         let (project, document) = (Arc::clone(self.project()), self.clip.current.clone());
         let latest = Arc::clone(&self.clip.revision);
         let revision = latest.fetch_add(1, Relaxed) + 1;
@@ -178,7 +200,9 @@ impl Model {
             }
             let mut failure = None;
             match document {
-                Some(new) => failure = project.set_clip(&new.name, Grid::clone(&new.grid)).err(),
+                Some(new) => {
+                    failure = project.set_clip(&new.name, Grid::clone(new.best_grid())).err()
+                }
                 None => project.clear_clip(),
             }
             let stored = stored_grid(&project);
@@ -186,24 +210,11 @@ impl Model {
                 model.clip.stored = stored;
                 if let Some(cause) = failure.filter(|_| latest.load(Relaxed) == revision) {
                     model.notice = Some(Notice::Failed(format!("The edit was undone: {cause}")));
-                    model.undo();
-                    model.clip.redo.clear();
+                    if let Some(before) = model.history.withdraw_clip() {
+                        model.exchange(before);
+                    }
                 }
             })
         });
     }
-}
-
-/// The sound of a grid, in the model that `Clip Model` would choose by itself.
-fn render(grid: &Grid) -> Result<Vec<f32>, RenderError> {
-    let grid = &*copy::follow_edits(grid)?;
-    let options = RenderOptions::suiting(grid, REFERENCE_RATE_HZ);
-    let (mut player, mut samples) = (Player::new(grid, &options)?, Vec::new());
-    while let Some(block) = player.next_block()? {
-        samples.extend(block.iter().map(|&pascals| pascals as f32 / FULL_SCALE_PA));
-        if samples.len() as f64 > MAX_PICTURE_S * REFERENCE_RATE_HZ {
-            break;
-        }
-    }
-    Ok(samples)
 }

@@ -1,8 +1,8 @@
 //! Loading and saving. Dialogs and files are all handled away from the editor's thread.
 
 use std::error::Error;
-use std::fs::{self, File};
-use std::io::{Read, Write};
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -10,14 +10,19 @@ use std::time::{Duration, Instant};
 use klattice_core::copy;
 use klattice_core::engine::MAX_TAKE_S;
 use klattice_core::formats::import::Import;
-use klattice_core::formats::{audio, import, klattgrid, midi, preset, scala, table};
+use klattice_core::formats::{audio, import, preset, scala};
 use klattice_core::grid::Grid;
 use klattice_core::instrument::live_to_praat;
+use klattice_core::params::Param;
+use klattice_core::player;
 
+use super::export::{self, Format};
+use super::history::Memento;
 use super::jobs::{Outcome, then};
+use super::picture::Rendering;
 use super::spectrum::Spectrogram;
 use super::{Model, Notice, clip};
-use crate::project::Project;
+use crate::project::{Project, StoredTuning};
 
 /// A dialog that is over sooner than this was never on the screen.
 const NO_DIALOG: Duration = Duration::from_millis(400);
@@ -40,13 +45,6 @@ const GRID_EXTENSIONS: &[&str] = &[
     "Table",
     "Collection",
 ];
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
-    KlattGrid,
-    Table,
-    MidiLanes,
-}
 
 /// Something to do with a file that has yet to be named.
 #[derive(Clone)]
@@ -74,11 +72,8 @@ impl Request {
             Self::LoadScale => ("Load a Scala scale", &["scl"]),
             Self::LoadKeyboardMap => ("Load a Scala keyboard map", &["kbm"]),
             Self::LoadPreset => ("Load a preset", &["toml"]),
-            Self::Export(_, Format::KlattGrid) | Self::ExportSound(_) => {
-                ("Save as a KlattGrid", &["KlattGrid"])
-            }
-            Self::Export(_, Format::Table) => ("Save as a table", &["csv"]),
-            Self::Export(_, Format::MidiLanes) => ("Save as MIDI lanes", &["mid"]),
+            Self::Export(_, format) => format.describe(),
+            Self::ExportSound(_) => Format::KlattGrid.describe(),
         }
     }
 
@@ -86,7 +81,12 @@ impl Request {
         matches!(self, Self::Export(..) | Self::ExportSound(_))
     }
 
-    fn carry_out(self, path: &Path, project: &Project) -> Result<Outcome, Box<dyn Error>> {
+    fn carry_out(
+        self,
+        path: &Path,
+        project: &Project,
+        rendering: Rendering,
+    ) -> Result<Outcome, Box<dyn Error>> {
         let name = file_name(path);
         let done = |text: String| then(|model| model.notice = Some(Notice::Done(text)));
         Ok(match self {
@@ -109,31 +109,21 @@ impl Request {
                 clip::install(project, name, copy::to_grid(&samples, rate_hz)?, Some(heard))
             }
             Self::LoadScale => {
-                project.set_tuning(&name, read_text(path)?, None)?;
-                done(format!("The tuning is now {name}."))
+                let old = project.set_tuning(&name, read_text(path)?, None)?;
+                retuned(old, format!("The tuning is now {name}."))
             }
             Self::LoadKeyboardMap => {
                 let scale = project.contents().tuning.clone().ok_or("load a scale first")?;
-                project.set_tuning(&scale.name, scale.scl, Some(read_text(path)?))?;
-                done(format!("The keyboard map is now {name}."))
+                let old = project.set_tuning(&scale.name, scale.scl, Some(read_text(path)?))?;
+                retuned(old, format!("The keyboard map is now {name}."))
             }
             Self::LoadPreset => {
                 let preset = read_preset(path)?;
                 then(move |model| model.choose_preset(preset))
             }
-            Self::Export(grid, format) => {
-                let grid = copy::follow_edits(&grid)?;
-                let bytes = match format {
-                    Format::KlattGrid => klattgrid::write(&grid, klattgrid::Form::default()),
-                    Format::Table => table::write(&grid).into_bytes(),
-                    Format::MidiLanes => midi::write_lanes(&grid),
-                };
-                write_atomically(path, &bytes)?;
-                done(format!("Saved {}.", path.display()))
-            }
+            Self::Export(grid, format) => done(export::write(&grid, path, format, rendering)?),
             Self::ExportSound(live) => {
-                let grid = Arc::new(live_to_praat(&live)?);
-                Self::Export(grid, Format::KlattGrid).carry_out(path, project)?
+                done(export::write(&live_to_praat(&live)?, path, Format::KlattGrid, rendering)?)
             }
         })
     }
@@ -173,12 +163,46 @@ impl Model {
             _ if request.is_saving() => ("Saving", "saved"),
             _ => ("Loading", "loaded"),
         };
+        let rendering = match &request {
+            Request::Export(grid, _) => self.rendering(grid),
+            _ => {
+                let is_parallel = self.knobs.patch().is_on(Param::Model);
+                let model =
+                    if is_parallel { player::Model::Parallel } else { player::Model::Cascade };
+                Rendering { model, ..self.rendering(&Grid::new(0.0, 1.0)) }
+            }
+        };
         self.notice = None;
         self.jobs.run(&format!("{doing} {name}…"), move || {
-            let outcome = request.carry_out(&path, &project).map_err(|error| error.to_string());
+            let outcome =
+                request.carry_out(&path, &project, rendering).map_err(|error| error.to_string());
             outcome.flatten().map_err(|cause| format!("{name} cannot be {done}: {cause}"))
         });
     }
+
+    /// Loads a file as what its extension says. Returns whether it is to become the clip.
+    pub fn use_dropped_files(&mut self, paths: Vec<PathBuf>) -> bool {
+        let Ok([path]) = <[PathBuf; 1]>::try_from(paths) else {
+            self.notice = Some(Notice::Refused("Drop one file at a time.".into()));
+            return false;
+        };
+        let extension = path.extension().unwrap_or_default();
+        let is_named =
+            |it: &Request| it.describe().1.iter().any(|it| extension.eq_ignore_ascii_case(it));
+        let known =
+            [Request::CopyAudio, Request::LoadScale, Request::LoadKeyboardMap, Request::LoadPreset];
+        let request = known.into_iter().find(is_named).unwrap_or(Request::LoadGrid);
+        let is_clip = matches!(request, Request::CopyAudio | Request::LoadGrid);
+        self.use_file(request, path);
+        is_clip
+    }
+}
+
+fn retuned(old: Option<StoredTuning>, text: String) -> Outcome {
+    then(|model| {
+        model.history.keep(Memento::Tuning(old.map(Box::new)));
+        model.notice = Some(Notice::Done(text));
+    })
 }
 
 /// Makes a sound the clip. Its warnings stay on the screen, as a failure does.
@@ -236,16 +260,4 @@ fn read_audio(path: &Path) -> Result<(Vec<f32>, f64), Box<dyn Error>> {
         }
     }
     Ok((samples, rate_hz))
-}
-
-/// Leaves the old file, or the whole new one.
-pub(super) fn write_atomically(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
-    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    // Made as any other file is: the crate's own would be readable by its owner alone.
-    let mut file = tempfile::Builder::new()
-        .make_in(path.parent().unwrap_or(&path), |path| File::create_new(path))?;
-    file.write_all(bytes)?;
-    file.as_file().sync_all()?;
-    file.persist(&path)?;
-    Ok(())
 }

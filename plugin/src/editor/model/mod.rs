@@ -1,19 +1,28 @@
 //! What the editor knows and does, apart from how it looks.
 
 pub mod clip;
+pub mod export;
 pub mod files;
 pub mod formants;
+pub mod history;
 pub mod jobs;
 pub mod knobs;
 pub mod live;
+pub mod picture;
+mod playback;
+mod preset_files;
 pub mod presets;
+pub mod selection;
 pub mod settings;
 pub mod spectrum;
 pub mod tracks;
 pub mod trajectory;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
+use crossbeam_queue::SegQueue;
+use klattice_core::edit::Span;
 use klattice_core::grid::Grid;
 use klattice_core::params::{ClipMode, Param};
 
@@ -21,17 +30,22 @@ use super::system::SystemWindow;
 use crate::feed::Feed;
 use crate::link::Link;
 use crate::project::Project;
-use clip::ClipEditor;
+use clip::{ClipEditor, Document};
 use files::Request;
+use history::History;
 use jobs::Jobs;
 use knobs::Knobs;
 use live::Live;
+use picture::Pictures;
+use playback::Playback;
 use presets::Presets;
 
 /// The outcome of the last thing that the user asked for.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Notice {
     Done(String),
+    /// It did nothing, or less than was asked, and no harm.
+    Refused(String),
     Failed(String),
 }
 
@@ -42,6 +56,12 @@ pub struct Model {
     pub knobs: Knobs,
     pub live: Live,
     pub clip: ClipEditor,
+    /// A stretch of the clip. An empty one is the cursor.
+    pub selection: Option<Span>,
+    pub clipboard: Option<(Document, Span)>,
+    pub pictures: Pictures,
+    pub playback: Playback,
+    pub history: History,
     pub presets: Presets,
     pub jobs: Jobs,
     pub notice: Option<Notice>,
@@ -49,6 +69,11 @@ pub struct Model {
     pub unnamed_file: Option<Request>,
     /// The open window, which file dialogs stay in front of.
     pub window: Option<SystemWindow>,
+    /// The size of the screen in points before the zoom, if it is known.
+    pub screen: Option<egui::Vec2>,
+    /// The files of each drop on the window.
+    pub dropped: Arc<SegQueue<Vec<PathBuf>>>,
+    now_s: f64,
 }
 
 impl Model {
@@ -59,11 +84,19 @@ impl Model {
             knobs: Knobs::new(link),
             live: Live::default(),
             clip: ClipEditor::default(),
+            selection: None,
+            clipboard: None,
+            pictures: Pictures::default(),
+            playback: Playback::default(),
+            history: History::default(),
             presets: Presets::default(),
             jobs: Jobs::new(link.params.project.repaint.clone()),
             notice: None,
             unnamed_file: None,
             window: None,
+            screen: None,
+            dropped: Arc::default(),
+            now_s: 0.0,
         }
     }
 
@@ -73,6 +106,7 @@ impl Model {
 
     /// Takes in what has happened since the last frame.
     pub fn catch_up(&mut self, now_s: f64) {
+        self.now_s = now_s;
         self.knobs.begin_frame();
         self.live.read(&self.feed, now_s);
         while let Some(outcome) = self.jobs.next_outcome() {
@@ -85,6 +119,15 @@ impl Model {
         let problem = self.project().contents().problem.take();
         if let Some(problem) = problem {
             self.notice = Some(Notice::Failed(problem));
+        }
+    }
+
+    pub fn end_frame(&mut self) {
+        self.knobs.end_frame();
+        self.close_step();
+        if let Some(notice) = self.knobs.notice.take() {
+            self.notice = Some(notice);
+            self.project().repaint.request_repaint();
         }
     }
 

@@ -36,10 +36,16 @@ fn sampled(tier: &Tier, span: &Span) -> Vec<(f64, f64)> {
 }
 
 /// Moves a frequency track onto the spectral peaks near it. Where there is none, it stays.
-pub fn snapped(tier: &Tier, span: &Span, spectrogram: &Spectrogram) -> Tier {
+/// `time_in_picture` gives the spectrogram's time for each of the tier's.
+pub fn snapped(
+    tier: &Tier,
+    span: &Span,
+    spectrogram: &Spectrogram,
+    time_in_picture: impl Fn(f64) -> f64,
+) -> Tier {
     let floor_db = spectrogram.peak_db - SNAP_RANGE_DB;
     let snap = |(time_s, drawn_hz): (f64, f64)| {
-        let column = spectrogram.column_at(time_s);
+        let column = spectrogram.column_at(time_in_picture(time_s));
         let peak_hz = column.and_then(|column| peak_near(column, drawn_hz as f32, floor_db));
         (time_s, peak_hz.map_or(drawn_hz, f64::from))
     };
@@ -156,7 +162,7 @@ mod tests {
         let pascals = render(&grid, &RenderOptions::default()).unwrap();
         let samples: Vec<f32> = pascals.iter().map(|&pa| pa as f32 / 10.0).collect();
         let drawn = Tier::from_iter([(0.0, 1400.0), (0.5, 1750.0)]);
-        let track = snapped(&drawn, &(0.0..=0.5), &Spectrogram::of(&samples, 44_100.0, 0.0));
+        let track = snapped(&drawn, &(0.0..=0.5), &Spectrogram::of(&samples, 44_100.0, 0.0), |t| t);
         let error_hz = worst_error(&track, 0.03..=0.47, |t| f2.value_at(t).unwrap());
         assert!(error_hz < 50.0, "{error_hz}");
     }

@@ -1,12 +1,19 @@
-//! Makes up for what the window library lacks on each system: keys for the host, and dialogs in front.
+//! Makes up for what the window library lacks on each system: keys for the host, accents, dropped
+//! files, the size of the screen, and dialogs in front.
 
+#[cfg(target_os = "linux")]
+mod accents;
 #[cfg_attr(target_os = "linux", path = "x11.rs")]
 #[cfg_attr(target_os = "macos", path = "appkit.rs")]
 #[cfg_attr(windows, path = "win32.rs")]
 mod native;
+#[cfg(target_os = "linux")]
+mod xdnd;
 
 pub use native::SystemWindow;
 
+/// Is given the files of a drop, on any thread.
+pub type OnDrop = Box<dyn Fn(Vec<std::path::PathBuf>) + Send>;
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
 fn raw_handle(
@@ -15,7 +22,7 @@ fn raw_handle(
     Ok(window.window_handle().map_err(|error| error.to_string())?.as_raw())
 }
 
-/// This frame's presses and releases of the keys that the editor has no use for, with their ASCII
+/// This frame's presses and releases of the keys that the editor has not taken, with their ASCII
 /// codes: Space, letters and digits, unless text is being typed.
 #[cfg(not(target_os = "macos"))]
 fn keys_for_host(context: &egui::Context) -> Vec<(u8, egui::Event)> {

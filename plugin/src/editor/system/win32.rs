@@ -5,21 +5,32 @@ use std::num::NonZeroIsize;
 use raw_window_handle::{HasWindowHandle, RawWindowHandle, Win32WindowHandle};
 use rfd::AsyncFileDialog;
 
-use super::{Outcome, keys_for_host, raw_handle};
+use super::{OnDrop, Outcome, keys_for_host, raw_handle};
 use crate::shim::system::{dialog_over, win32};
 
-pub struct SystemWindow(NonZeroIsize);
+pub struct SystemWindow(NonZeroIsize, win32::Drops);
 
 impl SystemWindow {
-    pub fn new(window: &impl HasWindowHandle) -> Outcome<Self> {
+    pub fn new(window: &impl HasWindowHandle, on_drop: OnDrop) -> Outcome<Self> {
         match raw_handle(window)? {
-            RawWindowHandle::Win32(handle) => Ok(Self(handle.hwnd)),
+            RawWindowHandle::Win32(handle) => {
+                Ok(Self(handle.hwnd, win32::Drops::new(handle.hwnd, on_drop)))
+            }
             _ => Err("not a Windows window".into()),
         }
     }
 
+    pub fn screen_size(&self, scale: f32) -> Option<egui::Vec2> {
+        Some(egui::Vec2::from(win32::screen_pixels(self.0)?) / scale)
+    }
+
+    /// The keys are right as they come. This is the first call after the library has set its window up.
+    pub fn correct_keys(&mut self, _: &egui::Context) {
+        self.1.start();
+    }
+
     /// The library takes every key out of the host's message loop, so this puts the host's back.
-    pub fn route_keys(&self, context: &egui::Context) {
+    pub fn pass_keys_on(&self, context: &egui::Context) {
         for (code, event) in keys_for_host(context) {
             if let egui::Event::Key { pressed, repeat, .. } = event {
                 // The virtual code of each of these keys is its capital's ASCII code.

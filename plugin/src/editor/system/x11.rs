@@ -1,17 +1,20 @@
 //! The editor's window under X11, reached through a connection of its own.
 
+use std::collections::VecDeque;
 use std::num::NonZeroU32;
 
 use raw_window_handle::{HasWindowHandle, RawWindowHandle, XcbWindowHandle};
 use rfd::AsyncFileDialog;
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{
-    AtomEnum, ConnectionExt, EventMask, KEY_PRESS_EVENT, KEY_RELEASE_EVENT, KeyButMask,
-    KeyPressEvent, MAP_NOTIFY_EVENT, MapNotifyEvent,
+    AtomEnum, ChangeWindowAttributesAux, ConnectionExt, EventMask, KEY_PRESS_EVENT,
+    KEY_RELEASE_EVENT, KeyButMask, KeyPressEvent, MAP_NOTIFY_EVENT, MapNotifyEvent,
 };
 use x11rb::rust_connection::RustConnection;
 
-use super::{Outcome, keys_for_host, raw_handle};
+use super::accents::{self, Accents};
+use super::xdnd::DropTarget;
+use super::{OnDrop, Outcome, keys_for_host, raw_handle};
 use crate::shim::system::dialog_over;
 
 /// The rows of letters on an American keyboard, each after the code of its first key.
@@ -20,16 +23,30 @@ const US_ROWS: [(u8, &str); 3] = [(24, "qwertyuiop[]"), (38, "asdfghjkl;'"), (52
 pub struct SystemWindow {
     connection: RustConnection,
     id: u32,
+    accents: Accents,
+    /// The symbols of dead keys that have been pressed, and that no frame has come to yet.
+    dead_keys: VecDeque<u32>,
+    _drops: Option<DropTarget>,
 }
 
 impl SystemWindow {
-    pub fn new(window: &impl HasWindowHandle) -> Outcome<Self> {
+    pub fn new(window: &impl HasWindowHandle, on_drop: OnDrop) -> Outcome<Self> {
         let id = match raw_handle(window)? {
             RawWindowHandle::Xcb(handle) => handle.window.get(),
             RawWindowHandle::Xlib(handle) => handle.window as u32,
             _ => return Err("not an X11 window".into()),
         };
-        let window = Self { connection: RustConnection::connect(None)?.0, id };
+        let connection = RustConnection::connect(None)?.0;
+        let keys = ChangeWindowAttributesAux::new().event_mask(EventMask::KEY_PRESS);
+        connection.change_window_attributes(id, &keys)?;
+        let _drops = DropTarget::new(id, on_drop).ok();
+        let window = Self {
+            connection,
+            id,
+            accents: Accents::default(),
+            dead_keys: VecDeque::new(),
+            _drops,
+        };
         // Without it the window still works, unless the host is slow.
         let _ = window.start_frame_clock();
         Ok(window)
@@ -49,9 +66,20 @@ impl SystemWindow {
             .check()?)
     }
 
-    /// Corrects the keys, and passes the host's on to it. The library keeps every key to itself.
-    pub fn route_keys(&self, context: &egui::Context) {
+    pub fn screen_size(&self, scale: f32) -> Option<egui::Vec2> {
+        let root = self.connection.get_geometry(self.id).ok()?.reply().ok()?.root;
+        let screen = self.connection.get_geometry(root).ok()?.reply().ok()?;
+        Some(egui::vec2(screen.width.into(), screen.height.into()) / scale)
+    }
+
+    /// Before a frame: adds accents, and names the keys of shortcuts as the user's layout does.
+    pub fn correct_keys(&mut self, context: &egui::Context) {
         context.input_mut(|input| {
+            let has_empty_text =
+                input.events.iter().any(|it| *it == egui::Event::Text(String::new()));
+            // A key that cannot be looked up only loses its accent.
+            let _ = self.collect_dead_keys(has_empty_text);
+            self.accents.compose(&mut input.events, || self.dead_keys.pop_front());
             for event in &mut input.events {
                 if let egui::Event::Key { key, modifiers, .. } = event
                     && modifiers.ctrl
@@ -60,6 +88,30 @@ impl SystemWindow {
                 }
             }
         });
+    }
+
+    /// This connection gets each press of a key too, with the code that the library leaves out.
+    fn collect_dead_keys(&mut self, is_expected: bool) -> Outcome {
+        if is_expected {
+            // An answer comes only after all earlier events.
+            self.connection.get_input_focus()?.reply()?;
+        }
+        while let Some(event) = self.connection.poll_for_event()? {
+            let x11rb::protocol::Event::KeyPress(press) = event else { continue };
+            // A key's symbols are in pairs, plain and shifted: two layouts, and then each with AltGr.
+            let (state, is_second_layout) = (press.state, u16::from(press.state) & 1 << 13 != 0);
+            let column = usize::from(state.contains(KeyButMask::SHIFT))
+                + 2 * usize::from(is_second_layout)
+                + 4 * usize::from(state.contains(KeyButMask::MOD5));
+            let map = self.connection.get_keyboard_mapping(press.detail, 1)?.reply()?;
+            let symbol = map.keysyms.get(column).filter(|_| !state.contains(KeyButMask::CONTROL));
+            self.dead_keys.extend(symbol.filter(|&&symbol| accents::is_dead(symbol)));
+        }
+        Ok(())
+    }
+
+    /// After a frame: the library keeps every key to itself, so this gives the host those left over.
+    pub fn pass_keys_on(&self, context: &egui::Context) {
         for (code, event) in keys_for_host(context) {
             if let egui::Event::Key { pressed, modifiers, .. } = event {
                 // X11's symbol for these is the ASCII code. A key that cannot be passed on is only lost.

@@ -1,8 +1,7 @@
 use klattice_core::copy;
-use klattice_core::grid::{Bank, Grid, Tier, TierId};
+use klattice_core::grid::{Bank, Tier, TierId};
 
 use super::*;
-use crate::editor::model::files::{Format, Request};
 
 /// A steady vowel of 0.4 s with F1 at 700 Hz, in the Take view. Returns the canvas too.
 fn with_clip() -> (Rig, Rect) {
@@ -10,13 +9,13 @@ fn with_clip() -> (Rig, Rect) {
     let grid = rig.model().sound_as_grid(0.4);
     rig.link.params.project.set_clip("Take", grid).unwrap();
     rig.click(Role::Tab, "Take");
-    let canvas = rig.place(Role::Canvas, "Tiers").shrink(2.0);
+    let canvas = rig.place(Role::Canvas, "Tiers");
     (rig, canvas)
 }
 
 /// F1 as the project has it.
 fn stored_f1(rig: &Rig) -> Tier {
-    let grid = rig.link.params.project.contents().clip.clone().unwrap().grid;
+    let grid = rig.stored();
     grid.tier(TierId::frequency(Bank::Oral, 1)).clone()
 }
 
@@ -28,6 +27,7 @@ fn at(canvas: Rect, time_s: f32, frequency_hz: f32) -> Pos2 {
 fn points_are_added_moved_deleted_undone_and_redone() {
     let (mut rig, canvas) = with_clip();
     let original = stored_f1(&rig);
+    rig.click(Role::Tab, "Points");
     rig.click_at(at(canvas, 0.1, 400.0), PointerButton::Primary);
     rig.drag(at(canvas, 0.1, 400.0), at(canvas, 0.3, 900.0));
     let moved = stored_f1(&rig);
@@ -80,7 +80,7 @@ fn an_audition_plays_the_clip_once_and_leaves_the_parameters_alone() {
     assert!(rig.listen(0.2) > 0.05);
     assert!(rig.ui.query_by_label("■  Stop").is_some());
     assert!(rig.listen(0.5) < 1e-4);
-    assert_eq!(rig.audio.0.patch()[Param::ClipMode], 0.0);
+    assert_eq!(rig.value(Param::ClipMode), 0.0);
     assert_eq!(rig.gestures(), []);
 }
 

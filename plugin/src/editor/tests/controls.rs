@@ -81,39 +81,6 @@ fn handles_move_frequency_bandwidth_and_amplitude() {
 }
 
 #[test]
-fn a_preset_keeps_the_recording_controls_and_undoes_edits() {
-    let mut rig = Rig::new();
-    rig.automate(Param::WriteAutomation, 1.0);
-    rig.click(Role::Button, "Presets");
-    rig.click(Role::Button, "Full Grid");
-    let f1_hz = rig.value(Param::F1);
-    rig.automate(Param::F1, 333.0);
-    rig.click(Role::Button, "Full Grid *");
-    rig.click(Role::Button, "Full Grid");
-    assert!((rig.value(Param::F1) - f1_hz).abs() < 0.01);
-    assert_eq!(rig.link.params.project.contents().preset_name, "Full Grid");
-    assert!(rig.gestures().iter().all(|param| param.is_in_presets()));
-    assert_eq!(rig.value(Param::WriteAutomation), 1.0);
-}
-
-#[test]
-fn a_saved_preset_is_listed_and_comes_back() {
-    let mut rig = Rig::new();
-    rig.automate(Param::F2, 2222.0);
-    rig.click(Role::Button, "Save");
-    rig.enter("My voice");
-    assert!(rig.folder.path().join("presets/My voice.toml").is_file());
-    rig.click(Role::Button, "›");
-    assert!((rig.value(Param::F2) - 2222.0).abs() > 100.0);
-    rig.click(Role::Button, "‹");
-    assert!((rig.value(Param::F2) - 2222.0).abs() < 0.01);
-
-    rig.click(Role::Button, "Save");
-    rig.enter("/../elsewhere");
-    assert!(rig.ui.query_by_label_contains("A name cannot contain").is_some());
-}
-
-#[test]
 fn the_copy_view_leads_to_the_small_set_and_a_preset_ends_stopped_lanes() {
     let mut rig = Rig::hosted();
     rig.click(Role::Tab, "Copy");

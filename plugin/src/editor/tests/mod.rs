@@ -3,6 +3,10 @@
 mod clip;
 mod controls;
 mod files;
+mod habits;
+mod history;
+mod presets;
+mod selection;
 mod sound;
 
 use std::sync::{Arc, Mutex};
@@ -10,25 +14,29 @@ use std::sync::{Arc, Mutex};
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, Role, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
-use klattice_core::engine::{Engine, LaneEvent};
+use klattice_core::engine::LaneEvent;
+use klattice_core::grid::Grid;
 use klattice_core::params::{Param, Patch};
 
+use super::model::export::Format;
 use super::model::files::Request;
+use super::model::picture::peak;
 use super::model::settings::MIN_SIZE;
 use super::model::{Model, Notice};
 use super::{Editor, theme};
-use crate::feed::{Feed, Remote, Tap};
+use crate::feed::Feed;
 use crate::host_params::HostParams;
 use crate::link::Link;
-use crate::project::Delivery;
+use crate::processor::Processor;
 
 const RATE_HZ: f64 = 48_000.0;
 const FRAME_S: f64 = 1.0 / 60.0;
+const FRAME_SAMPLES: usize = 800;
 
 struct Rig {
     ui: Harness<'static, Editor>,
     link: Arc<Link>,
-    audio: (Engine, Remote, Tap, Delivery),
+    audio: Box<Processor>,
     /// What the host has been told.
     told: Arc<Mutex<Vec<LaneEvent>>>,
     folder: tempfile::TempDir,
@@ -60,10 +68,7 @@ impl Rig {
             .with_max_steps(200)
             .with_context_setup(theme::install)
             .build_ui_state(|ui, editor: &mut Editor| editor.show(ui), editor);
-        let project = &link.params.project;
-        let tap = Tap::new(&feed, RATE_HZ, project.repaint.clone());
-        let audio =
-            (Engine::new(RATE_HZ), Remote::new(&feed, RATE_HZ), tap, project.activate(RATE_HZ));
+        let audio = Processor::build(&link, &feed, RATE_HZ, FRAME_SAMPLES, None).unwrap();
         let mut rig = Self { ui, link, audio, told, folder };
         rig.finish_jobs();
         rig
@@ -83,37 +88,72 @@ impl Rig {
         self.ui.step();
     }
 
-    /// Processes one frame's worth of `input`, and returns the output's peak.
-    fn process(&mut self, input: impl Fn(usize) -> f32) -> f32 {
-        let mut left: Vec<f32> = (0..(FRAME_S * RATE_HZ) as usize).map(input).collect();
-        let (mut right, params) = (left.clone(), &self.link.params);
-        let (engine, remote, tap, delivery) = &mut self.audio;
-        params.take_changes(|param, value| engine.set(param, remote.value(param, value)));
-        delivery.hand_over(engine);
-        remote.follow_editor(engine, params, left.len());
-        tap.read_input(&[&mut left, &mut right], engine);
-        engine.process(&mut left, &mut right);
-        tap.read_output(&[&mut left, &mut right], engine);
-        left.iter().fold(0.0, |peak, sample| sample.abs().max(peak))
+    /// Processes one frame's worth of `input`, under the allocation guard, and returns the output.
+    fn render(&mut self, input: impl Fn(usize) -> f32, midi: &[[u8; 3]]) -> Vec<f32> {
+        let mut left: Vec<f32> = (0..FRAME_SAMPLES).map(input).collect();
+        let mut right = left.clone();
+        self.audio.process_alone(&mut [&mut left, &mut right], midi.iter().copied());
+        left
     }
 
-    /// Lets time pass for the engine and the editor. Returns the peak of its last frame.
-    fn listen(&mut self, duration_s: f64) -> f32 {
-        let mut peak = 0.0;
-        for _ in 0..(duration_s / FRAME_S).round() as usize {
-            peak = self.process(|_| 0.0);
+    /// The same, for the output's peak.
+    fn process(&mut self, input: impl Fn(usize) -> f32) -> f32 {
+        peak(&self.render(input, &[]))
+    }
+
+    /// Lets time pass for the engine and the editor, and returns the output.
+    fn record(&mut self, duration_s: f64) -> Vec<f32> {
+        let frame = |_| {
+            let output = self.render(|_| 0.0, &[]);
             self.ui.step();
-        }
-        peak
+            output
+        };
+        (0..(duration_s / FRAME_S).round() as usize).flat_map(frame).collect()
+    }
+
+    /// The same, for the peak of the last frame.
+    fn listen(&mut self, duration_s: f64) -> f32 {
+        self.record(duration_s).rchunks(FRAME_SAMPLES).next().map_or(0.0, peak)
+    }
+
+    fn press(&mut self, modifiers: Modifiers, key: Key) {
+        self.ui.key_press_modifiers(modifiers, key);
+        self.finish_jobs();
+    }
+
+    fn scroll(&mut self, at: Pos2, notches: f32) {
+        self.ui.hover_at(at);
+        self.ui.run_steps(2);
+        self.ui.event(Event::MouseWheel {
+            unit: egui::MouseWheelUnit::Line,
+            delta: vec2(0.0, notches),
+            modifiers: Modifiers::NONE,
+            phase: egui::TouchPhase::Move,
+            source: egui::MouseWheelSource::Unknown,
+        });
+        self.finish_jobs();
+    }
+
+    fn says(&self, text: &str) -> bool {
+        self.ui.query_by_label_contains(text).is_some()
+    }
+
+    /// The clip as the project has it.
+    fn stored(&self) -> Arc<Grid> {
+        self.link.params.project.contents().clip.clone().unwrap().grid
     }
 
     fn finish_jobs(&mut self) {
-        self.ui.step();
-        while self.model().jobs.is_working() {
-            std::thread::sleep(std::time::Duration::from_millis(2));
+        // One job can lead to another a frame or two later.
+        let mut idle_frames = 0;
+        while idle_frames < 4 {
             self.ui.step();
+            idle_frames += 1;
+            if self.model().jobs.is_working() {
+                std::thread::sleep(std::time::Duration::from_millis(2));
+                idle_frames = 0;
+            }
         }
-        self.ui.run_steps(3);
     }
 
     fn place(&self, role: Role, label: &str) -> Rect {

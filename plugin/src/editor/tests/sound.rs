@@ -6,8 +6,8 @@ use klattice_core::params::ClipMode;
 
 use super::*;
 
-fn sounding_hz(rig: &Rig) -> [f32; 3] {
-    rig.audio.0.instrument().voices().next().unwrap().formants_hz
+fn sounding_hz(rig: &mut Rig) -> [f32; 3] {
+    rig.audio.engine().instrument().voices().next().unwrap().formants_hz
 }
 
 #[test]
@@ -17,7 +17,7 @@ fn a_drag_on_the_plane_sings_until_it_ends() {
     let front_and_close = plane.lerp_inside(vec2(0.2, 0.2));
     rig.pull(plane.center(), front_and_close);
     assert!(rig.listen(0.2) > 0.01);
-    let [f1, f2, _] = sounding_hz(&rig);
+    let [f1, f2, _] = sounding_hz(&mut rig);
     assert!((f1 - 286.0).abs() < 3.0 && (f2 - 2372.0).abs() < 10.0, "{f1} {f2}");
     rig.button(front_and_close, PointerButton::Primary, false);
     assert!(rig.listen(0.6) < 1e-4);
@@ -47,16 +47,16 @@ fn a_typed_trajectory_is_played_reversed_extended_and_sung_by_notes() {
         for (wait_s, expected_hz) in [(0.07, early_hz), (0.32, late_hz)] {
             rig.listen(wait_s);
             assert!(
-                (sounding_hz(&rig)[0] / expected_hz - 1.0).abs() < 0.06,
+                (sounding_hz(&mut rig)[0] / expected_hz - 1.0).abs() < 0.06,
                 "{:?}",
-                sounding_hz(&rig)
+                sounding_hz(&mut rig)
             );
         }
         assert!(rig.listen(0.6) < 1e-4);
     }
     rig.click(Role::Button, "Extend to End");
     rig.click(Role::Button, "Play from notes");
-    let grid = rig.link.params.project.contents().clip.clone().unwrap().grid;
+    let grid = rig.stored();
     let f1_hz =
         [0.0, 0.4, 0.8].map(|time_s| grid.tier(TierId::frequency(Bank::Oral, 1)).value_at(time_s));
     assert_eq!(f1_hz.map(|hz| (hz.unwrap() / 10.0).round()), [35.0, 80.0, 35.0]);
@@ -65,7 +65,7 @@ fn a_typed_trajectory_is_played_reversed_extended_and_sung_by_notes() {
     let keys = rig.place(Role::Canvas, "Keyboard");
     rig.button(keys.lerp_inside(vec2(7.5 / 29.0, 0.9)), PointerButton::Primary, true);
     assert!(rig.listen(0.4) > 0.01);
-    let voice = rig.audio.0.instrument().voices().next().unwrap();
+    let voice = rig.audio.engine().instrument().voices().next().unwrap();
     assert!((voice.pitch_hz - 130.8).abs() < 1.0 && voice.formants_hz[0] > 740.0, "{voice:?}");
 }
 
@@ -94,7 +94,7 @@ fn the_copy_view_explains_silence_and_a_disarmed_switch() {
     assert!(rig.ui.query_by_label("No signal").is_some());
     rig.automate(Param::KeepTake, 1.0);
     rig.listen(0.05);
-    rig.audio.0.disarm();
+    rig.audio.engine().disarm();
     rig.process(|n| (n % 400) as f32 / 4000.0);
     rig.ui.run_steps(2);
     assert!(rig.ui.query_by_label("No signal").is_none());
@@ -129,11 +129,13 @@ fn the_copy_view_shows_the_background_that_it_has_learned() {
 fn time_to_build_a_busy_frame() {
     let mut rig = Rig::new();
     rig.use_file(Request::CopyAudio, &files::write_voice(&rig, 10.0)).unwrap();
+    rig.model().select(2.0, 3.0);
     [(Param::WriteAutomation, 1.0), (Param::VowelLfoDepth, 1.0), (Param::ClipMode, 0.0)]
         .into_iter()
         .for_each(|(param, value)| rig.automate(param, value));
     rig.listen(0.05);
-    (40..72).for_each(|key| rig.audio.0.handle(instrument::Event::NoteOn(Note::key(key), 0.5)));
+    (40..72)
+        .for_each(|key| rig.audio.engine().handle(instrument::Event::NoteOn(Note::key(key), 0.5)));
     for (tab, name, _) in crate::editor::Tab::ALL {
         rig.click(Role::Tab, name);
         let (context, mut times_ms) = (egui::Context::default(), Vec::new());

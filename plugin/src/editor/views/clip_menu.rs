@@ -3,7 +3,8 @@
 use egui::Ui;
 
 use crate::editor::model::Model;
-use crate::editor::model::files::{Format, Request};
+use crate::editor::model::export::Format;
+use crate::editor::model::files::Request;
 use crate::editor::widgets::{action, action_if};
 
 pub fn imports(ui: &mut Ui, model: &mut Model) {
@@ -27,6 +28,7 @@ pub fn imports(ui: &mut Ui, model: &mut Model) {
 pub fn exports(ui: &mut Ui, model: &mut Model) {
     let grid = model.clip.current().map(|document| document.grid.clone());
     for (format, label, help) in [
+        (Format::Wav, "Export clip as WAV…", "Saves the sound of the clip."),
         (Format::KlattGrid, "Export clip as KlattGrid…", "Saves the clip for Praat."),
         (Format::Table, "Export clip as CSV…", "Saves the clip with a column for each tier."),
         (

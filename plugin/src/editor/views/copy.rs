@@ -82,7 +82,7 @@ impl CopyView {
                     "Send a voice to this instrument's side-chain input, named Voice, and switch Copy on. If your host has no side-chains for instruments, put Klattice FX on the voice's track."
                 }
                 _ => {
-                    "Start klattice-app with --input-device and your microphone's name, or connect its JACK input, and switch Copy on. Use headphones."
+                    "Choose your microphone under Devices, below, and switch Copy on. Use headphones."
                 }
             };
             return advice(ui, area, "No signal", route);

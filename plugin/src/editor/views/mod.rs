@@ -10,11 +10,8 @@ mod play;
 mod response;
 mod scroll;
 mod take;
-mod tier_axes;
-mod tier_canvas;
-mod tier_draft;
-mod tier_drawing;
 mod vowel;
+mod vowel_marks;
 
 use egui::{Rect, Ui};
 
@@ -38,7 +35,7 @@ impl Tab {
         (Self::Play, "Play", "How notes are sung."),
         (Self::Copy, "Copy", "Track a voice, sing it back and record it."),
         (Self::Lanes, "Lanes", "Record a voice into the host's automation lanes."),
-        (Self::Take, "Take", "Edit the recorded or loaded grid."),
+        (Self::Take, "Take", "Edit a recorded or loaded voice."),
     ];
 }
 

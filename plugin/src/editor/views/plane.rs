@@ -1,15 +1,16 @@
 //! The plane of F1 and F2, after D. Weenink's vowel editor in Praat.
 
 use egui::{Align2, Painter, Pos2, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
-use klattice_core::params::{Param, Patch, vowels};
+use klattice_core::params::Param;
 use klattice_core::voices::VOICES;
 
+use super::vowel_marks::Axes;
 use crate::editor::model::Model;
 use crate::editor::model::live::Live;
 use crate::editor::model::trajectory::{Trajectory, Vowel};
-use crate::editor::theme::{self, ACCENT, DIM, GRID, SIGNAL, TEXT, WELL};
+use crate::editor::theme::{ACCENT, GRID, SIGNAL, TEXT, WELL};
 use crate::editor::widgets::arrow;
-use crate::editor::widgets::plot::{Axis, caption, tag, well};
+use crate::editor::widgets::plot::{caption, tag, well};
 use crate::feed::{Audition, Command};
 
 const F1_HZ: [f32; 2] = [200.0, 1200.0];
@@ -17,31 +18,6 @@ const F2_HZ: [f32; 2] = [500.0, 3500.0];
 const TICK_S: f64 = 0.05;
 /// A press that strays less than this is a click, and leaves the trajectory alone.
 const CLICK_REACH: f32 = 6.0;
-/// The vowels at the rim of the space, by index, in order around it.
-const RIM: [usize; 7] = [0, 2, 4, 5, 6, 7, 9];
-
-struct Axes {
-    area: Rect,
-    f1: Axis,
-    f2: Axis,
-}
-
-impl Axes {
-    fn new(area: Rect) -> Self {
-        let f1 = Axis::log(F1_HZ, 0.0, [area.top(), area.bottom()]);
-        Self { area, f1, f2: Axis::log(F2_HZ, 0.0, [area.right(), area.left()]) }
-    }
-
-    /// A vowel outside the plane is shown at its edge.
-    fn place(&self, [f1, f2]: Vowel) -> Pos2 {
-        self.area.clamp(pos2(self.f2.place(f2), self.f1.place(f1)))
-    }
-
-    fn vowel(&self, place: Pos2) -> Vowel {
-        let place = self.area.clamp(place);
-        [self.f1.value(place.y), self.f2.value(place.x)]
-    }
-}
 
 struct Drag {
     path: Trajectory,
@@ -61,7 +37,7 @@ impl Plane {
     pub fn show(&mut self, ui: &Ui, area: Rect, model: &mut Model, trajectory: &mut Trajectory) {
         let response = ui.interact(area, ui.scope_id().with("plane"), Sense::DRAG);
         response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Vowel plane"));
-        let (painter, axes) = (well(ui, area), Axes::new(area));
+        let (painter, axes) = (well(ui, area), Axes::new(area, F1_HZ, F2_HZ));
         let is_down = response.is_pointer_button_down_on();
         // A click can begin and end within one frame.
         if let Some(pointer) = response.interact_pointer_pos() {
@@ -77,7 +53,7 @@ impl Plane {
 
         let patch = model.knobs.patch();
         draw_grid(&painter, &axes);
-        draw_vowels(&painter, &axes, patch);
+        axes.draw_marks(&painter, patch.choice(Param::Speaker), 21.0);
         let drawn = self.drag.as_ref().filter(|drag| drag.has_moved).map(|drag| &drag.path);
         draw_trajectory(&painter, &axes, drawn.unwrap_or(trajectory));
         draw_trails(&painter, &axes, &model.live);
@@ -129,26 +105,6 @@ fn draw_grid(painter: &Painter, Axes { area, f1, f2 }: &Axes) {
         painter.vline(x, area.y_range(), (1.0, GRID));
         let text = if hz == 600 { "F2  600 Hz".to_owned() } else { hz.to_string() };
         caption(painter, pos2(x, area.top() + 7.0), Align2::CENTER_TOP, text);
-    }
-}
-
-fn draw_vowels(painter: &Painter, axes: &Axes, patch: &Patch) {
-    let place = |vowel| {
-        let [f1, f2, _] = vowels::formants_hz(patch.choice(Param::Speaker), vowel);
-        axes.place([f1, f2])
-    };
-    let rim = RIM.map(place).to_vec();
-    painter.add(egui::Shape::closed_line(rim, Stroke::new(1.0, theme::RAISED)));
-    for (vowel, symbol) in vowels::SYMBOLS.into_iter().enumerate() {
-        painter.circle_filled(place(vowel), 10.0, WELL);
-        let colour = DIM.lerp_to_gamma(TEXT, 0.5);
-        painter.text(
-            place(vowel) - vec2(0.0, 2.0),
-            Align2::CENTER_CENTER,
-            symbol,
-            theme::font(21.0),
-            colour,
-        );
     }
 }
 

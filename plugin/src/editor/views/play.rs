@@ -6,6 +6,7 @@ use klattice_core::params::Patch;
 
 use crate::editor::model::Model;
 use crate::editor::model::files::Request;
+use crate::editor::model::history::Memento;
 use crate::editor::theme::{ACCENT, GAP, GRID};
 use crate::editor::widgets::layout::{Cut, column, panel};
 use crate::editor::widgets::plot::{across, caption, fill_under, well};
@@ -93,7 +94,7 @@ fn tuning(ui: &mut Ui, model: &mut Model) {
             model.ask_for_file(Request::LoadKeyboardMap);
         }
         if action_if(ui, tuning.is_some(), "Clear", "Returns to equal temperament.") {
-            model.project().clear_tuning();
+            model.change(Memento::Tuning(None));
         }
     });
 }

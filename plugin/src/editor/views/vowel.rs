@@ -1,15 +1,17 @@
 //! The first view: the vowel plane, its trajectory, and the controls that shape a vowel.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use egui::{Align2, DragValue, Rect, Ui, vec2};
 use klattice_core::params::Param::{self, *};
 
 use super::plane::Plane;
-use crate::editor::model::Model;
 use crate::editor::model::files::Request;
+use crate::editor::model::history::Memento;
 use crate::editor::model::settings::TRAJECTORY;
 use crate::editor::model::trajectory::{Trajectory, Vowel};
+use crate::editor::model::{Model, Notice};
 use crate::editor::widgets::layout::{Cut, column, panel};
 use crate::editor::widgets::{Cells, action, action_if, control_panel, panel_size, plot};
 use crate::feed::{Audition, Command, MAX_PATH_S, PATH_STEP_S};
@@ -84,7 +86,7 @@ impl VowelView {
             ui.spacing_mut().item_spacing.y =
                 ((ui.available_height() - 6.0 * 24.0) / 5.0).floor().clamp(4.0, 12.0);
             self.transport(ui, model);
-            self.straight_line(ui);
+            self.straight_line(ui, model);
             self.keep(ui, model);
         });
         if self.trajectory.duration_s() > 0.0 {
@@ -99,8 +101,7 @@ impl VowelView {
 
         if self.trajectory != before {
             self.saved = self.trajectory.to_string();
-            model.project().contents().other_fields.insert(TRAJECTORY.into(), self.saved.clone());
-            model.project().changes.note();
+            model.change(Memento::Trajectory(self.saved.clone()));
             ui.ctx().request_repaint();
         }
     }
@@ -126,7 +127,11 @@ impl VowelView {
         });
     }
 
-    fn straight_line(&mut self, ui: &mut Ui) {
+    fn straight_line(&mut self, ui: &mut Ui, model: &mut Model) {
+        let unread = Cell::new(None);
+        let checked = |text: &str, value: Option<f64>| {
+            value.or_else(|| unread.replace(Some(text.to_owned())).and(None))
+        };
         let label = |ui: &mut Ui, text| {
             let (_, place) = ui.allocate_space(vec2(52.0, 23.0));
             plot::caption(
@@ -137,13 +142,15 @@ impl VowelView {
             );
         };
         let field = |ui: &mut Ui, field: DragValue, name: String| {
-            ui.add_sized([78.0, 23.0], field).accessible_name(&name).on_hover_text(name);
+            ui.add_sized([78.0, 23.0], field.update_while_editing(false))
+                .accessible_name(&name)
+                .on_hover_text(name);
         };
         for (end, vowel) in ["Start", "End"].into_iter().zip(&mut self.ends) {
             ui.horizontal(|ui| {
                 label(ui, end);
                 for (hz, param) in vowel.iter_mut().zip([F1, F2].map(Param::spec)) {
-                    let parse = |text: &str| param.parse(text).map(f64::from);
+                    let parse = |text: &str| checked(text, param.parse(text).map(f64::from));
                     let value =
                         DragValue::new(hz).range(param.min..=param.max).custom_parser(parse);
                     field(ui, value.max_decimals(0).suffix(" Hz"), format!("{end} {}", param.name));
@@ -153,8 +160,15 @@ impl VowelView {
         ui.horizontal(|ui| {
             label(ui, "Duration");
             let value = DragValue::new(&mut self.duration_s).range(0.02..=MAX_PATH_S).speed(0.005);
+            let seconds = |text: &str| {
+                text.trim_end_matches(['s', ' ']).trim().replace(',', ".").parse().ok()
+            };
+            let value = value.custom_parser(|text| checked(text, seconds(text)));
             field(ui, value.max_decimals(2).suffix(" s"), "Duration of the line".into());
         });
+        if let Some(text) = unread.take() {
+            model.notice = Some(Notice::Refused(format!("“{text}” cannot be read as a number.")));
+        }
         ui.horizontal(|ui| {
             if action(ui, "New line", "Makes the trajectory a straight line from Start to End.") {
                 self.trajectory = Trajectory::default();

@@ -2,24 +2,25 @@
 
 use std::f32::consts::PI;
 
-use egui::text::{CCursor, CCursorRange};
-use egui::{
-    Align2, CursorIcon, Id, Key, Rect, Response, Role, Sense, Stroke, TextEdit, Ui, Vec2,
-    WidgetInfo, vec2,
-};
+use egui::{CursorIcon, Rect, Response, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, vec2};
 use klattice_core::params::{Param, Spec};
 
+use super::input::{arrow_steps, control_menu, wheel_steps};
+use super::typing::Reading;
 use super::{explain, show_focus};
+use crate::editor::model::Notice;
 use crate::editor::model::knobs::Knobs;
-use crate::editor::theme::{self, ACCENT, ALERT, LINE, RAISED, TEXT, WELL};
+use crate::editor::theme::{ACCENT, LINE, RAISED, TEXT, WELL};
 
 /// The drag that covers a parameter's whole travel, in points.
 const FULL_DRAG: f32 = 220.0;
+/// How much of the travel a notch of the wheel or an arrow key covers.
+const NUDGE: f32 = 0.02;
 /// How much Shift slows a drag.
 pub const FINE: f32 = 0.1;
 /// A gain with this minimum rises from silence, and does not swing about 0 dB.
 const GAIN_OFF_DB: f32 = -60.0;
-const HOW: &str = "Drag, with Shift for fine steps. Right-click to type. Double-click resets.";
+const HOW: &str = "Drag, scroll or use the arrow keys, with Shift for fine steps. Double-click resets. Right-click to type or for MIDI learn.";
 
 pub(super) fn knob(ui: &mut Ui, cell: Rect, knobs: &mut Knobs, param: Param) {
     let response = operate(ui, cell.with_max_y(cell.bottom() - 20.0), knobs, param);
@@ -71,20 +72,37 @@ fn origin(param: Param) -> f32 {
 fn operate(ui: &Ui, area: Rect, knobs: &mut Knobs, param: Param) -> Response {
     let response = ui.interact(area, ui.scope_id().with(param), Sense::click_and_drag());
     let (spec, value) = (param.spec(), knobs.patch()[param]);
+    let pace = if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
+    let steps = wheel_steps(ui, &response) + arrow_steps(ui, &response);
+    if response.drag_started() || response.clicked() {
+        response.request_focus();
+    }
     if response.dragged_by(egui::PointerButton::Primary) {
         // The travel is kept unrounded, so that a slow drag still moves a count.
         let kept = ui.data(|data| data.get_temp(response.id)).filter(|_| !response.drag_started());
-        let pace = if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
         let step = (response.drag_delta().x - response.drag_delta().y) * pace / FULL_DRAG;
         let travel = (kept.unwrap_or(spec.normalize(value)) + step).clamp(0.0, 1.0);
         ui.data_mut(|data| data.insert_temp(response.id, travel));
         knobs.hold(param, spec.denormalize(travel));
     } else if response.double_clicked() {
         knobs.set(param, knobs.default_of(param));
+    } else if steps != 0.0 {
+        knobs.nudge(param, nudged(param, value, steps, pace));
     }
     response.widget_info(|| WidgetInfo::slider(true, knobs.patch()[param].into(), spec.name));
     show_focus(ui, &response);
     response.on_hover_cursor(CursorIcon::ResizeVertical)
+}
+
+/// Counts go in ones, and pitches in semitones.
+fn nudged(param: Param, value: f32, steps: f32, pace: f32) -> f32 {
+    let spec = param.spec();
+    match spec.unit {
+        _ if spec.is_stepped() => value + steps,
+        _ if param == Param::Pitch => value * (steps * pace / 12.0).exp2(),
+        "st" => value + steps * pace,
+        _ => spec.denormalize(spec.normalize(value) + steps * pace * NUDGE),
+    }
 }
 
 /// Whether a parameter is an amount from none to all. Tiers keep the numbers that Praat has.
@@ -117,47 +135,21 @@ fn show_value(
     knobs: &mut Knobs,
     param: Param,
 ) {
-    let (spec, id) = (param.spec(), dial.id.with("field"));
-    let value = knobs.patch()[param];
-
-    let is_entered = dial.has_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-    if wants_typing || dial.secondary_clicked() || is_entered {
-        begin_typing(
-            ui,
-            id,
-            if is_share(spec) { reading(spec, value) } else { spec.format(value) },
-        );
-    } else if let Some(mut text) = ui.data(|data| data.get_temp::<String>(id)) {
-        let colour = if parse(spec, &text).is_some() { TEXT } else { ALERT };
-        let field =
-            TextEdit::singleline(&mut text).id(id).font(theme::font(11.5)).text_color(colour);
-        let field = ui.place(area, field.align(Align2::CENTER_CENTER));
-        let field = field.accessible_name(format!("Value of {}", spec.name));
-        if field.has_focus() {
-            return ui.data_mut(|data| _ = data.insert_temp(id, text));
+    let wants_typing = control_menu(ui, dial, knobs, param, true) || wants_typing;
+    let (spec, value) = (param.spec(), knobs.patch()[param]);
+    let exact = if is_share(spec) { reading(spec, value) } else { spec.format(value) };
+    let field = Reading { owner: dial, name: spec.name, shown: reading(spec, value), exact };
+    let Some(text) = field.show(ui, area, wants_typing, |text| parse(spec, text).is_some()) else {
+        return;
+    };
+    let range = format!("from {} to {}", reading(spec, spec.min), reading(spec, spec.max));
+    let remark = match parse(spec, &text).inspect(|&value| knobs.set(param, value)) {
+        Some(value) if (spec.min..=spec.max).contains(&value) => return,
+        Some(_) => format!("{} goes only {range}.", spec.name),
+        None => {
+            let or_note = if param == Param::Pitch { ", or a note such as A3" } else { "" };
+            format!("“{text}” cannot be read. {} takes a value {range}{or_note}.", spec.name)
         }
-        let is_kept = field.lost_focus() && !ui.input(|input| input.key_pressed(Key::Escape));
-        if let Some(value) = parse(spec, &text).filter(|_| is_kept) {
-            knobs.set(param, value);
-        }
-        ui.data_mut(|data| data.remove::<String>(id));
-        return ui.ctx().request_repaint();
-    }
-    ui.painter().text(
-        area.center(),
-        Align2::CENTER_CENTER,
-        reading(spec, value),
-        theme::font(11.5),
-        TEXT,
-    );
-}
-
-fn begin_typing(ui: &Ui, id: Id, text: String) {
-    let mut state = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();
-    let all = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));
-    state.cursor.set_char_range(Some(all));
-    state.store(ui.ctx(), id);
-    ui.data_mut(|data| data.insert_temp(id, text));
-    ui.memory_mut(|memory| memory.request_focus(id));
-    ui.ctx().request_repaint();
+    };
+    knobs.notice = Some(Notice::Refused(remark));
 }

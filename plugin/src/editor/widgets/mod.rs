@@ -1,8 +1,10 @@
 //! The few widgets that every view is made of.
 
 mod dial;
+mod input;
 pub mod layout;
 pub mod plot;
+mod typing;
 
 use egui::{
     Align2, Button, Painter, Popup, Pos2, Rect, Response, Role, Sense, Shape, Stroke, StrokeKind,
@@ -14,7 +16,10 @@ use super::model::knobs::Knobs;
 use super::model::live::FLOOR_DB;
 use super::theme::{self, ACCENT, ALERT, DIM, LINE, PANEL, RAISED, SIGNAL, TEXT, WELL};
 pub use dial::{FINE, value_bar};
+use input::control_menu;
+pub use input::{arrow_steps, keep_arrows, wheel_steps};
 use layout::Cut;
+pub use typing::{Reading, select_all};
 
 /// The room for one control. A choice takes two.
 pub const CELL: Vec2 = vec2(74.0, 76.0);
@@ -93,6 +98,10 @@ pub fn switch(ui: &Ui, area: Rect, knobs: &mut Knobs, param: Param) {
     if response.clicked() {
         knobs.set(param, f32::from(!knobs.patch().is_on(param)));
     }
+    let steps = arrow_steps(ui, &response);
+    if steps != 0.0 {
+        knobs.set(param, f32::from(steps > 0.0));
+    }
     let (is_on, radius) = (knobs.patch().is_on(param), area.height() / 2.0);
     response.widget_info(|| WidgetInfo::selected(Role::Switch, true, is_on, param.spec().name));
     let (track, thumb, centre) = match is_on {
@@ -112,6 +121,7 @@ pub fn switch(ui: &Ui, area: Rect, knobs: &mut Knobs, param: Param) {
     ui.painter().rect(area, radius, track, edge, StrokeKind::Inside);
     ui.painter().circle_filled(centre, radius - 3.5, thumb);
     show_focus(ui, &response);
+    control_menu(ui, &response, knobs, param, false);
     explain(response, param, "");
 }
 
@@ -134,7 +144,13 @@ pub fn choice(ui: &Ui, area: Rect, knobs: &mut Knobs, param: Param) {
     if response.double_clicked() {
         knobs.set(param, knobs.default_of(param));
     }
-    explain(response, param, "Double-click resets.");
+    // The list runs down, so down is the next.
+    let steps = wheel_steps(ui, &response) + arrow_steps(ui, &response);
+    if steps != 0.0 {
+        knobs.nudge(param, chosen as f32 - steps);
+    }
+    control_menu(ui, &response, knobs, param, false);
+    explain(response, param, "Scroll to step. Double-click resets.");
 }
 
 /// A field that shows `text` and opens a list.

@@ -4,10 +4,12 @@ use std::collections::HashMap;
 use std::ffi::CStr;
 use std::ptr::null;
 use std::sync::Arc;
-use std::sync::atomic::AtomicU32;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use clap_sys::events::{clap_input_events, clap_output_events};
-use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_host_params, clap_plugin_params};
+use clap_sys::ext::params::{
+    CLAP_EXT_PARAMS, CLAP_PARAM_RESCAN_VALUES, clap_host_params, clap_plugin_params,
+};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::clap_plugin;
@@ -58,9 +60,19 @@ impl Host {
         function: fn(&E) -> Option<unsafe extern "C" fn(*const clap_host)>,
     ) {
         // SAFETY: the host outlives the plugin, and its extensions live as long.
+        unsafe { self.extension(id).and_then(function).inspect(|function| function(self.0)) };
+    }
+
+    /// # Safety
+    /// `E` is the extension with this ID, and the plugin is initialised.
+    unsafe fn extension<'a, E>(self, id: &CStr) -> Option<&'a E> {
+        // SAFETY: the host outlives the plugin, and its extensions live as long.
         unsafe {
-            let extension = (*self.0).get_extension.map_or(null(), |get| get(self.0, id.as_ptr()));
-            extension.cast::<E>().as_ref().and_then(function).inspect(|function| function(self.0));
+            (*self.0)
+                .get_extension
+                .map_or(null(), |get| get(self.0, id.as_ptr()))
+                .cast::<E>()
+                .as_ref()
         }
     }
 }
@@ -100,6 +112,11 @@ impl Instance {
         unsafe {
             if !self.link.written.is_empty() {
                 self.host.call::<clap_host_params>(CLAP_EXT_PARAMS, |params| params.request_flush);
+            }
+            if self.link.params.project.bindings.has_moved.swap(false, Relaxed)
+                && let Some(params) = self.host.extension::<clap_host_params>(CLAP_EXT_PARAMS)
+            {
+                params.rescan.inspect(|rescan| rescan(self.host.0, CLAP_PARAM_RESCAN_VALUES));
             }
             if self.link.params.project.changes.take() {
                 self.host.call::<clap_host_state>(CLAP_EXT_STATE, |state| state.mark_dirty);

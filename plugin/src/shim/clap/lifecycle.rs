@@ -182,6 +182,9 @@ unsafe extern "C" fn process(
         };
         let status = forward!(instance, process(&data));
         instance.gestures.send(link, out_events, frames);
+        if link.params.project.bindings.has_moved.load(Relaxed) {
+            instance.host.request_callback();
+        }
         status.unwrap_or(CLAP_PROCESS_ERROR)
     }
 }

@@ -2,6 +2,8 @@
 
 #[cfg(windows)]
 pub mod win32;
+#[cfg(windows)]
+mod win32_drops;
 
 use raw_window_handle::{
     DisplayHandle, HandleError, HasDisplayHandle, HasWindowHandle, RawWindowHandle, WindowHandle,
@@ -26,6 +28,20 @@ impl HasDisplayHandle for Parent {
 /// A file dialog that stays in front of a window. It must be shown while the editor is open.
 pub fn dialog_over(window: RawWindowHandle) -> AsyncFileDialog {
     AsyncFileDialog::new().set_parent(&Parent(window))
+}
+
+/// The width and height of the main screen.
+#[cfg(target_os = "macos")]
+pub fn main_screen_points() -> [f32; 2] {
+    // These three take and return only numbers, and give 0 for a display that is not there.
+    #[link(name = "CoreGraphics", kind = "framework")]
+    unsafe extern "C" {
+        safe fn CGMainDisplayID() -> u32;
+        safe fn CGDisplayPixelsWide(display: u32) -> usize;
+        safe fn CGDisplayPixelsHigh(display: u32) -> usize;
+    }
+    let display = CGMainDisplayID();
+    [CGDisplayPixelsWide(display), CGDisplayPixelsHigh(display)].map(|points| points as f32)
 }
 
 /// Keeps the library mapped after the host unloads it. A thread that waits for a file dialog cannot

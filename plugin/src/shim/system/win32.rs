@@ -3,6 +3,9 @@
 use std::num::NonZeroIsize;
 use std::ptr::null_mut;
 
+use windows_sys::Win32::Graphics::Gdi::{
+    GetMonitorInfoW, MONITOR_DEFAULTTONEAREST, MONITORINFO, MonitorFromWindow,
+};
 use windows_sys::Win32::System::LibraryLoader::{
     GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS, GET_MODULE_HANDLE_EX_FLAG_PIN, GetModuleHandleExW,
 };
@@ -10,6 +13,8 @@ use windows_sys::Win32::UI::Input::KeyboardAndMouse::{MAPVK_VK_TO_VSC, MapVirtua
 use windows_sys::Win32::UI::WindowsAndMessaging::{
     GA_ROOT, GetAncestor, GetParent, PostMessageW, WM_KEYDOWN, WM_KEYUP,
 };
+
+pub use super::win32_drops::Drops;
 
 pub(super) fn pin_library() {
     let flags = GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_PIN;
@@ -21,6 +26,17 @@ pub(super) fn pin_library() {
 pub fn top_level(window: NonZeroIsize) -> Option<NonZeroIsize> {
     // SAFETY: a handle is only a number.
     NonZeroIsize::new(unsafe { GetAncestor(window.get() as _, GA_ROOT) } as isize)
+}
+
+/// The width and height of the window's screen, less the task bar.
+pub fn screen_pixels(window: NonZeroIsize) -> Option<[f32; 2]> {
+    let mut info = MONITORINFO { cbSize: size_of::<MONITORINFO>() as u32, ..Default::default() };
+    // SAFETY: the handles are only numbers, and the structure states its size.
+    let is_filled = unsafe {
+        GetMonitorInfoW(MonitorFromWindow(window.get() as _, MONITOR_DEFAULTTONEAREST), &mut info)
+    };
+    let work = info.rcWork;
+    (is_filled != 0).then_some([work.right - work.left, work.bottom - work.top].map(|it| it as f32))
 }
 
 /// Puts a key in the host's message loop, as if it had been typed into the window's parent.

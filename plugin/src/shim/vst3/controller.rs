@@ -1,7 +1,7 @@
 //! The parameter side of a VST3 plugin.
 //!
 //! VST3 sends MIDI controllers as parameters, and the framework declares 2,080 of them, which
-//! stalls some hosts. Only those that do something are shown, each with its true resting value.
+//! stalls some hosts. Only those that can do something are shown, each with its true resting value.
 
 use std::ffi::CStr;
 use std::ptr::null_mut;
@@ -15,7 +15,7 @@ use vst3::Steinberg::*;
 
 use super::component::Component;
 use super::expressions::Meaning;
-use super::input::{CHANNELS, CONTROLLERS};
+use super::input::channel_for;
 use super::{forward, view};
 
 fn write_text(text: &str, out: &mut String128) {
@@ -33,7 +33,7 @@ forward! {
         plainParamToNormalized(id: ParamID, plain: ParamValue) -> ParamValue;
     } and {
         unsafe fn getParameterCount(&self) -> int32 {
-            (Param::COUNT + CHANNELS * CONTROLLERS.len()) as int32
+            (Param::COUNT + self.ids.controllers.len()) as int32
         }
 
         unsafe fn getParameterInfo(&self, index: int32, info: *mut ParameterInfo) -> tresult {
@@ -118,11 +118,12 @@ impl<P: Vst3Plugin> IMidiMappingTrait for Component<P> {
         number: CtrlNumber,
         id: *mut ParamID,
     ) -> tresult {
-        if !CONTROLLERS.iter().any(|known| CtrlNumber::from(known.0) == number) {
+        let (Ok(channel), Ok(byte)) = (channel.try_into(), number.try_into()) else {
             return kResultFalse;
-        }
-        // SAFETY: the host's call, passed on as it is.
-        unsafe { self.inner.getMidiControllerAssignment(bus, channel, number, id) }
+        };
+        let Some(channel) = channel_for(channel, byte) else { return kResultFalse };
+        // SAFETY: the host's pointer, passed on as it is.
+        unsafe { self.inner.getMidiControllerAssignment(bus, channel.into(), number, id) }
     }
 }
 

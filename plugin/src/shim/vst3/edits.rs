@@ -9,6 +9,7 @@ use klattice_core::params::Param;
 use vst3::Steinberg::Linux::{IRunLoop, IRunLoopTrait, ITimerHandler, ITimerHandlerTrait};
 use vst3::Steinberg::Vst::{
     IComponentHandler, IComponentHandler2, IComponentHandler2Trait, IComponentHandlerTrait,
+    RestartFlags_,
 };
 use vst3::Steinberg::kResultOk;
 use vst3::{Class, ComPtr, ComWrapper};
@@ -88,6 +89,10 @@ impl Edits {
             for (_, event) in std::iter::from_fn(|| link.written.pop()).take(link.written.len()) {
                 self.edit(&handler, event);
             }
+        }
+        if link.params.project.bindings.has_moved.swap(false, Relaxed) {
+            // SAFETY: the handler is kept alive by its reference, and this is the UI thread.
+            unsafe { handler.restartComponent(RestartFlags_::kParamValuesChanged as _) };
         }
         if link.params.project.changes.take()
             && let Some(handler) = handler.cast::<IComponentHandler2>()

@@ -20,35 +20,22 @@ use super::points::Points;
 use super::rpn;
 use crate::host_params::HostParams;
 use crate::link::Change;
+use crate::project::{is_learnable, value_at_rest};
 use crate::shim::note;
 use crate::shim::params::by_host_id;
 
-pub(super) const CHANNELS: usize = 16;
+const CHANNELS: usize = 16;
 const PRESSURE: u8 = 128;
 const BEND: u8 = 129;
-/// The controllers that the instrument follows, by VST3's numbers, and the value of each at rest.
-pub(super) const CONTROLLERS: [(u8, f64); 20] = [
-    (1, 0.0),
-    (2, 0.0),
-    (6, 0.0),
-    (7, 1.0),
-    (10, 64.0 / 127.0),
-    (11, 1.0),
-    (38, 0.0),
-    (64, 0.0),
-    (66, 0.0),
-    (67, 0.0),
-    (74, 0.0),
-    (98, 1.0),
-    (99, 1.0),
-    (100, 1.0),
-    (101, 1.0),
-    (120, 0.0),
-    (121, 0.0),
-    (123, 0.0),
-    (PRESSURE, 0.0),
-    (BEND, 0.5),
-];
+/// The controllers that the instrument follows on each channel, by VST3's numbers.
+const FOLLOWED: [u8; 20] =
+    [1, 2, 6, 7, 10, 11, 38, 64, 66, 67, 74, 98, 99, 100, 101, 120, 121, 123, PRESSURE, BEND];
+
+/// The channel whose parameter stands for a controller, if any does. Those that can only be learned
+/// share the first channel's, since learning takes no notice of channels.
+pub(super) fn channel_for(channel: u8, number: u8) -> Option<u8> {
+    if FOLLOWED.contains(&number) { Some(channel) } else { is_learnable(number).then_some(0) }
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Controller {
@@ -80,18 +67,20 @@ pub(super) struct Ids {
 
 impl Ids {
     pub fn new(mapping: &impl IMidiMappingTrait) -> Self {
-        let controller = |channel: u8, (number, at_rest): (u8, f64)| {
+        let controller = |(channel, number): (u8, u8)| {
             let mut id = 0;
             // SAFETY: `id` can be written.
             unsafe {
                 mapping.getMidiControllerAssignment(0, channel.into(), number.into(), &mut id)
             };
+            let at_rest = if number == BEND { 0.5 } else { value_at_rest(number) };
             Controller { id, channel, number, at_rest }
         };
-        let of_channel = |channel| CONTROLLERS.map(|known| controller(channel, known));
+        let all = (0..CHANNELS as u8).flat_map(|channel| (0..=BEND).map(move |it| (channel, it)));
+        let shown = all.filter(|&(channel, number)| channel_for(channel, number) == Some(channel));
         Self {
             params: by_host_id(),
-            controllers: (0..CHANNELS as u8).flat_map(of_channel).collect(),
+            controllers: shown.map(controller).collect(),
             rpns: Default::default(),
         }
     }

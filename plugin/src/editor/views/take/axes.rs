@@ -4,11 +4,10 @@ use egui::{Align2, Painter, Pos2, Rect, pos2};
 use klattice_core::grid::{Aspect, Bank, Point, Tier, TierId};
 use klattice_core::params::Param;
 
-use crate::editor::model::spectrum::TOP_HZ;
-use crate::editor::theme::{ACCENT, DIM};
-use crate::editor::widgets::plot::{Axis, tag, ticks};
+use super::notes;
+use crate::editor::widgets::plot::{Axis, caption, ticks};
 
-const SHOWN_HZ: f64 = 5500.0;
+pub const SHOWN_HZ: f64 = 5500.0;
 
 /// Whether a tier is a frequency that can be seen in a spectrogram.
 pub fn is_frequency(id: TierId) -> bool {
@@ -43,41 +42,60 @@ fn scale(id: TierId) -> (&'static str, [f64; 2], [f64; 2]) {
     }
 }
 
+pub fn unit(id: TierId) -> &'static str {
+    scale(id).0
+}
+
+pub fn limits(id: TierId) -> [f64; 2] {
+    scale(id).1
+}
+
 #[derive(Clone, Copy)]
 pub struct Axes {
     pub area: Rect,
     pub span_s: [f64; 2],
-    id: TierId,
-    values: [f64; 2],
+    pub id: TierId,
+    /// At the bottom and at the top.
+    pub values: [f64; 2],
 }
 
 impl Axes {
-    /// Axes that have room for all of `tier`.
-    pub fn new(area: Rect, span_s: [f64; 2], id: TierId, tier: &Tier) -> Self {
-        let (_, limits, [low, high]) = scale(id);
-        let values = tier.points().iter().map(|point| point.value.clamp(limits[0], limits[1]));
-        let [low, high] = values.fold([low, high], |[low, high], it| [low.min(it), high.max(it)]);
-        let margin = 0.03 * (high - low);
-        let values = match is_frequency(id) {
-            true if high <= SHOWN_HZ => [0.0, SHOWN_HZ],
-            true => [0.0, (high + margin).max(TOP_HZ.into())],
-            false => [low - margin, high + margin],
-        };
+    pub fn new(area: Rect, span_s: [f64; 2], id: TierId, values: [f64; 2]) -> Self {
         Self { area, span_s, id, values }
     }
 
-    /// The same stretch of time, with the spectrogram's frequencies upright.
-    pub fn spectral(&self) -> Self {
-        match is_frequency(self.id) {
-            true => *self,
-            false => {
-                Self { id: TierId::frequency(Bank::Oral, 1), values: [0.0, SHOWN_HZ], ..*self }
-            }
-        }
+    pub fn moved_to(&self, area: Rect) -> Self {
+        Self { area, ..*self }
+    }
+
+    /// From the spectrogram's axes, those of a tier over it: the same for a frequency that lies
+    /// within the spectrogram, and otherwise with room for all of the tier.
+    pub fn of(&self, id: TierId, tier: &Tier) -> Self {
+        let (_, limits, [low, high]) = scale(id);
+        let values = tier.points().iter().map(|point| point.value.clamp(limits[0], limits[1]));
+        let mean = values.clone().sum::<f64>() / tier.points().len().max(1) as f64;
+        let [low, high] = values.fold([low, high], |[low, high], it| [low.min(it), high.max(it)]);
+        let margin = 0.03 * (high - low);
+        let values = match is_frequency(id) {
+            true if mean < SHOWN_HZ => self.values,
+            true => [0.0, high + margin],
+            false => [low - margin, high + margin],
+        };
+        Self { id, values, ..*self }
     }
 
     fn upright(&self) -> Axis {
-        Axis::linear(self.values.map(|value| value as f32), [self.area.bottom(), self.area.top()])
+        let (values, screen) =
+            (self.values.map(|it| it as f32), [self.area.bottom(), self.area.top()]);
+        if self.id == TierId::Pitch {
+            Axis::log(values, 0.0, screen)
+        } else {
+            Axis::linear(values, screen)
+        }
+    }
+
+    pub fn value(&self, y: f32) -> f64 {
+        self.upright().value(y).into()
     }
 
     pub fn y(&self, value: f64) -> f32 {
@@ -101,13 +119,21 @@ impl Axes {
     /// The nearest point to `place` that is in view and that the tier can have.
     pub fn point(&self, place: Pos2) -> Point {
         let (place, (_, [low, high], _)) = (self.area.clamp(place), scale(self.id));
-        let value = f64::from(self.upright().value(place.y)).clamp(low, high);
+        let value = self.value(place.y).clamp(low, high);
         Point { time_s: self.time_s(place.x), value: (value * 1e3).round() / 1e3 }
     }
 
-    pub fn describe(&self, point: Point) -> String {
-        let (unit, decimals) = (scale(self.id).0, if self.values[1] > 20.0 { 0 } else { 2 });
-        format!("{:.3} s    {} {:.decimals$} {unit}", point.time_s, tier_name(self.id), point.value)
+    pub fn decimals(&self) -> usize {
+        if self.values[1] > 20.0 { 0 } else { 2 }
+    }
+
+    pub fn describe(&self, Point { time_s, value }: Point) -> String {
+        let name = match self.id {
+            TierId::Pitch => notes::describe(value) + "   ",
+            id if is_frequency(id) => String::new(),
+            id => tier_name(id),
+        };
+        format!("{time_s:.3} s    {name} {value:.*} {}", self.decimals(), unit(self.id))
     }
 
     pub fn in_view<'a>(&self, tier: &'a Tier) -> &'a [Point] {
@@ -127,30 +153,12 @@ impl Axes {
         curve
     }
 
-    pub fn draw(&self, painter: &Painter) {
-        let (area, unit) = (self.area, scale(self.id).0);
-        let inner = area.shrink2(egui::vec2(30.0, 14.0));
-        for time_s in ticks(self.span_s[0], self.span_s[1], area.width() / 80.0) {
-            if inner.x_range().contains(self.x(time_s)) {
-                tag(
-                    painter,
-                    pos2(self.x(time_s), area.bottom() - 3.0),
-                    Align2::CENTER_BOTTOM,
-                    format!("{time_s} s"),
-                    DIM,
-                );
-            }
-        }
-        for value in ticks(self.values[0], self.values[1], area.height() / 40.0) {
-            if inner.y_range().contains(self.y(value)) {
-                let colour = if is_frequency(self.id) { DIM } else { ACCENT };
-                tag(
-                    painter,
-                    pos2(area.left() + 6.0, self.y(value)),
-                    Align2::LEFT_CENTER,
-                    format!("{value} {unit}"),
-                    colour,
-                );
+    /// Labels the upright axis, in the margin to its left.
+    pub fn draw_values(&self, painter: &Painter) {
+        for value in ticks(self.values[0], self.values[1], self.area.height() / 26.0) {
+            if self.area.y_range().shrink(5.0).contains(self.y(value)) {
+                let at = pos2(self.area.left() - 6.0, self.y(value));
+                caption(painter, at, Align2::RIGHT_CENTER, format!("{value} {}", unit(self.id)));
             }
         }
     }

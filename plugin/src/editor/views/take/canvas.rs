@@ -1,163 +1,355 @@
-//! A grid's tiers over its spectrogram, edited with the mouse.
+//! A clip's loudness, pitch and spectrogram, one above the other, edited with the mouse.
 
 use std::sync::Arc;
 
-use egui::{
-    Align2, Color32, Painter, PointerButton, Pos2, Rect, Response, Role, Sense, TextureHandle,
-    TextureOptions, Ui, WidgetInfo, pos2, vec2,
-};
-use klattice_core::grid::{Tier, TierId};
+use egui::{Align2, Id, PointerButton, Rect, Response, Role, Sense, Ui, WidgetInfo, vec2};
+use klattice_core::grid::{Bank, TierId};
 
-use super::tier_axes::{Axes, is_frequency};
-use super::tier_draft::{Draft, Tool, nearest};
-use super::tier_drawing::{draw_formants, draw_tier, image};
-use crate::editor::model::clip::{Document, Picture};
-use crate::editor::model::live::Live;
-use crate::editor::model::spectrum::TOP_HZ;
+use super::axes::{Axes, is_frequency};
+use super::draft::{Draft, Tool, nearest};
+use super::drawing::{self, Backdrop};
+use super::gesture::{Gesture, Proposal, Scene};
+use super::viewport::Viewport;
+use super::{notes, ruler};
+use crate::editor::model::Model;
+use crate::editor::model::clip::{Document, Original};
 use crate::editor::model::tracks::Span;
 use crate::editor::theme::{ACCENT, SIGNAL, TEXT};
-use crate::editor::widgets::plot::{tag, well};
+use crate::editor::widgets::keep_arrows;
+use crate::editor::widgets::plot::{caption, tag, well};
 
-const SHORTEST_VIEW_S: f64 = 0.02;
+/// The margins that hold the axes' labels, and the names of the formants.
+const MARGINS: [f32; 2] = [56.0, 26.0];
+const STATUS_HEIGHT: f32 = 20.0;
+const FORMANTS: usize = 4;
 
-#[derive(Default)]
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Strip {
+    Loudness,
+    Pitch,
+    Spectrum,
+}
+
+const STRIPS: [(Strip, &str, &str); 3] = [
+    (
+        Strip::Loudness,
+        "Syllables",
+        "Click a syllable to select it; Shift adds more. Drag it up or down for loudness.",
+    ),
+    (
+        Strip::Pitch,
+        "Pitch curve",
+        "Drag sideways to select. Drag the curve up or down by semitones; Shift for cents.",
+    ),
+    (
+        Strip::Spectrum,
+        "Tiers",
+        "Drag sideways to select. Drag a curve up or down to move it. Scroll zooms.",
+    ),
+];
+
 pub struct Canvas {
-    /// The clip that is in view. Edits keep its picture.
-    picture: Picture,
-    span_s: [f64; 2],
-    /// The spectrogram, and the span that it was made for.
-    texture: Option<(TextureHandle, [f64; 2])>,
+    /// `None` selects.
+    pub tool: Option<Tool>,
+    /// The tier that is drawn over the spectrogram, and whether the tools work on the pitch instead.
+    lower_tier: TierId,
+    is_on_pitch: bool,
+    /// The clip that is in view.
+    original: Option<Arc<Original>>,
+    viewport: Viewport,
+    backdrop: Backdrop,
+    gesture: Gesture,
     draft: Option<Draft>,
     /// The tier and the times of the stroke just drawn.
     stroke: Option<(TierId, [f64; 2])>,
+    ids: Vec<Id>,
+}
+
+impl Default for Canvas {
+    fn default() -> Self {
+        Self {
+            tool: None,
+            lower_tier: TierId::frequency(Bank::Oral, 1),
+            is_on_pitch: false,
+            original: None,
+            viewport: Viewport::default(),
+            backdrop: Backdrop::default(),
+            gesture: Gesture::default(),
+            draft: None,
+            stroke: None,
+            ids: Vec::new(),
+        }
+    }
 }
 
 impl Canvas {
-    /// The stroke just drawn, or else all that is in view.
-    pub fn working_span(&self) -> Span {
-        let [start_s, end_s] = self.stroke.map_or(self.span_s, |stroke| stroke.1);
+    pub fn tier(&self) -> TierId {
+        if self.is_on_pitch { TierId::Pitch } else { self.lower_tier }
+    }
+
+    pub fn choose_tier(&mut self, id: TierId) {
+        self.is_on_pitch = id == TierId::Pitch;
+        if !self.is_on_pitch {
+            self.lower_tier = id;
+        }
+    }
+
+    /// Whether a widget is one of its strips.
+    pub fn owns(&self, id: Id) -> bool {
+        self.ids.contains(&id)
+    }
+
+    /// The stroke just drawn, the selection, or else all that is in view.
+    pub fn working_span(&self, model: &Model) -> Span {
+        let whole = model.clip.current().map_or(0.0..0.0, |it| it.grid.start_s..it.grid.end_s);
+        let selected_s = model.selected().map(|span| [span.start, span.end]);
+        let [start_s, end_s] =
+            self.stroke.map(|it| it.1).or(selected_s).unwrap_or(self.viewport.span_s(&whole));
         start_s..=end_s
     }
 
-    /// Returns the tier `id` when an edit of it is finished.
-    pub fn show(
-        &mut self,
-        ui: &Ui,
-        area: Rect,
-        document: &Document,
-        id: &mut TierId,
-        tool: Tool,
-        live: &Live,
-    ) -> Option<Tier> {
-        let (painter, grid) = (well(ui, area), &document.grid);
-        if !Arc::ptr_eq(&self.picture, &document.picture) {
-            *self = Self {
-                picture: Arc::clone(&document.picture),
-                span_s: [grid.start_s, grid.end_s],
-                ..Self::default()
-            };
+    /// `proposal` is an edit that is being made elsewhere.
+    pub fn show(&mut self, ui: &Ui, area: Rect, model: &mut Model, mut proposal: Option<Proposal>) {
+        let Some(document) = model.clip.current().cloned() else { return };
+        if !self
+            .original
+            .replace(Arc::clone(&document.original))
+            .is_some_and(|it| Arc::ptr_eq(&it, &document.original))
+        {
+            self.viewport = Viewport::default();
+            self.stroke = None;
         }
-        self.stroke.take_if(|stroke| stroke.0 != *id || tool != Tool::Draw);
-        let response = ui.interact(area, ui.scope_id().with("canvas"), Sense::CLICK | Sense::DRAG);
-        response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Tiers"));
-        if let Some(pointer) = response.hover_pos().filter(|_| self.draft.is_none()) {
-            self.scroll(ui, (pointer.x - area.left()) / area.width(), [grid.start_s, grid.end_s]);
-        }
-        let axes = Axes::new(area.shrink(2.0), self.span_s, *id, grid.tier(*id));
-        let finished = self.edit(ui, &response, &axes, (*id, grid.tier(*id)), tool);
+        let (tier, tool) = (self.tier(), self.tool);
+        self.stroke.take_if(|stroke| stroke.0 != tier || tool != Some(Tool::Draw));
+        model.picture().inspect(|picture| self.viewport.fit(picture));
+        well(ui, area);
+        let picture = Rect::from_min_max(
+            area.min + vec2(MARGINS[0], ruler::HEIGHT + 2.0),
+            area.max - vec2(MARGINS[1], STATUS_HEIGHT),
+        );
+        let responses = self.strips(ui, picture, &document);
+        let axes = self.axes(&responses, &document);
+        let curves =
+            [vec![], vec![(TierId::Pitch, axes[1])], self.lower_curves(&axes[2], &document)];
 
-        self.draw_spectrogram(ui, &painter, &axes.spectral(), is_frequency(*id));
-        if let Some((_, times_s)) = self.stroke {
-            let [left, right] = times_s.map(|time_s| axes.x(time_s));
-            painter.rect_filled(
-                Rect::from_x_y_ranges(left..=right, area.y_range()),
-                0.0,
-                ACCENT.gamma_multiply(0.08),
-            );
+        for (index, response) in responses.iter().enumerate() {
+            let scene =
+                Scene { strip: STRIPS[index].0, axes: &axes[index], curves: &curves[index] };
+            match self.tool.filter(|_| scene.strip != Strip::Loudness) {
+                Some(tool) => self.use_tool(ui, response, &scene, tool, model),
+                None => proposal = self.gesture.follow(ui, response, &scene, model).or(proposal),
+            }
         }
 
-        let tier = finished.as_ref().or(self.draft.as_ref().map(|draft| &draft.tier));
-        let chosen = draw_formants(ui, &painter, &axes.spectral(), document, *id);
-        axes.draw(&painter);
-        draw_tier(&painter, &axes, tier.unwrap_or(grid.tier(*id)), response.hover_pos());
-        for time_s in live.voices().filter_map(|voice| voice.clip_time_s) {
-            painter.vline(axes.x(grid.start_s + time_s), area.y_range(), (1.5, SIGNAL));
+        let painter = ui.painter_at(area);
+        self.backdrop.draw(ui, &axes[2], model, is_frequency(self.lower_tier));
+        notes::draw_grid(&painter, &axes[1]);
+        drawing::loudness(&painter, &axes[0], model, proposal.as_ref());
+        let selection = self.gesture.selecting.clone().or(model.selection.clone());
+        let stroke = self.stroke.map(|(_, [start_s, end_s])| start_s..end_s);
+        stroke.or(selection).inspect(|span| drawing::selection(&painter, &axes[0], picture, span));
+        self.draw_curves(ui, model, &curves, proposal.as_ref());
+        let ruler = Rect::from_x_y_ranges(picture.x_range(), area.top() + 2.0..=picture.top());
+        ruler::show(ui, &axes[0].moved_to(ruler), picture, model);
+
+        let notes_s = model
+            .live
+            .voices()
+            .filter_map(|voice| Some(document.grid.start_s + voice.clip_time_s?));
+        for time_s in notes_s.chain(model.playhead_s()) {
+            ui.painter_at(picture).vline(axes[0].x(time_s), picture.y_range(), (1.5, SIGNAL));
         }
-        if let Some(pointer) = response.hover_pos() {
+        if let Some((proposal, at)) =
+            proposal.zip(ui.ctx().pointer_latest_pos()).filter(|it| !it.0.label.is_empty())
+        {
             tag(
                 &painter,
-                area.center_top() + vec2(0.0, 8.0),
-                Align2::CENTER_TOP,
-                axes.describe(axes.point(pointer)),
+                picture.shrink(20.0).clamp(at + vec2(14.0, -14.0)),
+                Align2::LEFT_CENTER,
+                proposal.label,
                 TEXT,
             );
         }
-        *id = chosen.filter(|_| finished.is_none()).unwrap_or(*id);
-        finished
-    }
-
-    /// Zooms about the mouse, which is at `share` of the width, and moves along.
-    fn scroll(&mut self, ui: &Ui, share: f32, [start_s, end_s]: [f64; 2]) {
-        let (wheel, pinch) = ui.input(|input| (input.smooth_scroll_delta, input.zoom_delta()));
-        if wheel == egui::Vec2::ZERO && pinch == 1.0 {
-            return;
+        if model.playback.is_original {
+            tag(
+                &painter,
+                axes[2].area.center_top() + vec2(0.0, 6.0),
+                Align2::CENTER_TOP,
+                "The original",
+                ACCENT,
+            );
         }
-        let before_s = self.span_s[1] - self.span_s[0];
-        let length_s = (before_s / f64::from(pinch * (wheel.y / 200.0).exp()))
-            .max(SHORTEST_VIEW_S)
-            .min(end_s - start_s);
-        let left_s = self.span_s[0] + (before_s - length_s) * f64::from(share)
-            - length_s * f64::from(wheel.x) / 600.0;
-        let left_s = left_s.min(end_s - length_s).max(start_s);
-        self.span_s = [left_s, left_s + length_s];
+        self.status(ui, area, &responses, &curves, &document);
     }
 
-    fn edit(
+    /// Lays the strips out, and lets the wheel move the view.
+    fn strips(&mut self, ui: &Ui, picture: Rect, document: &Document) -> [Response; 3] {
+        let edges =
+            [0.0, 0.16, 0.5, 1.0].map(|share| (picture.top() + share * picture.height()).round());
+        let interact = |area: Rect, name: &str, sense| {
+            let response = ui.interact(area, ui.scope_id().with(name), sense);
+            response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, name));
+            response
+        };
+        let responses = [0, 1, 2].map(|index| {
+            let area =
+                Rect::from_x_y_ranges(picture.x_range(), edges[index]..=edges[index + 1] - 4.0);
+            interact(area, STRIPS[index].1, Sense::click_and_drag())
+        });
+        for response in &responses {
+            if response.drag_started() || response.clicked() {
+                response.request_focus();
+            }
+            keep_arrows(ui, response);
+            if !ui.input(|input| input.pointer.any_down()) {
+                self.viewport.scroll_time(
+                    ui,
+                    response,
+                    &(document.grid.start_s..document.grid.end_s),
+                );
+            }
+        }
+        self.ids = responses.iter().map(|response| response.id).collect();
+        let margin = |strip: &Response, name| {
+            let area =
+                strip.rect.with_max_x(picture.left()).with_min_x(picture.left() - MARGINS[0]);
+            interact(area, name, Sense::CLICK | Sense::DRAG)
+        };
+        let (keys, frequencies) =
+            (margin(&responses[1], "Notes"), margin(&responses[2], "Frequencies"));
+        self.viewport.scroll_keys(ui, &keys);
+        self.viewport.scroll_frequency(ui, &frequencies);
+        keys.on_hover_text("Scroll to zoom, drag to move, double-click to fit.");
+        frequencies.on_hover_text("Scroll to zoom, double-click to reset.");
+        responses
+    }
+
+    fn axes(&self, responses: &[Response; 3], document: &Document) -> [Axes; 3] {
+        let span_s = self.viewport.span_s(&(document.grid.start_s..document.grid.end_s));
+        let pitch = Axes::new(
+            responses[1].rect,
+            span_s,
+            TierId::Pitch,
+            self.viewport.keys().map(notes::pitch_hz),
+        );
+        let mut spectral = Axes::new(
+            responses[2].rect,
+            span_s,
+            TierId::frequency(Bank::Oral, 1),
+            [0.0, self.viewport.top_hz],
+        );
+        if is_frequency(self.lower_tier) {
+            spectral = spectral.of(self.lower_tier, document.grid.tier(self.lower_tier));
+        }
+        [spectral.moved_to(responses[0].rect), pitch, spectral]
+    }
+
+    /// The formants, and last the chosen tier.
+    fn lower_curves(&self, spectral: &Axes, document: &Document) -> Vec<(TierId, Axes)> {
+        let ids = (1..=FORMANTS).map(|number| TierId::frequency(Bank::Oral, number));
+        let others =
+            ids.filter(|&id| id != self.lower_tier).map(|id| (id, Axes { id, ..*spectral }));
+        let chosen = spectral.of(self.lower_tier, document.grid.tier(self.lower_tier));
+        others.chain([(self.lower_tier, chosen)]).collect()
+    }
+
+    fn use_tool(
         &mut self,
         ui: &Ui,
         response: &Response,
-        axes: &Axes,
-        (id, tier): (TierId, &Tier),
+        scene: &Scene,
         tool: Tool,
-    ) -> Option<Tier> {
-        let pointer = response.interact_pointer_pos();
-        if response.secondary_clicked() {
-            let (point, mut rest) = (nearest(axes, tier, pointer?)?, tier.clone());
+        model: &mut Model,
+    ) {
+        let (Some(pointer), Some((id, axes))) =
+            (response.interact_pointer_pos(), scene.curves.last())
+        else {
+            return;
+        };
+        let Some(grid) = model.clip.current().map(|document| Arc::clone(&document.grid)) else {
+            return;
+        };
+        self.choose_tier(*id);
+        let tier = grid.tier(*id);
+        if let Some(point) = nearest(axes, tier, pointer).filter(|_| response.secondary_clicked()) {
+            let mut rest = tier.clone();
             rest.retain(|other| *other != point);
-            return Some(rest);
+            return model.edit_tier(*id, rest);
         }
         let is_down =
             response.is_pointer_button_down_on() && ui.input(|input| input.pointer.primary_down());
-        if let Some(pointer) =
-            pointer.filter(|_| is_down || response.clicked_by(PointerButton::Primary))
-        {
+        if is_down || response.clicked_by(PointerButton::Primary) {
             let draft = self.draft.get_or_insert_with(|| {
                 let start = ui.input(|input| input.pointer.press_origin()).unwrap_or(pointer);
                 Draft::new(axes, tier, start, tool)
             });
             draft.follow(axes, pointer, tool);
         }
-        let draft = self.draft.take_if(|_| !is_down)?;
-        self.stroke =
-            Some((id, draft.covered_s)).filter(|(_, [from, to])| tool == Tool::Draw && to > from);
-        Some(draft.tier)
+        if let Some(draft) = self.draft.take_if(|_| !is_down) {
+            self.stroke = Some((*id, draft.covered_s))
+                .filter(|(_, [from, to])| tool == Tool::Draw && to > from);
+            model.edit_tier(*id, draft.tier);
+            ui.ctx().request_repaint();
+        }
     }
 
-    fn draw_spectrogram(&mut self, ui: &Ui, painter: &Painter, axes: &Axes, is_edited: bool) {
-        let Some(spectrogram) = self.picture.get() else { return };
-        self.texture.take_if(|texture| texture.1 != self.span_s);
-        let (texture, _) = self.texture.get_or_insert_with(|| {
-            (
-                ui.ctx().load_texture(
-                    "clip",
-                    image(spectrogram, self.span_s),
-                    TextureOptions::LINEAR,
-                ),
-                self.span_s,
-            )
+    fn draw_curves(
+        &mut self,
+        ui: &Ui,
+        model: &Model,
+        curves: &[Vec<(TierId, Axes)>; 3],
+        proposal: Option<&Proposal>,
+    ) {
+        let Some(document) = model.clip.current() else { return };
+        for (id, axes) in curves.iter().flatten() {
+            let proposed = proposal.and_then(|it| it.edit.tier(&document.grid, &it.span, *id));
+            let drafted =
+                self.draft.as_ref().filter(|_| *id == self.tier()).map(|draft| &draft.tier);
+            let tier = drafted.or(proposed.as_ref()).unwrap_or(document.grid.tier(*id));
+            let is_chosen = *id == self.tier()
+                && (self.tool.is_some() || !is_frequency(*id) && !self.is_on_pitch);
+            match is_chosen {
+                true => drawing::points(ui, axes, tier, self.tool.is_some()),
+                false => drawing::curve(ui, axes, tier, model),
+            }
+        }
+        curves[2].last().inspect(|(_, axes)| axes.draw_values(ui.painter()));
+        if let Some(id) = drawing::names(ui, &curves[2], document, self.tier()) {
+            self.choose_tier(id);
+        }
+    }
+
+    /// A hint for the strip under the mouse, and what is there.
+    fn status(
+        &self,
+        ui: &Ui,
+        area: Rect,
+        responses: &[Response; 3],
+        curves: &[Vec<(TierId, Axes)>; 3],
+        document: &Document,
+    ) {
+        let (painter, line) = (
+            ui.painter(),
+            area.with_min_y(area.bottom() - STATUS_HEIGHT - 2.0).shrink2(vec2(10.0, 0.0)),
+        );
+        let hovered =
+            responses.iter().enumerate().find_map(|(index, it)| Some((index, it.hover_pos()?)));
+        let hint = match hovered {
+            Some((index, _)) if self.tool.is_none() || index == 0 => STRIPS[index].2,
+            Some(_) => "Scroll zooms. Shift-scroll moves.",
+            None => "Drag across a word, or click a syllable, to select it.",
+        };
+        let hint = caption(painter, line.left_center(), Align2::LEFT_CENTER, hint);
+        let under_mouse = hovered.and_then(|(index, at)| {
+            curves[index].last().map(|(_, axes)| axes.describe(axes.point(at)))
         });
-        let tint = Color32::WHITE.gamma_multiply(if is_edited { 1.0 } else { 0.55 });
-        let place = axes.area.with_min_y(axes.y(TOP_HZ.into()));
-        painter.image(texture.id(), place, Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)), tint);
+        let text = under_mouse
+            .unwrap_or_else(|| format!("{}, {:.2} s", document.name, document.grid.duration_s()));
+        caption(
+            &painter.with_clip_rect(line.with_min_x(hint.right() + 12.0)),
+            line.right_center(),
+            Align2::RIGHT_CENTER,
+            text,
+        );
     }
 }

@@ -3,7 +3,7 @@
 use egui::Pos2;
 use klattice_core::grid::{Point, Tier};
 
-use super::tier_axes::Axes;
+use super::axes::Axes;
 use crate::editor::model::tracks::spliced;
 
 /// How near the mouse must be to take a point.

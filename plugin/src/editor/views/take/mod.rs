@@ -1,161 +1,111 @@
-//! The recorded or loaded grid: its tools, and how notes play it.
+//! The recorded or loaded grid: its picture, what can be done to a selection, and how notes play it.
 
-use egui::{Align2, Rect, ScrollArea, Ui, vec2};
-use klattice_core::copy;
-use klattice_core::grid::{Aspect, Bank, TierId};
-use klattice_core::params::Param::{self, *};
+mod axes;
+mod canvas;
+mod clip_bar;
+mod draft;
+mod drawing;
+mod gesture;
+mod notes;
+mod ruler;
+mod selection_panel;
+mod selection_plane;
+mod tools;
+mod viewport;
 
-use super::clip_menu;
-use super::tier_axes::{is_frequency, tier_name};
-use super::tier_canvas::Canvas;
-use super::tier_draft::Tool;
-use crate::editor::model::clip::Document;
-use crate::editor::model::{Model, tracks};
-use crate::editor::widgets::layout::{Cut, column, panel, row};
-use crate::editor::widgets::plot::{advice, caption, well};
-use crate::editor::widgets::{
-    Cells, action, action_if, control_panel, drop_down, menu, panel_size, segments,
-};
-use crate::feed::{Audition, Command};
+use egui::{Key, Modifiers, Rect, Ui};
+use klattice_core::edit::Edit;
 
-const CLIP: &Cells = &[
-    (ClipMode, "Mode"),
-    (ClipPitch, "Pitch"),
-    (ClipModel, "Model"),
-    (ClipSpeed, "Speed"),
-    (ClipPosition, "Position"),
-    (CompensateLatency, "Line up"),
-];
-const TOOLS: [(Tool, &str, &str); 3] = [
-    (Tool::Points, "Points", "Click to add a point, drag to move one, right-click to delete one."),
-    (Tool::Draw, "Draw", "Drag to draw the tier anew."),
-    (Tool::Erase, "Erase", "Drag across points to delete them."),
-];
+use crate::editor::model::Model;
+use crate::editor::widgets::layout::Cut;
+use crate::editor::widgets::plot::{advice, well};
+use canvas::Canvas;
+use selection_panel::SelectionPanel;
 
+const SIDE_WIDTH: f32 = 252.0;
+
+#[derive(Default)]
 pub struct TakeView {
-    tier: TierId,
-    tool: Tool,
     canvas: Canvas,
-}
-
-impl Default for TakeView {
-    fn default() -> Self {
-        Self {
-            tier: TierId::frequency(Bank::Oral, 1),
-            tool: Tool::Points,
-            canvas: Canvas::default(),
-        }
-    }
+    panel: SelectionPanel,
 }
 
 impl TakeView {
     pub fn show(&mut self, ui: &mut Ui, mut area: Rect, model: &mut Model) {
-        model.request_picture();
-        let (size, document) = (panel_size(9, 1), model.clip.current().cloned());
-        let (mut bar, mut bottom) = (area.cut_top(28.0), area.cut_bottom(size.y));
-        control_panel(ui, bottom.cut_left(size.x), "Playing the clip", &mut model.knobs, CLIP);
-        column(ui, panel(ui, bottom, "Clip").shrink(2.0), "clip", |ui| {
-            files(ui, model, document.as_ref())
-        });
-        row(ui, bar.cut_right(114.0), "history", |ui| {
-            if action_if(
-                ui,
-                model.clip.can_undo(),
-                "Undo",
-                "Takes back the last change to the clip.",
-            ) {
-                model.undo();
+        let clip_bar = area.cut_bottom(clip_bar::HEIGHT);
+        match model.clip.current().cloned() {
+            Some(document) => {
+                let mut side = area.cut_right(SIDE_WIDTH);
+                tools::show(ui, area.cut_top(26.0), model, &mut self.canvas, &document);
+                tools::clipboard(ui, side.cut_top(26.0), model);
+                self.canvas.show(ui, area, model, self.panel.draft.take());
+                self.panel.show(ui, side, model);
             }
-            if action_if(ui, model.clip.can_redo(), "Redo", "Makes the change again.") {
-                model.redo();
+            None => {
+                well(ui, area);
+                let text = "Load a grid or copy an audio file with Import, below. Or switch on Keep Take in the Copy view, and speak.";
+                advice(ui, area, "No clip yet", text);
             }
-        });
-        row(ui, bar.cut_left(72.0), "audition", |ui| audition(ui, model, document.is_some()));
-        let Some(document) = document else {
-            well(ui, area);
-            let text = "Load a grid or copy an audio file with Import, below. Or switch on Keep Take in the Copy view, and speak.";
-            return advice(ui, area, "No clip yet", text);
-        };
-        self.tier_menu(ui, bar.cut_left(180.0).shrink2(vec2(0.0, 2.0)), &document);
-        segments(ui, bar.cut_left(198.0), &mut self.tool, &TOOLS);
-        row(ui, bar, "tools", |ui| {
-            self.track_tools(ui, model, &document);
-            let (_, rest) = ui.allocate_space(ui.available_size());
-            caption(
-                ui.painter(),
-                rest.right_center(),
-                Align2::RIGHT_CENTER,
-                "Scroll zooms. Shift-scroll moves.",
-            );
-        });
-        if let Some(tier) =
-            self.canvas.show(ui, area, &document, &mut self.tier, self.tool, &model.live)
-        {
-            model.edit_tier(self.tier, tier);
+        }
+        clip_bar::show(ui, clip_bar, model);
+        if model.clip.current().is_some() && crate::editor::keys::are_free(ui) {
+            self.keys(ui, model);
+        }
+        model.request_pictures();
+        model.follow_playback();
+        if model.playback.is_on() {
             ui.ctx().request_repaint();
         }
     }
 
-    /// Lists the grid's tiers, and then the empty ones that the instrument knows.
-    fn tier_menu(&mut self, ui: &Ui, area: Rect, document: &Document) {
-        let response = drop_down(ui, area, "Tier", &tier_name(self.tier), |ui| {
-            let mut used: Vec<TierId> = document.grid.tiers().map(|(id, _)| id).collect();
-            if copy::is_anchored(&document.grid) {
-                used.retain(|id| !copy::ANCHOR_TIERS.contains(id));
-            }
-            used.sort_by_key(|&id| {
-                !matches!(id, TierId::Pitch | TierId::Formant(Bank::Oral, Aspect::Frequency, _))
-            });
-            let known = Param::all().filter_map(|param| param.spec().tier);
-            let empty: Vec<TierId> = known.filter(|id| !used.contains(id)).collect();
-            ScrollArea::vertical().max_height(440.0).min_scrolled_height(440.0).show(ui, |ui| {
-                for (tiers, remark) in [(used, ""), (empty, "  (empty)")] {
-                    for id in tiers {
-                        ui.selectable_value(&mut self.tier, id, tier_name(id) + remark);
-                    }
-                }
-            });
-        });
-        response.on_hover_text("The tier to edit.");
-    }
-
-    fn track_tools(&mut self, ui: &mut Ui, model: &mut Model, document: &Document) {
-        let (tier, span) = (document.grid.tier(self.tier), self.canvas.working_span());
-        let picture =
-            document.picture.get().filter(|_| is_frequency(self.tier) && !tier.is_empty());
-        let help = "Moves a formant onto the spectral peaks near it: the stroke just drawn, or else all in view.";
-        if action_if(ui, picture.is_some(), "Snap to peaks", help)
-            && let Some(picture) = picture
+    /// The keys that no control has taken.
+    fn keys(&self, ui: &Ui, model: &mut Model) {
+        let takes = |held, key| ui.input_mut(|input| input.consume_key(held, key));
+        let (command, plain) = (Modifiers::COMMAND, Modifiers::NONE);
+        let has_selection = model.selected().is_some();
+        let focus = ui.memory(|memory| memory.focused());
+        let is_mine = focus.is_none_or(|id| self.canvas.owns(id));
+        if takes(command, Key::A) {
+            model.select(f64::MIN, f64::MAX);
+        } else if has_selection && takes(command, Key::C) {
+            model.copy_selection();
+        } else if has_selection && takes(command, Key::X) {
+            model.cut_selection();
+        } else if model.clipboard.is_some() && takes(command, Key::V) {
+            model.paste();
+        } else if takes(plain, Key::Delete) || takes(plain, Key::Backspace) {
+            model.edit_selection(Edit::Delete);
+        } else if takes(plain, Key::Escape) {
+            model.selection = None;
+        } else if is_mine && takes(plain, Key::ArrowUp) {
+            model.edit_selection(Edit::Transpose(1.0));
+        } else if is_mine && takes(plain, Key::ArrowDown) {
+            model.edit_selection(Edit::Transpose(-1.0));
+        } else if is_mine && takes(plain, Key::ArrowRight) {
+            select_neighbour(model, true);
+        } else if is_mine && takes(plain, Key::ArrowLeft) {
+            select_neighbour(model, false);
+        } else if is_mine
+            && (takes(plain, Key::Enter) || !model.link.has_shim && takes(plain, Key::Space))
         {
-            model.edit_tier(self.tier, tracks::snapped(tier, &span, picture));
+            model.play_or_stop();
+        } else {
+            return;
         }
-        let help = "Fits a B-spline with a control point every 80 ms: to the stroke just drawn, or else all in view.";
-        if action_if(ui, tier.points().len() > 2, "Smooth", help) {
-            model.edit_tier(self.tier, tracks::smoothed(tier, &span));
-        }
+        ui.ctx().request_repaint();
     }
 }
 
-fn audition(ui: &mut Ui, model: &Model, has_clip: bool) {
-    let is_sounding = model.live.voices().any(|voice| voice.clip_time_s.is_some());
-    if is_sounding && action(ui, "■  Stop", "Ends the audition.") {
-        model.feed.send(Command::Audition(Audition::Off));
-    } else if !is_sounding
-        && action_if(ui, has_clip, "▶  Play", "Plays the clip once, at its own pitch.")
-    {
-        model.feed.send(Command::Audition(Audition::Clip));
+/// Selects the syllable after the selection, or the one before.
+fn select_neighbour(model: &mut Model, is_next: bool) {
+    let (Some(picture), selection) = (model.picture(), model.selection.as_ref()) else { return };
+    let mut syllables = picture.syllables.iter();
+    let middle_s = |syllable: &std::ops::Range<f64>| (syllable.start + syllable.end) / 2.0;
+    let neighbour = match is_next {
+        true => syllables.find(|it| selection.is_none_or(|now| middle_s(it) > now.end)),
+        false => syllables.rfind(|it| selection.is_none_or(|now| middle_s(it) < now.start)),
+    };
+    if let Some(syllable) = neighbour.cloned() {
+        model.select(syllable.start, syllable.end);
     }
-}
-
-fn files(ui: &mut Ui, model: &mut Model, document: Option<&Document>) {
-    let summary = document.map(|it| format!("{}, {:.2} s", it.name, it.grid.duration_s()));
-    ui.add(egui::Label::new(summary.unwrap_or("Empty".into())).truncate());
-    ui.add_space(6.0);
-    ui.horizontal(|ui| {
-        menu(ui, "Import", 78.0, |ui| clip_menu::imports(ui, model));
-        menu(ui, "Export", 78.0, |ui| clip_menu::exports(ui, model));
-        if action_if(ui, document.is_some(), "Clear", "Empties the clip. Undo brings it back.") {
-            model.clear_clip();
-        }
-    });
 }

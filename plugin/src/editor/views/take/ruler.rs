@@ -1,0 +1,62 @@
+//! The times above the picture, and the grip there that makes the selection longer or shorter.
+
+use egui::{Align2, CursorIcon, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
+
+use super::axes::Axes;
+use crate::editor::model::Model;
+use crate::editor::model::selection::SHORTEST_S;
+use crate::editor::theme::{self, ACCENT, LINE, TEXT, WELL};
+use crate::editor::widgets::plot::{caption, tag, ticks};
+
+pub const HEIGHT: f32 = 20.0;
+const GRIP_WIDTH: f32 = 26.0;
+
+/// `picture` is all that lies under the ruler.
+pub fn show(ui: &Ui, axes: &Axes, picture: Rect, model: &mut Model) {
+    let (area, painter) = (axes.area, ui.painter());
+    for time_s in ticks(axes.span_s[0], axes.span_s[1], area.width() / 60.0) {
+        let x = axes.x(time_s);
+        painter.vline(x, area.bottom() - 4.0..=area.bottom(), (1.0, LINE));
+        caption(
+            painter,
+            pos2(x, area.bottom() - 4.0),
+            Align2::CENTER_BOTTOM,
+            format!("{time_s} s"),
+        );
+    }
+    let Some(span) =
+        model.selected().filter(|it| area.x_range().expand(1.0).contains(axes.x(it.end)))
+    else {
+        return;
+    };
+    let grip_at =
+        |x: f32| Rect::from_center_size(pos2(x, area.center().y), vec2(GRIP_WIDTH, HEIGHT - 4.0));
+    let response =
+        ui.interact(grip_at(axes.x(span.end)), ui.scope_id().with("length"), Sense::DRAG);
+    response.widget_info(|| WidgetInfo::labeled(Role::Splitter, true, "Stretch"));
+    // The way that the mouse has gone is forgotten when it is let go.
+    let kept =
+        ui.data(|data| data.get_temp::<f32>(response.id)).filter(|_| !response.drag_started());
+    let way = match response.dragged() || response.drag_stopped() {
+        true => kept.unwrap_or(0.0) + response.drag_delta().x,
+        false => 0.0,
+    };
+    ui.data_mut(|data| data.insert_temp(response.id, way));
+    let duration_s = (axes.time_s(axes.x(span.end) + way) - span.start).max(SHORTEST_S);
+    let x = axes.x(span.start + duration_s);
+    if response.dragged() {
+        let extent = Rect::from_x_y_ranges(axes.x(span.start)..=x, picture.y_range());
+        painter.with_clip_rect(picture).rect_filled(extent, 0.0, ACCENT.gamma_multiply(0.12));
+        painter.vline(x, picture.y_range(), (1.5, ACCENT));
+        let text =
+            format!("{duration_s:.2} s, {:.0} %", 100.0 * duration_s / (span.end - span.start));
+        tag(painter, pos2(x - 6.0, picture.top() + 4.0), Align2::RIGHT_TOP, text, TEXT);
+    } else if way.abs() >= 1.0 {
+        model.resize_selection(duration_s);
+        ui.ctx().request_repaint();
+    }
+    painter.rect_filled(grip_at(x), 4.0, if response.hovered() { TEXT } else { ACCENT });
+    painter.text(grip_at(x).center(), Align2::CENTER_CENTER, "↔", theme::font(12.5), WELL);
+    let help = "Drag to make the selection longer or shorter.";
+    response.on_hover_cursor(CursorIcon::ResizeHorizontal).on_hover_text(help);
+}
