@@ -35,8 +35,8 @@ enum Task {
     Cross(cross::Args),
     /// Write docs/parameters.md from the parameter table
     Reference,
-    /// Remake the pictures of the editor in docs/images (Linux: xvfb-run, xdotool, ImageMagick)
-    Screenshot,
+    /// Remake the pictures of the editor in docs/images (Linux: xvfb-run, xdotool, ImageMagick, SoX)
+    Screenshot(screenshot::Args),
 }
 
 fn main() -> Result<()> {
@@ -49,6 +49,6 @@ fn main() -> Result<()> {
         Task::Package(args) => package::run(&args),
         Task::Cross(args) => cross::run(&args),
         Task::Reference => reference::run(),
-        Task::Screenshot => screenshot::run(),
+        Task::Screenshot(args) => screenshot::run(&args),
     }
 }

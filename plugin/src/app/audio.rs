@@ -25,6 +25,10 @@ const CHUNK: usize = 512;
 const SLACK_BUFFERS: f64 = 3.0;
 const LEAST_SLACK_S: f64 = 0.03;
 
+/// ALSA lists these filters and channel layouts among its devices.
+const NOT_DEVICES: [&str; 9] =
+    ["null", "lavrate", "samplerate", "speex", "upmix", "vdownmix", "oss", "usbstream", "surround"];
+
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
 pub(super) struct Wish<'a> {
@@ -63,7 +67,11 @@ pub(super) fn devices() -> [Vec<(String, String)>; 2] {
     let all: Vec<Device> = cpal::default_host().devices().into_iter().flatten().collect();
     [Device::supports_output, Device::supports_input].map(|is_wanted| {
         let named = |device: &Device| Some((device.id().ok()?.to_string(), device.to_string()));
-        all.iter().filter(|device| is_wanted(device)).filter_map(named).collect()
+        let is_device = |(id, _): &(String, String)| {
+            !id.strip_prefix("alsa:")
+                .is_some_and(|id| NOT_DEVICES.iter().any(|it| id.starts_with(it)))
+        };
+        all.iter().filter(|device| is_wanted(device)).filter_map(named).filter(is_device).collect()
     })
 }
 

@@ -2,7 +2,7 @@
 //!
 //! The files in `samples` are what a released version made. Add to them, and never change them.
 
-use klattice_tests::{Host, Kind};
+use klattice_tests::{Host, Kind, Message};
 use serde_json::{Value, json};
 
 use crate::rig::*;
@@ -118,4 +118,19 @@ fn a_damaged_or_newer_state_does_not_wipe_the_sound() {
     assert_eq!(shown(&mut host, "F1"), "80 Hz");
     load(&mut host, &changed("fields", "from_the_future", json!("kept"))).unwrap();
     assert_eq!(saved(&mut host)["fields"]["from_the_future"], "kept");
+}
+
+#[test]
+fn learned_controllers_open_and_take_the_place_of_their_usual_meaning() {
+    let mut state: Value = serde_json::from_str(STATE_V1).unwrap();
+    state["fields"]["midi_controllers"] = json!("f2=7 drone=21");
+    let mut host = host(Kind::Instrument);
+    load(&mut host, &state).unwrap();
+    assert_eq!(saved(&mut host)["fields"], state["fields"]);
+    let moves = [[0xb0, 7, 0], [0xb5, 21, 127]].map(|bytes| (0, Message::Midi(bytes)));
+    assert!(peak(&run(&mut host, &silence(0.3), &moves)) > 0.01, "CC 7 is no longer the volume");
+    assert_eq!([shown(&mut host, "F2"), shown(&mut host, "Drone")], ["250 Hz", "On"]);
+
+    load(&mut host, &serde_json::from_str(STATE_V1).unwrap()).unwrap();
+    assert!(saved(&mut host)["fields"].get("midi_controllers").is_none());
 }

@@ -1,6 +1,7 @@
 //! A host's windows on an X11 screen, and a hand on the mouse.
 
 use std::collections::HashSet;
+use std::path::Path;
 use std::process::Command;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -9,9 +10,11 @@ use klattice_tests::{Host, Kind};
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::xproto::{
-    ConnectionExt, CreateWindowAux, EventMask, ImageFormat, WindowClass,
+    AtomEnum, ClientMessageEvent, ConnectionExt, CreateWindowAux, EventMask, ImageFormat, PropMode,
+    SELECTION_NOTIFY_EVENT, SelectionNotifyEvent, WindowClass,
 };
 use x11rb::rust_connection::RustConnection;
+use x11rb::wrapper::ConnectionExt as _;
 
 use crate::rig;
 
@@ -67,6 +70,60 @@ impl Desktop {
         }
     }
 
+    /// Drops a file on the editor in a window, as a file manager does by the XDND protocol.
+    fn drop_file(&self, window: u32, path: &Path) {
+        let x = &self.connection;
+        let atom =
+            |name: &str| x.intern_atom(false, name.as_bytes()).unwrap().reply().unwrap().atom;
+        let editor = x.query_tree(window).unwrap().reply().unwrap().children[0];
+        let proxy = x.get_property(false, editor, atom("XdndProxy"), AtomEnum::WINDOW, 0, 1);
+        let proxy = proxy.unwrap().reply().unwrap().value32().unwrap().next().unwrap();
+        let send = |name, [a, b, c, d]: [u32; 4]| {
+            let message = ClientMessageEvent::new(32, editor, atom(name), [window, a, b, c, d]);
+            x.send_event(false, proxy, EventMask::NO_EVENT, message).unwrap().check().unwrap();
+        };
+        x.set_selection_owner(window, atom("XdndSelection"), 0u32).unwrap();
+        send("XdndEnter", [5 << 24, atom("text/uri-list"), 0, 0]);
+        send("XdndPosition", [0, 300 << 16 | 300, 0, atom("XdndActionCopy")]);
+        loop {
+            match x.wait_for_event().unwrap() {
+                Event::ClientMessage(answer) => {
+                    assert_eq!(answer.data.as_data32()[..2], [editor, 1], "the editor accepts it");
+                    if answer.type_ == atom("XdndFinished") {
+                        return;
+                    }
+                    send("XdndDrop", [0; 4]);
+                }
+                Event::SelectionRequest(request) => {
+                    let (requestor, property, target) =
+                        (request.requestor, request.property, request.target);
+                    let list = format!("file://{}\r\n", path.display()).replace(' ', "%20");
+                    x.change_property8(
+                        PropMode::REPLACE,
+                        requestor,
+                        property,
+                        target,
+                        list.as_bytes(),
+                    )
+                    .unwrap();
+                    let ready = SelectionNotifyEvent {
+                        response_type: SELECTION_NOTIFY_EVENT,
+                        requestor,
+                        property,
+                        target,
+                        selection: request.selection,
+                        ..Default::default()
+                    };
+                    x.send_event(false, requestor, EventMask::NO_EVENT, ready)
+                        .unwrap()
+                        .check()
+                        .unwrap();
+                }
+                _ => {}
+            }
+        }
+    }
+
     /// How many keys have reached the host's windows since the last call.
     pub fn count_key_presses(&self) -> usize {
         let events = std::iter::from_fn(|| self.connection.poll_for_event().unwrap());
@@ -110,6 +167,17 @@ impl<'a> Stage<'a> {
         }
         assert!(child.wait().unwrap().success());
         self.wait(SETTLE_S);
+    }
+
+    /// Returns once the project names the file.
+    pub fn drop_file(&mut self, path: &Path) {
+        self.desktop.drop_file(self.window, path);
+        let (name, start) = (path.file_name().unwrap().to_str().unwrap(), Instant::now());
+        while !String::from_utf8_lossy(&self.host.save().unwrap()).contains(name) {
+            assert!(start.elapsed() < Duration::from_secs(30), "{name} was not loaded");
+            self.wait(0.1);
+        }
+        self.wait(2.0 * SETTLE_S);
     }
 
     pub fn mouse_to(&mut self, [x, y]: [u16; 2]) {

@@ -12,6 +12,10 @@ mod screenshots;
 use desktop::{Desktop, Stage};
 use klattice_tests::{Kind, Message};
 
+fn set_layout(name: &str) {
+    assert!(std::process::Command::new("setxkbmap").arg(name).status().unwrap().success());
+}
+
 #[test]
 #[ignore = "needs a screen and xdotool"]
 fn a_drag_changes_the_sound() {
@@ -73,7 +77,7 @@ fn two_editors_open_and_close_fifty_times() {
 fn space_reaches_the_host_unless_a_value_is_being_typed() {
     let desktop = Desktop::new();
     let mut stage = Stage::open(&desktop, Kind::Instrument);
-    stage.click([180, 24]);
+    stage.click([160, 24]);
     stage.xdotool("key space ctrl+s");
     assert_eq!(desktop.count_key_presses(), 2);
     stage.click([55, 143]);
@@ -86,9 +90,8 @@ fn space_reaches_the_host_unless_a_value_is_being_typed() {
 #[ignore = "needs a screen, xdotool and setxkbmap"]
 fn ctrl_q_closes_nothing_and_ctrl_a_selects_on_a_french_keyboard() {
     let desktop = Desktop::new();
-    let set_layout = |name| std::process::Command::new("setxkbmap").arg(name).status().unwrap();
     let mut stage = Stage::open(&desktop, Kind::Instrument);
-    stage.click([180, 24]);
+    stage.click([160, 24]);
     stage.xdotool("key ctrl+q");
     stage.click([55, 143]);
     stage.xdotool("key 9 9");
@@ -97,6 +100,45 @@ fn ctrl_q_closes_nothing_and_ctrl_a_selects_on_a_french_keyboard() {
     set_layout("us");
     stage.xdotool("key 4 0 0 Return");
     assert_eq!(rig::shown(&mut stage.host, "F1"), "400 Hz");
+}
+
+#[test]
+#[ignore = "needs a screen and xdotool"]
+fn a_dropped_grid_is_edited_and_its_keys_stay_from_the_host() {
+    let (desktop, folder) = (Desktop::new(), tempfile::tempdir().unwrap());
+    let path = folder.path().join("a glide.csv");
+    std::fs::write(&path, "time,pitch,f1,f2\n0,130,700,1200\n3,130,300,600\n").unwrap();
+    let mut stage = Stage::open(&desktop, Kind::Instrument);
+    stage.drop_file(&path);
+    stage.xdotool("mousemove 100 340 mousedown 1 sleep 0.2 mousemove 700 340 sleep 0.2 mouseup 1");
+    let mut pitch_after = |keys: &str| {
+        stage.xdotool(&format!("key --delay 300 {keys} sleep 0.5 key Return"));
+        let pitch_hz = rig::pitch_hz(&stage.wait(0.5));
+        stage.wait(2.0);
+        pitch_hz.round()
+    };
+    assert_eq!(
+        [pitch_after("Up Up"), pitch_after("ctrl+z"), pitch_after("ctrl+shift+z")],
+        [146.0, 138.0, 146.0]
+    );
+    assert_eq!(desktop.count_key_presses(), 0);
+}
+
+#[test]
+#[ignore = "needs a screen, xdotool and setxkbmap"]
+fn dead_keys_make_accents() {
+    let (desktop, folder) = (Desktop::new(), tempfile::tempdir().unwrap());
+    std::fs::write(folder.path().join("éÊ.toml"), "version = 1\n[values]\nf1 = 432\n").unwrap();
+    set_layout("de");
+    let mut stage = Stage::open(&desktop, Kind::Instrument);
+    // With no file dialog on this screen, Load preset file asks for a path.
+    stage.click([985, 24]);
+    stage.click([900, 259]);
+    stage.xdotool(&format!("type {}/", folder.path().display()));
+    stage.xdotool("key dead_acute e dead_circumflex shift+e period t o m l");
+    stage.xdotool("key Return");
+    set_layout("us");
+    assert_eq!(rig::shown(&mut stage.host, "F1"), "432 Hz");
 }
 
 #[test]

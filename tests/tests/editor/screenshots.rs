@@ -1,6 +1,6 @@
 //! The pictures in the manual. `cargo xtask screenshot` puts them in place.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use klattice_tests::Kind;
@@ -11,7 +11,7 @@ use crate::rig;
 const AWAY: [u16; 2] = [1200, 800];
 
 fn choose_view(stage: &mut Stage, index: u16) {
-    stage.click([180 + 72 * index, 24]);
+    stage.click([158 + 60 * index, 24]);
     stage.mouse_to(AWAY);
 }
 
@@ -23,13 +23,21 @@ fn photograph(name: &str) {
     assert!(command.arg(PathBuf::from(folder).join(name)).status().unwrap().success());
 }
 
+/// A recording at the host's rate.
+fn read(path: &Path) -> Vec<f32> {
+    let output =
+        Command::new("sox").arg(path).args(["-t", "f32", "-r", "48000", "-c", "1", "-"]).output();
+    output.unwrap().stdout.as_chunks().0.iter().map(|&bytes| f32::from_ne_bytes(bytes)).collect()
+}
+
 #[test]
-#[ignore = "needs a screen, xdotool and ImageMagick"]
+#[ignore = "needs a screen, xdotool, ImageMagick, SoX and a recording"]
 fn screenshots() {
+    let sentence = PathBuf::from(std::env::var_os("KLATTICE_SENTENCE").expect("a recording"));
     let desktop = Desktop::new();
     let mut stage = Stage::open(&desktop, Kind::Instrument);
     // The sixth preset is a choir.
-    stage.mouse_to([864, 24]);
+    stage.mouse_to([872, 24]);
     stage.xdotool("click --repeat 6 --delay 400 1");
     stage.mouse_to([570, 448]);
     let step = |n: u8| {
@@ -52,18 +60,22 @@ fn screenshots() {
     photograph("editor-play.png");
     drop(stage);
 
-    let (mut stage, phrase) = (Stage::open(&desktop, Kind::Effect), rig::phrase());
+    let (mut stage, phrase) = (Stage::open(&desktop, Kind::Effect), read(&sentence));
     choose_view(&mut stage, 3);
-    rig::set(&mut stage.host, &[("Keep Take", "On")]);
+    rig::set(&mut stage.host, &[("Write Automation", "On")]);
     stage.play(&phrase);
-    rig::set(&mut stage.host, &[("Keep Take", "Off"), ("Write Automation", "On")]);
     stage.play(&phrase[..phrase.len() * 2 / 3]);
     photograph("editor-copy.png");
     rig::set(&mut stage.host, &[("Lane Set", "Small")]);
     choose_view(&mut stage, 4);
     stage.play(&phrase[..phrase.len() * 2 / 3]);
     photograph("editor-lanes.png");
-    choose_view(&mut stage, 5);
-    stage.wait(2.0);
+    drop(stage);
+
+    let mut stage = Stage::open(&desktop, Kind::Instrument);
+    stage.drop_file(&sentence);
+    stage.click([360, 135]);
+    stage.mouse_to(AWAY);
+    stage.wait(4.0);
     photograph("editor-take.png");
 }

@@ -104,6 +104,20 @@ fn the_corner_and_the_zoom_resize_the_hosts_window() {
     assert!(plugin.host.watchers.borrow().is_empty());
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+#[ignore = "needs a screen"]
+fn a_controller_with_no_meaning_of_its_own_is_learned() {
+    let (_turn, parent, plugin) = (take_turn(), Parent::new(), Plugin::new());
+    let editor = Editor::open(&plugin, &parent, None);
+    editor.mouse(&[(Mouse::Move, [720, 652])]);
+    parent.right_click();
+    plugin.host.settle();
+    editor.click([755, 630]);
+    let sound = plugin.play(&[0.0; 8192], &[(0, plugin.controller(21), 1.0)], &[]);
+    assert!(sound.iter().any(|sample| sample.abs() > 0.01), "it switches Drone on");
+}
+
 #[test]
 #[ignore = "needs a screen"]
 fn a_scale_given_before_the_window_crops_nothing() {
@@ -122,12 +136,28 @@ fn a_scale_given_before_the_window_crops_nothing() {
 fn space_reaches_the_host_unless_a_value_is_being_typed() {
     let (_turn, parent, plugin) = (take_turn(), Parent::new(), Plugin::new());
     let editor = Editor::open(&plugin, &parent, None);
-    for (place, passed_on) in [([180, 24], &b" R"[..]), ([55, 143], b"")] {
+    for (place, passed_on) in [([160, 24], &b" R"[..]), ([55, 143], b"")] {
         editor.click(place);
         b" R".iter().for_each(|&key| parent.type_into_editor(key));
         plugin.host.settle();
         assert_eq!(parent.take_keys(), passed_on);
     }
+}
+
+#[cfg(windows)]
+#[test]
+#[ignore = "needs a screen"]
+fn a_dropped_preset_is_loaded() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("é.toml");
+    std::fs::write(&path, "version = 1\n[values]\ndrone = true\n").unwrap();
+    let (_turn, parent, plugin) = (take_turn(), Parent::new(), Plugin::new());
+    let editor = Editor::open(&plugin, &parent, None);
+    editor.click([160, 24]);
+    parent.drop_on_editor(&path);
+    plugin.host.wait_until("it sounds", || {
+        plugin.play(&[0.0; 512], &[], &[]).iter().any(|it| it.abs() > 0.01)
+    });
 }
 
 #[cfg(windows)]

@@ -2,11 +2,15 @@
 
 use std::cell::RefCell;
 use std::ffi::c_void;
+use std::os::windows::ffi::OsStrExt;
+use std::path::Path;
 use std::ptr::{null, null_mut};
 
 use vst3::Steinberg::{FIDString, kPlatformTypeHWND};
 use windows_sys::Win32::Foundation::{HWND, RECT};
+use windows_sys::Win32::System::Memory::{GMEM_FIXED, GlobalAlloc};
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::{MAPVK_VK_TO_VSC, MapVirtualKeyW};
+use windows_sys::Win32::UI::Shell::DROPFILES;
 use windows_sys::Win32::UI::WindowsAndMessaging::*;
 use windows_sys::w;
 
@@ -86,6 +90,21 @@ impl Parent {
         let details = unsafe { MapVirtualKeyW(key.into(), MAPVK_VK_TO_VSC) } << 16 | 1;
         post(self.editor(), WM_KEYDOWN, key.into(), details);
         post(self.editor(), WM_KEYUP, key.into(), details | 0xc000_0000);
+    }
+
+    /// Does what the shell does for a window that accepts files.
+    pub fn drop_on_editor(&self, path: &Path) {
+        // A `DROPFILES` says where the names start, and that they are wide.
+        let head = [size_of::<DROPFILES>() as u16, 0, 0, 0, 0, 0, 0, 0, 1, 0];
+        let list =
+            Vec::from_iter(head.into_iter().chain(path.as_os_str().encode_wide()).chain([0, 0]));
+        // SAFETY: the block is as long as the list, and its receiver frees it.
+        unsafe {
+            assert_ne!(GetWindowLongW(self.editor(), GWL_EXSTYLE) as u32 & WS_EX_ACCEPTFILES, 0);
+            let block = GlobalAlloc(GMEM_FIXED, 2 * list.len());
+            block.cast::<u16>().copy_from(list.as_ptr(), list.len());
+            PostMessageW(self.editor(), WM_DROPFILES, block as usize, 0);
+        }
     }
 
     /// The keys that have reached the host since the last call.

@@ -46,6 +46,10 @@ impl Parent {
         };
         assert!(Command::new("xdotool").args(words.split(' ')).status().unwrap().success());
     }
+
+    pub fn right_click(&self) {
+        assert!(Command::new("xdotool").args(["click", "3"]).status().unwrap().success());
+    }
 }
 
 impl Drop for Parent {

@@ -5,8 +5,8 @@ use klattice_core::edit::{Edit, Span};
 use klattice_core::grid::TierId;
 
 use super::axes::{Axes, limits, tier_name, unit};
-use super::canvas::Strip;
 use super::notes::key_of;
+use super::strips::Strip;
 use crate::editor::model::Model;
 
 /// How near the mouse must be to take a curve or an edge, and how far it must go to show its way.

@@ -10,6 +10,7 @@ mod notes;
 mod ruler;
 mod selection_panel;
 mod selection_plane;
+mod strips;
 mod tools;
 mod viewport;
 
