@@ -2,16 +2,18 @@
 
 pub mod analysis;
 pub mod copy;
+mod decibels;
 pub mod edit;
 pub mod engine;
 mod exchange;
 pub mod formats;
 pub mod grid;
 pub mod instrument;
-mod lanes;
 pub mod morph;
 pub mod params;
 pub mod player;
 pub mod presets;
 mod signal;
+mod simd;
+mod tiers;
 pub mod voices;

@@ -13,7 +13,7 @@ use realfft::{RealFftPlanner, RealToComplex};
 
 use super::bands::{Bands, newest};
 use super::frame::MAX_RATIO_DB;
-use super::kernels::{Kernels, LANES, interpolate, ln, make_room};
+use super::kernels::{Kernels, SIMD_WIDTH, interpolate, ln, make_room};
 use super::resampler::low_pass_tap;
 use super::{AHEAD, HOP, RATE_HZ};
 
@@ -23,7 +23,7 @@ const LEAST_PERIODS: usize = 4;
 /// Enough for four periods of the lowest pitch.
 const HISTORY: usize = 20 * HOP;
 const SIZES: [usize; 2] = [512, 1024];
-/// The interpolating filter has [`LANES`] taps, for each of this many fractions of a sample.
+/// The interpolating filter has [`SIMD_WIDTH`] taps, for each of this many fractions of a sample.
 const FRACTIONS: usize = 256;
 /// The pitch contour is corrected from the harmonics up to this one.
 const GUIDING_HARMONICS: usize = 8;
@@ -78,7 +78,7 @@ struct Transform {
 pub(super) struct Frication {
     kernels: Kernels,
     history: [f32; HISTORY],
-    filters: Vec<[f32; LANES]>,
+    filters: Vec<[f32; SIMD_WIDTH]>,
     transforms: [Transform; 2],
     windowed: Vec<f32>,
     bins: Vec<Complex32>,
@@ -98,8 +98,10 @@ impl Frication {
             Transform { fft, window: (0..size).map(hann).collect() }
         });
         let filter = |fraction: usize| {
-            let centre = (LANES / 2 - 1) as f64 + (fraction as f64 + 0.5) / FRACTIONS as f64;
-            std::array::from_fn(|tap| low_pass_tap(tap as f64 - centre, 1.0, (LANES / 2) as f64))
+            let centre = (SIMD_WIDTH / 2 - 1) as f64 + (fraction as f64 + 0.5) / FRACTIONS as f64;
+            std::array::from_fn(|tap| {
+                low_pass_tap(tap as f64 - centre, 1.0, (SIMD_WIDTH / 2) as f64)
+            })
         };
         let scratch = transforms.iter().map(|it| it.fft.get_scratch_len()).max().unwrap_or(0);
         Self {
@@ -151,9 +153,9 @@ impl Frication {
 
     /// Fills `bins` from the newest periods, resampled so that their pitch is steady.
     fn transform(&mut self, Contour { period, rise, periods }: Contour) {
-        let length = (periods as f32 * period).min((HISTORY - 2 * LANES) as f32);
+        let length = (periods as f32 * period).min((HISTORY - 2 * SIMD_WIDTH) as f32);
         let Transform { fft, window } = &self.transforms[usize::from(length > SIZES[0] as f32)];
-        let (size, start) = (window.len(), (HISTORY - LANES - 1) as f32 - length);
+        let (size, start) = (window.len(), (HISTORY - SIMD_WIDTH - 1) as f32 - length);
         let (history, filters) = (&self.history, &self.filters);
         let windowed = &mut self.windowed[..size];
         self.kernels.vectorized(
@@ -163,13 +165,14 @@ impl Frication {
                     let phase = index as f32 / size as f32;
                     let position = start + length * phase * (1.0 + 0.5 * rise * (1.0 - phase));
                     let steps = (position * FRACTIONS as f32) as u32 as usize;
-                    let samples = &history[(steps / FRACTIONS).min(HISTORY - LANES)..][..LANES];
+                    let samples =
+                        &history[(steps / FRACTIONS).min(HISTORY - SIMD_WIDTH)..][..SIMD_WIDTH];
                     let taps = &filters[steps % FRACTIONS];
                     // Plain loops, since `map` is not inlined here and takes five times as long.
                     let mut sums = [0.0; 4];
                     for (taps, samples) in taps.chunks_exact(4).zip(samples.chunks_exact(4)) {
-                        for lane in 0..4 {
-                            sums[lane] += taps[lane] * samples[lane];
+                        for element in 0..4 {
+                            sums[element] += taps[element] * samples[element];
                         }
                     }
                     *out = weight * ((sums[0] + sums[2]) + (sums[1] + sums[3]));

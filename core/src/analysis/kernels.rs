@@ -2,10 +2,10 @@
 
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 
-use crate::lanes::widest_level;
+use crate::simd::widest_level;
 
 /// Slices given to the kernels are a multiple of this long.
-pub(super) const LANES: usize = 16;
+pub(super) const SIMD_WIDTH: usize = 16;
 
 /// The processor's vector instructions, detected once, away from the audio thread.
 #[derive(Clone, Copy)]
@@ -37,7 +37,7 @@ impl Kernels {
 #[inline(always)]
 fn dot<S: Simd>(simd: S, a: &[f32], b: &[f32]) -> f32 {
     let mut sum = f32x16::splat(simd, 0.0);
-    for (a, b) in a.chunks_exact(LANES).zip(b.chunks_exact(LANES)) {
+    for (a, b) in a.chunks_exact(SIMD_WIDTH).zip(b.chunks_exact(SIMD_WIDTH)) {
         sum = f32x16::from_slice(simd, a).mul_add(f32x16::from_slice(simd, b), sum);
     }
     sum.reduce_sum()
@@ -46,13 +46,13 @@ fn dot<S: Simd>(simd: S, a: &[f32], b: &[f32]) -> f32 {
 #[inline(always)]
 fn mix<S: Simd>(simd: S, weights: &[f32], rows: &[f32], stride: usize, out: &mut [f32]) {
     let mut done = 0;
-    while out.len() - done >= 4 * LANES {
+    while out.len() - done >= 4 * SIMD_WIDTH {
         done += mix_columns::<S, 4, 1>(simd, weights, &rows[done..], stride, &mut out[done..]);
     }
-    while out.len() - done >= 2 * LANES {
+    while out.len() - done >= 2 * SIMD_WIDTH {
         done += mix_columns::<S, 2, 2>(simd, weights, &rows[done..], stride, &mut out[done..]);
     }
-    if out.len() - done >= LANES {
+    if out.len() - done >= SIMD_WIDTH {
         mix_columns::<S, 1, 4>(simd, weights, &rows[done..], stride, &mut out[done..]);
     }
 }
@@ -72,28 +72,28 @@ fn mix_columns<S: Simd, const VECTORS: usize, const PARTS: usize>(
     let (groups, rest) = weights.as_chunks::<PARTS>();
     for group in groups {
         for (sums, &weight) in parts.iter_mut().zip(group) {
-            add_row(simd, sums, weight, &rows[start..start.wrapping_add(VECTORS * LANES)]);
+            add_row(simd, sums, weight, &rows[start..start.wrapping_add(VECTORS * SIMD_WIDTH)]);
             start = start.wrapping_add(stride);
         }
     }
     for &weight in rest {
-        add_row(simd, &mut parts[0], weight, &rows[start..start + VECTORS * LANES]);
+        add_row(simd, &mut parts[0], weight, &rows[start..start + VECTORS * SIMD_WIDTH]);
         start += stride;
     }
-    for (vector, out) in out[..VECTORS * LANES].chunks_exact_mut(LANES).enumerate() {
+    for (vector, out) in out[..VECTORS * SIMD_WIDTH].chunks_exact_mut(SIMD_WIDTH).enumerate() {
         let mut sum = parts[0][vector];
         for part in &parts[1..] {
             sum += part[vector];
         }
         sum.store_slice(out);
     }
-    VECTORS * LANES
+    VECTORS * SIMD_WIDTH
 }
 
 #[inline(always)]
 fn add_row<S: Simd>(simd: S, sums: &mut [f32x16<S>], weight: f32, row: &[f32]) {
     let weight = f32x16::splat(simd, weight);
-    for (sum, row) in sums.iter_mut().zip(row.chunks_exact(LANES)) {
+    for (sum, row) in sums.iter_mut().zip(row.chunks_exact(SIMD_WIDTH)) {
         *sum = f32x16::from_slice(simd, row).mul_add(weight, *sum);
     }
 }

@@ -6,7 +6,7 @@
 use std::f64::consts::PI;
 
 use super::HOP;
-use super::kernels::{Kernels, LANES, make_room};
+use super::kernels::{Kernels, SIMD_WIDTH, make_room};
 
 /// Half the length of the filter, in analysis samples.
 pub(super) const DELAY: usize = 16;
@@ -46,7 +46,7 @@ impl Resampler {
         let step = hop as f64 / HOP as f64;
         let half_width = DELAY as f64 * step;
         let taps = (2.0 * half_width + 1.0) as usize;
-        let taps = taps.next_multiple_of(LANES);
+        let taps = taps.next_multiple_of(SIMD_WIDTH);
         let cutoff = step.recip().min(1.0);
         let filter = |centre: f64| {
             (0..taps).map(move |tap| low_pass_tap(tap as f64 - centre, cutoff, half_width))

@@ -7,7 +7,7 @@ use realfft::num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 
 use super::bands::newest;
-use super::kernels::{Kernels, LANES, ln};
+use super::kernels::{Kernels, SIMD_WIDTH, ln};
 use super::{AHEAD, RATE_HZ, lpc};
 
 const WINDOW: usize = 2 * AHEAD;
@@ -16,7 +16,7 @@ pub(super) const BINS: usize = FFT_SIZE / 2 + 1;
 pub(super) const BIN_HZ: f32 = RATE_HZ / FFT_SIZE as f32;
 /// The low order suits short vocal tracts and high voices, the high order long tracts.
 pub(super) const ORDERS: [usize; 2] = [14, 20];
-const LAGS: usize = 2 * LANES;
+const LAGS: usize = 2 * SIMD_WIDTH;
 const PRE_EMPHASIS: f32 = 0.97;
 /// Added to every power before its logarithm is taken: -160 dB.
 pub(super) const POWER_FLOOR: f32 = 1e-16;

@@ -3,8 +3,9 @@
 //! A stretch of a second or so is taken for background if it is quiet, has no gaps, and holds no
 //! clear voice and no sung note. The loudest that each band was in it becomes that band's ceiling.
 
-use super::{decibels, power_of, ramp};
+use super::ramp;
 use crate::analysis::{Frame, MEL_BANDS, SILENCE_DB};
+use crate::decibels::{db_of_power, power_of_db};
 
 /// Threes of mel bands, and then the whole sound.
 const BANDS: usize = MEL_BANDS / 3 + 1;
@@ -123,7 +124,7 @@ impl Background {
     pub fn update(&mut self, frame: &Frame) {
         let mut levels_db = [frame.level_db; BANDS];
         for (level_db, bands) in levels_db.iter_mut().zip(frame.mel_db.chunks(3)) {
-            *level_db = decibels(bands.iter().copied().map(power_of).sum());
+            *level_db = db_of_power(bands.iter().copied().map(power_of_db).sum());
         }
         let room = self.room;
         self.hold_hops = match room {
@@ -146,7 +147,7 @@ impl Background {
             *peak_db = peak_db.max(level_db);
         }
         let voiced = f32::from(frame.pitch_hz > 0.0) / BLOCK_HOPS as f32;
-        block.power += power_of(frame.level_db) / BLOCK_HOPS as f32;
+        block.power += power_of_db(frame.level_db) / BLOCK_HOPS as f32;
         block.voiced += voiced;
         block.clear += voiced * f32::from(frame.frication_ratio_db < CLEAR_RATIO_DB);
         self.voiced_hops = match frame.pitch_hz > 0.0 {
@@ -185,9 +186,9 @@ impl Background {
 
     fn learn(&mut self) {
         let mean = |of: fn(&Block) -> f32| self.blocks.iter().map(of).sum::<f32>() / BLOCKS as f32;
-        let level_db = decibels(mean(|block| block.power)).max(SILENCE_DB);
+        let level_db = db_of_power(mean(|block| block.power)).max(SILENCE_DB);
         let voiced = mean(|block| block.voiced);
-        let levels_db = sorted(self.blocks.map(|block| decibels(block.power)));
+        let levels_db = sorted(self.blocks.map(|block| db_of_power(block.power)));
         let most_spread_db =
             SPREADS_DB.0 + (SPREADS_DB.1 - SPREADS_DB.0) * ramp(voiced, 0.0, TALK_VOICED);
         let is_background = level_db < LOUDEST_DB

@@ -2,8 +2,9 @@
 
 use super::controls::raise;
 use super::envelope::{Envelope, Row};
+use super::hiss;
 use super::sound::{Sound, total};
-use super::{decibels, hiss, power_of};
+use crate::decibels::{db_of_power, power_of_db};
 use crate::params::Param::*;
 use crate::params::Patch;
 
@@ -32,7 +33,7 @@ impl Balance {
         let sources =
             [(sound.voicing, voiced), (sound.aspiration, aspirated), (sound.frication, fricated)];
         Self {
-            levels_db: sources.map(|(level, powers)| decibels(level * total(&powers))),
+            levels_db: sources.map(|(level, powers)| db_of_power(level * total(&powers))),
             hiss_hz: centre_hz(&fricated, &points),
             aspiration_hz: centre_hz(&aspirated, &glottal_points),
         }
@@ -40,7 +41,7 @@ impl Balance {
 
     /// The centre of gravity of aspiration and frication together.
     pub fn noise_hz(&self) -> f32 {
-        let ratio = power_of((self.levels_db[1] - self.levels_db[2]).min(60.0));
+        let ratio = power_of_db((self.levels_db[1] - self.levels_db[2]).min(60.0));
         (self.hiss_hz + ratio * self.aspiration_hz) / (1.0 + ratio)
     }
 

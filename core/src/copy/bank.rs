@@ -7,9 +7,9 @@ use std::f32::consts::PI;
 
 use rustfft::num_complex::Complex32;
 
-use super::envelope::{Envelope, LANES, POINTS, Row};
+use super::envelope::{Envelope, POINTS, Row, SIMD_WIDTH};
 use super::formant::Formant;
-use super::solver::{AMPLITUDE, BANDWIDTH, FREQUENCY, Tolls};
+use super::solver::{AMPLITUDE, BANDWIDTH, FREQUENCY, PowerPenalties};
 use crate::signal::{Place, Probe, Resonator};
 use crate::voices::{REFERENCE_RATE_HZ, parallel_place};
 
@@ -69,7 +69,7 @@ struct Branch {
 /// `N` formants side by side, and a bypass.
 pub(super) struct Sum<const N: usize> {
     sockets: [(Place, f64); N],
-    tolls: [f32; N],
+    power_weights: [f32; N],
     branches: [Branch; N],
     total: [Row; 2],
     /// The squared magnitude of the sum.
@@ -87,8 +87,9 @@ impl<const N: usize> Sum<N> {
             retention_slope: 0.0,
         };
         let sockets = formants.each_ref().map(|formant| parallel_place(formant.id.0, formant.id.1));
-        let tolls = formants.each_ref().map(|formant| (formant.habits)().toll);
-        Self { sockets, tolls, branches: [branch; N], total: zero, power: zero[0] }
+        let power_weights =
+            formants.each_ref().map(|formant| (formant.regularisation)().power_weight);
+        Self { sockets, power_weights, branches: [branch; N], total: zero, power: zero[0] }
     }
 
     #[inline(always)]
@@ -170,25 +171,25 @@ impl<const N: usize> Sum<N> {
         }
     }
 
-    /// Each formant's toll, times its weighted share of the power of the sum.
+    /// Each formant's penalty, times its weighted share of the power of the sum.
     #[inline(always)]
-    pub fn tolls(&self, axis: &Axis, weight: &Row) -> Tolls {
-        let mut tolls = Tolls::default();
+    pub fn power_penalties(&self, axis: &Axis, weight: &Row) -> PowerPenalties {
+        let mut penalties = PowerPenalties::default();
         let mut scale = [0.0; POINTS];
         for ((scale, weight), power) in scale.iter_mut().zip(weight).zip(&self.power).take(axis.len)
         {
             *scale = weight / power;
         }
         for (index, Branch { response: [re, im], .. }) in self.branches.iter().enumerate() {
-            let mut sums = [0.0; LANES];
-            for start in (0..POINTS).step_by(LANES) {
+            let mut sums = [0.0; SIMD_WIDTH];
+            for start in (0..POINTS).step_by(SIMD_WIDTH) {
                 for (sum, point) in sums.iter_mut().zip(start..) {
                     *sum += scale[point] * (re[point] * re[point] + im[point] * im[point]);
                 }
             }
-            tolls[index] = self.tolls[index] * sums.iter().sum::<f32>();
+            penalties[index] = self.power_weights[index] * sums.iter().sum::<f32>();
         }
-        tolls
+        penalties
     }
 
     /// The derivative of the log magnitude by the bypass gain.

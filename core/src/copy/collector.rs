@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{LEVELS, TIERS, anchor, between, silence};
 use crate::exchange::{cancel_spare_formants, live_to_praat, patch_as_grid};
-use crate::grid::{Aspect, Bank, Grid, Tier, TierId};
+use crate::grid::{Grid, Tier, TierId, Tolerance};
 use crate::params::{Param, Patch};
 use crate::player::RenderError;
 
@@ -98,15 +98,9 @@ impl Collector {
 
 /// Thins a tier as far as is hard to hear, and rounds its values for those who read them.
 pub(super) fn thinned(id: TierId, tier: &Tier, coarseness: f64) -> Tier {
-    let (tolerance, is_ratio) = match id {
-        TierId::Pitch => (0.002, true),
-        TierId::Formant(Bank::Delta, ..) => (2.0, false),
-        TierId::Formant(_, Aspect::Frequency, _) => (0.008, true),
-        TierId::Formant(_, Aspect::Bandwidth, _) => (0.06, true),
-        TierId::OpenPhase | TierId::Flutter | TierId::DoublePulsing => (0.02, false),
-        TierId::Power1 | TierId::Power2 | TierId::CollisionPhase => (0.002, false),
-        _ => (0.5, false),
-    };
+    let (Tolerance::Absolute(tolerance) | Tolerance::Relative(tolerance)) =
+        id.properties().grid_tolerance;
+    let is_ratio = matches!(id.properties().grid_tolerance, Tolerance::Relative(_));
     let thin = |tier: &Tier| finer_where_moving(tier, [tolerance, tolerance * coarseness]);
     let mapped = |tier: &Tier, map: &dyn Fn(f64) -> f64| -> Tier {
         tier.points().iter().map(|point| (point.time_s, map(point.value))).collect()

@@ -5,7 +5,8 @@ use super::formant::Formant;
 use super::quality;
 use super::solver::{AMPLITUDE, BANDWIDTH, FREQUENCY};
 use super::source::Sources;
-use super::{LEVELS, TIERS, between, decibels, hiss, silence, tract};
+use super::{LEVELS, TIERS, between, hiss, silence, tract};
+use crate::decibels::db_of_power;
 use crate::params::Param::{self, *};
 use crate::params::Patch;
 use crate::signal::Place;
@@ -146,7 +147,7 @@ fn shift_vowel(tiers: &mut Patch, semitones: [f32; 3]) {
 
 /// Moves every resonance, and keeps the balance and the power of the sources.
 fn shift_formants(tiers: &mut Patch, octaves: f32) {
-    let (ratio, power_db) = (octaves.exp2(), decibels(octaves.exp2()));
+    let (ratio, power_db) = (octaves.exp2(), db_of_power(octaves.exp2()));
     for Formant { tiers: params, .. } in tract::FORMANTS.iter().chain(&hiss::FORMANTS) {
         tiers.set(params[FREQUENCY], tiers[params[FREQUENCY]] * ratio);
         tiers.set(params[BANDWIDTH], tiers[params[BANDWIDTH]] * ratio);

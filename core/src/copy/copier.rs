@@ -6,8 +6,9 @@ use super::controls::{Controls, is_silent, raise};
 use super::fitter::Fitter;
 use super::history::Excerpt;
 use super::meter::{Measurement, Meter};
-use super::{LEVELS, RINGING_S, TIERS, between, decibels, ramp, silence};
+use super::{LEVELS, RINGING_S, TIERS, between, ramp, silence};
 use crate::analysis::Frame;
+use crate::decibels::db_of_power;
 use crate::params::{Param, Patch};
 
 /// The copy fades in over this range above the gate, so that a level near it does not chatter.
@@ -59,7 +60,8 @@ impl Copier {
         adjust: impl FnOnce(&mut Measurement),
     ) {
         let gate_db = knobs[Param::InputGate];
-        let opening = ramp(decibels(excerpt.power(GATE_REACH_S)), gate_db, gate_db + GATE_KNEE_DB);
+        let opening =
+            ramp(db_of_power(excerpt.power(GATE_REACH_S)), gate_db, gate_db + GATE_KNEE_DB);
         self.background.update(frame);
         let opening = opening * self.background_opening(knobs);
         self.burst = None;
@@ -104,7 +106,7 @@ impl Copier {
                 tiers.set(tier, between(tier, from[tier], to[tier], share));
             }
             for level in [Param::AspirationAmplitude, Param::FricationAmplitude] {
-                raise(&mut tiers, level, decibels(gain));
+                raise(&mut tiers, level, db_of_power(gain));
             }
         }
         tiers

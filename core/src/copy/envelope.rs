@@ -6,9 +6,9 @@ use super::history::Excerpt;
 use super::spectrum::Transform;
 
 /// Points are worked on this many at a time.
-pub(super) const LANES: usize = 16;
+pub(super) const SIMD_WIDTH: usize = 16;
 /// The most points that an envelope has.
-pub(super) const POINTS: usize = 5 * LANES;
+pub(super) const POINTS: usize = 5 * SIMD_WIDTH;
 const HIGHEST_HZ: f32 = 18_000.0;
 /// Points are no closer than this, plus this part of their frequency.
 const FINEST_HZ: f32 = 60.0;
@@ -82,7 +82,7 @@ impl Envelope {
     /// The count, rounded up to whole vectors.
     #[inline(always)]
     pub fn padded(&self) -> usize {
-        self.count.next_multiple_of(LANES).min(POINTS)
+        self.count.next_multiple_of(SIMD_WIDTH).min(POINTS)
     }
 
     /// The highest point, or the top of a telephone's band if that is higher.

@@ -11,12 +11,13 @@ use super::solver::Target;
 use super::source::Sources;
 use super::tract::{self, Excitation, Tract};
 use super::tuned::TUNED;
-use super::{LEVELS, decibels, ramp};
+use super::{LEVELS, ramp};
 use crate::analysis::Frame;
+use crate::decibels::db_of_power;
 use crate::exchange::FULL_SCALE_PA;
-use crate::lanes::widest_level;
 use crate::params::{Param, Patch};
 use crate::signal::REFERENCE_PA;
+use crate::simd::widest_level;
 
 /// The least density aimed at, in a sound of power 1. Fitting an empty band would waste formants.
 const FLOOR: f32 = 1e-11;
@@ -138,7 +139,7 @@ impl Fitter {
         let (voicing, aspiration) = if pitch_hz > 0.0 { (glottal, 0.0) } else { (0.0, glottal) };
         let powers = [voicing, voicing * excitation.breathiness, aspiration, frication];
         for (level, power) in LEVELS.into_iter().zip(powers) {
-            tiers.set(level, decibels(power * scale));
+            tiers.set(level, db_of_power(power * scale));
         }
         if pitch_hz > 0.0 {
             tiers.set(Param::Pitch, pitch_hz);

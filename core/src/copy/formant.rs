@@ -1,9 +1,9 @@
 //! A formant as three unknowns of a fit, and what is believed of them.
 
-use super::DB_PER_NEPER;
 use super::solver::{AMPLITUDE, BANDWIDTH, FREQUENCY, Prior};
+use crate::decibels::DB_PER_NEPER;
 use crate::grid::Bank;
-use crate::params::{Param, Patch};
+use crate::params::{FormantParams, Param, Patch};
 
 /// The live voices fade a formant out above this part of the sample rate.
 const HIGHEST_CYCLES: f32 = 0.475;
@@ -12,35 +12,44 @@ pub(super) struct Formant {
     pub id: (Bank, usize),
     /// Frequency, bandwidth and amplitude.
     pub tiers: [Param; 3],
-    pub habits: fn() -> Habits,
+    pub regularisation: fn() -> Regularisation,
 }
 
-/// How one kind of formant behaves. Distances are natural logarithms of ratios.
-pub(super) struct Habits {
+/// The bounds of one kind of formant, and the weights of its terms in the solver's cost.
+/// Distances are natural logarithms of ratios.
+pub(super) struct Regularisation {
     /// How far the frequency may stray from its usual value.
     pub reach: f32,
     /// The narrowest and widest bandwidth, over the usual one.
     pub widths: (f32, f32),
     /// See [`Prior`]; for frequency, bandwidth and amplitude.
-    pub pulls: [f32; 3],
-    pub inertias: [f32; 3],
+    pub prior_weights: [f32; 3],
+    pub continuity_weights: [f32; 3],
     /// The cost of carrying the whole spectrum. It keeps neighbours from growing large to cancel
     /// each other, and extra formants from standing in for oral ones: the sound would match, but
     /// not survive editing or thinning.
-    pub toll: f32,
+    pub power_weight: f32,
 }
 
 impl Formant {
+    /// The tables of formants are constants, so one that has no parameters fails to compile.
+    pub const fn new(bank: Bank, number: usize, regularisation: fn() -> Regularisation) -> Self {
+        let params = FormantParams::of(bank, number).unwrap();
+        let tiers = [params.frequency, params.bandwidth, params.amplitude.unwrap()];
+        Self { id: (bank, number), tiers, regularisation }
+    }
+
     /// The priors around a usual frequency in Hz, bandwidth in Hz and amplitude in dB.
     pub fn priors(&self, [hz, width_hz, db]: [f32; 3], rate_hz: f32) -> [Prior; 3] {
-        let Habits { reach, widths, pulls, inertias, .. } = (self.habits)();
-        let prior = |aspect: usize, usual: f32, (below, above): (f32, f32), stride| Prior {
-            usual,
-            pull: pulls[aspect],
-            inertia: inertias[aspect],
-            lowest: usual + below,
-            highest: usual + above,
-            stride,
+        let Regularisation { reach, widths, prior_weights, continuity_weights, .. } =
+            (self.regularisation)();
+        let prior = |aspect: usize, mean: f32, (below, above): (f32, f32), max_step| Prior {
+            mean,
+            weight: prior_weights[aspect],
+            continuity_weight: continuity_weights[aspect],
+            lowest: mean + below,
+            highest: mean + above,
+            max_step,
         };
         let spec = self.tiers[FREQUENCY].spec();
         let (lowest, highest) = (spec.min.ln(), spec.max.min(HIGHEST_CYCLES * rate_hz).ln());

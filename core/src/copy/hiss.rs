@@ -2,16 +2,16 @@
 
 use fearless_simd::Simd;
 
-use super::DB_PER_NEPER;
 use super::bank::{Axis, Sum};
 use super::envelope::{Envelope, Row};
 use super::fit::Fit;
-use super::formant::{Formant, Habits, set_tiers};
-use super::solver::{Model, Prior, Target, Tolls};
+use super::formant::{Formant, Regularisation, set_tiers};
+use super::solver::{Model, PowerPenalties, Prior, Target};
 use super::source::Sources;
 use super::tuned::TUNED;
+use crate::decibels::DB_PER_NEPER;
 use crate::grid::Bank::Frication;
-use crate::params::Param::*;
+use crate::params::Param::FricationBypass;
 use crate::params::Patch;
 
 const COUNT: usize = 7;
@@ -19,28 +19,32 @@ const BYPASS: usize = 3 * COUNT;
 const GAIN: usize = BYPASS + 1;
 pub(super) const UNKNOWNS: usize = BYPASS + 2;
 
-fn habits() -> Habits {
-    Habits {
+fn regularisation() -> Regularisation {
+    Regularisation {
         reach: 0.4,
         widths: (0.37, 3.3),
-        pulls: [TUNED.hiss_frequency_pull, TUNED.hiss_bandwidth_pull, TUNED.hiss_amplitude_pull],
-        inertias: [
-            TUNED.hiss_frequency_inertia,
-            TUNED.hiss_bandwidth_inertia,
-            TUNED.hiss_amplitude_inertia,
+        prior_weights: [
+            TUNED.hiss_frequency_prior_weight,
+            TUNED.hiss_bandwidth_prior_weight,
+            TUNED.hiss_amplitude_prior_weight,
         ],
-        toll: TUNED.hiss_toll,
+        continuity_weights: [
+            TUNED.hiss_frequency_continuity_weight,
+            TUNED.hiss_bandwidth_continuity_weight,
+            TUNED.hiss_amplitude_continuity_weight,
+        ],
+        power_weight: TUNED.hiss_power_weight,
     }
 }
 
 pub(super) const FORMANTS: [Formant; COUNT] = [
-    Formant { id: (Frication, 2), tiers: [FricationF2, FricationB2, FricationA2], habits },
-    Formant { id: (Frication, 3), tiers: [FricationF3, FricationB3, FricationA3], habits },
-    Formant { id: (Frication, 4), tiers: [FricationF4, FricationB4, FricationA4], habits },
-    Formant { id: (Frication, 5), tiers: [FricationF5, FricationB5, FricationA5], habits },
-    Formant { id: (Frication, 6), tiers: [FricationF6, FricationB6, FricationA6], habits },
-    Formant { id: (Frication, 7), tiers: [FricationF7, FricationB7, FricationA7], habits },
-    Formant { id: (Frication, 8), tiers: [FricationF8, FricationB8, FricationA8], habits },
+    Formant::new(Frication, 2, regularisation),
+    Formant::new(Frication, 3, regularisation),
+    Formant::new(Frication, 4, regularisation),
+    Formant::new(Frication, 5, regularisation),
+    Formant::new(Frication, 6, regularisation),
+    Formant::new(Frication, 7, regularisation),
+    Formant::new(Frication, 8, regularisation),
 ];
 
 pub(super) type Hiss = Fit<COUNT, UNKNOWNS>;
@@ -57,7 +61,7 @@ impl Hiss {
         tiers: &mut Patch,
     ) -> f32 {
         let priors = priors(envelope.top_hz(), axis.rate_hz);
-        let unknowns = self.unknowns.get_or_insert_with(|| priors.map(|prior| prior.usual));
+        let unknowns = self.unknowns.get_or_insert_with(|| priors.map(|prior| prior.mean));
         let source = envelope.frequency_hz.map(|hz| sources.frication(hz));
         let mut model = Noise { sum: &mut self.sum, axis, source, bypass: 0.0 };
         self.solver.fit(simd, &mut model, (target, &priors), unknowns, steps);
@@ -78,12 +82,12 @@ fn priors(top_hz: f32, rate_hz: f32) -> [Prior; UNKNOWNS] {
         hz = (hz + corner_hz) * step - corner_hz;
     }
     priors[BYPASS] = Prior {
-        usual: -3.0,
-        pull: 0.0005,
-        inertia: 0.005,
+        mean: -3.0,
+        weight: 0.0005,
+        continuity_weight: 0.005,
         lowest: -6.5,
         highest: 2.0,
-        stride: 1.0,
+        max_step: 1.0,
     };
     priors
 }
@@ -104,8 +108,8 @@ impl Model<UNKNOWNS> for Noise<'_> {
     }
 
     #[inline(always)]
-    fn tolls(&self, weight: &Row) -> Tolls {
-        self.sum.tolls(self.axis, weight)
+    fn power_penalties(&self, weight: &Row) -> PowerPenalties {
+        self.sum.power_penalties(self.axis, weight)
     }
 
     #[inline(always)]

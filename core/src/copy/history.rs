@@ -160,14 +160,15 @@ impl Excerpt<'_> {
             return 0.0;
         }
         // Several sums side by side become vector code.
-        let mut offsets: [f32; 8] = std::array::from_fn(|lane| (first + lane) as f32 - self.centre);
+        let mut offsets: [f32; 8] =
+            std::array::from_fn(|element| (first + element) as f32 - self.centre);
         let (mut energies, mut totals) = ([0.0; 8], [1e-9; 8]);
         let mut add = |samples: &[f32]| {
-            for (lane, sample) in samples.iter().enumerate() {
-                let weight = reach - offsets[lane].abs();
-                energies[lane] += weight * sample * sample;
-                totals[lane] += weight;
-                offsets[lane] += 8.0;
+            for (element, sample) in samples.iter().enumerate() {
+                let weight = reach - offsets[element].abs();
+                energies[element] += weight * sample * sample;
+                totals[element] += weight;
+                offsets[element] += 8.0;
             }
         };
         let (whole, rest) = samples.as_chunks::<8>();

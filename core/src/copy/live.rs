@@ -2,8 +2,9 @@
 
 use super::copier::Copier;
 use super::history::History;
-use super::{RINGING_S, decibels, power_of, silence, usable_sample};
+use super::{RINGING_S, silence, usable_sample};
 use crate::analysis::{Frame, Tracker, usable_rate_hz};
+use crate::decibels::{amplitude_of_db, db_of_power};
 use crate::params::{Param, Patch};
 
 /// How far the input reaches past the instant that is copied.
@@ -115,7 +116,7 @@ impl LiveCopy {
     }
 
     fn listen(&mut self, input: &[f32], gain_db: f32) -> Option<Frame> {
-        let wanted = power_of(gain_db / 2.0);
+        let wanted = amplitude_of_db(gain_db);
         let share = (GAIN_SMOOTHING_S * self.rate_hz).recip() as f32;
         let (mut gain, mut frame) = (self.gain.unwrap_or(wanted), None);
         for chunk in input.chunks(64) {
@@ -142,7 +143,7 @@ impl LiveCopy {
         self.copier.advance((excerpt, &frame), knobs, STEPS, |_| {});
         // The voice starts as soon as the newest input is loud enough, before it is needed.
         let newest = self.history.around(NEWEST_REACH_S).power(NEWEST_REACH_S);
-        let is_coming = decibels(newest) > knobs[Param::InputGate]
+        let is_coming = db_of_power(newest) > knobs[Param::InputGate]
             && self.copier.background_opening(knobs) > 0.0;
         let sounding = is_coming || !self.copier.is_silent();
         self.linger_hops = if sounding { LINGER_HOPS } else { self.linger_hops.saturating_sub(1) };

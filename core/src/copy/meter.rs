@@ -3,10 +3,11 @@
 use super::envelope::{Envelope, Reader};
 use super::history::Excerpt;
 use super::periodicity::Comparer;
+use super::ramp;
 use super::spectrum::Transform;
 use super::tuned::TUNED;
-use super::{decibels, power_of, ramp};
 use crate::analysis::Frame;
+use crate::decibels::{db_of_power, power_of_db};
 
 /// The spacing of the lowest points of an unvoiced envelope.
 pub(super) const NOISE_SPACING_HZ: f32 = 75.0;
@@ -76,7 +77,7 @@ impl Meter {
             let ratio = excerpt.power(whole_periods_s) / (envelope.power_above(0.0) + 1e-20);
             gain = ratio.clamp(0.1, 2.0).powf(TUNED.sharpening);
         }
-        let prominence = ramp(decibels(power / self.loudest), -55.0, -35.0);
+        let prominence = ramp(db_of_power(power / self.loudest), -55.0, -35.0);
         Measurement { pitch_hz, envelope, reach_s, gain, prominence }
     }
 
@@ -91,7 +92,7 @@ impl Meter {
     fn sounds_voiced(&mut self, frame: &Frame, power: f32) -> bool {
         let voicing = frame.voicing;
         let share = |bands: usize| {
-            frame.mel_db[..bands].iter().map(|db| power_of(db - frame.level_db)).sum::<f32>()
+            frame.mel_db[..bands].iter().map(|db| power_of_db(db - frame.level_db)).sum::<f32>()
         };
         if frame.pitch_hz == 0.0 && share(VOWEL_BANDS) < 0.2 {
             return false;
@@ -102,7 +103,7 @@ impl Meter {
             return true;
         }
         let low = ramp(share(BASS_BANDS), 0.1, 0.8);
-        let depth_db = -decibels(power / self.loudest.max(EXPECTED_POWER));
+        let depth_db = -db_of_power(power / self.loudest.max(EXPECTED_POWER));
         let loud = 1.0 - ramp(depth_db, TUNED.loud_depth_db, TUNED.loud_depth_db + LOUD_SPAN_DB);
         let needed = TUNED.doubtful_voicing
             * (TUNED.least_voicing / TUNED.doubtful_voicing).powf(low * loud);

@@ -50,6 +50,7 @@ pub use offline::{Method, render, to_grid, to_grid_with};
 pub(crate) use rework::{rework, tiers_at};
 pub(crate) use sound::prepare;
 
+use crate::decibels::{amplitude_of_db, db_of_amplitude};
 use crate::params::Param::{self, *};
 use crate::params::Patch;
 
@@ -93,20 +94,9 @@ pub(crate) const LEVELS: [Param; 4] =
 /// Formants ring on, so a sound comes out this much after the tiers that make it.
 const RINGING_S: f32 = 0.001;
 
-/// Decibels in one unit of the natural logarithm of an amplitude.
-const DB_PER_NEPER: f32 = 20.0 * std::f32::consts::LOG10_E;
-
 /// The patch of a copy that has heard nothing.
 fn silence() -> Patch {
     Patch::default().with(LEVELS.map(|level| (level, 0.0))).with([(Flutter, 0.0), (Model, 1.0)])
-}
-
-pub(crate) fn decibels(power: f32) -> f32 {
-    10.0 * power.max(1e-30).log10()
-}
-
-pub(crate) fn power_of(decibels: f32) -> f32 {
-    (2.0 * decibels / DB_PER_NEPER).exp()
 }
 
 /// 0 up to `from`, 1 from `to` on, and straight between.
@@ -119,8 +109,8 @@ fn between(tier: Param, from: f32, to: f32, share: f32) -> f32 {
     if from == to || !LEVELS.contains(&tier) {
         return from + share * (to - from);
     }
-    let [from, to] = [from, to].map(|db| if db > 0.0 { power_of(db / 2.0) } else { 0.0 });
-    2.0 * decibels(from + share * (to - from))
+    let [from, to] = [from, to].map(|db| if db > 0.0 { amplitude_of_db(db) } else { 0.0 });
+    db_of_amplitude(from + share * (to - from))
 }
 
 /// Silence for what is not a number, and nothing so large that a power could overflow.

@@ -4,7 +4,8 @@ use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Fft, FixedSync, Resampler, WindowFunction};
 
 use super::collector::Collector;
-use super::{LiveCopy, follow_edits, power_of, refine, usable_sample};
+use super::{LiveCopy, follow_edits, refine, usable_sample};
+use crate::decibels::amplitude_of_db;
 use crate::exchange::FULL_SCALE_PA;
 use crate::grid::{Grid, MAX_DURATION_S};
 use crate::params::{Param, Patch};
@@ -47,7 +48,7 @@ pub fn to_grid_with(
             record_live(samples, rate_hz, controls, progress).into_grid(0.0..duration_s)
         }
         Method::Refined => {
-            let gain = power_of(controls[Param::InputGain] / 2.0);
+            let gain = amplitude_of_db(controls[Param::InputGain]);
             let gained: Vec<f32> =
                 samples.iter().map(|sample| usable_sample(sample * gain)).collect();
             refine::copy(&gained, rate_hz, controls, progress)

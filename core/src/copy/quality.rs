@@ -3,10 +3,11 @@
 use std::f32::consts::PI;
 
 use super::controls::raise;
-use super::envelope::{Envelope, LANES};
+use super::envelope::{Envelope, SIMD_WIDTH};
 use super::sound::{Sound, feed_gain, tilt_power_gain};
 use super::source::Sources;
-use super::{decibels, power_of, ramp, tract};
+use super::{ramp, tract};
+use crate::decibels::{amplitude_of_db, db_of_power, power_of_db};
 use crate::params::Param::*;
 use crate::params::Patch;
 
@@ -37,13 +38,13 @@ pub(super) fn colour(tiers: &mut Patch, brightness_db: f32, breath: f32) {
         let f1_hz = sound.tract[0].frequency_hz;
         for peak in &mut sound.tract {
             let share = ramp(peak.frequency_hz.ln(), f1_hz.ln(), BRIGHTNESS_HZ.ln());
-            peak.gain *= power_of(share * brightness_db / 2.0);
+            peak.gain *= amplitude_of_db(share * brightness_db);
         }
     }
     if sound.voicing > 0.0 && sound.frication > 0.0 {
         // The breath of a vowel is frication, and belongs to the voice.
         let tilt = tilt_power_gain((-brightness_db).max(0.0));
-        let lift = power_of(brightness_db.max(0.0));
+        let lift = power_of_db(brightness_db.max(0.0));
         sound.hiss.iter_mut().for_each(|peak| peak.gain *= (lift * tilt(peak.frequency_hz)).sqrt());
         sound.frication *= (power / (sound.glottal_power() + 1e-30)).min(1.0);
         sound.write_frication(tiers);
@@ -72,7 +73,7 @@ fn add_breath(sound: &mut Sound, breath: f32) {
 pub(super) fn set_creak(tiers: &mut Patch, creak: f32) {
     let double_pulsing = MOST_DOUBLE_PULSING * creak;
     tiers.set(DoublePulsing, double_pulsing);
-    let change_db = decibels(power_with_creak(tiers));
+    let change_db = db_of_power(power_with_creak(tiers));
     for level in [VoicingAmplitude, BreathinessAmplitude] {
         raise(tiers, level, -change_db);
     }
@@ -86,7 +87,7 @@ pub(super) fn creak(tiers: &Patch) -> f32 {
 /// The part of the power of the voicing that is left when every other pulse is weakened and late.
 /// That moves power from the harmonics to halfway between them, so it depends on the formants.
 pub(super) fn power_with_creak(tiers: &Patch) -> f32 {
-    const HALF_HARMONICS: usize = 3 * LANES;
+    const HALF_HARMONICS: usize = 3 * SIMD_WIDTH;
     let weakening = tiers[DoublePulsing];
     if weakening == 0.0 {
         return 1.0;
@@ -115,7 +116,7 @@ pub(super) fn turn_to_breath(tiers: &mut Patch, share: f32, sources: &Sources) {
     for formant in &tract::FORMANTS {
         let [frequency, bandwidth, amplitude] = formant.tiers;
         let hz = tiers[frequency];
-        let height = power_of(tiers[amplitude]) * feed_gain(formant, hz).powi(2);
+        let height = power_of_db(tiers[amplitude]) * feed_gain(formant, hz).powi(2);
         let (area, kept) = (height * PI / 2.0 * tiers[bandwidth], tilt(hz));
         let pulses = sources.voicing(hz.max(tiers[Pitch]), tiers[Pitch], tiers[OpenPhase]).0;
         voiced += area * pulses * kept;
@@ -123,15 +124,15 @@ pub(super) fn turn_to_breath(tiers: &mut Patch, share: f32, sources: &Sources) {
         let mut darkening = kept.powf(share);
         if amplitude == NasalA1 {
             // This one stands for the first harmonics, and as noise it would rumble.
-            darkening *= power_of(-20.0 * share.powi(4));
+            darkening *= power_of_db(-20.0 * share.powi(4));
         }
-        tiers.set(amplitude, tiers[amplitude] + decibels(darkening));
+        tiers.set(amplitude, tiers[amplitude] + db_of_power(darkening));
         breathed += area * darkening * sources.aspiration(hz);
     }
     tiers.set(SpectralTilt, tiers[SpectralTilt] * (1.0 - share));
-    let added = power_of(tiers[VoicingAmplitude]) * share * share * voiced / breathed;
-    tiers.set(AspirationAmplitude, decibels(power_of(tiers[AspirationAmplitude]) + added));
+    let added = power_of_db(tiers[VoicingAmplitude]) * share * share * voiced / breathed;
+    tiers.set(AspirationAmplitude, db_of_power(power_of_db(tiers[AspirationAmplitude]) + added));
     for level in [VoicingAmplitude, BreathinessAmplitude] {
-        raise(tiers, level, decibels(1.0 - share * share));
+        raise(tiers, level, db_of_power(1.0 - share * share));
     }
 }

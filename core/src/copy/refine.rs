@@ -18,20 +18,20 @@ const PASSES: usize = 4;
 /// The most steps of each fit.
 const STEPS: usize = 4;
 /// The tiers are smoothed from both sides and so do not lag, which lets the priors weigh more.
-const TRUST: f32 = 0.4;
+const EVIDENCE_WEIGHT: f32 = 0.4;
 /// The part of each correction that a voiced spectrum takes. More makes a held note flicker.
-const VOICED_PACE: f32 = 0.7;
+const VOICED_STEP_SIZE: f32 = 0.7;
 /// The largest ratio of powers that one pass acts on.
 const MOST_ERROR: f32 = 3.0;
 /// Points under this density, in a sound of power 1, are left alone. Their errors are the chance of
 /// a faint noise, and chasing that would fill the tiers of a steady vowel with points.
 const LEAST_DENSITY: f32 = 1e-9;
 
-/// What is learnt about one frame, from pass to pass.
+/// What one frame carries from pass to pass.
 #[derive(Clone)]
-struct Lesson {
+struct Correction {
     /// The factors on the measured envelope.
-    corrections: Row,
+    envelope_gains: Row,
     /// The factor on its power.
     gain: f32,
     fitted: Memory,
@@ -46,9 +46,9 @@ pub(super) fn copy(
     let duration_s = samples.len() as f64 / rate_hz;
     let frames = analyze(samples, rate_hz);
     let original = Whole::new(samples, rate_hz);
-    let mut lessons =
+    let mut corrections =
         vec![
-            Lesson { corrections: [1.0; POINTS], gain: 1.0, fitted: Memory::default() };
+            Correction { envelope_gains: [1.0; POINTS], gain: 1.0, fitted: Memory::default() };
             frames.len()
         ];
     // The copy is compared with the original as it is, and is played with only in the last pass.
@@ -58,7 +58,8 @@ pub(super) fn copy(
     let mut heard = None;
 
     for done in 1..PASSES {
-        let recording = pass(&original, heard.as_ref(), &frames, &background, &mut lessons, &plain);
+        let recording =
+            pass(&original, heard.as_ref(), &frames, &background, &mut corrections, &plain);
         let rate_hz = rate_hz.round();
         heard = Some(Whole::new(
             &render(&recording.into_grid(0.0..duration_s)?, rate_hz as u32)?,
@@ -66,7 +67,7 @@ pub(super) fn copy(
         ));
         progress(done as f64 / PASSES as f64);
     }
-    pass(&original, heard.as_ref(), &frames, &background, &mut lessons, controls)
+    pass(&original, heard.as_ref(), &frames, &background, &mut corrections, controls)
         .into_grid(0.0..duration_s)
 }
 
@@ -75,28 +76,28 @@ fn pass(
     heard: Option<&Whole>,
     frames: &[Frame],
     background: &Background,
-    lessons: &mut [Lesson],
+    corrections: &mut [Correction],
     controls: &Patch,
 ) -> Collector {
     let hop_s = frames.get(1).map_or(0.004, |second| second.time_s - frames[0].time_s);
     let mut copier = Box::new(Copier::new(original.rate_hz(), REFERENCE_RATE_HZ, hop_s as f32));
     copier.background = background.clone();
-    copier.fitter.trust = TRUST;
+    copier.fitter.trust = EVIDENCE_WEIGHT;
     let mut meter = Meter::new(original.rate_hz());
     let mut collector = Collector::of_copy(controls).fine();
     let lead_s = f64::from(RINGING_S);
     for (index, frame) in frames.iter().enumerate() {
-        if let Some(next) = lessons.get(index + 1) {
+        if let Some(next) = corrections.get(index + 1) {
             copier.fitter.meet(&next.fitted);
         }
-        let (lesson, excerpt) = (&mut lessons[index], original.around(frame.time_s));
+        let (correction, excerpt) = (&mut corrections[index], original.around(frame.time_s));
         copier.advance((excerpt, frame), controls, STEPS, |voice| {
             let Some(heard) = heard else { return };
             let [wanted, got] = [excerpt, heard.around(frame.time_s)]
                 .map(|excerpt| meter.envelope(excerpt, voice.pitch_hz, voice.reach_s).density);
-            correct(voice, &wanted, &got, lesson);
+            correct(voice, &wanted, &got, correction);
         });
-        lesson.fitted = copier.fitter.memory();
+        correction.fitted = copier.fitter.memory();
         let pieces = copier.pieces();
         for piece in 0..pieces {
             let early_s = hop_s * (pieces - 1 - piece) as f64 / pieces as f64;
@@ -106,20 +107,21 @@ fn pass(
     collector
 }
 
-/// Adds up to half of the last copy's error in decibels to the lesson, and aims the voice off by that.
-fn correct(voice: &mut Measurement, wanted: &Row, got: &Row, lesson: &mut Lesson) {
+/// Adds up to half of the last copy's error in decibels to the correction, and aims the voice off by that.
+fn correct(voice: &mut Measurement, wanted: &Row, got: &Row, correction: &mut Correction) {
     let step =
         |wanted: f32, got: f32| (wanted / (got + 1e-30)).clamp(1.0 / MOST_ERROR, MOST_ERROR).sqrt();
     let envelope = &mut voice.envelope;
     let measured = envelope.power_above(0.0);
-    let pace = if voice.pitch_hz > 0.0 { VOICED_PACE } else { 1.0 };
+    let step_size = if voice.pitch_hz > 0.0 { VOICED_STEP_SIZE } else { 1.0 };
     for point in 0..envelope.count {
         if wanted[point] > LEAST_DENSITY * measured {
-            lesson.corrections[point] *= step(wanted[point] * voice.gain, got[point]).powf(pace);
+            correction.envelope_gains[point] *=
+                step(wanted[point] * voice.gain, got[point]).powf(step_size);
         }
-        envelope.density[point] *= lesson.corrections[point];
+        envelope.density[point] *= correction.envelope_gains[point];
     }
     // The level is corrected on its own, since errors that cancel in decibels do not in power.
-    lesson.gain *= step(envelope.integrate(wanted) * voice.gain, envelope.integrate(got));
-    voice.gain *= lesson.gain * measured / (envelope.power_above(0.0) + 1e-30);
+    correction.gain *= step(envelope.integrate(wanted) * voice.gain, envelope.integrate(got));
+    voice.gain *= correction.gain * measured / (envelope.power_above(0.0) + 1e-30);
 }

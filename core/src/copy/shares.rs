@@ -6,11 +6,12 @@
 
 use super::envelope::{Envelope, POINTS, Row};
 use super::meter::Measurement;
+use super::ramp;
 use super::source::Sources;
 use super::tract::USUAL_OPEN_PHASE;
 use super::tuned::TUNED;
-use super::{decibels, power_of, ramp};
 use crate::analysis::Frame;
+use crate::decibels::{db_of_power, power_of_db};
 
 /// The parts of the power above 3 kHz between which an unvoiced sound becomes a hiss.
 const TREBLE: (f32, f32) = (0.1, 0.5);
@@ -46,7 +47,7 @@ impl Shares {
 
     /// The power of the breathiness tier over that of the voicing tier.
     pub fn breathiness(&self) -> f32 {
-        power_of(self.breathiness_db)
+        power_of_db(self.breathiness_db)
     }
 
     /// Follows the voice by a hop. Returns frication's part of each point.
@@ -75,7 +76,7 @@ impl Shares {
         };
         // The clearest band decides.
         let clarity = BREATHINESS_HZ.map(clarity).into_iter().fold(1.0, f32::max);
-        let wanted_db = decibels(TUNED.breathiness_gain / clarity);
+        let wanted_db = db_of_power(TUNED.breathiness_gain / clarity);
         let gap_db =
             if wanted_db > FAINT_BREATHINESS_DB.0 { wanted_db } else { FAINT_BREATHINESS_DB.1 }
                 - self.breathiness_db;

@@ -2,7 +2,7 @@
 
 use fearless_simd::{f32x16, prelude::*};
 
-use super::envelope::{LANES, POINTS, Row};
+use super::envelope::{POINTS, Row, SIMD_WIDTH};
 use super::tuned::TUNED;
 
 /// Where a formant's unknowns lie among its three. All are natural logarithms.
@@ -11,31 +11,37 @@ pub(super) const BANDWIDTH: usize = 1;
 pub(super) const AMPLITUDE: usize = 2;
 
 /// The most unknowns, in whole vectors.
-const WIDTH: usize = 3 * LANES;
+const WIDTH: usize = 3 * SIMD_WIDTH;
 /// A fit ends once a step leaves this part of the cost.
 const SETTLED: f32 = 0.98;
 /// The part of a step that is tried after the whole made things worse.
 const RETREAT: f32 = 0.35;
 
 /// For each formant, a cost that grows with the power that it puts out.
-pub(super) type Tolls = [f32; LANES];
+pub(super) type PowerPenalties = [f32; SIMD_WIDTH];
 
 /// What is believed of one unknown before the spectrum is seen.
 #[derive(Clone, Copy)]
 pub(super) struct Prior {
-    pub usual: f32,
+    pub mean: f32,
     /// The costs of a squared distance from the usual value, and from the last hop's.
-    pub pull: f32,
-    pub inertia: f32,
+    pub weight: f32,
+    pub continuity_weight: f32,
     pub lowest: f32,
     pub highest: f32,
     /// The largest move in one step.
-    pub stride: f32,
+    pub max_step: f32,
 }
 
 impl Prior {
-    pub const FREE: Self =
-        Self { usual: 0.0, pull: 0.0, inertia: 0.0, lowest: -40.0, highest: 40.0, stride: 2.0 };
+    pub const FREE: Self = Self {
+        mean: 0.0,
+        weight: 0.0,
+        continuity_weight: 0.0,
+        lowest: -40.0,
+        highest: 40.0,
+        max_step: 2.0,
+    };
 
     #[inline(always)]
     fn bound(&self, value: f32) -> f32 {
@@ -51,13 +57,13 @@ pub(super) trait Model<const N: usize> {
     /// Fills all rows but the last with `scale` times the derivatives of the log magnitude, where
     /// it was last evaluated.
     fn differentiate(&self, scale: &Row, rows: &mut [Row; N]);
-    /// The formants' tolls where it was last evaluated.
-    fn tolls(&self, weight: &Row) -> Tolls;
+    /// The formants' penalties where it was last evaluated.
+    fn power_penalties(&self, weight: &Row) -> PowerPenalties;
 }
 
 /// The densities to reach.
 pub(super) struct Target {
-    /// A multiple of [`LANES`].
+    /// A multiple of [`SIMD_WIDTH`].
     pub len: usize,
     pub density: Row,
     pub weight: Row,
@@ -92,7 +98,7 @@ impl<const N: usize> Solver<N> {
         let (before, len) = (*unknowns, target.len.min(POINTS));
         let mut trial: [f32; N] = std::array::from_fn(|index| priors[index].bound(before[index]));
         let (mut density, mut residual, mut scale) = ([0.0; POINTS], [0.0; POINTS], [0.0; POINTS]);
-        let mut toll_weight = [0.0; POINTS];
+        let mut penalty_weight = [0.0; POINTS];
         let root_weight = target.weight.map(f32::sqrt);
         let (mut least, mut damping) = (f32::INFINITY, TUNED.damping);
         for step in 0..=steps {
@@ -107,15 +113,15 @@ impl<const N: usize> Solver<N> {
                 // Close to the log of the ratio of magnitudes, but it forgives a narrow dip.
                 let excess = density[point] / target.density[point];
                 let ratio = (excess + 1e-6).sqrt().sqrt().sqrt();
-                toll_weight[point] = target.weight[point] * excess.min(1.0);
+                penalty_weight[point] = target.weight[point] * excess.min(1.0);
                 residual[point] = 4.0 * root_weight[point] * (ratio - 1.0);
                 scale[point] = root_weight[point] * ratio;
             }
-            let tolls = model.tolls(&toll_weight);
-            let mut cost = dot(simd, &residual, &residual, len) + tolls.iter().sum::<f32>();
+            let penalties = model.power_penalties(&penalty_weight);
+            let mut cost = dot(simd, &residual, &residual, len) + penalties.iter().sum::<f32>();
             for ((prior, value), before) in priors.iter().zip(trial).zip(before) {
-                cost += prior.pull * (value - prior.usual).powi(2)
-                    + prior.inertia * (value - before).powi(2);
+                cost += prior.weight * (value - prior.mean).powi(2)
+                    + prior.continuity_weight * (value - before).powi(2);
             }
             if cost < least {
                 let settled = cost > SETTLED * least;
@@ -126,7 +132,7 @@ impl<const N: usize> Solver<N> {
                 model.differentiate(&scale, &mut self.rows);
                 self.rows[N - 1] = scale;
                 self.set_up(simd, &residual, len);
-                self.add_tolls(&tolls);
+                self.add_penalties(&penalties);
                 trial = self.step(simd, priors, [unknowns, &before], damping);
             } else {
                 damping *= 4.0;
@@ -148,17 +154,17 @@ impl<const N: usize> Solver<N> {
         }
     }
 
-    /// A toll is the square of a residual that grows with the formant's amplitude, with the gain,
+    /// A penalty is the square of a residual that grows with the formant's amplitude, with the gain,
     /// and with the root of its bandwidth.
     #[inline(always)]
-    fn add_tolls(&mut self, tolls: &Tolls) {
-        for (formant, toll) in tolls.iter().enumerate().take((N - 1) / 3) {
+    fn add_penalties(&mut self, penalties: &PowerPenalties) {
+        for (formant, penalty) in penalties.iter().enumerate().take((N - 1) / 3) {
             let slopes =
                 [(3 * formant + BANDWIDTH, 0.5), (3 * formant + AMPLITUDE, 1.0), (N - 1, 1.0)];
             for (place, &(row, slope)) in slopes.iter().enumerate() {
-                self.normal[row][N] -= toll * slope;
+                self.normal[row][N] -= penalty * slope;
                 for &(column, other_slope) in &slopes[place..] {
-                    self.normal[row][column] += toll * slope * other_slope;
+                    self.normal[row][column] += penalty * slope * other_slope;
                 }
             }
         }
@@ -175,10 +181,11 @@ impl<const N: usize> Solver<N> {
     ) -> [f32; N] {
         for (index, (prior, row)) in priors.iter().zip(&mut self.normal).enumerate() {
             let value = now[index];
-            row[N] += prior.pull * (prior.usual - value) + prior.inertia * (before[index] - value);
+            row[N] += prior.weight * (prior.mean - value)
+                + prior.continuity_weight * (before[index] - value);
             let blocked = if row[N] > 0.0 { value >= prior.highest } else { value <= prior.lowest };
-            let hold = if blocked { 1e6 } else { damping / (prior.stride * prior.stride) };
-            row[index] = row[index] * 1.001 + prior.pull + prior.inertia + hold;
+            let hold = if blocked { 1e6 } else { damping / (prior.max_step * prior.max_step) };
+            row[index] = row[index] * 1.001 + prior.weight + prior.continuity_weight + hold;
         }
         let mut per_pivots = [0.0; N];
         for index in 0..N {
@@ -189,7 +196,7 @@ impl<const N: usize> Solver<N> {
                     *sum = above.mul_add(factor, *sum);
                 }
             }
-            for (sum, row) in sums.iter().zip(self.normal[index].chunks_exact_mut(LANES)) {
+            for (sum, row) in sums.iter().zip(self.normal[index].chunks_exact_mut(SIMD_WIDTH)) {
                 sum.store_slice(row);
             }
             per_pivots[index] = self.normal[index][index].recip();
@@ -201,7 +208,7 @@ impl<const N: usize> Solver<N> {
         }
         std::array::from_fn(|index| {
             let prior = &priors[index];
-            prior.bound(now[index] + moves[index].max(-prior.stride).min(prior.stride))
+            prior.bound(now[index] + moves[index].max(-prior.max_step).min(prior.max_step))
         })
     }
 }
@@ -222,9 +229,10 @@ fn matching_gain(density: &Row, target: &Target) -> f32 {
 #[inline(always)]
 fn dot<S: Simd, const ROOM: usize>(simd: S, a: &[f32; ROOM], b: &[f32; ROOM], len: usize) -> f32 {
     let mut sum = f32x16::splat(simd, 0.0);
-    for start in (0..ROOM).step_by(LANES) {
+    for start in (0..ROOM).step_by(SIMD_WIDTH) {
         if start < len {
-            let load = |row: &[f32; ROOM]| f32x16::from_slice(simd, &row[start..start + LANES]);
+            let load =
+                |row: &[f32; ROOM]| f32x16::from_slice(simd, &row[start..start + SIMD_WIDTH]);
             sum = load(a).mul_add(load(b), sum);
         }
     }
@@ -234,8 +242,8 @@ fn dot<S: Simd, const ROOM: usize>(simd: S, a: &[f32; ROOM], b: &[f32; ROOM], le
 #[inline(always)]
 fn vectors<S: Simd>(simd: S, row: &[f32; WIDTH]) -> [f32x16<S>; 3] {
     [
-        f32x16::from_slice(simd, &row[..LANES]),
-        f32x16::from_slice(simd, &row[LANES..2 * LANES]),
-        f32x16::from_slice(simd, &row[2 * LANES..]),
+        f32x16::from_slice(simd, &row[..SIMD_WIDTH]),
+        f32x16::from_slice(simd, &row[SIMD_WIDTH..2 * SIMD_WIDTH]),
+        f32x16::from_slice(simd, &row[2 * SIMD_WIDTH..]),
     ]
 }

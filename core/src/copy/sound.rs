@@ -9,7 +9,8 @@ use super::envelope::{Envelope, POINTS, Row};
 use super::formant::Formant;
 use super::meter::NOISE_SPACING_HZ;
 use super::source::Sources;
-use super::{LEVELS, decibels, hiss, power_of, tract};
+use super::{LEVELS, hiss, tract};
+use crate::decibels::{db_of_amplitude, db_of_power, power_of_db};
 use crate::params::{Param, Patch};
 use crate::signal::{Place, Probe, Resonator};
 use crate::voices::{REFERENCE_RATE_HZ, parallel_place};
@@ -50,13 +51,13 @@ impl Peak {
         let [frequency, bandwidth, amplitude] = formant.tiers;
         tiers.set(frequency, self.frequency_hz);
         tiers.set(bandwidth, self.bandwidth_hz);
-        tiers.set(amplitude, 2.0 * decibels(self.gain));
+        tiers.set(amplitude, db_of_amplitude(self.gain));
     }
 }
 
 /// A tier in dB as a power. Its minimum is off.
 fn power_or_off(tier: Param, tiers: &Patch) -> f32 {
-    if tiers[tier] > tier.spec().min { power_of(tiers[tier]) } else { 0.0 }
+    if tiers[tier] > tier.spec().min { power_of_db(tiers[tier]) } else { 0.0 }
 }
 
 /// The gain of the feed of a parallel formant: those from F2 up hear the slope of the source.
@@ -67,7 +68,7 @@ pub(super) fn feed_gain(formant: &Formant, frequency_hz: f32) -> f32 {
 
 /// The part of the power at a frequency that a spectral tilt leaves.
 pub(super) fn tilt_power_gain(tilt_db: f32) -> impl Fn(f32) -> f32 {
-    let loss = power_of(tilt_db) - 1.0;
+    let loss = power_of_db(tilt_db) - 1.0;
     move |frequency_hz| (1.0 + loss * (frequency_hz / TILT_HZ).powi(2)).recip()
 }
 
@@ -114,17 +115,17 @@ impl Sound {
         tiers.set(Param::Pitch, self.pitch_hz);
         tiers.set(Param::OpenPhase, self.open_phase);
         tiers.set(Param::SpectralTilt, self.tilt_db);
-        tiers.set(Param::VoicingAmplitude, decibels(self.voicing));
-        tiers.set(Param::BreathinessAmplitude, decibels(self.voicing * self.breathiness));
-        tiers.set(Param::AspirationAmplitude, decibels(self.aspiration));
+        tiers.set(Param::VoicingAmplitude, db_of_power(self.voicing));
+        tiers.set(Param::BreathinessAmplitude, db_of_power(self.voicing * self.breathiness));
+        tiers.set(Param::AspirationAmplitude, db_of_power(self.aspiration));
     }
 
     pub fn write_frication(&self, tiers: &mut Patch) {
         for (peak, formant) in self.hiss.iter().zip(&hiss::FORMANTS) {
             peak.write(formant, tiers);
         }
-        tiers.set(Param::FricationBypass, 2.0 * decibels(self.bypass_gain));
-        tiers.set(Param::FricationAmplitude, decibels(self.frication));
+        tiers.set(Param::FricationBypass, db_of_amplitude(self.bypass_gain));
+        tiers.set(Param::FricationAmplitude, db_of_power(self.frication));
     }
 
     /// The points at which its spectrum is read: its harmonics, if it has any.

@@ -2,17 +2,17 @@
 
 use fearless_simd::Simd;
 
-use super::DB_PER_NEPER;
 use super::bank::{Axis, Sum};
 use super::envelope::{Envelope, POINTS, Row};
 use super::fit::Fit;
-use super::formant::{Formant, Habits, set_tiers};
-use super::solver::{BANDWIDTH, FREQUENCY, Model, Prior, Target, Tolls};
+use super::formant::{Formant, Regularisation, set_tiers};
+use super::solver::{BANDWIDTH, FREQUENCY, Model, PowerPenalties, Prior, Target};
 use super::source::Sources;
 use super::tuned::TUNED;
 use crate::analysis::Frame;
+use crate::decibels::DB_PER_NEPER;
 use crate::grid::Bank::{Nasal, Oral, Tracheal};
-use crate::params::Param::*;
+use crate::params::Param::{OpenPhase, SpectralTilt};
 use crate::params::Patch;
 use crate::signal::tilt_versine;
 
@@ -29,70 +29,86 @@ const LEAST_GAP: f32 = 0.055;
 const ASPIRATION_GAIN: f32 = -2.4;
 /// Up to this pitch F1 is pulled so many times as hard, and from an octave higher as usual.
 const LOW_PITCH_HZ: f32 = 120.0;
-const LOW_F1_PULL: f32 = 3.0;
+const LOW_F1_PRIOR_FACTOR: f32 = 3.0;
 
 /// The numbers that are written here keep a copy editable, and are not for a search to trade away.
-fn first() -> Habits {
-    Habits {
+fn first() -> Regularisation {
+    Regularisation {
         reach: 0.15,
         widths: (0.44, 5.4),
-        pulls: pulls(1.2),
-        inertias: inertias(0.04),
-        toll: 0.0005,
+        prior_weights: prior_weights(1.2),
+        continuity_weights: continuity_weights(0.04),
+        power_weight: 0.0005,
     }
 }
 
-fn tracked() -> Habits {
-    Habits { pulls: pulls(8.0), inertias: inertias(0.2), ..first() }
+fn tracked() -> Regularisation {
+    Regularisation {
+        prior_weights: prior_weights(8.0),
+        continuity_weights: continuity_weights(0.2),
+        ..first()
+    }
 }
 
-fn high() -> Habits {
-    let inertias = inertias(TUNED.high_frequency_inertia);
-    let pulls = pulls(TUNED.high_frequency_pull);
-    Habits { reach: TUNED.high_reach, pulls, inertias, toll: TUNED.high_toll, ..first() }
+fn high() -> Regularisation {
+    let continuity_weights = continuity_weights(TUNED.high_frequency_continuity_weight);
+    let prior_weights = prior_weights(TUNED.high_frequency_prior_weight);
+    Regularisation {
+        reach: TUNED.high_reach,
+        prior_weights,
+        continuity_weights,
+        power_weight: TUNED.high_power_weight,
+        ..first()
+    }
 }
 
 /// The formant for the first harmonics (Laprie and Bonneau 2002).
-fn low() -> Habits {
-    let pulls = pulls(TUNED.low_frequency_pull);
-    Habits { reach: 0.7, widths: (0.44, 1.6), pulls, toll: 0.002, ..filler() }
+fn low() -> Regularisation {
+    let prior_weights = prior_weights(TUNED.low_frequency_prior_weight);
+    Regularisation {
+        reach: 0.7,
+        widths: (0.44, 1.6),
+        prior_weights,
+        power_weight: 0.002,
+        ..filler()
+    }
 }
 
 /// The formants that fill what the oral ones leave, such as the murmur of a nasal.
-fn filler() -> Habits {
-    let pulls = [0.065, TUNED.bandwidth_pull, 0.6 * TUNED.amplitude_pull];
-    let inertias = inertias(TUNED.filler_frequency_inertia);
-    Habits { reach: 0.85, pulls, inertias, toll: 0.02, ..first() }
+fn filler() -> Regularisation {
+    let prior_weights = [0.065, TUNED.bandwidth_prior_weight, 0.6 * TUNED.amplitude_prior_weight];
+    let continuity_weights = continuity_weights(TUNED.filler_frequency_continuity_weight);
+    Regularisation { reach: 0.85, prior_weights, continuity_weights, power_weight: 0.02, ..first() }
 }
 
 /// The formants for the ripples of a singer's spectrum, and for its top.
-fn extra() -> Habits {
-    Habits { reach: TUNED.extra_reach, toll: TUNED.extra_toll, ..filler() }
+fn extra() -> Regularisation {
+    Regularisation { reach: TUNED.extra_reach, power_weight: TUNED.extra_power_weight, ..filler() }
 }
 
-fn pulls(frequency: f32) -> [f32; 3] {
-    [frequency, TUNED.bandwidth_pull, TUNED.amplitude_pull]
+fn prior_weights(frequency: f32) -> [f32; 3] {
+    [frequency, TUNED.bandwidth_prior_weight, TUNED.amplitude_prior_weight]
 }
 
-fn inertias(frequency: f32) -> [f32; 3] {
-    [frequency, TUNED.bandwidth_inertia, TUNED.amplitude_inertia]
+fn continuity_weights(frequency: f32) -> [f32; 3] {
+    [frequency, TUNED.bandwidth_continuity_weight, TUNED.amplitude_continuity_weight]
 }
 
 pub(super) const FORMANTS: [Formant; COUNT] = [
-    Formant { id: (Oral, 1), tiers: [F1, B1, A1], habits: first },
-    Formant { id: (Oral, 2), tiers: [F2, B2, A2], habits: tracked },
-    Formant { id: (Oral, 3), tiers: [F3, B3, A3], habits: tracked },
-    Formant { id: (Oral, 4), tiers: [F4, B4, A4], habits: high },
-    Formant { id: (Oral, 5), tiers: [F5, B5, A5], habits: high },
-    Formant { id: (Oral, 6), tiers: [F6, B6, A6], habits: high },
-    Formant { id: (Oral, 7), tiers: [F7, B7, A7], habits: high },
-    Formant { id: (Oral, 8), tiers: [F8, B8, A8], habits: high },
-    Formant { id: (Nasal, 1), tiers: [NasalF1, NasalB1, NasalA1], habits: low },
-    Formant { id: (Nasal, 2), tiers: [NasalF2, NasalB2, NasalA2], habits: filler },
-    Formant { id: (Tracheal, 1), tiers: [TrachealF1, TrachealB1, TrachealA1], habits: filler },
-    Formant { id: (Tracheal, 2), tiers: [TrachealF2, TrachealB2, TrachealA2], habits: extra },
-    Formant { id: (Tracheal, 3), tiers: [TrachealF3, TrachealB3, TrachealA3], habits: extra },
-    Formant { id: (Tracheal, 4), tiers: [TrachealF4, TrachealB4, TrachealA4], habits: extra },
+    Formant::new(Oral, 1, first),
+    Formant::new(Oral, 2, tracked),
+    Formant::new(Oral, 3, tracked),
+    Formant::new(Oral, 4, high),
+    Formant::new(Oral, 5, high),
+    Formant::new(Oral, 6, high),
+    Formant::new(Oral, 7, high),
+    Formant::new(Oral, 8, high),
+    Formant::new(Nasal, 1, low),
+    Formant::new(Nasal, 2, filler),
+    Formant::new(Tracheal, 1, filler),
+    Formant::new(Tracheal, 2, extra),
+    Formant::new(Tracheal, 3, extra),
+    Formant::new(Tracheal, 4, extra),
 ];
 
 /// The usual frequency in Hz, bandwidth in Hz and amplitude in dB of each of [`FORMANTS`].
@@ -141,7 +157,7 @@ impl Tract {
         tiers: &mut Patch,
     ) -> f32 {
         let priors = priors(frame, envelope, target, excitation.pitch_hz, axis.rate_hz);
-        let unknowns = self.unknowns.get_or_insert_with(|| priors.map(|prior| prior.usual));
+        let unknowns = self.unknowns.get_or_insert_with(|| priors.map(|prior| prior.mean));
         let priors = in_order(priors, unknowns);
         let mut model = Voice {
             sum: &mut self.sum,
@@ -176,36 +192,37 @@ fn priors(
     // Where the tracker guesses, a formant heeds it less and its own past more.
     for (priors, tracked) in priors.as_chunks_mut::<3>().0.iter_mut().zip(&frame.formants) {
         let doubt = 1.0 - tracked.confidence;
-        priors[FREQUENCY].pull *= 1.0 + doubt * (TUNED.doubtful_pull - 1.0);
-        priors[FREQUENCY].inertia *= 1.0 + doubt * (TUNED.doubtful_inertia - 1.0);
+        priors[FREQUENCY].weight *= 1.0 + doubt * (TUNED.doubtful_prior_factor - 1.0);
+        priors[FREQUENCY].continuity_weight *=
+            1.0 + doubt * (TUNED.doubtful_continuity_factor - 1.0);
     }
     // A low voice's F1 is tracked closely. Left loose, it gives its peak to a filler in some takes.
     if pitch_hz > 0.0 {
         let lowness = (2.0 - pitch_hz / LOW_PITCH_HZ).clamp(0.0, 1.0);
         let trust = lowness * frame.formants[0].confidence.powi(2);
-        priors[FREQUENCY].pull *= 1.0 + trust * (LOW_F1_PULL - 1.0);
+        priors[FREQUENCY].weight *= 1.0 + trust * (LOW_F1_PRIOR_FACTOR - 1.0);
     }
     // Aspiration says nothing of the pulses, so these two hold still through it.
     let voiced = f32::from(pitch_hz > 0.0);
     priors[TILT] = Prior {
-        usual: 0.5,
-        pull: TUNED.tilt_pull * voiced,
-        inertia: TUNED.tilt_inertia,
+        mean: 0.5,
+        weight: TUNED.tilt_prior_weight * voiced,
+        continuity_weight: TUNED.tilt_continuity_weight,
         lowest: 0.0,
         highest: 3.5,
-        stride: 0.5,
+        max_step: 0.5,
     };
     priors[OPEN_PHASE] = Prior {
-        usual: USUAL_OPEN_PHASE.ln(),
-        pull: TUNED.open_phase_pull * voiced,
-        inertia: TUNED.open_phase_inertia,
+        mean: USUAL_OPEN_PHASE.ln(),
+        weight: TUNED.open_phase_prior_weight * voiced,
+        continuity_weight: TUNED.open_phase_continuity_weight,
         lowest: 0.3f32.ln(),
         highest: 0.95f32.ln(),
-        stride: 0.2,
+        max_step: 0.2,
     };
     // Held to the level of the sound, the source carries that level and the formants stay relative.
     let level = 0.5 * (envelope.integrate(&target.density) + 1e-9).ln();
-    (priors[GAIN].usual, priors[GAIN].pull) =
+    (priors[GAIN].mean, priors[GAIN].weight) =
         if pitch_hz > 0.0 { (level, 0.1) } else { (level + ASPIRATION_GAIN, 0.006) };
     priors
 }
@@ -255,8 +272,8 @@ impl Model<UNKNOWNS> for Voice<'_> {
     }
 
     #[inline(always)]
-    fn tolls(&self, weight: &Row) -> Tolls {
-        self.sum.tolls(self.axis, weight)
+    fn power_penalties(&self, weight: &Row) -> PowerPenalties {
+        self.sum.power_penalties(self.axis, weight)
     }
 
     #[inline(always)]

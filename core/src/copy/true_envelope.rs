@@ -6,7 +6,7 @@
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex32;
 
-use super::{decibels, power_of};
+use crate::decibels::{db_of_power, power_of_db};
 
 /// The iteration ends when no peak stands further than this above the envelope.
 const TOLERANCE_DB: f32 = 1.0;
@@ -20,7 +20,7 @@ pub(super) fn through_peaks(powers: &[f32], spacing_bins: f32) -> Vec<f32> {
     // Any higher, and the curve would ripple with the harmonics (Röbel and Rodet 2005).
     let order = (0.5 * size as f32 / spacing_bins) as usize;
     let (mut bins, mut cepstrum) = (inverse.make_input_vec(), inverse.make_output_vec());
-    let mut levels_db: Vec<f32> = powers.iter().copied().map(decibels).collect();
+    let mut levels_db: Vec<f32> = powers.iter().copied().map(db_of_power).collect();
     for _ in 0..MOST_ITERATIONS {
         bins.iter_mut()
             .zip(&levels_db)
@@ -34,7 +34,7 @@ pub(super) fn through_peaks(powers: &[f32], spacing_bins: f32) -> Vec<f32> {
         }
         levels_db.iter_mut().zip(&bins).for_each(|(db, smooth)| *db = db.max(smooth.re));
     }
-    bins.iter().map(|smooth| power_of(smooth.re)).collect()
+    bins.iter().map(|smooth| power_of_db(smooth.re)).collect()
 }
 
 /// Replaces the points of a voiced envelope that the environment asks for. The bins are those of a
@@ -67,9 +67,10 @@ mod tests {
     fn it_rests_on_the_harmonics_and_bridges_the_gaps() {
         let true_db = |bin: usize| 12.0 * (bin as f32 * std::f32::consts::PI / 128.0).cos();
         let gap_db = |bin: usize| 2.0 * (bin % 8).min(8 - bin % 8).pow(2) as f32;
-        let powers: Vec<f32> = (0..=512).map(|bin| power_of(true_db(bin) - gap_db(bin))).collect();
+        let powers: Vec<f32> =
+            (0..=512).map(|bin| power_of_db(true_db(bin) - gap_db(bin))).collect();
         for (bin, power) in through_peaks(&powers, 8.0).into_iter().enumerate() {
-            assert!((decibels(power) - true_db(bin)).abs() < 1.5, "bin {bin}");
+            assert!((db_of_power(power) - true_db(bin)).abs() < 1.5, "bin {bin}");
         }
     }
 }

@@ -86,30 +86,30 @@ tuned! {
     hiss_corner_hz,
     hiss_width,
     /// The weights of their priors.
-    hiss_frequency_pull,
-    hiss_bandwidth_pull,
-    hiss_amplitude_pull,
-    hiss_frequency_inertia,
-    hiss_bandwidth_inertia,
-    hiss_amplitude_inertia,
-    hiss_toll,
+    hiss_frequency_prior_weight,
+    hiss_bandwidth_prior_weight,
+    hiss_amplitude_prior_weight,
+    hiss_frequency_continuity_weight,
+    hiss_bandwidth_continuity_weight,
+    hiss_amplitude_continuity_weight,
+    hiss_power_weight,
 
     /// The weights of the tract's priors.
-    high_frequency_pull,
-    high_frequency_inertia,
-    low_frequency_pull,
-    filler_frequency_inertia,
-    bandwidth_pull,
-    amplitude_pull,
-    bandwidth_inertia,
-    amplitude_inertia,
-    tilt_pull,
-    tilt_inertia,
-    open_phase_pull,
-    open_phase_inertia,
-    /// The factors on the pull and the inertia of a formant in which the tracker has no confidence.
-    doubtful_pull,
-    doubtful_inertia,
+    high_frequency_prior_weight,
+    high_frequency_continuity_weight,
+    low_frequency_prior_weight,
+    filler_frequency_continuity_weight,
+    bandwidth_prior_weight,
+    amplitude_prior_weight,
+    bandwidth_continuity_weight,
+    amplitude_continuity_weight,
+    tilt_prior_weight,
+    tilt_continuity_weight,
+    open_phase_prior_weight,
+    open_phase_continuity_weight,
+    /// The factors on the weight and the continuity_weight of a formant in which the tracker has no confidence.
+    doubtful_prior_factor,
+    doubtful_continuity_factor,
     /// The usual F8, where the input reaches that high.
     top_formant_hz,
     /// No formant is narrower than this part of the pitch, or it could hide between two harmonics.
@@ -124,9 +124,9 @@ tuned! {
     second_extra_hz,
     top_extra_ratio,
     /// What a formant pays for its power: one of F4 to F8, or an extra one.
-    high_toll,
-    extra_toll,
-    /// The cost of a step of one stride, which keeps steps short where the spectrum says little.
+    high_power_weight,
+    extra_power_weight,
+    /// The cost of a step of one max_step, which keeps steps short where the spectrum says little.
     damping,
 }
 

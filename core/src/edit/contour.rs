@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use super::Span;
 use super::syllables::Measures;
-use crate::copy::{decibels, ramp};
+use crate::copy::ramp;
+use crate::decibels::db_of_power;
 use crate::grid::{Bank, Grid, Tier, TierId};
 
 pub(super) const HOP_S: f64 = 0.005;
@@ -39,7 +40,7 @@ fn levels_db(samples: &[f32], hop: f64) -> Vec<f32> {
     let edge = |index: usize| (((index as f64 - 0.5) * hop) as usize).min(samples.len());
     let power = |index| samples[edge(index)..edge(index + 1)].iter().map(|x| x * x).sum::<f32>();
     let powers: Vec<f32> = (0..count).map(|index| power(index) / hop as f32).collect();
-    smoothed(&powers).into_iter().map(decibels).collect()
+    smoothed(&powers).into_iter().map(db_of_power).collect()
 }
 
 fn smoothed(values: &[f32]) -> Vec<f32> {

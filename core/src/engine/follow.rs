@@ -1,27 +1,23 @@
 //! Decides, for each parameter, whether the sound follows the knob or the voice.
 
-use crate::grid::{Aspect, Bank, TierId};
+use crate::grid::Facet;
 use crate::params::{Group, Param, Patch};
 
 /// The switch that lets a parameter follow the voice; `None` if it never does.
 fn follow_switch(param: Param) -> Option<Param> {
-    use TierId::*;
-    Some(match (param, param.spec().tier) {
-        (_, Some(Pitch | Flutter | DoublePulsing)) => Param::FollowPitch,
-        (
-            _,
-            Some(AspirationAmplitude | BreathinessAmplitude | FricationAmplitude | FricationBypass),
-        )
-        | (_, Some(Formant(Bank::Frication, ..)))
-        | (Param::AspirationOn | Param::BreathinessOn | Param::FricationOn, _) => {
-            Param::FollowNoise
+    let facet = match param {
+        Param::AspirationOn | Param::BreathinessOn | Param::FricationOn => Facet::Noise,
+        Param::OralFormants | Param::NasalOn | Param::TrachealOn | Param::DeltaOn => {
+            Facet::Formants
         }
-        (_, Some(Formant(_, Aspect::Frequency | Aspect::Bandwidth, _)))
-        | (Param::OralFormants | Param::NasalOn | Param::TrachealOn | Param::DeltaOn, _) => {
-            Param::FollowFormants
-        }
-        (_, Some(_)) | (Param::Model | Param::VoicingOn, _) => Param::FollowAmplitudes,
-        _ => return None,
+        Param::Model | Param::VoicingOn => Facet::Amplitudes,
+        _ => param.spec().tier?.properties().facet,
+    };
+    Some(match facet {
+        Facet::Pitch => Param::FollowPitch,
+        Facet::Formants => Param::FollowFormants,
+        Facet::Amplitudes => Param::FollowAmplitudes,
+        Facet::Noise => Param::FollowNoise,
     })
 }
 

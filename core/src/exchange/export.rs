@@ -1,7 +1,7 @@
 //! The sound of a patch as a grid.
 
 use crate::grid::{Aspect, Bank, Grid, Tier, TierId};
-use crate::params::{Param, Patch};
+use crate::params::{FormantParams, Param, Patch};
 
 /// The tiers of `patch` as a steady grid of live values, without the parts that are off.
 ///
@@ -9,19 +9,14 @@ use crate::params::{Param, Patch};
 /// parallel patch gets amplitude tiers for its vocal tract.
 pub fn patch_as_grid(patch: &Patch, start_s: f64, end_s: f64) -> Grid {
     let mut grid = Grid::new(start_s, end_s);
-    for param in Param::all().filter(|&param| sounds(patch, param)) {
+    for param in Param::all().filter(|&param| is_exported(patch, param)) {
         let Some(id) = param.spec().tier else { continue };
         let value = match param {
             Param::VoicingAmplitude if !patch.is_on(Param::VoicingOn) => 0.0,
             Param::Power2 => patch[param].max(patch[Param::Power1] + 0.1),
-            Param::F1
-            | Param::F2
-            | Param::F3
-            | Param::F4
-            | Param::F5
-            | Param::F6
-            | Param::F7
-            | Param::F8 => patch[param] * 100.0 / patch[Param::TractSize],
+            _ if matches!(id, TierId::Formant(Bank::Oral, Aspect::Frequency, _)) => {
+                patch[param] * 100.0 / patch[Param::TractSize]
+            }
             _ => patch[param],
         };
         // Through text, so that 0.7 is written as 0.7 and not as its nearest `f32`.
@@ -47,35 +42,31 @@ pub(crate) fn cancel_spare_formants(grid: &mut Grid) {
     }
 }
 
-fn sounds(patch: &Patch, param: Param) -> bool {
-    let audible = |level: Param| patch[level] > level.spec().min;
-    let fricating = patch.is_on(Param::FricationOn) && audible(Param::FricationAmplitude);
-    let has_gain =
-        |bank, number| Param::for_tier(TierId::amplitude(bank, number)).is_some_and(audible);
-    match param.spec().tier {
-        Some(TierId::Formant(bank, _, number)) if param.is_parallel_only() => {
-            patch.is_on(Param::Model) && patch.is_on(Param::TrachealOn) && has_gain(bank, number)
+/// Whether a parameter's tier belongs in the grid.
+fn is_exported(patch: &Patch, param: Param) -> bool {
+    let is_up = |level: Param| {
+        patch[level] > level.spec().min && level.switches().iter().all(|&on| patch.is_on(on))
+    };
+    let fricating = is_up(Param::FricationAmplitude);
+    let (formant, aspect) = match param.spec().tier {
+        Some(TierId::Formant(bank, aspect, number)) => (FormantParams::of(bank, number), aspect),
+        Some(TierId::FricationBypass) => return fricating && is_up(param),
+        // Praat needs a voicing tier, even a silent one.
+        _ => {
+            return param == Param::VoicingAmplitude || param.switches().is_empty() || is_up(param);
         }
-        // Patches that do not use it export as they did before it was added.
-        Some(TierId::Formant(bank @ Bank::Frication, _, 8)) => fricating && has_gain(bank, 8),
-        Some(TierId::BreathinessAmplitude) => {
-            audible(param) && patch.is_on(Param::BreathinessOn) && patch.is_on(Param::VoicingOn)
-        }
-        Some(TierId::AspirationAmplitude) => audible(param) && patch.is_on(Param::AspirationOn),
-        Some(TierId::FricationBypass) => fricating && audible(param),
-        Some(TierId::FricationAmplitude | TierId::Formant(Bank::Frication, ..)) => fricating,
-        Some(TierId::Formant(_, Aspect::Amplitude, _)) if !patch.is_on(Param::Model) => false,
-        Some(TierId::Formant(Bank::Oral, _, number)) => number <= patch.choice(Param::OralFormants),
-        Some(TierId::Formant(Bank::Nasal | Bank::NasalAnti, ..)) => patch.is_on(Param::NasalOn),
-        Some(TierId::Formant(Bank::Tracheal | Bank::TrachealAnti, ..)) => {
-            patch.is_on(Param::TrachealOn)
-        }
+    };
+    let is_on = |formant: FormantParams| formant.switched_on(|switch| patch[switch]) > 0.0;
+    let Some(formant) = formant.filter(|&formant| is_on(formant)) else { return false };
+    let has_gain = formant.amplitude.is_some_and(is_up);
+    match formant.bank {
+        // Patches that do not use these export as they did before they were added.
+        _ if param.is_parallel_only() => formant.sounds(patch) && has_gain,
+        Bank::Frication => fricating && (formant.number < 8 || has_gain),
         // A delta on a formant that is missing crashes Praat.
-        Some(TierId::Formant(Bank::Delta, _, number)) => {
-            patch.is_on(Param::DeltaOn)
-                && patch[param] != 0.0
-                && number <= patch.choice(Param::OralFormants)
+        Bank::Delta => {
+            patch[param] != 0.0 && FormantParams::of(Bank::Oral, formant.number).is_some_and(is_on)
         }
-        _ => true,
+        _ => aspect != Aspect::Amplitude || formant.is_parallel(patch),
     }
 }

@@ -4,8 +4,7 @@
 //! the parallel formants by the whole sound's extremes. A live voice gives every pulse its full
 //! level and has a fixed feed. The same sound therefore has different numbers in the two.
 
-use std::f64::consts::LOG10_E;
-
+use crate::decibels::db_of_amplitude_f64;
 use crate::grid::{Aspect, Bank, Grid, Tier, TierId};
 use crate::player::{Model, Player, RenderError, RenderOptions};
 use crate::signal::{Place, PulseShape};
@@ -38,12 +37,8 @@ pub(crate) fn options(grid: &Grid, model: Model) -> RenderOptions {
     options
 }
 
-fn decibels(gain: f64) -> f64 {
-    20.0 * LOG10_E * gain.max(1e-6).ln()
-}
-
 fn slope_gain_db(grid: &Grid) -> Result<f64, RenderError> {
-    Ok(decibels(Player::new(grid, &options(grid, Model::Parallel))?.slope_gain()))
+    Ok(db_of_amplitude_f64(Player::new(grid, &options(grid, Model::Parallel))?.slope_gain()))
 }
 
 fn shift_sloped_formants(grid: &mut Grid, shift_db: f64) {
@@ -69,16 +64,17 @@ fn shift_voicing(grid: &mut Grid, direction: f64) -> Result<(), RenderError> {
         return Ok(());
     }
     let pulse_db = |time_s| {
-        let read = |id, default| grid.tier(id).value_at(time_s).unwrap_or(default);
-        let power1 = read(TierId::Power1, 3.0).max(1.0);
+        let read =
+            |id: TierId| grid.tier(id).value_at(time_s).or(id.properties().neutral).unwrap_or(0.0);
+        let power1 = read(TierId::Power1).max(1.0);
         let shape = PulseShape::new(
             power1,
-            read(TierId::Power2, 4.0).max(power1 + 0.1),
-            read(TierId::CollisionPhase, 0.0),
+            read(TierId::Power2).max(power1 + 0.1),
+            read(TierId::CollisionPhase),
         );
         let open_samples =
-            REFERENCE_RATE_HZ * read(TierId::OpenPhase, 0.7).max(0.05) / read(TierId::Pitch, 0.0);
-        decibels(gain * shape.steepest_slope() / open_samples)
+            REFERENCE_RATE_HZ * read(TierId::OpenPhase).max(0.05) / read(TierId::Pitch);
+        db_of_amplitude_f64(gain * shape.steepest_slope() / open_samples)
     };
     let times_s = |id| grid.tier(id).points().iter().map(|point| point.time_s);
     let shaping =

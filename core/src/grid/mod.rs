@@ -1,10 +1,12 @@
 //! A KlattGrid: a set of tiers over a span of time.
 
+mod properties;
 mod tier;
 mod tier_id;
 
 use std::collections::BTreeMap;
 
+pub(crate) use properties::{Facet, Properties, Tolerance, USUAL_OPEN_PHASE, Unit};
 pub(crate) use tier::Cursor;
 pub use tier::{Point, Tier};
 pub use tier_id::{Aspect, Bank, TierId};

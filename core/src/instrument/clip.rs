@@ -1,16 +1,19 @@
 //! A stored grid, made ready to be played from notes.
 
-use super::knobs::{gain_at_0_db, gain_of_db};
-use super::section::{Section, seated};
-use super::voice::{Moment, Voice};
+use std::ops::RangeInclusive;
+
+use super::section::{Delivery, Protection, Section, Smoothing};
+use super::shaping::Articulation;
+use super::voice::{BlockContext, Voice};
 use crate::copy::follow_edits;
 use crate::exchange::{FULL_SCALE_PA, levels, praat_to_live};
-use crate::grid::{Aspect, Bank, Grid, Tier, TierId};
+use crate::grid::{Bank, Grid, Properties, Tier, TierId, Unit};
 use crate::params::{ClipMode, ClipModel, Param};
 use crate::player::wiring::{Wire, wire};
 use crate::player::{Model, Player, RenderError, RenderOptions};
 use crate::signal::Place;
-use crate::voices::{Row, SimdPath, Socket, Targets, VOICES};
+use crate::tiers::{Address, TierValues, VOICES};
+use crate::voices::{SimdPath, Socket};
 
 /// A clip played from a note peaks here, since Praat too scales a sound before playing it.
 const NOTE_PEAK: f32 = 0.35;
@@ -18,14 +21,12 @@ const NOTE_PEAK: f32 = 0.35;
 const SMOOTHING_S: f32 = 0.001;
 const MODEL_FADE_S: f32 = 0.02;
 
-/// A tier, and the row of targets that it sets.
+/// A tier of the grid, and where its value goes.
 struct Feed {
-    id: TierId,
     tier: Tier,
-    /// For a formant's tier, the formant's index in the targets.
-    formant: usize,
-    /// Each voice's smoothed value.
-    values: [f32; VOICES],
+    address: Address,
+    unit: Unit,
+    playable: RangeInclusive<f32>,
 }
 
 /// A grid with voices of its own, which have all of its formants.
@@ -68,46 +69,20 @@ impl Clip {
             wires.iter().filter_map(|wire| wire.formant).collect();
         formants.sort();
         formants.dedup();
-        let index_of = |formant| formants.binary_search(&formant).ok();
+        let mut tiers = TierValues::new(formants);
         let socket = |&Wire { place, formant, sign }| Socket {
             place,
             sign,
-            formant: formant.and_then(|formant| Some((formant.0, index_of(formant)?))),
+            formant: formant.and_then(|(bank, number)| Some((bank, tiers.find(bank, number)?))),
         };
         let sockets: Vec<Socket> = wires.iter().map(socket).collect();
-        let mut section =
-            Section::new(SimdPath::fastest(), sample_rate_hz, &sockets, formants.len());
-
-        let mut feeds = Vec::new();
-        for (id, tier) in live.tiers() {
-            let formant = match id {
-                TierId::Formant(Bank::Delta, _, number) => index_of((Bank::Oral, number)),
-                TierId::Formant(bank, _, number) => index_of((bank, number)),
-                TierId::Pitch | TierId::Gain => None,
-                TierId::VoicingAmplitude | TierId::BreathinessAmplitude if !cascade.voicing => None,
-                _ => Some(0),
-            };
-            let Some(formant) = formant else { continue };
-            let targets = &mut section.targets;
-            targets.noisy |=
-                matches!(id, TierId::AspirationAmplitude | TierId::BreathinessAmplitude);
-            targets.fricating |= id == TierId::FricationAmplitude;
-            if let TierId::Formant(Bank::Delta, ..) = id {
-                targets.formants[formant].coupled = true;
-            }
-            feeds.push(Feed { id, tier: tier.clone(), formant, values: [0.0; _] });
-        }
-        // Effort moves these two, so they are fed even where the grid leaves them out.
-        for (id, default) in [(TierId::SpectralTilt, 0.0), (TierId::OpenPhase, 0.7)] {
-            if live.tier(id).is_empty() {
-                feeds.push(Feed {
-                    id,
-                    tier: Tier::constant(default),
-                    formant: 0,
-                    values: [0.0; _],
-                });
-            }
-        }
+        let feeds = feeds(&live, cascade.voicing, &mut tiers);
+        let smoothing = Protection::Smoothing(Box::new(Smoothing {
+            time_constant_s: SMOOTHING_S,
+            addresses: feeds.iter().map(|feed| feed.address).collect(),
+            wanted: tiers.clone(),
+        }));
+        let section = Section::new(SimdPath::fastest(), sample_rate_hz, &sockets, tiers, smoothing);
 
         let has_amplitudes = RenderOptions::suiting(grid, sample_rate_hz).model == Model::Parallel;
         // Only the model that the grid is meant for has to render.
@@ -141,15 +116,20 @@ impl Clip {
     }
 
     /// Moves a voice on by a block. Returns false once it has played a one-shot clip through.
-    pub(super) fn advance(&self, voice: &mut Voice, moment: &Moment, position_s: f64) -> bool {
+    pub(super) fn advance(
+        &self,
+        voice: &mut Voice,
+        context: &BlockContext,
+        position_s: f64,
+    ) -> bool {
         let step_s =
-            if voice.fresh { 0.0 } else { moment.block_s * moment.knobs[Param::ClipSpeed] };
+            if voice.fresh { 0.0 } else { context.block_s * context.knobs[Param::ClipSpeed] };
         let onward_s = voice.clip_time_s + f64::from(step_s);
-        let mode = ClipMode::of(&moment.knobs.patch);
+        let mode = ClipMode::of(&context.knobs.patch);
         voice.clip_time_s = match mode {
             ClipMode::Off | ClipMode::Once => onward_s,
             ClipMode::Loop => onward_s % self.duration_s,
-            ClipMode::Scrub => f64::from(moment.knobs[Param::ClipPosition]) * self.duration_s,
+            ClipMode::Scrub => f64::from(context.knobs[Param::ClipPosition]) * self.duration_s,
             ClipMode::Timeline => position_s - self.start_s,
         };
         mode != ClipMode::Once || onward_s < self.duration_s
@@ -159,36 +139,22 @@ impl Clip {
         self.pitch.value_at(self.start_s + voice.clip_time_s).unwrap_or(100.0) as f32
     }
 
-    pub(super) fn formants_hz(&self, voice: usize) -> [f32; 3] {
-        let feed = |number| {
-            self.feeds.iter().find(|feed| feed.id == TierId::frequency(Bank::Oral, number))
-        };
-        [1, 2, 3].map(|number| feed(number).map_or(0.0, |feed| feed.values[voice]))
-    }
-
     /// Forgets the past, while no voice sounds.
     pub(super) fn rest(&mut self) {
         self.parallel = None;
     }
 
-    pub(super) fn plan(&mut self, voices: &[Voice; VOICES], moment: &Moment, position: usize) {
-        let (patch, targets) = (&moment.knobs.patch, &mut self.section.targets);
-        let smoothing = moment.block_s / (moment.block_s + SMOOTHING_S);
-        for index in seated(targets.sounding).filter(|&index| position == 0 || voices[index].fresh)
-        {
-            let voice = &voices[index];
-            for feed in &mut self.feeds {
-                let wanted = feed.wanted(self.start_s + voice.clip_time_s, voice);
-                let value = &mut feed.values[index];
-                let gap = wanted - *value;
-                *value = if voice.fresh || gap.abs() < 1e-12 {
-                    wanted
-                } else {
-                    *value + gap * smoothing
-                };
-                if let Some(row) = row(targets, feed.id, feed.formant) {
-                    row.each()[index] = *value;
-                }
+    pub(super) fn plan(
+        &mut self,
+        voices: &[Voice; VOICES],
+        context: &BlockContext,
+        position: usize,
+    ) {
+        let patch = &context.knobs.patch;
+        for index in self.section.due(voices, position) {
+            let time_s = self.start_s + voices[index].clip_time_s;
+            for feed in &self.feeds {
+                self.section.tiers[feed.address].each()[index] = feed.value_at(time_s);
             }
         }
 
@@ -196,15 +162,17 @@ impl Clip {
             ClipModel::Auto => self.has_amplitudes,
             model => model == ClipModel::Parallel,
         });
-        let step = if position == 0 { moment.block_s / MODEL_FADE_S } else { 0.0 };
+        let step = if position == 0 { context.block_s / MODEL_FADE_S } else { 0.0 };
         let parallel = self.parallel.map_or(wanted, |now| wanted.clamp(now - step, now + step));
         self.parallel = Some(parallel);
         let on_timeline = ClipMode::of(patch) == ClipMode::Timeline;
         let [cascade_gain, parallel_gain] = if on_timeline { [1.0; 2] } else { self.note_gains };
         // Frication passes neither model, so the level is set at the output.
-        let gain = cascade_gain + (parallel_gain - cascade_gain) * parallel;
-        (targets.cascade_gain, targets.parallel_gain) = (1.0 - parallel, parallel);
-        self.section.plan(voices, moment, gain, position);
+        let output_gain = cascade_gain + (parallel_gain - cascade_gain) * parallel;
+        self.section.tiers.parallel = parallel;
+        let articulation = Articulation::AS_RECORDED;
+        let delivery = Delivery { changed: true, articulation, output_gain };
+        self.section.plan(voices, context, delivery, position);
     }
 }
 
@@ -216,52 +184,34 @@ fn note_gain(mut player: Player) -> Result<f32, RenderError> {
     Ok(NOTE_PEAK * FULL_SCALE_PA / peak_pa as f32)
 }
 
-impl Feed {
-    /// The tier's value in the units of its row, within what a live voice can take.
-    fn wanted(&self, time_s: f64, voice: &Voice) -> f32 {
-        let value = self.tier.value_at(time_s).unwrap_or(0.0) as f32;
-        if let Some(gain) = gain_at_0_db(self.id) {
-            return gain * gain_of_db(value.clamp(-140.0, 160.0));
+/// The tiers of `live` that are heard. It marks in `tiers` which parts they need.
+fn feeds(live: &Grid, is_voiced: bool, tiers: &mut TierValues) -> Vec<Feed> {
+    // Effort moves these two, so they are fed even where the grid leaves them out.
+    let left_out = [TierId::SpectralTilt, TierId::OpenPhase]
+        .into_iter()
+        .filter(|&id| live.tier(id).is_empty())
+        .map(|id| (id, Tier::constant(id.properties().neutral.unwrap_or(0.0))));
+    let mut feeds = Vec::new();
+    for (id, tier) in live.tiers().map(|(id, tier)| (id, tier.clone())).chain(left_out) {
+        let is_of_pulses = matches!(id, TierId::VoicingAmplitude | TierId::BreathinessAmplitude);
+        let Some(address) = tiers.address_of(id).filter(|_| is_voiced || !is_of_pulses) else {
+            continue;
+        };
+        tiers.noisy |= matches!(id, TierId::AspirationAmplitude | TierId::BreathinessAmplitude);
+        tiers.fricating |= id == TierId::FricationAmplitude;
+        if let Address::Delta(formant, _) = address {
+            tiers.formants[formant].coupled = true;
         }
-        match self.id {
-            TierId::SpectralTilt => voice.colour.with_effort(value.min(100.0), 0.7).0,
-            TierId::OpenPhase => voice.colour.with_effort(0.0, value).1,
-            TierId::CollisionPhase => value.min(0.5),
-            TierId::Power1 | TierId::Power2 => value.clamp(1.0, 50.0),
-            TierId::Flutter | TierId::DoublePulsing => value.clamp(0.0, 1.0),
-            TierId::Formant(Bank::Delta, ..) => value,
-            TierId::Formant(Bank::Oral, Aspect::Frequency, _) => {
-                value.clamp(1.0, 1e6) * voice.colour.tract_scale
-            }
-            _ => value.clamp(1.0, 1e6),
-        }
+        let Properties { unit, playable, .. } = id.properties();
+        feeds.push(Feed { tier, address, unit, playable });
     }
+    feeds
 }
 
-fn row(targets: &mut Targets, id: TierId, formant: usize) -> Option<&mut Row> {
-    Some(match id {
-        TierId::Pitch | TierId::Gain => return None,
-        TierId::Flutter => &mut targets.flutter,
-        TierId::VoicingAmplitude => &mut targets.voicing_pa,
-        TierId::DoublePulsing => &mut targets.double_pulsing,
-        TierId::OpenPhase => &mut targets.open_phase,
-        TierId::CollisionPhase => &mut targets.collision_phase,
-        TierId::Power1 => &mut targets.power1,
-        TierId::Power2 => &mut targets.power2,
-        TierId::SpectralTilt => &mut targets.tilt_db,
-        TierId::AspirationAmplitude => &mut targets.aspiration_pa,
-        TierId::BreathinessAmplitude => &mut targets.breathiness_pa,
-        TierId::FricationAmplitude => &mut targets.frication_pa,
-        TierId::FricationBypass => &mut targets.bypass_gain,
-        TierId::Formant(bank, aspect, _) => {
-            let formant = targets.formants.get_mut(formant)?;
-            match (bank, aspect) {
-                (Bank::Delta, Aspect::Frequency) => &mut formant.delta_frequency_hz,
-                (Bank::Delta, _) => &mut formant.delta_bandwidth_hz,
-                (_, Aspect::Frequency) => &mut formant.frequency_hz,
-                (_, Aspect::Bandwidth) => &mut formant.bandwidth_hz,
-                (_, Aspect::Amplitude) => &mut formant.gain,
-            }
-        }
-    })
+impl Feed {
+    /// The tier's value in the DSP's units, within what a live voice can take.
+    fn value_at(&self, time_s: f64) -> f32 {
+        let value = self.tier.value_at(time_s).unwrap_or(0.0) as f32;
+        self.unit.for_dsp(value.clamp(*self.playable.start(), *self.playable.end()))
+    }
 }

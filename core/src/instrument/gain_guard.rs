@@ -5,7 +5,9 @@
 
 use arrayvec::ArrayVec;
 
+use crate::grid::Bank;
 use crate::signal::{Probe, Resonator};
+use crate::tiers::FormantValues;
 use crate::voices::block_length;
 
 /// About 8 dB above an open vowel, in the units of [`GainGuard::power`].
@@ -15,8 +17,8 @@ const ATTACK_S: f64 = 0.0015;
 /// Slower than a formant rings down, so that the gain does not return too soon.
 const RECOVERY_DB_PER_S: f64 = 250.0;
 
-fn resonator([frequency_hz, bandwidth_hz]: [f32; 2]) -> Resonator<f64> {
-    Resonator::analogue(frequency_hz.into(), bandwidth_hz.into())
+fn resonator(formant: &FormantValues) -> Resonator<f64> {
+    Resonator::analogue(formant.frequency_hz.get(0).into(), formant.bandwidth_hz.get(0).into())
 }
 
 pub(super) struct GainGuard {
@@ -42,26 +44,27 @@ impl GainGuard {
         }
     }
 
-    pub fn clear_filters(&mut self) {
+    /// Takes note of the cascade, as the first voice has it. Each antiformant follows its formant.
+    pub fn watch(&mut self, formants: &[FormantValues]) {
         self.poles.clear();
         self.zeros.clear();
         self.wanted = None;
-    }
-
-    pub fn add_formant(&mut self, shape_hz: [f32; 2], presence: f32) {
-        if presence > 0.5 {
-            let _ = self.poles.try_push(resonator(shape_hz));
+        for (index, formant) in formants.iter().enumerate() {
+            match formant.bank {
+                Bank::Oral if formant.presence > 0.5 => {
+                    let _ = self.poles.try_push(resonator(formant));
+                }
+                Bank::NasalAnti | Bank::TrachealAnti if formant.matters_in_cascade => {
+                    let _ = self.poles.try_push(resonator(&formants[index - 1]));
+                    let _ = self.zeros.try_push(resonator(formant));
+                }
+                _ => {}
+            }
         }
     }
 
-    pub fn add_pair(&mut self, formant_hz: [f32; 2], antiformant_hz: [f32; 2]) {
-        if formant_hz != antiformant_hz {
-            self.add_formant(formant_hz, 1.0);
-            let _ = self.zeros.try_push(resonator(antiformant_hz));
-        }
-    }
-
-    /// The power in the peaks, for a source that falls by 6 dB an octave.
+    /// The power in the peaks, for a source that falls by 6 dB an octave: the sum of `|H(F)|² B / F²`
+    /// over the poles, since a peak passes about its height times its bandwidth.
     fn power(&self) -> f64 {
         let in_peak = |pole: &Resonator<f64>| {
             let at = Probe::analogue(pole.stiffness.sqrt());

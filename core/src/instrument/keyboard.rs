@@ -23,7 +23,7 @@ const ALL_NOTES_OFF: std::ops::RangeInclusive<u8> = 123..=127;
 
 /// The circumstances of an event.
 #[derive(Clone, Copy)]
-pub(super) struct Cue<'a> {
+pub(super) struct NoteContext<'a> {
     pub knobs: &'a Knobs,
     pub now: u64,
     /// Whether new voices play the clip.
@@ -67,12 +67,14 @@ impl Keyboard {
         self.voices.iter().any(|voice| matches!(voice.hold, Hold::Key | Hold::Pedal))
     }
 
-    pub fn handle(&mut self, event: Event, cue: Cue) {
+    pub fn handle(&mut self, event: Event, context: NoteContext) {
         let index = |channel: u8| usize::from(channel & 0x0f);
         match event {
-            Event::NoteOn(note, velocity) => self.press(note, within(velocity, 0.0, 1.0, 0.0), cue),
-            Event::NoteOff(note) => self.lift(note, cue),
-            Event::Choke(note) => self.choke(note, cue),
+            Event::NoteOn(note, velocity) => {
+                self.press(note, within(velocity, 0.0, 1.0, 0.0), context)
+            }
+            Event::NoteOff(note) => self.lift(note, context),
+            Event::Choke(note) => self.choke(note, context),
             Event::Expression(note, expression, value) => {
                 self.picked(note).for_each(|voice| voice.expressions.set(expression, value));
             }
@@ -83,16 +85,16 @@ impl Keyboard {
                 self.channels.all[index(channel)].pressure = within(value, 0.0, 1.0, 0.0)
             }
             Event::Controller(channel, number, value) => {
-                self.control(index(channel), number, within(value, 0.0, 1.0, 0.0), cue)
+                self.control(index(channel), number, within(value, 0.0, 1.0, 0.0), context)
             }
         }
     }
 
-    fn control(&mut self, channel: usize, number: u8, value: f32, cue: Cue) {
+    fn control(&mut self, channel: usize, number: u8, value: f32, context: NoteContext) {
         let was_catching = self.channels.all[channel].sostenuto;
-        self.channels.control(channel, number, value, &cue.knobs.patch);
+        self.channels.control(channel, number, value, &context.knobs.patch);
         let starts_catching = self.channels.all[channel].sostenuto && !was_catching;
-        let reach = self.channels.reach(channel, &cue.knobs.patch);
+        let reach = self.channels.reach(channel, &context.knobs.patch);
         // All channels at once also cover the notes that have none, and return to no held key.
         let notes = |channel| Note {
             channel: (reach != (0..=15)).then_some(channel as u8),
@@ -100,69 +102,76 @@ impl Keyboard {
         };
         for channel in reach.clone() {
             if number == ALL_SOUND_OFF {
-                self.choke(notes(channel), cue);
+                self.choke(notes(channel), context);
             } else if ALL_NOTES_OFF.contains(&number) {
-                self.lift(notes(channel), cue);
+                self.lift(notes(channel), context);
             } else if starts_catching {
                 let keys = self.held.keys().iter().map(|key| key.note);
                 let keys = keys.filter(|note| note.channel_index() == channel);
                 self.caught_keys[channel] = keys.fold(0, |bits, note| bits | key_bit(note));
             }
         }
-        self.follow_pedals(cue);
+        self.follow_pedals(context);
     }
 
     /// See [`Channels::give_way_to`].
-    pub fn give_way_to(&mut self, param: Param, cue: Cue) {
-        self.channels.give_way_to(param, &cue.knobs.patch);
-        self.follow_pedals(cue);
+    pub fn give_way_to(&mut self, param: Param, context: NoteContext) {
+        self.channels.give_way_to(param, &context.knobs.patch);
+        self.follow_pedals(context);
     }
 
     /// Lets go of every key and pedal.
-    pub fn let_go(&mut self, cue: Cue) {
+    pub fn let_go(&mut self, context: NoteContext) {
         for channel in &mut self.channels.all {
             [channel.pedal, channel.sostenuto, channel.soft_pedal] = [false; 3];
         }
-        self.lift(Note::default(), cue);
+        self.lift(Note::default(), context);
     }
 
-    fn press(&mut self, note: Note, velocity: f32, cue: Cue) {
+    fn press(&mut self, note: Note, velocity: f32, context: NoteContext) {
         let Some(&Some(semitones)) = note.key.and_then(|key| self.tuning.get(usize::from(key)))
         else {
             return self.held.finish(note);
         };
         let is_soft =
-            self.channels.is_down(|it| it.soft_pedal, note.channel_index(), &cue.knobs.patch);
+            self.channels.is_down(|it| it.soft_pedal, note.channel_index(), &context.knobs.patch);
         let velocity = if is_soft { SOFT_PEDAL_SHARE * velocity } else { velocity };
-        self.held.press(note, velocity, cue.now);
+        self.held.press(note, velocity, context.now);
         // A key that the pedal holds is struck again, not doubled.
         for voice in
             self.picked(Note { id: None, ..note }).filter(|voice| voice.hold == Hold::Pedal)
         {
-            release(voice, cue, cue.knobs.samples(Param::Release));
+            release(voice, context, context.knobs.samples(Param::Release));
         }
-        if !self.take_over(note, velocity, semitones, cue) {
+        if !self.take_over(note, velocity, semitones, context) {
             let from = self
                 .last_semitones
-                .filter(|_| VoiceMode::of(&cue.knobs.patch) != VoiceMode::Legato);
-            let glide = (from.unwrap_or(semitones), cue.now, cue.knobs.samples(Param::Glide));
-            let envelope = [Param::Attack, Param::Decay].map(|time| cue.knobs.samples(time));
+                .filter(|_| VoiceMode::of(&context.knobs.patch) != VoiceMode::Legato);
+            let glide =
+                (from.unwrap_or(semitones), context.now, context.knobs.samples(Param::Glide));
+            let envelope = [Param::Attack, Param::Decay].map(|time| context.knobs.samples(time));
             self.start(
                 Voice { note, velocity, semitones, glide, hold: Hold::Key, ..Voice::SILENT },
                 envelope,
-                cue,
+                context,
             );
         }
         self.last_semitones = Some(semitones);
     }
 
     /// In the mono modes, moves the latest note's voices to the latest key. Returns whether any moved.
-    fn take_over(&mut self, note: Note, velocity: f32, semitones: f32, cue: Cue) -> bool {
-        let (mode, knobs) = (VoiceMode::of(&cue.knobs.patch), cue.knobs);
+    fn take_over(
+        &mut self,
+        note: Note,
+        velocity: f32,
+        semitones: f32,
+        context: NoteContext,
+    ) -> bool {
+        let (mode, knobs) = (VoiceMode::of(&context.knobs.patch), context.knobs);
         let notes = self
             .voices
             .iter()
-            .filter(|voice| voice.sounding && !voice.is_drone && voice.plays_clip == cue.clip);
+            .filter(|voice| voice.sounding && !voice.is_drone && voice.plays_clip == context.clip);
         let Some(&latest) =
             notes.max_by_key(|voice| voice.serial).filter(|_| mode != VoiceMode::Poly)
         else {
@@ -171,16 +180,16 @@ impl Keyboard {
         let slurred = mode == VoiceMode::Legato && !latest.envelope.is_released();
         let glide_length =
             if slurred || mode == VoiceMode::Mono { knobs.samples(Param::Glide) } else { 0.0 };
-        let pressed_at = self.held.keys().last().map_or(cue.now, |key| key.pressed_at);
+        let pressed_at = self.held.keys().last().map_or(context.now, |key| key.pressed_at);
         for voice in self.sounding().filter(|voice| voice.serial == latest.serial) {
-            voice.glide = (voice.gliding_semitones(cue.now), cue.now, glide_length);
+            voice.glide = (voice.gliding_semitones(context.now), context.now, glide_length);
             (voice.note, voice.semitones, voice.hold) = (note, semitones, Hold::Key);
             voice.pressed_at = pressed_at;
             voice.expressions = Expressions::AT_REST;
             if !slurred {
-                (voice.velocity, voice.struck_at, voice.clip_time_s) = (velocity, cue.now, 0.0);
+                (voice.velocity, voice.struck_at, voice.clip_time_s) = (velocity, context.now, 0.0);
                 let [attack, decay] = [Param::Attack, Param::Decay].map(|time| knobs.samples(time));
-                voice.envelope.attack(cue.now, knobs[Param::Sustain], attack, decay);
+                voice.envelope.attack(context.now, knobs[Param::Sustain], attack, decay);
             }
         }
         self.held.pass_voice_on(latest.note);
@@ -188,49 +197,60 @@ impl Keyboard {
     }
 
     /// Starts the voices of a unison, stealing the least missed ones if it must.
-    fn start(&mut self, model: Voice, [attack, decay]: [f32; 2], cue: Cue) {
+    fn start(&mut self, model: Voice, [attack, decay]: [f32; 2], context: NoteContext) {
         self.last_serial += 1;
-        let count = cue.knobs.patch.choice(Param::Unison);
-        let seat = |place: usize| {
+        let count = context.knobs.patch.choice(Param::Unison);
+        let unison_position = |place: usize| {
             if count > 1 { 2.0 * place as f32 / (count - 1) as f32 - 1.0 } else { 0.0 }
         };
         for place in 0..count {
             // A voice of the other choir cannot carry its sound over, so it goes last.
             let worth = |voice: &&mut Voice| match voice.sounding {
-                true => {
-                    (true, voice.plays_clip != cue.clip, voice.hold != Hold::Nothing, voice.serial)
-                }
+                true => (
+                    true,
+                    voice.plays_clip != context.clip,
+                    voice.hold != Hold::Nothing,
+                    voice.serial,
+                ),
                 false => (false, false, false, 0),
             };
             let Some(voice) = self.voices.iter_mut().min_by_key(worth) else { return };
             let old = *voice;
-            let carries_on = old.sounding && old.plays_clip == cue.clip;
+            let carries_on = old.sounding && old.plays_clip == context.clip;
             *voice = Voice {
                 sounding: true,
                 fresh: old.fresh || !carries_on,
-                plays_clip: cue.clip,
+                plays_clip: context.clip,
                 serial: self.last_serial,
-                struck_at: cue.now,
-                pressed_at: cue.now,
-                seats: [seat(place), seat((place + count / 2) % count)],
+                struck_at: context.now,
+                pressed_at: context.now,
+                unison_positions: [
+                    unison_position(place),
+                    unison_position((place + count / 2) % count),
+                ],
                 unison_gain: (count as f32).sqrt().recip(),
                 vibrato_phase: place as f32 * 0.382 % 1.0,
                 ..model
             };
             if carries_on {
-                (voice.envelope, voice.colour, voice.vowel) = (old.envelope, old.colour, old.vowel);
+                (voice.envelope, voice.modulation, voice.vowel) =
+                    (old.envelope, old.modulation, old.vowel);
                 (voice.pitch_hz, voice.steady_pitch_hz) = (old.pitch_hz, old.steady_pitch_hz);
             }
-            voice.envelope.attack(cue.now, old.sustain(cue.knobs), attack, decay);
+            voice.envelope.attack(context.now, old.sustain(context.knobs), attack, decay);
             self.report_if_gone(&old);
         }
     }
 
-    fn lift(&mut self, note: Note, cue: Cue) {
+    fn lift(&mut self, note: Note, context: NoteContext) {
         // Where one note ends on the sample that the next begins, the two events come in any order.
         let ends_earlier_note = note.key.is_some()
-            && self.held.keys().iter().any(|key| note.picks(&key.note) && key.pressed_at < cue.now);
-        let is_meant = |pressed_at| !ends_earlier_note || pressed_at < cue.now;
+            && self
+                .held
+                .keys()
+                .iter()
+                .any(|key| note.picks(&key.note) && key.pressed_at < context.now);
+        let is_meant = |pressed_at| !ends_earlier_note || pressed_at < context.now;
         self.held.lift(|key| note.picks(&key.note) && is_meant(key.pressed_at));
         let mut lifted = false;
         for voice in
@@ -242,55 +262,56 @@ impl Keyboard {
         if let Some(&Key { note, velocity, .. }) = self.held.keys().last().filter(|_| lifted)
             && let Some(&Some(semitones)) =
                 note.key.and_then(|key| self.tuning.get(usize::from(key)))
-            && self.take_over(note, velocity, semitones, cue)
+            && self.take_over(note, velocity, semitones, context)
         {
             self.last_semitones = Some(semitones);
         }
-        self.follow_pedals(cue);
+        self.follow_pedals(context);
     }
 
     /// Releases the voices whose key is up and whose pedal is too.
-    fn follow_pedals(&mut self, cue: Cue) {
+    fn follow_pedals(&mut self, context: NoteContext) {
         for voice in self.voices.iter_mut().filter(|voice| voice.hold == Hold::Pedal) {
-            let (channel, patch) = (voice.channel_index(), &cue.knobs.patch);
+            let (channel, patch) = (voice.channel_index(), &context.knobs.patch);
             let is_caught = self.channels.is_down(|it| it.sostenuto, channel, patch)
                 && self.caught_keys[channel] & key_bit(voice.note) != 0;
             if !is_caught && !self.channels.is_down(|it| it.pedal, channel, patch) {
-                release(voice, cue, cue.knobs.samples(Param::Release));
+                release(voice, context, context.knobs.samples(Param::Release));
             }
         }
     }
 
-    pub fn choke(&mut self, note: Note, cue: Cue) {
+    pub fn choke(&mut self, note: Note, context: NoteContext) {
         self.held.lift(|key| note.picks(&key.note));
-        self.picked(note).for_each(|voice| choke(voice, cue));
+        self.picked(note).for_each(|voice| choke(voice, context));
     }
 
     /// Starts or ends the voice that sounds without a note.
-    pub fn set_drone(&mut self, on: bool, cue: Cue) {
+    pub fn set_drone(&mut self, on: bool, context: NoteContext) {
         let mut droning = false;
         for voice in self.sounding().filter(|voice| voice.hold == Hold::Drone) {
-            if on && voice.plays_clip == cue.clip {
+            if on && voice.plays_clip == context.clip {
                 droning = true;
             } else {
-                release(voice, cue, cue.knobs.samples_in(DRONE_RELEASE_MS));
+                release(voice, context, context.knobs.samples_in(DRONE_RELEASE_MS));
             }
         }
         if !on || droning {
             return;
         }
-        let attack = cue.knobs.samples_in(DRONE_ATTACK_MS);
+        let attack = context.knobs.samples_in(DRONE_ATTACK_MS);
         // A drone that is still fading is picked up again: two at one pitch would comb-filter.
-        for voice in self.sounding().filter(|voice| voice.is_drone && voice.plays_clip == cue.clip)
+        for voice in
+            self.sounding().filter(|voice| voice.is_drone && voice.plays_clip == context.clip)
         {
-            voice.envelope.attack(cue.now, 1.0, attack, 1.0);
+            voice.envelope.attack(context.now, 1.0, attack, 1.0);
             (voice.hold, droning) = (Hold::Drone, true);
         }
         if !droning {
             self.start(
                 Voice { is_drone: true, hold: Hold::Drone, ..Voice::SILENT },
                 [attack, 1.0],
-                cue,
+                context,
             );
         }
     }
@@ -319,11 +340,11 @@ fn key_bit(note: Note) -> u128 {
     note.key.map_or(0, |key| 1 << (key & 0x7f))
 }
 
-pub(super) fn release(voice: &mut Voice, cue: Cue, length: f32) {
+pub(super) fn release(voice: &mut Voice, context: NoteContext, length: f32) {
     voice.hold = Hold::Nothing;
-    voice.envelope.release(cue.now, voice.sustain(cue.knobs), length);
+    voice.envelope.release(context.now, voice.sustain(context.knobs), length);
 }
 
-pub(super) fn choke(voice: &mut Voice, cue: Cue) {
-    release(voice, cue, cue.knobs.samples_in(CHOKE_MS));
+pub(super) fn choke(voice: &mut Voice, context: NoteContext) {
+    release(voice, context, context.knobs.samples_in(CHOKE_MS));
 }

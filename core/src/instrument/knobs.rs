@@ -4,41 +4,13 @@ use std::ops::Index;
 
 use arrayvec::ArrayVec;
 
-use crate::grid::{Aspect, TierId};
 use crate::params::{Param, Patch};
-use crate::signal::{OCTAVES_PER_DB, REFERENCE_PA};
+use crate::tiers::param_in_dsp_units;
 
 /// However fast values arrive, each takes this long to reach.
 const SHORTEST_GLIDE_MS: f32 = 4.0;
 /// The same under a drone, which may be playing recorded stop bursts.
 const SHORTEST_LANE_GLIDE_MS: f32 = 1.0;
-
-/// The factor that a tier in dB stands for at 0 dB; `None` for a tier in other units.
-pub(super) fn gain_at_0_db(tier: TierId) -> Option<f32> {
-    use TierId::*;
-    match tier {
-        VoicingAmplitude | AspirationAmplitude | BreathinessAmplitude | FricationAmplitude => {
-            Some(REFERENCE_PA as f32)
-        }
-        FricationBypass | Formant(_, Aspect::Amplitude, _) => Some(1.0),
-        _ => None,
-    }
-}
-
-pub(super) fn gain_of_db(decibels: f32) -> f32 {
-    (decibels * OCTAVES_PER_DB as f32).exp2()
-}
-
-/// Levels glide as amplitudes, so that their minimum can be true silence.
-fn in_gliding_units(param: Param, value: f32) -> f32 {
-    let spec = param.spec();
-    let own = (param == Param::OutputGain).then_some(1.0);
-    match spec.tier.and_then(gain_at_0_db).or(own) {
-        Some(_) if value <= spec.min => 0.0,
-        Some(gain) => gain * gain_of_db(value),
-        None => value,
-    }
-}
 
 /// A move between two sample times.
 #[derive(Clone, Copy)]
@@ -65,6 +37,7 @@ impl Glide {
 }
 
 /// Indexing gives the glided value: levels as pascals or factors, switches as fades from 0 to 1.
+/// Levels glide as amplitudes, so that their minimum can be true silence.
 pub(crate) struct Knobs {
     /// Where the glides end.
     pub patch: Patch,
@@ -81,7 +54,7 @@ impl Knobs {
     pub fn new(rate_hz: f64) -> Self {
         let patch = Patch::default();
         let values = std::array::from_fn(|index| {
-            in_gliding_units(Param::ALL[index], patch[Param::ALL[index]])
+            param_in_dsp_units(Param::ALL[index], patch[Param::ALL[index]])
         });
         Self {
             patch,
@@ -129,7 +102,7 @@ impl Knobs {
             Some(length) => length as u64,
             None => now.saturating_sub(last_time).max(shortest).min(longest),
         };
-        let to = in_gliding_units(param, self.patch[param]);
+        let to = param_in_dsp_units(param, self.patch[param]);
         let from = glide.at(now);
         // In a straight line, a wide leap of a frequency would rush through its low octaves and click.
         let by_ratio = spec.unit == "Hz" && spec.min > 0.0 && from.max(to) > 1.5 * from.min(to);

@@ -24,6 +24,7 @@ mod knobs;
 mod patch_player;
 mod planning;
 mod section;
+mod shaping;
 mod voice;
 
 use rand::SeedableRng;
@@ -36,7 +37,7 @@ pub use crate::exchange::{FULL_SCALE_PA, live_to_praat, patch_as_grid, praat_to_
 
 use crate::params::{Param, Patch};
 use crate::voices::{SimdPath, block_length};
-use keyboard::{Cue, Keyboard};
+use keyboard::{Keyboard, NoteContext};
 use knobs::Knobs;
 use patch_player::PatchPlayer;
 
@@ -76,7 +77,7 @@ pub struct Instrument {
     now: u64,
     needs_plan: bool,
     /// A controller or a parameter has moved since the last block began.
-    is_stirred: bool,
+    controls_moved: bool,
     knobs: Knobs,
     keyboard: Keyboard,
     patch_player: PatchPlayer,
@@ -103,7 +104,7 @@ impl Instrument {
             rate_hz: sample_rate_hz,
             now: 0,
             needs_plan: false,
-            is_stirred: false,
+            controls_moved: false,
             knobs: Knobs::new(sample_rate_hz),
             keyboard: Keyboard::new(equal_temperament()),
             patch_player: PatchPlayer::new(path, sample_rate_hz),
@@ -122,7 +123,7 @@ impl Instrument {
         self.knobs.reset();
         self.keyboard = Keyboard::new(self.keyboard.tuning);
         self.random = Xoshiro256PlusPlus::seed_from_u64(0);
-        self.seat_voices();
+        self.assign_voices();
     }
 
     /// The latest value of every parameter.
@@ -149,8 +150,9 @@ impl Instrument {
             param,
             Param::BendRange | Param::MpeBendRange | Param::Mpe | Param::RpnAndPedals
         ) {
-            let cue = Cue { knobs: &self.knobs, now: self.now, clip: self.plays_clip() };
-            self.keyboard.give_way_to(param, cue);
+            let context =
+                NoteContext { knobs: &self.knobs, now: self.now, clip: self.plays_clip() };
+            self.keyboard.give_way_to(param, context);
         }
     }
 
@@ -204,7 +206,7 @@ impl Instrument {
             (self.transport, self.needs_plan) = ((transport, self.now), true);
         }
         if before.playing && !transport.playing {
-            self.keyboard.let_go(Cue {
+            self.keyboard.let_go(NoteContext {
                 knobs: &self.knobs,
                 now: self.now,
                 clip: self.plays_clip(),
@@ -228,23 +230,25 @@ impl Instrument {
 
     /// Plays a note, an expression or a controller.
     pub fn handle(&mut self, event: Event) {
-        self.keyboard
-            .handle(event, Cue { knobs: &self.knobs, now: self.now, clip: self.plays_clip() });
-        (self.needs_plan, self.is_stirred) = (true, true);
+        self.keyboard.handle(
+            event,
+            NoteContext { knobs: &self.knobs, now: self.now, clip: self.plays_clip() },
+        );
+        (self.needs_plan, self.controls_moved) = (true, true);
     }
 
     /// Exchanges the clip for `other`, and returns true. If the old one is sounding, this fades it
     /// and returns false: call it again a few milliseconds later.
     pub fn swap_clip(&mut self, other: &mut Option<Box<Clip>>) -> bool {
-        let cue = Cue { knobs: &self.knobs, now: self.now, clip: true };
+        let context = NoteContext { knobs: &self.knobs, now: self.now, clip: true };
         let mut quiet = true;
         for voice in self.keyboard.sounding().filter(|voice| voice.plays_clip) {
-            keyboard::choke(voice, cue);
+            keyboard::choke(voice, context);
             quiet = false;
         }
         self.clip_is_leaving = !quiet;
         if quiet {
-            self.seat_voices();
+            self.assign_voices();
             std::mem::swap(&mut self.clip, other);
         }
         quiet
@@ -265,8 +269,8 @@ impl Instrument {
             index,
             pitch_hz: voice.pitch_hz,
             formants_hz: match self.clip.as_ref().filter(|_| voice.plays_clip) {
-                Some(clip) => clip.formants_hz(index),
-                None => self.patch_player.formants_hz(index),
+                Some(clip) => clip.section.formants_hz(index),
+                None => self.patch_player.section.formants_hz(index),
             },
             level: voice.envelope.level(self.now, voice.sustain(&self.knobs)),
             clip_time_s: voice.plays_clip.then_some(voice.clip_time_s),

@@ -2,9 +2,9 @@
 
 use rand::{Rng, RngExt};
 
-use super::keyboard::{self, Cue, Keyboard};
+use super::keyboard::{self, Keyboard, NoteContext};
 use super::knobs::Knobs;
-use super::voice::{Hold, Moment};
+use super::voice::{BlockContext, Hold};
 use super::{Instrument, Note};
 use crate::params::{ClipMode, ClipPitch, LFO_LENGTHS, Param, PitchSource, vowels};
 use crate::voices::{Start, block_length};
@@ -32,26 +32,24 @@ impl Instrument {
             Some(clip) if on_timeline => transport.playing && clip.covers(transport.position_s),
             _ => patch.is_on(Param::Drone),
         };
-        let cue = Cue { knobs: &self.knobs, now: self.now, clip };
+        let context = NoteContext { knobs: &self.knobs, now: self.now, clip };
         let source = PitchSource::of(patch);
         if source == PitchSource::Voice && (speaking || patch.is_on(Param::Copy)) {
-            self.keyboard.choke(Note::default(), cue);
+            self.keyboard.choke(Note::default(), context);
         }
         let on = speaking && source != PitchSource::Notes && !self.keyboard.any_note_held();
-        self.keyboard.set_drone(on, cue);
+        self.keyboard.set_drone(on, context);
     }
 
     /// Tells each section which voices are its own. Returns whether each has any.
-    pub(super) fn seat_voices(&mut self) -> [bool; 2] {
+    pub(super) fn assign_voices(&mut self) -> [bool; 2] {
         let mut masks = [0, 0];
         for (index, voice) in self.keyboard.voices.iter().enumerate() {
             masks[usize::from(voice.plays_clip)] |= u32::from(voice.sounding) << index;
         }
-        if !self.patch_player.section.seat(masks[0]) {
-            self.patch_player.rest();
-        }
+        self.patch_player.section.assign(masks[0]);
         if let Some(clip) = &mut self.clip
-            && !clip.section.seat(masks[1])
+            && !clip.section.assign(masks[1])
         {
             clip.rest();
         }
@@ -65,7 +63,7 @@ impl Instrument {
         }
         self.follow_drone();
         let was_sounding = self.patch_player.section.is_sounding();
-        let [patch_sounds, clip_sounds] = self.seat_voices();
+        let [patch_sounds, clip_sounds] = self.assign_voices();
         if self.keyboard.sounding().all(|voice| voice.fresh) {
             self.knobs.settle();
         }
@@ -78,17 +76,17 @@ impl Instrument {
             || !was_sounding
             || self.keyboard.sounding().any(|voice| voice.fresh);
         let transport = self.heard_at(time);
-        let is_stirred = self.is_stirred || knobs_moved;
-        self.is_stirred = is_stirred && position != 0;
+        let controls_moved = self.controls_moved || knobs_moved;
+        self.controls_moved = controls_moved && position != 0;
         let patch = &self.knobs.patch;
         let block_s = (block as f64 / self.rate_hz) as f32;
         let Keyboard { voices, channels, .. } = &mut self.keyboard;
-        let moment = Moment {
+        let context = BlockContext {
             knobs: &self.knobs,
             time,
             block_s,
             smoothing: block_s / (block_s + CONTROLLER_SMOOTHING_S),
-            is_stirred,
+            controls_moved,
             lfo: vowel_lfo(&self.knobs, transport.position_beats),
             vowels_hz: [Param::TargetVowel, Param::OnsetVowel].map(|vowel| {
                 vowels::formants_hz(patch.choice(Param::Speaker), patch.choice(vowel))
@@ -103,15 +101,18 @@ impl Instrument {
             }
             // In MPE a channel passes to a new note, so a note that is let go keeps what it had.
             if !voice.is_drone
-                && (voice.fresh || voice.hold == Hold::Key || voice.master(&moment).is_none())
+                && (voice.fresh || voice.hold == Hold::Key || voice.master(&context).is_none())
             {
                 voice.channel = channels.all[voice.channel_index()];
             }
             let mut pitch = voice.is_drone.then_some((self.knobs[Param::Pitch], false));
             let mut section = &mut self.patch_player.section;
             if let Some(clip) = self.clip.as_mut().filter(|_| voice.plays_clip) {
-                if !clip.advance(voice, &moment, transport.position_s) {
-                    keyboard::choke(voice, Cue { knobs: &self.knobs, now: self.now, clip: true });
+                if !clip.advance(voice, &context, transport.position_s) {
+                    keyboard::choke(
+                        voice,
+                        NoteContext { knobs: &self.knobs, now: self.now, clip: true },
+                    );
                 }
                 pitch = match ClipPitch::of(&self.knobs.patch) {
                     _ if voice.is_drone => Some((clip.pitch_hz(voice), false)),
@@ -121,7 +122,7 @@ impl Instrument {
                 };
                 section = &mut clip.section;
             }
-            voice.update(&moment, pitch);
+            voice.update(&context, pitch);
             if voice.fresh {
                 let in_unison = voice.unison_gain < 1.0;
                 let start = Start {
@@ -134,10 +135,10 @@ impl Instrument {
         }
 
         if patch_sounds {
-            self.patch_player.plan(voices, &moment, knobs_moved, position);
+            self.patch_player.plan(voices, &context, knobs_moved, position);
         }
         if let Some(clip) = self.clip.as_mut().filter(|_| clip_sounds) {
-            clip.plan(voices, &moment, position);
+            clip.plan(voices, &context, position);
         }
         voices.iter_mut().for_each(|voice| voice.fresh = false);
     }

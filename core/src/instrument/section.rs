@@ -1,18 +1,56 @@
-//! A choir with its targets: the voices that play the parameters, or those that play the clip.
+//! Maps tier values onto a choir of vector voices. The parameters have one section, and so has a clip.
 
-use super::voice::{Moment, Voice};
+use super::gain_guard::GainGuard;
+use super::shaping::{Articulation, shape};
+use super::voice::{BlockContext, Voice, voices_in};
 use crate::exchange::FULL_SCALE_PA;
+use crate::grid::Bank;
 use crate::params::Param;
-use crate::voices::{Choir, SimdPath, Socket, Targets, VOICES, new_choir};
+use crate::tiers::{Address, TierValues, VOICES};
+use crate::voices::{Choir, SimdPath, Socket, Targets, new_choir};
+
+/// What keeps a producer's tiers from jumping or blaring.
+pub(super) enum Protection {
+    /// For tiers that glide already, but that anyone may set to anything while they sound.
+    GainGuard(Box<GainGuard>),
+    /// For tiers that may jump, but whose peak was measured beforehand.
+    Smoothing(Box<Smoothing>),
+}
+
+pub(super) struct Smoothing {
+    pub time_constant_s: f32,
+    /// The tiers that move.
+    pub addresses: Vec<Address>,
+    /// Where they are heading.
+    pub wanted: TierValues,
+}
+
+/// What a producer says of its tiers for one plan.
+pub(super) struct Delivery {
+    /// Whether any has changed since the last plan.
+    pub changed: bool,
+    pub articulation: Articulation,
+    pub output_gain: f32,
+}
 
 pub(super) struct Section {
     pub choir: Box<dyn Choir>,
-    pub targets: Targets,
+    /// What the producer fills before each plan.
+    pub tiers: TierValues,
+    targets: Targets,
+    protection: Protection,
 }
 
 impl Section {
-    pub fn new(path: SimdPath, rate_hz: f64, sockets: &[Socket], formant_count: usize) -> Self {
-        Self { choir: new_choir(path, rate_hz, sockets), targets: Targets::new(formant_count) }
+    pub fn new(
+        path: SimdPath,
+        rate_hz: f64,
+        sockets: &[Socket],
+        tiers: TierValues,
+        protection: Protection,
+    ) -> Self {
+        let targets = Targets::silent(tiers.clone());
+        Self { choir: new_choir(path, rate_hz, sockets), tiers, targets, protection }
     }
 
     pub fn is_sounding(&self) -> bool {
@@ -20,34 +58,92 @@ impl Section {
     }
 
     /// Takes on the voices with a bit in `mask`. Returns whether there are any.
-    pub fn seat(&mut self, mask: u32) -> bool {
+    pub fn assign(&mut self, mask: u32) -> bool {
         if mask == 0 && self.is_sounding() {
             self.choir.reset();
+        }
+        if let (0, Protection::GainGuard(guard)) = (mask, &mut self.protection) {
+            guard.unset();
         }
         self.targets.sounding = mask;
         mask != 0
     }
 
-    /// Sets each voice's pitch and output gains, and hands the targets to the choir.
-    pub fn plan(&mut self, voices: &[Voice; VOICES], moment: &Moment, gain: f32, position: usize) {
-        let gain = gain * moment.knobs[Param::OutputGain] / FULL_SCALE_PA;
-        for index in seated(self.targets.sounding) {
+    /// The voices whose own tiers are read at this position: all at a block's start, else new ones.
+    pub fn due<'a>(
+        &self,
+        voices: &'a [Voice; VOICES],
+        position: usize,
+    ) -> impl Iterator<Item = usize> + use<'a> {
+        voices_in(self.targets.sounding).filter(move |&index| position == 0 || voices[index].fresh)
+    }
+
+    /// F1 to F3 of a voice, as they sound; 0 where there is none.
+    pub fn formants_hz(&self, voice: usize) -> [f32; 3] {
+        let tiers = &self.targets.tiers;
+        let frequency_hz = |index: usize| tiers.formants[index].frequency_hz.get(voice);
+        [1, 2, 3].map(|number| tiers.find(Bank::Oral, number).map_or(0.0, frequency_hz))
+    }
+
+    /// Turns the tiers into each voice's targets, and hands those to the choir.
+    pub fn plan(
+        &mut self,
+        voices: &[Voice; VOICES],
+        context: &BlockContext,
+        delivery: Delivery,
+        position: usize,
+    ) {
+        let due = self.due(voices, position);
+        let Self { tiers, targets, .. } = self;
+        let shape_into = |shaped: &mut TierValues| {
+            if delivery.changed {
+                shaped.copy_from(tiers);
+            }
+            shape(tiers, voices, targets.sounding, delivery.articulation, shaped);
+        };
+        targets.parallel_gain = tiers.parallel;
+        targets.cascade_gain = 1.0 - tiers.parallel;
+        match &mut self.protection {
+            Protection::GainGuard(guard) => {
+                shape_into(&mut targets.tiers);
+                if delivery.changed {
+                    guard.watch(&tiers.formants);
+                }
+                if position == 0 || guard.is_unset() {
+                    guard.next_block(tiers.parallel < 1.0);
+                }
+                targets.cascade_gain *= guard.gain();
+            }
+            Protection::Smoothing(smoothing) => {
+                shape_into(&mut smoothing.wanted);
+                for index in due {
+                    smoothing.follow(index, &voices[index], context.block_s, &mut targets.tiers);
+                }
+            }
+        }
+
+        let gain = delivery.output_gain * context.knobs[Param::OutputGain] / FULL_SCALE_PA;
+        for index in voices_in(targets.sounding) {
             let voice = &voices[index];
-            let level = gain * voice.envelope.level(moment.time, voice.sustain(moment.knobs));
-            for (row, side) in self.targets.outputs.iter_mut().zip(voice.colour.gains) {
+            let level = gain * voice.envelope.level(context.time, voice.sustain(context.knobs));
+            for (row, side) in targets.outputs.iter_mut().zip(voice.modulation.gains) {
                 row.each()[index] = level * side;
             }
-            self.targets.pitch_hz.each()[index] = voice.pitch_hz;
+            targets.pitch_hz.each()[index] = voice.pitch_hz;
         }
-        self.choir.plan(&self.targets, position);
+        self.choir.plan(targets, position);
     }
 }
 
-/// The indices of the voices with a bit in `mask`.
-pub(super) fn seated(mut mask: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let index = mask.trailing_zeros() as usize;
-        mask &= mask.wrapping_sub(1);
-        (index < VOICES).then_some(index)
-    })
+impl Smoothing {
+    /// Moves one voice's tiers on by a block of a one-pole low-pass. A new voice starts where it should.
+    fn follow(&self, index: usize, voice: &Voice, block_s: f32, tiers: &mut TierValues) {
+        let share = block_s / (block_s + self.time_constant_s);
+        for &address in &self.addresses {
+            let wanted = self.wanted[address].get(index);
+            let value = &mut tiers[address].each()[index];
+            let gap = wanted - *value;
+            *value = if voice.fresh || gap.abs() < 1e-12 { wanted } else { *value + gap * share };
+        }
+    }
 }

@@ -4,9 +4,11 @@ use super::channels::Channels;
 use super::controllers::{Channel, Expressions};
 use super::envelope::Envelope;
 use super::event::{Note, PER_NOTE_PARAMS};
-use super::knobs::{Knobs, gain_of_db};
-use crate::lanes::rough_sine;
+use super::knobs::Knobs;
+use crate::decibels::gain_of_db;
 use crate::params::Param;
+use crate::simd::rough_sine;
+use crate::tiers::VOICES;
 
 /// The velocity at which the tiers sound as they are set.
 const NEUTRAL_VELOCITY: f32 = 100.0 / 127.0;
@@ -24,7 +26,7 @@ pub(super) enum Hold {
 
 /// The part of a voice's state that is smoothed from block to block.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Colour {
+pub(super) struct Modulation {
     /// Bend, tuning and detune, in semitones.
     pub offset_semitones: f32,
     pub vibrato_semitones: f32,
@@ -63,14 +65,14 @@ pub(super) struct Voice {
     pub semitones: f32,
     pub glide: (f32, u64, f32),
     /// Its places in the unison for pitch and pan, and for tract size, from -1 to 1.
-    pub seats: [f32; 2],
+    pub unison_positions: [f32; 2],
     pub unison_gain: f32,
     pub channel: Channel,
     pub expressions: Expressions,
     pub vibrato_phase: f32,
     pub clip_time_s: f64,
-    pub colour: Colour,
-    /// The colour will stay as it is until a controller or a parameter moves.
+    pub modulation: Modulation,
+    /// The modulation will stay as it is until a controller or a parameter moves.
     pub is_settled: bool,
     pub vowel: Vowel,
     pub pitch_hz: f32,
@@ -79,7 +81,7 @@ pub(super) struct Voice {
 }
 
 /// What all voices share during one block.
-pub(super) struct Moment<'a> {
+pub(super) struct BlockContext<'a> {
     pub knobs: &'a Knobs,
     /// The sample time of the block's end.
     pub time: u64,
@@ -87,7 +89,7 @@ pub(super) struct Moment<'a> {
     /// The share of the way that a smoothed value moves in a block.
     pub smoothing: f32,
     /// Whether a controller or a parameter has moved since the last block began.
-    pub is_stirred: bool,
+    pub controls_moved: bool,
     pub lfo: f32,
     /// F1 to F3 of the target vowel and of the onset vowel.
     pub vowels_hz: [[f32; 3]; 2],
@@ -96,7 +98,7 @@ pub(super) struct Moment<'a> {
     pub shared_offsets: [f32; PER_NOTE_PARAMS.len()],
 }
 
-impl Moment<'_> {
+impl BlockContext<'_> {
     /// 1 while notes are sung, and 0 while the tiers come from speech and are to be left alone.
     pub fn singing(&self) -> f32 {
         1.0 - self.knobs[Param::Drone].max(self.knobs[Param::Copy])
@@ -118,13 +120,13 @@ impl Voice {
         envelope: Envelope::silent(),
         semitones: 60.0,
         glide: (60.0, 0, 0.0),
-        seats: [0.0; 2],
+        unison_positions: [0.0; 2],
         unison_gain: 1.0,
         channel: Channel::AT_REST,
         expressions: Expressions::AT_REST,
         vibrato_phase: 0.0,
         clip_time_s: 0.0,
-        colour: Colour {
+        modulation: Modulation {
             offset_semitones: 0.0,
             vibrato_semitones: 0.0,
             effort: 0.0,
@@ -156,26 +158,27 @@ impl Voice {
     }
 
     /// Follows the controllers for one block. `tier_pitch_hz` is the pitch at middle C, if a tier sets it.
-    pub fn update(&mut self, moment: &Moment, tier_pitch_hz: Option<(f32, bool)>) {
-        let age = moment.time.saturating_sub(self.struck_at).cast_signed() as f32;
-        let key = self.gliding_semitones(moment.time);
-        let share = if self.fresh { 1.0 } else { moment.smoothing };
-        if moment.is_stirred || !self.is_settled {
-            let before = self.colour;
-            self.colour.approach(&self.wanted_colour(moment, age, key), share);
-            self.is_settled = self.colour == before
+    pub fn update(&mut self, context: &BlockContext, tier_pitch_hz: Option<(f32, bool)>) {
+        let age = context.time.saturating_sub(self.struck_at).cast_signed() as f32;
+        let key = self.gliding_semitones(context.time);
+        let share = if self.fresh { 1.0 } else { context.smoothing };
+        if context.controls_moved || !self.is_settled {
+            let before = self.modulation;
+            self.modulation.approach(&self.wanted_modulation(context, age, key), share);
+            self.is_settled = self.modulation == before
                 && key == self.semitones
-                && age >= 2.0 * moment.knobs.samples(Param::VibratoDelay);
+                && age >= 2.0 * context.knobs.samples(Param::VibratoDelay);
         }
-        self.vowel.approach(&self.wanted_vowel(moment, age), share);
+        self.vowel.approach(&self.wanted_vowel(context, age), share);
 
-        let mut semitones = self.colour.offset_semitones;
-        if self.colour.vibrato_semitones > 1e-4 {
+        let mut semitones = self.modulation.offset_semitones;
+        if self.modulation.vibrato_semitones > 1e-4 {
             // Singers in unison do not keep quite the same rate.
-            let rate_hz = moment.knobs[Param::VibratoRate] * (1.0 + 0.08 * self.seats[1]);
-            self.vibrato_phase += rate_hz * moment.block_s;
+            let rate_hz =
+                context.knobs[Param::VibratoRate] * (1.0 + 0.08 * self.unison_positions[1]);
+            self.vibrato_phase += rate_hz * context.block_s;
             self.vibrato_phase -= f32::from(self.vibrato_phase >= 1.0);
-            semitones += self.colour.vibrato_semitones * rough_sine(self.vibrato_phase);
+            semitones += self.modulation.vibrato_semitones * rough_sine(self.vibrato_phase);
         }
         let (middle_c_hz, follows_key) = tier_pitch_hz.unwrap_or((261.625_58, true));
         semitones += if follows_key { key - 60.0 } else { 0.0 };
@@ -184,15 +187,15 @@ impl Voice {
     }
 
     /// The master channel of this voice's MPE zone, unless the voice is on it.
-    pub fn master<'a>(&self, moment: &Moment<'a>) -> Option<&'a Channel> {
+    pub fn master<'a>(&self, context: &BlockContext<'a>) -> Option<&'a Channel> {
         let own = self.channel_index();
-        let master = moment.channels.master_of(own, &moment.knobs.patch);
-        master.filter(|&master| master != own).map(|master| &moment.channels.all[master])
+        let master = context.channels.master_of(own, &context.knobs.patch);
+        master.filter(|&master| master != own).map(|master| &context.channels.all[master])
     }
 
-    fn wanted_colour(&self, moment: &Moment, age: f32, key: f32) -> Colour {
-        let (knobs, own) = (moment.knobs, &self.expressions);
-        let master = self.master(moment);
+    fn wanted_modulation(&self, context: &BlockContext, age: f32, key: f32) -> Modulation {
+        let (knobs, own) = (context.knobs, &self.expressions);
+        let master = self.master(context);
         let channel = master.map_or(self.channel, |master| self.channel.under(master));
         let bend = match master {
             Some(master) => {
@@ -219,39 +222,39 @@ impl Voice {
         gain *= own.gain * self.unison_gain;
         if !self.is_drone && !self.plays_clip {
             let octaves = (key.clamp(BALANCED_KEYS.0, BALANCED_KEYS.1) - BALANCED_KEYS.0) / 12.0;
-            gain *= gain_of_db(knobs[Param::KeyBalance] * octaves * moment.singing());
+            gain *= gain_of_db(knobs[Param::KeyBalance] * octaves * context.singing());
         }
-        let pan =
-            (channel.pan + own.pan + self.seats[0] * knobs[Param::UnisonSpread]).clamp(-1.0, 1.0);
+        let pan = (channel.pan + own.pan + self.unison_positions[0] * knobs[Param::UnisonSpread])
+            .clamp(-1.0, 1.0);
 
-        Colour {
+        Modulation {
             offset_semitones: bend
                 + own.semitones
-                + self.seats[0] * knobs[Param::UnisonDetune] / 100.0,
+                + self.unison_positions[0] * knobs[Param::UnisonDetune] / 100.0,
             vibrato_semitones: vibrato_cents / 100.0,
             effort: (dynamic - 1.0) * knobs[Param::VelocityEffort] + 0.8 * pressure,
             gains: [gain * (1.0 - pan).sqrt(), gain * (1.0 + pan).sqrt()],
             tract_scale: 100.0 / knobs[Param::TractSize]
-                * (1.0 + 0.1 * self.seats[1] * knobs[Param::UnisonTract]),
+                * (1.0 + 0.1 * self.unison_positions[1] * knobs[Param::UnisonTract]),
         }
     }
 
     /// The way from the formant parameters towards the target vowel and the onset vowel.
-    fn wanted_vowel(&self, moment: &Moment, age: f32) -> Vowel {
-        let knobs = moment.knobs;
+    fn wanted_vowel(&self, context: &BlockContext, age: f32) -> Vowel {
+        let knobs = context.knobs;
         let offsets: [f32; PER_NOTE_PARAMS.len()] = std::array::from_fn(|index| {
-            self.expressions.offsets[index].map_or(0.0, |own| own - moment.shared_offsets[index])
+            self.expressions.offsets[index].map_or(0.0, |own| own - context.shared_offsets[index])
         });
         let is_centred = knobs.patch.is_on(Param::MpeTimbreCentred)
-            && moment.channels.master_of(self.channel_index(), &knobs.patch).is_some();
-        let master_timbre = self.master(moment).map_or(0.0, |master| master.timbre(is_centred));
+            && context.channels.master_of(self.channel_index(), &knobs.patch).is_some();
+        let master_timbre = self.master(context).map_or(0.0, |master| master.timbre(is_centred));
         let timbre = self.channel.timbre(is_centred) + master_timbre + self.expressions.timbre;
         let morph = knobs[Param::VowelMorph] + offsets[3] + timbre * knobs[Param::TimbreVowel];
-        let morph = (morph + moment.lfo * knobs[Param::VowelLfoDepth]).clamp(0.0, 1.0);
+        let morph = (morph + context.lfo * knobs[Param::VowelLfoDepth]).clamp(0.0, 1.0);
         let left = (1.0 - age / knobs.samples(Param::OnsetTime)).max(0.0);
         let onset = knobs[Param::OnsetDepth] * left * left * (3.0 - 2.0 * left);
         let own_share = (1.0 - morph) * (1.0 - onset);
-        let [target_hz, onset_hz] = moment.vowels_hz;
+        let [target_hz, onset_hz] = context.vowels_hz;
         let added_hz = std::array::from_fn(|index| {
             let (spec, base_hz) = (PER_NOTE_PARAMS[index].spec(), knobs[PER_NOTE_PARAMS[index]]);
             let offset_hz = match offsets[index] {
@@ -264,6 +267,15 @@ impl Voice {
         });
         Vowel { own_share, added_hz }
     }
+}
+
+/// The indices of the voices with a bit in `mask`.
+pub(super) fn voices_in(mut mask: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let index = mask.trailing_zeros() as usize;
+        mask &= mask.wrapping_sub(1);
+        (index < VOICES).then_some(index)
+    })
 }
 
 fn approach(value: &mut f32, target: f32, share: f32) {
@@ -281,7 +293,7 @@ impl Vowel {
     }
 }
 
-impl Colour {
+impl Modulation {
     fn approach(&mut self, target: &Self, share: f32) {
         let approach = |value: &mut f32, target| approach(value, target, share);
         approach(&mut self.offset_semitones, target.offset_semitones);

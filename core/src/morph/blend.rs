@@ -1,8 +1,9 @@
 //! A tier's value between two others, on the scale on which its steps sound even.
 
 use super::{Group, Shares};
-use crate::copy::{Balance, decibels, power_of, ramp};
-use crate::grid::{Aspect, Bank, TierId};
+use crate::copy::{Balance, ramp};
+use crate::decibels::{db_of_power, power_of_db};
+use crate::grid::{Aspect, Bank, TierId, Unit};
 
 /// Loudness grows as about this power of pressure (Stevens 1955).
 const LOUDNESS_EXPONENT: f64 = 0.6;
@@ -22,22 +23,11 @@ fn hertz(bark: f64) -> f64 {
 
 /// What stands in for a tier that one end lacks. `None` takes the other end's value.
 fn absent_value(id: TierId) -> Option<f64> {
-    use TierId::*;
-    match id {
-        VoicingAmplitude
-        | AspirationAmplitude
-        | BreathinessAmplitude
-        | FricationAmplitude
-        | FricationBypass
-        | Formant(_, Aspect::Amplitude, _) => Some(OFF_DB),
-        Flutter | DoublePulsing | CollisionPhase | SpectralTilt | Formant(Bank::Delta, ..) => {
-            Some(0.0)
-        }
-        OpenPhase => Some(0.7),
-        Power1 => Some(3.0),
-        Power2 => Some(4.0),
-        Formant(_, Aspect::Bandwidth, _) => Some(ABSENT_BANDWIDTH_HZ),
-        Pitch | Gain | Formant(_, Aspect::Frequency, _) => None,
+    let properties = id.properties();
+    let is_bandwidth = matches!(id, TierId::Formant(_, Aspect::Bandwidth, _));
+    match properties.unit {
+        Unit::Level | Unit::Gain => Some(OFF_DB),
+        Unit::Plain => properties.neutral.or(is_bandwidth.then_some(ABSENT_BANDWIDTH_HZ)),
     }
 }
 
@@ -54,12 +44,10 @@ pub(super) fn between(id: TierId, values: [Option<f64>; 2], share: f64) -> Optio
         _ if share == 0.0 || from == to => from,
         _ if share == 1.0 => to,
         // In decibels, a sound that only one end has would be missing from most steps.
-        VoicingAmplitude | AspirationAmplitude | BreathinessAmplitude | FricationAmplitude => {
-            on_scale(
-                |db| 10f64.powf(LOUDNESS_EXPONENT * db / 20.0),
-                |sones| 20.0 * sones.log10() / LOUDNESS_EXPONENT,
-            )
-        }
+        _ if id.properties().unit == Unit::Level => on_scale(
+            |db| 10f64.powf(LOUDNESS_EXPONENT * db / 20.0),
+            |sones| 20.0 * sones.log10() / LOUDNESS_EXPONENT,
+        ),
         Formant(Bank::Delta, ..) => from + share * (to - from),
         Formant(_, Aspect::Frequency, _) if are_positive => on_scale(bark, hertz),
         Pitch | Formant(_, Aspect::Bandwidth, _) if are_positive => on_scale(f64::ln, f64::exp),
@@ -103,6 +91,10 @@ pub(super) fn balance([from, to]: [Balance; 2], blended: &Balance, shares: &Shar
 
 /// The levels of the sources, with this part of the aspiration's power given to frication.
 fn fricated([voicing_db, aspiration_db, frication_db]: [f32; 3], part: f32) -> [f32; 3] {
-    let ratio = power_of((aspiration_db - frication_db).min(30.0));
-    [voicing_db, aspiration_db + decibels(1.0 - part), frication_db + decibels(1.0 + part * ratio)]
+    let ratio = power_of_db((aspiration_db - frication_db).min(30.0));
+    [
+        voicing_db,
+        aspiration_db + db_of_power(1.0 - part),
+        frication_db + db_of_power(1.0 + part * ratio),
+    ]
 }

@@ -4,6 +4,7 @@
 
 mod choices;
 mod declare;
+mod formant;
 mod spec;
 mod table;
 pub mod vowels;
@@ -12,6 +13,8 @@ use std::ops::Index;
 
 pub(crate) use choices::LFO_LENGTHS;
 pub use choices::{ClipMode, ClipModel, ClipPitch, InputChannel, LaneSet, PitchSource, VoiceMode};
+#[doc(hidden)]
+pub use formant::FormantParams;
 pub use spec::{Group, Scale, Spec};
 pub use table::Param;
 
@@ -52,6 +55,25 @@ impl Param {
         matches!(self.spec().tier, Some(TierId::Formant(Bank::Tracheal, _, 2..)))
     }
 
+    /// Whether it is a tier of the glottal or the frication source, apart from the pitch.
+    pub(crate) fn is_of_source(self) -> bool {
+        let spec = self.spec();
+        matches!(spec.group, Group::Phonation | Group::Frication)
+            && !spec.is_stepped()
+            && !matches!(spec.tier, Some(TierId::Pitch | TierId::Formant(..)))
+    }
+
+    /// The switches that silence a source.
+    pub(crate) fn switches(self) -> &'static [Self] {
+        match self {
+            Self::VoicingAmplitude => &[Self::VoicingOn],
+            Self::BreathinessAmplitude => &[Self::BreathinessOn, Self::VoicingOn],
+            Self::AspirationAmplitude => &[Self::AspirationOn],
+            Self::FricationAmplitude => &[Self::FricationOn],
+            _ => &[],
+        }
+    }
+
     /// The parameter that plays a grid tier, if the live instrument has one.
     pub fn for_tier(tier: TierId) -> Option<Self> {
         Self::all().find(|param| param.spec().tier == Some(tier))
@@ -90,6 +112,12 @@ impl Patch {
     /// The value of a choice or a count.
     pub fn choice(&self, param: Param) -> usize {
         self[param] as usize
+    }
+
+    /// The factor that Tract Size puts on the frequencies of the oral formants.
+    #[doc(hidden)]
+    pub fn tract_scale(&self) -> f32 {
+        100.0 / self[Param::TractSize]
     }
 }
 

@@ -1,7 +1,7 @@
 //! Finds what would stop a grid from rendering.
 
 use super::options::RenderOptions;
-use crate::grid::{Bank, Grid, MAX_DURATION_S, MAX_FORMANTS, TierId};
+use crate::grid::{Grid, MAX_DURATION_S, MAX_FORMANTS, TierId};
 
 /// The sample rates at which sound can be rendered, played and analysed.
 pub const SAMPLE_RATES_HZ: std::ops::RangeInclusive<f64> = 1000.0..=1_536_000.0;
@@ -60,17 +60,12 @@ pub(super) fn check(grid: &Grid, options: &RenderOptions) -> Result<(), RenderEr
 }
 
 fn check_points(grid: &Grid, options: &RenderOptions, tier: TierId) -> Result<(), RenderError> {
-    let (range, allowed) = match tier {
-        TierId::Formant(_, _, number) if !(1..=MAX_FORMANTS).contains(&number) => {
-            return Err(RenderError::FormantNumber(tier));
-        }
-        TierId::Pitch => (0.0..=100_000.0, "from 0 to 100000 Hz"),
-        TierId::OpenPhase | TierId::CollisionPhase => (0.0..=2.0, "from 0 to 2"),
-        TierId::Flutter | TierId::DoublePulsing => (-2.0..=2.0, "from -2 to 2"),
-        TierId::Power1 | TierId::Power2 => (0.01..=1000.0, "from 0.01 to 1000"),
-        TierId::Formant(Bank::Delta, ..) => (-1e6..=1e6, "within 1000000 Hz of 0"),
-        _ => (f64::MIN..=f64::MAX, "a finite number"),
-    };
+    if let TierId::Formant(_, _, number) = tier
+        && !(1..=MAX_FORMANTS).contains(&number)
+    {
+        return Err(RenderError::FormantNumber(tier));
+    }
+    let (range, allowed) = tier.properties().valid;
     let mut points = options.tier(grid, tier).points().iter();
     match points.find(|point| !range.contains(&point.value) || !point.time_s.is_finite()) {
         Some(point) => {

@@ -1,7 +1,7 @@
 //! The sample times of a render.
 
 use crate::grid::Grid;
-use crate::lanes::Lanes;
+use crate::simd::Vector;
 
 /// Samples in a block of the grid player.
 pub(super) const BLOCK: usize = 128;
@@ -48,7 +48,7 @@ impl Clock {
 
     /// The times from sample `index` on, measured from `since_s`.
     #[inline(always)]
-    pub fn times_s<T: Lanes>(&self, zero: T, index: usize, since_s: f64) -> T {
+    pub fn times_s<T: Vector>(&self, zero: T, index: usize, since_s: f64) -> T {
         zero.counting().mul_add(zero.splat(self.step_s), zero.splat(self.time_s(index) - since_s))
     }
 

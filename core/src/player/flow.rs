@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::clock::{BLOCK, Clock, Values};
 use super::pulses::{Pulse, Pulses};
-use crate::lanes::Lanes;
+use crate::simd::Vector;
 
 /// The flow of a grid, block by block.
 pub(super) struct Flow<'a> {
@@ -49,7 +49,7 @@ impl<'a> Flow<'a> {
 
     /// Moves on to the block of `clock`. `zero` is the vector type that runs along time.
     #[inline(always)]
-    pub fn sample<T: Lanes<Real = f64>>(&mut self, zero: T, clock: &Clock) {
+    pub fn sample<T: Vector<Real = f64>>(&mut self, zero: T, clock: &Clock) {
         self.plan(clock);
         self.before = self.samples[BLOCK - 1];
         (self.samples, self.breath) = ([0.0; BLOCK], [0.0; BLOCK]);
@@ -77,19 +77,19 @@ impl<'a> Flow<'a> {
 
 /// The first indices of the whole vectors that cover `samples`.
 #[inline(always)]
-fn vector_starts<T: Lanes>(samples: &Range<usize>) -> impl Iterator<Item = usize> {
+fn vector_starts<T: Vector>(samples: &Range<usize>) -> impl Iterator<Item = usize> {
     let end = if samples.is_empty() { 0 } else { samples.end };
     (samples.start / T::LEN * T::LEN..end).step_by(T::LEN)
 }
 
 #[inline(always)]
-fn only_within<T: Lanes>(samples: &Range<usize>, index: usize, values: T) -> T {
+fn only_within<T: Vector>(samples: &Range<usize>, index: usize, values: T) -> T {
     let (positions, zero) = (values.counting() + index as f64, values.splat(0.0));
     let until_end = positions.if_below(zero.splat(samples.end as f64), values, zero);
     positions.if_below(zero.splat(samples.start as f64), zero, until_end)
 }
 
 #[inline(always)]
-fn add_at<T: Lanes<Real = f64>>(sums: &mut Values, index: usize, values: T) {
+fn add_at<T: Vector<Real = f64>>(sums: &mut Values, index: usize, values: T) {
     (values.load(&sums[index..]) + values).store(&mut sums[index..]);
 }

@@ -3,11 +3,11 @@
 use super::clock::{BLOCK, Clock, Values};
 use super::flow::Flow;
 use super::pulses::Pulses;
-use crate::lanes::Lanes;
+use crate::simd::Vector;
 
 /// The largest magnitude among `values`.
 #[inline(always)]
-pub(super) fn peak<T: Lanes<Real = f64>>(zero: T, values: &[f64]) -> f64 {
+pub(super) fn peak<T: Vector<Real = f64>>(zero: T, values: &[f64]) -> f64 {
     let vectors = values.chunks_exact(T::LEN);
     let rest = vectors.remainder();
     let mut peaks = zero;
@@ -38,7 +38,7 @@ pub(super) fn restoring_gain(peak: f64, steepest: f64) -> f64 {
 
 /// The gain of the flow's derivative: the peak of the flow over its largest step.
 #[inline(always)]
-pub(super) fn derivative_gain<T: Lanes<Real = f64>>(
+pub(super) fn derivative_gain<T: Vector<Real = f64>>(
     zero: T,
     pulses: Pulses,
     mut clock: Clock,

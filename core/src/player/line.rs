@@ -2,7 +2,7 @@
 //! for each vector of samples.
 
 use super::clock::BLOCK;
-use crate::lanes::Lanes;
+use crate::simd::Vector;
 
 #[derive(Clone, Copy)]
 pub(super) struct Line {
@@ -24,12 +24,12 @@ impl Line {
     }
 
     #[inline(always)]
-    pub fn first_vector<T: Lanes>(self, zero: T) -> T {
+    pub fn first_vector<T: Vector>(self, zero: T) -> T {
         zero.counting().mul_add(zero.splat(self.per_sample), zero.splat(self.first))
     }
 
     #[inline(always)]
-    pub fn per_vector<T: Lanes>(self, zero: T) -> T {
+    pub fn per_vector<T: Vector>(self, zero: T) -> T {
         zero.splat(self.per_sample * T::LEN as f64)
     }
 }
@@ -40,7 +40,7 @@ pub(super) struct Powers<T> {
     ratio: T,
 }
 
-impl<T: Lanes> Powers<T> {
+impl<T: Vector> Powers<T> {
     /// The line must stay this near 0, where no power is cut off.
     pub const REACH: f64 = 200.0;
 
@@ -63,7 +63,7 @@ pub(super) struct Sines<T> {
     twice_cosine: T,
 }
 
-impl<T: Lanes> Sines<T> {
+impl<T: Vector> Sines<T> {
     #[inline(always)]
     pub fn new(zero: T, angle: Line) -> Self {
         let (first, step) = (angle.first_vector(zero), angle.per_vector(zero));
@@ -89,9 +89,9 @@ mod tests {
     use fearless_simd::{Level, dispatch};
 
     use super::*;
-    use crate::lanes::F64s;
+    use crate::simd::F64s;
 
-    fn check<T: Lanes<Real = f64>>(zero: T) {
+    fn check<T: Vector<Real = f64>>(zero: T) {
         let shares = || (-10..=10).map(|step| f64::from(step) / 10.0);
         for (from, to) in shares().flat_map(|from| shares().map(move |to| (from, to))) {
             let line = Line { first: from, per_sample: (to - from) / (BLOCK - 1) as f64 };
@@ -99,8 +99,8 @@ mod tests {
             let mut sines = Sines::new(zero, line.times(FRAC_PI_2));
             for index in (0..BLOCK).step_by(T::LEN) {
                 let exact = from + line.per_sample * index as f64;
-                let power = powers.next().lanes()[0] / (exact * Powers::<T>::REACH).exp2();
-                let sine = sines.next().lanes()[0] - (exact * FRAC_PI_2).sin();
+                let power = powers.next().elements()[0] / (exact * Powers::<T>::REACH).exp2();
+                let sine = sines.next().elements()[0] - (exact * FRAC_PI_2).sin();
                 assert!((power - 1.0).abs() < 1e-9 && sine.abs() < 1e-9, "{from} to {to}");
             }
         }

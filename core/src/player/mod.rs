@@ -36,7 +36,7 @@ pub use check::{RenderError, SAMPLE_RATES_HZ};
 pub use options::{FlowFunction, Model, RenderOptions};
 
 use crate::grid::Grid;
-use crate::lanes::{widest_level, with_f64s};
+use crate::simd::{widest_level, with_f64s};
 use clock::{BLOCK, Values};
 use performance::Perform;
 

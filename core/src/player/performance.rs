@@ -14,11 +14,11 @@ use super::sampler::Sampler;
 use super::tuner::Tuner;
 use super::wiring::{Wire, wire};
 use crate::grid::{Aspect, Bank, Grid, TierId};
-use crate::lanes::{Lanes, Real, VoiceLanes};
 use crate::signal::{
     ASPIRATION_GAIN, Filter, Glottis, OCTAVES_PER_DB, Path, Place, REFERENCE_PA, Role, tilt_pole,
     tilt_versine,
 };
+use crate::simd::{Real, Vector, VoiceVector};
 
 /// A tier in dB, read as a gain. An empty one leaves its control silent.
 struct Level<'a> {
@@ -28,7 +28,7 @@ struct Level<'a> {
 
 impl Level<'_> {
     #[inline(always)]
-    fn read<T: Lanes<Real = f64>>(&mut self, zero: T, clock: &Clock, gains: &mut Values) {
+    fn read<T: Vector<Real = f64>>(&mut self, zero: T, clock: &Clock, gains: &mut Values) {
         let Some(decibels) = self.decibels.as_mut().filter(|tier| !tier.repeats(clock)) else {
             return;
         };
@@ -55,7 +55,7 @@ pub(super) trait Perform: Send {
 }
 
 /// A performance that is ready to start, and the gains of the flow's and the source's slopes.
-pub(super) fn prepare<'a, T: Lanes<Real = f64>, V: VoiceLanes<Real = f64>>(
+pub(super) fn prepare<'a, T: Vector<Real = f64>, V: VoiceVector<Real = f64>>(
     zeros: (T, V),
     grid: &'a Grid,
     options: &RenderOptions,
@@ -71,20 +71,20 @@ pub(super) fn prepare<'a, T: Lanes<Real = f64>, V: VoiceLanes<Real = f64>>(
     }
     let mut performance = Performance::new(zeros, grid, options, flow_gain);
     if options.model == Model::Parallel {
-        let mut rehearsal = Performance::new(zeros, grid, options, flow_gain);
+        let mut dry_run = Performance::new(zeros, grid, options, flow_gain);
         slope_gain = zeros.0.run(
             #[inline(always)]
-            || rehearsal.measure_slope_gain(),
+            || dry_run.measure_slope_gain(),
         );
         performance.path.tract.sloped.taps = [slope_gain, -slope_gain, 0.0, 0.0];
     }
     (performance, [flow_gain, slope_gain])
 }
 
-/// The vectors `T` run along time, and the signal path runs on single lanes `V`. In this order,
+/// The vectors `T` run along time, and the signal path runs on single elements `V`. In this order,
 /// the first fields start on cache lines.
 #[repr(C, align(64))]
-struct Performance<'a, T, V: VoiceLanes> {
+struct Performance<'a, T, V: VoiceVector> {
     scratch: [Values; 2],
     glottis: Glottis<V, BLOCK>,
     signal: [V; BLOCK],
@@ -103,7 +103,7 @@ struct Performance<'a, T, V: VoiceLanes> {
     tuners: Vec<(Place, usize, Tuner<'a>)>,
 }
 
-impl<'a, T: Lanes<Real = f64>, V: VoiceLanes<Real = f64>> Performance<'a, T, V> {
+impl<'a, T: Vector<Real = f64>, V: VoiceVector<Real = f64>> Performance<'a, T, V> {
     fn new(
         zeros: (T, V),
         grid: &'a Grid,
@@ -201,7 +201,7 @@ impl<'a, T: Lanes<Real = f64>, V: VoiceLanes<Real = f64>> Performance<'a, T, V> 
     #[inline(always)]
     fn finish_block(&mut self, out: &mut Values) {
         for (out, sample) in out.iter_mut().zip(&self.signal) {
-            *out = sample.lanes()[0];
+            *out = sample.elements()[0];
         }
         self.path.clear_memory_below(self.zeros.1.splat(f64::NEGLIGIBLE));
         self.clock.advance();
@@ -223,7 +223,7 @@ impl<'a, T: Lanes<Real = f64>, V: VoiceLanes<Real = f64>> Performance<'a, T, V> 
     }
 }
 
-impl<T: Lanes<Real = f64>, V: VoiceLanes<Real = f64>> Perform for Performance<'_, T, V> {
+impl<T: Vector<Real = f64>, V: VoiceVector<Real = f64>> Perform for Performance<'_, T, V> {
     fn clock(&self) -> Clock {
         self.clock
     }

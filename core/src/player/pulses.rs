@@ -2,10 +2,9 @@
 
 use super::closures::{Closure, Closures};
 use super::options::RenderOptions;
-use crate::grid::{Cursor, Grid, TierId};
+use crate::grid::{Cursor, Grid, TierId, USUAL_OPEN_PHASE};
 use crate::signal::{OCTAVES_PER_DB, PulseShape, REFERENCE_PA};
 
-const DEFAULT_OPEN_PHASE: f64 = 0.7;
 /// A tail is cut after this many time constants.
 const TAIL_TIME_CONSTANTS: f64 = 20.0;
 
@@ -76,8 +75,7 @@ impl Iterator for Pulses<'_> {
             self.shape = PulseShape::new(power1, power2, collision_phase);
         }
 
-        let mut open_phase =
-            |time_s| self.open_phase.value_at(time_s).unwrap_or(DEFAULT_OPEN_PHASE);
+        let mut open_phase = |time_s| self.open_phase.value_at(time_s).unwrap_or(USUAL_OPEN_PHASE);
         let open_phase_s = open_phase(start_s) * period_s;
         let double_pulsing = self.double_pulsing.value_at(start_s).unwrap_or(0.0);
         self.last_was_delayed = double_pulsing > 0.0 && !self.last_was_delayed;

@@ -3,7 +3,7 @@
 use super::clock::{BLOCK, Clock, Values};
 use super::line::Line;
 use crate::grid::{Point, Tier};
-use crate::lanes::Lanes;
+use crate::simd::Vector;
 
 /// Walks along the points of a tier, one block at a time.
 pub(super) struct Sampler<'a> {
@@ -53,7 +53,7 @@ impl<'a> Sampler<'a> {
     }
 
     #[inline(always)]
-    pub fn read<T: Lanes<Real = f64>>(&mut self, zero: T, clock: &Clock, values: &mut Values) {
+    pub fn read<T: Vector<Real = f64>>(&mut self, zero: T, clock: &Clock, values: &mut Values) {
         let mut done = 0;
         loop {
             let end = clock.count_until(self.to.time_s).max(done);

@@ -6,8 +6,8 @@ use super::clock::{BLOCK, Clock, Values};
 use super::gains::peak;
 use super::line::{Line, Powers, Sines};
 use super::sampler::Sampler;
-use crate::lanes::Lanes;
 use crate::signal::{OCTAVES_PER_DB, Pole, RADIUS_OCTAVES, Role, Tuning};
+use crate::simd::Vector;
 
 /// What Praat makes of an antiformant whose frequency and bandwidth are both 0 or less.
 const DEGENERATE_ANTIFORMANT: Tuning<f64> = Tuning { stiffness: 2.0, retention: -1.0, gain: 1.0 };
@@ -41,7 +41,7 @@ impl<'a> Tuner<'a> {
     }
 
     #[inline(always)]
-    pub fn tune<T: Lanes<Real = f64>>(
+    pub fn tune<T: Vector<Real = f64>>(
         &mut self,
         zero: T,
         clock: &Clock,
@@ -63,7 +63,7 @@ impl<'a> Tuner<'a> {
     /// While its tiers are straight, a pole moves geometrically. `None` if they are not, or come
     /// near an exception.
     #[inline(always)]
-    fn tune_along_lines<T: Lanes<Real = f64>>(
+    fn tune_along_lines<T: Vector<Real = f64>>(
         &mut self,
         zero: T,
         clock: &Clock,
@@ -97,7 +97,7 @@ impl<'a> Tuner<'a> {
     }
 
     #[inline(always)]
-    fn set_antiformant_gains<T: Lanes<Real = f64>>(&self, zero: T, tuning: &mut Tuning<Values>) {
+    fn set_antiformant_gains<T: Vector<Real = f64>>(&self, zero: T, tuning: &mut Tuning<Values>) {
         if self.role == Role::Antiformant {
             for index in vector_starts::<T>() {
                 let stiffness = zero.load(&tuning.stiffness[index..]);
@@ -107,7 +107,7 @@ impl<'a> Tuner<'a> {
     }
 
     #[inline(always)]
-    fn tune_each_sample<T: Lanes<Real = f64>>(
+    fn tune_each_sample<T: Vector<Real = f64>>(
         &mut self,
         zero: T,
         clock: &Clock,
@@ -161,12 +161,12 @@ impl<'a> Tuner<'a> {
 }
 
 #[inline(always)]
-fn vector_starts<T: Lanes>() -> impl Iterator<Item = usize> {
+fn vector_starts<T: Vector>() -> impl Iterator<Item = usize> {
     (0..BLOCK / T::LEN).map(|vector| vector * T::LEN)
 }
 
 #[inline(always)]
-fn store<T: Lanes<Real = f64>>(pole: Pole<T>, index: usize, tuning: &mut Tuning<Values>) {
+fn store<T: Vector<Real = f64>>(pole: Pole<T>, index: usize, tuning: &mut Tuning<Values>) {
     pole.stiffness.store(&mut tuning.stiffness[index..]);
     pole.retention.store(&mut tuning.retention[index..]);
 }

@@ -7,14 +7,14 @@ use arrayvec::ArrayVec;
 
 use super::control::{Block, Control};
 use super::resonator::{COUPLED, Filter, MOVING, Memory, Motion, Role, STEADY, Tuning};
-use crate::lanes::{Lanes, Real};
+use crate::simd::{Real, Vector};
 
 /// Neighbours that share a loop.
 type Run<'a, V, C> = ArrayVec<&'a mut Filter<V, C>, 6>;
 
 /// The next filters that are not idle, as many as a run can have.
 #[inline(always)]
-fn next_run<'a, V: Lanes, C: Control<V>>(
+fn next_run<'a, V: Vector, C: Control<V>>(
     rest: &mut &'a mut [Filter<V, C>],
 ) -> (Run<'a, V, C>, Motion) {
     use Role::{Antiformant, Formant};
@@ -45,12 +45,17 @@ fn next_run<'a, V: Lanes, C: Control<V>>(
     (run, motion)
 }
 
-/// Calls the version of `$work` that is compiled for this motion and this many filters.
+/// Calls the version of `$work` that is compiled for this motion and this many filters, and
+/// `$single` for each filter of any other run. The list is thus a matter of speed alone.
 macro_rules! specialised {
-    ($work:ident $flags:tt ($run:expr, $arguments:expr), $motion:expr, $($known:ident: $($count:literal)|+),+) => {
+    ($work:ident $flags:tt ($run:expr, $arguments:expr), $motion:expr, $($known:ident: $($count:literal)|+),+; $single:ident) => {
         match ($motion, $run.len()) {
             $($(($known, $count) => specialised!(@call $work $flags $known $count ($run, $arguments)),)+)+
-            _ => {}
+            _ => {
+                for filter in $run.chunks_mut(1) {
+                    $single(filter, $arguments);
+                }
+            }
         }
     };
     (@call $work:ident [$($flag:literal)?] $known:ident $count:literal $arguments:tt) => {
@@ -67,7 +72,7 @@ struct Held<V> {
     blend: V,
 }
 
-impl<V: Lanes> Held<V> {
+impl<V: Vector> Held<V> {
     #[inline(always)]
     fn of<C: Control<V>, const N: usize, const COUNT: usize>(
         run: &[&mut Filter<V, C>],
@@ -96,7 +101,7 @@ impl<V: Lanes> Held<V> {
 
 /// Sends `signal` through the filters in order. Each has a gain of 1 at 0 Hz.
 #[inline(always)]
-pub(super) fn cascade<V: Lanes, C: Control<V>, const N: usize>(
+pub(super) fn cascade<V: Vector, C: Control<V>, const N: usize>(
     mut filters: &mut [Filter<V, C>],
     block: Block<V, N>,
     openness: &[V; N],
@@ -104,23 +109,36 @@ pub(super) fn cascade<V: Lanes, C: Control<V>, const N: usize>(
 ) {
     loop {
         let (mut run, motion) = next_run(&mut filters);
-        let (run, arguments) = (&mut run[..], (block, openness, &mut *signal));
+        let run = &mut run[..];
         match run.last().map(|last| last.role) {
             None => return,
             Some(Role::Antiformant) => {
-                specialised!(in_series[true](run, arguments), motion, STEADY: 1 | 2 | 4, MOVING: 1 | 2 | 4);
+                specialised!(in_series[true](run, (block, openness, signal)), motion, STEADY: 1 | 2 | 4, MOVING: 2 | 4; one_in_series);
             }
             _ => specialised!(
-                in_series[false](run, arguments), motion, STEADY: 1 | 2 | 3 | 5 | 6, MOVING: 1 | 2 | 3 | 5 | 6, COUPLED: 1 | 2
+                in_series[false](run, (block, openness, signal)), motion, STEADY: 1 | 2 | 3 | 5 | 6, MOVING: 1 | 2 | 3 | 5 | 6, COUPLED: 2; one_in_series
             ),
         }
+    }
+}
+
+/// A filter of any role and motion.
+#[inline(always)]
+fn one_in_series<V: Vector, C: Control<V>, const N: usize>(
+    run: &mut [&mut Filter<V, C>],
+    arguments: (Block<V, N>, &[V; N], &mut [V; N]),
+) {
+    if run[0].role == Role::Antiformant {
+        in_series::<V, C, N, MOVING, 1, true>(run, arguments);
+    } else {
+        in_series::<V, C, N, COUPLED, 1, false>(run, arguments);
     }
 }
 
 /// If `PAIRED`, every other filter up to the last is an antiformant, and none has a blend.
 #[inline(always)]
 fn in_series<
-    V: Lanes,
+    V: Vector,
     C: Control<V>,
     const N: usize,
     const MOTION: Motion,
@@ -158,7 +176,7 @@ pub(crate) struct ParallelBank<V, C, const N: usize> {
     feed: [V; N],
 }
 
-impl<V: Lanes, C: Control<V>, const N: usize> ParallelBank<V, C, N> {
+impl<V: Vector, C: Control<V>, const N: usize> ParallelBank<V, C, N> {
     pub(super) fn new(zero: V) -> Self {
         Self {
             filters: Vec::new(),
@@ -189,9 +207,9 @@ impl<V: Lanes, C: Control<V>, const N: usize> ParallelBank<V, C, N> {
         let mut filters = &mut self.filters[..];
         while !filters.is_empty() {
             let (mut run, motion) = next_run(&mut filters);
-            let (run, arguments) = (&mut run[..], (block, openness, &self.feed, &mut *sum));
+            let run = &mut run[..];
             specialised!(
-                side_by_side[](run, arguments), motion, STEADY: 1 | 2 | 3 | 5 | 6, MOVING: 1 | 2 | 3 | 5 | 6, COUPLED: 1 | 2
+                side_by_side[](run, (block, openness, &self.feed, sum)), motion, STEADY: 1 | 2 | 3 | 5 | 6, MOVING: 1 | 2 | 3 | 5 | 6, COUPLED: 2; one_in_parallel
             );
         }
     }
@@ -207,9 +225,18 @@ impl<V: Lanes, C: Control<V>, const N: usize> ParallelBank<V, C, N> {
     }
 }
 
+/// A formant of any motion.
+#[inline(always)]
+fn one_in_parallel<V: Vector, C: Control<V>, const N: usize>(
+    run: &mut [&mut Filter<V, C>],
+    arguments: (Block<V, N>, &[V; N], &[V; N], &mut [V; N]),
+) {
+    side_by_side::<V, C, N, COUPLED, 1>(run, arguments);
+}
+
 #[inline(always)]
 fn side_by_side<
-    V: Lanes,
+    V: Vector,
     C: Control<V>,
     const N: usize,
     const MOTION: Motion,

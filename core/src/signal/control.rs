@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use crate::lanes::Lanes;
+use crate::simd::Vector;
 
 /// One sample of a block.
 #[derive(Clone, Copy)]
 pub(crate) struct Tick<V> {
     pub index: usize,
-    /// The index again, in every lane.
+    /// The index again, in every element.
     clock: V,
 }
 
@@ -19,7 +19,7 @@ pub(crate) struct Block<V, const N: usize> {
     end: usize,
 }
 
-impl<V: Lanes, const N: usize> Block<V, N> {
+impl<V: Vector, const N: usize> Block<V, N> {
     #[inline(always)]
     pub fn new(zero: V, samples: Range<usize>) -> Self {
         let next = Tick { index: samples.start, clock: zero.splat(samples.start as f64) };
@@ -32,7 +32,7 @@ impl<V: Lanes, const N: usize> Block<V, N> {
     }
 }
 
-impl<V: Lanes, const N: usize> Iterator for Block<V, N> {
+impl<V: Vector, const N: usize> Iterator for Block<V, N> {
     type Item = Tick<V>;
 
     #[inline(always)]
@@ -55,11 +55,11 @@ pub(crate) trait Control<V>: Copy {
     fn at(&self, tick: Tick<V>) -> V;
 }
 
-impl<V: Lanes<Real = f64>, const N: usize> Control<V> for [f64; N] {
+impl<V: Vector<Real = f64>, const N: usize> Control<V> for [f64; N] {
     const BLENDS: bool = false;
 
     fn constant(value: V) -> Self {
-        [value.lanes()[0]; N]
+        [value.elements()[0]; N]
     }
 
     #[inline(always)]
@@ -75,7 +75,7 @@ pub(crate) struct Ramp<V> {
     per_sample: V,
 }
 
-impl<V: Lanes> Ramp<V> {
+impl<V: Vector> Ramp<V> {
     /// The value at a sample position, which may be the block's end.
     #[inline(always)]
     pub fn value(&self, position: V) -> V {
@@ -89,7 +89,7 @@ impl<V: Lanes> Ramp<V> {
     }
 }
 
-impl<V: Lanes> Control<V> for Ramp<V> {
+impl<V: Vector> Control<V> for Ramp<V> {
     const BLENDS: bool = true;
 
     #[inline(always)]

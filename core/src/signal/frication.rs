@@ -3,9 +3,9 @@
 use super::bank::ParallelBank;
 use super::control::{Block, Control};
 use super::noise::{NoiseColour, colour};
-use crate::lanes::VoiceLanes;
+use crate::simd::VoiceVector;
 
-pub(crate) struct Frication<V: VoiceLanes, C, const N: usize> {
+pub(crate) struct Frication<V: VoiceVector, C, const N: usize> {
     pub on: bool,
     pub level: C,
     pub bypass: C,
@@ -15,7 +15,7 @@ pub(crate) struct Frication<V: VoiceLanes, C, const N: usize> {
     hiss: [V; N],
 }
 
-impl<V: VoiceLanes, C: Control<V>, const N: usize> Frication<V, C, N> {
+impl<V: VoiceVector, C: Control<V>, const N: usize> Frication<V, C, N> {
     pub(super) fn new(zero: V) -> Self {
         Self {
             on: false,

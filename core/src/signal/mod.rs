@@ -2,7 +2,7 @@
 //!
 //! It is generic over its number type `V` and over how a block's controls are stored (`C`). The
 //! grid player runs it in `f64` with a value for every sample; the live voices run it with a
-//! voice in each SIMD lane and straight ramps. Whoever owns a path plans the glottal pulses and
+//! voice in each vector element and straight ramps. Whoever owns a path plans the glottal pulses and
 //! sets the controls.
 
 mod bank;
@@ -24,7 +24,7 @@ pub(crate) use pulse::{DELTA_RAMP, PulseCurve, PulseShape, flutter_deviation};
 pub(crate) use resonator::{Filter, Pole, RADIUS_OCTAVES, Role, Tuning};
 pub(crate) use response::{Probe, Resonator};
 
-use crate::lanes::VoiceLanes;
+use crate::simd::VoiceVector;
 use control::Block;
 use frication::Frication;
 use phonation::Phonation;
@@ -46,15 +46,15 @@ pub(crate) enum Place {
     Frication,
 }
 
-/// A voice, or one in each lane, rendered in blocks of `N` samples.
-pub(crate) struct Path<V: VoiceLanes, C, const N: usize> {
+/// A voice, or one in each element, rendered in blocks of `N` samples.
+pub(crate) struct Path<V: VoiceVector, C, const N: usize> {
     pub phonation: Phonation<V, C>,
     pub tract: Tract<V, C, N>,
     pub frication: Frication<V, C, N>,
     zero: V,
 }
 
-impl<V: VoiceLanes, C: Control<V>, const N: usize> Path<V, C, N> {
+impl<V: VoiceVector, C: Control<V>, const N: usize> Path<V, C, N> {
     /// A silent path with no filters. `zero` is a value of the number type.
     pub fn new(zero: V) -> Self {
         Self {
@@ -75,10 +75,10 @@ impl<V: VoiceLanes, C: Control<V>, const N: usize> Path<V, C, N> {
         }
     }
 
-    /// Gives one lane's noises a new start.
-    pub fn seed(&mut self, lane: usize, seeds: [u32; 2]) {
-        V::seed_noise(&mut self.phonation.noise, lane, seeds[0].max(1));
-        V::seed_noise(&mut self.frication.noise, lane, seeds[1].max(1));
+    /// Gives one element's noises a new start.
+    pub fn seed(&mut self, element: usize, seeds: [u32; 2]) {
+        V::seed_noise(&mut self.phonation.noise, element, seeds[0].max(1));
+        V::seed_noise(&mut self.frication.noise, element, seeds[1].max(1));
     }
 
     /// Renders only the glottal source for `samples` of the current block.

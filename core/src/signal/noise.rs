@@ -1,6 +1,6 @@
 //! The soft low-pass that colours aspiration and frication.
 
-use crate::lanes::Lanes;
+use crate::simd::Vector;
 
 /// Praat's aspiration filter has this input gain, and its frication filter has none.
 pub(crate) const ASPIRATION_GAIN: f64 = 1.75;
@@ -14,7 +14,7 @@ pub(crate) struct NoiseColour<V> {
     pub(super) memory: V,
 }
 
-impl<V: Lanes> NoiseColour<V> {
+impl<V: Vector> NoiseColour<V> {
     pub fn aspiration(zero: V) -> Self {
         Self { pole: 0.5625, blend: 0.0, memory: zero }
     }
@@ -23,7 +23,7 @@ impl<V: Lanes> NoiseColour<V> {
         Self { pole: 0.75, blend: 0.0, memory: zero }
     }
 
-    /// The pole and the blend in every lane, to be made once outside a loop.
+    /// The pole and the blend in every element, to be made once outside a loop.
     #[inline(always)]
     pub(super) fn coefficients(&self) -> [V; 2] {
         [self.memory.splat(self.pole), self.memory.splat(self.blend)]
@@ -32,7 +32,7 @@ impl<V: Lanes> NoiseColour<V> {
 
 /// One sample of a [`NoiseColour`] with these coefficients.
 #[inline(always)]
-pub(super) fn colour<V: Lanes>([pole, blend]: [V; 2], memory: &mut V, white: V) -> V {
+pub(super) fn colour<V: Vector>([pole, blend]: [V; 2], memory: &mut V, white: V) -> V {
     let before = *memory;
     *memory = before.mul_add(pole, white);
     (before - *memory).mul_add(blend, *memory)

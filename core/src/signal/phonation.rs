@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::OCTAVES_PER_DB;
 use super::control::{Block, Control};
 use super::noise::{NoiseColour, colour};
-use crate::lanes::{Lanes, VoiceLanes};
+use crate::simd::{Vector, VoiceVector};
 
 /// One block of planned glottal pulses.
 pub(crate) struct Glottis<V, const N: usize> {
@@ -17,7 +17,7 @@ pub(crate) struct Glottis<V, const N: usize> {
     pub openness: [V; N],
 }
 
-impl<V: Lanes, const N: usize> Glottis<V, N> {
+impl<V: Vector, const N: usize> Glottis<V, N> {
     pub fn closed(zero: V) -> Self {
         Self { voice: [zero; N], flow: [zero; N], openness: [zero; N] }
     }
@@ -30,13 +30,13 @@ pub(crate) fn tilt_versine(sample_rate_hz: f64) -> f64 {
 
 /// The pole of the low-pass that is `tilt_db` down at 3 kHz; 0 where the tilt is not positive.
 #[inline(always)]
-pub(crate) fn tilt_pole<V: Lanes>(tilt_db: V, versine: f64) -> V {
+pub(crate) fn tilt_pole<V: Vector>(tilt_db: V, versine: f64) -> V {
     let kept = (tilt_db.max(tilt_db.splat(0.0)) * (-2.0 * OCTAVES_PER_DB)).exp2();
     let (lost, bend) = (-kept + 1.0, kept * versine);
     lost / (lost + bend + (bend * (lost * 2.0 + bend)).sqrt())
 }
 
-pub(crate) struct Phonation<V: VoiceLanes, C> {
+pub(crate) struct Phonation<V: VoiceVector, C> {
     pub voicing: C,
     pub breathiness: C,
     pub aspiration: C,
@@ -48,7 +48,7 @@ pub(crate) struct Phonation<V: VoiceLanes, C> {
     tilt_memory: V,
 }
 
-impl<V: VoiceLanes, C: Control<V>> Phonation<V, C> {
+impl<V: VoiceVector, C: Control<V>> Phonation<V, C> {
     pub(super) fn new(zero: V) -> Self {
         let silent = C::constant(zero);
         Self {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::LOG2_E;
 
-use crate::lanes::{Lanes, Real};
+use crate::simd::{Real, Vector};
 
 /// Delta formants come and go over this part of the time that the glottis is open.
 pub(crate) const DELTA_RAMP: f64 = 0.1;
@@ -114,7 +114,7 @@ impl PulseShape {
     }
 }
 
-/// A shape in the precision of the lanes that will sample it.
+/// A shape in the precision of the elements that will sample it.
 #[derive(Clone, Copy)]
 pub(crate) struct PulseCurve<R> {
     power1: R,
@@ -128,7 +128,7 @@ pub(crate) struct PulseCurve<R> {
 impl<R: Real> PulseCurve<R> {
     /// The flow and its slope at `u`, between the opening and the junction.
     #[inline(always)]
-    pub fn open_phase<V: Lanes<Real = R>>(&self, u: V) -> (V, V) {
+    pub fn open_phase<V: Vector<Real = R>>(&self, u: V) -> (V, V) {
         let (u, power1) = (u.max(u.splat(1e-9)), u.broadcast(self.power1));
         let log_u = u.log2();
         let lower = log_u.mul_add(power1, -log_u).exp2() * u.broadcast(self.scale);
@@ -141,7 +141,7 @@ impl<R: Real> PulseCurve<R> {
 
     /// The flow at `after` past the junction. Its slope is `-flow / collision_phase`.
     #[inline(always)]
-    pub fn tail<V: Lanes<Real = R>>(&self, after: V) -> V {
+    pub fn tail<V: Vector<Real = R>>(&self, after: V) -> V {
         (after * after.broadcast(self.tail_octaves)).exp2() * after.broadcast(self.junction_flow)
     }
 }

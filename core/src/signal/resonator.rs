@@ -7,7 +7,7 @@
 use std::f64::consts::{LOG2_E, PI};
 
 use super::control::{Control, Tick};
-use crate::lanes::Lanes;
+use crate::simd::Vector;
 
 /// The base-two logarithm of a pole's radius, for a bandwidth of one cycle a sample.
 pub(crate) const RADIUS_OCTAVES: f64 = -PI * LOG2_E;
@@ -23,7 +23,7 @@ pub(crate) struct Pole<V> {
     half_sine: V,
 }
 
-impl<V: Lanes> Pole<V> {
+impl<V: Vector> Pole<V> {
     /// Frequency and bandwidth are in cycles per sample; the frequency stops at half a cycle.
     #[inline(always)]
     pub fn new(frequency: V, bandwidth: V) -> Self {
@@ -117,7 +117,7 @@ pub(super) struct Memory<V> {
     pub step: V,
 }
 
-impl<V: Lanes, C: Control<V>> Filter<V, C> {
+impl<V: Vector, C: Control<V>> Filter<V, C> {
     /// A filter at rest that is tuned as a wire.
     pub fn new(zero: V, role: Role) -> Self {
         Self {
@@ -181,7 +181,7 @@ impl<V: Lanes, C: Control<V>> Filter<V, C> {
     }
 }
 
-impl<V: Lanes> Memory<V> {
+impl<V: Vector> Memory<V> {
     /// One sample of a formant whose input, times its gain, is `drive`.
     #[inline(always)]
     pub fn resonate(&mut self, tuning: Tuning<V>, drive: V) -> V {

@@ -3,7 +3,7 @@
 use super::bank::{ParallelBank, cascade};
 use super::control::{Block, Control};
 use super::resonator::Filter;
-use crate::lanes::Lanes;
+use crate::simd::Vector;
 
 /// Both models. Where both sound their outputs add, which lets a live voice fade between them.
 pub(crate) struct Tract<V, C, const N: usize> {
@@ -19,7 +19,7 @@ pub(crate) struct Tract<V, C, const N: usize> {
     parallel_sum: [V; N],
 }
 
-impl<V: Lanes, C: Control<V>, const N: usize> Tract<V, C, N> {
+impl<V: Vector, C: Control<V>, const N: usize> Tract<V, C, N> {
     pub(super) fn new(zero: V) -> Self {
         Self {
             cascade: Vec::new(),

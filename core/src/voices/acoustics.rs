@@ -4,8 +4,8 @@
 //! top of the spectrum by about `1 / sinc²(f / rate)` whatever its tuning. Each filter here takes
 //! that lift back out, and the noises keep the spectrum that Praat gives them at 44.1 kHz.
 
-use crate::lanes::Lanes;
 use crate::signal::{Place, Pole, Tuning};
+use crate::simd::Vector;
 
 /// The sample rate at which a live voice matches Praat.
 pub const REFERENCE_RATE_HZ: f64 = 44_100.0;
@@ -49,7 +49,7 @@ pub(super) struct Resonance<V> {
     pub bandwidth: V,
 }
 
-impl<V: Lanes> Resonance<V> {
+impl<V: Vector> Resonance<V> {
     /// Falls from 1 to 0 as the frequency nears half the sample rate.
     #[inline(always)]
     fn fit(&self) -> V {

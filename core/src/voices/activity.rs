@@ -98,7 +98,8 @@ impl Activity {
         let update = |part: &mut Part, needed| part.update(needed, self.linger_blocks, new_block);
         let mut any_coupled = false;
         for slot in &mut self.slots {
-            let formant = slot.socket.formant.and_then(|(_, index)| targets.formants.get(index));
+            let formant =
+                slot.socket.formant.and_then(|(_, index)| targets.tiers.formants.get(index));
             let matters = formant.is_none_or(|formant| match slot.socket.place {
                 Place::Cascade => formant.matters_in_cascade,
                 _ => formant.matters_in_parallel,
@@ -108,10 +109,10 @@ impl Activity {
             update(&mut slot.coupled, coupled);
             any_coupled |= coupled;
         }
-        update(&mut self.noise, targets.noisy);
+        update(&mut self.noise, targets.tiers.noisy);
         update(&mut self.coupling, any_coupled);
         update(&mut self.cascade, targets.cascade_gain > 0.0);
         update(&mut self.parallel, targets.parallel_gain > 0.0);
-        update(&mut self.frication, targets.fricating);
+        update(&mut self.frication, targets.tiers.fricating);
     }
 }

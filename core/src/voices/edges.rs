@@ -7,7 +7,7 @@
 
 use std::f64::consts::PI;
 
-use crate::lanes::{Lanes, Real};
+use crate::simd::{Real, Vector};
 
 /// The length of an edge, in samples.
 pub(super) const EDGE: f64 = 7.0;
@@ -25,7 +25,7 @@ const ROW: usize = REACH + SPREAD;
 
 /// Rises smoothly from 0 at a corner to 1 at a `share` of one edge away from it.
 #[inline(always)]
-pub(super) fn taper<V: Lanes>(share: V) -> V {
+pub(super) fn taper<V: Vector>(share: V) -> V {
     let x = share.clamp(0.0, 1.0);
     let square = x * x;
     let cubic = x.mul_add(x.splat(-20.0), x.splat(70.0)).mul_add(x, x.splat(-84.0));
@@ -79,7 +79,7 @@ impl<R: Real> Edges<R> {
     /// Adds `share` of `waveform` from `start` to `start + length`, both in samples, to `out`.
     /// The waveform is given the time since `start`.
     #[inline(always)]
-    pub fn add<V: Lanes<Real = R>>(
+    pub fn add<V: Vector<Real = R>>(
         &self,
         zero: V,
         (start, length): (f64, f64),

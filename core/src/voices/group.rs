@@ -1,4 +1,4 @@
-//! As many voices as one vector has lanes.
+//! As many voices as one vector has elements.
 
 use std::ops::Range;
 
@@ -8,18 +8,18 @@ use super::pulse::BandLimiters;
 use super::steering::{LivePath, Rate, Setting, Steering};
 use super::targets::Targets;
 use super::{BLOCK, Start};
-use crate::lanes::{Real, VoiceLanes};
 use crate::signal::{Control, Glottis, Ramp};
+use crate::simd::{Real, VoiceVector};
 
 /// No setting that makes sense gets near this, and `f32` still has room above it.
 const RUNAWAY_PA: f64 = 1e24;
 
-pub(super) struct Group<V: VoiceLanes> {
+pub(super) struct Group<V: VoiceVector> {
     zero: V,
     first_voice: usize,
     rate: Rate,
     larynxes: Vec<Larynx<V::Real>>,
-    /// For each lane that has started since the last plan, how late its first pulse is, in periods.
+    /// For each element that has started since the last plan, how late its first pulse is, in periods.
     starting: Vec<Option<f64>>,
     sounding: bool,
     glottis: Glottis<V, BLOCK>,
@@ -30,7 +30,7 @@ pub(super) struct Group<V: VoiceLanes> {
     signal: [V; BLOCK],
 }
 
-impl<V: VoiceLanes> Group<V> {
+impl<V: VoiceVector> Group<V> {
     pub fn new(zero: V, first_voice: usize, rate_hz: f64, activity: &Activity) -> Self {
         let (path, rate) = Rate::build_path(zero, rate_hz, &activity.slots);
         Self {
@@ -57,10 +57,10 @@ impl<V: VoiceLanes> Group<V> {
         self.starting.fill(None);
     }
 
-    pub fn start(&mut self, lane: usize, start: Start) {
-        self.larynxes[lane] = Larynx::new(start.flutter_clock_s);
-        self.starting[lane] = Some(start.delay_periods);
-        self.path.seed(lane, start.seeds);
+    pub fn start(&mut self, element: usize, start: Start) {
+        self.larynxes[element] = Larynx::new(start.flutter_clock_s);
+        self.starting[element] = Some(start.delay_periods);
+        self.path.seed(element, start.seeds);
     }
 
     /// Plans from `position` to the end of the block.
@@ -72,25 +72,25 @@ impl<V: VoiceLanes> Group<V> {
         limiters: &BandLimiters<V::Real>,
         position: usize,
     ) {
-        let sounding_lanes = (targets.sounding >> self.first_voice) & (u32::MAX >> (32 - V::LEN));
+        let sounding_voices = (targets.sounding >> self.first_voice) & (u32::MAX >> (32 - V::LEN));
         let (woke, block) = (!self.sounding, self.rate.block);
-        self.sounding = sounding_lanes != 0;
+        self.sounding = sounding_voices != 0;
         if !self.sounding {
             return;
         }
         let (zero, one) = (self.zero, V::Real::from_f64(1.0));
         let (mut gate, mut fresh) = (zero, zero.splat(f64::from(u8::from(woke))));
         let mut started = woke;
-        for (lane, larynx) in self.larynxes.iter_mut().enumerate() {
-            let delay_periods = self.starting[lane].take();
-            if sounding_lanes >> lane & 1 == 0 {
+        for (element, larynx) in self.larynxes.iter_mut().enumerate() {
+            let delay_periods = self.starting[element].take();
+            if sounding_voices >> element & 1 == 0 {
                 continue;
             }
-            gate.lanes_mut()[lane] = one;
+            gate.elements_mut()[element] = one;
             let tiers =
-                Tiers { targets, voice: self.first_voice + lane, rate_hz: self.rate.hz, block };
+                Tiers { targets, voice: self.first_voice + element, rate_hz: self.rate.hz, block };
             if let Some(delay_periods) = delay_periods {
-                (fresh.lanes_mut()[lane], started) = (one, true);
+                (fresh.elements_mut()[element], started) = (one, true);
                 larynx.wait(position as f64 + delay_periods * tiers.period_at(1.0));
             } else if position == 0 {
                 larynx.turn_block(block);
@@ -108,13 +108,16 @@ impl<V: VoiceLanes> Group<V> {
         }
         if position == 0 || started || activity.noise.woke || activity.coupling.woke {
             let (larynxes, glottis) = (&self.larynxes[..V::LEN], &mut self.glottis);
-            V::transpose(|lane| &larynxes[lane].waveforms.voice, &mut glottis.voice[..block]);
+            V::transpose(|element| &larynxes[element].waveforms.voice, &mut glottis.voice[..block]);
             if activity.noise.is_on() {
-                V::transpose(|lane| &larynxes[lane].waveforms.flow, &mut glottis.flow[..block]);
+                V::transpose(
+                    |element| &larynxes[element].waveforms.flow,
+                    &mut glottis.flow[..block],
+                );
             }
             if activity.coupling.is_on() {
                 let openness = &mut glottis.openness[..block];
-                V::transpose(|lane| &larynxes[lane].waveforms.openness, openness);
+                V::transpose(|element| &larynxes[element].waveforms.openness, openness);
             }
         }
         let steering = Steering::new(self.first_voice, position, block, fresh);
@@ -124,7 +127,7 @@ impl<V: VoiceLanes> Group<V> {
         }
     }
 
-    /// Adds each lane to the same lane of the left and right sums, which the first group starts.
+    /// Adds each element to the same element of the left and right sums, which the first group starts.
     #[inline(always)]
     pub fn render(&mut self, samples: Range<usize>, sums: &mut [[V; 2]; BLOCK], is_first: bool) {
         let zero = self.zero;
@@ -142,7 +145,7 @@ impl<V: VoiceLanes> Group<V> {
         if samples.end == self.rate.block {
             let (last, negligible) =
                 (self.signal[samples.end - 1].abs(), zero.splat(V::Real::NEGLIGIBLE));
-            // A lane that has run away starts again, as if all its memory were negligible.
+            // An element that has run away starts again, as if all its memory were negligible.
             let floor =
                 last.if_below(zero.splat(RUNAWAY_PA), negligible, zero.splat(f64::INFINITY));
             self.path.clear_memory_below(floor);

@@ -6,10 +6,11 @@ use arrayvec::ArrayVec;
 
 use super::BLOCK;
 use super::edges::{REACH, SPREAD};
-use super::pulse::{BandLimiters, Mould, Pulse, Waveforms};
+use super::pulse::{BandLimiters, Pulse, PulseTemplate, Waveforms};
 use super::targets::Targets;
-use crate::lanes::{Lanes, Real, rough_sine};
+use crate::params::Param;
 use crate::signal::{PulseShape, flutter_deviation};
+use crate::simd::{Real, Vector, rough_sine};
 
 /// Flutter repeats after this long.
 const FLUTTER_CYCLE_S: f64 = 10.0;
@@ -20,7 +21,7 @@ const MOST_PULSES: usize = 16;
 pub(super) struct Larynx<R> {
     pub waveforms: Waveforms<R>,
     pulses: ArrayVec<Pulse<R>, MOST_PULSES>,
-    mould: Mould,
+    template: PulseTemplate,
     /// The last planned closure, before any delay by double pulsing.
     last_closure: f64,
     rests_until: f64,
@@ -36,7 +37,7 @@ impl<R: Real> Larynx<R> {
         Self {
             waveforms: Waveforms { voice: [silent; _], flow: [silent; _], openness: [silent; _] },
             pulses: ArrayVec::new(),
-            mould: Mould::new(PulseShape::new(3.0, 4.0, 0.0)),
+            template: PulseTemplate::new(PulseShape::new(3.0, 4.0, 0.0)),
             last_closure: f64::MIN,
             rests_until: 0.0,
             last_was_delayed: false,
@@ -64,7 +65,7 @@ impl<R: Real> Larynx<R> {
 
     /// Fills the block's waveforms.
     #[inline(always)]
-    pub fn render<V: Lanes<Real = R>>(
+    pub fn render<V: Vector<Real = R>>(
         &mut self,
         zero: V,
         limiters: &BandLimiters<R>,
@@ -84,9 +85,10 @@ impl<R: Real> Larynx<R> {
     #[inline(always)]
     fn plan(&mut self, tiers: Tiers) -> bool {
         let Tiers { targets, voice, .. } = tiers;
-        let flutter = 1.0 + f64::from(targets.flutter.get(voice)) * self.flutter_deviation;
+        let flutter =
+            1.0 + f64::from(targets.tiers[Param::Flutter].get(voice)) * self.flutter_deviation;
         let period = tiers.period_at(flutter);
-        let open = period * f64::from(targets.open_phase.get(voice));
+        let open = period * f64::from(targets.tiers[Param::OpenPhase].get(voice));
         let closure = (self.last_closure + period).max(self.rests_until + REACH as f64 + open);
         let due = closure - open < (tiers.block + REACH) as f64 && !self.pulses.is_full();
         if due {
@@ -103,22 +105,22 @@ impl<R: Real> Larynx<R> {
         open: f64,
     ) {
         let [power1, power2, collision_phase, double_pulsing] =
-            [&targets.power1, &targets.power2, &targets.collision_phase, &targets.double_pulsing]
-                .map(|row| f64::from(row.get(voice)));
+            [Param::Power1, Param::Power2, Param::CollisionPhase, Param::DoublePulsing]
+                .map(|tier| f64::from(targets.tiers[tier].get(voice)));
         let power2 = power2.max(power1 + 0.1);
-        if !self.mould.shape.is(power1, power2, collision_phase) {
-            self.mould = Mould::new(PulseShape::new(power1, power2, collision_phase));
+        if !self.template.shape.is(power1, power2, collision_phase) {
+            self.template = PulseTemplate::new(PulseShape::new(power1, power2, collision_phase));
         }
         self.last_was_delayed = double_pulsing > 0.0 && !self.last_was_delayed;
         let weakening = if self.last_was_delayed { double_pulsing } else { 0.0 };
         let closing = closure + weakening * (period - open);
-        self.pulses.push(Pulse::new(&self.mould, closing, open, 1.0 - weakening));
+        self.pulses.push(Pulse::new(&self.template, closing, open, 1.0 - weakening));
         self.last_closure = closure;
         self.flutter_clock_s += period / rate_hz;
         if self.flutter_clock_s >= FLUTTER_CYCLE_S {
             self.flutter_clock_s -= FLUTTER_CYCLE_S;
         }
-        if targets.flutter.get(voice) > 0.0 {
+        if targets.tiers[Param::Flutter].get(voice) > 0.0 {
             let sine = |cycles: f64| rough_sine((cycles - f64::from(cycles as u32)) as f32).into();
             self.flutter_deviation = flutter_deviation(self.flutter_clock_s, sine);
         }

@@ -1,4 +1,4 @@
-//! The live voices: the signal path with a voice in each SIMD lane.
+//! The live voices: the signal path with a voice in each vector element.
 //!
 //! Time passes in short blocks, whatever the host's buffers are. A plan ramps every
 //! control from where it is to its target at the block's end. Planning again within a block is
@@ -6,10 +6,11 @@
 
 mod acoustics;
 mod activity;
-mod corners;
+mod blep;
 mod edges;
 mod group;
 mod larynx;
+mod patch_response;
 mod pulse;
 mod response;
 mod simd_path;
@@ -17,19 +18,22 @@ mod steering;
 mod targets;
 
 pub use acoustics::REFERENCE_RATE_HZ;
+#[doc(hidden)]
+pub use patch_response::PatchResponse;
 pub use response::{Response, glottal_pulse};
+pub use rustfft::num_complex::Complex64;
 pub use simd_path::SimdPath;
-pub(crate) use targets::{FormantTargets, Row, Socket, Targets};
+pub(crate) use targets::{Socket, Targets};
+
+pub use crate::tiers::VOICES;
 
 use crate::grid::Bank;
-use crate::lanes::{F32s, VoiceLanes, with_simd};
 use crate::signal::Place;
+use crate::simd::{F32s, VoiceVector, with_simd};
 use activity::Activity;
 use group::Group;
 use pulse::BandLimiters;
 
-/// How many voices can sound at once.
-pub const VOICES: usize = 32;
 /// The longest block.
 const BLOCK: usize = 64;
 
@@ -73,13 +77,13 @@ pub(crate) trait Choir: Send {
 pub(crate) fn new_choir(path: SimdPath, rate_hz: f64, sockets: &[Socket]) -> Box<dyn Choir> {
     match path.level {
         Some(level) => {
-            with_simd!(level, simd => LaneChoir::boxed(F32s::zero(simd), rate_hz, sockets))
+            with_simd!(level, simd => VectorChoir::boxed(F32s::zero(simd), rate_hz, sockets))
         }
-        None => LaneChoir::boxed(0.0f64, rate_hz, sockets),
+        None => VectorChoir::boxed(0.0f64, rate_hz, sockets),
     }
 }
 
-struct LaneChoir<V: VoiceLanes> {
+struct VectorChoir<V: VoiceVector> {
     zero: V,
     limiters: BandLimiters<V::Real>,
     activity: Activity,
@@ -87,7 +91,7 @@ struct LaneChoir<V: VoiceLanes> {
     sums: [[V; 2]; BLOCK],
 }
 
-impl<V: VoiceLanes> LaneChoir<V> {
+impl<V: VoiceVector> VectorChoir<V> {
     fn boxed(zero: V, rate_hz: f64, sockets: &[Socket]) -> Box<dyn Choir> {
         let activity = Activity::new(sockets, rate_hz);
         let first_voices = (0..VOICES).step_by(V::LEN);
@@ -103,7 +107,7 @@ impl<V: VoiceLanes> LaneChoir<V> {
     }
 }
 
-impl<V: VoiceLanes> Choir for LaneChoir<V> {
+impl<V: VoiceVector> Choir for VectorChoir<V> {
     fn reset(&mut self) {
         self.activity.reset();
         self.groups.iter_mut().for_each(Group::silence);

@@ -5,10 +5,10 @@
 use std::ops::Range;
 
 use super::BLOCK;
-use super::corners::{Corners, ORDERS, SHORTEST_TIME_CONSTANT};
+use super::blep::{Blep, ORDERS, SHORTEST_TIME_CONSTANT};
 use super::edges::{EDGE, Edges, REACH, SPREAD, Share, taper};
-use crate::lanes::{Lanes, Real};
 use crate::signal::{DELTA_RAMP, PulseCurve, PulseShape};
+use crate::simd::{Real, Vector};
 
 /// A tail is cut after this many time constants, 95 dB down.
 const TAIL_TIME_CONSTANTS: f64 = 11.0;
@@ -17,13 +17,13 @@ const GENTLE_OPENING: f64 = 3e-3;
 
 /// The two ways to band-limit a corner.
 pub(super) struct BandLimiters<R> {
-    corners: Corners<R>,
+    blep: Blep<R>,
     edges: Edges<R>,
 }
 
 impl<R: Real> BandLimiters<R> {
     pub fn new() -> Self {
-        Self { corners: Corners::new(), edges: Edges::new() }
+        Self { blep: Blep::new(), edges: Edges::new() }
     }
 }
 
@@ -38,7 +38,7 @@ pub(super) struct Waveforms<R> {
 
 /// A shape, with what all its pulses share.
 #[derive(Clone, Copy)]
-pub(super) struct Mould {
+pub(super) struct PulseTemplate {
     pub shape: PulseShape,
     /// Brings the steepest slope to 1, so that the level does not depend on the pitch.
     slope_gain: f64,
@@ -49,7 +49,7 @@ pub(super) struct Mould {
     gentle_closing: f64,
 }
 
-impl Mould {
+impl PulseTemplate {
     pub fn new(shape: PulseShape) -> Self {
         let slope_gain = shape.steepest_slope().recip();
         Self {
@@ -95,16 +95,16 @@ pub(super) struct Pulse<R> {
 impl<R: Real> Pulse<R> {
     /// `open_phase` is in samples.
     #[inline(always)]
-    pub fn new(mould: &Mould, closing: f64, open_phase: f64, height: f64) -> Self {
-        let (shape, pace) = (&mould.shape, open_phase.recip());
-        let (duration, slope_gain) = (shape.junction * open_phase, height * mould.slope_gain);
+    pub fn new(template: &PulseTemplate, closing: f64, open_phase: f64, height: f64) -> Self {
+        let (shape, pace) = (&template.shape, open_phase.recip());
+        let (duration, slope_gain) = (shape.junction * open_phase, height * template.slope_gain);
         // A tail much shorter than a sample holds next to nothing, and its gain could overflow.
         let tail = Some(TAIL_TIME_CONSTANTS * shape.collision_phase * open_phase)
             .filter(|&tail| tail > 1e-3);
         let is_long = duration >= 2.0 * EDGE;
-        let opens_gently = is_long && open_phase >= mould.gentle_opening;
+        let opens_gently = is_long && open_phase >= template.gentle_opening;
         let (mut jumps, mut scale) = ([R::default(); ORDERS], slope_gain);
-        for (jump, own) in jumps.iter_mut().zip(mould.jumps) {
+        for (jump, own) in jumps.iter_mut().zip(template.jumps) {
             (*jump, scale) = (R::from_f64(own * scale), scale * pace);
         }
         Self {
@@ -119,7 +119,7 @@ impl<R: Real> Pulse<R> {
             tail_gain: R::from_f64(-slope_gain / shape.collision_phase),
             per_delta_ramp: R::from_f64((DELTA_RAMP * duration).recip()),
             opens_gently,
-            jumps: (is_long && open_phase >= mould.gentle_closing).then_some(jumps),
+            jumps: (is_long && open_phase >= template.gentle_closing).then_some(jumps),
             next_corner: if opens_gently { Corner::Closing } else { Corner::Opening },
         }
     }
@@ -130,14 +130,14 @@ impl<R: Real> Pulse<R> {
     }
 
     #[inline(always)]
-    fn tail_slope<V: Lanes<Real = R>>(&self, since_closing: V) -> V {
+    fn tail_slope<V: Vector<Real = R>>(&self, since_closing: V) -> V {
         let after = since_closing * since_closing.broadcast(self.pace);
         self.curve.tail(after) * after.broadcast(self.tail_gain)
     }
 
     /// Adds this block's part of the pulse. Returns whether more is to come.
     #[inline(always)]
-    pub fn render<V: Lanes<Real = R>>(
+    pub fn render<V: Vector<Real = R>>(
         &mut self,
         zero: V,
         limiters: &BandLimiters<R>,
@@ -154,7 +154,7 @@ impl<R: Real> Pulse<R> {
     }
 
     #[inline(always)]
-    fn add_open_phase<V: Lanes<Real = R>>(
+    fn add_open_phase<V: Vector<Real = R>>(
         &self,
         zero: V,
         samples: Range<usize>,
@@ -186,7 +186,12 @@ impl<R: Real> Pulse<R> {
     }
 
     #[inline(always)]
-    fn add_tail<V: Lanes<Real = R>>(&self, zero: V, samples: Range<usize>, out: &mut Waveforms<R>) {
+    fn add_tail<V: Vector<Real = R>>(
+        &self,
+        zero: V,
+        samples: Range<usize>,
+        out: &mut Waveforms<R>,
+    ) {
         let (closing, start) = (zero.splat(self.closing), zero.splat(samples.start as u32 as f64));
         let (mut index, mut position) = first_vector(zero, &samples);
         while index < samples.end.min(BLOCK - V::LEN + 1) {
@@ -202,7 +207,7 @@ impl<R: Real> Pulse<R> {
 
     /// Band-limits the corners that reach into this block.
     #[inline(always)]
-    fn add_corners<V: Lanes<Real = R>>(
+    fn add_corners<V: Vector<Real = R>>(
         &mut self,
         zero: V,
         limiters: &BandLimiters<R>,
@@ -221,7 +226,7 @@ impl<R: Real> Pulse<R> {
                 }
                 (_, Some(jumps)) => {
                     if self.closing < horizon {
-                        limiters.corners.add(zero, self.closing, jumps, &mut out.voice);
+                        limiters.blep.add(zero, self.closing, jumps, &mut out.voice);
                         self.next_corner = Corner::None;
                     }
                     return;
@@ -263,7 +268,7 @@ fn first_after(time: f64, block: usize) -> usize {
 
 /// The index and the sample positions of the vector in which `samples` start, if there are any.
 #[inline(always)]
-fn first_vector<V: Lanes>(zero: V, samples: &Range<usize>) -> (usize, V) {
+fn first_vector<V: Vector>(zero: V, samples: &Range<usize>) -> (usize, V) {
     let index = if samples.is_empty() { BLOCK } else { samples.start / V::LEN * V::LEN };
     (index, zero.counting() + f64::from(index as u32))
 }
@@ -279,8 +284,13 @@ mod tests {
     /// Up to 18 kHz at 48 kHz.
     const CYCLES_PER_SAMPLE: [f64; 7] = [0.003, 0.01, 0.03, 0.06, 0.12, 0.25, 0.375];
 
-    fn drawn(limiters: &BandLimiters<f64>, mould: &Mould, opening: f64, open: f64) -> Vec<f64> {
-        let mut pulse = Pulse::new(mould, opening + mould.shape.junction * open, open, 1.0);
+    fn drawn(
+        limiters: &BandLimiters<f64>,
+        template: &PulseTemplate,
+        opening: f64,
+        open: f64,
+    ) -> Vec<f64> {
+        let mut pulse = Pulse::new(template, opening + template.shape.junction * open, open, 1.0);
         let mut out = Waveforms { voice: [0.0; _], flow: [0.0; _], openness: [0.0; _] };
         let mut samples = Vec::new();
         for _ in 0..(5.0 * open) as usize / BLOCK + 3 {
@@ -294,14 +304,14 @@ mod tests {
     }
 
     /// The Fourier transform of the continuous pulse, with time in samples from its opening.
-    fn exact(mould: &Mould, open: f64, omega: f64) -> Complex64 {
+    fn exact(template: &PulseTemplate, open: f64, omega: f64) -> Complex64 {
         const STEPS: u32 = 20_000;
-        let (shape, turn) = (&mould.shape, Complex64::new(0.0, -omega * open));
+        let (shape, turn) = (&template.shape, Complex64::new(0.0, -omega * open));
         let step = shape.junction / f64::from(STEPS);
         let times = (0..STEPS).map(|index| (f64::from(index) + 0.5) * step);
         let body: Complex64 = times.map(|u| shape.open_phase(u).1 * (turn * u).exp() * step).sum();
         let tail = shape.junction_flow * (turn * shape.junction).exp();
-        (body + tail / (turn * shape.collision_phase - 1.0)) * open * mould.slope_gain
+        (body + tail / (turn * shape.collision_phase - 1.0)) * open * template.slope_gain
     }
 
     #[test]
@@ -311,26 +321,26 @@ mod tests {
         for ((p, q), kappa) in
             powers.into_iter().flat_map(|pq| [0.0, 0.003, 0.03, 0.3].map(|k| (pq, k)))
         {
-            let mould = Mould::new(PulseShape::new(p, q, kappa));
+            let template = PulseTemplate::new(PulseShape::new(p, q, kappa));
             // Each method is at its worst where it takes over from the other.
             let opens = [
-                mould.gentle_opening,
-                mould.gentle_closing,
-                0.99 * mould.gentle_closing,
+                template.gentle_opening,
+                template.gentle_closing,
+                0.99 * template.gentle_closing,
                 20.0,
                 300.0,
             ];
             for open in opens.into_iter().filter(|open| (10.0..600.0).contains(open)) {
                 for omega in CYCLES_PER_SAMPLE.map(|cycles| TAU * cycles) {
-                    let wanted = exact(&mould, open, omega);
+                    let wanted = exact(&template, open, omega);
                     for opening in [8.0, 8.26, 40.5, 63.99] {
-                        let samples = drawn(&limiters, &mould, opening, open);
+                        let samples = drawn(&limiters, &template, opening, open);
                         let turned =
                             (0u32..).map(|n| Complex64::cis(omega * (opening - f64::from(n))));
                         let got: Complex64 = turned.zip(samples).map(|(turn, x)| turn * x).sum();
                         // Against the spectrum of an abrupt closure.
                         let error = (got - wanted).norm() * omega;
-                        let tolerance = if open >= mould.gentle_closing { 0.006 } else { 0.015 };
+                        let tolerance = if open >= template.gentle_closing { 0.006 } else { 0.015 };
                         assert!(error < tolerance, "{error}: {p} {q} {kappa} {open} {omega}");
                     }
                 }

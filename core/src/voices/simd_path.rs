@@ -2,7 +2,7 @@
 
 use fearless_simd::Level;
 
-use crate::lanes::levels;
+use crate::simd::levels;
 
 /// A way to run the live voices on this processor.
 #[derive(Clone, Copy, Debug)]

@@ -2,13 +2,15 @@
 
 use super::acoustics::{self, FORMANT_BLEND, NOISE_BLEND, Resonance};
 use super::activity::{Activity, Slot};
-use super::targets::{Row, Targets};
+use super::targets::Targets;
 use super::{BLOCK, block_length};
 use crate::grid::Bank;
-use crate::lanes::VoiceLanes;
+use crate::params::Param;
 use crate::signal::{
     ASPIRATION_GAIN, Control, Filter, Path, Place, Ramp, Role, Tuning, tilt_pole, tilt_versine,
 };
+use crate::simd::VoiceVector;
+use crate::tiers::Row;
 
 pub(super) type LivePath<V> = Path<V, Ramp<V>, BLOCK>;
 
@@ -26,7 +28,11 @@ pub(super) struct Rate {
 
 impl Rate {
     /// Builds a path with a filter for each slot, corrected for this sample rate.
-    pub fn build_path<V: VoiceLanes>(zero: V, rate_hz: f64, slots: &[Slot]) -> (LivePath<V>, Self) {
+    pub fn build_path<V: VoiceVector>(
+        zero: V,
+        rate_hz: f64,
+        slots: &[Slot],
+    ) -> (LivePath<V>, Self) {
         let mut path = LivePath::new(zero);
         for slot in slots {
             path.filters(slot.socket.place).push(Filter::new(zero, Role::Idle));
@@ -61,7 +67,7 @@ pub(super) struct Setting<V> {
     presence: f32,
 }
 
-impl<V: VoiceLanes> Setting<V> {
+impl<V: VoiceVector> Setting<V> {
     pub fn none(zero: V) -> Self {
         Self { closed: Resonance { frequency: zero, bandwidth: zero }, gain: zero, presence: -1.0 }
     }
@@ -85,11 +91,11 @@ pub(super) struct Steering<V> {
     old_position: V,
     new_position: V,
     per_remaining_sample: V,
-    /// 1 in the lanes that have just started, and take their targets at once.
+    /// 1 in the elements that have just started, and take their targets at once.
     fresh: V,
 }
 
-impl<V: VoiceLanes> Steering<V> {
+impl<V: VoiceVector> Steering<V> {
     #[inline(always)]
     pub fn new(first_voice: usize, position: usize, block: usize, fresh: V) -> Self {
         Self {
@@ -108,7 +114,7 @@ impl<V: VoiceLanes> Steering<V> {
         row.load(self.zero, self.first_voice)
     }
 
-    /// Aims from where the ramp is; a fresh lane starts at `start`.
+    /// Aims from where the ramp is; a fresh element starts at `start`.
     #[inline(always)]
     pub fn aim_from(&self, ramp: &mut Ramp<V>, start: V, target: V) {
         let from = self.zero.if_below(self.fresh, start, ramp.value(self.old_position));
@@ -120,7 +126,7 @@ impl<V: VoiceLanes> Steering<V> {
         self.aim_from(ramp, target, target);
     }
 
-    /// `gate` is 1 in the lanes that sound.
+    /// `gate` is 1 in the elements that sound.
     #[inline(always)]
     pub fn steer(
         &self,
@@ -132,18 +138,30 @@ impl<V: VoiceLanes> Steering<V> {
     ) {
         let phonation = &mut path.phonation;
         let levels = [
-            (&mut phonation.voicing, &targets.voicing_pa, 1.0),
-            (&mut phonation.breathiness, &targets.breathiness_pa, rate.breathiness_gain),
-            (&mut phonation.aspiration, &targets.aspiration_pa, rate.aspiration_gain),
-            (&mut path.frication.level, &targets.frication_pa, rate.frication_gain),
-            (&mut path.frication.bypass, &targets.bypass_gain, 1.0),
+            (&mut phonation.voicing, &targets.tiers[Param::VoicingAmplitude], 1.0),
+            (
+                &mut phonation.breathiness,
+                &targets.tiers[Param::BreathinessAmplitude],
+                rate.breathiness_gain,
+            ),
+            (
+                &mut phonation.aspiration,
+                &targets.tiers[Param::AspirationAmplitude],
+                rate.aspiration_gain,
+            ),
+            (
+                &mut path.frication.level,
+                &targets.tiers[Param::FricationAmplitude],
+                rate.frication_gain,
+            ),
+            (&mut path.frication.bypass, &targets.tiers[Param::FricationBypass], 1.0),
         ];
         for (ramp, row, gain) in levels {
             self.aim(ramp, self.load(row) * gate * gain);
         }
         self.aim(
             &mut phonation.tilt_pole,
-            tilt_pole(self.load(&targets.tilt_db), rate.tilt_versine),
+            tilt_pole(self.load(&targets.tiers[Param::SpectralTilt]), rate.tilt_versine),
         );
         phonation.noisy = activity.noise.is_on();
         path.frication.on = activity.frication.is_on();
@@ -182,7 +200,7 @@ impl<V: VoiceLanes> Steering<V> {
         let Some((bank, formant)) = slot
             .socket
             .formant
-            .and_then(|(bank, index)| Some((bank, targets.formants.get(index)?)))
+            .and_then(|(bank, index)| Some((bank, targets.tiers.formants.get(index)?)))
         else {
             return self.aim(&mut filter.tuning.gain, zero.splat(share));
         };

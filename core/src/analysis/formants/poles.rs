@@ -11,7 +11,7 @@ use realfft::num_complex::Complex64;
 use super::Estimate;
 use crate::analysis::bands::newest;
 use crate::analysis::frame::FORMANTS;
-use crate::analysis::kernels::{Kernels, LANES};
+use crate::analysis::kernels::{Kernels, SIMD_WIDTH};
 use crate::analysis::lpc::{self, HUBER_LIMIT, MEDIAN_DEVIATIONS};
 use crate::analysis::resampler::low_pass_tap;
 use crate::analysis::{AHEAD, RATE_HZ};
@@ -23,7 +23,7 @@ const TAPS: usize = 32;
 const PHASES: usize = 16;
 const STEPS: std::ops::RangeInclusive<usize> = 20..=30;
 /// The samples that are predicted: 19 ms at a ceiling of 5,000 Hz.
-const LONGEST: usize = 15 * LANES;
+const LONGEST: usize = 15 * SIMD_WIDTH;
 const PRE_EMPHASIS: f32 = 0.97;
 /// Praat's ceiling for a man over his F4.
 const CEILING_OVER_F4: f32 = 5000.0 / 3500.0;

@@ -5,7 +5,8 @@
 
 use super::fit::{Bands, Curvature, Target, dot, within_range};
 use super::{COLOURS, Colour, FIRST_COLOUR, FULL_SCALE_DB, LANES, PAUSE_DB, Trends, Values};
-use crate::copy::{Update, power_of, ramp};
+use crate::copy::{Update, ramp};
+use crate::decibels::power_of_db;
 use crate::params::Param;
 
 /// The place of Lane Loudness among the lanes. Those before it are frequencies.
@@ -20,7 +21,7 @@ const FORGETTING_DB: (f32, f32) = (0.1, 0.02);
 const PROMINENT_DB: (f32, f32) = (-50.0, -25.0);
 const LEAST_PROMINENCE: f32 = 0.01;
 /// The cost of a colour's move from one hop to the next.
-const INERTIA: f32 = 0.0014;
+const CONTINUITY_WEIGHT: f32 = 0.0014;
 
 /// What F1 to F3, pitch, loudness, breath and creak must move by to be written: the first four as
 /// log ratios, the others in their units.
@@ -79,7 +80,7 @@ impl Encoder {
         self.hold_readings(&best, &mut held, coarseness / prominence.sqrt(), is_old);
         // The colours make up for what the lanes leave out.
         let mut fitted = Values { formants_hz: held.formants_hz, ..best };
-        let curvature = target.fit(&Trends::LEARNED, &weights, INERTIA, &mut fitted);
+        let curvature = target.fit(&Trends::LEARNED, &weights, CONTINUITY_WEIGHT, &mut fitted);
         best.colours = fitted.colours;
         self.hold_colours(&best, &mut held, (&curvature, POINT_PRICE * coarseness.powi(2)), is_old);
         self.values = Some([best, held]);
@@ -109,7 +110,7 @@ impl Encoder {
         let prominence = ramp(level_db - self.peak_db, PROMINENT_DB.0, PROMINENT_DB.1).powi(2);
         let prominence = prominence.max(LEAST_PROMINENCE);
         let (mut weights, scale) = (target.weights(), prominence.powf(WEIGHTING[1]));
-        let (power, kept) = (power_of(level_db), power_of(-FORGETTING_DB.0));
+        let (power, kept) = (power_of_db(level_db), power_of_db(-FORGETTING_DB.0));
         for ((weight, peak), share) in
             weights.iter_mut().zip(&mut self.band_peaks).zip(target.shares)
         {

@@ -3,7 +3,7 @@
 //! Pitch, F1 to F3, loudness and breath are read off the copy. The colours `c` minimise
 //!
 //! ```text
-//! Σ_bands w·(L(c) − L_copy)²  +  Σ_colours (pull·Σw·(c − c_usual)² + inertia·(c − c_last)²)
+//! Σ_bands w·(L(c) − L_copy)²  +  Σ_colours (prior_weight·Σw·(c − c_usual)² + continuity_weight·(c − c_last)²)
 //! ```
 //!
 //! where `L` is a band's level in dB. The constants were tuned on the corpus's sentences, less those
@@ -11,8 +11,9 @@
 
 use super::{COLOURS, Colour, Colours, FULL_SCALE_DB, PAUSE_DB, Timbre, Trends, Values, steps_of};
 use crate::copy::envelope::{Envelope, POINTS, Row};
+use crate::copy::quality;
 use crate::copy::sound::{Sound, total};
-use crate::copy::{decibels, power_of, quality};
+use crate::decibels::{db_of_power, power_of_db};
 use crate::params::{Param, Patch};
 
 /// The bands are triangles, evenly spread over the logarithm of frequency plus a corner.
@@ -32,7 +33,7 @@ const EVIDENCE: f32 = 2.0;
 const LOUDEST_BREATH_DB: f32 = -16.0;
 
 /// By [`Colour`].
-const PULLS: [f32; COLOURS] =
+const PRIOR_WEIGHTS: [f32; COLOURS] =
     [0.006, 0.04, 0.018, 0.006, 0.01, 0.0048, 0.0026, 0.004, 0.002, 0.002, 0.04];
 /// The cost of a step, which keeps it short where the spectrum says little.
 const DAMPING: f32 = 0.0055;
@@ -83,8 +84,8 @@ impl Pooling {
 }
 
 fn levels_db(shares: Bands) -> Bands {
-    let floor = power_of(FLOOR_DB);
-    shares.map(|share| decibels(share + floor))
+    let floor = power_of_db(FLOOR_DB);
+    shares.map(|share| db_of_power(share + floor))
 }
 
 /// One instant of a copy, as the fit sees it.
@@ -114,16 +115,16 @@ impl Target {
 
         let formants_hz = std::array::from_fn(|index| sound.tract[index].frequency_hz);
         let mut values = Values::plain(formants_hz, sound.pitch_hz, true);
-        values.loudness_db = (decibels(power) - FULL_SCALE_DB).max(PAUSE_DB);
+        values.loudness_db = (db_of_power(power) - FULL_SCALE_DB).max(PAUSE_DB);
         values.creak = quality::creak(tiers);
-        let is_breath = hiss < voice * power_of(LOUDEST_BREATH_DB);
+        let is_breath = hiss < voice * power_of_db(LOUDEST_BREATH_DB);
         values.set_breath([voice, whisper], sound.breathiness);
         if hiss > 0.0 && !is_breath {
             let place = |hz: f32| steps_of(Param::LaneHissPitch, hz);
             let places = points.frequency_hz.iter().map(|&hz| place(hz));
             let centre = places.zip(fricated).map(|(place, power)| place * power).sum::<f32>();
             values.colours[Colour::Hiss as usize] =
-                decibels(hiss / (voice + whisper + 1e-3 * hiss));
+                db_of_power(hiss / (voice + whisper + 1e-3 * hiss));
             values.colours[Colour::HissPitch as usize] = centre / total(&fricated);
         }
         let pooling = Pooling::new(points);
@@ -133,7 +134,7 @@ impl Target {
     /// Weights that add up to [`EVIDENCE`]. A band between two harmonics has none.
     pub fn weights(&self) -> Bands {
         let weights: Bands = std::array::from_fn(|band| {
-            let weight = (self.shares[band] + power_of(FLOOR_DB)).powf(SHARE_EXPONENT);
+            let weight = (self.shares[band] + power_of_db(FLOOR_DB)).powf(SHARE_EXPONENT);
             weight
                 * f32::from(self.shares[band] > 0.0)
                 * if band < TREBLE.0 { 1.0 } else { TREBLE.1 }
@@ -147,7 +148,7 @@ impl Target {
         &self,
         trends: &Trends,
         weights: &Bands,
-        inertia: f32,
+        continuity_weight: f32,
         values: &mut Values,
     ) -> Curvature {
         let (wanted, before) = (levels_db(self.shares), values.colours);
@@ -163,10 +164,11 @@ impl Target {
         let weighted = |a: &Bands, b: &Bands| {
             (0..BANDS).map(|band| weights[band] * a[band] * b[band]).sum::<f32>()
         };
-        let pulls = PULLS.map(|pull| pull * weights.iter().sum::<f32>());
+        let prior_weights =
+            PRIOR_WEIGHTS.map(|prior_weight| prior_weight * weights.iter().sum::<f32>());
         let mut curvature = slopes.map(|row| slopes.map(|column| weighted(&row, &column)));
         for (colour, row) in curvature.iter_mut().enumerate() {
-            row[colour] += pulls[colour] + inertia + DAMPING;
+            row[colour] += prior_weights[colour] + continuity_weight + DAMPING;
         }
 
         for step in 0..STEPS {
@@ -178,8 +180,8 @@ impl Target {
             let now = values.colours;
             let descent: Colours = std::array::from_fn(|colour| {
                 weighted(&slopes[colour], &errors)
-                    + pulls[colour] * (self.values.colours[colour] - now[colour])
-                    + inertia * (before[colour] - now[colour])
+                    + prior_weights[colour] * (self.values.colours[colour] - now[colour])
+                    + continuity_weight * (before[colour] - now[colour])
             });
             // Gauss-Seidel, which keeps within the lanes' ranges as it goes.
             let mut moves = [0.0; COLOURS];

@@ -18,7 +18,8 @@ pub(super) use trends::Trends;
 
 use super::controls::cancel_fillers;
 use super::follow::EDITED;
-use super::{Update, decibels, quality, ramp, silence};
+use super::{Update, quality, ramp, silence};
+use crate::decibels::db_of_power;
 use crate::params::Param::{self, *};
 use crate::params::Patch;
 
@@ -154,7 +155,7 @@ impl Values {
         self.breath = if aspirated > 0.0 || voiced == 0.0 {
             0.5 + 0.5 * (1.0 - voiced / (voiced + aspirated + 1e-30)).cbrt()
         } else {
-            0.5 * ramp(decibels(breathiness), BREATHINESS_DB.0, BREATHINESS_DB.1)
+            0.5 * ramp(db_of_power(breathiness), BREATHINESS_DB.0, BREATHINESS_DB.1)
         };
     }
 }
@@ -167,7 +168,7 @@ pub(crate) fn needs(param: Param, copy: &Update) -> bool {
 /// About how loud the lanes' voicing is, in dB SPL.
 pub(crate) fn voicing_db(knobs: &Patch) -> f32 {
     let values = Values::read(knobs);
-    FULL_SCALE_DB + values.loudness_db + decibels(1.0 - values.whisper())
+    FULL_SCALE_DB + values.loudness_db + db_of_power(1.0 - values.whisper())
 }
 
 /// A whole patch that plays the lanes among `knobs`.

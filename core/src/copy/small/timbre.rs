@@ -8,7 +8,8 @@ use super::trends::{Trend, Trends};
 use super::{Colour, FULL_SCALE_DB, LOG_RATIO_PER_STEP, Values, value_of};
 use crate::copy::envelope::{Envelope, Row};
 use crate::copy::sound::{Peak, Sound, feed_gain, tilt_power_gain, total};
-use crate::copy::{decibels, power_of, tract};
+use crate::copy::tract;
+use crate::decibels::{amplitude_of_db, db_of_power, power_of_db};
 use crate::params::Param;
 use crate::signal::{Probe, Resonator};
 
@@ -50,10 +51,6 @@ const HISS: [(f32, f32); 3] = [(0.77, 0.7), (1.0, 1.0), (1.3, 0.8)];
 const HISS_WIDTH: f32 = 0.22;
 const HISS_BYPASS_GAIN: f32 = 0.01;
 
-fn gain_of(decibels: f32) -> f32 {
-    power_of(decibels / 2.0)
-}
-
 /// The tiers of the lanes' voice. Each source that sounds at all has a power of 1.
 pub(in crate::copy) struct Timbre {
     pub sound: Sound,
@@ -68,9 +65,12 @@ impl Timbre {
         let mut tract = [UNUSED; tract::FORMANTS.len()];
         tract[..8].copy_from_slice(&oral_formants(values, &trend));
         let low_hz = LOW.frequency_hz * (values.pitch_hz / LOW_PITCH.0).powf(LOW_PITCH.1);
-        tract[8] =
-            Peak { frequency_hz: low_hz, gain: gain_of(bass + WHISPERED_DB[0] * whisper), ..LOW };
-        tract[10] = Peak { gain: gain_of(middle + WHISPERED_DB[1] * whisper), ..MIDDLE };
+        tract[8] = Peak {
+            frequency_hz: low_hz,
+            gain: amplitude_of_db(bass + WHISPERED_DB[0] * whisper),
+            ..LOW
+        };
+        tract[10] = Peak { gain: amplitude_of_db(middle + WHISPERED_DB[1] * whisper), ..MIDDLE };
         // The skirts of the low formants would fill in a dull top, so the source is tilted too.
         let treble = (values.colour(Colour::Presence) + values.colour(Colour::Air)) / 2.0;
         let tilt_db = (-TILT_PER_STEP_DB * treble).max(0.0);
@@ -96,7 +96,7 @@ impl Timbre {
             open_phase: (OPEN_PHASE * (BASS_OPENING * bass).exp()).clamp(0.2, 0.95),
             tilt_db,
             voicing: f32::from(whisper < 1.0),
-            breathiness: power_of(values.breathiness_db()),
+            breathiness: power_of_db(values.breathiness_db()),
             aspiration: f32::from(whisper > 0.0),
             frication: f32::from(values.has_hiss()),
         };
@@ -108,7 +108,7 @@ impl Timbre {
     pub(super) fn mix(&self, values: &Values, points: &Envelope) -> ([f32; 3], Row) {
         let [voiced, aspirated] = self.sound.glottal_powers(points);
         let (fricated, hiss) = match values.has_hiss() {
-            true => (self.sound.frication_powers(points), power_of(values.colour(Colour::Hiss))),
+            true => (self.sound.frication_powers(points), power_of_db(values.colour(Colour::Hiss))),
             false => ([0.0; _], 0.0),
         };
         let whisper = values.whisper();
@@ -126,7 +126,7 @@ impl Timbre {
     pub(super) fn at_level(mut self, values: &Values) -> Sound {
         let highest = self.sound.tract.iter().map(|peak| peak.gain).fold(MOST_GAIN, f32::max);
         self.sound.scale_tract(MOST_GAIN / highest);
-        let power = power_of(FULL_SCALE_DB + values.loudness_db);
+        let power = power_of_db(FULL_SCALE_DB + values.loudness_db);
         let (factors, _) = self.mix(values, &self.sound.points());
         let [voicing, aspiration, frication] = factors.map(|factor| factor * power);
         Sound { voicing, aspiration, frication, ..self.sound }
@@ -173,10 +173,10 @@ fn oral_formants(values: &Values, trend: &impl Fn(Trend) -> f32) -> [Peak; 8] {
         let gain = match offsets_db.get(index) {
             Some(offset_db) => {
                 let own_gain = frequency_hz / bandwidth_hz;
-                own_gain * gain_of(lift_db(index, cascade_hz) + offset_db)
+                own_gain * amplitude_of_db(lift_db(index, cascade_hz) + offset_db)
                     / feed_gain(&tract::FORMANTS[index], frequency_hz)
             }
-            None => gain_of(air + HIGH_LEVELS_DB[index - 4]),
+            None => amplitude_of_db(air + HIGH_LEVELS_DB[index - 4]),
         };
         Peak { frequency_hz, bandwidth_hz, gain }
     })
@@ -189,5 +189,5 @@ fn lift_db(index: usize, cascade_hz: [f32; 5]) -> f32 {
     let damped = |hz: f32| Resonator::analogue(hz, 97.0 + 0.125 * hz);
     let others = cascade_hz.iter().enumerate().filter(|&(other, _)| other != index);
     let power_gain = others.map(|(_, &hz)| damped(hz).power_gain(at)).product();
-    decibels(power_gain) + HIGHER_POLES_DB * (cascade_hz[index] / cascade_hz[4]).min(1.0).powi(2)
+    db_of_power(power_gain) + HIGHER_POLES_DB * (cascade_hz[index] / cascade_hz[4]).min(1.0).powi(2)
 }

@@ -1,27 +1,7 @@
 //! The Full set of lanes: every tier of the copy, thinned as far as is hard to hear.
 
 use crate::copy::{ANCHORS, EDITED, TIERS, Update};
-use crate::grid::{Aspect, Bank, TierId};
 use crate::params::{Group, Param, Patch};
-
-/// The change of a tier near `value` that is just heard in running speech.
-fn audible_step(param: Param, value: f32) -> f32 {
-    let spec = param.spec();
-    match spec.tier {
-        None => 0.0,
-        Some(TierId::Pitch) => 0.006 * value,
-        Some(TierId::Formant(Bank::Oral, Aspect::Frequency, ..=3)) => (0.012 * value).max(8.0),
-        // In the parallel model of a copy, antiformants are not heard at all.
-        Some(TierId::Formant(Bank::NasalAnti | Bank::TrachealAnti, ..)) => 0.5 * value,
-        Some(TierId::Formant(Bank::Frication, Aspect::Frequency, _)) => 0.06 * value,
-        Some(TierId::Formant(_, Aspect::Frequency, _)) => (0.02 * value.abs()).max(8.0),
-        Some(TierId::Formant(_, Aspect::Bandwidth, _)) => (0.18 * value.abs()).max(8.0),
-        Some(TierId::VoicingAmplitude) => 0.5,
-        Some(TierId::Formant(Bank::Oral, _, ..=3)) => 1.0,
-        Some(_) if spec.unit == "dB" => 1.3,
-        Some(_) => 0.02 * (spec.max - spec.min),
-    }
-}
 
 pub(super) struct FullSet {
     /// Whether each parameter has a lane in every recording.
@@ -56,7 +36,10 @@ impl FullSet {
             None => true,
             // Silence is always reached exactly, and then nothing else is written.
             Some(last) if at_rest || !copy.active => at_rest && last != value,
-            Some(last) => (value - last).abs() > coarseness * audible_step(tier, last),
+            Some(last) => {
+                let step = tier.spec().tier.map_or(0.0, |id| id.properties().audible_step(last));
+                (value - last).abs() > coarseness * step
+            }
         };
         is_due.then_some(value)
     }

@@ -3,7 +3,6 @@
 pub mod clip;
 pub mod export;
 pub mod files;
-pub mod formants;
 pub mod history;
 pub mod jobs;
 pub mod knobs;

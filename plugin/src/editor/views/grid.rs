@@ -2,6 +2,8 @@
 
 use egui::{Align2, Rect, Stroke, Ui, pos2, vec2};
 use klattice_core::grid::{Aspect, Bank, TierId};
+use klattice_core::params::FormantParams;
+use klattice_core::params::FormantParams;
 use klattice_core::params::Param::{self, *};
 use klattice_core::params::Patch;
 use klattice_core::voices::glottal_pulse;
@@ -9,7 +11,6 @@ use klattice_core::voices::glottal_pulse;
 use super::diagram::{self, Part};
 use super::response::ResponsePlot;
 use crate::editor::model::Model;
-use crate::editor::model::formants::{Formant, formants};
 use crate::editor::model::knobs::Knobs;
 use crate::editor::theme::{ACCENT, GRID, TEXT};
 use crate::editor::widgets::layout::{Cut, panel};
@@ -66,7 +67,7 @@ impl GridView {
 
 /// A column for each formant, and a row for each of its tiers.
 fn table(ui: &mut Ui, mut area: Rect, knobs: &mut Knobs, banks: &[Bank]) {
-    let columns: Vec<Formant> = banks.iter().flat_map(|&bank| formants(bank)).collect();
+    let columns: Vec<_> = banks.iter().copied().flat_map(FormantParams::in_bank).collect();
     if columns.is_empty() {
         return;
     }

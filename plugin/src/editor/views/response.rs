@@ -5,11 +5,10 @@ use egui::{
     pos2, vec2,
 };
 use klattice_core::grid::Bank;
-use klattice_core::params::{Param, Patch};
-use klattice_core::voices::{REFERENCE_RATE_HZ, Response};
+use klattice_core::params::{FormantParams, Param, Patch};
+use klattice_core::voices::{Complex64, PatchResponse};
 
 use crate::editor::model::Model;
-use crate::editor::model::formants::{Filter, Formant};
 use crate::editor::model::knobs::Knobs;
 use crate::editor::model::spectrum::Analyser;
 use crate::editor::theme::{self, ACCENT, GRID, SIGNAL, TEXT, WELL};
@@ -47,25 +46,28 @@ impl ResponsePlot {
 
         let is_following = copy.is_some() && model.knobs.patch().is_on(Param::FollowFormants);
         let patch = copy.unwrap_or_else(|| model.knobs.patch().clone());
-        let (tract, hiss) = (Filter::new(&patch, false), Filter::new(&patch, true));
+        let response = PatchResponse::new(&patch);
         let edits_hiss = banks == [Bank::Frication];
-        let curve = |filter: &Filter| -> Vec<Pos2> {
+        let curve = |response: &PatchResponse, filter: Filter| -> Vec<Pos2> {
             // A narrow peak would fall between even steps.
-            let peaks =
-                filter.formants.iter().map(|it| x.place(patch[it.frequency] * it.scale(&patch)));
+            let peaks = response.formants().map(|(_, frequency_hz)| x.place(frequency_hz));
             let mut places: Vec<f32> = across(area.x_range(), 3.0).chain(peaks).collect();
             places.sort_by(f32::total_cmp);
             places.dedup_by(|next, kept| *next - *kept < 0.2);
-            places.into_iter().map(|at| pos2(at, y.place(filter.gain_db(x.value(at))))).collect()
+            let gain_db = |at| db_of(filter(response, x.value(at)));
+            places.into_iter().map(|at| pos2(at, y.place(gain_db(at)))).collect()
         };
         let mut legend = vec![("Output spectrum", SIGNAL), ("— Vocal tract", ACCENT)];
-        painter.line(curve(&tract), Stroke::new(if edits_hiss { 1.0 } else { 2.0 }, ACCENT));
+        let tract = curve(&response, PatchResponse::tract);
+        painter.line(tract, Stroke::new(if edits_hiss { 1.0 } else { 2.0 }, ACCENT));
         if let Some(sung) = as_sung(model, &patch) {
-            painter.line(curve(&Filter::new(&sung, false)), Stroke::new(1.0, TEXT));
+            let sung = curve(&PatchResponse::new(&sung), PatchResponse::tract);
+            painter.line(sung, Stroke::new(1.0, TEXT));
             legend.push(("— As sung, after morph and tuning", TEXT));
         }
         if edits_hiss || patch.is_on(Param::FricationOn) && patch[Param::FricationAmplitude] > 0.0 {
-            painter.extend(Shape::dashed_line(&curve(&hiss), (1.5, TEXT), 5.0, 3.0));
+            let hiss = curve(&response, PatchResponse::frication);
+            painter.extend(Shape::dashed_line(&hiss, (1.5, TEXT), 5.0, 3.0));
             legend.push(("- - Frication", TEXT));
         }
         if is_following {
@@ -81,19 +83,17 @@ impl ResponsePlot {
             );
         }
 
-        let filter = if edits_hiss { &hiss } else { &tract };
-        for formant in filter.formants.iter().filter(|it| banks.contains(&it.bank) && !is_following)
-        {
-            let frequency_hz = patch[formant.frequency] * formant.scale(&patch);
-            let at = Response::at(frequency_hz.into(), REFERENCE_RATE_HZ);
+        let shown = response.formants().filter(|(it, _)| banks.contains(&it.bank) && !is_following);
+        let mut shown: Vec<_> = shown.collect();
+        shown.sort_by_key(|(formant, _)| formant.bank);
+        for &(ref formant, frequency_hz) in &shown {
+            let tract_db = db_of(response.tract(frequency_hz));
             let level_db = match formant.bank {
-                _ if formant.is_parallel(&patch) => {
-                    20.0 * (formant.response(&at, &patch).norm() as f32).log10()
-                }
-                Bank::Oral => filter.gain_db(frequency_hz),
+                _ if formant.is_parallel(&patch) => db_of(response.formant(formant, frequency_hz)),
+                Bank::Oral => tract_db,
                 // A pair that cancels has one frequency, so its handles stand apart.
-                Bank::Nasal | Bank::Tracheal => filter.gain_db(frequency_hz) + 7.0,
-                _ => filter.gain_db(frequency_hz) - 7.0,
+                Bank::Nasal | Bank::Tracheal => tract_db + 7.0,
+                _ => tract_db - 7.0,
             };
             let place = area
                 .shrink2(vec2(12.0, 28.0))
@@ -149,10 +149,17 @@ fn draw_grid(painter: &Painter, area: Rect, x: Axis, y: Axis) {
     }
 }
 
+/// The vocal tract's part of a response, or frication's.
+type Filter = fn(&PatchResponse, f32) -> Complex64;
+
+fn db_of(response: Complex64) -> f32 {
+    10.0 * (response.norm_sqr() as f32).max(1e-12).log10()
+}
+
 /// A disc for the frequency and the height of a peak, with a wing on each side for its bandwidth.
-fn handle(ui: &Ui, place: Pos2, formant: &Formant, knobs: &mut Knobs, x: Axis, y: Axis) {
+fn handle(ui: &Ui, place: Pos2, formant: &FormantParams, knobs: &mut Knobs, x: Axis, y: Axis) {
     let (patch, painter) = (knobs.patch().clone(), ui.painter());
-    let Formant { frequency, bandwidth, .. } = *formant;
+    let FormantParams { frequency, bandwidth, .. } = *formant;
     let amplitude = formant.amplitude.filter(|_| formant.is_parallel(&patch));
     let pace = if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
     let grip = |centre, size, name: String| {
@@ -165,7 +172,8 @@ fn handle(ui: &Ui, place: Pos2, formant: &Formant, knobs: &mut Knobs, x: Axis, y
         response
     };
 
-    let frequency_hz = patch[frequency] * formant.scale(&patch);
+    let scale = if formant.bank == Bank::Oral { patch.tract_scale() } else { 1.0 };
+    let frequency_hz = patch[frequency] * scale;
     let reach =
         12.0 + (x.place(frequency_hz + patch[bandwidth] / 2.0) - x.place(frequency_hz)).min(80.0);
     painter.hline(place.x - reach..=place.x + reach, place.y, (1.0, ACCENT.gamma_multiply(0.6)));
@@ -193,7 +201,7 @@ fn handle(ui: &Ui, place: Pos2, formant: &Formant, knobs: &mut Knobs, x: Axis, y
     let upright = amplitude.unwrap_or(bandwidth);
     if disc.dragged() {
         let step = disc.drag_delta() * pace;
-        knobs.hold(frequency, x.value(x.place(frequency_hz) + step.x) / formant.scale(&patch));
+        knobs.hold(frequency, x.value(x.place(frequency_hz) + step.x) / scale);
         let rise_db = y.value(step.y) - y.value(0.0);
         // In cascade, a peak's height and a dip's depth go as one over the bandwidth.
         knobs.hold(

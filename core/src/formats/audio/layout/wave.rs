@@ -84,7 +84,7 @@ pub fn read(source: &mut Source) -> Result<Layout, String> {
                     (form.number(&bytes, 0, 8), Some(form.number(&bytes, 8, 8)))
             }
             b"data" if data.is_none() => {
-                let stated = long_size.filter(|_| size == u32::MAX.into()).unwrap_or(size);
+                let stated = long_size.filter(|_| size == u64::from(u32::MAX)).unwrap_or(size);
                 let is_whole = [start, 0].map(|header| source.len - header).contains(&whole_size);
                 size = true_size(source, form, body, stated, is_whole, long_size.is_some())?;
                 data = Some(body..body.saturating_add(size));

@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_2;
 
-use super::Lanes;
+use super::Vector;
 
 /// How many terms of each series a precision needs.
 pub(super) struct Terms {
@@ -39,7 +39,7 @@ const ARTANH: [f64; MOST_TERMS] =
 
 /// Evaluates a polynomial whose coefficients run from the constant up.
 #[inline(always)]
-fn polynomial<V: Lanes>(x: V, coefficients: &[f64]) -> V {
+fn polynomial<V: Vector>(x: V, coefficients: &[f64]) -> V {
     let mut sum = x.splat(coefficients[coefficients.len() - 1]);
     for &coefficient in coefficients.iter().rev().skip(1) {
         sum = sum.mul_add(x, x.splat(coefficient));
@@ -49,19 +49,19 @@ fn polynomial<V: Lanes>(x: V, coefficients: &[f64]) -> V {
 
 /// 2^x for x between -½ and ½.
 #[inline(always)]
-pub(super) fn exp2_fraction<V: Lanes>(x: V, terms: usize) -> V {
+pub(super) fn exp2_fraction<V: Vector>(x: V, terms: usize) -> V {
     polynomial(x, &EXP2[..terms])
 }
 
 /// log2(x) for x between √½ and √2.
 #[inline(always)]
-pub(super) fn log2_near_one<V: Lanes>(x: V, terms: usize) -> V {
+pub(super) fn log2_near_one<V: Vector>(x: V, terms: usize) -> V {
     let ratio = (x - 1.0) / (x + 1.0);
     polynomial(ratio * ratio, &ARTANH[..terms]) * ratio
 }
 
 #[inline(always)]
-pub(super) fn sin_quadrant<V: Lanes>(angle: V, terms: usize) -> V {
+pub(super) fn sin_quadrant<V: Vector>(angle: V, terms: usize) -> V {
     polynomial(angle * angle, &SINE[..terms]) * angle
 }
 

@@ -1,6 +1,6 @@
 //! The number types that the signal path is generic over: `f64`, and SIMD vectors.
 //!
-//! SIMD code gets its instructions only when it is inlined into [`Lanes::run`], so everything
+//! SIMD code gets its instructions only when it is inlined into [`Vector::run`], so everything
 //! generic over these traits is `#[inline(always)]`.
 
 mod dispatch;
@@ -15,7 +15,7 @@ pub(crate) use math::rough_sine;
 pub(crate) use scalar::Fused;
 pub(crate) use vector::{F32s, F64s};
 
-/// What one lane holds.
+/// What one element holds.
 pub(crate) trait Real:
     Copy + Default + Send + Sync + 'static + Into<f64> + Add<Output = Self> + Mul<Output = Self>
 {
@@ -30,7 +30,7 @@ pub(crate) trait Real:
 /// One number, or several that are worked on at once.
 ///
 /// A value also proves that the processor can run its type, so new values are made from old ones.
-pub(crate) trait Lanes:
+pub(crate) trait Vector:
     Copy
     + Send
     + 'static
@@ -51,17 +51,17 @@ pub(crate) trait Lanes:
     fn broadcast(self, value: Self::Real) -> Self;
     /// Reads the first `LEN` values.
     fn load(self, values: &[Self::Real]) -> Self;
-    fn lanes(&self) -> &[Self::Real];
-    fn lanes_mut(&mut self) -> &mut [Self::Real];
+    fn elements(&self) -> &[Self::Real];
+    fn elements_mut(&mut self) -> &mut [Self::Real];
     /// `self * factor + addend`, fused where that is fast.
     fn mul_add(self, factor: Self, addend: Self) -> Self;
     fn min(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
     fn abs(self) -> Self;
     fn sqrt(self) -> Self;
-    /// `then` in the lanes where `self < limit`, `otherwise` in the rest and where either is NaN.
+    /// `then` in the elements where `self < limit`, `otherwise` in the rest and where either is NaN.
     fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self;
-    /// Whether all lanes are equal.
+    /// Whether all elements are equal.
     fn equals(self, other: Self) -> bool;
     fn greatest(self) -> Self::Real;
     fn exp2(self) -> Self;
@@ -75,7 +75,7 @@ pub(crate) trait Lanes:
         self.broadcast(Real::from_f64(value))
     }
 
-    /// 0, 1, 2 and so on across the lanes.
+    /// 0, 1, 2 and so on across the elements.
     #[inline(always)]
     fn counting(self) -> Self {
         self.load(&Self::Real::COUNTING)
@@ -84,7 +84,7 @@ pub(crate) trait Lanes:
     /// Writes the first `LEN` values.
     #[inline(always)]
     fn store(self, values: &mut [Self::Real]) {
-        values[..Self::LEN].copy_from_slice(self.lanes());
+        values[..Self::LEN].copy_from_slice(self.elements());
     }
 
     #[inline(always)]
@@ -93,20 +93,20 @@ pub(crate) trait Lanes:
     }
 }
 
-/// Lanes that can each hold a voice, with a noise generator in each.
-pub(crate) trait VoiceLanes: Lanes {
-    /// The state of a xorshift generator in each lane. Zero is stuck, and so silent.
+/// A vector whose elements can each hold a voice, with a noise generator in each.
+pub(crate) trait VoiceVector: Vector {
+    /// The state of a xorshift generator in each element. Zero is stuck, and so silent.
     type Noise: Copy + Send;
 
     /// Reads the first `LEN` values.
     fn load_f32(self, values: &[f32]) -> Self;
     fn unseeded_noise(self) -> Self::Noise;
-    fn seed_noise(noise: &mut Self::Noise, lane: usize, seed: u32);
+    fn seed_noise(noise: &mut Self::Noise, element: usize, seed: u32);
     /// Two uncorrelated white samples, uniform between -1 and 1.
     fn draw_noise(noise: &mut Self::Noise) -> (Self, Self);
-    /// The sum of its lanes, and that of another vector's.
+    /// The sum of its elements, and that of another vector's.
     fn sums_with(self, other: Self) -> [Self::Real; 2];
-    /// Turns a row of `N` values for each lane into a vector for each of the first of them.
+    /// Turns a row of `N` values for each element into a vector for each of the first of them.
     /// Their count, the length of `out`, is a multiple of 16.
     fn transpose<'a, const N: usize>(row: impl Fn(usize) -> &'a [Self::Real; N], out: &mut [Self]);
 }

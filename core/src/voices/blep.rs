@@ -4,7 +4,7 @@
 //! a tenth of what [`Edges`](super::edges::Edges) does, but needs a series that converges.
 
 use super::edges::{REACH, kernel, window};
-use crate::lanes::{Lanes, Real};
+use crate::simd::{Real, Vector};
 
 /// The value and its first derivatives.
 pub(super) const ORDERS: usize = 5;
@@ -18,7 +18,7 @@ const PHASES: usize = 64;
 #[repr(align(64))]
 struct Residuals<R>([[R; TAPS]; ORDERS]);
 
-pub(super) struct Corners<R> {
+pub(super) struct Blep<R> {
     /// For a corner at each phase between two samples, both ends included.
     phases: Vec<Residuals<R>>,
 }
@@ -62,7 +62,7 @@ fn flat_kernel() -> Vec<f64> {
     curve
 }
 
-impl<R: Real> Corners<R> {
+impl<R: Real> Blep<R> {
     pub fn new() -> Self {
         let step = integral(&flat_kernel());
         let ramp = integral(&step).into_iter().zip(times()).map(|(sum, time)| sum - time.max(0.0));
@@ -86,7 +86,7 @@ impl<R: Real> Corners<R> {
     /// Corrects `out` for a corner at `time`, in samples. A sample at that very time counts as
     /// before the corner.
     #[inline(always)]
-    pub fn add<V: Lanes<Real = R>>(&self, zero: V, time: f64, jumps: &[R; ORDERS], out: &mut [R]) {
+    pub fn add<V: Vector<Real = R>>(&self, zero: V, time: f64, jumps: &[R; ORDERS], out: &mut [R]) {
         let whole = time as u32 as usize;
         let phase = (time - whole as f64) * PHASES as f64;
         let step = (phase as u32 as usize).min(PHASES - 1);

@@ -1,10 +1,10 @@
-//! Native-width SIMD vectors as [`Lanes`].
+//! Native-width SIMD vectors as [`Vector`].
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use fearless_simd::{f32x4, prelude::*};
 
-use super::{Lanes, NOISE_SCALE, VoiceLanes, math, xorshift};
+use super::{NOISE_SCALE, Vector, VoiceVector, math, xorshift};
 
 macro_rules! operator {
     ($name:ident, $($op:ident::$method:ident),*) => {$(
@@ -62,7 +62,7 @@ macro_rules! vector {
             forward! { neg(); }
         }
 
-        impl<S: Simd> Lanes for $name<S> {
+        impl<S: Simd> Vector for $name<S> {
             type Real = $real;
             const LEN: usize = S::$vector::LEN;
 
@@ -84,12 +84,12 @@ macro_rules! vector {
             }
 
             #[inline(always)]
-            fn lanes(&self) -> &[$real] {
+            fn elements(&self) -> &[$real] {
                 self.0.as_slice()
             }
 
             #[inline(always)]
-            fn lanes_mut(&mut self) -> &mut [$real] {
+            fn elements_mut(&mut self) -> &mut [$real] {
                 self.0.as_mut_slice()
             }
 
@@ -142,7 +142,7 @@ macro_rules! vector {
 vector!(F32s, f32s, f32, u32, math::SINGLE);
 vector!(F64s, f64s, f64, u64, math::DOUBLE);
 
-impl<S: Simd> VoiceLanes for F32s<S> {
+impl<S: Simd> VoiceVector for F32s<S> {
     type Noise = S::u32s;
 
     #[inline(always)]
@@ -156,8 +156,8 @@ impl<S: Simd> VoiceLanes for F32s<S> {
     }
 
     #[inline(always)]
-    fn seed_noise(noise: &mut S::u32s, lane: usize, seed: u32) {
-        noise[lane] = seed;
+    fn seed_noise(noise: &mut S::u32s, element: usize, seed: u32) {
+        noise[element] = seed;
     }
 
     #[inline(always)]
@@ -170,12 +170,12 @@ impl<S: Simd> VoiceLanes for F32s<S> {
 
     #[inline(always)]
     fn sums_with(self, other: Self) -> [f32; 2] {
-        // The two alternate in one vector, which is then folded in half until two lanes are left.
+        // The two alternate in one vector, which is then folded in half until two elements are left.
         let (low, high) = self.0.interleave(other.0);
         let (simd, both) = (low.token(), low + high);
         let mut quarters = [f32x4::splat(simd, 0.0); 4];
-        for (quarter, lanes) in quarters.iter_mut().zip(both.as_slice().chunks_exact(4)) {
-            *quarter = f32x4::from_slice(simd, lanes);
+        for (quarter, elements) in quarters.iter_mut().zip(both.as_slice().chunks_exact(4)) {
+            *quarter = f32x4::from_slice(simd, elements);
         }
         let sums = match Self::LEN {
             4 => quarters[0],
@@ -192,8 +192,8 @@ impl<S: Simd> VoiceLanes for F32s<S> {
         if Self::LEN == 16 {
             for (first, out) in (0..count).step_by(16).zip(out.as_chunks_mut::<16>().0) {
                 let mut square = [out[0].0; 16];
-                for (lane, vector) in square.iter_mut().enumerate() {
-                    *vector = out[0].load(&row(lane)[first..]).0;
+                for (element, vector) in square.iter_mut().enumerate() {
+                    *vector = out[0].load(&row(element)[first..]).0;
                 }
                 for (out, vector) in out.iter_mut().zip(transposed(square)) {
                     out.0 = vector;
@@ -201,22 +201,22 @@ impl<S: Simd> VoiceLanes for F32s<S> {
             }
             return;
         }
-        for lane in (0..Self::LEN).step_by(4) {
-            let rows = [row(lane), row(lane + 1), row(lane + 2), row(lane + 3)];
+        for element in (0..Self::LEN).step_by(4) {
+            let rows = [row(element), row(element + 1), row(element + 2), row(element + 3)];
             for (first, out) in (0..N / 4).zip(out.as_chunks_mut::<4>().0) {
                 let mut square = [f32x4::splat(simd, 0.0); 4];
                 for (vector, row) in square.iter_mut().zip(rows) {
                     *vector = f32x4::from_slice(simd, &row[4 * first..][..4]);
                 }
                 for (out, vector) in out.iter_mut().zip(transposed(square)) {
-                    vector.store_slice(&mut out.lanes_mut()[lane..lane + 4]);
+                    vector.store_slice(&mut out.elements_mut()[element..element + 4]);
                 }
             }
         }
     }
 }
 
-/// Transposes `N` vectors of `N` lanes.
+/// Transposes `N` vectors of `N` elements.
 #[inline(always)]
 fn transposed<S: Simd, V: SimdBase<S>, const N: usize>(mut square: [V; N]) -> [V; N] {
     for _ in 0..N.ilog2() {
@@ -235,10 +235,10 @@ mod tests {
 
     use fearless_simd::{Level, dispatch};
 
-    use super::{F32s, F64s, Lanes};
+    use super::{F32s, F64s, Vector};
 
     /// The largest error over a range, relative to the result or to `floor` if that is larger.
-    fn worst<V: Lanes>(
+    fn worst<V: Vector>(
         zero: V,
         inputs: impl Fn(f64) -> f64,
         approximate: fn(V) -> V,
@@ -247,13 +247,14 @@ mod tests {
     ) -> f64 {
         let error_at = |step: u32| {
             let input = zero.splat(inputs(f64::from(step) / 50_000.0 - 1.0));
-            let wanted = exact(input.lanes()[0].into());
-            (approximate(input).lanes()[V::LEN - 1].into() - wanted).abs() / wanted.abs().max(floor)
+            let wanted = exact(input.elements()[0].into());
+            (approximate(input).elements()[V::LEN - 1].into() - wanted).abs()
+                / wanted.abs().max(floor)
         };
         (0..=100_000).map(error_at).max_by(f64::total_cmp).unwrap()
     }
 
-    fn check<V: Lanes>(zero: V, octaves: f64, tolerance: f64) {
+    fn check<V: Vector>(zero: V, octaves: f64, tolerance: f64) {
         let errors = [
             worst(zero, |x| x * octaves, V::exp2, f64::exp2, 0.0),
             worst(zero, |x| (x * 2.0 * octaves).exp2(), V::log2, f64::log2, 1e-3),

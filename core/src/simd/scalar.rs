@@ -1,8 +1,8 @@
-//! `f64` as a single lane: the reference that the vectors are held to.
+//! `f64` as a single element: the reference that the vectors are held to.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{Lanes, NOISE_SCALE, Real, VoiceLanes, xorshift};
+use super::{NOISE_SCALE, Real, Vector, VoiceVector, xorshift};
 
 macro_rules! real {
     ($float:ty, $negligible:expr) => {
@@ -76,7 +76,7 @@ macro_rules! forward {
 /// `$field` leads from a value to its `f64`.
 macro_rules! scalar {
     ($name:ty, [$($field:tt)*], $mul_add:expr) => {
-        impl Lanes for $name {
+        impl Vector for $name {
             type Real = f64;
             const LEN: usize = 1;
 
@@ -106,12 +106,12 @@ macro_rules! scalar {
             }
 
             #[inline(always)]
-            fn lanes(&self) -> &[f64] {
+            fn elements(&self) -> &[f64] {
                 std::slice::from_ref(&(*self)$($field)*)
             }
 
             #[inline(always)]
-            fn lanes_mut(&mut self) -> &mut [f64] {
+            fn elements_mut(&mut self) -> &mut [f64] {
                 std::slice::from_mut(&mut (*self)$($field)*)
             }
 
@@ -136,7 +136,7 @@ macro_rules! scalar {
             }
         }
 
-        impl VoiceLanes for $name {
+        impl VoiceVector for $name {
             type Noise = u32;
 
             #[inline(always)]
@@ -148,7 +148,7 @@ macro_rules! scalar {
                 0
             }
 
-            fn seed_noise(noise: &mut u32, _lane: usize, seed: u32) {
+            fn seed_noise(noise: &mut u32, _element: usize, seed: u32) {
                 *noise = seed;
             }
 

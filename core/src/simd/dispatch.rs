@@ -32,7 +32,7 @@ pub(crate) fn widest_level() -> Level {
 }
 
 /// Evaluates `$work` with `$simd` as the token of a level. It runs without that level's
-/// instructions until it calls [`Lanes::run`](super::Lanes::run).
+/// instructions until it calls [`Vector::run`](super::Vector::run).
 ///
 /// Unlike the library's own macro this leaves SSE4.2 out, which would gain little and add a copy of
 /// the whole signal path to the build.
@@ -59,10 +59,10 @@ macro_rules! with_simd {
 }
 
 /// Evaluates `$work` with `$vector` as the zero of a level's `f64` vector, and `$single` as that of
-/// the quickest single lane in code that the vector runs.
+/// the quickest single element in code that the vector runs.
 macro_rules! with_f64s {
     ($level:expr, $vector:ident, $single:ident => $work:expr) => {{
-        use $crate::lanes::{F64s, Fused};
+        use $crate::simd::{F64s, Fused};
         #[cfg(target_arch = "x86_64")]
         match ($level.as_avx512(), $level.as_avx2(), $level.as_sse2()) {
             (Some(simd), ..) => {

@@ -1,0 +1,106 @@
+//! What a singer does to the tiers: effort, vowel, tract size and formant tuning.
+
+use super::voice::{Voice, voices_in};
+use crate::grid::Bank;
+use crate::params::Param;
+use crate::tiers::{TierValues, VOICES};
+
+/// F1 is kept this far above the pitch, so that vibrato stays on one side of its peak. Sopranos
+/// tune F1 so (Joliveau, Smith and Wolfe 2004); these three numbers are set by eye from spectra.
+const TUNED_F1_RATIO: f32 = 1.12;
+/// A raised formant pushes the next one up to keep this ratio, or the ratio that they had.
+const PUSHED_RATIO: f32 = 1.5;
+/// Widening by this part of its rise keeps a formant that sits on the fundamental from booming.
+const WIDENING: f32 = 0.2;
+
+/// How much of a singer's own articulation a producer of tiers wants.
+#[derive(Clone, Copy)]
+pub(super) struct Articulation {
+    /// Whether F1 to F3 follow each voice's vowel: the morph, the LFO, the onset and timbre.
+    pub follows_vowel: bool,
+    /// From 0 to 1.
+    pub formant_tuning: f32,
+}
+
+impl Articulation {
+    /// For tiers that already hold someone's vowels, which must stay where they were.
+    pub const AS_RECORDED: Self = Self { follows_vowel: false, formant_tuning: 0.0 };
+}
+
+/// Sets those of `shaped` that differ from voice to voice, for the voices with a bit in `sounding`.
+pub(super) fn shape(
+    tiers: &TierValues,
+    voices: &[Voice; VOICES],
+    sounding: u32,
+    articulation: Articulation,
+    shaped: &mut TierValues,
+) {
+    // Rows of all voices at once, so that the loops below become vector code.
+    let mut scale = [1.0; VOICES];
+    let mut own_share = [1.0; VOICES];
+    let mut added_hz = [[0.0; VOICES]; 3];
+    let mut floor_hz = [0.0; VOICES];
+    for index in voices_in(sounding) {
+        let voice = &voices[index];
+        let (tilt_db, open_phase) = voice
+            .modulation
+            .with_effort(tiers[Param::SpectralTilt].get(index), tiers[Param::OpenPhase].get(index));
+        shaped[Param::SpectralTilt].each()[index] = tilt_db;
+        shaped[Param::OpenPhase].each()[index] = open_phase;
+        scale[index] = voice.modulation.tract_scale;
+        if articulation.follows_vowel {
+            own_share[index] = voice.vowel.own_share;
+            for (row, hz) in added_hz.iter_mut().zip(voice.vowel.added_hz) {
+                row[index] = hz;
+            }
+        }
+        if !voice.is_drone {
+            floor_hz[index] = voice.steady_pitch_hz * TUNED_F1_RATIO;
+        }
+    }
+
+    let tuning = articulation.formant_tuning;
+    let mut any_raised = true;
+    let mut below_hz = [1.0; VOICES];
+    let pairs = tiers.formants.iter().zip(&mut shaped.formants);
+    for (formant, shaped) in pairs.filter(|(formant, _)| formant.bank == Bank::Oral) {
+        let mut own_hz = formant.frequency_hz.to_array();
+        if let Some(added_hz) = added_hz.get(formant.number - 1) {
+            own_hz =
+                std::array::from_fn(|index| own_hz[index] * own_share[index] + added_hz[index]);
+        }
+        let frequencies_hz = shaped.frequency_hz.each();
+        if !any_raised {
+            *frequencies_hz = std::array::from_fn(|index| own_hz[index] * scale[index]);
+            continue;
+        }
+        let mut raised_hz = [0.0; VOICES];
+        for index in 0..VOICES {
+            let own_hz = own_hz[index] * scale[index];
+            // The floor starts at the pitch. After that it is the formant below, as raised.
+            let ratio = match formant.number {
+                1 => 1.0,
+                _ => smaller(own_hz / below_hz[index], PUSHED_RATIO),
+            };
+            raised_hz[index] = larger(floor_hz[index] * ratio - own_hz, 0.0);
+            frequencies_hz[index] = own_hz + raised_hz[index] * tuning;
+            below_hz[index] = own_hz;
+            floor_hz[index] = own_hz + raised_hz[index];
+        }
+        if formant.number == 1 {
+            any_raised = raised_hz.iter().fold(false, |any, &hz| any | (hz > 0.0));
+            let own_hz = formant.bandwidth_hz.to_array();
+            *shaped.bandwidth_hz.each() =
+                std::array::from_fn(|index| own_hz[index] + WIDENING * raised_hz[index] * tuning);
+        }
+    }
+}
+
+// Unlike `f32::min` and `max`, these are single instructions.
+fn smaller(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}
+
+fn larger(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}

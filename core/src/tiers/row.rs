@@ -1,0 +1,51 @@
+//! One value for each voice.
+
+use crate::simd::VoiceVector;
+
+/// How many voices can sound at once.
+pub const VOICES: usize = 32;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Row {
+    values: [f32; VOICES],
+    /// All voices take the first value, which saves writing the rest.
+    shared: bool,
+}
+
+impl Row {
+    pub fn all(value: f32) -> Self {
+        Self { values: [value; VOICES], shared: true }
+    }
+
+    pub fn share(&mut self, value: f32) {
+        self.values[0] = value;
+        self.shared = true;
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        if other.shared { self.share(other.values[0]) } else { *self = *other }
+    }
+
+    /// The values, to be set one by one. A voice that is not set may be left with an old value.
+    pub fn each(&mut self) -> &mut [f32; VOICES] {
+        self.shared = false;
+        &mut self.values
+    }
+
+    pub fn get(&self, voice: usize) -> f32 {
+        self.values[if self.shared { 0 } else { voice % VOICES }]
+    }
+
+    pub fn to_array(self) -> [f32; VOICES] {
+        if self.shared { [self.values[0]; VOICES] } else { self.values }
+    }
+
+    #[inline(always)]
+    pub fn load<V: VoiceVector>(&self, zero: V, first_voice: usize) -> V {
+        if self.shared {
+            zero.splat(self.values[0].into())
+        } else {
+            zero.load_f32(&self.values[first_voice..])
+        }
+    }
+}
