@@ -139,7 +139,8 @@ impl Performance<'_> {
         for (index, tempo) in song.tempos.iter().enumerate() {
             transport.position_beats +=
                 (tempo.time_s - transport.position_s) * transport.tempo_bpm / 60.0;
-            (transport.position_s, transport.tempo_bpm) = (tempo.time_s, tempo.bpm);
+            transport.position_s = tempo.time_s;
+            transport.tempo_bpm = tempo.bpm;
             self.run_until(self.frame_at(tempo.time_s))?;
             self.engine.set_transport(transport);
             let next_s = song.tempos.get(index + 1).map_or(f64::INFINITY, |next| next.time_s);

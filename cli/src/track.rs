@@ -203,7 +203,8 @@ fn push_cell<const DECIMALS: u32>(row: &mut Vec<u8>, value: impl Into<f64>) {
             row.push(b'.');
         }
         row.push(b'0' + (units % 10) as u8);
-        (units, digits) = (units / 10, digits + 1);
+        units /= 10;
+        digits += 1;
     }
     row[start..].reverse();
     row.push(b',');

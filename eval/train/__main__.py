@@ -14,11 +14,11 @@ import numpy as np
 from numpy.random import Generator
 from score import read_audio
 
-from . import recordings
+from . import losses, recordings
 from .babble import babble, tone
 from .backgrounds import in_background
 from .clip import Clip, faster, join, log_uniform, recorded, reverberant, rms, whispered
-from .network import OUTPUTS, Network
+from .network import Network
 from .server import (
     COARSE_FEATURES,
     FINE_FEATURES,
@@ -35,10 +35,8 @@ WIDTHS = {
     "coarse": (COARSE_FEATURES, 192, 128, 64),
     "fine": (FINE_FEATURES, 64, 64),
 }
-# These mirror how core/src/analysis/formants reads the outputs.
+# This mirrors how core/src/analysis/formants reads the outputs.
 NEUTRAL_HZ = 530 + 1060 * np.arange(FORMANTS)
-UNIT_SPREAD = 0.05
-UNIT_BANDWIDTH_HZ = 120
 
 
 def read_talk(corpus: Path) -> Array:
@@ -120,31 +118,9 @@ def train_pitch(network: Network, server: Server, clips: Iterator[Clip]) -> None
     wanted = np.column_stack([~right.any(axis=1), right])
     weights = np.where(wanted[:, 0] & (pitch_hz > 0), 0.3, 1)
 
-    def loss(outputs: Array, rows: np.ndarray) -> tuple[float, Array]:
-        odds = np.exp(outputs[:, 0].clip(-30, 30)).reshape(len(rows), -1) * (periods[rows] > 0)
-        odds = np.column_stack([np.ones(len(rows)), odds])
-        chances = odds / odds.sum(axis=1, keepdims=True)
-        good = chances * wanted[rows]
-        total = good.sum(axis=1, keepdims=True)
-        error = np.zeros_like(outputs)
-        error[:, 0] = (weights[rows, None] * (chances - good / total))[:, 1:].ravel()
-        return -float(np.mean(np.log(total))), error
-
     print(f"  {len(features)} frames", flush=True)
-    network.fit(features, loss, steps=50_000, batch=256, rate=3e-3)
-
-
-def laplace(miss: Array, log_spread: Array) -> tuple[float, Array, Array]:
-    """The mean miss, and the likelihood's gradients by the miss and by the log spread.
-
-    The first is tempered, or the easiest rows would take all of the network.
-    """
-    known = np.isfinite(miss)
-    miss = np.where(known, miss, 0)
-    spread = UNIT_SPREAD * np.exp(log_spread.clip(-3, 3))
-    by_miss = (miss / 0.003).clip(-1, 1) / np.sqrt(spread * UNIT_SPREAD)
-    by_spread = 0.3 * known * (1 - np.abs(miss) / spread).clip(-8, 1)
-    return float(np.abs(miss).sum() / known.sum()), by_miss, by_spread
+    labels = [periods > 0, wanted, weights]
+    network.fit(features, labels, losses.pitch, steps=50_000, batch=256, rate=3e-3)
 
 
 def labelled_frames(rng: Generator, clip: Clip, inputs: Inputs, share: float) -> np.ndarray:
@@ -160,16 +136,9 @@ def train_coarse(network: Network, server: Server, clips: Iterator[Clip]) -> Non
         rows.append((inputs.coarse[keep], np.log(clip.formants_hz[keep] / NEUTRAL_HZ)))
     features, targets = (np.concatenate(part) for part in zip(*rows))
     rows.clear()
-    importance = np.array([0.7, 1.2, 1.4, 0.8, 0.5])
-
-    def loss(outputs: Array, rows: np.ndarray) -> tuple[float, Array]:
-        miss = 0.25 * outputs[:, :FORMANTS] - targets[rows]
-        value, by_miss, by_spread = laplace(miss, outputs[:, FORMANTS : 2 * FORMANTS])
-        unused = np.zeros((len(rows), OUTPUTS - 2 * FORMANTS))
-        return value, np.hstack([0.25 * by_miss * importance, by_spread, unused])
 
     print(f"  {len(features)} frames", flush=True)
-    network.fit(features, loss, steps=30_000, batch=512, rate=2e-3)
+    network.fit(features, [targets], losses.coarse, steps=30_000, batch=512, rate=2e-3)
 
 
 def train_fine(network: Network, server: Server, clips: Iterator[Clip]) -> None:
@@ -183,18 +152,9 @@ def train_fine(network: Network, server: Server, clips: Iterator[Clip]) -> None:
     features, rough_hz, formants_hz, bandwidths_hz = (np.concatenate(part) for part in zip(*rows))
     rows.clear()
 
-    def loss(outputs: Array, rows: np.ndarray) -> tuple[float, Array]:
-        unit = 0.25 * (150 + 0.1 * rough_hz[rows]) / rough_hz[rows]
-        miss = 1 + unit * outputs[:, 0] - formants_hz[rows] / rough_hz[rows]
-        value, by_miss, by_spread = laplace(miss, outputs[:, 1])
-        width_miss = outputs[:, 2] - np.log(bandwidths_hz[rows] / UNIT_BANDWIDTH_HZ)
-        error = np.zeros_like(outputs)
-        error[:, 0], error[:, 1] = unit * by_miss, by_spread
-        error[:, 2] = 0.5 * np.nan_to_num(width_miss).clip(-0.5, 0.5)
-        return value, error
-
     print(f"  {len(features)} formants", flush=True)
-    network.fit(features, loss, steps=30_000, batch=1024, rate=3e-3)
+    labels = [rough_hz, formants_hz, bandwidths_hz]
+    network.fit(features, labels, losses.fine, steps=30_000, batch=1024, rate=3e-3)
 
 
 def main() -> None:

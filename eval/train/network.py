@@ -1,4 +1,4 @@
-"""A fully connected network with rectifiers, trained by Adam, in the tracker's file format."""
+"""A fully connected network with rectifiers, trained by AdamW, in the tracker's file format."""
 
 from __future__ import annotations
 
@@ -6,77 +6,83 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 from pathlib import Path
 
+import jax
 import numpy as np
+import optax
 from numpy.random import Generator
 
 from .server import Array
 
 OUTPUTS = 16
 WEIGHT_DECAY = 0.03
-# Takes the outputs for some rows and the rows' numbers; gives the loss and its gradient.
-Loss = Callable[[Array, np.ndarray], tuple[float, Array]]
+WARM_UP_STEPS = 300
+# Takes a batch's outputs and then its labels, and gives the loss of each row.
+Loss = Callable[..., jax.Array]
+# The weights and the biases of each layer.
+Layers = list[tuple[Array, Array]]
+
+
+def forward(layers: Layers, features: Array) -> jax.Array:
+    values = jax.numpy.asarray(features)
+    for weights, biases in layers[:-1]:
+        values = jax.nn.relu(values @ weights + biases)
+    return values @ layers[-1][0] + layers[-1][1]
+
+
+def learning_rate(peak: float, steps: int) -> optax.Schedule:
+    """Warms up, holds for about a quarter of the run, and falls in a line almost to 0."""
+    held = max(WARM_UP_STEPS, round(0.23 * steps))
+    rise = optax.linear_schedule(0, peak, WARM_UP_STEPS)
+    fall = optax.linear_schedule(peak, 0.003 * peak, steps - held)
+    return optax.join_schedules([rise, fall], [held])
 
 
 class Network:
     def __init__(self, rng: Generator, widths: Sequence[int]) -> None:
         self.rng = rng
-        self.weights = [
+        weights = [
             rng.normal(0, np.sqrt(2 / inputs), (inputs, outputs)).astype(np.float32)
             for inputs, outputs in pairwise([*widths, OUTPUTS])
         ]
-        self.weights[-1] *= 0.05
-        self.biases = [np.zeros(layer.shape[1], np.float32) for layer in self.weights]
+        weights[-1] *= 0.05
+        self.layers: Layers = [(layer, np.zeros(layer.shape[1], np.float32)) for layer in weights]
 
-    def forward(self, features: Array) -> list[Array]:
-        values = [features.reshape(-1, features.shape[-1])]
-        for weights, biases in zip(self.weights, self.biases):
-            sums = values[-1] @ weights
-            sums += biases
-            values.append(sums if weights is self.weights[-1] else np.maximum(sums, 0, out=sums))
-        return values
-
-    def gradients(self, values: list[Array], error: Array) -> list[Array]:
-        """For the weights, then for the biases."""
-        of_weights: list[Array] = []
-        of_biases: list[Array] = []
-        for layer in reversed(range(len(self.weights))):
-            of_weights.insert(0, values[layer].T @ error)
-            of_biases.insert(0, error.sum(axis=0))
-            if layer:
-                error = error @ self.weights[layer].T
-                error *= values[layer] > 0
-        return of_weights + of_biases
-
-    def fit(self, features: Array, loss: Loss, steps: int, batch: int, rate: float) -> None:
+    def fit(
+        self, features: Array, labels: Sequence[Array], loss: Loss, steps: int, batch: int, rate: float
+    ) -> None:
         """Standardises `features` in place, and folds that into the first layer at the end."""
         sample = features[:: max(1, len(features) // 50_000)].reshape(-1, features.shape[-1])
         mean, deviation = sample.mean(axis=0), sample.std(axis=0) + 0.1
         features -= mean
         features /= deviation
-        parameters = self.weights + self.biases
-        moments = [(np.zeros_like(p), np.full_like(p, 1e-6)) for p in parameters]
+        adam = optax.adamw(learning_rate(rate, steps), b2=0.99, eps=1e-7, weight_decay=WEIGHT_DECAY)
+
+        def mean_loss(layers: Layers, features: Array, labels: list[Array]) -> jax.Array:
+            return loss(forward(layers, features), *labels).mean()
+
+        @jax.jit
+        def update(
+            layers: Layers, state: optax.OptState, features: Array, labels: list[Array]
+        ) -> tuple[Layers, optax.OptState, jax.Array]:
+            value, gradients = jax.value_and_grad(mean_loss)(layers, features, labels)
+            changes, state = adam.update(gradients, state, layers)
+            return optax.apply_updates(layers, changes), state, value
+
+        layers, state = self.layers, adam.init(self.layers)
         losses = []
         for step in range(1, steps + 1):
             rows = self.rng.integers(len(features), size=batch)
-            values = self.forward(features[rows])
-            value, error = loss(values[-1], rows)
-            gradients = self.gradients(values, error.astype(np.float32) / batch)
-            now = rate * min(step / 300, 1.0, 1.3 * (1 - step / steps) + 0.003)
-            for parameter, gradient, (first, second) in zip(parameters, gradients, moments):
-                # The offset keeps a dead unit's moments from becoming subnormal, which is slow.
-                gradient += 1e-12
-                first += 0.1 * (gradient - first)
-                second += 0.01 * (gradient * gradient - second)
-                parameter *= 1 - now * WEIGHT_DECAY
-                parameter -= now * first / (np.sqrt(second) + 1e-7)
-            losses.append(value)
+            layers, state, value = update(layers, state, features[rows], [it[rows] for it in labels])
+            losses.append(float(value))
             if step % (steps // 5) == 0:
                 print(f"  step {step}: loss {np.mean(losses[-500:]):.4f}", flush=True)
-        self.weights[0] /= deviation[:, None]
-        self.biases[0] -= mean @ self.weights[0]
+        self.layers = [(np.array(weights), np.array(biases)) for weights, biases in layers]
+        weights, biases = self.layers[0]
+        weights /= deviation[:, None]
+        biases -= mean @ weights
 
     def save(self, path: Path) -> None:
-        layers = [[w.shape, b, w.ravel()] for w, b in zip(self.weights, self.biases)]
+        layers = [[np.array(w.shape), b, w.ravel()] for w, b in self.layers]
         numbers = np.concatenate([part for layer in layers for part in layer])
         numbers[np.abs(numbers) < 1e-8] = 0
         path.write_bytes(numbers.astype("<f4").tobytes())

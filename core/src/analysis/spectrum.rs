@@ -89,7 +89,8 @@ impl Spectrum {
     }
 
     pub fn reset(&mut self) {
-        (self.previous_autocorrelation, self.mean_square) = ([0.0; LAGS], 0.0);
+        self.previous_autocorrelation = [0.0; LAGS];
+        self.mean_square = 0.0;
     }
 
     pub fn update(&mut self, history: &[f32]) {

@@ -70,7 +70,9 @@ impl Stream {
         self.resampler.reset();
         self.fall_idle();
         self.formants.reset();
-        (self.hops, self.silent_hops, self.frame) = (0, IDLE_HOPS, Frame::default());
+        self.hops = 0;
+        self.silent_hops = IDLE_HOPS;
+        self.frame = Frame::default();
     }
 
     /// Analyses the resampler's full hop. The frame's time is left for the caller to set.
@@ -152,7 +154,8 @@ impl Stream {
         self.spectrum.reset();
         self.pitch.reset();
         self.frication.reset();
-        (self.formants.rough, self.formants.estimates) = Default::default();
+        self.formants.rough = Default::default();
+        self.formants.estimates = Default::default();
         let Frame { bridged_pitch_hz, mut formants, .. } = self.frame;
         formants.iter_mut().for_each(|formant| formant.confidence = 0.0);
         self.frame = Frame { bridged_pitch_hz, formants, ..Frame::default() };

@@ -155,7 +155,8 @@ impl Background {
             false => self.voiced_hops.saturating_sub(NOTE_HOPS.1),
         };
         if self.voiced_hops == NOTE_HOPS.0 {
-            (block.has_note, self.draft) = (true, self.room);
+            block.has_note = true;
+            self.draft = self.room;
         }
 
         // Once the ring is full, the count goes round it for ever.

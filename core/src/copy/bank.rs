@@ -11,7 +11,7 @@ use super::envelope::{Envelope, POINTS, Row, SIMD_WIDTH};
 use super::formant::Formant;
 use super::solver::{AMPLITUDE, BANDWIDTH, FREQUENCY, PowerPenalties};
 use crate::signal::{Place, Probe, Resonator};
-use crate::voices::{REFERENCE_RATE_HZ, parallel_place};
+use crate::voices::{FADE_PER_CYCLE, REFERENCE_RATE_HZ, feed_curvature, parallel_place};
 
 /// What depends only on the frequencies of the points.
 pub(super) struct Axis {
@@ -41,13 +41,15 @@ impl Axis {
         let slope_gain = rate_hz / REFERENCE_RATE_HZ as f32;
         for point in 0..axis.len {
             let at = Probe::digital((envelope.frequency_hz[point] / rate_hz).min(0.499));
-            (axis.versine[point], axis.sine[point]) = (at.versine, at.sine);
+            axis.versine[point] = at.versine;
+            axis.sine[point] = at.sine;
             // Of half the angle.
             let (versine, sin) = (at.versine, (at.versine / 2.0).sqrt());
             let cos = at.sine / (2.0 * sin);
-            axis.direct[point] = cos * (1.0 + 0.092 * versine);
-            axis.sloped[point] = 2.0 * slope_gain * sin * (1.0 - 0.096 * versine);
-            axis.frication[point] = 1.0 - 0.184 * versine;
+            let curve = |place| 1.0 + feed_curvature(place) * versine;
+            axis.direct[point] = cos * curve(Place::Direct);
+            axis.sloped[point] = 2.0 * slope_gain * sin * curve(Place::Sloped);
+            axis.frication[point] = curve(Place::Frication);
         }
         axis
     }
@@ -104,7 +106,7 @@ impl<const N: usize> Sum<N> {
             let resonator = Resonator::digital(frequency, bandwidth);
             let stiffness = resonator.stiffness;
             let natural = frequency * frequency + bandwidth * bandwidth / 4.0;
-            let fade = ((0.5 - frequency) * 50.0).min(1.0);
+            let fade = ((0.5 - frequency) * FADE_PER_CYCLE as f32).min(1.0);
             let gain = sign as f32 * own[AMPLITUDE].exp() * fade * stiffness;
             let gain = gain * frequency * bandwidth / natural;
 
@@ -144,6 +146,9 @@ impl<const N: usize> Sum<N> {
     }
 
     /// Fills three rows for each formant with `scale` times the derivatives of the log magnitude.
+    ///
+    /// With `H = Σ H_k` and `H_k = gain · feed / D`, as in `signal::response`:
+    /// `∂ ln|H| = Re((H_k / H) · (∂ ln gain − ∂D / D))`.
     #[inline(always)]
     pub fn differentiate(&self, axis: &Axis, scale: &Row, rows: &mut [Row]) {
         let len = axis.len.min(POINTS);

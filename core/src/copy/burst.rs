@@ -31,7 +31,8 @@ pub(super) fn shape(excerpt: Excerpt, hop_s: f32, reach_s: f32) -> Option<[f32; 
             let distance = (index as f32 - REACH as f32) * piece_s / reach_s;
             // Close to the square of the Hann window.
             let weight = (1.0 - distance * distance).max(0.0).powi(5);
-            (blurred, total) = (blurred + weight * power, total + weight);
+            blurred += weight * power;
+            total += weight;
         }
         (powers[piece + REACH] * total / blurred).min(MOST_GAIN)
     }))

@@ -47,7 +47,9 @@ impl Copier {
         self.meter.reset();
         self.fitter.reset();
         self.controls.reset();
-        (self.fitted, self.played, self.burst) = (silence(), [silence(), silence()], None);
+        self.fitted = silence();
+        self.played = [silence(), silence()];
+        self.burst = None;
     }
 
     /// Copies the hop that ends at the excerpt's instant, in at most `steps` steps of the fit.

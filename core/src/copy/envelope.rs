@@ -75,8 +75,10 @@ impl Envelope {
 
     fn add(&mut self, frequency_hz: f32, width_hz: f32, weight: f32) {
         let index = self.count;
-        (self.frequency_hz[index], self.width_hz[index]) = (frequency_hz, width_hz);
-        (self.weight[index], self.count) = (weight, index + 1);
+        self.frequency_hz[index] = frequency_hz;
+        self.width_hz[index] = width_hz;
+        self.weight[index] = weight;
+        self.count = index + 1;
     }
 
     /// The count, rounded up to whole vectors.

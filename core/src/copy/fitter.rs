@@ -65,7 +65,8 @@ impl Fitter {
     }
 
     pub fn reset(&mut self) {
-        (self.tract.unknowns, self.hiss.unknowns) = (None, None);
+        self.tract.unknowns = None;
+        self.hiss.unknowns = None;
         self.shares = Shares::new();
     }
 
@@ -120,7 +121,8 @@ impl Fitter {
             let shortfall = envelope.integrate(&own.density) / fitted;
             let is_short = pitch_hz > 0.0 && fitted > LEAST_LIFTED && shortfall > 1.0;
             let lift = if is_short { shortfall.min(MOST_LIFT) } else { 1.0 };
-            (frication, made) = (lift * frication, made + lift * fitted);
+            frication *= lift;
+            made += lift * fitted;
             for (point, taken) in self.hiss.density()[..envelope.count].iter().enumerate() {
                 let missed = shares[point] - lift * taken / target.density[point];
                 // Harmonics must not stand in for what is all but pure noise.

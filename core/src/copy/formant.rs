@@ -4,9 +4,10 @@ use super::solver::{AMPLITUDE, BANDWIDTH, FREQUENCY, Prior};
 use crate::decibels::DB_PER_NEPER;
 use crate::grid::Bank;
 use crate::params::{FormantParams, Param, Patch};
+use crate::voices::FADE_PER_CYCLE;
 
-/// The live voices fade a formant out above this part of the sample rate.
-const HIGHEST_CYCLES: f32 = 0.475;
+/// A little under the part of the sample rate above which the live voices fade a formant out.
+const HIGHEST_CYCLES: f32 = (0.5 - 1.25 / FADE_PER_CYCLE) as f32;
 
 pub(super) struct Formant {
     pub id: (Bank, usize),
@@ -25,7 +26,8 @@ pub(super) struct Regularisation {
     /// See [`Prior`]; for frequency, bandwidth and amplitude.
     pub prior_weights: [f32; 3],
     pub continuity_weights: [f32; 3],
-    /// The cost of carrying the whole spectrum. It keeps neighbours from growing large to cancel
+    /// The penalty on a formant that carries the whole spectrum.
+    /// It keeps neighbours from growing large to cancel
     /// each other, and extra formants from standing in for oral ones: the sound would match, but
     /// not survive editing or thinning.
     pub power_weight: f32,

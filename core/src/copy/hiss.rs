@@ -1,4 +1,6 @@
 //! Fits the frication formants and their bypass.
+//!
+//! The numbers are tuned, as those of `tract` are.
 
 use fearless_simd::Simd;
 

@@ -33,7 +33,9 @@ impl History {
 
     pub fn reset(&mut self) {
         self.samples.fill(0.0);
-        (self.sum, self.summed, self.offset) = (0.0, 0, 0.0);
+        self.sum = 0.0;
+        self.summed = 0;
+        self.offset = 0.0;
     }
 
     pub fn rate_hz(&self) -> f32 {
@@ -70,7 +72,9 @@ impl History {
             }
             self.offset += leak * clean;
             self.samples[self.end] = clean as f32;
-            (self.end, self.sum, self.summed) = (self.end + 1, 0.0, 0);
+            self.end += 1;
+            self.sum = 0.0;
+            self.summed = 0;
         }
     }
 

@@ -72,8 +72,11 @@ impl LiveCopy {
         self.tracker.reset();
         self.history.reset();
         self.copier.reset();
-        (self.gain, self.piece, self.linger_hops) = (None, 0, 0);
-        (self.update.tiers, self.update.active) = (silence(), false);
+        self.gain = None;
+        self.piece = 0;
+        self.linger_hops = 0;
+        self.update.tiers = silence();
+        self.update.active = false;
         self.update.frame = Frame::default();
     }
 
@@ -147,6 +150,8 @@ impl LiveCopy {
             && self.copier.background_opening(knobs) > 0.0;
         let sounding = is_coming || !self.copier.is_silent();
         self.linger_hops = if sounding { LINGER_HOPS } else { self.linger_hops.saturating_sub(1) };
-        (self.update.active, self.update.frame, self.piece) = (self.linger_hops > 0, frame, 0);
+        self.update.active = self.linger_hops > 0;
+        self.update.frame = frame;
+        self.piece = 0;
     }
 }

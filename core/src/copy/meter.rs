@@ -56,7 +56,8 @@ impl Meter {
     }
 
     pub fn reset(&mut self) {
-        (self.loudest, self.doubtful_hops) = (0.0, 0);
+        self.loudest = 0.0;
+        self.doubtful_hops = 0;
     }
 
     pub fn measure(&mut self, excerpt: Excerpt, frame: &Frame) -> Measurement {

@@ -80,7 +80,7 @@ pub const GRID_CONTROLS: &[Param] = &[
     BackgroundGate,
 ];
 
-/// The first seven of [`GRID_CONTROLS`].
+/// The first seven of [`GRID_CONTROLS`]. Its length is part of its type, so it never grows.
 pub const CONTROLS: [Param; 7] =
     [InputGain, InputGate, CopyFreeze, CopySmoothing, CopyWhisper, CopyTranspose, CopyFormantShift];
 

@@ -37,7 +37,8 @@ impl Comparer {
         let step = Complex32::cis(TAU * transform.bin_hz * (period_s - apart / excerpt.rate_hz));
         let mut turn = Complex32::ONE;
         for bin in &mut self.later[..low] {
-            (*bin, turn) = (*bin * turn, turn * step);
+            *bin *= turn;
+            turn *= step;
         }
         let change = self.earliness_s(low, transform.bin_hz) * pitch_hz;
         pitch_hz * (1.0 + change.clamp(-MOST_CHANGE, MOST_CHANGE))
@@ -45,13 +46,13 @@ impl Comparer {
 
     /// How much sooner than expected the later period comes: the slope of the phase between them.
     fn earliness_s(&self, bins: usize, bin_hz: f32) -> f32 {
-        let (mut moment, mut inertia) = (0.0, 1e-30);
+        let (mut numerator, mut denominator) = (0.0, 1e-30);
         for (bin, (earlier, later)) in self.earlier[..bins].iter().zip(&self.later).enumerate() {
             let (product, omega) = (later * earlier.conj(), TAU * bin_hz * bin as f32);
             let magnitude = (product.re.abs() + product.im.abs()).sqrt() + 1e-15;
-            moment += omega * product.im / magnitude;
-            inertia += omega * omega * magnitude;
+            numerator += omega * product.im / magnitude;
+            denominator += omega * omega * magnitude;
         }
-        TUNED.pitch_correction * moment / inertia
+        TUNED.pitch_correction * numerator / denominator
     }
 }

@@ -1,4 +1,22 @@
-//! Fits a model's spectrum to a target: damped Gauss-Newton steps with priors and bounds.
+//! Fits a model's spectrum to a target: regularised least squares, within bounds.
+//!
+//! The unknowns `x` are logarithms of frequencies, bandwidths and amplitudes. They minimise
+//!
+//! ```text
+//!   Σ_points   w · (4 · ((P / T)^⅛ − 1))²        the misfit
+//! + Σ_unknowns α · (x − mean)²                   a Gaussian prior
+//! + Σ_unknowns β · (x − x_last)²                 continuity with the last hop
+//! + Σ_formants γ · Σ_points w · min(P / T, 1) · |H_formant|² / |H|²      a penalty on power
+//! ```
+//!
+//! `P` is the model's power density at a point, `T` the target's, and `w` the point's weight. `H` is
+//! the summed response of the formants. `α`, `β` and `γ` are the weights in `Regularisation`.
+//!
+//! The misfit is a Box-Cox transform (Box and Cox 1964) of the ratio of magnitudes. Near a fit it
+//! is the squared log ratio, but it stays finite in a dip, where parallel formants cancel.
+//!
+//! Each step solves the Gauss-Newton equations `(JᵀJ + α + β + λ) δ = −½ ∇cost`, with the damping
+//! `λ` of Levenberg (1944) and Marquardt (1963). An unknown that presses on a bound is held there.
 
 use fearless_simd::{f32x16, prelude::*};
 
@@ -12,7 +30,7 @@ pub(super) const AMPLITUDE: usize = 2;
 
 /// The most unknowns, in whole vectors.
 const WIDTH: usize = 3 * SIMD_WIDTH;
-/// A fit ends once a step leaves this part of the cost.
+/// A fit ends once a step leaves this part of the cost. This and the next are tuned.
 const SETTLED: f32 = 0.98;
 /// The part of a step that is tried after the whole made things worse.
 const RETREAT: f32 = 0.35;
@@ -24,8 +42,9 @@ pub(super) type PowerPenalties = [f32; SIMD_WIDTH];
 #[derive(Clone, Copy)]
 pub(super) struct Prior {
     pub mean: f32,
-    /// The costs of a squared distance from the usual value, and from the last hop's.
+    /// `α`: the cost of a squared distance from the mean.
     pub weight: f32,
+    /// `β`: the same from the last hop's value.
     pub continuity_weight: f32,
     pub lowest: f32,
     pub highest: f32,
@@ -110,11 +129,11 @@ impl<const N: usize> Solver<N> {
 
             for point in 0..len {
                 density[point] *= gain;
-                // Close to the log of the ratio of magnitudes, but it forgives a narrow dip.
                 let excess = density[point] / target.density[point];
                 let ratio = (excess + 1e-6).sqrt().sqrt().sqrt();
                 penalty_weight[point] = target.weight[point] * excess.min(1.0);
                 residual[point] = 4.0 * root_weight[point] * (ratio - 1.0);
+                // The residual's derivative by the log magnitude.
                 scale[point] = root_weight[point] * ratio;
             }
             let penalties = model.power_penalties(&penalty_weight);
@@ -125,7 +144,9 @@ impl<const N: usize> Solver<N> {
             }
             if cost < least {
                 let settled = cost > SETTLED * least;
-                (least, *unknowns, self.density) = (cost, trial, density);
+                least = cost;
+                *unknowns = trial;
+                self.density = density;
                 if step == steps || settled {
                     break;
                 }
@@ -213,7 +234,8 @@ impl<const N: usize> Solver<N> {
     }
 }
 
-/// The log gain that brings `density` to the target on average.
+/// The log gain that brings `density` to the target on average. With `r = (P / T)^⅛`, a gain `g`
+/// multiplies `r` by `exp(g / 4)`, and this one makes `Σ w·r` and `Σ w / r` equal.
 #[inline(always)]
 fn matching_gain(density: &Row, target: &Target) -> f32 {
     let (mut over, mut under) = (1e-20, 1e-20);
@@ -221,7 +243,8 @@ fn matching_gain(density: &Row, target: &Target) -> f32 {
         density.iter().zip(&target.density).zip(&target.weight).take(target.len)
     {
         let ratio = (density.sqrt() / wanted.sqrt()).sqrt().sqrt();
-        (over, under) = (over + weight * ratio, under + weight / ratio);
+        over += weight * ratio;
+        under += weight / ratio;
     }
     2.0 * (under / over).ln()
 }

@@ -208,3 +208,25 @@ fn summed_power(formants: &[Formant], peaks: &[Peak], bypass_gain: f32, points: 
     }
     std::array::from_fn(|point| real[point].powi(2) + imaginary[point].powi(2))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::copy::silence;
+    use crate::voices::PatchResponse;
+
+    #[test]
+    fn the_quick_sum_is_the_response_of_the_tiers() {
+        let tiers = silence().with([(Param::NasalA1, 3.0), (Param::FricationBypass, -12.0)]);
+        let (sound, response) = (Sound::read(&tiers), PatchResponse::new(&tiers));
+        let points = Envelope::new(110.0, 6000.0);
+        let voice = summed_power(&tract::FORMANTS, &sound.tract, 0.0, &points);
+        let noise = summed_power(&hiss::FORMANTS, &sound.hiss, sound.bypass_gain, &points);
+        for (point, &hz) in points.frequency_hz[..points.count].iter().enumerate() {
+            for (quick, exact) in [(voice, response.tract(hz)), (noise, response.frication(hz))] {
+                let error_db = db_of_power(quick[point] / exact.norm_sqr() as f32);
+                assert!(error_db.abs() < 0.5, "{error_db} dB at {hz} Hz");
+            }
+        }
+    }
+}

@@ -1,4 +1,8 @@
 //! Fits the glottal source and the parallel vocal tract.
+//!
+//! No number here is derived. Those in `TUNED` come from `eval/train/fit.py`. Those written out are
+//! chosen, and checked by `cargo xtask eval`: they keep a copy editable, which that search
+//! does not score and would trade away.
 
 use fearless_simd::Simd;
 
@@ -27,11 +31,11 @@ pub(super) const USUAL_OPEN_PHASE: f32 = 0.55;
 const LEAST_GAP: f32 = 0.055;
 /// Aspiration is this much weaker than the sound that it makes through the usual formants.
 const ASPIRATION_GAIN: f32 = -2.4;
-/// Up to this pitch F1 is pulled so many times as hard, and from an octave higher as usual.
+/// Up to this pitch F1's prior weighs so many times as much, and from an octave higher as usual.
 const LOW_PITCH_HZ: f32 = 120.0;
 const LOW_F1_PRIOR_FACTOR: f32 = 3.0;
 
-/// The numbers that are written here keep a copy editable, and are not for a search to trade away.
+/// F1. The other kinds say how they differ from it.
 fn first() -> Regularisation {
     Regularisation {
         reach: 0.15,
@@ -222,8 +226,8 @@ fn priors(
     };
     // Held to the level of the sound, the source carries that level and the formants stay relative.
     let level = 0.5 * (envelope.integrate(&target.density) + 1e-9).ln();
-    (priors[GAIN].mean, priors[GAIN].weight) =
-        if pitch_hz > 0.0 { (level, 0.1) } else { (level + ASPIRATION_GAIN, 0.006) };
+    priors[GAIN].mean = if pitch_hz > 0.0 { level } else { level + ASPIRATION_GAIN };
+    priors[GAIN].weight = if pitch_hz > 0.0 { 0.1 } else { 0.006 };
     priors
 }
 
@@ -260,6 +264,7 @@ impl Model<UNKNOWNS> for Voice<'_> {
             let source = if pitch_hz > 0.0 {
                 let (voicing, slope) = self.sources.voicing(hz, pitch_hz, open_phase);
                 let height = self.axis.versine[point] * per_versine;
+                // The tilt filter's power gain, with `lost` as its loss at 3 kHz and `height` 1 there.
                 let kept = (1.0 + (lost - 1.0) * height).recip();
                 self.slopes[0][point] = -lost * height * kept;
                 self.slopes[1][point] = (slope * voicing + 0.5 * breath) / (voicing + breath);

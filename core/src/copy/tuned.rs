@@ -1,4 +1,4 @@
-//! The fit's constants that are open to search: `python -m train.fit` writes `tuned.in`.
+//! The fit's constants that are tuned by search: `eval/train/fit.py` writes them to `tuned.in`.
 
 macro_rules! tuned {
     ($($(#[$doc:meta])* $name:ident,)*) => {
@@ -107,7 +107,7 @@ tuned! {
     tilt_continuity_weight,
     open_phase_prior_weight,
     open_phase_continuity_weight,
-    /// The factors on the weight and the continuity_weight of a formant in which the tracker has no confidence.
+    /// The factors on both weights of a formant in which the tracker has no confidence.
     doubtful_prior_factor,
     doubtful_continuity_factor,
     /// The usual F8, where the input reaches that high.
@@ -123,10 +123,10 @@ tuned! {
     first_extra_hz,
     second_extra_hz,
     top_extra_ratio,
-    /// What a formant pays for its power: one of F4 to F8, or an extra one.
+    /// The weight of a formant's power penalty: one of F4 to F8, or an extra one.
     high_power_weight,
     extra_power_weight,
-    /// The cost of a step of one max_step, which keeps steps short where the spectrum says little.
+    /// The cost of the longest step, which keeps steps short where the spectrum says little.
     damping,
 }
 

@@ -91,6 +91,7 @@ impl Edit {
     }
 
     /// [`Self::apply`] without its correction of the levels, which takes a pass through the sound.
+    #[doc(hidden)]
     pub fn sketch(&self, grid: &Grid, span: &Span) -> Grid {
         let mut edited = grid.clone();
         // A take of the first release has no anchors, and needs them to follow an edit.
@@ -109,6 +110,7 @@ impl Edit {
     }
 
     /// One tier of the [sketch](Self::sketch), if the edit changes it.
+    #[doc(hidden)]
     pub fn tier(&self, grid: &Grid, span: &Span, id: TierId) -> Option<Tier> {
         let tier = grid.tier(id);
         let eased = |change: &dyn Fn(f64, f64) -> f64| {
@@ -152,6 +154,7 @@ impl Edit {
 
     /// For each time of the edited grid, how much later the same sound came before the edit. `None`
     /// if nothing moves.
+    #[doc(hidden)]
     pub fn time_offsets(&self, span: &Span) -> Option<Tier> {
         let after = self.span_after(span);
         match self {

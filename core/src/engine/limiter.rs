@@ -24,7 +24,8 @@ impl Limiter {
     }
 
     pub fn reset(&mut self) {
-        (self.peak, self.hold_left) = (CEILING, 0);
+        self.peak = CEILING;
+        self.hold_left = 0;
     }
 
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
@@ -40,14 +41,16 @@ impl Limiter {
             let (left, right) = (tame(*pair.0), tame(*pair.1));
             let loudest = left.abs().max(right.abs());
             if loudest > self.peak {
-                (self.peak, self.hold_left) = (loudest, self.hold);
+                self.peak = loudest;
+                self.hold_left = self.hold;
             } else if self.hold_left > 0 {
                 self.hold_left -= 1;
             } else {
                 self.peak = (self.peak * self.decay).max(loudest).max(CEILING);
             }
             let limit = |sample: f32| (sample * (CEILING / self.peak)).clamp(-CEILING, CEILING);
-            (*pair.0, *pair.1) = (limit(left), limit(right));
+            *pair.0 = limit(left);
+            *pair.1 = limit(right);
         }
     }
 }

@@ -99,7 +99,8 @@ impl Engine {
 
     /// Silences everything and forgets the past. The patch, the tuning and the clip stay.
     pub fn reset(&mut self) {
-        (self.update_is_due, self.echo_left_s) = (false, 0.0);
+        self.update_is_due = false;
+        self.echo_left_s = 0.0;
         self.recorder.interrupt();
         self.downmix.reset();
         self.copy.reset();
@@ -134,11 +135,13 @@ impl Engine {
     }
 
     /// The level of the room's noise in dB re full scale, once a pause in the tracked input has shown it.
+    #[doc(hidden)]
     pub fn background_db(&self) -> Option<f32> {
         self.copy.background_db()
     }
 
     /// What the left and the right input are multiplied by, to make the voice that is tracked.
+    #[doc(hidden)]
     pub fn input_weights(&self) -> [f32; 2] {
         self.downmix.weights()
     }
@@ -243,6 +246,7 @@ impl Engine {
     }
 
     /// What `Write Automation` and `Keep Take` are doing.
+    #[doc(hidden)]
     pub fn recording(&self) -> [Recording; 2] {
         [self.recorder.automation, self.recorder.take]
     }

@@ -137,7 +137,8 @@ impl Import {
         if new.start_s >= own.end_s || new.end_s <= own.start_s {
             self.warnings.push("the files that were combined have no time in common".into());
         }
-        (own.start_s, own.end_s) = (start_s, end_s);
+        own.start_s = start_s;
+        own.end_s = end_s;
         for (id, tier) in new.tiers().filter(|(_, tier)| !tier.is_empty()) {
             *own.tier_mut(id) = tier.clone();
         }

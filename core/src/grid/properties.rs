@@ -47,7 +47,7 @@ pub(crate) struct Properties {
     /// How far the tier strays when a grid is thinned: well under what is heard in a held vowel.
     pub grid_tolerance: Tolerance,
     /// The change that is just heard in running speech, by which lanes are thinned: a part of the
-    /// value, and the least in the tier's unit. Both tolerances were chosen by the copy's scores.
+    /// value, and the least in the tier's unit. Both tolerances are chosen, not derived.
     pub audible: (f32, f32),
 }
 

@@ -63,11 +63,12 @@ impl Tier {
             };
             if !(lowest..=highest).contains(&slope(points[points.len() - 1], 0.0)) {
                 points.push(pair[0]);
-                (lowest, highest) = (f64::MIN, f64::MAX);
+                lowest = f64::MIN;
+                highest = f64::MAX;
             }
             let anchor = points[points.len() - 1];
-            (lowest, highest) =
-                (lowest.max(slope(anchor, -tolerance)), highest.min(slope(anchor, tolerance)));
+            lowest = lowest.max(slope(anchor, -tolerance));
+            highest = highest.min(slope(anchor, tolerance));
         }
         points.extend(self.points.last().filter(|_| self.points.len() > 1));
         points.dedup_by_key(|point| point.time_s);

@@ -183,11 +183,15 @@ impl Keyboard {
         let pressed_at = self.held.keys().last().map_or(context.now, |key| key.pressed_at);
         for voice in self.sounding().filter(|voice| voice.serial == latest.serial) {
             voice.glide = (voice.gliding_semitones(context.now), context.now, glide_length);
-            (voice.note, voice.semitones, voice.hold) = (note, semitones, Hold::Key);
+            voice.note = note;
+            voice.semitones = semitones;
+            voice.hold = Hold::Key;
             voice.pressed_at = pressed_at;
             voice.expressions = Expressions::AT_REST;
             if !slurred {
-                (voice.velocity, voice.struck_at, voice.clip_time_s) = (velocity, context.now, 0.0);
+                voice.velocity = velocity;
+                voice.struck_at = context.now;
+                voice.clip_time_s = 0.0;
                 let [attack, decay] = [Param::Attack, Param::Decay].map(|time| knobs.samples(time));
                 voice.envelope.attack(context.now, knobs[Param::Sustain], attack, decay);
             }
@@ -233,9 +237,11 @@ impl Keyboard {
                 ..model
             };
             if carries_on {
-                (voice.envelope, voice.modulation, voice.vowel) =
-                    (old.envelope, old.modulation, old.vowel);
-                (voice.pitch_hz, voice.steady_pitch_hz) = (old.pitch_hz, old.steady_pitch_hz);
+                voice.envelope = old.envelope;
+                voice.modulation = old.modulation;
+                voice.vowel = old.vowel;
+                voice.pitch_hz = old.pitch_hz;
+                voice.steady_pitch_hz = old.steady_pitch_hz;
             }
             voice.envelope.attack(context.now, old.sustain(context.knobs), attack, decay);
             self.report_if_gone(&old);
@@ -256,7 +262,8 @@ impl Keyboard {
         for voice in
             self.picked(note).filter(|voice| voice.hold == Hold::Key && is_meant(voice.pressed_at))
         {
-            (voice.hold, lifted) = (Hold::Pedal, true);
+            voice.hold = Hold::Pedal;
+            lifted = true;
         }
         // In the mono modes the voice goes back to the latest key that is still down.
         if let Some(&Key { note, velocity, .. }) = self.held.keys().last().filter(|_| lifted)
@@ -305,7 +312,8 @@ impl Keyboard {
             self.sounding().filter(|voice| voice.is_drone && voice.plays_clip == context.clip)
         {
             voice.envelope.attack(context.now, 1.0, attack, 1.0);
-            (voice.hold, droning) = (Hold::Drone, true);
+            voice.hold = Hold::Drone;
+            droning = true;
         }
         if !droning {
             self.start(
@@ -322,7 +330,8 @@ impl Keyboard {
             let voice = &mut self.voices[index];
             if voice.sounding && voice.envelope.is_over(now) {
                 let old = *voice;
-                (voice.sounding, voice.fresh) = (false, false);
+                voice.sounding = false;
+                voice.fresh = false;
                 self.report_if_gone(&old);
             }
         }

@@ -138,7 +138,8 @@ impl Knobs {
         self.settle();
         self.tier_times = [0; 2];
         for glide in &mut self.glides {
-            (glide.start, glide.end) = (0, 0);
+            glide.start = 0;
+            glide.end = 0;
         }
     }
 

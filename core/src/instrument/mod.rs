@@ -42,6 +42,7 @@ use knobs::Knobs;
 use patch_player::PatchPlayer;
 
 /// A sounding voice, for display.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct SoundingVoice {
@@ -99,6 +100,7 @@ impl Instrument {
     }
 
     /// The same on a chosen path, for tests and benchmarks.
+    #[doc(hidden)]
     pub fn on_path(sample_rate_hz: f64, path: SimdPath) -> Self {
         Self {
             rate_hz: sample_rate_hz,
@@ -119,7 +121,8 @@ impl Instrument {
 
     /// Silences everything and forgets the past. The patch, the tuning and the clip stay.
     pub fn reset(&mut self) {
-        (self.now, self.transport) = (0, (Transport::default(), 0));
+        self.now = 0;
+        self.transport = (Transport::default(), 0);
         self.knobs.reset();
         self.keyboard = Keyboard::new(self.keyboard.tuning);
         self.random = Xoshiro256PlusPlus::seed_from_u64(0);
@@ -203,7 +206,8 @@ impl Instrument {
             && agrees(before.position_s, transport.position_s)
             && agrees(before.position_beats, transport.position_beats);
         if !as_expected {
-            (self.transport, self.needs_plan) = ((transport, self.now), true);
+            self.transport = (transport, self.now);
+            self.needs_plan = true;
         }
         if before.playing && !transport.playing {
             self.keyboard.let_go(NoteContext {
@@ -234,7 +238,8 @@ impl Instrument {
             event,
             NoteContext { knobs: &self.knobs, now: self.now, clip: self.plays_clip() },
         );
-        (self.needs_plan, self.controls_moved) = (true, true);
+        self.needs_plan = true;
+        self.controls_moved = true;
     }
 
     /// Exchanges the clip for `other`, and returns true. If the old one is sounding, this fades it
@@ -263,6 +268,7 @@ impl Instrument {
     }
 
     /// The voices that sound.
+    #[doc(hidden)]
     pub fn voices(&self) -> impl Iterator<Item = SoundingVoice> {
         let sounding = self.keyboard.voices.iter().enumerate().filter(|(_, voice)| voice.sounding);
         sounding.map(|(index, voice)| SoundingVoice {

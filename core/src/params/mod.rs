@@ -13,7 +13,6 @@ use std::ops::Index;
 
 pub(crate) use choices::LFO_LENGTHS;
 pub use choices::{ClipMode, ClipModel, ClipPitch, InputChannel, LaneSet, PitchSource, VoiceMode};
-#[doc(hidden)]
 pub use formant::FormantParams;
 pub use spec::{Group, Scale, Spec};
 pub use table::Param;

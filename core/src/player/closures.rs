@@ -50,7 +50,8 @@ impl Iterator for Cycles<'_> {
                 return Some(time_s);
             }
             self.ahead = self.ahead.get(1..)?;
-            (self.from, self.to_go) = (to, self.to_go - cycles);
+            self.from = to;
+            self.to_go -= cycles;
         }
     }
 }

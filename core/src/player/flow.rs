@@ -52,7 +52,8 @@ impl<'a> Flow<'a> {
     pub fn sample<T: Vector<Real = f64>>(&mut self, zero: T, clock: &Clock) {
         self.plan(clock);
         self.before = self.samples[BLOCK - 1];
-        (self.samples, self.breath) = ([0.0; BLOCK], [0.0; BLOCK]);
+        self.samples = [0.0; BLOCK];
+        self.breath = [0.0; BLOCK];
         for pulse in &self.planned {
             let closing = clock.count_until(pulse.closing_s);
             let (per_s, curve) = (pulse.open_phase_s.recip(), pulse.shape.curve());

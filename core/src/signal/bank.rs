@@ -201,7 +201,9 @@ impl<V: Vector, C: Control<V>, const N: usize> ParallelBank<V, C, N> {
             let older = two.mul_add(now.splat(taps[2]), three * taps[3]);
             let recent = one.mul_add(now.splat(taps[1]), older);
             self.feed[tick.index] = now.mul_add(now.splat(taps[0]), recent);
-            (one, two, three) = (now, one, two);
+            three = two;
+            two = one;
+            one = now;
         }
         self.history = [one, two, three];
         let mut filters = &mut self.filters[..];

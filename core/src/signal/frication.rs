@@ -41,7 +41,8 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Frication<V, C, N> {
             self.hiss[tick.index] = hiss;
             sum[tick.index] = hiss.mul_add(self.bypass.at(tick), sum[tick.index]);
         }
-        (self.noise, self.colour.memory) = (noise, memory);
+        self.noise = noise;
+        self.colour.memory = memory;
         // No frication formant is coupled, so what stands in for the openness is never read.
         self.bank.add_to(block, &self.hiss, &self.hiss, sum);
     }

@@ -89,7 +89,9 @@ impl<V: VoiceVector, C: Control<V>> Phonation<V, C> {
             memory = zero.if_below(pole, tilted, memory);
             out[tick.index] = tilted + aspiration;
         }
-        (self.tilt_memory, self.noise, self.aspiration_colour.memory) = (memory, noise, coloured);
+        self.tilt_memory = memory;
+        self.noise = noise;
+        self.aspiration_colour.memory = coloured;
     }
 
     #[inline(always)]

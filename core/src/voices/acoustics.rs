@@ -15,20 +15,39 @@ pub(super) const FORMANT_BLEND: f64 = 0.218;
 /// The same for a noise filter, which has one pole and so half the lift.
 pub(super) const NOISE_BLEND: f64 = 0.097;
 
+/// The outer taps of the three feeds. Like the blends, they are tuned to cancel the lift.
+const DIRECT_SIDE: f64 = 0.023;
+const SLOPED_SIDE: f64 = 0.048;
+const FRICATION_SIDE: f64 = 0.092;
+/// How fast a formant fades out below half the sample rate: within a fiftieth of that rate.
+pub(crate) const FADE_PER_CYCLE: f64 = 50.0;
+
 /// The filter in front of a parallel bank, which cancels the lift of all its formants.
 ///
 /// Phase matters too, because the branches add. A resonator runs one sample ahead of its analogue
 /// twin, so frication formants wait one sample for their bypass, and both feeds of the tract wait
 /// one and a half.
 pub(super) fn taps(place: Place, rate_hz: f64) -> [f64; 4] {
-    const SIDE: f64 = 0.048;
     match place {
         Place::Cascade => [1.0, 0.0, 0.0, 0.0],
-        Place::Direct => [-0.023, 0.523, 0.523, -0.023],
-        Place::Sloped => [SIDE, 1.0 - 3.0 * SIDE, 3.0 * SIDE - 1.0, -SIDE]
-            .map(|tap| tap * rate_hz / REFERENCE_RATE_HZ),
-        Place::Frication => [0.092, 0.816, 0.092, 0.0],
+        Place::Direct => [-DIRECT_SIDE, 0.5 + DIRECT_SIDE, 0.5 + DIRECT_SIDE, -DIRECT_SIDE],
+        Place::Sloped => {
+            [SLOPED_SIDE, 1.0 - 3.0 * SLOPED_SIDE, 3.0 * SLOPED_SIDE - 1.0, -SLOPED_SIDE]
+                .map(|tap| tap * rate_hz / REFERENCE_RATE_HZ)
+        }
+        Place::Frication => [FRICATION_SIDE, 1.0 - 2.0 * FRICATION_SIDE, FRICATION_SIDE, 0.0],
     }
+}
+
+/// The `k` in the magnitude of [`taps`]. As they are symmetric, at an angle ω that is
+/// `1 + k · (1 − cos ω)`, times `cos(ω/2)` for the direct feed and `2 sin(ω/2)` for the sloped one.
+pub(crate) const fn feed_curvature(place: Place) -> f32 {
+    (match place {
+        Place::Cascade => 0.0,
+        Place::Direct => 4.0 * DIRECT_SIDE,
+        Place::Sloped => -2.0 * SLOPED_SIDE,
+        Place::Frication => -2.0 * FRICATION_SIDE,
+    }) as f32
 }
 
 /// The gain that keeps white noise at the same level per hertz.
@@ -53,7 +72,7 @@ impl<V: Vector> Resonance<V> {
     /// Falls from 1 to 0 as the frequency nears half the sample rate.
     #[inline(always)]
     fn fit(&self) -> V {
-        ((-self.frequency + 0.5) * 50.0).clamp(0.0, 1.0)
+        ((-self.frequency + 0.5) * FADE_PER_CYCLE).clamp(0.0, 1.0)
     }
 
     /// With a gain of 1 at 0 Hz. As `presence` falls, it widens until it is a wire.
@@ -65,7 +84,7 @@ impl<V: Vector> Resonance<V> {
         Tuning { stiffness: pole.stiffness, retention: pole.retention, gain: absence.splat(1.0) }
     }
 
-    /// With a peak of about `gain`.
+    /// With a peak of about `gain`: one that passes 0 Hz whole peaks at `(F² + B²/4) / (F·B)`.
     #[inline(always)]
     pub fn in_parallel(&self, gain: V) -> Tuning<V> {
         let Self { frequency, bandwidth } = *self;

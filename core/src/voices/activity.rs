@@ -81,7 +81,8 @@ impl Activity {
         let off = Part::default();
         [self.noise, self.coupling, self.cascade, self.parallel, self.frication] = [off; 5];
         for slot in &mut self.slots {
-            (slot.running, slot.coupled) = (off, off);
+            slot.running = off;
+            slot.coupled = off;
         }
     }
 

@@ -1,6 +1,13 @@
-//! Band-limits a corner that is gentle on both sides, from the jumps in its derivatives.
+//! Band-limits a corner that is gentle on both sides, with BLEP, BLAMP and their higher integrals.
 //!
-//! For each derivative a table holds the band-limited jump less the plainly sampled one. This costs
+//! A jump in the value is corrected by a band-limited step (BLEP: Brandt 2001), one in the slope by
+//! a band-limited ramp (BLAMP: Esqueda, Välimäki and Bilbao 2016), and so on:
+//!
+//! ```text
+//! out(t) += Σ_n jump_n · (h_n(t − t₀) − max(t − t₀, 0)ⁿ / n!)
+//! ```
+//!
+//! where `h_n` is the low-pass kernel integrated `n + 1` times. Tables hold these residuals. This costs
 //! a tenth of what [`Edges`](super::edges::Edges) does, but needs a series that converges.
 
 use super::edges::{REACH, kernel, window};

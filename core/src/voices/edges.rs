@@ -23,7 +23,8 @@ const PHASES: usize = 64;
 /// A kernel, with zeros around it so that it can be read shifted.
 const ROW: usize = REACH + SPREAD;
 
-/// Rises smoothly from 0 at a corner to 1 at a `share` of one edge away from it.
+/// Rises from 0 at a corner to 1 at a `share` of one edge away from it: `35x⁴ − 84x⁵ + 70x⁶ − 20x⁷`,
+/// the smoothstep whose first three derivatives are 0 at both ends.
 #[inline(always)]
 pub(super) fn taper<V: Vector>(share: V) -> V {
     let x = share.clamp(0.0, 1.0);

@@ -90,7 +90,8 @@ impl<V: VoiceVector> Group<V> {
             let tiers =
                 Tiers { targets, voice: self.first_voice + element, rate_hz: self.rate.hz, block };
             if let Some(delay_periods) = delay_periods {
-                (fresh.elements_mut()[element], started) = (one, true);
+                fresh.elements_mut()[element] = one;
+                started = true;
                 larynx.wait(position as f64 + delay_periods * tiers.period_at(1.0));
             } else if position == 0 {
                 larynx.turn_block(block);

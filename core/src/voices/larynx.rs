@@ -57,7 +57,8 @@ impl<R: Real> Larynx<R> {
         let Waveforms { voice, flow, openness } = &mut self.waveforms;
         voice.copy_within(block..block + SPREAD, 0);
         voice[SPREAD..].fill(R::default());
-        (*flow, *openness) = ([R::default(); BLOCK], [R::default(); BLOCK]);
+        *flow = [R::default(); BLOCK];
+        *openness = [R::default(); BLOCK];
         self.last_closure -= block as f64;
         self.rests_until = (self.rests_until - block as f64).max(0.0);
         self.pulses.iter_mut().for_each(|pulse| pulse.turn_block(block));

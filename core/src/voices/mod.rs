@@ -18,7 +18,7 @@ mod steering;
 mod targets;
 
 pub use acoustics::REFERENCE_RATE_HZ;
-#[doc(hidden)]
+pub(crate) use acoustics::{FADE_PER_CYCLE, feed_curvature};
 pub use patch_response::PatchResponse;
 pub use response::{Response, glottal_pulse};
 pub use rustfft::num_complex::Complex64;

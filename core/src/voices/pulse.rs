@@ -105,7 +105,8 @@ impl<R: Real> Pulse<R> {
         let opens_gently = is_long && open_phase >= template.gentle_opening;
         let (mut jumps, mut scale) = ([R::default(); ORDERS], slope_gain);
         for (jump, own) in jumps.iter_mut().zip(template.jumps) {
-            (*jump, scale) = (R::from_f64(own * scale), scale * pace);
+            *jump = R::from_f64(own * scale);
+            scale *= pace;
         }
         Self {
             curve: shape.curve(),
@@ -181,7 +182,8 @@ impl<R: Real> Pulse<R> {
             flow.mul_add(height, zero.load(&out.flow[index..])).store(&mut out.flow[index..]);
             let openness = (depth * zero.broadcast(self.per_delta_ramp)).min(one);
             zero.load(&out.openness[index..]).max(openness).store(&mut out.openness[index..]);
-            (index, position) = (index + V::LEN, position + V::LEN as f64);
+            index += V::LEN;
+            position = position + V::LEN as f64;
         }
     }
 
@@ -201,7 +203,8 @@ impl<R: Real> Pulse<R> {
                 slope = slope * taper(since_closing * EDGE.recip());
             }
             (zero.load(&out.voice[index..]) + slope).store(&mut out.voice[index..]);
-            (index, position) = (index + V::LEN, position + V::LEN as f64);
+            index += V::LEN;
+            position = position + V::LEN as f64;
         }
     }
 

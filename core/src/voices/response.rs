@@ -13,6 +13,7 @@ use crate::signal::{
 
 /// The glottal flow of a patch, which peaks at 1, and its slope, as a function of the time since
 /// the glottis opened. Time is in periods.
+#[doc(hidden)]
 pub fn glottal_pulse(patch: &Patch) -> impl Fn(f64) -> (f64, f64) + use<> {
     let [power1, power2, collision_phase, open_phase] =
         [Param::Power1, Param::Power2, Param::CollisionPhase, Param::OpenPhase]

@@ -5,6 +5,7 @@ use fearless_simd::Level;
 use crate::simd::levels;
 
 /// A way to run the live voices on this processor.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct SimdPath {
     name: &'static str,

@@ -43,7 +43,8 @@ impl Rate {
         let colours = [&mut path.phonation.aspiration_colour, &mut path.frication.colour];
         let [aspiration_gain, frication_gain] = colours.map(|colour| {
             let (pole, gain) = acoustics::noise_filter(colour.pole, rate_hz);
-            (colour.pole, colour.blend) = (pole, NOISE_BLEND);
+            colour.pole = pole;
+            colour.blend = NOISE_BLEND;
             gain
         });
         let rate = Self {
@@ -218,7 +219,8 @@ impl<V: VoiceVector> Steering<V> {
             return;
         }
         // A ramp reaches its target at the end of its block.
-        (filter.steady, *last) = (unchanged && self.starts_block, setting);
+        filter.steady = unchanged && self.starts_block;
+        *last = setting;
 
         let tuning_of = {
             #[inline(always)]

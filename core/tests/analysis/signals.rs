@@ -80,7 +80,8 @@ pub fn noise(count: usize) -> Vec<f32> {
 
 pub fn options(method: Method, ceiling_hz: Option<f64>) -> Options {
     let mut options = Options::default();
-    (options.method, options.ceiling_hz) = (method, ceiling_hz);
+    options.method = method;
+    options.ceiling_hz = ceiling_hz;
     options
 }
 

@@ -7,9 +7,12 @@ use klattice_core::grid::{Bank, Grid, Tier, TierId};
 
 use crate::signals::*;
 
-/// Pitch and tract scale.
-const SPEAKERS: [(&str, f64, f64); 3] =
-    [("man", 110.0, 1.0), ("woman", 205.0, 1.17), ("child", 270.0, 1.33)];
+/// Pitch, tract scale, and the most that F1 to F3 may be off in fast speech, in Hz.
+const SPEAKERS: [(&str, f64, f64, [f64; 3]); 3] = [
+    ("man", 110.0, 1.0, [9.0, 30.0, 20.0]),
+    ("woman", 205.0, 1.17, [17.0, 39.0, 18.0]),
+    ("child", 270.0, 1.33, [19.0, 37.0, 34.0]),
+];
 
 #[test]
 fn fast_transitions_are_followed() {
@@ -17,17 +20,13 @@ fn fast_transitions_are_followed() {
     let held = |(index, vowel)| [0.0, 0.06].map(|s| (0.1 * index as f64 + s, vowel));
     let vowels: Vec<_> =
         [A, I, U, E, O, I, A, U, A].into_iter().enumerate().flat_map(held).collect();
-    for (name, pitch_hz, scale) in SPEAKERS {
+    for (name, pitch_hz, scale, limits_hz) in SPEAKERS {
         let pitch = Tier::from_iter([(0.0, 1.1 * pitch_hz), (0.86, 0.9 * pitch_hz)]);
         let grid = voice(pitch, scale, &vowels);
         let samples = render(&grid);
         for (mode, frames) in [("live", live(&samples)), ("offline", analyze(&samples, RATE_HZ))] {
             let errors = errors_hz(&during(&frames, 0.03..0.83), &grid);
-            assert_below(
-                &format!("{name}, {mode}"),
-                errors,
-                [25.0, 40.0, 40.0].map(|hz| hz * scale),
-            );
+            assert_below(&format!("{name}, {mode}"), errors, limits_hz);
         }
     }
 }
@@ -47,7 +46,7 @@ fn sung_vowels_are_found_up_to_700_hz() {
             let errors = errors_hz(&during(&live(&render(&grid)), 0.05..0.48), &grid);
             (0..3).for_each(|k| percents[k] += 100.0 * errors[k] / (1.17 * vowel[k]) / 5.0);
         }
-        assert_below(&format!("sung at {pitch_hz} Hz, %"), percents, [10.0, 6.0, 3.0]);
+        assert_below(&format!("sung at {pitch_hz} Hz, %"), percents, [5.6, 3.1, 2.2]);
     }
 }
 
@@ -64,7 +63,7 @@ fn formants_hold_still_on_a_high_note_with_vibrato() {
             let usual_hz = mean(&frames, |frame| frame.formants[k].frequency_hz) as f32;
             100.0 * mean(&frames, |frame| (frame.formants[k].frequency_hz / usual_hz - 1.0).abs())
         });
-        assert_below(&format!("held at {pitch_hz} Hz, %"), swings, [1.3, 0.6, 0.5]);
+        assert_below(&format!("held at {pitch_hz} Hz, %"), swings, [1.1, 0.5, 0.4]);
     }
 }
 
@@ -75,7 +74,7 @@ fn pitch_is_exact_from_60_to_1200_hz() {
         for vowel in [A, I] {
             let frames = during(&live(&harmonics(RATE_HZ, pitch_hz, vowel)), 0.06..0.2);
             let cents = |frame: &Frame| 1200.0 * (frame.pitch_hz / pitch_hz as f32).log2().abs();
-            assert_below(&format!("{pitch_hz:.0} Hz, cents"), [mean(&frames, cents)], [5.0]);
+            assert_below(&format!("{pitch_hz:.0} Hz, cents"), [mean(&frames, cents)], [2.0]);
         }
     }
 }
@@ -94,7 +93,7 @@ fn pitch_glides_are_on_time() {
 }
 
 #[test]
-fn frication_ratio_is_within_3_db() {
+fn frication_ratio_is_within_about_a_decibel() {
     let power = |samples: &[f32]| samples.iter().map(|x| x * x).sum::<f32>();
     let voice_bar = [300.0, 1500.0, 2500.0, 3500.0, 4500.0];
     for (name, centre_hz, bandwidth_hz) in
@@ -122,7 +121,11 @@ fn frication_ratio_is_within_3_db() {
             let estimates = ratios_db.map(estimate);
             assert!(estimates.is_sorted(), "{estimates:?}");
             let errors: [f64; 5] = std::array::from_fn(|i| (estimates[i] - ratios_db[i]).abs());
-            assert_below(&format!("{name} at {pitch_hz} Hz, dB"), errors, [3.0; 5]);
+            assert_below(
+                &format!("{name} at {pitch_hz} Hz, dB"),
+                errors,
+                [0.6, 0.6, 0.6, 0.6, 1.2],
+            );
         }
     }
 }
@@ -153,7 +156,7 @@ fn tracks_bridge_a_closure() {
 
 #[test]
 fn bandwidths_follow_the_truth() {
-    for bandwidth_hz in [50.0, 100.0, 200.0] {
+    for (bandwidth_hz, limit) in [(50.0, 43.0), (100.0, 10.0), (200.0, 35.0)] {
         let grid = voice(Tier::constant(110.0), 1.0, &[(0.3, E)])
             .with(TierId::bandwidth(Bank::Oral, 2), Tier::constant(bandwidth_hz));
         let found_hz =
@@ -161,7 +164,7 @@ fn bandwidths_follow_the_truth() {
         assert_below(
             &format!("B2 of {bandwidth_hz} Hz, %"),
             [100.0 * (found_hz / bandwidth_hz - 1.0).abs()],
-            [60.0],
+            [limit],
         );
     }
 }

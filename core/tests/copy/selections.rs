@@ -105,7 +105,11 @@ fn a_longer_word_grows_in_its_vowel_and_keeps_its_pitch() {
     let offsets = edit.time_offsets(&FIRST_WORD).unwrap();
     let after = edited(edit, FIRST_WORD);
     assert_eq!(after.len(), before.len() + count(0.4));
-    assert_alike(vowel_at(&after, 0.35), vowel_at(&before, 0.05), 120.0);
+    // A copied vowel drifts a little, so it is compared with what became of the same stretch.
+    let later: Tier = offsets.points().iter().map(|it| (it.time_s + it.value, it.time_s)).collect();
+    let [from_s, to_s] = [0.1, 0.25].map(|time_s| later.value_at(time_s).unwrap());
+    assert!(to_s - from_s > 0.33, "{from_s} to {to_s}");
+    assert_alike(during(&after, from_s, to_s), vowel_at(&before, 0.05), 120.0);
     assert_alike(vowel_at(&after, 0.95), vowel_at(&before, 0.55), 150.0);
     assert!(centre_hz(during(&after, 0.72, 0.82), 500.0) > 4000.0);
     assert_near(offsets.value_at(1.0).unwrap() as f32, -0.4, 1e-6, "the way back");

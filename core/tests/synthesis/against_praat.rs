@@ -76,7 +76,7 @@ fn renders_agree_with_praat() {
         if case["deterministic"] == true {
             let snr_db = snr_db(&praat, &ours);
             snrs_db.push(snr_db);
-            if snr_db < 100.0 {
+            if snr_db < 149.5 {
                 failures.push(format!("{}: {snr_db:.1} dB", case["name"]));
             }
         } else {

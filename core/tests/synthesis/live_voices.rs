@@ -40,7 +40,7 @@ fn every_simd_path_agrees_with_f64() {
         for path in SimdPath::available() {
             let snr_db = snr_db(&reference, &ensemble(path, patch, rate_hz));
             println!("{} at {rate_hz} Hz: {snr_db:.1} dB", path.name());
-            assert!(snr_db > 80.0, "{} at {rate_hz} Hz: {snr_db:.1} dB", path.name());
+            assert!(snr_db > 90.0, "{} at {rate_hz} Hz: {snr_db:.1} dB", path.name());
         }
     }
 }
@@ -76,7 +76,8 @@ fn the_bare_source_does_not_alias() {
             worst_db = worst_db.max(aliasing_db(&settled(&patch, RATE_HZ, 0.7), pitch_hz.into()));
         }
         println!("{shape:?}: {worst_db:.1} dB");
-        assert!(worst_db <= -60.0, "{shape:?}: {worst_db:.1} dB");
+        let limit_db = if shape == shapes[0] { -87.5 } else { -76.5 };
+        assert!(worst_db <= limit_db, "{shape:?}: {worst_db:.1} dB");
     }
 }
 
@@ -115,7 +116,7 @@ fn the_sound_does_not_depend_on_the_sample_rate() {
                 let mut levels_db = renders.each_ref().map(|render| render[index].1);
                 levels_db.sort_by(f64::total_cmp);
                 widest_db = widest_db.max(levels_db[3] - levels_db[0]);
-                assert!(widest_db < 1.5, "{name} at {hz:.0} Hz: {levels_db:.1?}");
+                assert!(widest_db < 0.8, "{name} at {hz:.0} Hz: {levels_db:.1?}");
             }
         }
         println!("{name}: {widest_db:.2} dB");

@@ -7,6 +7,7 @@ mod live_voices;
 mod measure;
 mod playing;
 mod presets;
+mod random_grids;
 mod refusals;
 mod rig;
 mod robustness;

@@ -70,7 +70,9 @@ fn style(style: &mut egui::Style) {
     style.interaction.selectable_labels = false;
 
     let visuals = &mut style.visuals;
-    (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (BACKGROUND, PANEL, WELL);
+    visuals.panel_fill = BACKGROUND;
+    visuals.window_fill = PANEL;
+    visuals.extreme_bg_color = WELL;
     visuals.window_stroke = Stroke::new(1.0, LINE);
     visuals.weak_text_color = Some(DIM);
     visuals.selection.bg_fill = Color32::from_rgb(0x55, 0x40, 0x22);
@@ -84,8 +86,11 @@ fn style(style: &mut egui::Style) {
         (&mut widgets.active, LINE),
         (&mut widgets.open, LINE),
     ] {
-        (widget.bg_fill, widget.weak_bg_fill, widget.expansion) = (fill, fill, 0.0);
-        (widget.fg_stroke, widget.bg_stroke) = (Stroke::new(1.0, TEXT), Stroke::NONE);
+        widget.bg_fill = fill;
+        widget.weak_bg_fill = fill;
+        widget.expansion = 0.0;
+        widget.fg_stroke = Stroke::new(1.0, TEXT);
+        widget.bg_stroke = Stroke::NONE;
         widget.corner_radius = 4.into();
     }
     widgets.noninteractive.bg_stroke = Stroke::new(1.0, RAISED);

@@ -120,8 +120,8 @@ impl Remote {
 
     fn start(&mut self, audition: Audition, engine: &mut Engine, params: &HostParams) {
         self.audition = audition;
-        (self.path_lead_s, self.formants_hz) =
-            (0.0, [Param::F1, Param::F2].map(|f| params.value(f)));
+        self.path_lead_s = 0.0;
+        self.formants_hz = [Param::F1, Param::F2].map(|f| params.value(f));
         for param in HELD {
             engine.set(param, self.value(param, params.value(param)));
         }
@@ -132,7 +132,8 @@ impl Remote {
             let Some(step_hz) = self.feed.path.pop() else {
                 return self.start(Audition::Off, engine, params);
             };
-            (self.formants_hz, self.path_lead_s) = (step_hz, self.path_lead_s + PATH_STEP_S);
+            self.formants_hz = step_hz;
+            self.path_lead_s += PATH_STEP_S;
         }
         engine.set(Param::F1, self.formants_hz[0]);
         engine.set(Param::F2, self.formants_hz[1]);

@@ -45,7 +45,8 @@ fn inflate_with(
         let step = inflate(&mut state, rest, &mut piece, MZFlush::None);
         let status = step.status.map_err(|_| "its data are damaged")?;
         take(&piece[..step.bytes_written]);
-        (rest, total) = (&rest[step.bytes_consumed..], total + step.bytes_written);
+        rest = &rest[step.bytes_consumed..];
+        total += step.bytes_written;
         if status == MZStatus::StreamEnd && total <= most {
             return Ok(total);
         }

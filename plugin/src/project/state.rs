@@ -110,7 +110,8 @@ impl Project {
         // What the host has just loaded needs no saving.
         self.changes.take();
         let mut contents = self.contents();
-        (contents.preset_name, contents.other_fields) = (preset.unwrap_or_default(), fields);
+        contents.preset_name = preset.unwrap_or_default();
+        contents.other_fields = fields;
         contents.problem = (!problems.is_empty()).then(|| problems.join(" "));
     }
 

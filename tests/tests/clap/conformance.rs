@@ -74,7 +74,8 @@ fn modulation_is_heard_but_is_not_part_of_the_value() {
 fn a_transport_event_within_a_buffer_lands_on_its_sample() {
     let play = |messages: &[Timed]| {
         let mut host = host(Kind::Instrument);
-        (host.buffer, host.transport) = (8192, Some((true, 0.0)));
+        host.buffer = 8192;
+        host.transport = Some((true, 0.0));
         run(&mut host, &[0.0; 8192], messages)
     };
     let (held, stopped) =

@@ -51,7 +51,9 @@ impl Coarse {
     }
 
     pub fn reset(&mut self) {
-        (self.recent, self.lasting, self.speaker) = Default::default();
+        self.recent = Default::default();
+        self.lasting = Default::default();
+        self.speaker = Default::default();
     }
 
     pub fn update(&mut self, spectrum: &Spectrum, voice: Voice) {

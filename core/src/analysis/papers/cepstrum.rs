@@ -49,7 +49,8 @@ impl Cepstrum {
         match period {
             Some(period) => frame.pitch_hz = self.rate_hz / period,
             None => {
-                (frame.pitch_hz, frame.frication_ratio_db) = (0.0, MAX_RATIO_DB);
+                frame.pitch_hz = 0.0;
+                frame.frication_ratio_db = MAX_RATIO_DB;
                 frame.voicing = frame.voicing.min(0.49);
             }
         }
@@ -57,7 +58,8 @@ impl Cepstrum {
         let smooth = smooth_and_equalise(&cepstrum, self.periods[1]);
         let mut even = [Complex32::ZERO; SIZE];
         for (index, &value) in smooth.iter().enumerate() {
-            (even[index].re, even[(SIZE - index) % SIZE].re) = (value, value);
+            even[index].re = value;
+            even[(SIZE - index) % SIZE].re = value;
         }
         self.fft.process_with_scratch(&mut even, &mut self.scratch);
         let envelope: [f32; SIZE / 2 + 1] = std::array::from_fn(|bin| even[bin].re);
@@ -80,7 +82,8 @@ impl Cepstrum {
         let edge = (HOLE_HZ / self.rate_hz * SIZE as f32) as usize;
         let level = work[edge..2 * edge].iter().map(|bin| bin.re).sum::<f32>() / edge as f32;
         for bin in 0..edge {
-            (work[bin].re, work[(SIZE - bin) % SIZE].re) = (level, level);
+            work[bin].re = level;
+            work[(SIZE - bin) % SIZE].re = level;
         }
         // The log magnitude is real and even, so the forward transform serves as the inverse.
         self.fft.process_with_scratch(&mut work, &mut self.scratch);

@@ -77,7 +77,8 @@ impl Paper {
     }
 
     pub fn reset(&mut self) {
-        (self.waiting, self.previous) = Default::default();
+        self.waiting = Default::default();
+        self.previous = Default::default();
         if let Finder::Cepstrum(cepstrum) = &mut self.finder {
             cepstrum.reset();
         }

@@ -113,8 +113,10 @@ impl Candidates {
         self.find_peaks();
         self.follow_levels(bands);
         if self.peak_level < FAINTEST_LEVEL {
-            (self.lasting, self.context) = ([0.0; LAGS], Context::new());
-            (self.steadiness, self.usual.1) = (0.0, 0.0);
+            self.lasting = [0.0; LAGS];
+            self.context = Context::new();
+            self.steadiness = 0.0;
+            self.usual.1 = 0.0;
         }
         let shared = self.describe_frame(bands, spectrum);
         let context = self.context.update(self.bass_levels[7], self.strengths[5]);

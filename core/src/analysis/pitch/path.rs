@@ -101,7 +101,8 @@ impl Path {
                 };
                 let total = self.totals[from] + change + own;
                 if total < totals[to] {
-                    (totals[to], origins[to]) = (total, from as u8);
+                    totals[to] = total;
+                    origins[to] = from as u8;
                 }
             }
         }
@@ -116,7 +117,8 @@ impl Path {
             }
         });
         let least = totals.iter().copied().fold(IMPOSSIBLE, f32::min);
-        (self.totals, self.log_periods) = (totals.map(|total| total - least), log_periods);
+        self.totals = totals.map(|total| total - least);
+        self.log_periods = log_periods;
         origins
     }
 

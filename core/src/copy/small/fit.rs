@@ -3,11 +3,11 @@
 //! Pitch, F1 to F3, loudness and breath are read off the copy. The colours `c` minimise
 //!
 //! ```text
-//! Σ_bands w·(L(c) − L_copy)²  +  Σ_colours (prior_weight·Σw·(c − c_usual)² + continuity_weight·(c − c_last)²)
+//! Σ_bands w·(L(c) − L_copy)²  +  Σ_colours (α·Σw·(c − c_usual)² + β·(c − c_last)²)
 //! ```
 //!
-//! where `L` is a band's level in dB. The constants were tuned on the corpus's sentences, less those
-//! held out.
+//! where `L` is a band's level in dB, `α` a colour's prior weight and `β` the continuity weight.
+//! The constants were tuned on the corpus's sentences, less those held out.
 
 use super::{COLOURS, Colour, Colours, FULL_SCALE_DB, PAUSE_DB, Timbre, Trends, Values, steps_of};
 use crate::copy::envelope::{Envelope, POINTS, Row};

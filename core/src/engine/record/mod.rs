@@ -50,6 +50,7 @@ impl Sink for () {
 }
 
 /// What `Write Automation` or `Keep Take` is doing.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Recording {
     /// It is off.
@@ -184,7 +185,8 @@ impl Recorder {
 
     pub fn advance(&mut self, elapsed_s: f64) {
         if let Some((position_s, length_s)) = &mut self.take_clock_s {
-            (*position_s, *length_s) = (*position_s + elapsed_s, *length_s + elapsed_s);
+            *position_s += elapsed_s;
+            *length_s += elapsed_s;
         }
     }
 
@@ -207,7 +209,8 @@ impl Recorder {
         }
         if self.take == Recording::Waiting && copy.active {
             let start_s = if transport.playing { transport.position_s } else { 0.0 };
-            (self.take, self.take_clock_s) = (Recording::Writing, Some((start_s, 0.0)));
+            self.take = Recording::Writing;
+            self.take_clock_s = Some((start_s, 0.0));
             sink.write_take(&TakeEvent::Start(start_s));
         }
         if let Some((position_s, _)) = self.take_clock_s.filter(|_| copy.active || was_active) {

@@ -242,7 +242,8 @@ fn in_seconds(items: &[(u64, Item)], timing: Timing) -> Song {
             Item::Message(message) => song.events.push(Event { time_s, message }),
             Item::Tempo { bpm } => {
                 song.tempos.extend((*tick > tempo_tick).then_some(tempo));
-                (tempo, tempo_tick) = (Tempo { time_s, bpm }, *tick);
+                tempo = Tempo { time_s, bpm };
+                tempo_tick = *tick;
             }
             Item::End => {}
         }

@@ -61,7 +61,8 @@ pub(super) fn find(text: &str) -> Result<Header<'_>, Error> {
             let likeness = likeness(&headings);
             // Any sentence splits at its spaces, so those count only if every word is known.
             if likeness > best_likeness && (delimiter != b' ' || likeness == Likeness::AllKnown) {
-                (best, best_likeness) = (Some((number, offset, delimiter, headings)), likeness);
+                best = Some((number, offset, delimiter, headings));
+                best_likeness = likeness;
             }
         }
     }

@@ -60,7 +60,9 @@ pub(super) fn import(header: &Header, sheet: Sheet) -> Result<Import, Error> {
         )
     }));
     let mut import = Import::of_tracks(grid, levels);
-    (import.name, import.notes, import.warnings) = (name, notes, warnings);
+    import.name = name;
+    import.notes = notes;
+    import.warnings = warnings;
     import.rows_s = header.span_s.is_none().then_some((first_s, last_s));
     Ok(import)
 }

@@ -35,7 +35,8 @@ impl Live {
     pub fn read(&mut self, feed: &Feed, now_s: f64) {
         let fall_db = FALL_DB_PER_S * (now_s - self.now_s).max(0.0) as f32;
         self.heights_db = self.heights_db.map(|height| (height - fall_db).max(0.0));
-        (self.now_s, self.fresh) = (now_s, 0);
+        self.now_s = now_s;
+        self.fresh = 0;
         while let Some(new) = feed.snapshots.pop() {
             let peaks = [new.input_peak, new.output_peaks[0], new.output_peaks[1]];
             for (height, peak) in self.heights_db.iter_mut().zip(peaks) {
@@ -45,7 +46,8 @@ impl Live {
             while self.recent.front().is_some_and(|old| !kept.contains(&old.position)) {
                 self.recent.pop_front();
             }
-            (self.recording, self.reported_s) = (new.recording, now_s);
+            self.recording = new.recording;
+            self.reported_s = now_s;
             self.background_db = new.background_db;
             self.recent.push_back(new);
             self.fresh += 1;

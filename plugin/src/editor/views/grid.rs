@@ -3,7 +3,6 @@
 use egui::{Align2, Rect, Stroke, Ui, pos2, vec2};
 use klattice_core::grid::{Aspect, Bank, TierId};
 use klattice_core::params::FormantParams;
-use klattice_core::params::FormantParams;
 use klattice_core::params::Param::{self, *};
 use klattice_core::params::Patch;
 use klattice_core::voices::glottal_pulse;

@@ -70,7 +70,8 @@ impl VowelView {
         let saved =
             model.project().contents().other_fields.get(TRAJECTORY).cloned().unwrap_or_default();
         if saved != self.saved {
-            (self.trajectory, self.saved) = (Trajectory::parse(&saved), saved);
+            self.trajectory = Trajectory::parse(&saved);
+            self.saved = saved;
         }
         let before = self.trajectory.clone();
 

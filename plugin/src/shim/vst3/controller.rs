@@ -56,7 +56,7 @@ forward! {
             write_text(&name, &mut info.title);
             write_text(&name, &mut info.shortTitle);
             write_text("", &mut info.units);
-            (info.id, info.stepCount, info.unitId) = (controller.id, 0, kRootUnitId);
+            info.id = controller.id; info.stepCount = 0; info.unitId = kRootUnitId;
             info.defaultNormalizedValue = controller.at_rest;
             info.flags = ParameterInfo_::ParameterFlags_::kIsReadOnly | ParameterInfo_::ParameterFlags_::kIsHidden;
             kResultOk

@@ -33,7 +33,8 @@ impl<'a> Points<'a> {
                 step(time, from + (to - from) * (time - start) as f32 / (end - start) as f32);
             }
             step(end, to);
-            (start, from) = (end, to);
+            start = end;
+            from = to;
         }
     }
 }

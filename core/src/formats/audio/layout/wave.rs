@@ -80,8 +80,8 @@ pub fn read(source: &mut Source) -> Result<Layout, String> {
             b"fmt " if format.is_none() => format = Some(bytes),
             b"fact" => frames = Some(form.number(&bytes, 0, 4)),
             b"ds64" => {
-                (whole_size, long_size) =
-                    (form.number(&bytes, 0, 8), Some(form.number(&bytes, 8, 8)))
+                whole_size = form.number(&bytes, 0, 8);
+                long_size = Some(form.number(&bytes, 8, 8));
             }
             b"data" if data.is_none() => {
                 let stated = long_size.filter(|_| size == u64::from(u32::MAX)).unwrap_or(size);
