@@ -7,7 +7,7 @@ macro_rules! files {
 }
 
 const FILES: &[&str] = files! {
-    "default" "aah-choir" "ooh-choir" "monks" "childrens-choir"
+    "singer" "default" "aah-choir" "ooh-choir" "monks" "childrens-choir"
     "drifting-vowels" "bass" "tenor" "alto" "soprano"
     "talking-lead" "yeah-bass" "yoi-wobble" "doo-wop" "vocal-fry"
     "growl" "overtone-singer" "whisper" "breathy-sigh" "hum"

@@ -11,7 +11,7 @@ use crate::host_params::Visitor;
 use crate::plugin::Klattice;
 
 /// Pages of eight knobs for hardware controllers.
-const REMOTE_PAGES: [(&str, [Param; 8]); 7] = [
+const REMOTE_PAGES: [(&str, [Param; 8]); 8] = [
     ("Vowel", [F1, F2, F3, TractSize, VowelMorph, TargetVowel, VowelLfoDepth, OutputGain]),
     (
         "Voice",
@@ -58,6 +58,19 @@ const REMOTE_PAGES: [(&str, [Param; 8]); 7] = [
         [WriteAutomation, LaneSet, LaneDetail, KeepTake, InputGain, InputGate, Drone, Pitch],
     ),
     ("Clip", [ClipMode, ClipPitch, ClipSpeed, ClipPosition, ClipModel, TractSize, Attack, Release]),
+    (
+        "Human",
+        [
+            Human,
+            HumanAir,
+            HumanDrift,
+            HumanJitter,
+            HumanVibrato,
+            HumanScoop,
+            HumanBreath,
+            HumanEnsemble,
+        ],
+    ),
 ];
 
 struct AddTo<'a, P>(&'a mut P);

@@ -38,7 +38,7 @@ pub struct Klattice<const EFFECT: bool, const APP: bool = false> {
 
 impl<const EFFECT: bool, const APP: bool> Klattice<EFFECT, APP> {
     fn default_patch() -> Patch {
-        Patch::default().with([(Param::Copy, f32::from(EFFECT))])
+        Patch::default().with([(Param::Copy, f32::from(EFFECT)), (Param::Human, 1.0)])
     }
 }
 

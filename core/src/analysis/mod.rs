@@ -24,6 +24,7 @@ pub mod training;
 pub use frame::{FORMANTS, Formant, Frame, MEL_BANDS, SILENCE_DB, mel_band_centre_hz};
 pub use offline::{analyze, analyze_with};
 pub use options::{Method, Options, OptionsError};
+pub(crate) use papers::roots::roots;
 pub use tracker::Tracker;
 pub(crate) use tracker::usable_rate_hz;
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{LEVELS, TIERS, anchor, between, silence};
-use crate::exchange::{cancel_spare_formants, live_to_praat, patch_as_grid};
+use crate::exchange::{cancel_spare_formants, live_to_praat, plain_grid};
 use crate::grid::{Grid, Tier, TierId, Tolerance};
 use crate::params::{Param, Patch};
 use crate::player::RenderError;
@@ -77,7 +77,7 @@ impl Collector {
 
     /// The thinned grid, in Praat's levels.
     pub fn into_grid(self, span_s: Range<f64>) -> Result<Grid, RenderError> {
-        let mut grid = patch_as_grid(&self.base, span_s.start, span_s.end);
+        let mut grid = plain_grid(&self.base, span_s.start, span_s.end);
         for (tier, points) in self.points {
             let Some(id) = tier.spec().tier else { continue };
             let whole = Tier::from_iter(points);

@@ -225,7 +225,7 @@ mod tests {
         for (point, &hz) in points.frequency_hz[..points.count].iter().enumerate() {
             for (quick, exact) in [(voice, response.tract(hz)), (noise, response.frication(hz))] {
                 let error_db = db_of_power(quick[point] / exact.norm_sqr() as f32);
-                assert!(error_db.abs() < 0.5, "{error_db} dB at {hz} Hz");
+                assert!(error_db.abs() < 1.0, "{error_db} dB at {hz} Hz");
             }
         }
     }

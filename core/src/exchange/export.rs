@@ -6,8 +6,16 @@ use crate::params::{FormantParams, Param, Patch};
 /// The tiers of `patch` as a steady grid of live values, without the parts that are off.
 ///
 /// Pass it through [`live_to_praat`](super::live_to_praat) before rendering or saving it. Only a
-/// parallel patch gets amplitude tiers for its vocal tract.
+/// parallel patch gets amplitude tiers for its vocal tract. Of what `Human` adds, a grid gets the
+/// top octaves, as more formants and antiformants.
 pub fn patch_as_grid(patch: &Patch, start_s: f64, end_s: f64) -> Grid {
+    let mut grid = plain_grid(patch, start_s, end_s);
+    super::higher::add_higher_formants(&mut grid, patch);
+    grid
+}
+
+/// The same without the top octaves.
+pub(crate) fn plain_grid(patch: &Patch, start_s: f64, end_s: f64) -> Grid {
     let mut grid = Grid::new(start_s, end_s);
     for param in Param::all().filter(|&param| is_exported(patch, param)) {
         let Some(id) = param.spec().tier else { continue };

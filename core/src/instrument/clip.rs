@@ -7,12 +7,12 @@ use super::shaping::Articulation;
 use super::voice::{BlockContext, Voice};
 use crate::copy::follow_edits;
 use crate::exchange::{FULL_SCALE_PA, levels, praat_to_live};
-use crate::grid::{Bank, Grid, Properties, Tier, TierId, Unit};
+use crate::grid::{Aspect, Bank, Grid, Properties, Tier, TierId, Unit};
 use crate::params::{ClipMode, ClipModel, Param};
 use crate::player::wiring::{Wire, wire};
 use crate::player::{Model, Player, RenderError, RenderOptions};
 use crate::signal::Place;
-use crate::tiers::{Address, TierValues, VOICES};
+use crate::tiers::{Address, HIGHER_FORMANTS, TierValues, VOICES};
 use crate::voices::{SimdPath, Socket};
 
 /// A clip played from a note peaks here, since Praat too scales a sound before playing it.
@@ -56,7 +56,11 @@ impl Clip {
             [Model::Cascade, Model::Parallel].map(|model| levels::options(grid, model));
         let mut wires = wire(grid, &cascade);
         // Each antiformant follows its formant at once, to stay within the precision of `f32`.
+        // The many that an exported singer has take turns with the oral formants, for the same reason.
+        let has_many = grid.slots(Bank::NasalAnti, Aspect::Frequency) > HIGHER_FORMANTS + 2;
         wires.sort_by_key(|wire| match wire.formant {
+            Some((Bank::NasalAnti, number @ 3..)) if has_many => (2, 2 * (number - 2) + 1),
+            Some((Bank::Oral, number)) if has_many => (2, 2 * number),
             Some((Bank::Nasal | Bank::NasalAnti, number)) => (0, number),
             Some((Bank::Tracheal | Bank::TrachealAnti, number)) => (1, number),
             _ => (2, 0),

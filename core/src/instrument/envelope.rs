@@ -27,10 +27,22 @@ impl Envelope {
 
     /// Starts the release, unless one is under way that ends sooner.
     pub fn release(&mut self, now: u64, sustain: f32, length: f32) {
-        if !self.released || self.elapsed(now) + length < self.length {
+        if !self.released
+            || self.elapsed(now) + length < self.length + self.since.saturating_sub(now) as f32
+        {
             let from = self.level(now, sustain);
             *self = Self { since: now, from, length: length.max(1.0), decay: 1.0, released: true };
         }
+    }
+
+    /// Holds the present level for this long before the attack or the release that has just begun.
+    pub fn postpone(&mut self, samples: u64) {
+        self.since += samples;
+    }
+
+    /// How long ago the release began, in samples.
+    pub fn since_release(&self, time: u64) -> Option<f32> {
+        self.released.then(|| self.elapsed(time))
     }
 
     pub const fn silent() -> Self {

@@ -5,6 +5,7 @@ use super::controllers::{Expressions, within};
 use super::event::{Event, Note};
 use super::held::{Held, Key};
 use super::knobs::Knobs;
+use super::singer::Singer;
 use super::voice::{Hold, Voice};
 use crate::params::{Param, VoiceMode};
 use crate::voices::VOICES;
@@ -182,7 +183,8 @@ impl Keyboard {
             if slurred || mode == VoiceMode::Mono { knobs.samples(Param::Glide) } else { 0.0 };
         let pressed_at = self.held.keys().last().map_or(context.now, |key| key.pressed_at);
         for voice in self.sounding().filter(|voice| voice.serial == latest.serial) {
-            voice.glide = (voice.gliding_semitones(context.now), context.now, glide_length);
+            let start = context.now + voice.singer.lateness;
+            voice.glide = (voice.gliding_semitones(context.now), start, glide_length);
             voice.note = note;
             voice.semitones = semitones;
             voice.hold = Hold::Key;
@@ -244,6 +246,16 @@ impl Keyboard {
                 voice.steady_pitch_hz = old.steady_pitch_hz;
             }
             voice.envelope.attack(context.now, old.sustain(context.knobs), attack, decay);
+            let patch = &context.knobs.patch;
+            let ensemble =
+                voice.humanity(|param| patch[param]) * patch[Param::HumanEnsemble] / 100.0;
+            let samples_per_ms = context.knobs.samples_in(ensemble);
+            voice.singer =
+                Singer::new(voice.serial, voice.semitones, (place, count), samples_per_ms);
+            if ensemble > 0.0 && count > 1 {
+                voice.vibrato_phase = voice.singer.vibrato_phase();
+                voice.envelope.postpone(voice.singer.lateness);
+            }
             self.report_if_gone(&old);
         }
     }
@@ -284,6 +296,7 @@ impl Keyboard {
                 && self.caught_keys[channel] & key_bit(voice.note) != 0;
             if !is_caught && !self.channels.is_down(|it| it.pedal, channel, patch) {
                 release(voice, context, context.knobs.samples(Param::Release));
+                voice.envelope.postpone(voice.singer.lateness);
             }
         }
     }

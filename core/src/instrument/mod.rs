@@ -25,6 +25,7 @@ mod patch_player;
 mod planning;
 mod section;
 mod shaping;
+mod singer;
 mod voice;
 
 use rand::SeedableRng;

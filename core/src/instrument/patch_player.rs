@@ -7,7 +7,7 @@ use super::voice::{BlockContext, Voice};
 use crate::grid::Bank;
 use crate::params::Param;
 use crate::signal::Place;
-use crate::tiers::{TierParams, VOICES};
+use crate::tiers::{HIGHER_FORMANTS, TierParams, VOICES, higher_sign};
 use crate::voices::{SimdPath, Socket, parallel_place};
 
 pub(super) struct PatchPlayer {
@@ -29,6 +29,11 @@ impl PatchPlayer {
                 sockets.push(Socket { place, formant, sign });
             }
         }
+        sockets.extend((0..HIGHER_FORMANTS).map(|index| Socket {
+            place: Place::Higher,
+            formant: Some((Bank::Oral, index)),
+            sign: higher_sign(index),
+        }));
         let guard = Protection::GainGuard(Box::new(GainGuard::new(rate_hz)));
         Self { section: Section::new(path, rate_hz, &sockets, params.values(), guard), params }
     }

@@ -6,7 +6,8 @@ use super::voice::{BlockContext, Voice, voices_in};
 use crate::exchange::FULL_SCALE_PA;
 use crate::grid::Bank;
 use crate::params::Param;
-use crate::tiers::{Address, TierValues, VOICES};
+use crate::signal::Place;
+use crate::tiers::{Address, HigherFormants, TierValues, VOICES};
 use crate::voices::{Choir, SimdPath, Socket, Targets, new_choir};
 
 /// What keeps a producer's tiers from jumping or blaring.
@@ -39,6 +40,7 @@ pub(super) struct Section {
     pub tiers: TierValues,
     targets: Targets,
     protection: Protection,
+    has_higher_formants: bool,
 }
 
 impl Section {
@@ -50,7 +52,9 @@ impl Section {
         protection: Protection,
     ) -> Self {
         let targets = Targets::silent(tiers.clone());
-        Self { choir: new_choir(path, rate_hz, sockets), tiers, targets, protection }
+        let has_higher_formants = sockets.iter().any(|socket| socket.place == Place::Higher);
+        let choir = new_choir(path, rate_hz, sockets);
+        Self { choir, tiers, targets, protection, has_higher_formants }
     }
 
     pub fn is_sounding(&self) -> bool {
@@ -122,6 +126,9 @@ impl Section {
             }
         }
 
+        if self.has_higher_formants {
+            set_higher_formants(voices, targets);
+        }
         let gain = delivery.output_gain * context.knobs[Param::OutputGain] / FULL_SCALE_PA;
         for index in voices_in(targets.sounding) {
             let voice = &voices[index];
@@ -132,6 +139,22 @@ impl Section {
             targets.pitch_hz.each()[index] = voice.pitch_hz;
         }
         self.choir.plan(targets, position);
+    }
+}
+
+fn set_higher_formants(voices: &[Voice; VOICES], targets: &mut Targets) {
+    targets.airy = voices_in(targets.sounding).any(|index| voices[index].life.air > 0.0);
+    if !targets.airy {
+        return targets.higher.iter_mut().for_each(|formant| formant.gain.share(0.0));
+    }
+    let model = HigherFormants::new(&targets.tiers);
+    for index in voices_in(targets.sounding) {
+        let values = model.of_voice(index, voices[index].life.air);
+        for (formant, [frequency_hz, bandwidth_hz, gain]) in targets.higher.iter_mut().zip(values) {
+            formant.frequency_hz.each()[index] = frequency_hz;
+            formant.bandwidth_hz.each()[index] = bandwidth_hz;
+            formant.gain.each()[index] = gain;
+        }
     }
 }
 

@@ -13,6 +13,15 @@ const PUSHED_RATIO: f32 = 1.5;
 /// Widening by this part of its rise keeps a formant that sits on the fundamental from booming.
 const WIDENING: f32 = 0.2;
 
+/// The tiers of the source that differ from voice to voice.
+const SOURCE: [Param; 5] = [
+    Param::VoicingAmplitude,
+    Param::BreathinessAmplitude,
+    Param::AspirationAmplitude,
+    Param::SpectralTilt,
+    Param::OpenPhase,
+];
+
 /// How much of a singer's own articulation a producer of tiers wants.
 #[derive(Clone, Copy)]
 pub(super) struct Articulation {
@@ -40,14 +49,15 @@ pub(super) fn shape(
     let mut own_share = [1.0; VOICES];
     let mut added_hz = [[0.0; VOICES]; 3];
     let mut floor_hz = [0.0; VOICES];
+    let mut ratios = [[1.0; VOICES]; 3];
+    shaped.noisy = tiers.noisy;
     for index in voices_in(sounding) {
         let voice = &voices[index];
-        let (tilt_db, open_phase) = voice
-            .modulation
-            .with_effort(tiers[Param::SpectralTilt].get(index), tiers[Param::OpenPhase].get(index));
-        shaped[Param::SpectralTilt].each()[index] = tilt_db;
-        shaped[Param::OpenPhase].each()[index] = open_phase;
+        shape_source(tiers, voice, index, shaped);
         scale[index] = voice.modulation.tract_scale;
+        for (row, ratio) in ratios.iter_mut().zip(voice.life.formant_ratios) {
+            row[index] = ratio;
+        }
         if articulation.follows_vowel {
             own_share[index] = voice.vowel.own_share;
             for (row, hz) in added_hz.iter_mut().zip(voice.vowel.added_hz) {
@@ -65,9 +75,10 @@ pub(super) fn shape(
     let pairs = tiers.formants.iter().zip(&mut shaped.formants);
     for (formant, shaped) in pairs.filter(|(formant, _)| formant.bank == Bank::Oral) {
         let mut own_hz = formant.frequency_hz.to_array();
-        if let Some(added_hz) = added_hz.get(formant.number - 1) {
-            own_hz =
-                std::array::from_fn(|index| own_hz[index] * own_share[index] + added_hz[index]);
+        if let Some((added_hz, ratios)) = added_hz.iter().zip(&ratios).nth(formant.number - 1) {
+            own_hz = std::array::from_fn(|index| {
+                (own_hz[index] * own_share[index] + added_hz[index]) * ratios[index]
+            });
         }
         let frequencies_hz = shaped.frequency_hz.each();
         if !any_raised {
@@ -94,6 +105,23 @@ pub(super) fn shape(
                 std::array::from_fn(|index| own_hz[index] + WIDENING * raised_hz[index] * tuning);
         }
     }
+}
+
+fn shape_source(tiers: &TierValues, voice: &Voice, index: usize, shaped: &mut TierValues) {
+    let life = &voice.life;
+    let [voicing_pa, breathiness_pa, aspiration_pa, tilt_db, open_phase] =
+        SOURCE.map(|tier| tiers[tier].get(index));
+    let (tilt_db, open_phase) =
+        voice.modulation.with_effort(tilt_db + life.tilt_db, open_phase + life.open_phase);
+    let [leak_pa, breath_pa] = [life.breathiness, life.aspiration].map(|part| part * voicing_pa);
+    // About the root of the sum of their squares, and exactly the tier when nothing leaks.
+    let breathiness_pa = larger(breathiness_pa, leak_pa) + 0.4 * smaller(breathiness_pa, leak_pa);
+    let voicing_pa = voicing_pa * life.voicing_gain;
+    let values = [voicing_pa, breathiness_pa, aspiration_pa + breath_pa, tilt_db, open_phase];
+    for (tier, value) in SOURCE.into_iter().zip(values) {
+        shaped[tier].each()[index] = value;
+    }
+    shaped.noisy |= leak_pa + breath_pa > 0.0;
 }
 
 // Unlike `f32::min` and `max`, these are single instructions.

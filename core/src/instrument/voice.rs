@@ -5,6 +5,7 @@ use super::controllers::{Channel, Expressions};
 use super::envelope::Envelope;
 use super::event::{Note, PER_NOTE_PARAMS};
 use super::knobs::Knobs;
+use super::singer::{Life, NoteState, Singer};
 use crate::decibels::gain_of_db;
 use crate::params::Param;
 use crate::simd::rough_sine;
@@ -75,6 +76,8 @@ pub(super) struct Voice {
     /// The modulation will stay as it is until a controller or a parameter moves.
     pub is_settled: bool,
     pub vowel: Vowel,
+    pub singer: Singer,
+    pub life: Life,
     pub pitch_hz: f32,
     /// The pitch that F1 is tuned to.
     pub steady_pitch_hz: f32,
@@ -135,6 +138,8 @@ impl Voice {
         },
         is_settled: false,
         vowel: Vowel { own_share: 1.0, added_hz: [0.0; 3] },
+        singer: Singer::NONE,
+        life: Life::NONE,
         pitch_hz: 100.0,
         steady_pitch_hz: 100.0,
     };
@@ -171,19 +176,56 @@ impl Voice {
         }
         self.vowel.approach(&self.wanted_vowel(context, age), share);
 
-        let mut semitones = self.modulation.offset_semitones;
+        let note = self.note_state(context, key);
+        self.life = self.singer.next(context.knobs, &note, share);
+
+        let mut semitones = self.modulation.offset_semitones + self.life.semitones;
         if self.modulation.vibrato_semitones > 1e-4 {
             // Singers in unison do not keep quite the same rate.
             let rate_hz =
                 context.knobs[Param::VibratoRate] * (1.0 + 0.08 * self.unison_positions[1]);
-            self.vibrato_phase += rate_hz * context.block_s;
+            self.vibrato_phase += rate_hz * self.life.vibrato_rate * context.block_s;
             self.vibrato_phase -= f32::from(self.vibrato_phase >= 1.0);
-            semitones += self.modulation.vibrato_semitones * rough_sine(self.vibrato_phase);
+            let depth = self.modulation.vibrato_semitones * self.life.vibrato_depth;
+            let swing = depth * rough_sine(self.vibrato_phase);
+            semitones += swing;
+            if self.life.vibrato_db_per_semitone > 0.0 {
+                let swing = swing.clamp(-1.0, 1.0);
+                self.life.voicing_gain *= gain_of_db(self.life.vibrato_db_per_semitone * swing);
+            }
         }
         let (middle_c_hz, follows_key) = tier_pitch_hz.unwrap_or((261.625_58, true));
         semitones += if follows_key { key - 60.0 } else { 0.0 };
         self.pitch_hz = middle_c_hz * (semitones / 12.0).exp2();
         self.steady_pitch_hz += (self.pitch_hz - self.steady_pitch_hz) * share;
+    }
+
+    fn note_state(&self, context: &BlockContext, key: f32) -> NoteState {
+        let since = |time: u64| context.time.saturating_sub(time).cast_signed() as f32;
+        let (from, glide_start, glide_length) = self.glide;
+        // In a chord, the last key was another voice's.
+        let has_leapt = glide_length > 0.0 || glide_start > self.struck_at + self.singer.lateness;
+        let interval = if has_leapt { self.semitones - from } else { 0.0 };
+        NoteState {
+            humanity: self.humanity(|param| context.knobs[param]),
+            time: context.time,
+            key: if self.is_drone {
+                69.0 + 12.0 * (self.steady_pitch_hz / 440.0).log2()
+            } else {
+                key
+            },
+            effort: self.modulation.effort,
+            since_start: since(self.struck_at + self.singer.lateness),
+            leap: (interval, since(glide_start) - glide_length / 2.0),
+            since_release: self.envelope.since_release(context.time),
+        }
+    }
+
+    /// How much of a singer it is. Tiers that come from a real voice have their own life already.
+    pub fn humanity(&self, value: impl Fn(Param) -> f32) -> f32 {
+        let is_recorded = f32::from(self.is_drone || self.plays_clip);
+        let recorded = is_recorded.max(value(Param::Drone)).max(value(Param::Copy));
+        value(Param::Human) * (1.0 - recorded * (1.0 - value(Param::HumanCopies)))
     }
 
     /// The master channel of this voice's MPE zone, unless the voice is on it.

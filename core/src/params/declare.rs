@@ -115,6 +115,11 @@ pub(super) const fn anchor([min, middle, max]: [f32; 3]) -> Spec {
     lane(min, help).range(min, max, "Hz").centred(middle)
 }
 
+/// One thing that `Human` adds, against what a typical singer does.
+pub(super) const fn human(help: &'static str) -> Spec {
+    knob(Group::Human, 100.0, help).range(0.0, 400.0, "%").centred(100.0)
+}
+
 pub(super) const fn formant_shift(help: &'static str) -> Spec {
     knob(Group::Copy, 0.0, help).range(-24.0, 24.0, "st")
 }

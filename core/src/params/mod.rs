@@ -113,6 +113,13 @@ impl Patch {
         self[param] as usize
     }
 
+    /// The factor on the higher formants of its notes.
+    pub(crate) fn air(&self) -> f32 {
+        let is_speech = self.is_on(Param::Copy) || self.is_on(Param::Drone);
+        let sounds = !self.is_on(Param::Model) && (!is_speech || self.is_on(Param::HumanCopies));
+        f32::from(sounds) * self[Param::Human] * self[Param::HumanAir] / 100.0
+    }
+
     /// The factor that Tract Size puts on the frequencies of the oral formants.
     #[doc(hidden)]
     pub fn tract_scale(&self) -> f32 {

@@ -32,6 +32,8 @@ pub enum Group {
     Lanes,
     /// The room and the wiring, which no preset knows.
     Input,
+    /// What a singer adds to a plain KlattGrid voice.
+    Human,
 }
 
 impl Group {
@@ -51,6 +53,7 @@ impl Group {
             Self::Output => "Output",
             Self::Lanes => "Lanes",
             Self::Input => "Input",
+            Self::Human => "Human",
         }
     }
 }

@@ -6,8 +6,8 @@ use super::choices::{
     ClipMode, ClipModel, ClipPitch, InputChannel, LFO_NAMES, LaneSet, PitchSource, VoiceMode,
 };
 use super::declare::{
-    amplitude, anchor, bandwidth, choice, colour, delta, formant_shift, frequency, gain, knob,
-    lane, level, switch, time,
+    amplitude, anchor, bandwidth, choice, colour, delta, formant_shift, frequency, gain, human,
+    knob, lane, level, switch, time,
 };
 use super::spec::Group::{
     self, Clip, Coupling, Lanes, Output, Phonation, Playing, Recording, VocalTract, Vowel,
@@ -257,4 +257,17 @@ parameters! {
     RpnAndPedals, "rpn_and_pedals", "RPN and Pedals": switch(Playing, true, "Follows MIDI's bend range, tuning and MPE setup, and the sostenuto and soft pedals.");
     MpeTimbreCentred, "mpe_timbre_centred", "MPE Timbre Centred": switch(Playing, true, "In MPE, timbre (CC 74) rests at 64. Switch it off for a controller that starts from 0.");
     CompensateLatency, "compensate_latency", "Compensate Latency": switch(Recording, true, "Puts takes at the time of the voice, and delays the effect's notes and clip by its latency.");
+
+    // The singer. Nothing here is heard while Human is 0.
+    Human, "human", "Human": knob(Group::Human, 0.0, "From a plain KlattGrid voice to a singer. It scales every control of its group, and a new plugin starts with it up.");
+    HumanAir, "human_air", "Human Air": human("The formants above the eighth, which carry harmonics and breath up to 16 kHz in the cascade.");
+    HumanDrift, "human_drift", "Human Drift": human("Slow wander of the pitch within a note.");
+    HumanJitter, "human_jitter", "Human Jitter": human("Quick unsteadiness of the pitch.");
+    HumanShimmer, "human_shimmer", "Human Shimmer": human("Quick unsteadiness of the level.");
+    HumanVibrato, "human_vibrato", "Human Vibrato": human("How much the vibrato's rate and depth wander, and how much it moves the level.");
+    HumanScoop, "human_scoop", "Human Scoop": human("Slides up into a phrase, and overshoots after a glide.");
+    HumanRegister, "human_register", "Human Register": human("Turns high notes into a softer, breathier head voice. Effort carries the chest voice higher.");
+    HumanBreath, "human_breath", "Human Breath": human("Breath as a phrase starts and ends.");
+    HumanEnsemble, "human_ensemble", "Human Ensemble": human("How much singers in unison differ in timing, pitch, vibrato and vowel.");
+    HumanCopies, "human_copies", "Human on Copies": switch(Group::Human, false, "Lets Human act on copies, clips, lanes and the drone too.");
 }

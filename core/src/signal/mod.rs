@@ -7,6 +7,7 @@
 
 mod bank;
 mod control;
+mod delay;
 mod frication;
 mod noise;
 mod phonation;
@@ -18,6 +19,7 @@ mod tract;
 use std::ops::Range;
 
 pub(crate) use control::{Control, Ramp};
+pub(crate) use delay::Delay;
 pub(crate) use noise::{ASPIRATION_GAIN, NoiseColour};
 pub(crate) use phonation::{Glottis, tilt_pole, tilt_versine};
 pub(crate) use pulse::{DELTA_RAMP, PulseCurve, PulseShape, flutter_deviation};
@@ -43,6 +45,8 @@ pub(crate) enum Place {
     Direct,
     /// In parallel, fed the slope of the source.
     Sloped,
+    /// Beside the cascade, fed the same slope.
+    Higher,
     Frication,
 }
 
@@ -71,6 +75,7 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Path<V, C, N> {
             Place::Cascade => &mut self.tract.cascade,
             Place::Direct => &mut self.tract.direct.filters,
             Place::Sloped => &mut self.tract.sloped.filters,
+            Place::Higher => &mut self.tract.higher.filters,
             Place::Frication => &mut self.frication.bank.filters,
         }
     }

@@ -2,6 +2,7 @@
 
 use super::bank::{ParallelBank, cascade};
 use super::control::{Block, Control};
+use super::delay::Delay;
 use super::resonator::Filter;
 use crate::simd::Vector;
 
@@ -16,6 +17,10 @@ pub(crate) struct Tract<V, C, const N: usize> {
     /// The parallel formants that hear its slope: F2 and up, and the tracheal ones.
     pub sloped: ParallelBank<V, C, N>,
     pub parallel_on: bool,
+    /// The formants above those of the cascade. Only live voices have them.
+    pub higher: ParallelBank<V, C, N>,
+    pub higher_delay: Delay<V, N>,
+    pub higher_on: bool,
     parallel_sum: [V; N],
 }
 
@@ -27,6 +32,9 @@ impl<V: Vector, C: Control<V>, const N: usize> Tract<V, C, N> {
             direct: ParallelBank::new(zero),
             sloped: ParallelBank::new(zero),
             parallel_on: false,
+            higher: ParallelBank::new(zero),
+            higher_delay: Delay::new(zero, 0),
+            higher_on: false,
             parallel_sum: [zero; N],
         }
     }
@@ -35,19 +43,29 @@ impl<V: Vector, C: Control<V>, const N: usize> Tract<V, C, N> {
     #[inline(always)]
     pub(super) fn render(&mut self, block: Block<V, N>, openness: &[V; N], signal: &mut [V; N]) {
         let zero = signal[0].splat(0.0);
-        if self.parallel_on {
+        let has_sum = self.parallel_on || self.higher_on;
+        if has_sum {
             for tick in block {
                 self.parallel_sum[tick.index] = zero;
             }
-            for bank in [&mut self.direct, &mut self.sloped] {
-                bank.add_to(block, openness, signal, &mut self.parallel_sum);
+            let higher_feed =
+                if self.higher_on { self.higher_delay.process(block, signal) } else { &*signal };
+            let banks = [
+                (&mut self.direct, self.parallel_on, &*signal),
+                (&mut self.sloped, self.parallel_on, &*signal),
+                (&mut self.higher, self.higher_on, higher_feed),
+            ];
+            for (bank, is_on, feed) in banks {
+                if is_on {
+                    bank.add_to(block, openness, feed, &mut self.parallel_sum);
+                }
             }
         }
         if self.cascade_gain.is_some() {
             cascade(&mut self.cascade, block, openness, signal);
         }
         for tick in block {
-            let parallel = if self.parallel_on { self.parallel_sum[tick.index] } else { zero };
+            let parallel = if has_sum { self.parallel_sum[tick.index] } else { zero };
             signal[tick.index] = match &self.cascade_gain {
                 Some(gain) => signal[tick.index].mul_add(gain.at(tick), parallel),
                 None => parallel,
@@ -62,5 +80,7 @@ impl<V: Vector, C: Control<V>, const N: usize> Tract<V, C, N> {
         }
         self.direct.change_memory(change);
         self.sloped.change_memory(change);
+        self.higher.change_memory(change);
+        self.higher_delay.change_memory(change);
     }
 }

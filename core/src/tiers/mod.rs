@@ -5,16 +5,18 @@
 //! targets for the vector voices, and `voices::PatchResponse` into a frequency response.
 
 mod from_params;
+mod higher;
 mod row;
 
 use std::ops::{Index, IndexMut};
 
 pub(crate) use from_params::{TierParams, param_in_dsp_units};
+pub(crate) use higher::{FEED_PER_HZ, HIGHER_FORMANTS, HigherFormants, higher_sign};
 pub(crate) use row::Row;
 pub use row::VOICES;
 
 use crate::grid::{Aspect, Bank, TierId};
-use crate::params::Param;
+use crate::params::{Param, Patch};
 
 /// One formant or antiformant.
 #[derive(Clone)]
@@ -38,7 +40,7 @@ pub(crate) struct FormantValues {
 }
 
 impl FormantValues {
-    fn new((bank, number): (Bank, usize)) -> Self {
+    pub fn new((bank, number): (Bank, usize)) -> Self {
         Self {
             bank,
             number,
@@ -103,6 +105,17 @@ impl TierValues {
             noisy: false,
             fricating: false,
         }
+    }
+
+    /// The values of a patch at rest, with its tract size.
+    pub fn of_patch(patch: &Patch) -> Self {
+        let params = TierParams::new();
+        let mut tiers = params.values();
+        params.read(|param| param_in_dsp_units(param, patch[param]), &mut tiers);
+        for formant in tiers.formants.iter_mut().filter(|formant| formant.bank == Bank::Oral) {
+            formant.frequency_hz.share(formant.frequency_hz.get(0) * patch.tract_scale());
+        }
+        tiers
     }
 
     /// The index of a formant in `formants`.
@@ -187,7 +200,6 @@ impl IndexMut<Address> for TierValues {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::params::Patch;
 
     #[test]
     fn every_tier_of_the_parameter_table_arrives() {

@@ -31,7 +31,7 @@ pub(super) fn taps(place: Place, rate_hz: f64) -> [f64; 4] {
     match place {
         Place::Cascade => [1.0, 0.0, 0.0, 0.0],
         Place::Direct => [-DIRECT_SIDE, 0.5 + DIRECT_SIDE, 0.5 + DIRECT_SIDE, -DIRECT_SIDE],
-        Place::Sloped => {
+        Place::Sloped | Place::Higher => {
             [SLOPED_SIDE, 1.0 - 3.0 * SLOPED_SIDE, 3.0 * SLOPED_SIDE - 1.0, -SLOPED_SIDE]
                 .map(|tap| tap * rate_hz / REFERENCE_RATE_HZ)
         }
@@ -45,9 +45,16 @@ pub(crate) const fn feed_curvature(place: Place) -> f32 {
     (match place {
         Place::Cascade => 0.0,
         Place::Direct => 4.0 * DIRECT_SIDE,
-        Place::Sloped => -2.0 * SLOPED_SIDE,
+        Place::Sloped | Place::Higher => -2.0 * SLOPED_SIDE,
         Place::Frication => -2.0 * FRICATION_SIDE,
     }) as f32
+}
+
+/// How many samples the higher formants wait, so that they meet the cascade in the same phase at
+/// every rate. Each of its eight formants runs a sample ahead, less its blend; they lag by a half.
+pub(super) fn higher_delay(rate_hz: f64) -> usize {
+    let lag = 8.0 * (1.0 - FORMANT_BLEND) + 0.5;
+    (lag * (rate_hz / REFERENCE_RATE_HZ - 1.0)).round() as usize
 }
 
 /// The gain that keeps white noise at the same level per hertz.

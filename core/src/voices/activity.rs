@@ -53,6 +53,7 @@ pub(super) struct Activity {
     pub coupling: Part,
     pub cascade: Part,
     pub parallel: Part,
+    pub higher: Part,
     pub frication: Part,
     pub slots: Vec<Slot>,
     linger_blocks: u32,
@@ -71,6 +72,7 @@ impl Activity {
             coupling: off,
             cascade: off,
             parallel: off,
+            higher: off,
             frication: off,
             slots: sockets.iter().enumerate().map(slot).collect(),
             linger_blocks: (LINGER_S * rate_hz / block_length(rate_hz) as f64) as u32 + 2,
@@ -79,7 +81,8 @@ impl Activity {
 
     pub fn reset(&mut self) {
         let off = Part::default();
-        [self.noise, self.coupling, self.cascade, self.parallel, self.frication] = [off; 5];
+        [self.noise, self.coupling, self.cascade, self.parallel, self.higher, self.frication] =
+            [off; 6];
         for slot in &mut self.slots {
             slot.running = off;
             slot.coupled = off;
@@ -91,6 +94,7 @@ impl Activity {
         match place {
             Place::Cascade => self.cascade,
             Place::Direct | Place::Sloped => self.parallel,
+            Place::Higher => self.higher,
             Place::Frication => self.frication,
         }
     }
@@ -99,8 +103,7 @@ impl Activity {
         let update = |part: &mut Part, needed| part.update(needed, self.linger_blocks, new_block);
         let mut any_coupled = false;
         for slot in &mut self.slots {
-            let formant =
-                slot.socket.formant.and_then(|(_, index)| targets.tiers.formants.get(index));
+            let formant = targets.formant(&slot.socket);
             let matters = formant.is_none_or(|formant| match slot.socket.place {
                 Place::Cascade => formant.matters_in_cascade,
                 _ => formant.matters_in_parallel,
@@ -114,6 +117,7 @@ impl Activity {
         update(&mut self.coupling, any_coupled);
         update(&mut self.cascade, targets.cascade_gain > 0.0);
         update(&mut self.parallel, targets.parallel_gain > 0.0);
+        update(&mut self.higher, targets.airy && targets.cascade_gain > 0.0);
         update(&mut self.frication, targets.tiers.fricating);
     }
 }

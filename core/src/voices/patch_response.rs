@@ -5,7 +5,7 @@ use rustfft::num_complex::Complex64;
 use super::{REFERENCE_RATE_HZ, Response};
 use crate::grid::Bank;
 use crate::params::{FormantParams, Param, Patch};
-use crate::tiers::{FormantValues, TierParams, TierValues, param_in_dsp_units};
+use crate::tiers::{FormantValues, HIGHER_FORMANTS, HigherFormants, TierValues};
 
 /// The filters of a patch, read as the voices read them, for drawing.
 #[doc(hidden)]
@@ -13,18 +13,18 @@ pub struct PatchResponse {
     tiers: TierValues,
     /// The formants that sound, with their indices in the tiers.
     sounding: Vec<(usize, FormantParams)>,
+    higher: [[f32; 3]; HIGHER_FORMANTS],
 }
 
 impl PatchResponse {
     pub fn new(patch: &Patch) -> Self {
-        let params = TierParams::new();
-        let mut tiers = params.values();
-        params.read(|param| param_in_dsp_units(param, patch[param]), &mut tiers);
-        for formant in tiers.formants.iter_mut().filter(|formant| formant.bank == Bank::Oral) {
-            formant.frequency_hz.share(formant.frequency_hz.get(0) * patch.tract_scale());
+        let tiers = TierValues::of_patch(patch);
+        let all = FormantParams::in_signal_order().into_iter().enumerate();
+        Self {
+            higher: HigherFormants::new(&tiers).of_voice(0, patch.air()),
+            sounding: all.filter(|(_, formant)| formant.sounds(patch)).collect(),
+            tiers,
         }
-        let all = params.formants.into_iter().enumerate();
-        Self { tiers, sounding: all.filter(|(_, formant)| formant.sounds(patch)).collect() }
     }
 
     /// The formants that sound, and the frequency of each in Hz.
@@ -36,7 +36,16 @@ impl PatchResponse {
     /// The response of the vocal tract.
     pub fn tract(&self, frequency_hz: f32) -> Complex64 {
         let parts = self.parts(frequency_hz, |formant| formant.bank != Bank::Frication);
-        if self.tiers.parallel > 0.0 { parts.sum() } else { parts.product() }
+        if self.tiers.parallel > 0.0 {
+            return parts.sum();
+        }
+        let at = Response::at(frequency_hz.into(), REFERENCE_RATE_HZ);
+        // They are fed and signed as the parallel formants from F2 up are.
+        let higher = self.higher.iter().zip(2..).map(|(formant, number)| {
+            let [centre_hz, bandwidth_hz, gain] = formant.map(f64::from);
+            gain * at.in_parallel(Bank::Oral, number, centre_hz, bandwidth_hz)
+        });
+        parts.product::<Complex64>() + higher.sum::<Complex64>()
     }
 
     /// The response of the frication formants and their bypass.

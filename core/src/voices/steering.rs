@@ -7,7 +7,8 @@ use super::{BLOCK, block_length};
 use crate::grid::Bank;
 use crate::params::Param;
 use crate::signal::{
-    ASPIRATION_GAIN, Control, Filter, Path, Place, Ramp, Role, Tuning, tilt_pole, tilt_versine,
+    ASPIRATION_GAIN, Control, Delay, Filter, Path, Place, Ramp, Role, Tuning, tilt_pole,
+    tilt_versine,
 };
 use crate::simd::VoiceVector;
 use crate::tiers::Row;
@@ -39,6 +40,8 @@ impl Rate {
         }
         path.tract.direct.taps = acoustics::taps(Place::Direct, rate_hz);
         path.tract.sloped.taps = acoustics::taps(Place::Sloped, rate_hz);
+        path.tract.higher.taps = acoustics::taps(Place::Higher, rate_hz);
+        path.tract.higher_delay = Delay::new(zero, acoustics::higher_delay(rate_hz));
         path.frication.bank.taps = acoustics::taps(Place::Frication, rate_hz);
         let colours = [&mut path.phonation.aspiration_colour, &mut path.frication.colour];
         let [aspiration_gain, frication_gain] = colours.map(|colour| {
@@ -167,6 +170,7 @@ impl<V: VoiceVector> Steering<V> {
         phonation.noisy = activity.noise.is_on();
         path.frication.on = activity.frication.is_on();
         path.tract.parallel_on = activity.parallel.is_on();
+        path.tract.higher_on = activity.higher.is_on();
         let mut cascade_gain = path.tract.cascade_gain.unwrap_or(Ramp::constant(self.zero));
         self.aim(&mut cascade_gain, self.zero.splat(targets.cascade_gain.into()));
         path.tract.cascade_gain = activity.cascade.is_on().then_some(cascade_gain);
@@ -197,12 +201,12 @@ impl<V: VoiceVector> Steering<V> {
         if filter.role == Role::Idle && !in_cascade {
             return;
         }
-        let share = if place == Place::Frication { 1.0 } else { f64::from(targets.parallel_gain) };
-        let Some((bank, formant)) = slot
-            .socket
-            .formant
-            .and_then(|(bank, index)| Some((bank, targets.tiers.formants.get(index)?)))
-        else {
+        let share = f64::from(match place {
+            Place::Frication => 1.0,
+            Place::Higher => targets.cascade_gain,
+            _ => targets.parallel_gain,
+        });
+        let Some(formant) = targets.formant(&slot.socket) else {
             return self.aim(&mut filter.tuning.gain, zero.splat(share));
         };
 
@@ -233,11 +237,11 @@ impl<V: VoiceVector> Steering<V> {
             }
         };
         let mut tuning = tuning_of(closed);
-        if matches!(bank, Bank::NasalAnti | Bank::TrachealAnti) {
+        if matches!(formant.bank, Bank::NasalAnti | Bank::TrachealAnti) {
             tuning.gain = zero.splat(1.0) / tuning.stiffness;
         }
         // A formant and its antiformant cancel each other's lift.
-        filter.blend = if bank == Bank::Oral { FORMANT_BLEND * presence } else { 0.0 };
+        filter.blend = if formant.bank == Bank::Oral { FORMANT_BLEND * presence } else { 0.0 };
 
         if woke {
             filter.clear_memory();

@@ -2,7 +2,7 @@
 
 use crate::grid::Bank;
 use crate::signal::Place;
-use crate::tiers::{Row, TierValues};
+use crate::tiers::{FormantValues, HIGHER_FORMANTS, Row, TierValues};
 
 /// Where a formant is plugged into the signal path. One formant can have several sockets.
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +18,9 @@ pub(crate) struct Targets {
     pub sounding: u32,
     pub pitch_hz: Row,
     pub tiers: TierValues,
+    /// What the sockets at [`Place::Higher`] index. False in `airy` promises that they are silent.
+    pub higher: [FormantValues; HIGHER_FORMANTS],
+    pub airy: bool,
     pub cascade_gain: f32,
     pub parallel_gain: f32,
     /// Gains into the left and right outputs.
@@ -25,11 +28,20 @@ pub(crate) struct Targets {
 }
 
 impl Targets {
+    #[inline(always)]
+    pub fn formant(&self, socket: &Socket) -> Option<&FormantValues> {
+        let all =
+            if socket.place == Place::Higher { &self.higher } else { &self.tiers.formants[..] };
+        all.get(socket.formant?.1)
+    }
+
     pub fn silent(tiers: TierValues) -> Self {
         Self {
             sounding: 0,
             pitch_hz: Row::all(100.0),
             tiers,
+            higher: std::array::from_fn(|index| FormantValues::new((Bank::Oral, 9 + index))),
+            airy: false,
             cascade_gain: 0.0,
             parallel_gain: 0.0,
             outputs: [Row::all(0.0); 2],

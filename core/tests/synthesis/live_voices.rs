@@ -34,7 +34,10 @@ fn every_simd_path_agrees_with_f64() {
     let everything = Patch::default().with(COUPLED).with(NOISY).with([(DoublePulsing, 0.2)]);
     let low_f1 = everything.clone().with([(F1, 80.0), (B1, 30.0), (FormantTuning, 0.0)]);
     let parallel = everything.clone().with([(Model, 1.0)]);
-    for (patch, rate_hz) in [(&everything, 48e3), (&parallel, 44.1e3), (&low_f1, 192e3)] {
+    let human = everything.clone().with([(Human, 1.0)]);
+    for (patch, rate_hz) in
+        [(&everything, 48e3), (&human, 96e3), (&parallel, 44.1e3), (&low_f1, 192e3)]
+    {
         let reference = ensemble(SimdPath::REFERENCE, patch, rate_hz);
         assert!(peak(&reference) > 1e-3);
         for path in SimdPath::available() {

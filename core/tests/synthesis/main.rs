@@ -11,3 +11,5 @@ mod random_grids;
 mod refusals;
 mod rig;
 mod robustness;
+mod singer;
+mod top_octaves;

@@ -1,12 +1,15 @@
 //! The factory presets.
 
+use std::path::Path;
+
 use klattice_core::engine::Engine;
+use klattice_core::formats::preset;
 use klattice_core::instrument::{Event, Note};
 use klattice_core::params::Param::{self, *};
 use klattice_core::params::Patch;
 use klattice_core::presets;
 
-use crate::measure::{Spectrum, decibels};
+use crate::measure::{Spectrum, decibels, peak};
 use crate::rig::{NEUTRAL, RATE_HZ, drone, settled};
 
 /// The loudest 400 ms of a note in dB, with roughly the K weighting of ITU-R BS.1770.
@@ -49,6 +52,7 @@ fn they_are_matched_in_loudness() {
     let offsets = presets::factory()
         .into_iter()
         .map(|preset| (preset.name, mean_db(&preset.patch) - default_db));
+    let offsets = offsets.inspect(|(name, db)| println!("{name}: {db:+.1}"));
     let strays: Vec<(String, f64)> = offsets.filter(|(_, db)| db.abs() > 1.5).collect();
     assert!(strays.is_empty(), "{strays:.1?}");
 }
@@ -79,5 +83,29 @@ fn between_them_they_use_every_part_of_the_grid() {
     assert!(PARTS.iter().all(|&part| changes(&full[0].patch, part)));
     for part in PARTS.into_iter().chain([Model, Copy]) {
         assert!(others.iter().any(|preset| changes(&preset.patch, part)), "{part:?}");
+    }
+}
+
+/// The files in `released` are presets of version 1, and what the release that wrote them sang.
+#[test]
+fn released_presets_sound_as_they_did() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/synthesis/released");
+    for name in ["default", "tenor", "aah-choir"] {
+        let text = std::fs::read(folder.join(name).with_extension("toml")).unwrap();
+        let mut engine = Engine::new(44_100.0);
+        engine.set_patch(&preset::read(&text).unwrap().patch);
+        let notes = [(55, 0.7), (67, 0.9)].map(|(key, force)| Event::NoteOn(Note::key(key), force));
+        let mut now = Vec::new();
+        for event in notes.into_iter().chain([Event::NoteOff(Note::default())]) {
+            engine.handle(event);
+            let mut left = vec![0.0; 8000];
+            engine.process(&mut left, &mut [0.0; 8000]);
+            now.extend(left.into_iter().map(f64::from));
+        }
+        let wav = hound::WavReader::open(folder.join(name).with_extension("wav")).unwrap();
+        let then: Vec<f64> =
+            wav.into_samples::<i16>().map(|it| f64::from(it.unwrap()) / 32_768.0).collect();
+        let errors: Vec<f64> = then.iter().zip(&now).map(|(then, now)| then - now).collect();
+        assert!(then.len() == now.len() && peak(&errors) < 1.0 / 32_768.0, "{name}");
     }
 }

@@ -11,9 +11,14 @@ use super::{Project, StoredClip, packing};
 /// Raise this, and migrate in [`repair_params`] and [`Project::load`], when a meaning changes.
 const FORMAT_VERSION: u32 = 1;
 
-/// Switches that are on in a new instance, and would change the sound of a project from before them.
-const OFF_IN_OLDER_STATES: [Param; 4] =
-    [Param::BackgroundGate, Param::RpnAndPedals, Param::MpeTimbreCentred, Param::CompensateLatency];
+/// What is on in a new instance, and would change the sound of a project from before it.
+const OFF_IN_OLDER_STATES: &[Param] = &[
+    Param::BackgroundGate,
+    Param::RpnAndPedals,
+    Param::MpeTimbreCentred,
+    Param::CompensateLatency,
+    Param::Human,
+];
 
 const VERSION: &str = "format";
 const PRESET: &str = "preset";

@@ -22,6 +22,8 @@ const PATCH: [(&str, &str); 5] = [
 /// An instrument with [`PATCH`].
 fn players_instrument() -> Host {
     let mut host = host(Kind::Instrument);
+    // No two notes of a singer are alike, and these are compared closely.
+    set(&mut host, &[("Human", "0")]);
     set(&mut host, &PATCH);
     host
 }

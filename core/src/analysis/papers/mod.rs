@@ -6,7 +6,7 @@ mod chirp;
 pub(super) mod curves;
 mod peak_picking;
 mod prediction;
-mod roots;
+pub(super) mod roots;
 
 use arrayvec::ArrayVec;
 

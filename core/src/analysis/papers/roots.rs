@@ -8,7 +8,7 @@ const MAX_ITERATIONS: usize = 60;
 
 /// The roots of the polynomial with these `N + 1` coefficients, highest power first. They should
 /// lie near the unit circle.
-pub(super) fn roots<const N: usize>(coefficients: &[f64]) -> [Complex64; N] {
+pub(crate) fn roots<const N: usize>(coefficients: &[f64]) -> [Complex64; N] {
     // The starting points must not be symmetric about the real axis, or none could reach it.
     let start =
         |index| Complex64::from_polar(0.9, std::f64::consts::TAU * (index as f64 + 0.4) / N as f64);

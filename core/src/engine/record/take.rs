@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use crate::copy::{Collector, LEVELS, TIERS};
+use crate::exchange::plain_grid;
 use crate::grid::Grid;
-use crate::instrument::patch_as_grid;
 use crate::params::{Param, Patch};
 use crate::player::RenderError;
 
@@ -70,7 +70,7 @@ fn starting_with(tiers: &Patch, time_s: f64) -> Collector {
     // Parts that are silent at first are in the grid if the copy can bring them in.
     let gains = TIERS.iter().filter(|param| param.spec().unit == "dB");
     let base = tiers.clone().with(gains.map(|&param| (param, param.spec().max)));
-    let parts = patch_as_grid(&base, 0.0, 1.0);
+    let parts = plain_grid(&base, 0.0, 1.0);
     let sounds = |param: &Param| param.spec().tier.is_some_and(|id| !parts.tier(id).is_empty());
     let mut collector = Collector::new(base, Param::all().filter(sounds));
     collector.add(time_s, silenced(tiers));

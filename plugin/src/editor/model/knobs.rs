@@ -161,7 +161,11 @@ impl Knobs {
 
     /// The value in a new instance of this plugin.
     pub fn default_of(&self, param: Param) -> f32 {
-        if param == Param::Copy { self.link.is_effect.into() } else { param.spec().default }
+        match param {
+            Param::Copy => self.link.is_effect.into(),
+            Param::Human => 1.0,
+            _ => param.spec().default,
+        }
     }
 
     /// Whether a parameter has this value, but for the rounding of its travel.

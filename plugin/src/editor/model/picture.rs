@@ -9,10 +9,10 @@ use klattice_core::params::ClipModel;
 use klattice_core::player::{self, RenderOptions};
 use klattice_core::voices::REFERENCE_RATE_HZ;
 
-use super::Model;
 use super::clip::Original;
 use super::jobs::then;
 use super::spectrum::Spectrogram;
+use super::{Model, Notice};
 
 /// No more of a clip than this is drawn, played in the editor or exported as sound.
 pub const MAX_SOUND_S: f64 = 1200.0;
@@ -164,8 +164,19 @@ impl Model {
                 if requests.load(Relaxed) != request {
                     return then(|_| {});
                 }
-                let picture = Picture::of(grid, rendering)
-                    .map_err(|it| format!("The clip cannot be drawn: {it}"))?;
+                let picture = match Picture::of(grid, rendering) {
+                    Ok(picture) => picture,
+                    Err(cause) => {
+                        return then(move |model| {
+                            // An edit that was undone for the same cause has said so already.
+                            if !matches!(model.notice, Some(Notice::Failed(_))) {
+                                model.notice = Some(Notice::Failed(format!(
+                                    "The clip cannot be drawn: {cause}"
+                                )));
+                            }
+                        });
+                    }
+                };
                 then(move |model| {
                     let slot = &mut model.pictures.slots[index];
                     if Arc::ptr_eq(&slot.requests, &requests) {

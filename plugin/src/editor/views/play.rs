@@ -44,12 +44,27 @@ const TOUCH: &Cells = &[
     (MpeTimbreCentred, "Timbre at 64"),
     (RpnAndPedals, "RPN, pedals"),
 ];
+const HUMAN: &Cells = &[
+    (Human, "Human"),
+    (HumanAir, "Air"),
+    (HumanDrift, "Drift"),
+    (HumanJitter, "Jitter"),
+    (HumanShimmer, "Shimmer"),
+    (HumanVibrato, "Vibrato life"),
+    (HumanScoop, "Scoop"),
+    (HumanRegister, "Register"),
+    (HumanBreath, "Breath"),
+    (HumanEnsemble, "Ensemble"),
+    (HumanCopies, "On copies"),
+];
 
 type Sketch = fn(&Ui, Rect, &Patch);
 
 pub fn show(ui: &mut Ui, mut area: Rect, model: &mut Model) {
     let width = ((area.width() - 2.0 * GAP) / 3.0).floor();
     let mut bottom = area.cut_bottom(panel_size(4, 2).y);
+    let strip = area.cut_bottom(panel_size(HUMAN.len() as _, 1).y);
+    control_panel(ui, strip, "Singer", &mut model.knobs, HUMAN);
     let pictures: [(_, _, Sketch); 3] = [
         ("Envelope", ENVELOPE, envelope),
         ("Vibrato", VIBRATO, vibrato),

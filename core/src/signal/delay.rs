@@ -1,0 +1,36 @@
+//! A delay of a few whole samples.
+
+use super::control::Block;
+use crate::simd::Vector;
+
+pub(crate) struct Delay<V, const N: usize> {
+    line: Vec<V>,
+    oldest: usize,
+    out: [V; N],
+}
+
+impl<V: Vector, const N: usize> Delay<V, N> {
+    pub fn new(zero: V, samples: usize) -> Self {
+        Self { line: vec![zero; samples], oldest: 0, out: [zero; N] }
+    }
+
+    #[inline(always)]
+    pub(super) fn process<'a>(&'a mut self, block: Block<V, N>, input: &'a [V; N]) -> &'a [V; N] {
+        if self.line.is_empty() {
+            return input;
+        }
+        for tick in block {
+            self.out[tick.index] =
+                std::mem::replace(&mut self.line[self.oldest], input[tick.index]);
+            self.oldest = if self.oldest + 1 < self.line.len() { self.oldest + 1 } else { 0 };
+        }
+        &self.out
+    }
+
+    #[inline(always)]
+    pub(super) fn change_memory(&mut self, change: &impl Fn(V) -> V) {
+        for sample in &mut self.line {
+            *sample = change(*sample);
+        }
+    }
+}

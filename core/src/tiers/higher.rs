@@ -1,0 +1,71 @@
+//! The resonances above the eighth formant, which a real tract has and a KlattGrid's cascade lacks.
+//!
+//! More poles in series would lift the formants below them (Fant 1960), and leave `f32` no
+//! precision. So these stand beside the cascade, with alternating signs, as the partial fractions
+//! of a tube do. They hear the same source, and so carry its harmonics and its pulsing breath.
+
+use std::f32::consts::TAU;
+
+use super::TierValues;
+use crate::grid::Bank;
+use crate::params::Param;
+
+/// Frequency and bandwidth in Hz and peak gain, for a man's neutral vowel. They begin above the dip
+/// that the piriform sinuses make (Dang and Honda 1997), and widen as radiation loses more. The gains
+/// are tuned to the levels of singers' top octaves (Monson, Lotto and Story 2012).
+const NEUTRAL: [[f32; 3]; HIGHER_FORMANTS] = [
+    [5900.0, 330.0, 0.66],
+    [6950.0, 330.0, 1.15],
+    [8000.0, 420.0, 1.05],
+    [9150.0, 520.0, 0.6],
+    [10_300.0, 600.0, 0.5],
+    [12_100.0, 800.0, 0.2],
+    [13_500.0, 900.0, 0.24],
+    [15_300.0, 1200.0, 0.11],
+];
+pub(crate) const HIGHER_FORMANTS: usize = 8;
+/// F1 · F2 · F3 of that vowel.
+const NEUTRAL_PRODUCT: f32 = 500.0 * 1500.0 * 2500.0;
+/// Past this, in either direction, the level no longer follows the vowel.
+const VOWEL_GAINS: (f32, f32) = (0.15, 1.6);
+/// The sloped feed's gain at 1 Hz.
+pub(crate) const FEED_PER_HZ: f32 = TAU / 44_100.0;
+
+/// The sign of the higher formant at an index.
+pub(crate) fn higher_sign(index: usize) -> f64 {
+    if index.is_multiple_of(2) { -1.0 } else { 1.0 }
+}
+
+/// Works the higher formants out from the eight of a patch.
+pub(crate) struct HigherFormants<'a> {
+    tiers: &'a TierValues,
+    first_oral: usize,
+    /// What the nasal and tracheal pairs do to all that lies far above them.
+    pair_gain: f32,
+}
+
+impl<'a> HigherFormants<'a> {
+    /// `tiers` has the formants of the parameter table.
+    pub fn new(tiers: &'a TierValues) -> Self {
+        let pairs = tiers.formants.windows(2);
+        let pairs =
+            pairs.filter(|pair| matches!(pair[1].bank, Bank::NasalAnti | Bank::TrachealAnti));
+        let ratios = pairs.map(|pair| pair[0].frequency_hz.get(0) / pair[1].frequency_hz.get(0));
+        let first_oral = tiers.find(Bank::Oral, 1).unwrap_or(0);
+        Self { tiers, first_oral, pair_gain: ratios.product::<f32>().powi(2) }
+    }
+
+    /// The frequency, the bandwidth and the gain behind the sloped feed of each, for one voice.
+    /// `air` is a factor on their level.
+    pub fn of_voice(&self, voice: usize, air: f32) -> [[f32; 3]; HIGHER_FORMANTS] {
+        let oral = &self.tiers.formants[self.first_oral..];
+        let hz = |number: usize| oral[number - 1].frequency_hz.get(voice);
+        // F8 says how long the tract is.
+        let scale = hz(8) / Param::F8.spec().default;
+        // Far above it, a formant's gain is (F / f)², so the top rises and falls with F1 to F3.
+        let vowel_gain = (hz(1) * hz(2) * hz(3) / (NEUTRAL_PRODUCT * scale.powi(3))).powi(2);
+        let gain = (vowel_gain * self.pair_gain).clamp(VOWEL_GAINS.0, VOWEL_GAINS.1);
+        let gain = gain * air * oral[7].presence / (FEED_PER_HZ * scale);
+        NEUTRAL.map(|[hz, width_hz, peak]| [hz * scale, width_hz * scale, gain * (peak / hz)])
+    }
+}
