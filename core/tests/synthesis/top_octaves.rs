@@ -31,7 +31,7 @@ fn the_soloists_are_as_bright_as_real_singers() {
     let ranges = [("Bass", 40), ("Tenor", 48), ("Alto", 53), ("Soprano", 60), ("Singer", 52)];
     for (name, lowest) in ranges {
         let preset = presets::factory().into_iter().find(|preset| preset.name == name).unwrap();
-        for key in (lowest..=lowest + 24) {
+        for key in lowest..=lowest + 24 {
             let spectrum = sung(&preset.patch, key, NEUTRAL, RATE_HZ);
             let [lower_db, upper_db] = [4000.0, 8000.0].map(|hz| octave_db(&spectrum, hz));
             assert!((-33.0..-13.5).contains(&lower_db), "{name} {key}: {lower_db}");
