@@ -82,7 +82,8 @@ pub(crate) struct TierValues {
     pub noisy: bool,
     /// False promises that frication is zero.
     pub fricating: bool,
-    addresses: Vec<Address>,
+    /// Those of `sources` that are used.
+    source_params: Vec<Param>,
 }
 
 impl TierValues {
@@ -90,16 +91,11 @@ impl TierValues {
     pub fn new(formants: impl IntoIterator<Item = (Bank, usize)>) -> Self {
         let formants: Vec<_> = formants.into_iter().map(FormantValues::new).collect();
         let neutral = |param: Param| param.spec().tier.and_then(|tier| tier.properties().neutral);
-        let of_formant = |index| {
-            let deltas = Bank::Delta.aspects().iter().map(move |&it| Address::Delta(index, it));
-            Aspect::ALL.into_iter().map(move |aspect| Address::Formant(index, aspect)).chain(deltas)
-        };
-        let sources = Param::all().filter(|param| param.is_of_source()).map(Address::Source);
         Self {
             sources: Box::new(std::array::from_fn(|index| {
                 Row::all(neutral(Param::ALL[index]).unwrap_or(0.0) as f32)
             })),
-            addresses: sources.chain((0..formants.len()).flat_map(of_formant)).collect(),
+            source_params: Param::all().filter(|param| param.is_of_source()).collect(),
             formants,
             parallel: 0.0,
             noisy: false,
@@ -138,10 +134,15 @@ impl TierValues {
 
     /// Takes every value of `other`, which has the same formants, without allocating.
     pub fn copy_from(&mut self, other: &Self) {
-        for &address in &other.addresses {
-            self[address].copy_from(&other[address]);
+        for &source in &other.source_params {
+            self[source].copy_from(&other[source]);
         }
         for (formant, other) in self.formants.iter_mut().zip(&other.formants) {
+            formant.frequency_hz.copy_from(&other.frequency_hz);
+            formant.bandwidth_hz.copy_from(&other.bandwidth_hz);
+            formant.gain.copy_from(&other.gain);
+            formant.delta_frequency_hz.copy_from(&other.delta_frequency_hz);
+            formant.delta_bandwidth_hz.copy_from(&other.delta_bandwidth_hz);
             formant.presence = other.presence;
             formant.coupled = other.coupled;
             formant.matters_in_cascade = other.matters_in_cascade;

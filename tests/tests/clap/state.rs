@@ -90,6 +90,14 @@ fn the_first_state_format_opens_whole() {
 }
 
 #[test]
+fn a_new_instance_is_a_singer_and_an_old_project_is_not() {
+    let mut host = host(Kind::Instrument);
+    assert_eq!(saved(&mut host)["params"]["human"], json!({"f32": 1.0}));
+    load(&mut host, &serde_json::from_str(STATE_V1).unwrap()).unwrap();
+    assert_eq!(saved(&mut host)["params"]["human"], json!({"f32": 0.0}));
+}
+
+#[test]
 fn a_damaged_or_newer_state_does_not_wipe_the_sound() {
     let good: Value = serde_json::from_str(STATE_V1).unwrap();
     let mut host = host(Kind::Instrument);
