@@ -74,6 +74,9 @@ impl Clip {
         formants.sort();
         formants.dedup();
         let mut tiers = TierValues::new(formants);
+        for formant in tiers.formants.iter_mut().filter(|formant| has_many && formant.number > 2) {
+            formant.balances_tract = matches!(formant.bank, Bank::Nasal | Bank::NasalAnti);
+        }
         let socket = |&Wire { place, formant, sign }| Socket {
             place,
             sign,

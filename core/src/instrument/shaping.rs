@@ -3,7 +3,7 @@
 use super::voice::{Voice, voices_in};
 use crate::grid::Bank;
 use crate::params::Param;
-use crate::tiers::{TierValues, VOICES};
+use crate::tiers::{Row, TierValues, VOICES};
 
 /// F1 is kept this far above the pitch, so that vibrato stays on one side of its peak. Sopranos
 /// tune F1 so (Joliveau, Smith and Wolfe 2004); this number and the next two are chosen, not fitted.
@@ -67,6 +67,13 @@ pub(super) fn shape(
         if !voice.is_drone {
             floor_hz[index] = voice.steady_pitch_hz * TUNED_F1_RATIO;
         }
+    }
+
+    let pairs = tiers.formants.iter().zip(&mut shaped.formants);
+    for (formant, shaped) in pairs.filter(|(formant, _)| formant.balances_tract) {
+        let scaled = |row: &Row| std::array::from_fn(|index| row.get(index) * scale[index]);
+        *shaped.frequency_hz.each() = scaled(&formant.frequency_hz);
+        *shaped.bandwidth_hz.each() = scaled(&formant.bandwidth_hz);
     }
 
     let tuning = articulation.formant_tuning;

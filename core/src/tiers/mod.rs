@@ -31,6 +31,8 @@ pub(crate) struct FormantValues {
     pub delta_bandwidth_hz: Row,
     /// From 1 to 0 the filter melts into a wire in cascade, and into silence in parallel.
     pub presence: f32,
+    /// It is no oral formant, but balances them, and so must be scaled with the tract as they are.
+    pub balances_tract: bool,
     /// False promises that the deltas are zero.
     pub coupled: bool,
     /// False promises that leaving the filter out of the cascade changes nothing.
@@ -50,6 +52,7 @@ impl FormantValues {
             delta_frequency_hz: Row::all(0.0),
             delta_bandwidth_hz: Row::all(0.0),
             presence: 1.0,
+            balances_tract: false,
             coupled: false,
             matters_in_cascade: true,
             matters_in_parallel: true,

@@ -124,3 +124,17 @@ fn an_exported_grid_has_them_and_plays_as_a_clip() {
         assert!(widest_gap_db(&live, &played) < 1.8, "clip, {values:?}");
     }
 }
+
+#[test]
+fn such_a_clip_keeps_its_balance_at_any_tract_size() {
+    let grid = live_to_praat(&patch_as_grid(&only(HumanAir), 0.0, 1.0)).unwrap();
+    for size in [50.0, 75.0, 100.0, 150.0, 200.0] {
+        let mut player = instrument(&steady().with([(ClipMode, 2.0), (TractSize, size)]), RATE_HZ);
+        player.swap_clip(&mut Some(Clip::new(&grid, RATE_HZ).unwrap()));
+        player.handle(Event::NoteOn(Note::key(60), NEUTRAL));
+        let spectrum = Spectrum::new(&listen(&mut player, 38_400)[9600..], RATE_HZ, 9600, 8);
+        let top_db = octave_db(&spectrum, 8000.0 * 100.0 / f64::from(size));
+        println!("{size} %: {top_db:.1} dB");
+        assert!((-45.0..-25.0).contains(&top_db));
+    }
+}
