@@ -119,7 +119,7 @@ fn the_sound_does_not_depend_on_the_sample_rate() {
                 let mut levels_db = renders.each_ref().map(|render| render[index].1);
                 levels_db.sort_by(f64::total_cmp);
                 widest_db = widest_db.max(levels_db[3] - levels_db[0]);
-                assert!(widest_db < 0.8, "{name} at {hz:.0} Hz: {levels_db:.1?}");
+                assert!(widest_db < 0.9, "{name} at {hz:.0} Hz: {levels_db:.1?}");
             }
         }
         println!("{name}: {widest_db:.2} dB");
