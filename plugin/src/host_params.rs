@@ -12,6 +12,15 @@ use nice_plug_egui::RepaintNotifier;
 
 use crate::project::Project;
 
+/// A parameter's value in a new plugin, which is also the default that hosts and the editor show.
+pub fn starting_value(param: Param, is_effect: bool) -> f32 {
+    match param {
+        Param::Copy => is_effect.into(),
+        Param::Human => 1.0,
+        _ => param.spec().default,
+    }
+}
+
 /// A bit for each parameter that the audio thread has yet to read.
 type Changed = [AtomicU64; Param::COUNT.div_ceil(64)];
 

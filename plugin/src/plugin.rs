@@ -12,7 +12,7 @@ use nice_plug::prelude::{
 
 use crate::editor::Window;
 use crate::feed::Feed;
-use crate::host_params::HostParams;
+use crate::host_params::{HostParams, starting_value};
 use crate::link::Link;
 use crate::processor::Processor;
 use crate::project;
@@ -38,7 +38,7 @@ pub struct Klattice<const EFFECT: bool, const APP: bool = false> {
 
 impl<const EFFECT: bool, const APP: bool> Klattice<EFFECT, APP> {
     fn default_patch() -> Patch {
-        Patch::default().with([(Param::Copy, f32::from(EFFECT)), (Param::Human, 1.0)])
+        Patch::default().with(Param::all().map(|param| (param, starting_value(param, EFFECT))))
     }
 }
 

@@ -28,9 +28,9 @@ use std::sync::Arc;
 pub use contour::Contour;
 pub use vowel::VowelChange;
 
-use crate::copy::{self, LEVELS};
+use crate::copy;
 use crate::exchange::{levels, live_to_praat, praat_to_live};
-use crate::grid::{Grid, Tier, TierId};
+use crate::grid::{Grid, Tier, TierId, Unit};
 use crate::player::{Model, RenderError};
 
 /// A stretch of a grid's time, in seconds.
@@ -172,7 +172,7 @@ impl Edit {
 }
 
 fn is_source_level(id: TierId) -> bool {
-    LEVELS.iter().any(|level| level.spec().tier == Some(id))
+    id.properties().unit == Unit::Level
 }
 
 /// The sound of any grid as Praat renders it at 44.1 kHz, brought to `rate_hz`, in units of full

@@ -3,6 +3,7 @@
 //! All randomness is a function of a seed and the time, so a render repeats, at any sample rate.
 
 use super::knobs::Knobs;
+use super::voice::approach;
 use crate::decibels::gain_of_db;
 use crate::params::Param;
 
@@ -174,8 +175,7 @@ impl Singer {
         }
         let amount = |control: Param| note.humanity * knobs[control] / 100.0;
         let gesture = amount(Param::HumanScoop) * self.gesture(knobs, note);
-        let gap = gesture - self.gesture_semitones;
-        self.gesture_semitones += if gap.abs() < 1e-6 { gap } else { gap * smoothing };
+        approach(&mut self.gesture_semitones, gesture, smoothing);
 
         let time_s = note.time as f64 / f64::from(knobs.samples_in(1000.0));
         let wander = |stream: Stream, wander| self.wander(stream as u32, wander, time_s);

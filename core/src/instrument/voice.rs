@@ -320,7 +320,7 @@ pub(super) fn voices_in(mut mask: u32) -> impl Iterator<Item = usize> {
     })
 }
 
-fn approach(value: &mut f32, target: f32, share: f32) {
+pub(super) fn approach(value: &mut f32, target: f32, share: f32) {
     let gap = target - *value;
     // Arriving, and not just nearing, keeps denormals out.
     *value = if gap.abs() < 1e-6 { target } else { *value + gap * share };

@@ -7,6 +7,7 @@ use klattice_core::engine::LaneEvent;
 use klattice_core::params::{Param, Patch};
 
 use super::Notice;
+use crate::host_params::starting_value;
 use crate::link::Link;
 
 /// Undoing a switch to Off would record over what it has just kept.
@@ -161,11 +162,7 @@ impl Knobs {
 
     /// The value in a new instance of this plugin.
     pub fn default_of(&self, param: Param) -> f32 {
-        match param {
-            Param::Copy => self.link.is_effect.into(),
-            Param::Human => 1.0,
-            _ => param.spec().default,
-        }
+        starting_value(param, self.link.is_effect)
     }
 
     /// Whether a parameter has this value, but for the rounding of its travel.

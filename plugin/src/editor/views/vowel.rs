@@ -200,7 +200,7 @@ impl VowelView {
             }
             if action_if(ui, duration_s > 0.0, "Save grid…", "Saves the trajectory as a KlattGrid.")
             {
-                let scale = 100.0 / model.knobs.patch()[TractSize];
+                let scale = model.knobs.patch().tract_scale();
                 let grid = self.trajectory.steer(model.sound_as_grid(duration_s), scale);
                 model.ask_for_file(Request::ExportSound(Arc::new(grid)));
             }
