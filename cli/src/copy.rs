@@ -114,7 +114,7 @@ struct AlignedEngine {
 impl AlignedEngine {
     fn new(rate_hz: u32, patch: &Patch) -> Self {
         let mut engine = Engine::new(rate_hz.into());
-        engine.set_patch(patch);
+        engine.set_patch(&patch.clone().with([(Param::LyricsLead, 0.0)]));
         Self { to_skip: engine.latency_samples(), engine, left: Vec::new(), right: Vec::new() }
     }
 

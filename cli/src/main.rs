@@ -12,6 +12,7 @@ mod job;
 mod morph;
 mod output;
 mod params;
+mod performance;
 mod play;
 mod presets;
 mod progress;
@@ -20,6 +21,7 @@ mod sound;
 mod spool;
 mod track;
 mod wav;
+mod words;
 
 use std::process::ExitCode;
 

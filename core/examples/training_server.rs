@@ -4,13 +4,15 @@
 //! A request is a line of text. `render RATE DURATION TIER...` is followed by an array of times
 //! and values for each tier. `inputs RATE FOLDER` is followed by an array of samples, and uses the
 //! networks in that folder. `tiers RATE` is followed by samples, and `edits` by trends and edits: see
-//! `copy::training`. The answer is one array. An array is a 32-bit count and that many
-//! 32-bit floats, little-endian.
+//! `copy::training`. The answer is one array.
+
+mod arrays;
 
 use std::error::Error;
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, BufRead, Read};
 use std::path::Path;
 
+use arrays::{read_array, write_array};
 use klattice_core::analysis::training::network_inputs;
 use klattice_core::copy::training::{edited_harmonics, last_tiers};
 use klattice_core::grid::{Grid, TierId};
@@ -29,10 +31,7 @@ fn main() -> Result<()> {
             ["edits"] => edited_harmonics(&read_array(&mut input)?, &read_array(&mut input)?),
             _ => return Err(format!("unknown request: {line}").into()),
         };
-        output.write_all(&(answer.len() as u32).to_le_bytes())?;
-        let bytes: Vec<_> = answer.into_iter().map(f32::to_le_bytes).collect();
-        output.write_all(bytes.as_flattened())?;
-        output.flush()?;
+        write_array(&mut output, &answer)?;
         line.clear();
     }
     Ok(())
@@ -54,12 +53,4 @@ fn inputs(rate_hz: f64, folder: &Path, input: &mut impl Read) -> Result<Vec<f32>
     let read = |name: &str| std::fs::read(folder.join(name));
     let networks = [&read("pitch.f32")?[..], &read("coarse.f32")?, &read("fine.f32")?];
     Ok(network_inputs(networks, &read_array(input)?, rate_hz))
-}
-
-fn read_array(input: &mut impl Read) -> io::Result<Vec<f32>> {
-    let mut count = [0; 4];
-    input.read_exact(&mut count)?;
-    let mut bytes = vec![[0; 4]; u32::from_le_bytes(count) as usize];
-    input.read_exact(bytes.as_flattened_mut())?;
-    Ok(bytes.into_iter().map(f32::from_le_bytes).collect())
 }

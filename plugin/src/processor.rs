@@ -84,6 +84,7 @@ impl Processor {
         Param::all().for_each(|param| share_modulation(&link.params, param, &mut engine));
         engine.pause_lanes();
         let project = &link.params.project;
+        engine.keep_places_in(Arc::clone(&project.places));
         // Activating again must not arm what a loaded project left on.
         if before.is_some_and(|before| before.engine.recording().contains(&Recording::Disarmed)) {
             engine.disarm();

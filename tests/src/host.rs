@@ -156,6 +156,12 @@ impl Host {
         self.plugin.access_handler(|main| main.is_dirty.take())
     }
 
+    /// Whether the plugin has asked to be activated again, since this was last asked.
+    pub fn take_restart(&mut self) -> bool {
+        self.plugin.call_on_main_thread_callback();
+        self.plugin.access_shared_handler(|shared| shared.restart_requested.swap(false, Relaxed))
+    }
+
     /// Every parameter, in the plugin's order.
     pub fn params(&mut self) -> Vec<ParamInfo> {
         let (params, handle) = (self.extension::<PluginParams>(), self.plugin.plugin_handle());
@@ -219,6 +225,15 @@ impl Host {
     /// Loads a saved state.
     pub fn load(&mut self, mut bytes: &[u8]) -> Result<()> {
         Ok(self.extension::<PluginState>().load(&self.plugin.plugin_handle(), &mut bytes)?)
+    }
+
+    /// Gives the plugin words, as loading a project with them would.
+    pub fn set_lyrics(&mut self, text: &str) -> Result<()> {
+        // The framework puts a length before the JSON.
+        let mut state: serde_json::Value = serde_json::from_slice(&self.save()?[8..])?;
+        state["fields"]["lyrics"] = text.into();
+        let state = state.to_string();
+        self.load(&[&(state.len() as u64).to_le_bytes(), state.as_bytes()].concat())
     }
 
     /// Opens the editor in an X11 window, which must outlive it. Returns its size in pixels.

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use klattice_core::formats::audio;
-use klattice_core::params::vowels::{WORDS, formants_hz};
+use klattice_core::params::{Param, vowels};
+use klattice_core::presets;
 use klattice_tests::{Entry, Host, Kind, Message, Timed, load_bundle, spoken_phrase};
 
 use crate::{bundle, workspace};
@@ -22,6 +23,15 @@ const TUNE: [(u8, f64, &str, &str); 8] = [
     (62, 2.0, "hod", "heed"),
     (50, 3.0, "hod", "who'd"),
 ];
+
+const WORDS: &str = "Give me a word and a note, and I will sing it for you _";
+/// Key and beats. Key 0 is a rest.
+#[rustfmt::skip]
+const LINE: [(u8, f64); 16] = [
+    (50, 1.0), (52, 0.5), (54, 0.5), (57, 1.0), (55, 0.5), (54, 0.5), (52, 1.5), (0, 0.5),
+    (54, 0.5), (55, 0.75), (57, 0.75), (59, 1.5), (57, 0.75), (52, 0.75), (52, 0.5), (50, 2.5),
+];
+const LINE_BEAT_S: f64 = 0.6;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -48,6 +58,12 @@ pub fn run(args: &Args) -> Result<()> {
     };
 
     println!();
+    save(
+        "words.wav",
+        &format!("Klattice sings \"{}\"", WORDS.trim_end_matches(" _")),
+        &sing_words(&entry)?,
+        RATE_HZ,
+    )?;
     save(
         "sung.wav",
         "Klattice sings MIDI notes, with F1 to F3 automated",
@@ -77,6 +93,30 @@ fn read_voice(path: &Path) -> Result<(Vec<f32>, f64)> {
     Ok((audio.samples, audio.rate_hz.into()))
 }
 
+fn sing_words(entry: &Entry) -> Result<[Vec<f32>; 2]> {
+    let mut host = Host::new(entry, Kind::Instrument, RATE_HZ)?;
+    host.set_lyrics(WORDS)?;
+    let tenor = presets::factory().into_iter().find(|preset| preset.name == "Tenor");
+    let patch = tenor.context("there is no Tenor")?.patch;
+    let patch = patch.with([(Param::LyricsLead, 1.0), (Param::OutputGain, 6.0)]);
+    let mut messages: Vec<Timed> = Vec::new();
+    for param in Param::all().filter(|&param| patch[param] != param.spec().default) {
+        messages.push((0, host.typed(param.spec().name, &param.spec().format(patch[param]))?));
+    }
+    let mut start = 4800;
+    for (key, beats) in LINE {
+        let end = start + (beats * LINE_BEAT_S * RATE_HZ) as usize;
+        if key > 0 {
+            messages.extend([
+                (start, Message::Midi([0x90, key, 100])),
+                (end, Message::Midi([0x80, key, 0])),
+            ]);
+        }
+        start = end;
+    }
+    host.run(&vec![0.0; start + 48_000], &messages)
+}
+
 fn sing(entry: &Entry) -> Result<[Vec<f32>; 2]> {
     let mut host = Host::new(entry, Kind::Instrument, RATE_HZ)?;
     let mut messages: Vec<Timed> = Vec::new();
@@ -90,7 +130,9 @@ fn sing(entry: &Entry) -> Result<[Vec<f32>; 2]> {
     for (name, text) in singer {
         messages.push((0, host.typed(name, text)?));
     }
-    let vowel = |word| formants_hz(0, WORDS.iter().position(|&known| known == word).unwrap_or(0));
+    let vowel = |word| {
+        vowels::formants_hz(0, vowels::WORDS.iter().position(|&known| known == word).unwrap_or(0))
+    };
     let mut start = 4800;
     for (key, beats, from, to) in TUNE {
         let length = (beats * BEAT_S * RATE_HZ) as usize;

@@ -112,3 +112,49 @@ fn errors_name_the_file_or_the_setting() {
     folder.fail("play vowel.csv -o a.wav", &["vowel.csv", "not a MIDI file"]);
     folder.fail("play a.mid -o mine.toml --preset mine.toml", &["overwrite an input"]);
 }
+
+/// How often the sound crosses zero in a second, which tells a hiss from a vowel.
+fn crossings_hz(part: &[f32]) -> f32 {
+    part.windows(2).filter(|pair| pair[0] * pair[1] < 0.0).count() as f32 * RATE_HZ
+        / part.len() as f32
+}
+
+#[test]
+fn words_come_from_the_flag_a_file_or_the_song_and_their_vowel_is_on_time() {
+    let folder = folder_with_track(b"\x32\xff\x05\x03saw\x00\x90\x39\x64\x64\x80\x39\x00\x00");
+    let own = play(&folder, "");
+    assert!(crossings_hz(between(&own, 0.42, 0.48)) > 8000.0);
+    assert!(crossings_hz(between(&own, 0.52, 0.56)) < 3000.0);
+    assert_pitch(&own, 220.0);
+    folder.write("words.txt", b"\xff\xfes\0a\0w\0\r\0\n\0");
+    for flags in
+        ["--lyrics saw", "--lyrics-file words.txt", "--lyrics words.txt", "--lyrics-file a.mid"]
+    {
+        assert!(play(&folder, flags) == own, "{flags}");
+    }
+    assert!(play(&folder, "--lyrics see") != own);
+    assert!(play(&folder, "--no-lyrics") == play(&folder_with_song(true), ""));
+    folder.fail("play a.mid -o b.wav --lyrics lost.txt", &["lost.txt", "cannot open"]);
+    folder.fail("play a.mid -o b.wav --lyrics-file a.wav", &["a.wav", "not plain text"]);
+}
+
+#[test]
+fn guesses_spare_words_and_consonants_before_the_start_are_told() {
+    let folder = folder_with_track(b"\x00\x90\x39\x64\x64\x80\x39\x00\x00");
+    let output = folder.launch("play a.mid -o a.wav --lyrics strumious");
+    let told = String::from_utf8_lossy(&output.stderr);
+    for part in ["strumious [s t r uw m iy ax s]", "3 syllables and the song 1 notes", "cut off"] {
+        assert!(output.status.success() && told.contains(part), "{told}");
+    }
+}
+
+#[test]
+fn sung_words_are_written_as_a_grid() {
+    let folder = folder_with_song(true);
+    play(&folder, "--lyrics saw --grid");
+    folder.run("render a.KlattGrid -o grid.wav");
+    let sound = folder.wav("grid.wav").1;
+    assert!(crossings_hz(between(&sound, 0.03, 0.08)) > 8000.0);
+    assert_pitch(&sound, 220.0);
+    folder.fail("play a.mid -o b.wav --grid", &["--grid needs words"]);
+}

@@ -14,22 +14,37 @@ pub(super) fn tame(sample: f32) -> f32 {
 
 pub(super) struct Delay {
     frames: Vec<[f32; 2]>,
+    least: usize,
+    /// How many of the frames are in use.
+    length: usize,
     next: usize,
 }
 
 impl Delay {
-    pub fn new(samples: usize) -> Self {
-        Self { frames: vec![[0.0; 2]; samples.max(1)], next: 0 }
+    /// A delay of `samples`, with room for `spare` more.
+    pub fn new(samples: usize, spare: usize) -> Self {
+        let least = samples.max(1);
+        Self { frames: vec![[0.0; 2]; least + spare], least, length: least, next: 0 }
+    }
+
+    /// A change of length starts it again from silence.
+    pub fn lengthen_by(&mut self, samples: usize) {
+        let length = (self.least + samples).min(self.frames.len());
+        if length != self.length {
+            self.length = length;
+            self.next = 0;
+            self.reset();
+        }
     }
 
     pub fn reset(&mut self) {
-        self.frames.fill([0.0; 2]);
+        self.frames[..self.length].fill([0.0; 2]);
     }
 
     pub fn process(&mut self, input: [&[f32]; 2], output: &mut [[f32; 2]]) {
         for ((&left, &right), output) in input[0].iter().zip(input[1]).zip(output) {
             *output = std::mem::replace(&mut self.frames[self.next], [left, right]);
-            self.next = if self.next + 1 < self.frames.len() { self.next + 1 } else { 0 };
+            self.next = if self.next + 1 < self.length { self.next + 1 } else { 0 };
         }
     }
 }

@@ -11,9 +11,12 @@ mod record;
 pub use limiter::CEILING;
 pub use record::{LaneEvent, MAX_TAKE_S, Recording, Sink, Take, TakeEvent};
 
+use std::sync::Arc;
+
 use crate::analysis::Frame;
 use crate::copy::LiveCopy;
-use crate::instrument::{Clip, Event, Instrument, Note, Transport};
+use crate::instrument::{Clip, Event, Instrument, Note, Transport, lead_samples};
+use crate::lyrics::{Lyrics, Places};
 use crate::params::{Group, InputChannel, Param, Patch};
 use delayed::DelayedEvents;
 use downmix::Downmix;
@@ -77,7 +80,7 @@ impl Engine {
             echo_left_s: 0.0,
             instrument: Instrument::new(sample_rate_hz),
             delayed_events: DelayedEvents::new(),
-            delay: Delay::new(copy.latency_samples()),
+            delay: Delay::new(copy.latency_samples(), lead_samples(sample_rate_hz)),
             dry_mix: Crossfade::new(sample_rate_hz),
             bypass: Crossfade::new(sample_rate_hz),
             delayed_input: Box::new([[0.0; 2]; CHUNK]),
@@ -97,7 +100,7 @@ impl Engine {
         engine
     }
 
-    /// Silences everything and forgets the past. The patch, the tuning and the clip stay.
+    /// Silences everything and forgets the past. The patch, the tuning, the clip and the lyrics stay.
     pub fn reset(&mut self) {
         self.update_is_due = false;
         self.echo_left_s = 0.0;
@@ -166,6 +169,7 @@ impl Engine {
         } else {
             self.apply(param, None);
         }
+        self.delay.lengthen_by(self.instrument.lead_samples());
     }
 
     /// Moves every parameter.
@@ -208,6 +212,21 @@ impl Engine {
     /// See [`Instrument::swap_clip`].
     pub fn swap_clip(&mut self, other: &mut Option<Box<Clip>>) -> bool {
         self.instrument.swap_clip(other)
+    }
+
+    /// See [`Instrument::swap_lyrics`].
+    pub fn swap_lyrics(&mut self, other: &mut Option<Arc<Lyrics>>) {
+        self.instrument.swap_lyrics(other);
+    }
+
+    /// See [`Instrument::keep_places_in`].
+    pub fn keep_places_in(&mut self, places: Arc<Places>) {
+        self.instrument.keep_places_in(places);
+    }
+
+    /// See [`Instrument::seek_syllable`].
+    pub fn seek_syllable(&mut self, syllable: usize) {
+        self.instrument.seek_syllable(syllable);
     }
 
     /// See [`Instrument::next_finished_note`].
@@ -296,6 +315,10 @@ impl Engine {
         let delay_s = self.compensated_samples() as f64 / self.rate_hz;
         let spoken_at = self.instrument.transport().after(-delay_s);
         let timing = (spoken_at, update.glide_samples as f64 / self.rate_hz);
+        if self.recorder.takes_words() {
+            let sung = self.instrument.sung_tiers();
+            self.recorder.write_words(&self.knobs, sung, self.instrument.heard_transport(), sink);
+        }
         let patches = [&self.knobs, self.playback.patch(&self.knobs)];
         self.recorder.write(patches, update, timing, offset, sink);
         if update.active && self.recorder.automation == Recording::Writing {

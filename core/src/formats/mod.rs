@@ -6,6 +6,7 @@ pub mod import;
 mod klatt;
 pub mod klattgrid;
 mod limits;
+pub mod lyrics;
 pub mod midi;
 pub mod praat;
 pub mod preset;

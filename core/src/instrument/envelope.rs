@@ -35,6 +35,12 @@ impl Envelope {
         }
     }
 
+    /// Holds the level of `now` until `time`, and releases it from there.
+    pub fn release_at(&mut self, time: u64, (now, sustain): (u64, f32), length: f32) {
+        let from = self.level(now, sustain);
+        *self = Self { since: time, from, length: length.max(1.0), decay: 1.0, released: true };
+    }
+
     /// Holds the present level for this long before the attack or the release that has just begun.
     pub fn postpone(&mut self, samples: u64) {
         self.since += samples;

@@ -26,6 +26,10 @@ impl Note {
         usize::from(self.channel.unwrap_or(0) & 0x0f)
     }
 
+    pub(super) fn key_bit(&self) -> u128 {
+        self.key.map_or(0, |key| 1 << (key & 0x7f))
+    }
+
     pub(super) fn picks(&self, other: &Self) -> bool {
         // A note that began without an ID can still be named by its channel and key.
         let named_otherwise = other.id.is_none() && self.key.is_some();

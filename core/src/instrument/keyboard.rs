@@ -109,7 +109,7 @@ impl Keyboard {
             } else if starts_catching {
                 let keys = self.held.keys().iter().map(|key| key.note);
                 let keys = keys.filter(|note| note.channel_index() == channel);
-                self.caught_keys[channel] = keys.fold(0, |bits, note| bits | key_bit(note));
+                self.caught_keys[channel] = keys.fold(0, |bits, note| bits | note.key_bit());
             }
         }
         self.follow_pedals(context);
@@ -188,6 +188,7 @@ impl Keyboard {
             voice.note = note;
             voice.semitones = semitones;
             voice.hold = Hold::Key;
+            voice.is_choked = false;
             voice.pressed_at = pressed_at;
             voice.expressions = Expressions::AT_REST;
             if !slurred {
@@ -242,6 +243,7 @@ impl Keyboard {
                 voice.envelope = old.envelope;
                 voice.modulation = old.modulation;
                 voice.vowel = old.vowel;
+                voice.mouth.posture = old.mouth.posture;
                 voice.pitch_hz = old.pitch_hz;
                 voice.steady_pitch_hz = old.steady_pitch_hz;
             }
@@ -293,7 +295,7 @@ impl Keyboard {
         for voice in self.voices.iter_mut().filter(|voice| voice.hold == Hold::Pedal) {
             let (channel, patch) = (voice.channel_index(), &context.knobs.patch);
             let is_caught = self.channels.is_down(|it| it.sostenuto, channel, patch)
-                && self.caught_keys[channel] & key_bit(voice.note) != 0;
+                && self.caught_keys[channel] & voice.note.key_bit() != 0;
             if !is_caught && !self.channels.is_down(|it| it.pedal, channel, patch) {
                 release(voice, context, context.knobs.samples(Param::Release));
                 voice.envelope.postpone(voice.singer.lateness);
@@ -358,15 +360,12 @@ impl Keyboard {
     }
 }
 
-fn key_bit(note: Note) -> u128 {
-    note.key.map_or(0, |key| 1 << (key & 0x7f))
-}
-
 pub(super) fn release(voice: &mut Voice, context: NoteContext, length: f32) {
     voice.hold = Hold::Nothing;
     voice.envelope.release(context.now, voice.sustain(context.knobs), length);
 }
 
 pub(super) fn choke(voice: &mut Voice, context: NoteContext) {
+    voice.is_choked = true;
     release(voice, context, context.knobs.samples_in(CHOKE_MS));
 }

@@ -12,35 +12,58 @@
 //! assert!(left.iter().any(|sample| sample.abs() > 0.01));
 //! ```
 
+mod anticipation;
 mod channels;
 mod clip;
+mod clock;
 mod controllers;
+mod diction;
 mod envelope;
 mod event;
 mod gain_guard;
 mod held;
 mod keyboard;
 mod knobs;
+mod lead;
+mod mouth;
 mod patch_player;
 mod planning;
+mod prompter;
 mod section;
 mod shaping;
 mod singer;
+mod sung_tiers;
 mod voice;
+mod words;
+
+use std::sync::Arc;
 
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
 pub use clip::Clip;
 pub use event::{Event, Expression, Note, PER_NOTE_PARAMS, Transport};
+pub use lead::lead_samples;
+pub(crate) use prompter::CHORD_S;
+#[cfg(feature = "training")]
+pub(crate) use {
+    anticipation::{LONGEST_APPROACH_S, LONGEST_ENDING_S},
+    words::{HISS_BANDWIDTHS_HZ, HISS_HZ, speaker_scale},
+};
 
 pub use crate::exchange::{FULL_SCALE_PA, live_to_praat, patch_as_grid, praat_to_live};
 
+use crate::lyrics::Lyrics;
 use crate::params::{Param, Patch};
 use crate::voices::{SimdPath, block_length};
+use anticipation::Approach;
+use clock::Clock;
+use diction::Start;
 use keyboard::{Keyboard, NoteContext};
 use knobs::Knobs;
+use lead::{Cue, Lead, Stroke};
 use patch_player::PatchPlayer;
+use prompter::Prompter;
 
 /// A sounding voice, for display.
 #[doc(hidden)]
@@ -57,6 +80,8 @@ pub struct SoundingVoice {
     pub level: f32,
     /// Seconds into the clip, if it plays one.
     pub clip_time_s: Option<f64>,
+    /// The syllable of the lyrics that it sings.
+    pub syllable: Option<usize>,
 }
 
 /// What the instrument is sounding.
@@ -71,8 +96,8 @@ pub(crate) enum Sounding {
 
 /// Up to 32 KlattGrid voices. After `new`, no method allocates, frees, locks or waits.
 ///
-/// A change takes effect on the next sample rendered, and the output does not depend on how it is
-/// cut into buffers. It is not limited: [`Engine`](crate::engine::Engine) does that.
+/// A change takes effect on the next sample rendered, unless `Lyrics Lead` is on, and the output does
+/// not depend on how it is cut into buffers. It is not limited: [`Engine`](crate::engine::Engine) does that.
 pub struct Instrument {
     rate_hz: f64,
     /// Samples rendered since the last reset.
@@ -86,8 +111,15 @@ pub struct Instrument {
     clip: Option<Box<Clip>>,
     /// The clip is fading so that it can be exchanged.
     clip_is_leaving: bool,
-    /// The host's transport, and the sample time that it was given at.
-    transport: (Transport, u64),
+    lyrics: Option<Arc<Lyrics>>,
+    prompter: Prompter,
+    /// How the latest syllable started, and the next if it has set off.
+    start: Option<Start>,
+    approach: Option<Approach>,
+    lead: Lead,
+    /// The host's transport, and the same after the lead.
+    host_clock: Clock,
+    heard_clock: Clock,
     /// How far behind the timeline the clip and the vowel LFO play.
     lag_s: f64,
     shared_offsets: [f32; PER_NOTE_PARAMS.len()],
@@ -113,17 +145,27 @@ impl Instrument {
             patch_player: PatchPlayer::new(path, sample_rate_hz),
             clip: None,
             clip_is_leaving: false,
-            transport: (Transport::default(), 0),
+            lyrics: None,
+            prompter: Prompter::default(),
+            start: None,
+            approach: None,
+            lead: Lead::new(),
+            host_clock: Clock::new(sample_rate_hz),
+            heard_clock: Clock::new(sample_rate_hz),
             lag_s: 0.0,
             shared_offsets: [0.0; _],
             random: Xoshiro256PlusPlus::seed_from_u64(0),
         }
     }
 
-    /// Silences everything and forgets the past. The patch, the tuning and the clip stay.
+    /// Silences everything and forgets the past. The patch, the tuning, the clip and the lyrics stay.
     pub fn reset(&mut self) {
+        self.flush_lead();
         self.now = 0;
-        self.transport = (Transport::default(), 0);
+        self.host_clock = Clock::new(self.rate_hz);
+        self.heard_clock = self.host_clock;
+        self.prompter.reset();
+        self.start = None;
         self.knobs.reset();
         self.keyboard = Keyboard::new(self.keyboard.tuning);
         self.random = Xoshiro256PlusPlus::seed_from_u64(0);
@@ -137,12 +179,23 @@ impl Instrument {
 
     /// Moves a parameter, with its own smoothing.
     pub fn set(&mut self, param: Param, value: f32) {
-        self.move_knob(param, value, None);
+        self.send_knob(param, value, None);
     }
 
     /// Moves a parameter in exactly `samples`.
     pub fn glide(&mut self, param: Param, value: f32, samples: usize) {
-        self.move_knob(param, value, Some(samples));
+        self.send_knob(param, value, Some(samples));
+    }
+
+    fn send_knob(&mut self, param: Param, value: f32, samples: Option<usize>) {
+        // A note gets its syllable as it arrives, so these two cannot wait with the rest.
+        if matches!(param, Param::LyricsLine | Param::LyricsLead) {
+            self.move_knob(param, value, samples);
+            return self.switch_lead(self.knobs.patch.is_on(Param::LyricsLead));
+        }
+        if self.lead.is_news(param, value) {
+            self.send_cue(Cue::Knob(param, value, samples));
+        }
     }
 
     fn move_knob(&mut self, param: Param, value: f32, samples: Option<usize>) {
@@ -163,6 +216,10 @@ impl Instrument {
     /// Says how much of the travel of one of [`PER_NOTE_PARAMS`] is a modulation of all notes. A
     /// note with an [offset](Expression::Offset) of its own leaves that part out.
     pub fn set_shared_offset(&mut self, param: Param, offset: f32) {
+        self.send_cue(Cue::SharedOffset(param, offset));
+    }
+
+    fn share_offset(&mut self, param: Param, offset: f32) {
         if let Some(index) = PER_NOTE_PARAMS.iter().position(|&known| known == param) {
             self.shared_offsets[index] = controllers::within(offset, -1.0, 1.0, 0.0);
         }
@@ -188,53 +245,37 @@ impl Instrument {
 
     /// Tells where the host's timeline is. Stopping it lets go of all keys and pedals.
     pub fn set_transport(&mut self, transport: Transport) {
-        let before = self.transport_at(self.now);
-        let sane = |value: f64, otherwise| if value.abs() < 1e12 { value } else { otherwise };
-        let transport = Transport {
-            playing: transport.playing,
-            position_s: sane(transport.position_s, 0.0),
-            position_beats: if transport.playing {
-                sane(transport.position_beats, 0.0)
-            } else {
-                before.position_beats
-            },
-            tempo_bpm: sane(transport.tempo_bpm, 120.0),
-        };
-        // Rounding in the host's clock must not make the sound depend on its buffer size.
-        let agrees = |a: f64, b: f64| (a - b).abs() < 1e-6;
-        let as_expected = (before.playing, before.tempo_bpm)
-            == (transport.playing, transport.tempo_bpm)
-            && agrees(before.position_s, transport.position_s)
-            && agrees(before.position_beats, transport.position_beats);
-        if !as_expected {
-            self.transport = (transport, self.now);
-            self.needs_plan = true;
-        }
+        let before = self.host_clock.at(self.now);
+        let Some(transport) = self.host_clock.follow(transport, self.now) else { return };
+        self.prompter.follow_transport(before, transport);
+        self.send_cue(Cue::Transport(transport));
         if before.playing && !transport.playing {
-            self.keyboard.let_go(NoteContext {
-                knobs: &self.knobs,
-                now: self.now,
-                clip: self.plays_clip(),
-            });
+            self.send_stroke(Stroke::LetGo);
         }
+    }
+
+    fn let_go(&mut self) {
+        let context = NoteContext { knobs: &self.knobs, now: self.now, clip: self.plays_clip() };
+        self.keyboard.let_go(context);
+        self.needs_plan = true;
     }
 
     /// Where the host's timeline is now.
     pub fn transport(&self) -> Transport {
-        self.transport_at(self.now)
-    }
-
-    fn transport_at(&self, time: u64) -> Transport {
-        self.transport.0.after((time - self.transport.1) as f64 / self.rate_hz)
+        self.host_clock.at(self.now)
     }
 
     /// The place on the timeline that the sound of this sample time belongs to.
     fn heard_at(&self, time: u64) -> Transport {
-        self.transport_at(time).after(-self.lag_s)
+        self.heard_clock.at(time).after(-self.lag_s)
     }
 
     /// Plays a note, an expression or a controller.
     pub fn handle(&mut self, event: Event) {
+        self.send_event(event);
+    }
+
+    fn play_event(&mut self, event: Event) {
         self.keyboard.handle(
             event,
             NoteContext { knobs: &self.knobs, now: self.now, clip: self.plays_clip() },
@@ -281,6 +322,7 @@ impl Instrument {
             },
             level: voice.envelope.level(self.now, voice.sustain(&self.knobs)),
             clip_time_s: voice.plays_clip.then_some(voice.clip_time_s),
+            syllable: voice.mouth.latest().map(|reading| reading.syllable),
         })
     }
 
@@ -302,10 +344,14 @@ impl Instrument {
         let (mut done, block) = (0, block_length(self.rate_hz));
         while done < total {
             let position = self.now as usize & (block - 1);
+            if self.lead.samples > 0 {
+                self.follow_lead(position == 0);
+            }
             if std::mem::take(&mut self.needs_plan) || position == 0 {
                 self.plan(position);
             }
-            let span = done..total.min(done + block - position);
+            let span = done..total
+                .min(done + (block - position).min(self.lead.samples_until_due(self.now)));
             let clip_section = self.clip.as_mut().map(|clip| &mut clip.section);
             for section in
                 [Some(&mut self.patch_player.section), clip_section].into_iter().flatten()

@@ -1,18 +1,24 @@
-//! The voices that play the parameters.
+//! The voices that play the parameters, with or without words.
 
 use super::gain_guard::GainGuard;
 use super::section::{Delivery, Protection, Section};
 use super::shaping::Articulation;
 use super::voice::{BlockContext, Voice};
+use super::words::Words;
 use crate::grid::Bank;
 use crate::params::Param;
 use crate::signal::Place;
-use crate::tiers::{HIGHER_FORMANTS, TierParams, VOICES, higher_sign};
+use crate::tiers::{Address, HIGHER_FORMANTS, TierParams, VOICES, higher_sign};
 use crate::voices::{SimdPath, Socket, parallel_place};
 
 pub(super) struct PatchPlayer {
     pub section: Section,
+    /// Where the section keeps each parameter that is a tier.
+    pub addresses: Vec<(Param, Address)>,
     params: TierParams,
+    words: Words,
+    /// A bit for each voice that had words in the last plan.
+    singing: u32,
 }
 
 impl PatchPlayer {
@@ -35,7 +41,11 @@ impl PatchPlayer {
             sign: higher_sign(index),
         }));
         let guard = Protection::GainGuard(Box::new(GainGuard::new(rate_hz)));
-        Self { section: Section::new(path, rate_hz, &sockets, params.values(), guard), params }
+        let tiers = params.values();
+        let address = |param: Param| Some((param, tiers.address_of(param.spec().tier?)?));
+        let (addresses, words) = (Param::all().filter_map(address).collect(), Words::new(&tiers));
+        let section = Section::new(path, rate_hz, &sockets, tiers, guard);
+        Self { section, addresses, params, words, singing: 0 }
     }
 
     /// `knobs_moved` is whether any parameter has changed since the last plan.
@@ -47,12 +57,29 @@ impl PatchPlayer {
         position: usize,
     ) {
         let knobs = context.knobs;
+        let (mut singing, mut moved) = (0, 0);
+        for index in self.section.voices().filter(|&index| voices[index].mouth.has_words()) {
+            let voice = &voices[index];
+            singing |= 1 << index;
+            moved |= u32::from(voice.mouth.has_moved || !voice.is_settled) << index;
+        }
+        let was_singing = std::mem::replace(&mut self.singing, singing) != 0;
+        let knobs_moved = knobs_moved || was_singing != (singing != 0);
         if knobs_moved {
             self.params.read(|param| knobs[param], &mut self.section.tiers);
+            match singing {
+                0 => self.section.guard_tiers(),
+                _ => self.words.adopt(&mut self.section),
+            }
+            moved = singing;
+        }
+        if moved != 0 {
+            self.words.fill(voices, [singing, moved], knobs, &mut self.section.tiers);
         }
         let formant_tuning = knobs[Param::FormantTuning] * context.singing();
         let articulation = Articulation { follows_vowel: true, formant_tuning };
-        let delivery = Delivery { changed: knobs_moved, articulation, output_gain: 1.0 };
+        let delivery =
+            Delivery { changed: knobs_moved || moved != 0, articulation, output_gain: 1.0 };
         self.section.plan(voices, context, delivery, position);
     }
 }

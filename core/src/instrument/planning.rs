@@ -61,6 +61,7 @@ impl Instrument {
         if position == 0 {
             self.keyboard.retire(self.now);
         }
+        self.close_released(None);
         self.follow_drone();
         let was_sounding = self.patch_player.section.is_sounding();
         let [patch_sounds, clip_sounds] = self.assign_voices();
@@ -83,6 +84,7 @@ impl Instrument {
         let Keyboard { voices, channels, .. } = &mut self.keyboard;
         let context = BlockContext {
             knobs: &self.knobs,
+            lyrics: self.lyrics.as_deref(),
             time,
             block_s,
             smoothing: block_s / (block_s + CONTROLLER_SMOOTHING_S),

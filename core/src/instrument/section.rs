@@ -73,6 +73,10 @@ impl Section {
         mask != 0
     }
 
+    pub fn voices(&self) -> impl Iterator<Item = usize> + use<> {
+        voices_in(self.targets.sounding)
+    }
+
     /// The voices whose own tiers are read at this position: all at a block's start, else new ones.
     pub fn due<'a>(
         &self,
@@ -87,6 +91,18 @@ impl Section {
         let tiers = &self.targets.tiers;
         let frequency_hz = |index: usize| tiers.formants[index].frequency_hz.get(voice);
         [1, 2, 3].map(|number| tiers.find(Bank::Oral, number).map_or(0.0, frequency_hz))
+    }
+
+    /// The tiers as the voices have shaped them.
+    pub fn sounding_tiers(&self) -> &TierValues {
+        &self.targets.tiers
+    }
+
+    /// Shows the gain guard the tiers as they are now.
+    pub fn guard_tiers(&mut self) {
+        if let Protection::GainGuard(guard) = &mut self.protection {
+            guard.watch(&self.tiers.formants);
+        }
     }
 
     /// Turns the tiers into each voice's targets, and hands those to the choir.
@@ -110,9 +126,6 @@ impl Section {
         match &mut self.protection {
             Protection::GainGuard(guard) => {
                 shape_into(&mut targets.tiers);
-                if delivery.changed {
-                    guard.watch(&tiers.formants);
-                }
                 if position == 0 || guard.is_unset() {
                     guard.next_block(tiers.parallel < 1.0);
                 }

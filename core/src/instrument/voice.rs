@@ -5,8 +5,10 @@ use super::controllers::{Channel, Expressions};
 use super::envelope::Envelope;
 use super::event::{Note, PER_NOTE_PARAMS};
 use super::knobs::Knobs;
+use super::mouth::Mouth;
 use super::singer::{Life, NoteState, Singer};
 use crate::decibels::gain_of_db;
+use crate::lyrics::Lyrics;
 use crate::params::Param;
 use crate::simd::rough_sine;
 use crate::tiers::VOICES;
@@ -54,6 +56,8 @@ pub(super) struct Voice {
     /// Its pitch comes from the pitch tier, not from a key.
     pub is_drone: bool,
     pub hold: Hold,
+    /// It was cut off, and does not finish its syllable.
+    pub is_choked: bool,
     pub note: Note,
     /// Shared by the voices of one note, and rising from note to note.
     pub serial: u64,
@@ -76,6 +80,7 @@ pub(super) struct Voice {
     /// The modulation will stay as it is until a controller or a parameter moves.
     pub is_settled: bool,
     pub vowel: Vowel,
+    pub mouth: Mouth,
     pub singer: Singer,
     pub life: Life,
     pub pitch_hz: f32,
@@ -86,6 +91,7 @@ pub(super) struct Voice {
 /// What all voices share during one block.
 pub(super) struct BlockContext<'a> {
     pub knobs: &'a Knobs,
+    pub lyrics: Option<&'a Lyrics>,
     /// The sample time of the block's end.
     pub time: u64,
     pub block_s: f32,
@@ -115,6 +121,7 @@ impl Voice {
         plays_clip: false,
         is_drone: false,
         hold: Hold::Nothing,
+        is_choked: false,
         note: Note { id: None, channel: None, key: None },
         serial: 0,
         velocity: NEUTRAL_VELOCITY,
@@ -138,6 +145,7 @@ impl Voice {
         },
         is_settled: false,
         vowel: Vowel { own_share: 1.0, added_hz: [0.0; 3] },
+        mouth: Mouth::WORDLESS,
         singer: Singer::NONE,
         life: Life::NONE,
         pitch_hz: 100.0,
@@ -175,6 +183,10 @@ impl Voice {
                 && age >= 2.0 * context.knobs.samples(Param::VibratoDelay);
         }
         self.vowel.approach(&self.wanted_vowel(context, age), share);
+        if self.mouth.has_words() {
+            let time = context.time.saturating_sub(self.diction_lateness());
+            self.mouth.update(context.lyrics, (time, context.block_s), self.fresh);
+        }
 
         let note = self.note_state(context, key);
         self.life = self.singer.next(context.knobs, &note, share);
@@ -206,6 +218,7 @@ impl Voice {
         // In a chord, the last key was another voice's.
         let has_leapt = glide_length > 0.0 || glide_start > self.struck_at + self.singer.lateness;
         let interval = if has_leapt { self.semitones - from } else { 0.0 };
+        let start = if self.mouth.has_words() { self.mouth.phrase_start } else { self.struck_at };
         NoteState {
             humanity: self.humanity(|param| context.knobs[param]),
             time: context.time,
@@ -215,7 +228,7 @@ impl Voice {
                 key
             },
             effort: self.modulation.effort,
-            since_start: since(self.struck_at + self.singer.lateness),
+            since_start: since(start + self.singer.lateness),
             leap: (interval, since(glide_start) - glide_length / 2.0),
             since_release: self.envelope.since_release(context.time),
         }
@@ -226,6 +239,11 @@ impl Voice {
         let is_recorded = f32::from(self.is_drone || self.plays_clip);
         let recorded = is_recorded.max(value(Param::Drone)).max(value(Param::Copy));
         value(Param::Human) * (1.0 - recorded * (1.0 - value(Param::HumanCopies)))
+    }
+
+    /// How many samples late it sings words. A choir keeps its consonants closer than its vowels.
+    pub fn diction_lateness(&self) -> u64 {
+        self.singer.lateness / 3
     }
 
     /// The master channel of this voice's MPE zone, unless the voice is on it.
@@ -263,8 +281,8 @@ impl Voice {
         let mut gain = struck * (1.0 + 0.5 * pressure) * channel.volume * channel.expression;
         gain *= own.gain * self.unison_gain;
         if !self.is_drone && !self.plays_clip {
-            let octaves = (key.clamp(BALANCED_KEYS.0, BALANCED_KEYS.1) - BALANCED_KEYS.0) / 12.0;
-            gain *= gain_of_db(knobs[Param::KeyBalance] * octaves * context.singing());
+            gain *=
+                gain_of_db(knobs[Param::KeyBalance] * balanced_octaves(key) * context.singing());
         }
         let pan = (channel.pan + own.pan + self.unison_positions[0] * knobs[Param::UnisonSpread])
             .clamp(-1.0, 1.0);
@@ -292,8 +310,10 @@ impl Voice {
         let master_timbre = self.master(context).map_or(0.0, |master| master.timbre(is_centred));
         let timbre = self.channel.timbre(is_centred) + master_timbre + self.expressions.timbre;
         let morph = knobs[Param::VowelMorph] + offsets[3] + timbre * knobs[Param::TimbreVowel];
-        let morph = (morph + context.lfo * knobs[Param::VowelLfoDepth]).clamp(0.0, 1.0);
-        let left = (1.0 - age / knobs.samples(Param::OnsetTime)).max(0.0);
+        // Words take the place of the vowels that the LFO and the onset would choose.
+        let wordless = f32::from(!self.mouth.has_words());
+        let morph = (morph + wordless * context.lfo * knobs[Param::VowelLfoDepth]).clamp(0.0, 1.0);
+        let left = wordless * (1.0 - age / knobs.samples(Param::OnsetTime)).max(0.0);
         let onset = knobs[Param::OnsetDepth] * left * left * (3.0 - 2.0 * left);
         let own_share = (1.0 - morph) * (1.0 - onset);
         let [target_hz, onset_hz] = context.vowels_hz;
@@ -309,6 +329,11 @@ impl Voice {
         });
         Vowel { own_share, added_hz }
     }
+}
+
+/// How many octaves of Key Balance a key gets.
+pub(super) fn balanced_octaves(key: f32) -> f32 {
+    (key.clamp(BALANCED_KEYS.0, BALANCED_KEYS.1) - BALANCED_KEYS.0) / 12.0
 }
 
 /// The indices of the voices with a bit in `mask`.

@@ -42,10 +42,13 @@ impl Param {
     }
 
     /// Whether choosing a preset sets it. Bypass, the room, the kind of keyboard, the recording
-    /// controls and what only lanes play are not part of a sound.
+    /// controls, the lyrics and what only lanes play are not part of a sound.
     pub fn is_in_presets(self) -> bool {
         !matches!(self, Self::Bypass | Self::RpnAndPedals | Self::MpeTimbreCentred)
-            && !matches!(self.spec().group, Group::Recording | Group::Lanes | Group::Input)
+            && !matches!(
+                self.spec().group,
+                Group::Recording | Group::Lanes | Group::Input | Group::Lyrics
+            )
     }
 
     /// Whether it is of a formant that the cascade leaves out: tracheal formants 2 to 4, which have

@@ -34,6 +34,8 @@ pub enum Group {
     Input,
     /// What a singer adds to a plain KlattGrid voice.
     Human,
+    /// Singing words.
+    Lyrics,
 }
 
 impl Group {
@@ -54,6 +56,7 @@ impl Group {
             Self::Lanes => "Lanes",
             Self::Input => "Input",
             Self::Human => "Human",
+            Self::Lyrics => "Lyrics",
         }
     }
 }

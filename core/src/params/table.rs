@@ -201,7 +201,7 @@ parameters! {
     // Recording and output.
     LaneSet, "lane_set", "Lane Set": choice(Recording, LaneSet::NAMES, "Small writes 17 lanes that are easy to edit, and is the one to start with. Full writes every tier of the copy.");
     LaneDetail, "lane_detail", "Lane Detail": knob(Recording, 0.5, "Higher writes smaller movements, and so more points.");
-    KeepTake, "keep_take", "Keep Take": switch(Recording, false, "Records the next take into the plugin's own clip, replacing it.");
+    KeepTake, "keep_take", "Keep Take": switch(Recording, false, "Records the next take, of the input or of sung lyrics, into the plugin's own clip, replacing it.");
     Bypass, "bypass", "Bypass": switch(Output, false, "Passes the effect's input, and mutes the instrument.");
 
     // Editing the copy.
@@ -270,4 +270,8 @@ parameters! {
     HumanBreath, "human_breath", "Human Breath": human("Breath as a phrase starts and ends.");
     HumanEnsemble, "human_ensemble", "Human Ensemble": human("How much singers in unison differ in timing, pitch, vibrato and vowel.");
     HumanCopies, "human_copies", "Human on Copies": switch(Group::Human, false, "Lets Human act on copies, clips, lanes and the drone too.");
+
+    // Words. Nothing here is heard without lyrics, apart from the latency.
+    LyricsLine, "lyrics_line", "Lyrics Line": knob(Group::Lyrics, 0.0, "The line that notes sing, from its start and round again. At 0 they go through the whole text.").stepped(Scale::Count, 0, 255);
+    LyricsLead, "lyrics_lead", "Lyrics Lead": switch(Group::Lyrics, false, "For sequenced notes: starts consonants early, so that vowels fall on the beat. It adds 400 ms of latency, which the host makes up for.").smoothed(0.0);
 }

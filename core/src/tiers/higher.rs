@@ -40,8 +40,8 @@ pub(crate) fn higher_sign(index: usize) -> f64 {
 pub(crate) struct HigherFormants<'a> {
     tiers: &'a TierValues,
     first_oral: usize,
-    /// What the nasal and tracheal pairs do to all that lies far above them.
-    pair_gain: f32,
+    /// The frequency of each nasal and tracheal formant over that of its antiformant.
+    pair_ratios: [f32; 3],
 }
 
 impl<'a> HigherFormants<'a> {
@@ -50,9 +50,14 @@ impl<'a> HigherFormants<'a> {
         let pairs = tiers.formants.windows(2);
         let pairs =
             pairs.filter(|pair| matches!(pair[1].bank, Bank::NasalAnti | Bank::TrachealAnti));
-        let ratios = pairs.map(|pair| pair[0].frequency_hz.get(0) / pair[1].frequency_hz.get(0));
+        let mut ratios =
+            pairs.map(|pair| pair[0].frequency_hz.get(0) / pair[1].frequency_hz.get(0));
         let first_oral = tiers.find(Bank::Oral, 1).unwrap_or(0);
-        Self { tiers, first_oral, pair_gain: ratios.product::<f32>().powi(2) }
+        Self {
+            tiers,
+            first_oral,
+            pair_ratios: std::array::from_fn(|_| ratios.next().unwrap_or(1.0)),
+        }
     }
 
     /// The frequency, the bandwidth and the gain behind the sloped feed of each, for one voice.
@@ -64,7 +69,10 @@ impl<'a> HigherFormants<'a> {
         let scale = hz(8) / Param::F8.spec().default;
         // Far above it, a formant's gain is (F / f)², so the top rises and falls with F1 to F3.
         let vowel_gain = (hz(1) * hz(2) * hz(3) / (NEUTRAL_PRODUCT * scale.powi(3))).powi(2);
-        let gain = (vowel_gain * self.pair_gain).clamp(VOWEL_GAINS.0, VOWEL_GAINS.1);
+        // The pairs act on all that lies far above them. Words move the first, voice by voice.
+        let [nasal, anti] = [0, 1].map(|half| self.tiers.formants[half].frequency_hz.get(voice));
+        let pair_gain = (nasal / anti * self.pair_ratios[1] * self.pair_ratios[2]).powi(2);
+        let gain = (vowel_gain * pair_gain).clamp(VOWEL_GAINS.0, VOWEL_GAINS.1);
         let gain = gain * air * oral[7].presence / (FEED_PER_HZ * scale);
         NEUTRAL.map(|[hz, width_hz, peak]| [hz * scale, width_hz * scale, gain * (peak / hz)])
     }

@@ -27,6 +27,7 @@ use egui::{Rect, Ui};
 use crate::feed::{Audition, Command, Feed};
 use crate::link::Link;
 use model::Model;
+use model::files::Request;
 use model::knobs::Host;
 use model::settings::{Geometry, MIN_SIZE};
 use theme::GAP;
@@ -97,8 +98,10 @@ impl Editor {
             self.piano.play(ui, model);
         }
         while let Some(paths) = model.dropped.pop() {
-            if model.use_dropped_files(paths) {
-                self.views.tab = Tab::Take;
+            match model.use_dropped_files(paths, self.views.tab == Tab::Lyrics) {
+                Some(Request::CopyAudio | Request::LoadGrid) => self.views.tab = Tab::Take,
+                Some(Request::LoadLyrics) => self.views.tab = Tab::Lyrics,
+                _ => {}
             }
         }
         if self.views.tab != Tab::Take {

@@ -32,6 +32,7 @@ pub(crate) struct Snapshot {
     /// What sounds: the parameters, or the copy's tiers.
     pub patch: Patch,
     pub voices: [Option<SoundingVoice>; VOICES],
+    pub next_syllable: Option<usize>,
     pub frame: Option<Frame>,
     /// How many samples `frame` lags the input, at most.
     pub latency: usize,

@@ -35,6 +35,8 @@ pub(crate) enum Command {
     /// A key that goes down with a velocity, or comes up, on the computer's keyboard.
     Typed(u8, Option<f32>),
     Audition(Audition),
+    /// The syllable that the next note sings.
+    Syllable(usize),
 }
 
 pub(crate) fn is_from_editor(note: Note) -> bool {
@@ -90,6 +92,7 @@ impl Remote {
                 engine.handle(velocity.map_or(Event::NoteOff(note), |it| Event::NoteOn(note, it)));
             }
             Some(Command::Audition(audition)) => self.start(audition, engine, params),
+            Some(Command::Syllable(syllable)) => engine.seek_syllable(syllable),
             None => {}
         }
         if self.audition == Audition::Path {

@@ -24,6 +24,7 @@ pub(crate) struct Tap {
     last_report: u64,
     quiet_s: f64,
     recording: [Recording; 2],
+    next_syllable: Option<usize>,
     /// In whole dB.
     background_db: Option<f32>,
     input_peak: f32,
@@ -41,6 +42,7 @@ impl Tap {
             last_report: 0,
             quiet_s: 0.0,
             recording: Default::default(),
+            next_syllable: None,
             background_db: None,
             input_peak: 0.0,
             output_peaks: [0.0; 2],
@@ -78,8 +80,11 @@ impl Tap {
         let shows_input = self.feed.shows_input.load(Relaxed);
         let has_learned =
             std::mem::replace(&mut self.background_db, background_db) != background_db;
+        let next_syllable = engine.instrument().next_syllable();
+        let has_sought = std::mem::replace(&mut self.next_syllable, next_syllable) != next_syllable;
         let is_lively = std::mem::replace(&mut self.recording, engine.recording())
             != self.recording
+            || has_sought
             || engine.instrument().voices().next().is_some()
             || output_peaks.iter().any(|&peak| peak > SILENCE)
             || shows_input && (input_peak > SILENCE || has_learned);
@@ -97,6 +102,7 @@ impl Tap {
             rate_hz: self.rate_hz,
             patch: engine.instrument().patch().clone(),
             voices,
+            next_syllable,
             frame: engine.input_frame().copied(),
             latency: engine.latency_samples(),
             background_db,

@@ -2,6 +2,7 @@
 
 mod devices;
 mod inbox;
+mod latency;
 mod route;
 mod screen;
 
@@ -17,6 +18,7 @@ pub(crate) use devices::{DeviceRequest, Devices};
 #[cfg(any(test, feature = "standalone"))]
 pub(crate) use devices::{Listing, Menu};
 pub(crate) use inbox::{Change, HostClock, Inbox};
+use latency::Latency;
 pub(crate) use route::{HAS_EVENT_LOOP, Route};
 use screen::Screen;
 
@@ -42,6 +44,7 @@ pub(crate) struct Link {
     pub inbox: Inbox,
     /// Automation on its way to the host, with sample times in the host's buffer.
     pub written: ArrayQueue<(u32, LaneEvent)>,
+    pub latency: Latency,
     pub route: Route,
     pub screen: Screen,
     /// Only the app has these.
@@ -57,6 +60,7 @@ impl Link {
                 is_effect,
                 has_shim: wanted.is_some(),
                 written: ArrayQueue::new(QUEUE_LENGTH),
+                latency: Latency::new(),
                 route: Route::default(),
                 screen: Screen::new(),
                 devices: OnceLock::new(),
@@ -75,11 +79,18 @@ impl Link {
         Some((wrapper, NEWEST.take()??))
     }
 
-    /// The latency to report at a sample rate.
-    pub fn latency_samples(&self, rate_hz: f64) -> u32 {
-        // The framework keeps the rate as an `f32`, and the engine gets it from there.
-        let rate_hz = f64::from(rate_hz as f32);
-        if self.is_effect { klattice_core::engine::latency_samples(rate_hz) as u32 } else { 0 }
+    /// The latency to report to the host, which is then taken to know it.
+    pub fn report_latency(&self) -> u32 {
+        self.latency.tell(self.has_lead())
+    }
+
+    /// Whether the host believes in another latency than the plugin has.
+    pub fn latency_is_stale(&self) -> bool {
+        self.latency.is_stale(self.has_lead())
+    }
+
+    fn has_lead(&self) -> bool {
+        self.params.value(Param::LyricsLead) > 0.0
     }
 
     /// Whether there is anything to tell the host.
@@ -88,6 +99,7 @@ impl Link {
         !self.written.is_empty()
             || project.changes.are_untold()
             || project.bindings.has_moved.load(Relaxed)
+            || self.latency_is_stale()
     }
 
     /// Whether the app plays through devices that it has opened itself.

@@ -1,8 +1,8 @@
-//! What a DAW project stores besides the parameters: the clip, the tuning, learned controllers and
-//! the preset's name.
+//! What a DAW project stores besides the parameters: the clip, the lyrics, the tuning, learned
+//! controllers and the preset's name.
 //!
-//! The audio thread uses only [`Delivery`], [`Bindings`], [`Loads::take`] and [`Worker::record`];
-//! it never takes the lock here.
+//! The audio thread uses only [`Delivery`], [`Bindings`], [`Places`], [`Loads::take`] and
+//! [`Worker::record`]; it never takes the lock here.
 
 mod bindings;
 mod changes;
@@ -18,6 +18,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use klattice_core::formats::scala::{self, KeyFrequencies};
 use klattice_core::grid::Grid;
 use klattice_core::instrument::Clip;
+use klattice_core::lyrics::{Lyrics, Places};
 use klattice_core::voices::REFERENCE_RATE_HZ;
 use nice_plug_egui::RepaintNotifier;
 
@@ -52,6 +53,7 @@ pub(crate) struct StoredTuning {
 pub(crate) struct Contents {
     pub preset_name: String,
     pub clip: Option<StoredClip>,
+    pub lyrics: Option<Arc<Lyrics>>,
     pub tuning: Option<StoredTuning>,
     /// Saved fields that this module does not interpret, such as those of a newer version.
     pub other_fields: BTreeMap<String, String>,
@@ -70,6 +72,7 @@ pub(crate) struct Project {
     pub loads: Loads,
     pub changes: Changes,
     pub bindings: Bindings,
+    pub places: Arc<Places>,
 }
 
 impl Project {
@@ -82,6 +85,7 @@ impl Project {
             loads: Loads::default(),
             changes: Changes::default(),
             bindings: Bindings::new(),
+            places: Arc::default(),
         })
     }
 
@@ -89,12 +93,14 @@ impl Project {
         self.contents.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Prepares the clip and the tuning for a new engine.
+    /// Prepares the clip, the lyrics and the tuning for a new engine.
     pub fn activate(&self, rate_hz: f64) -> Delivery {
         let mut contents = self.contents();
         contents.rate_hz = Some(rate_hz);
         self.post
-            .send_clip(contents.clip.as_ref().and_then(|clip| Clip::new(&clip.grid, rate_hz).ok()));
+            .clips
+            .send(contents.clip.as_ref().and_then(|clip| Clip::new(&clip.grid, rate_hz).ok()));
+        self.post.lyrics.send(contents.lyrics.clone());
         self.post.send_tuning(contents.tuning.as_ref().map(|tuning| tuning.keys_hz));
         Delivery::new(Arc::clone(&self.post), self.worker.start())
     }
@@ -115,7 +121,7 @@ impl Project {
                 .map_err(|error| error.to_string())?;
             let mut contents = self.contents();
             if contents.rate_hz == rate_hz {
-                self.post.send_clip(Some(clip));
+                self.post.clips.send(Some(clip));
                 contents.clip = Some(stored);
                 return Ok(());
             }
@@ -125,7 +131,21 @@ impl Project {
     pub fn clear_clip(&self) {
         let mut contents = self.contents();
         contents.clip = None;
-        self.post.send_clip(None);
+        self.post.clips.send(None);
+        drop(contents);
+        self.changes.note();
+    }
+
+    /// Replaces the lyrics. With no text there are none.
+    pub fn set_lyrics(&self, text: &str) {
+        // Hosts load the state for every undo step; the same words sing on undisturbed.
+        if self.contents().lyrics.as_ref().map_or("", |lyrics| lyrics.text()) == text {
+            return;
+        }
+        let lyrics = (!text.is_empty()).then(|| Arc::new(Lyrics::new(text)));
+        let mut contents = self.contents();
+        self.post.lyrics.send(lyrics.clone());
+        contents.lyrics = lyrics;
         drop(contents);
         self.changes.note();
     }

@@ -24,6 +24,8 @@ const VERSION: &str = "format";
 const PRESET: &str = "preset";
 const CLIP: &str = "clip";
 const CLIP_NAME: &str = "clip_name";
+const LYRICS: &str = "lyrics";
+const PLACES: &str = "lyrics_places";
 const TUNING_NAME: &str = "tuning_name";
 const SCL: &str = "tuning_scl";
 const KBM: &str = "tuning_kbm";
@@ -69,6 +71,8 @@ impl Project {
             (PRESET, Some(contents.preset_name.clone())),
             (CLIP, clip.map(|clip| clip.encoded.to_string())),
             (CLIP_NAME, clip.map(|clip| clip.name.clone())),
+            (LYRICS, contents.lyrics.as_ref().map(|lyrics| lyrics.text().to_owned())),
+            (PLACES, Some(self.places.save()).filter(|places| !places.is_empty())),
             (TUNING_NAME, tuning.map(|tuning| tuning.name.clone())),
             (SCL, tuning.map(|tuning| tuning.scl.clone())),
             (KBM, tuning.and_then(|tuning| tuning.kbm.clone())),
@@ -93,6 +97,8 @@ impl Project {
             [VERSION, PRESET, CLIP, CLIP_NAME, TUNING_NAME, SCL, KBM].map(|key| fields.remove(key));
 
         self.bindings.load(&fields.remove(CONTROLLERS).unwrap_or_default());
+        self.set_lyrics(&fields.remove(LYRICS).unwrap_or_default());
+        self.places.load(&fields.remove(PLACES).unwrap_or_default());
 
         let mut problems = Vec::new();
         if version > FORMAT_VERSION {

@@ -2,6 +2,7 @@
 
 mod conformance;
 mod lanes;
+mod lyrics;
 mod playing;
 mod recording;
 mod released;

@@ -3,15 +3,19 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use klattice_tests::Kind;
+use klattice_tests::{Kind, Message};
 
 use crate::desktop::{Desktop, Stage};
 use crate::rig;
 
+const WORDS: &str = "Twas brillig, and the slithy toves
+Did gyre and gimble in the wabe: _
+All mimsy were the borogoves,
+And the mome raths [aw t g r ey b] _ _";
 const AWAY: [u16; 2] = [1200, 800];
 
 fn choose_view(stage: &mut Stage, index: u16) {
-    stage.click([158 + 60 * index, 24]);
+    stage.click([154 + 51 * index, 24]);
     stage.mouse_to(AWAY);
 }
 
@@ -60,14 +64,25 @@ fn screenshots() {
     photograph("editor-play.png");
     drop(stage);
 
-    let (mut stage, phrase) = (Stage::open(&desktop, Kind::Effect), read(&sentence));
+    let mut stage = Stage::open(&desktop, Kind::Instrument);
+    stage.host.set_lyrics(WORDS).unwrap();
     choose_view(&mut stage, 3);
+    for key in [50, 52, 54, 57, 55] {
+        let lift = (0, Message::Midi([0xb0, 123, 0]));
+        rig::run(&mut stage.host, &rig::silence(0.3), &[lift, rig::note(key)]);
+    }
+    stage.wait(0.5);
+    photograph("editor-lyrics.png");
+    drop(stage);
+
+    let (mut stage, phrase) = (Stage::open(&desktop, Kind::Effect), read(&sentence));
+    choose_view(&mut stage, 4);
     rig::set(&mut stage.host, &[("Write Automation", "On")]);
     stage.play(&phrase);
     stage.play(&phrase[..phrase.len() * 2 / 3]);
     photograph("editor-copy.png");
     rig::set(&mut stage.host, &[("Lane Set", "Small")]);
-    choose_view(&mut stage, 4);
+    choose_view(&mut stage, 5);
     stage.play(&phrase[..phrase.len() * 2 / 3]);
     photograph("editor-lanes.png");
     drop(stage);

@@ -14,6 +14,8 @@ use lanes::LaneWriter;
 
 /// A move of the playhead by more than this is a loop or a seek.
 const JUMP_S: f64 = 0.02;
+/// A take of words rises from silence in this time.
+const FIRST_STEP_S: f64 = 0.002;
 
 /// One step in writing an automation lane.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -95,6 +97,11 @@ pub(super) struct Recorder {
     /// The timeline position of the next sample of the take, and how long it has run.
     take_clock_s: Option<(f64, f64)>,
     was_active: bool,
+    /// If the take is of sung words and not of the input, the position of its last tiers, and those
+    /// tiers while they sound.
+    words: Option<(f64, Option<Patch>)>,
+    /// The transport has stopped, and the take ends when the words do.
+    ends_with_words: bool,
 }
 
 impl Recorder {
@@ -106,6 +113,8 @@ impl Recorder {
             interruption: None,
             take_clock_s: None,
             was_active: false,
+            words: None,
+            ends_with_words: false,
         }
     }
 
@@ -137,12 +146,19 @@ impl Recorder {
         match (before.playing, now.playing) {
             (true, true) if (now.position_s - before.position_s).abs() > JUMP_S => self.interrupt(),
             (true, false) => {
-                self.interrupt();
+                // The last word has yet to end, and with a lead even to begin.
+                self.ends_with_words = self.words.is_some();
+                if !self.ends_with_words {
+                    self.interrupt();
+                }
                 if self.automation.is_armed() {
                     self.automation = Recording::Stopped;
                 }
             }
             (false, true) => {
+                if self.ends_with_words {
+                    self.interrupt();
+                }
                 // What was said before the transport rolled has no place on the timeline.
                 self.interruption.get_or_insert(Interruption::Discard);
                 if self.automation == Recording::Stopped {
@@ -168,6 +184,8 @@ impl Recorder {
         if !ends || self.take_clock_s.take().is_none() {
             return;
         }
+        self.words = None;
+        self.ends_with_words = false;
         if interruption == Some(Interruption::Discard) {
             if self.take == Recording::Writing {
                 self.take = Recording::Waiting;
@@ -187,6 +205,40 @@ impl Recorder {
         if let Some((position_s, length_s)) = &mut self.take_clock_s {
             *position_s += elapsed_s;
             *length_s += elapsed_s;
+        }
+    }
+
+    /// Whether a take waits for its voice, or is of sung words. It is of whichever comes first.
+    pub fn takes_words(&self) -> bool {
+        self.take == Recording::Waiting || self.words.is_some()
+    }
+
+    /// Adds the tiers that words are `sung` with now, at `transport`, to the take.
+    pub fn write_words(
+        &mut self,
+        knobs: &Patch,
+        sung: Option<Patch>,
+        transport: Transport,
+        sink: &mut dyn Sink,
+    ) {
+        if self.take == Recording::Waiting && sung.is_some() && !knobs.is_on(Param::Bypass) {
+            let start_s = if transport.playing { transport.position_s } else { 0.0 };
+            self.take = Recording::Writing;
+            self.take_clock_s = Some((start_s, 0.0));
+            self.words = Some((start_s - FIRST_STEP_S, None));
+            sink.write_take(&TakeEvent::Start(start_s - FIRST_STEP_S));
+        }
+        let (Some((to_s, _)), Some((last_s, last))) = (self.take_clock_s, &mut self.words) else {
+            return;
+        };
+        if self.ends_with_words && !transport.playing && sung.is_none() {
+            self.interruption.get_or_insert(Interruption::Finish);
+        }
+        let from_s = std::mem::replace(last_s, to_s);
+        let fallen_silent =
+            std::mem::replace(last, sung.clone()).map(|last| last.with([(Param::Drone, 0.0)]));
+        if let Some(tiers) = sung.or(fallen_silent) {
+            sink.write_take(&TakeEvent::Tiers { from_s, to_s, tiers });
         }
     }
 
@@ -213,7 +265,9 @@ impl Recorder {
             self.take_clock_s = Some((start_s, 0.0));
             sink.write_take(&TakeEvent::Start(start_s));
         }
-        if let Some((position_s, _)) = self.take_clock_s.filter(|_| copy.active || was_active) {
+        if let Some((position_s, _)) =
+            self.take_clock_s.filter(|_| self.words.is_none() && (copy.active || was_active))
+        {
             let mut tiers = knobs.clone();
             for param in Param::all().filter(|&param| follow::follows(param, knobs)) {
                 tiers.set(param, copy.tiers[param]);

@@ -3,6 +3,8 @@
 mod lanes;
 mod parts;
 mod song;
+mod words;
 
 pub use lanes::{LANES, write_lanes};
-pub use song::{Event, Song, Tempo, read};
+pub use song::{Event, Song, Tempo, is_midi, read};
+pub use words::LyricEvent;

@@ -15,6 +15,21 @@ fn note([status, key, velocity]: [u8; 3]) -> Option<((u8, u8), bool)> {
 }
 
 impl Song {
+    /// The time and the key of each note's start and end, and whether it is the start.
+    pub(crate) fn notes(&self) -> impl Iterator<Item = (f64, u8, bool)> {
+        let timed = |event: &super::Event| {
+            note(event.message).map(|((_, key), strikes)| (event.time_s, key, strikes))
+        };
+        self.events.iter().filter_map(timed)
+    }
+
+    /// How many quarter notes have passed at a time.
+    pub(crate) fn beats_at(&self, time_s: f64) -> f64 {
+        let ends_s = self.tempos.iter().skip(1).map(|next| next.time_s).chain([time_s]);
+        let spans = self.tempos.iter().zip(ends_s).take_while(|(tempo, _)| tempo.time_s < time_s);
+        spans.map(|(tempo, end_s)| (end_s.min(time_s) - tempo.time_s) * tempo.bpm / 60.0).sum()
+    }
+
     /// Whether each channel, counted from 0, has a note.
     pub fn channels_with_notes(&self) -> [bool; 16] {
         let mut channels = [false; 16];

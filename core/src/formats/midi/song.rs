@@ -3,6 +3,7 @@
 use midly::live::LiveEvent;
 use midly::{EventIter, Fps, MetaMessage, Timing, TrackEventKind};
 
+use super::words::{self, LyricEvent, RawText};
 use crate::formats::Error;
 use crate::formats::error::CUT_OFF;
 use crate::grid::MAX_DURATION_S;
@@ -21,6 +22,8 @@ pub struct Song {
     pub tempos: Vec<Tempo>,
     /// When the longest track ends, in seconds.
     pub duration_s: f64,
+    /// Its words, in rising time.
+    pub lyrics: Vec<LyricEvent>,
     /// The slips in the file that were put right.
     pub warnings: Vec<String>,
 }
@@ -43,9 +46,10 @@ pub struct Tempo {
     pub bpm: f64,
 }
 
-enum Item {
+enum Item<'a> {
     Message([u8; 3]),
     Tempo { bpm: f64 },
+    Text(RawText<'a>),
     End,
 }
 
@@ -58,14 +62,22 @@ struct Chunk<'a> {
     is_cut_off: bool,
 }
 
+/// Whether a file starts as a MIDI file does.
+pub fn is_midi(bytes: &[u8]) -> bool {
+    bytes.get(header_offset(bytes)..).is_some_and(|header| header.starts_with(b"MThd"))
+}
+
+/// An RMID file has the MIDI file in a wrapper.
+fn header_offset(bytes: &[u8]) -> usize {
+    if bytes.starts_with(b"RIFF") && bytes.get(8..16) == Some(b"RMIDdata") { 20 } else { 0 }
+}
+
 /// Reads a file of type 0 or 1, timed in beats or in SMPTE frames.
 pub fn read(bytes: &[u8]) -> Result<Song, Error> {
     if bytes.len() > MAX_BYTES {
         return Err(Error::new("the file is past the size limit of 64 MiB"));
     }
-    // An RMID file has the MIDI file in a wrapper.
-    let is_wrapped = bytes.starts_with(b"RIFF") && bytes.get(8..16) == Some(b"RMIDdata");
-    let start = if is_wrapped { 20 } else { 0 };
+    let start = header_offset(bytes);
     let (timing, stated_tracks) = read_header(bytes.get(start..).unwrap_or_default())
         .map_err(|cause| Error::at("header", cause))?;
     let (mut items, mut warnings) = (Vec::new(), Vec::new());
@@ -81,9 +93,10 @@ pub fn read(bytes: &[u8]) -> Result<Song, Error> {
                 track.start - 8
             ));
         }
-        offset = read_track(&track, &mut items, &mut clipped).map_err(|(offset, cause)| {
-            Error::at(format!("track {tracks}, byte {offset}"), cause)
-        })?;
+        offset =
+            read_track((&track, tracks), &mut items, &mut clipped).map_err(|(offset, cause)| {
+                Error::at(format!("track {tracks}, byte {offset}"), cause)
+            })?;
         expected = track.start + track.body.len();
     }
     if tracks < stated_tracks {
@@ -177,9 +190,9 @@ fn read_header(file: &[u8]) -> Result<(Timing, usize), &'static str> {
 
 /// `midly` stops without a word at a fault, so this watches what it leaves unread. Returns where the
 /// track ends, and counts the messages that were `clipped`.
-fn read_track(
-    chunk: &Chunk,
-    items: &mut Vec<(u64, Item)>,
+fn read_track<'a>(
+    (chunk, number): (&Chunk<'a>, usize),
+    items: &mut Vec<(u64, Item<'a>)>,
     clipped: &mut usize,
 ) -> Result<usize, (usize, &'static str)> {
     let (end, is_cut_off) = (chunk.start + chunk.body.len(), chunk.is_cut_off);
@@ -211,6 +224,10 @@ fn read_track(
                 0 => return Err((offset, "a tempo with beats of no length is impossible")),
                 beat_us => items.push((tick, Item::Tempo { bpm: 60e6 / f64::from(beat_us) })),
             },
+            TrackEventKind::Meta(meta @ (MetaMessage::Lyric(bytes) | MetaMessage::Text(bytes))) => {
+                let is_lyric = matches!(meta, MetaMessage::Lyric(_));
+                items.push((tick, Item::Text(RawText { is_lyric, track: number, bytes })));
+            }
             TrackEventKind::Meta(MetaMessage::EndOfTrack) => {
                 items.push((tick, Item::End));
                 return Ok(end - track.unread().len());
@@ -232,12 +249,20 @@ fn tick_s(timing: Timing, bpm: f64) -> f64 {
 }
 
 fn in_seconds(items: &[(u64, Item)], timing: Timing) -> Song {
-    let mut song =
-        Song { events: Vec::new(), tempos: Vec::new(), duration_s: 0.0, warnings: Vec::new() };
+    let mut song = Song {
+        events: Vec::new(),
+        tempos: Vec::new(),
+        duration_s: 0.0,
+        lyrics: Vec::new(),
+        warnings: Vec::new(),
+    };
+    let mut texts = Vec::new();
     let (mut tempo, mut tempo_tick) = (Tempo { time_s: 0.0, bpm: DEFAULT_BPM }, 0);
     for (tick, item) in items {
         let time_s = tempo.time_s + (tick - tempo_tick) as f64 * tick_s(timing, tempo.bpm);
-        song.duration_s = time_s;
+        if !matches!(item, Item::Text(_)) {
+            song.duration_s = time_s;
+        }
         match *item {
             Item::Message(message) => song.events.push(Event { time_s, message }),
             Item::Tempo { bpm } => {
@@ -245,9 +270,11 @@ fn in_seconds(items: &[(u64, Item)], timing: Timing) -> Song {
                 tempo = Tempo { time_s, bpm };
                 tempo_tick = *tick;
             }
+            Item::Text(ref text) => texts.push((time_s, text)),
             Item::End => {}
         }
     }
     song.tempos.push(tempo);
+    song.lyrics = words::choose(&texts);
     song
 }

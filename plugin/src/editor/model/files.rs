@@ -21,7 +21,7 @@ use super::history::Memento;
 use super::jobs::{Outcome, then};
 use super::picture::Rendering;
 use super::spectrum::Spectrogram;
-use super::{Model, Notice, clip};
+use super::{Model, Notice, clip, lyrics};
 use crate::project::{Project, StoredTuning};
 
 /// A dialog that is over sooner than this was never on the screen.
@@ -56,6 +56,7 @@ pub enum Request {
     LoadScale,
     LoadKeyboardMap,
     LoadPreset,
+    LoadLyrics,
     /// A grid in Praat's levels.
     Export(Arc<Grid>, Format),
     /// A grid of live values, to be saved as a KlattGrid.
@@ -72,6 +73,7 @@ impl Request {
             Self::LoadScale => ("Load a Scala scale", &["scl"]),
             Self::LoadKeyboardMap => ("Load a Scala keyboard map", &["kbm"]),
             Self::LoadPreset => ("Load a preset", &["toml"]),
+            Self::LoadLyrics => ("Load lyrics", &["txt", "mid", "midi", "kar", "rmi", "lrc"]),
             Self::Export(_, format) => format.describe(),
             Self::ExportSound(_) => Format::KlattGrid.describe(),
         }
@@ -121,6 +123,7 @@ impl Request {
                 let preset = read_preset(path)?;
                 then(move |model| model.choose_preset(preset))
             }
+            Self::LoadLyrics => lyrics::import(project, name, &read(path)?)?,
             Self::Export(grid, format) => done(export::write(&grid, path, format, rendering)?),
             Self::ExportSound(live) => {
                 done(export::write(&live_to_praat(&live)?, path, Format::KlattGrid, rendering)?)
@@ -180,21 +183,25 @@ impl Model {
         });
     }
 
-    /// Loads a file as what its extension says. Returns whether it is to become the clip.
-    pub fn use_dropped_files(&mut self, paths: Vec<PathBuf>) -> bool {
+    /// Loads a file as what its extension says. A `.txt` file is a table, unless it `is_lyrics`.
+    /// Returns what the file is taken for.
+    pub fn use_dropped_files(&mut self, paths: Vec<PathBuf>, is_lyrics: bool) -> Option<Request> {
         let Ok([path]) = <[PathBuf; 1]>::try_from(paths) else {
             self.notice = Some(Notice::Refused("Drop one file at a time.".into()));
-            return false;
+            return None;
         };
         let extension = path.extension().unwrap_or_default();
         let is_named =
             |it: &Request| it.describe().1.iter().any(|it| extension.eq_ignore_ascii_case(it));
         let known =
             [Request::CopyAudio, Request::LoadScale, Request::LoadKeyboardMap, Request::LoadPreset];
-        let request = known.into_iter().find(is_named).unwrap_or(Request::LoadGrid);
-        let is_clip = matches!(request, Request::CopyAudio | Request::LoadGrid);
-        self.use_file(request, path);
-        is_clip
+        let texts = match is_lyrics {
+            true => [Request::LoadLyrics, Request::LoadGrid],
+            false => [Request::LoadGrid, Request::LoadLyrics],
+        };
+        let request = known.into_iter().chain(texts).find(is_named).unwrap_or(Request::LoadGrid);
+        self.use_file(request.clone(), path);
+        Some(request)
     }
 }
 

@@ -1,4 +1,4 @@
-//! The one undo history: of the parameters, the clip, the preset, the trajectory and the tuning.
+//! The one undo history: of the parameters, the clip, the lyrics, the preset, the trajectory and the tuning.
 //!
 //! It holds only what was done in the editor, and takes. What a host automates is the host's to undo.
 
@@ -23,6 +23,7 @@ pub enum Memento {
     Clip(Option<Document>, Option<Span>),
     /// The project's name for it, and the preset itself.
     Preset(String, Option<Box<Preset>>),
+    Lyrics(String),
     Trajectory(String),
     Tuning(Option<Box<StoredTuning>>),
 }
@@ -44,6 +45,7 @@ fn describe(step: &Step) -> String {
         Memento::Param(..) => None,
         Memento::Clip(..) => Some("the change to the clip"),
         Memento::Preset(..) => Some("the choice of preset"),
+        Memento::Lyrics(_) => Some("the change to the lyrics"),
         Memento::Trajectory(_) => Some("the change to the trajectory"),
         Memento::Tuning(_) => Some("the change to the tuning"),
     });
@@ -160,6 +162,7 @@ impl Model {
                 let old_name = std::mem::replace(&mut self.project().contents().preset_name, name);
                 Memento::Preset(old_name, std::mem::replace(&mut self.presets.chosen, preset))
             }
+            Memento::Lyrics(text) => Memento::Lyrics(self.replace_lyrics(text)),
             Memento::Trajectory(text) => {
                 let key = super::settings::TRAJECTORY.into();
                 let old = self.project().contents().other_fields.insert(key, text);

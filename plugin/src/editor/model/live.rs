@@ -23,6 +23,7 @@ pub struct Live {
     /// How many of those came with this frame.
     pub fresh: usize,
     pub recording: [Recording; 2],
+    pub next_syllable: Option<usize>,
     /// As it was last reported, since a faint room is not worth a report.
     pub background_db: Option<f32>,
     /// How far each meter stands above [`FLOOR_DB`]: the input, then left and right.
@@ -47,6 +48,7 @@ impl Live {
                 self.recent.pop_front();
             }
             self.recording = new.recording;
+            self.next_syllable = new.next_syllable;
             self.reported_s = now_s;
             self.background_db = new.background_db;
             self.recent.push_back(new);

@@ -7,6 +7,7 @@ pub mod history;
 pub mod jobs;
 pub mod knobs;
 pub mod live;
+mod lyrics;
 pub mod picture;
 mod playback;
 mod preset_files;
@@ -35,6 +36,7 @@ use history::History;
 use jobs::Jobs;
 use knobs::Knobs;
 use live::Live;
+use lyrics::LyricsEditor;
 use picture::Pictures;
 use playback::Playback;
 use presets::Presets;
@@ -58,6 +60,7 @@ pub struct Model {
     /// A stretch of the clip. An empty one is the cursor.
     pub selection: Option<Span>,
     pub clipboard: Option<(Document, Span)>,
+    pub lyrics: LyricsEditor,
     pub pictures: Pictures,
     pub playback: Playback,
     pub history: History,
@@ -85,6 +88,7 @@ impl Model {
             clip: ClipEditor::default(),
             selection: None,
             clipboard: None,
+            lyrics: LyricsEditor::default(),
             pictures: Pictures::default(),
             playback: Playback::default(),
             history: History::default(),
@@ -115,6 +119,7 @@ impl Model {
             }
         }
         self.follow_stored_clip();
+        self.follow_stored_lyrics();
         let problem = self.project().contents().problem.take();
         if let Some(problem) = problem {
             self.notice = Some(Notice::Failed(problem));

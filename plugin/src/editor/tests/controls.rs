@@ -4,7 +4,9 @@ use super::*;
 fn every_parameter_has_a_control_in_the_smallest_window() {
     let (mut rig, mut missing) = (Rig::new(), Vec::from(Param::ALL));
     let parts = ["Phonation", "Coupling", "Nasal tract", "Oral tract", "Frication"];
-    for page in ["Vowel", "Play", "Copy", "Lanes", "Take", "Grid"].into_iter().chain(parts) {
+    for page in
+        ["Vowel", "Play", "Lyrics", "Copy", "Lanes", "Take", "Grid"].into_iter().chain(parts)
+    {
         let title = rig.place(Role::Tab, page).min + vec2(24.0, 16.0);
         rig.click_at(title, PointerButton::Primary);
         rig.finish_jobs();

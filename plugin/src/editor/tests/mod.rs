@@ -5,6 +5,7 @@ mod controls;
 mod files;
 mod habits;
 mod history;
+mod lyrics;
 mod presets;
 mod selection;
 mod sound;

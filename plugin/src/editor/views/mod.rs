@@ -1,10 +1,11 @@
-//! The six views.
+//! The seven views.
 
 pub mod clip_menu;
 mod copy;
 mod diagram;
 mod grid;
 mod lanes;
+mod lyrics;
 mod plane;
 mod play;
 mod response;
@@ -23,16 +24,18 @@ pub enum Tab {
     Vowel,
     Grid,
     Play,
+    Lyrics,
     Copy,
     Lanes,
     Take,
 }
 
 impl Tab {
-    pub const ALL: [(Self, &str, &str); 6] = [
+    pub const ALL: [(Self, &str, &str); 7] = [
         (Self::Vowel, "Vowel", "Move the voice through the vowels."),
         (Self::Grid, "Grid", "Every part of the synthesizer."),
         (Self::Play, "Play", "How notes are sung."),
+        (Self::Lyrics, "Lyrics", "Type words for the notes to sing."),
         (Self::Copy, "Copy", "Track a voice, sing it back and record it."),
         (Self::Lanes, "Lanes", "Record a voice into the host's automation lanes."),
         (Self::Take, "Take", "Edit a recorded or loaded voice."),
@@ -44,6 +47,7 @@ pub struct Views {
     pub tab: Tab,
     vowel: vowel::VowelView,
     grid: grid::GridView,
+    lyrics: lyrics::LyricsView,
     copy: copy::CopyView,
     take: take::TakeView,
 }
@@ -59,6 +63,7 @@ impl Views {
             Tab::Vowel => self.vowel.show(ui, area, model),
             Tab::Grid => self.grid.show(ui, area, model),
             Tab::Play => play::show(ui, area, model),
+            Tab::Lyrics => self.lyrics.show(ui, area, model),
             Tab::Copy => self.copy.show(ui, area, model),
             Tab::Lanes => lanes::show(ui, area, model),
             Tab::Take => self.take.show(ui, area, model),

@@ -101,9 +101,13 @@ impl Instance {
             self.inner_params.flush.inspect(|flush| flush(&self.inner, null(), output));
             self.gestures.send(&self.link, output.as_ref().unwrap_or(&NO_LIST), 0);
         }
+        if self.link.latency_is_stale() {
+            self.host.request_callback();
+        }
     }
 
-    /// Asks for a chance to end gestures while no audio runs, and to have the project saved.
+    /// Asks for a chance to end gestures while no audio runs, to have the project saved, and to
+    /// be activated again, which is when CLAP lets the latency change.
     ///
     /// # Safety
     /// This is the main thread, and the plugin is initialised.
@@ -117,6 +121,10 @@ impl Instance {
                 && let Some(params) = self.host.extension::<clap_host_params>(CLAP_EXT_PARAMS)
             {
                 params.rescan.inspect(|rescan| rescan(self.host.0, CLAP_PARAM_RESCAN_VALUES));
+            }
+            if self.link.latency_is_stale() {
+                self.link.latency.forget();
+                (*self.host.0).request_restart.inspect(|request| request(self.host.0));
             }
             if self.link.params.project.changes.take() {
                 self.host.call::<clap_host_state>(CLAP_EXT_STATE, |state| state.mark_dirty);

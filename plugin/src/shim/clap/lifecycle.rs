@@ -86,7 +86,8 @@ unsafe extern "C" fn activate(
     unsafe {
         let instance = Instance::of(plugin);
         instance.silence.reserve(max_frames as usize);
-        let latency = instance.link.latency_samples(rate_hz);
+        instance.link.latency.set_rate(rate_hz, instance.link.is_effect);
+        let latency = instance.link.report_latency();
         if instance.latency_samples.swap(latency, Relaxed) != latency {
             instance.host.call::<clap_host_latency>(CLAP_EXT_LATENCY, |latency| latency.changed);
         }
@@ -99,6 +100,7 @@ unsafe extern "C" fn deactivate(plugin: *const clap_plugin) {
     unsafe {
         let instance = Instance::of(plugin);
         forward!(instance, deactivate());
+        instance.link.latency.forget();
         instance.tell_host();
     }
 }
@@ -182,7 +184,7 @@ unsafe extern "C" fn process(
         };
         let status = forward!(instance, process(&data));
         instance.gestures.send(link, out_events, frames);
-        if link.params.project.bindings.has_moved.load(Relaxed) {
+        if link.params.project.bindings.has_moved.load(Relaxed) || link.latency_is_stale() {
             instance.host.request_callback();
         }
         status.unwrap_or(CLAP_PROCESS_ERROR)

@@ -1,6 +1,6 @@
 //! One VST3 plugin: an object that passes most calls on to the framework's.
 
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use nice_plug::prelude::Vst3Plugin;
@@ -34,7 +34,6 @@ pub(super) struct Component<P: Vst3Plugin> {
     pub input_arrangement: AtomicU64,
     pub input_is_active: AtomicBool,
     pub is_processing: AtomicBool,
-    pub latency_samples: AtomicU32,
 }
 
 impl<P: Vst3Plugin> Component<P> {
@@ -53,7 +52,6 @@ impl<P: Vst3Plugin> Component<P> {
             input_arrangement: SpeakerArr::kStereo.into(),
             input_is_active: true.into(),
             is_processing: false.into(),
-            latency_samples: 0.into(),
         })
     }
 }

@@ -94,6 +94,11 @@ impl Edits {
             // SAFETY: the handler is kept alive by its reference, and this is the UI thread.
             unsafe { handler.restartComponent(RestartFlags_::kParamValuesChanged as _) };
         }
+        if link.latency_is_stale() {
+            link.report_latency();
+            // SAFETY: the handler is kept alive by its reference, and this is the UI thread.
+            unsafe { handler.restartComponent(RestartFlags_::kLatencyChanged as _) };
+        }
         if link.params.project.changes.take()
             && let Some(handler) = handler.cast::<IComponentHandler2>()
         {

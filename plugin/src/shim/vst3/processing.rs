@@ -112,7 +112,7 @@ forward! {
         }
 
         unsafe fn getLatencySamples(&self) -> uint32 {
-            self.latency_samples.load(Relaxed)
+            self.link.report_latency()
         }
 
         unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
@@ -122,7 +122,8 @@ forward! {
                 return kResultFalse;
             }
             self.silence.reserve(asked.maxSamplesPerBlock as usize);
-            self.latency_samples.store(self.link.latency_samples(asked.sampleRate), Relaxed);
+            self.link.latency.set_rate(asked.sampleRate, self.link.is_effect);
+            self.link.latency.forget();
             // SAFETY: the host's call, passed on as it is.
             unsafe { self.inner.setupProcessing(setup) }
         }

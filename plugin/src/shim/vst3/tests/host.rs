@@ -19,6 +19,7 @@ pub struct Host {
     pub timer: RefCell<Option<ComPtr<ITimerHandler>>>,
     /// Begins, values and ends.
     pub edits: RefCell<[usize; 3]>,
+    pub restarts: RefCell<Vec<int32>>,
     pub outputs: RefCell<usize>,
     /// The notes of the next buffer.
     pub events: RefCell<Vec<Event>>,
@@ -48,7 +49,8 @@ impl IComponentHandlerTrait for Host {
     unsafe fn endEdit(&self, _: ParamID) -> tresult {
         self.count(2)
     }
-    unsafe fn restartComponent(&self, _: int32) -> tresult {
+    unsafe fn restartComponent(&self, flags: int32) -> tresult {
+        self.restarts.borrow_mut().push(flags);
         kResultOk
     }
 }

@@ -252,3 +252,17 @@ fn the_state_passes_a_slow_stream_and_a_failed_write_is_reported() {
     }
     assert_eq!(params.value(Param::F1), saved_hz);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn switching_the_lead_tells_the_host_of_the_new_latency_once() {
+    let rig = Rig::new(None);
+    let _timer = Timer::start(rig.host.to_com_ptr().unwrap(), &rig.plugin.edits);
+    // SAFETY: the call has no arguments.
+    let latency = || unsafe { rig.plugin.getLatencySamples() };
+    assert_eq!(latency(), 0);
+    rig.plugin.link.params.set_travel(Param::LyricsLead, 1.0);
+    (0..2).for_each(|_| rig.tick());
+    assert_eq!(rig.host.restarts.take(), [RestartFlags_::kLatencyChanged as int32]);
+    assert_eq!(latency(), 19_200);
+}

@@ -1,0 +1,92 @@
+//! The words of a song: its lyric events, or the text events of a `.kar` file.
+
+use encoding_rs::WINDOWS_1252;
+
+use super::Song;
+
+/// A lyric event is sung by a note that starts within this time of it.
+const NEAR_S: f64 = 0.06;
+/// Fewer text events than this are remarks, unless the file says that it is karaoke.
+const FEWEST_SYLLABLES: usize = 8;
+
+/// A syllable, a word or more, with the file's own spaces, hyphens and line breaks.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LyricEvent {
+    /// Seconds from the start.
+    pub time_s: f64,
+    /// What the file has, decoded from UTF-8 or else Latin-1.
+    pub text: String,
+}
+
+/// A lyric or a text event, as the file has it.
+pub(super) struct RawText<'a> {
+    pub is_lyric: bool,
+    pub track: usize,
+    pub bytes: &'a [u8],
+}
+
+/// The events of the track with the most words, since a choir's parts each repeat them.
+pub(super) fn choose(texts: &[(f64, &RawText)]) -> Vec<LyricEvent> {
+    let is_header = |text: &RawText| matches!(text.bytes.first(), Some(b'@' | b'%' | b'{'));
+    let has_letters =
+        |text: &RawText| text.bytes.iter().any(|it| it.is_ascii_alphanumeric() || *it > 127);
+    let fullest = |is_lyric: bool| {
+        let words = texts
+            .iter()
+            .filter(|(_, it)| it.is_lyric == is_lyric && !is_header(it) && has_letters(it));
+        let mut tracks: Vec<usize> = words.map(|(_, text)| text.track).collect();
+        tracks.sort_unstable();
+        let track = tracks.chunk_by(|a, b| a == b).rev().max_by_key(|run| run.len())?[0];
+        let is_its =
+            |text: &RawText| text.is_lyric == is_lyric && text.track == track && !is_header(text);
+        Some(texts.iter().filter(|(_, text)| is_its(text)).collect::<Vec<_>>())
+    };
+    let is_karaoke = texts
+        .iter()
+        .any(|(_, it)| [b"@K", b"@T", b"@L"].iter().any(|tag| it.bytes.starts_with(*tag)));
+    let as_karaoke = || {
+        fullest(false).filter(|events| {
+            let has_breaks =
+                events.iter().any(|(_, it)| matches!(it.bytes.first(), Some(b'/' | b'\\')));
+            is_karaoke || has_breaks && events.len() >= FEWEST_SYLLABLES
+        })
+    };
+    let events = fullest(true).or_else(as_karaoke).unwrap_or_default();
+    let is_utf8 = events.iter().all(|(_, text)| str::from_utf8(text.bytes).is_ok());
+    let event = |&&(time_s, text): &&(f64, &RawText)| {
+        let text = if is_utf8 {
+            String::from_utf8_lossy(text.bytes)
+        } else {
+            WINDOWS_1252.decode(text.bytes).0
+        };
+        LyricEvent { time_s, text: text.replace('\0', "") }
+    };
+    events.iter().map(event).collect()
+}
+
+impl Song {
+    /// The channels whose notes go with the words: the one that fits them best, and any that fit
+    /// about as well. In MPE, or with no words, it is all of them.
+    pub fn sung_channels(&self) -> [bool; 16] {
+        let words = self.lyrics.iter().filter(|it| it.text.contains(char::is_alphanumeric));
+        let words_s: Vec<f64> = words.map(|it| it.time_s).collect();
+        let fits: [f64; 16] = std::array::from_fn(|channel| {
+            let strikes = self
+                .events
+                .iter()
+                .filter(|it| it.message[0] == 0x90 + channel as u8 && it.message[2] > 0);
+            let mut starts_s: Vec<f64> = strikes.map(|it| it.time_s).collect();
+            starts_s.dedup();
+            let has_note = |&&time_s: &&f64| {
+                let next = starts_s.partition_point(|&start_s| start_s < time_s - NEAR_S);
+                starts_s.get(next).is_some_and(|&start_s| start_s <= time_s + NEAR_S)
+            };
+            // Dice's coefficient, so that a busy accompaniment does not win by having a note everywhere.
+            2.0 * words_s.iter().filter(has_note).count() as f64
+                / (words_s.len() + starts_s.len()).max(1) as f64
+        });
+        let best = fits.into_iter().fold(0.0, f64::max);
+        fits.map(|fit| self.is_mpe() || fit >= 0.95 * best)
+    }
+}

@@ -1,0 +1,285 @@
+//! With a lead, moves notes forward so that their vowels fall on their beats.
+//!
+//! ```text
+//!              begins          keys change        beat
+//! last vowel ────┤ glide │ coda ├──── onset ───────┤ vowel
+//! ```
+
+use super::Instrument;
+use super::diction::{JOIN_S, Start};
+use super::event::{Event, Note};
+use super::lead::{Cue, Stroke};
+use super::mouth::{Reading, Stage, Way};
+use super::prompter::Turn;
+use super::voice::{Hold, Voice};
+
+/// The longest that a syllable begins before its beat. The rest of the lead shows what follows it.
+pub(crate) const LONGEST_APPROACH_S: f32 = 0.33;
+/// A note that ends no later than this after the next has started gives way to it.
+const OVERLAP_S: f32 = 0.07;
+/// The longest that a syllable starts to end before its note does.
+pub(crate) const LONGEST_ENDING_S: f32 = 0.22;
+/// With no onset to hide in, the keys change this long before the beat.
+const EARLIEST_PITCH_S: f32 = 0.015;
+
+/// A syllable whose voices have set off.
+#[derive(Clone, Copy)]
+pub(super) struct Approach {
+    start: Start,
+    /// When the old keys come up and the new go down.
+    keys_change: u64,
+}
+
+/// The first note that waits, if it has a syllable.
+#[derive(Clone, Copy)]
+struct Next {
+    index: usize,
+    beat: u64,
+    turn: Turn,
+}
+
+impl Instrument {
+    pub(super) fn anticipate(&mut self) {
+        while !self.lead.strokes.is_empty() {
+            self.end_early();
+            if !self.start_next_syllable() {
+                return;
+            }
+        }
+    }
+
+    fn samples(&self, seconds: f32) -> u64 {
+        (seconds * self.rate_hz as f32) as u64
+    }
+
+    fn first_press(&self) -> usize {
+        let strokes = &self.lead.strokes;
+        strokes
+            .iter()
+            .position(|(_, stroke)| matches!(stroke, Stroke::Press(..)))
+            .unwrap_or(strokes.len())
+    }
+
+    fn next(&self) -> Option<Next> {
+        let index = self.first_press();
+        let &(beat, Stroke::Press(_, _, Some(turn))) = self.lead.strokes.get(index)? else {
+            return None;
+        };
+        (turn.syllable < self.lyrics.as_ref()?.syllable_count()).then_some(Next {
+            index,
+            beat,
+            turn,
+        })
+    }
+
+    fn voice_of(&self, note: Note) -> Option<&Voice> {
+        self.keyboard.voices.iter().find(|voice| voice.hold == Hold::Key && note.picks(&voice.note))
+    }
+
+    /// Whether the consonants around a gap fill it, from a voice's `end` to the next beat.
+    fn is_joined(&self, voice: &Voice, end: u64, next: Next) -> Option<bool> {
+        let passages = &self.lyrics.as_ref()?.passages;
+        let (exit, link) = (
+            &passages.get(voice.mouth.latest()?.syllable)?.exit,
+            &passages.get(next.turn.syllable)?.link,
+        );
+        let filled_s = exit.onset_s - exit.cut_off_s() + link.vowel_s - link.onset_s + JOIN_S;
+        let joined =
+            next.beat.saturating_sub(self.samples(filled_s))..=next.beat + self.samples(OVERLAP_S);
+        Some(joined.contains(&end))
+    }
+
+    /// Whether a key stays down past its time, until the next keys go down.
+    pub(super) fn waits_for_next_syllable(&self, due: u64, stroke: Stroke) -> bool {
+        let Stroke::End(Event::NoteOff(note), _) = stroke else { return false };
+        let (Some(voice), Some(next)) = (self.voice_of(note), self.next()) else { return false };
+        voice.mouth.stage == Stage::HandingOver || self.is_joined(voice, due, next) == Some(true)
+    }
+
+    /// Lets go of the keys that a rest follows, in time for their glides and codas.
+    fn end_early(&mut self) {
+        let mut index = 0;
+        while index < self.first_press() {
+            let (due, stroke) = self.lead.strokes[index];
+            let Some(stretch) = self.ending_stretch(due, stroke) else {
+                index += 1;
+                continue;
+            };
+            self.lead.strokes.remove(index);
+            self.play_stroke(stroke);
+            self.close_released(Some(stretch));
+        }
+    }
+
+    /// The factor on the times of a note's ending, if that is to start now.
+    fn ending_stretch(&self, due: u64, stroke: Stroke) -> Option<f32> {
+        let (Stroke::End(Event::NoteOff(note), _), Some(lyrics)) = (stroke, &self.lyrics) else {
+            return None;
+        };
+        // A key whose voice has been taken over must not get it back when the next ends early.
+        let Some(voice) = self.voice_of(note) else { return self.start.map(|_| 1.0) };
+        let reading = voice.mouth.latest()?;
+        let exit = &lyrics.passages.get(reading.syllable)?.exit;
+        let beat = reading.time(reading.passage(lyrics)?.vowel_s);
+        let length_s = due.saturating_sub(beat) as f32 / self.rate_hz as f32;
+        let stretch = exit.stretch_in_note(length_s, LONGEST_ENDING_S);
+        let goes_back_to_a_key = self.is_monophonic() && self.keyboard.held.keys().len() > 1;
+        let is_time = self.now + self.samples(stretch * exit.cut_off_s()) >= due;
+        (is_time && !goes_back_to_a_key && !self.waits_for_next_syllable(due, stroke))
+            .then_some(stretch)
+    }
+
+    /// Whether a voice gives way to the next chord without a rest.
+    fn gives_way(&self, voice: &Voice, next: Next) -> bool {
+        if voice.hold == Hold::Nothing || !voice.mouth.has_words() {
+            return false;
+        }
+        let end = self.lead.strokes.iter().find_map(|&(due, stroke)| match stroke {
+            Stroke::End(_, note) => note.picks(&voice.note).then_some(due),
+            Stroke::LetGo => Some(due),
+            Stroke::Press(..) => None,
+        });
+        match end {
+            Some(end) if end < next.beat || !self.is_monophonic() => {
+                self.is_joined(voice, end, next) == Some(true)
+            }
+            _ => self.is_monophonic(),
+        }
+    }
+
+    /// Plays the next chord if its time has come, and returns whether it did.
+    pub(super) fn start_next_syllable(&mut self) -> bool {
+        let Some(next) = self.next() else { return false };
+        if self.now + self.samples(LONGEST_APPROACH_S) < next.beat {
+            return false;
+        }
+        self.approach =
+            self.approach.filter(|it| it.start.turn == next.turn).or_else(|| self.set_off(next));
+        let Some(approach) = self.approach.take_if(|it| it.keys_change <= self.now) else {
+            return false;
+        };
+        let phrase_start = self.phrase_start(approach.start.is_joined);
+        self.start = Some(Start { phrase_start, from: self.now, ..approach.start });
+        self.change_keys(next);
+        self.close_released(None);
+        // The pedal has kept these, and they sing on.
+        for voice in
+            self.keyboard.sounding().filter(|voice| voice.mouth.stage == Stage::HandingOver)
+        {
+            voice.mouth.stage = Stage::Singing;
+        }
+        true
+    }
+
+    /// Starts the way from the last vowel to the next, if it is time to.
+    fn set_off(&mut self, next: Next) -> Option<Approach> {
+        let (now, rate_hz, lyrics) = (self.now, self.rate_hz as f32, self.lyrics.as_deref()?);
+        let Next { beat, turn, .. } = next;
+        let giving_way = self.keyboard.voices.each_ref().map(|voice| self.gives_way(voice, next));
+        let voices = self.keyboard.voices.iter().zip(giving_way).filter(|it| it.1);
+        let last = voices
+            .max_by_key(|it| it.0.serial)
+            .and_then(|it| it.0.mouth.latest())
+            .map(|it| it.syllable);
+        let interval_s = self
+            .start
+            .map_or(f32::MAX, |last| turn.time.saturating_sub(last.turn.time) as f32 / rate_hz);
+        let passages = lyrics.passages.get(turn.syllable)?;
+
+        let is_linked = last.is_some_and(|last| last + 1 == turn.syllable);
+        let (way, passage) =
+            if is_linked { (Way::Link, &passages.link) } else { (Way::Entry, &passages.entry) };
+        // After a jump in the text, the old syllable ends as before a rest.
+        let exit = last.filter(|_| !is_linked).and_then(|last| lyrics.passages.get(last));
+        let exit_s = exit.map_or(0.0, |it| it.exit.onset_s);
+        let stretch = passage.stretch_after(exit_s, interval_s, LONGEST_APPROACH_S);
+        let reading =
+            Reading::through(turn.syllable, way, (passage.vowel_s, beat), stretch * rate_hz);
+        let early = match last {
+            None if passage.vowel_s == 0.0 => (self.vowel_attack() / 2.0) as u64,
+            None => 0,
+            Some(_) => self.samples(EARLIEST_PITCH_S),
+        };
+        let keys_change = reading.time(passage.onset_s).min(beat.saturating_sub(early));
+        if now < reading.time(-exit_s).min(keys_change) {
+            return None;
+        }
+
+        for (voice, _) in self.keyboard.voices.iter_mut().zip(giving_way).filter(|it| it.1) {
+            match voice.mouth.latest().map(|it| it.syllable) {
+                Some(own) if is_linked && Some(own) == last => {
+                    voice.mouth.say(reading, now);
+                    voice.mouth.stage = Stage::HandingOver;
+                }
+                Some(own) => voice
+                    .mouth
+                    .say(Reading::through(own, Way::Exit, (0.0, now), stretch * rate_hz), now),
+                None => {}
+            }
+        }
+        let start =
+            Start { turn, reading, from: now, phrase_start: now, is_joined: last.is_some() };
+        Some(Approach { start, keys_change })
+    }
+
+    /// Plays the chord, all that came before it, and the ends of the notes that it overlaps.
+    fn change_keys(&mut self, next: Next) {
+        for _ in 0..next.index {
+            self.lead
+                .strokes
+                .pop_front()
+                .into_iter()
+                .for_each(|(_, stroke)| self.play_stroke(stroke));
+        }
+        let mut index = 0;
+        while let Some(&(due, stroke)) = self.lead.strokes.get(index)
+            && due <= next.beat + self.samples(OVERLAP_S)
+        {
+            let is_old = |note: Note| {
+                self.keyboard
+                    .held
+                    .keys()
+                    .iter()
+                    .any(|key| note.picks(&key.note) && key.pressed_at < self.now)
+            };
+            match stroke {
+                Stroke::Press(_, _, turn) if turn != Some(next.turn) => break,
+                Stroke::Press(..) => {}
+                Stroke::End(Event::NoteOff(note), _) if note.key.is_some() && is_old(note) => {}
+                _ => {
+                    index += 1;
+                    continue;
+                }
+            }
+            self.lead.strokes.remove(index);
+            self.play_stroke(stroke);
+            if let Stroke::Press(note, ..) = stroke {
+                self.play_expressions(note, due);
+            }
+        }
+    }
+
+    /// Brings forward the bend, pressure and timbre that a note was to start with.
+    fn play_expressions(&mut self, note: Note, due: u64) {
+        let own = note.channel_index();
+        let has_channel =
+            self.keyboard.channels.master_of(own, &self.knobs.patch).is_some_and(|it| it != own);
+        let count = self.lead.cues.partition_point(|cue| cue.0 <= due);
+        for index in 0..count {
+            let (time, Cue::Event(event)) = self.lead.cues[index] else { continue };
+            let is_its = match event {
+                Event::Expression(picker, ..) => time == due && picker.picks(&note),
+                Event::Bend(channel, _)
+                | Event::Pressure(channel, _)
+                | Event::Controller(channel, 74, _) => {
+                    has_channel && usize::from(channel & 0x0f) == own
+                }
+                _ => false,
+            };
+            if is_its {
+                self.lead.cues[index].1 = Cue::Done;
+                self.play_event(event);
+            }
+        }
+    }
+}

@@ -1,0 +1,265 @@
+//! Starts and ends syllables as keys go down and come up.
+
+use super::event::{Event, Note};
+use super::keyboard::NoteContext;
+use super::mouth::{Reading, Stage, Way};
+use super::prompter::Turn;
+use super::voice::{Hold, Voice};
+use super::{Instrument, keyboard};
+use crate::lyrics::Lyrics;
+use crate::params::{Param, VoiceMode};
+
+/// A consonant shapes its own start, and a slower attack would swallow it.
+const CONSONANT_ATTACK_MS: f32 = 1.0;
+/// With a slower attack, a vowel would not be on the beat.
+const LONGEST_ATTACK_MS: f32 = 50.0;
+/// The attack and the release with which one voice takes a phrase over from another.
+const HAND_OVER_MS: [f32; 2] = [15.0, 45.0];
+/// Lets the formants ring down after a coda.
+const RINGING_MS: f32 = 20.0;
+/// However short the note, this much of its vowel is heard.
+const SHORTEST_VOWEL_S: f32 = 0.04;
+
+/// Played live, the most time from a key to its vowel, and the most part of the last note's length.
+const LATEST_VOWEL: (f32, f32) = (0.17, 0.6);
+/// Played live, how much of a glide is left when the next key is already down.
+const HURRIED_GLIDE_S: f32 = 0.04;
+/// Played live, the most time from a key coming up to the middle of its coda.
+const LATEST_CUT_OFF_S: f32 = 0.2;
+/// Consonants are never hurried more than this, unless the notes ahead are known.
+const LEAST_STRETCH: f32 = 0.5;
+/// A key that goes down this soon after a syllable has ended goes on with the phrase.
+pub(super) const JOIN_S: f32 = 0.02;
+
+/// How the notes of a chord start their syllable.
+#[derive(Clone, Copy)]
+pub(super) struct Start {
+    pub turn: Turn,
+    pub reading: Reading,
+    /// When the reading takes over, if the voice has something to finish first.
+    pub from: u64,
+    /// When the phrase began.
+    pub phrase_start: u64,
+    /// No rest lies before it.
+    pub is_joined: bool,
+}
+
+impl Instrument {
+    /// Exchanges the lyrics for `other`. Notes that sound stay on their vowels.
+    ///
+    /// Notes sing them unless they play a clip, or `Copy` is on.
+    pub fn swap_lyrics(&mut self, other: &mut Option<std::sync::Arc<Lyrics>>) {
+        if let Some(old) = &self.lyrics {
+            let context = NoteContext { knobs: &self.knobs, now: self.now, clip: false };
+            for voice in self.keyboard.sounding().filter(|voice| voice.mouth.has_words()) {
+                if voice.hold == Hold::Nothing {
+                    keyboard::choke(voice, context);
+                }
+                voice.mouth.hold_vowel(old);
+            }
+        }
+        self.start = None;
+        std::mem::swap(&mut self.lyrics, other);
+    }
+
+    /// Gives the instrument a memory of the timeline, so that its place in the lyrics survives a
+    /// jump. Call it away from the audio thread.
+    pub fn keep_places_in(&mut self, places: std::sync::Arc<crate::lyrics::Places>) {
+        self.prompter.places = Some(places);
+    }
+
+    /// The syllable that the next note sings, counted from 0, unless the transport jumps first.
+    pub fn next_syllable(&self) -> Option<usize> {
+        self.prompter.next(self.sung_lyrics()?, self.knobs.patch.choice(Param::LyricsLine))
+    }
+
+    /// Has the next note sing this syllable.
+    pub fn seek_syllable(&mut self, syllable: usize) {
+        if let Some(lyrics) = &self.lyrics {
+            self.prompter.seek(lyrics, self.knobs.patch.choice(Param::LyricsLine), syllable);
+        }
+    }
+
+    /// The lyrics, if new notes sing them.
+    pub(super) fn sung_lyrics(&self) -> Option<&Lyrics> {
+        let is_free = !self.plays_clip() && !self.knobs.patch.is_on(Param::Copy);
+        self.lyrics.as_deref().filter(|lyrics| is_free && lyrics.syllable_count() > 0)
+    }
+
+    /// Tells the prompter of an event as it arrives. A key that goes down gets its turn.
+    pub(super) fn prompt(&mut self, event: Event) -> Option<Turn> {
+        self.sung_lyrics()?;
+        let position_beats = self.host_clock.at(self.now).after(-self.lag_s).position_beats;
+        let words = (self.lyrics.as_deref()?, self.knobs.patch.choice(Param::LyricsLine));
+        match event {
+            Event::NoteOn(note, _) => {
+                self.prompter.press(words, note, (self.now, self.rate_hz), position_beats)
+            }
+            Event::NoteOff(note) | Event::Choke(note) => {
+                self.prompter.lift(note, position_beats);
+                None
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn is_monophonic(&self) -> bool {
+        VoiceMode::of(&self.knobs.patch) != VoiceMode::Poly
+    }
+
+    /// The attack of a phrase that starts with a vowel, in samples.
+    pub(super) fn vowel_attack(&self) -> f32 {
+        self.knobs.samples(Param::Attack).min(self.knobs.samples_in(LONGEST_ATTACK_MS))
+    }
+
+    /// Starts a syllable with no knowledge of what is to come: its consonants begin at the key.
+    pub(super) fn start_live(&mut self, turn: Turn) -> Option<Start> {
+        if let Some(start) = self.start.filter(|start| start.turn == turn) {
+            return Some(start);
+        }
+        self.close_released(None);
+        let (now, rate_hz, is_monophonic) = (self.now, self.rate_hz as f32, self.is_monophonic());
+        let lyrics = self.lyrics.as_deref()?;
+        let passages = lyrics.passages.get(turn.syllable)?;
+        let interval_s = self
+            .start
+            .map_or(f32::MAX, |last| turn.time.saturating_sub(last.turn.time) as f32 / rate_hz);
+        let most_s = LATEST_VOWEL.0.min(LATEST_VOWEL.1 * interval_s);
+        let pace = |left_s: f32| rate_hz * (most_s / left_s.max(1e-3)).clamp(LEAST_STRETCH, 1.0);
+
+        // The syllable that has yet to end, and how far into its ending it is.
+        let is_audible =
+            |voice: &&Voice| voice.sounding && voice.mouth.has_words() && !voice.is_choked;
+        let latest =
+            self.keyboard.voices.iter().filter(is_audible).max_by_key(|voice| voice.serial);
+        let unfinished = latest.and_then(|voice| {
+            let last = voice.mouth.latest()?;
+            let exit = &lyrics.passages.get(last.syllable)?.exit;
+            let done_s = if last.way == Way::Exit {
+                last.time_s(now)
+            } else {
+                is_monophonic.then_some(0.0)?
+            };
+            (done_s <= exit.onset_s + JOIN_S).then_some((last.syllable, exit, done_s))
+        });
+
+        let (mut from, mut way, mut at_s, mut left_s) =
+            (now, Way::Entry, 0.0, passages.entry.vowel_s);
+        match unfinished {
+            Some((last, _, done_s)) if last + 1 == turn.syllable => {
+                way = Way::Link;
+                at_s = done_s
+                    .max(passages.link.coda_s - HURRIED_GLIDE_S)
+                    .clamp(0.0, passages.link.onset_s.max(0.0));
+                left_s = passages.link.vowel_s - at_s;
+            }
+            Some((last, exit, done_s)) if is_monophonic => {
+                let done = (done_s.max(exit.coda_s - HURRIED_GLIDE_S), now);
+                let ending = Reading::through(last, Way::Exit, done, LEAST_STRETCH * rate_hz);
+                let singing = self.keyboard.sounding().filter(|voice| voice.mouth.has_words());
+                singing.for_each(|voice| voice.mouth.say(ending, now));
+                from = ending.time(exit.onset_s).max(now);
+            }
+            _ => {}
+        }
+        let reading = Reading::through(turn.syllable, way, (at_s, from), pace(left_s));
+        let is_joined = way == Way::Link || from > now;
+        if way == Way::Link && !is_monophonic {
+            let is_ending =
+                |last: Reading| last.way == Way::Exit && last.syllable + 1 == turn.syllable;
+            for voice in
+                self.keyboard.sounding().filter(|voice| voice.mouth.latest().is_some_and(is_ending))
+            {
+                voice.mouth.say(reading, now);
+                voice.mouth.stage = Stage::HandingOver;
+            }
+        }
+        self.start = Some(Start {
+            turn,
+            reading,
+            from,
+            phrase_start: self.phrase_start(is_joined),
+            is_joined,
+        });
+        self.start
+    }
+
+    pub(super) fn phrase_start(&self, is_joined: bool) -> u64 {
+        self.start.filter(|_| is_joined).map_or(self.now, |last| last.phrase_start)
+    }
+
+    /// Gives the syllable to the voices that a key has just started or taken over.
+    pub(super) fn begin_syllable(&mut self, note: Note, start: Start) {
+        let (now, knobs) = (self.now, &self.knobs);
+        let passage = self.lyrics.as_deref().and_then(|lyrics| start.reading.passage(lyrics));
+        let attack = match passage {
+            _ if start.is_joined => knobs.samples_in(HAND_OVER_MS[0]),
+            Some(entry) if entry.vowel_s > 0.0 => knobs.samples_in(CONSONANT_ATTACK_MS),
+            _ => self.vowel_attack(),
+        };
+        let is_its = |voice: &&mut Voice| {
+            voice.hold == Hold::Key && voice.note == note && voice.pressed_at == now
+        };
+        for voice in self.keyboard.sounding().filter(is_its).filter(|voice| !voice.plays_clip) {
+            voice.mouth.say(start.reading, start.from);
+            voice.mouth.stage = Stage::Singing;
+            voice.mouth.phrase_start = start.phrase_start;
+            if voice.struck_at == now {
+                voice.envelope.attack(
+                    now,
+                    knobs[Param::Sustain],
+                    attack,
+                    knobs.samples(Param::Decay),
+                );
+                voice.envelope.postpone(voice.diction_lateness());
+            }
+            // Words join notes that only touch, which Legato would not slur.
+            if start.is_joined && VoiceMode::of(&knobs.patch) == VoiceMode::Legato {
+                voice.glide.2 = knobs.samples(Param::Glide);
+            }
+        }
+    }
+
+    /// Has the voices that were let go finish their syllables before they fade. `stretch` is a
+    /// factor on the times of those endings, if the length of their notes is known.
+    pub(super) fn close_released(&mut self, stretch: Option<f32>) {
+        let Some(lyrics) = self.lyrics.as_deref() else { return };
+        let (now, knobs, rate_hz) = (self.now, &self.knobs, self.rate_hz as f32);
+        let is_open =
+            |voice: &&mut Voice| matches!(voice.mouth.stage, Stage::Singing | Stage::HandingOver);
+        for voice in
+            self.keyboard.sounding().filter(is_open).filter(|voice| voice.hold == Hold::Nothing)
+        {
+            let stage = std::mem::replace(&mut voice.mouth.stage, Stage::Closed);
+            let Some(mut reading) = voice.mouth.latest().filter(|_| !voice.is_choked) else {
+                continue;
+            };
+            let (Some(passage), Some(passages)) =
+                (reading.passage(lyrics), lyrics.passages.get(reading.syllable))
+            else {
+                continue;
+            };
+            let exit = &passages.exit;
+            if stage == Stage::Singing && reading.way != Way::Exit {
+                let beat = reading.time(passage.vowel_s);
+                let length_s = now.saturating_sub(beat) as f32 / rate_hz;
+                let shortest = stretch.map_or((SHORTEST_VOWEL_S * rate_hz) as u64, |_| 0);
+                let from = now.max(beat + shortest);
+                let stretch = stretch
+                    .unwrap_or(exit.stretch_in_note(length_s, LATEST_CUT_OFF_S).max(LEAST_STRETCH));
+                reading =
+                    Reading::through(reading.syllable, Way::Exit, (0.0, from), stretch * rate_hz);
+                voice.mouth.say(reading, from);
+            }
+            let (fade_start, length) = match stage {
+                Stage::HandingOver => (now, knobs.samples_in(HAND_OVER_MS[1])),
+                _ if exit.onset_s > exit.coda_s => {
+                    (reading.time(exit.onset_s), knobs.samples_in(RINGING_MS))
+                }
+                _ => (reading.time(exit.onset_s), knobs.samples(Param::Release)),
+            };
+            let fade_start = fade_start.max(now) + voice.diction_lateness();
+            voice.envelope.release_at(fade_start, (now, knobs[Param::Sustain]), length);
+        }
+    }
+}

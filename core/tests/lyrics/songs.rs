@@ -1,0 +1,92 @@
+use klattice_core::formats::midi::{self, Song};
+use klattice_core::lyrics::{Places, count_chords, text_of_song};
+
+use crate::rig::lyrics;
+
+const LYRIC: u8 = 5;
+const TEXT: u8 = 1;
+
+/// A song with a note on each of six beats, and texts on the beats that they name.
+fn song(kind: u8, texts: &[(u8, &[u8])], has_accompaniment: bool) -> Song {
+    let (mut words, mut last) = (Vec::new(), 0);
+    for &(beat, text) in texts {
+        words.extend([
+            20 * (beat - std::mem::replace(&mut last, beat)),
+            0xff,
+            kind,
+            text.len() as u8,
+        ]);
+        words.extend(text);
+    }
+    let part = |channel: u8, ticks: u8| {
+        [0, 0x90 + channel, 60, 90, ticks, 0x80 + channel, 60, 0].repeat((120 / ticks).into())
+    };
+    let mut file =
+        [&b"MThd\0\0\0\x06\0\x01\0"[..], &[2 + u8::from(has_accompaniment), 0, 20]].concat();
+    for track in [words, part(3, 20)].into_iter().chain(has_accompaniment.then(|| part(0, 5))) {
+        let length = (track.len() as u32 + 4).to_be_bytes();
+        file.extend([b"MTrk", &length[..], &track, b"\0\xff\x2f\0"].concat());
+    }
+    midi::read(&file).unwrap()
+}
+
+#[track_caller]
+fn assert_reads(kind: u8, texts: &[(u8, &[u8])], wanted: &str) {
+    let song = song(kind, texts, false);
+    assert_eq!(text_of_song(&song), wanted);
+    assert_eq!(lyrics(wanted).syllable_count(), count_chords(&song));
+}
+
+#[test]
+fn words_are_joined_by_spaces_or_by_hyphens_and_notes_without_one_are_holds() {
+    let wanted = "Hel-_-lo world _\nnow";
+    assert_reads(LYRIC, &[(0, b"Hel"), (2, b"lo "), (3, b"world\r"), (5, b"now ")], wanted);
+    assert_reads(
+        LYRIC,
+        &[(0, b"Hel-"), (1, b"_"), (2, b"lo"), (3, b"world"), (5, b"\n"), (5, b"now")],
+        wanted,
+    );
+    let karaoke: [(u8, &[u8]); 6] = [
+        (0, b"@KMIDI KARAOKE FILE"),
+        (0, b"@TTitle"),
+        (0, b"\\Hel"),
+        (2, b"lo"),
+        (3, b" world"),
+        (5, b"/now"),
+    ];
+    assert_reads(TEXT, &karaoke, wanted);
+}
+
+#[test]
+fn whole_words_and_two_events_on_a_tick_keep_their_notes() {
+    assert_reads(
+        LYRIC,
+        &[(1, b"river "), (3, b"the "), (3, b"old "), (4, b"flower "), (5, b"bed ")],
+        "_ river the old~ flower~ bed",
+    );
+}
+
+#[test]
+fn utf_8_and_latin_1_give_the_same_words() {
+    for word in ["café ".as_bytes(), b"caf\xe9 "] {
+        assert_reads(LYRIC, &[(0, word), (2, b"noir ")], "café noir _ _ _");
+    }
+}
+
+#[test]
+fn remarks_are_no_words() {
+    assert_eq!(song(TEXT, &[(0, b"Sequenced in 1997"), (1, b"Verse")], false).lyrics, []);
+}
+
+#[test]
+fn the_channel_that_fits_the_words_is_found_and_its_notes_are_remembered() {
+    let mut song = song(LYRIC, &[(0, b"a "), (1, b"b "), (2, b"c "), (4, b"d ")], true);
+    song.keep_channels(song.sung_channels());
+    assert_eq!(song.channels_with_notes(), std::array::from_fn(|channel| channel == 3));
+    let places = Places::default();
+    places.learn(&song);
+    assert_eq!(
+        places.save(),
+        (0..6).map(|beat| format!("{}:960:0", 960 * beat)).collect::<Vec<_>>().join(" ")
+    );
+}

@@ -1,0 +1,110 @@
+use klattice_core::lyrics::MAX_CHARACTERS;
+use proptest::prelude::*;
+
+use crate::rig::lyrics;
+
+/// The notes of a text, with a bar between them.
+fn sung(text: &str) -> String {
+    lyrics(text)
+        .words()
+        .iter()
+        .flat_map(|word| word.syllables.clone())
+        .collect::<Vec<_>>()
+        .join("|")
+}
+
+#[test]
+fn words_are_divided_into_notes_with_or_without_hyphens() {
+    for text in ["river", "riv-er", "RIV- er", "“River,”", "ri\u{ad}ver"] {
+        assert_eq!(sung(text), "r ih|v er", "{text}");
+    }
+    assert_eq!(sung("extra strengths"), "eh k|s t r ax|s t r eh ng k th s");
+    assert_eq!(sung("don’t"), sung("don't"));
+    assert_eq!(sung("la-la-la"), "l aa|l aa|l aa");
+    assert_eq!(sung("wait--no"), sung("wait no"));
+    assert_eq!(sung("mm shh"), "m|sh");
+}
+
+#[test]
+fn words_have_as_many_notes_as_singers_give_them_unless_hyphens_say_otherwise() {
+    #[rustfmt::skip]
+    let cases = [
+        ("our", 1), ("fire", 1), ("fi-re", 2), ("flower", 2), ("every", 2), ("ev-e-ry", 3), ("memory", 3),
+        ("mem-ory", 2), ("lo-ove", 2), ("twenty-one", 3), ("singin'", 2), ("looove", 1),
+    ];
+    for (text, notes) in cases {
+        assert_eq!(lyrics(text).syllable_count(), notes, "{text}: {}", sung(text));
+    }
+}
+
+#[test]
+fn a_hold_takes_the_coda_along_and_a_tie_joins_two_syllables() {
+    for text in ["night _ _", "night - -", "night__"] {
+        assert_eq!(sung(text), "n ay|_|_ t", "{text}");
+    }
+    for text in ["riv-_-er", "riv- _ er", "riv- - er"] {
+        assert_eq!(sung(text), "r ih|_|v er", "{text}");
+    }
+    assert_eq!(sung("_ go"), "aa|g ow");
+    assert_eq!(sung("the old~ man"), "dh ax ow l d|m ae n");
+    assert_eq!(sung("flower~"), "f l aw er");
+}
+
+#[test]
+fn brackets_give_phones_and_a_heading_in_them_is_not_sung() {
+    assert_eq!(sung("[hh ah l ow]"), "hh ah|l ow");
+    assert_eq!(sung("[HH AH0 L OW1]"), sung("hello"));
+    assert_eq!(sung("[Verse 1]\n[00:12.50] go"), "g ow");
+    assert_eq!(sung("[f s k t p aa]"), "f s k t p aa");
+    assert!(lyrics("[hh ah loo]").words()[0].is_guessed);
+}
+
+#[test]
+fn numbers_accents_and_unknown_words_are_read() {
+    #[rustfmt::skip]
+    let cases = [
+        ("42", "forty two"), ("1999", "nineteen ninety nine"), ("3rd", "third"), ("1,000", "one thousand"),
+        ("2.5", "two point five"), ("007", "zero zero seven"), ("R&B", "r and b"), ("50%", "fifty percent"),
+        ("café", "cafe"), ("cafe\u{301}", "cafe"), ("naïve", "naive"),
+    ];
+    for (text, words) in cases {
+        assert_eq!(sung(text), sung(words), "{text}");
+    }
+    assert_eq!(sung("slithy zorping blate"), "s l ih|th iy|z ao r|p ix ng|b l ey t");
+    assert_eq!(sung("starfall"), sung("star fall"));
+    let guessed: Vec<bool> =
+        lyrics("the frumious cat").words().iter().map(|it| it.is_guessed).collect();
+    assert_eq!(guessed, [false, true, false]);
+}
+
+#[test]
+fn lines_without_words_are_not_counted() {
+    let lyrics = lyrics("\n[Chorus]\none two\r\n\r\n...\rthree _\n");
+    assert_eq!(lyrics.lines(), [0..2, 2..4]);
+    assert_eq!(&lyrics.text()[lyrics.words()[2].span.clone()], "three _");
+}
+
+#[test]
+fn a_text_past_the_limit_is_kept_whole_and_sung_in_part() {
+    let text = "é ".repeat(MAX_CHARACTERS);
+    let long = lyrics(&text);
+    assert!(long.is_cut_short() && long.text() == text);
+    assert_eq!(long.syllable_count(), MAX_CHARACTERS / 2);
+    assert!(!lyrics("short").is_cut_short());
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig::with_cases(400))]
+    #[test]
+    fn no_text_fails(text in r"([a-z0-9 _~'$&.,\[\]\n-]|é|ß|歌|\PC){0,60}") {
+        let lyrics = lyrics(&text);
+        let mut notes = 0;
+        for word in lyrics.words() {
+            prop_assert!(text.get(word.span.clone()).is_some());
+            prop_assert_eq!(word.first_syllable, notes);
+            notes += word.syllables.len();
+        }
+        prop_assert_eq!(notes, lyrics.syllable_count());
+        prop_assert!(lyrics.lines().iter().all(|line| !line.is_empty()));
+    }
+}

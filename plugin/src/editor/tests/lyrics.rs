@@ -1,0 +1,73 @@
+use super::*;
+
+fn with_words(text: &str) -> Rig {
+    let mut rig = Rig::hosted();
+    rig.click(Role::Tab, "Lyrics");
+    rig.click(Role::MultilineTextInput, "Words");
+    for letter in text.chars() {
+        rig.ui.event(Event::Text(letter.into()));
+        rig.ui.step();
+    }
+    rig.finish_jobs();
+    rig.listen(0.05);
+    rig
+}
+
+fn stored_text(rig: &Rig) -> Option<String> {
+    rig.link.params.project.save().remove("lyrics")
+}
+
+#[test]
+fn typed_words_are_shown_followed_saved_and_undone() {
+    let mut rig = with_words("go zorp now");
+    assert_eq!(stored_text(&rig).unwrap(), "go zorp now");
+    assert!(rig.says("g ow, next") && rig.says("z ao r p") && rig.says("not in the dictionary"));
+    rig.render(|_| 0.0, &[[0x90, 50, 100]]);
+    assert!(rig.listen(0.3) > 0.02);
+    assert!(rig.says("g ow, being sung") && rig.says("z ao r p, next"));
+    rig.click(Role::Button, "n aw");
+    rig.listen(0.05);
+    assert!(rig.says("n aw, next"));
+
+    rig.click(Role::Button, "Undo");
+    assert_eq!(stored_text(&rig), None);
+    rig.click(Role::Button, "Redo");
+    assert_eq!(rig.model().lyrics.text, "go zorp now");
+}
+
+#[test]
+fn files_give_words_and_places_and_a_bad_one_changes_nothing() {
+    let mut rig = with_words("old");
+    let track = b"\x00\xff\x05\x03new\x00\x90\x39\x64\x60\x80\x39\x00\x00\xff\x2f\x00";
+    let song =
+        [&b"MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk\0\0\0"[..], &[track.len() as u8], track].concat();
+    for (name, bytes) in [("a.kar", &song[..]), ("cut.mid", &song[..30]), ("a.txt", b"caf\xe9")] {
+        std::fs::write(rig.folder.path().join(name), bytes).unwrap();
+    }
+    assert!(rig.use_file(Request::LoadLyrics, "cut.mid").unwrap_err().contains("cut off"));
+    assert_eq!(stored_text(&rig).unwrap(), "old");
+    rig.use_file(Request::LoadLyrics, "a.kar").unwrap();
+    assert_eq!(stored_text(&rig).unwrap(), "new");
+    assert_eq!(rig.link.params.project.places.save(), "0:960:0");
+    let path = rig.folder.path().join("a.txt");
+    rig.model().dropped.push(vec![path]);
+    rig.finish_jobs();
+    assert_eq!(stored_text(&rig).unwrap(), "café");
+    rig.click(Role::Button, "Forget the timeline");
+    assert!(rig.link.params.project.places.is_empty());
+}
+
+#[test]
+fn a_sung_phrase_is_kept_as_a_take_and_the_words_can_be_sung_again() {
+    let mut rig = with_words("sea");
+    rig.click(Role::Switch, "Keep Take");
+    rig.render(|_| 0.0, &[[0x90, 50, 100]]);
+    rig.listen(0.5);
+    rig.click(Role::Switch, "Keep Take");
+    rig.render(|_| 0.0, &[[0x80, 50, 0]]);
+    rig.link.params.project.save();
+    rig.finish_jobs();
+    assert!((0.4..0.7).contains(&rig.stored().duration_s()));
+    rig.click(Role::Button, "Sing the words");
+    assert_eq!(rig.value(Param::ClipMode), 0.0);
+}
