@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Result, bail, ensure};
-use klattice_core::copy::{self, GRID_CONTROLS, Method};
+use klattice_core::copy::{self, GRID_CONTROLS, Method, SectionCopier};
 use klattice_core::engine::Engine;
 use klattice_core::formats::klattgrid::{self, Form};
 use klattice_core::params::{InputChannel, Param, Patch};
@@ -12,6 +12,7 @@ use klattice_core::params::{InputChannel, Param, Patch};
 use crate::batch;
 use crate::job::Job;
 use crate::sound::{Setting, parse_setting};
+use crate::spool::Spool;
 use crate::wav::{Encoding, WavWriter};
 
 const EXAMPLES: &str = "\
@@ -66,40 +67,54 @@ fn copy_file(job: &Job, args: &Args, patch: &Patch) -> Result<()> {
     let mut wav = WavWriter::new(job.create()?, rate_hz, 1, Encoding::Pcm24)?;
     let grid_file = args.grid.then(|| job.create_beside("KlattGrid")).transpose()?;
     let mut live = args.live.then(|| AlignedEngine::new(rate_hz, patch));
-    let needs_grid = args.grid || !args.live;
+    // A grid is made of the whole recording at once, and the sound alone as the recording comes in.
+    let mut sections = (!args.live && !args.grid).then(|| SectionCopier::new(rate_hz, patch));
 
-    let (mut samples, mut is_empty) = (Vec::new(), true);
+    let (mut samples, mut spool, mut is_empty) = (Vec::new(), Spool::default(), true);
+    let mut done = 0.0;
     while let Some(block) = decoder.next_block()? {
         is_empty = false;
+        let mut has_copied = false;
         if let Some(live) = &mut live {
             wav.write(live.process(block))?;
+            has_copied = !args.grid;
         }
-        if needs_grid {
+        if let Some(sections) = &mut sections {
+            let sound = sections.push(block)?;
+            spool.push(&sound, wav.output())?;
+            has_copied = !sound.is_empty();
+        }
+        if args.grid {
             samples.extend_from_slice(block);
         }
-        job.progress(decoder.progress() * if needs_grid { 0.1 } else { 1.0 });
+        if has_copied {
+            done = decoder.progress();
+            job.progress(done);
+        }
     }
     ensure!(!is_empty, "the file has no samples");
+    let progress = |rest: f64| job.progress(done + 0.9 * (1.0 - done) * rest);
     if let Some(live) = &mut live {
         wav.write(live.finish())?;
     }
-    if needs_grid {
+    if let Some(sections) = sections {
+        spool.push(&sections.finish(progress)?, wav.output())?;
+    }
+    if let Some(mut file) = grid_file {
         let method = if args.live { Method::Live } else { Method::Refined };
-        let progress = |done: f64| job.progress(0.1 + 0.8 * done);
         let grid = copy::to_grid_with(&samples, rate_hz.into(), method, patch, progress)?;
         if !args.live {
-            let sound = copy::render(&grid, rate_hz)?;
-            // A copy can peak higher than its original, and here no limiter holds it down.
-            if sound.iter().any(|sample| sample.abs() > 1.0) {
-                wav = WavWriter::new(job.create()?, rate_hz, 1, Encoding::Float32)?;
-            }
-            wav.write(&sound)?;
+            spool.push(&copy::render(&grid, rate_hz)?, wav.output())?;
         }
-        if let Some(mut file) = grid_file {
-            file.write_all(&klattgrid::write(&grid, Form::LongText))?;
-            file.commit()?;
-        }
+        file.write_all(&klattgrid::write(&grid, Form::LongText))?;
+        file.commit()?;
     }
+    // A copy can peak higher than its original, and offline no limiter holds it down.
+    let peak = spool.peak();
+    if peak > 1.0 {
+        wav = WavWriter::new(job.create()?, rate_hz, 1, Encoding::Float32)?;
+    }
+    spool.write_scaled(peak, &mut wav)?;
     wav.commit()
 }
 

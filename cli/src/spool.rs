@@ -39,10 +39,14 @@ impl Spool {
         Ok(())
     }
 
+    /// The largest magnitude so far.
+    pub fn peak(&self) -> f64 {
+        f32::from_bits(self.peak_bits).into()
+    }
+
     /// Writes everything with its largest magnitude at `peak`. Silence stays silence.
     pub fn write_scaled(self, peak: f64, wav: &mut WavWriter) -> Result<()> {
-        let own_peak = f64::from(f32::from_bits(self.peak_bits));
-        let gain = if own_peak > 0.0 { peak / own_peak } else { 1.0 };
+        let gain = if self.peak() > 0.0 { peak / self.peak() } else { 1.0 };
         let scale =
             |bytes: &[u8; SAMPLE_BYTES]| (f64::from(f32::from_ne_bytes(*bytes)) * gain) as f32;
         let mut samples = Vec::new();

@@ -111,7 +111,7 @@ def main() -> None:
     parser.add_argument("output", type=Path, help="the table to write")
     parser.add_argument("--teachers", nargs="+", default=["openai/whisper-tiny"])
     parser.add_argument("--resume", type=Path, default=HERE / "start.csv")
-    parser.add_argument("--steps", type=int, default=600)
+    parser.add_argument("--steps", type=int, default=460)
     parser.add_argument("--pace", type=float, default=0.12, help="the first step, in spreads")
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()

@@ -58,4 +58,7 @@ class Table:
             else:
                 own = 0 * value + 4, value - 20, np.minimum(value + 10, -8)
             spread[:, index], least[:, index], most[:, index] = own
-        return spread, least, most
+        # Releases are too short for the slopes along their times to be trusted.
+        is_release = [it.endswith(("burst", "aspiration")) for it in self.names]
+        fixed = np.outer(is_release, [column.endswith("ms") for column in self.columns])
+        return spread, np.where(fixed, self.cells, least), np.where(fixed, self.cells, most)

@@ -1,1 +1,1 @@
-"""Makes the networks in core/src/analysis/models. See docs/analysis.md."""
+"""Makes the networks in core/src/analysis/models. See docs/dev/analysis.md."""

@@ -12,6 +12,7 @@ use clack_extensions::state::PluginState;
 use clack_extensions::tail::PluginTail;
 use clack_host::prelude::*;
 use clack_host::process::PluginAudioProcessor;
+use klattice_core::params::{Param, Patch};
 
 use crate::callbacks::{Handlers, Main, Shared};
 use crate::messages::{Message, Timed, transport_event};
@@ -198,6 +199,16 @@ impl Host {
             &std::ffi::CString::new(text)?,
         );
         Ok(Message::Value(id, value.with_context(|| format!("{name} does not take {text}"))?))
+    }
+
+    /// The messages, at time 0, that set all in which a patch differs from the default one.
+    pub fn patch_messages(&mut self, patch: &Patch) -> Result<Vec<Timed>> {
+        let changed = Param::all().filter(|&param| patch[param] != param.spec().default);
+        changed
+            .map(|param| {
+                Ok((0, self.typed(param.spec().name, &param.spec().format(patch[param]))?))
+            })
+            .collect()
     }
 
     /// A CLAP value of a parameter as text; without one, its present value.

@@ -4,13 +4,15 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use klattice_core::formats::audio;
-use klattice_core::params::{Param, vowels};
+use klattice_core::params::{Param, Patch, vowels};
 use klattice_core::presets;
 use klattice_tests::{Entry, Host, Kind, Message, Timed, load_bundle, spoken_phrase};
 
 use crate::{bundle, workspace};
 
 const RATE_HZ: f64 = 48_000.0;
+/// Keeps the sound in the repository small.
+const MANUAL_RATE_HZ: f64 = 32_000.0;
 const BEAT_S: f64 = 0.42;
 /// Key, beats, and the vowels that the note moves from and to.
 const TUNE: [(u8, f64, &str, &str); 8] = [
@@ -38,9 +40,13 @@ pub struct Args {
     /// A recording of a voice to copy [default: a synthesized one]
     #[arg(long, value_name = "FILE")]
     voice: Option<PathBuf>,
+    /// Also remake docs/sounds/words.wav, which the README links
+    #[arg(long)]
+    manual: bool,
 }
 
 pub fn run(args: &Args) -> Result<()> {
+    eprintln!("Building the plugin, which takes several minutes the first time.");
     // Read first, so that a bad file is reported before the long build.
     let (voice, voice_rate_hz) = match &args.voice {
         Some(path) => {
@@ -57,11 +63,15 @@ pub fn run(args: &Args) -> Result<()> {
         anyhow::Ok(())
     };
 
+    if args.manual {
+        let [left, _] = sing_words(&entry, MANUAL_RATE_HZ)?;
+        write_wav(&workspace::root().join("docs/sounds/words.wav"), &[left], MANUAL_RATE_HZ)?;
+    }
     println!();
     save(
         "words.wav",
         &format!("Klattice sings \"{}\"", WORDS.trim_end_matches(" _")),
-        &sing_words(&entry)?,
+        &sing_words(&entry, RATE_HZ)?,
         RATE_HZ,
     )?;
     save(
@@ -93,19 +103,18 @@ fn read_voice(path: &Path) -> Result<(Vec<f32>, f64)> {
     Ok((audio.samples, audio.rate_hz.into()))
 }
 
-fn sing_words(entry: &Entry) -> Result<[Vec<f32>; 2]> {
-    let mut host = Host::new(entry, Kind::Instrument, RATE_HZ)?;
+pub fn preset(name: &str) -> Result<Patch> {
+    let preset = presets::factory().into_iter().find(|preset| preset.name == name);
+    Ok(preset.with_context(|| format!("there is no preset {name}"))?.patch)
+}
+
+fn sing_words(entry: &Entry, rate_hz: f64) -> Result<[Vec<f32>; 2]> {
+    let mut host = Host::new(entry, Kind::Instrument, rate_hz)?;
     host.set_lyrics(WORDS)?;
-    let tenor = presets::factory().into_iter().find(|preset| preset.name == "Tenor");
-    let patch = tenor.context("there is no Tenor")?.patch;
-    let patch = patch.with([(Param::LyricsLead, 1.0), (Param::OutputGain, 6.0)]);
-    let mut messages: Vec<Timed> = Vec::new();
-    for param in Param::all().filter(|&param| patch[param] != param.spec().default) {
-        messages.push((0, host.typed(param.spec().name, &param.spec().format(patch[param]))?));
-    }
-    let mut start = 4800;
+    let patch = preset("Tenor")?.with([(Param::LyricsLead, 1.0), (Param::OutputGain, 6.0)]);
+    let (mut messages, mut start) = (host.patch_messages(&patch)?, 1);
     for (key, beats) in LINE {
-        let end = start + (beats * LINE_BEAT_S * RATE_HZ) as usize;
+        let end = start + (beats * LINE_BEAT_S * rate_hz) as usize;
         if key > 0 {
             messages.extend([
                 (start, Message::Midi([0x90, key, 100])),
@@ -114,7 +123,7 @@ fn sing_words(entry: &Entry) -> Result<[Vec<f32>; 2]> {
         }
         start = end;
     }
-    host.run(&vec![0.0; start + 48_000], &messages)
+    host.run(&vec![0.0; start + rate_hz as usize], &messages)
 }
 
 fn sing(entry: &Entry) -> Result<[Vec<f32>; 2]> {

@@ -48,7 +48,7 @@ pub fn build(platform: &Platform) -> Result<PathBuf> {
             bundle::sign(&path)?;
         }
     }
-    for text in ["README.md", "docs", "LICENSE-MIT", "LICENSE-APACHE"] {
+    for text in ["README.md", "CHANGELOG.md", "docs", "LICENSE-MIT", "LICENSE-APACHE"] {
         copy_all(&root().join(text), &folder.join(text))?;
     }
     licences::collect(platform, &folder.join("third-party-licences"))?;

@@ -108,7 +108,7 @@ fn cargo_for(triple: &str, subcommand: &str) -> Result<Command> {
 pub fn debian_cargo(triple: &str, subcommand: &str) -> Result<Command> {
     ensure!(
         Path::new(DEBIAN_SOURCE).is_dir(),
-        "Debian's compiler is not installed; docs/install.md lists its packages"
+        "Debian's compiler is not installed; docs/dev/README.md lists its packages"
     );
     let (tools, path) = (Path::new(DEBIAN_TOOLS), std::env::var_os("PATH").unwrap_or_default());
     let path =

@@ -1,7 +1,7 @@
 //! Voice analysis: samples in, frames out.
 //!
 //! [`Tracker`] is the live stream. [`analyze`] is that stream plus passes that need the whole
-//! signal. `docs/analysis.md` explains the method.
+//! signal. `docs/dev/analysis.md` explains the method.
 
 mod bands;
 mod formants;

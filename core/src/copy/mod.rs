@@ -1,7 +1,7 @@
 //! Copy synthesis: a voice in, tiers out.
 //!
 //! Each hop, the spectrum is measured at the harmonics (`envelope`), and the summed responses of
-//! the frication bank (`hiss`) and the parallel tract (`tract`) are fitted to it. `docs/copy.md`
+//! the frication bank (`hiss`) and the parallel tract (`tract`) are fitted to it. `docs/dev/copy.md`
 //! explains the method.
 
 mod anchors;
@@ -26,6 +26,7 @@ mod periodicity;
 mod quality;
 mod refine;
 mod rework;
+mod sections;
 mod shares;
 pub(crate) mod small;
 mod solver;
@@ -48,6 +49,7 @@ pub(crate) use live::{LiveCopy, Update};
 pub(crate) use offline::render_with;
 pub use offline::{Method, render, to_grid, to_grid_with};
 pub(crate) use rework::{rework, tiers_at};
+pub use sections::SectionCopier;
 pub(crate) use sound::prepare;
 
 use crate::decibels::{amplitude_of_db, db_of_amplitude};

@@ -1,6 +1,6 @@
 //! The iterative true envelope (Imai and Abe 1979), which Laprie and Bonneau copy from.
 //!
-//! It copies worse than reading the harmonics does (`docs/copy.md`), so it is built only for that
+//! It copies worse than reading the harmonics does (`docs/dev/copy.md`), so it is built only for that
 //! comparison, and is chosen with `KLATTICE_TRUE_ENVELOPE=all` or `=between`.
 
 use realfft::RealFftPlanner;

@@ -194,7 +194,7 @@ impl Engine {
     /// See [`Instrument::set_transport`].
     pub fn set_transport(&mut self, transport: Transport) {
         let before = self.instrument.transport();
-        self.recorder.follow_transport(before, transport);
+        self.recorder.follow_transport(before, transport, self.late_s());
         let has_moved = before.playing || before.position_s != transport.position_s;
         self.playback.follow_transport(transport.playing, has_moved);
         // A note that came after the stop would never be let go.
@@ -299,6 +299,11 @@ impl Engine {
         if self.is_effect { self.compensated_samples() } else { 0 }
     }
 
+    /// The same with the lead, in seconds.
+    fn late_s(&self) -> f64 {
+        (self.lag_samples() + self.instrument.lead_samples()) as f64 / self.rate_hz
+    }
+
     fn follow_lag(&mut self) {
         self.play_delayed_events();
         self.instrument.set_lag(self.lag_samples() as f64 / self.rate_hz);
@@ -317,7 +322,12 @@ impl Engine {
         let timing = (spoken_at, update.glide_samples as f64 / self.rate_hz);
         if self.recorder.takes_words() {
             let sung = self.instrument.sung_tiers();
-            self.recorder.write_words(&self.knobs, sung, self.instrument.heard_transport(), sink);
+            self.recorder.write_words(
+                &self.knobs,
+                sung,
+                self.instrument.transport().after(-self.late_s()),
+                sink,
+            );
         }
         let patches = [&self.knobs, self.playback.patch(&self.knobs)];
         self.recorder.write(patches, update, timing, offset, sink);

@@ -13,21 +13,42 @@ use crate::voices::{REFERENCE_RATE_HZ, parallel_place};
 /// The most that the corrected voicing tier strays between its points.
 const TOLERANCE_DB: f64 = 0.05;
 
+/// Praat's two whole-sound gains.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct WholeGains {
+    pub derivative: f64,
+    pub slope: f64,
+}
+
+impl WholeGains {
+    /// It plays the whole source.
+    pub fn of(grid: &Grid) -> Result<Self, RenderError> {
+        let player = Player::new(grid, &options(grid, Model::Parallel))?;
+        Ok(Self { derivative: player.derivative_gain(), slope: player.slope_gain() })
+    }
+}
+
 /// A grid of live tier values, changed so that Praat renders the same sound at 44.1 kHz.
 pub fn live_to_praat(grid: &Grid) -> Result<Grid, RenderError> {
     let mut grid = grid.clone();
-    shift_voicing(&mut grid, -1.0)?;
-    let slope_gain_db = slope_gain_db(&grid)?;
+    let derivative_gain = Player::new(&grid, &options(&grid, Model::Cascade))?.derivative_gain();
+    shift_voicing(&mut grid, derivative_gain, -1.0);
+    let slope_gain_db = db_of_amplitude_f64(WholeGains::of(&grid)?.slope);
     shift_sloped_formants(&mut grid, -slope_gain_db);
     Ok(grid)
 }
 
 /// The inverse of [`live_to_praat`].
 pub fn praat_to_live(grid: &Grid) -> Result<Grid, RenderError> {
+    Ok(to_live(grid, WholeGains::of(grid)?))
+}
+
+/// The same for a grid whose gains are known.
+pub(crate) fn to_live(grid: &Grid, gains: WholeGains) -> Grid {
     let mut live = grid.clone();
-    shift_voicing(&mut live, 1.0)?;
-    shift_sloped_formants(&mut live, slope_gain_db(grid)?);
-    Ok(live)
+    shift_voicing(&mut live, gains.derivative, 1.0);
+    shift_sloped_formants(&mut live, db_of_amplitude_f64(gains.slope));
+    live
 }
 
 /// Praat's settings, with voicing off if the grid has none.
@@ -35,10 +56,6 @@ pub(crate) fn options(grid: &Grid, model: Model) -> RenderOptions {
     let mut options = RenderOptions::suiting(grid, REFERENCE_RATE_HZ);
     options.model = model;
     options
-}
-
-fn slope_gain_db(grid: &Grid) -> Result<f64, RenderError> {
-    Ok(db_of_amplitude_f64(Player::new(grid, &options(grid, Model::Parallel))?.slope_gain()))
 }
 
 fn shift_sloped_formants(grid: &mut Grid, shift_db: f64) {
@@ -57,11 +74,9 @@ fn shift_sloped_formants(grid: &mut Grid, shift_db: f64) {
 }
 
 /// Adds `direction` times the level of each of Praat's pulses to the voicing tier.
-fn shift_voicing(grid: &mut Grid, direction: f64) -> Result<(), RenderError> {
-    let options = options(grid, Model::Cascade);
-    let gain = Player::new(grid, &options)?.derivative_gain();
-    if !options.voicing {
-        return Ok(());
+fn shift_voicing(grid: &mut Grid, gain: f64, direction: f64) {
+    if !options(grid, Model::Cascade).voicing {
+        return;
     }
     let pulse_db = |time_s| {
         let read =
@@ -85,5 +100,4 @@ fn shift_voicing(grid: &mut Grid, direction: f64) -> Result<(), RenderError> {
     let all_times_s = shaping.into_iter().chain([TierId::VoicingAmplitude]).flat_map(times_s);
     let corrected: Tier = all_times_s.map(shifted).collect();
     *grid.tier_mut(TierId::VoicingAmplitude) = corrected.thinned(TOLERANCE_DB);
-    Ok(())
 }

@@ -2,21 +2,20 @@
 
 use std::ops::RangeInclusive;
 
+use super::clip_levels::ClipLevels;
 use super::section::{Delivery, Protection, Section, Smoothing};
 use super::shaping::Articulation;
 use super::voice::{BlockContext, Voice};
 use crate::copy::follow_edits;
-use crate::exchange::{FULL_SCALE_PA, levels, praat_to_live};
+use crate::exchange::levels;
 use crate::grid::{Aspect, Bank, Grid, Properties, Tier, TierId, Unit};
 use crate::params::{ClipMode, ClipModel, Param};
 use crate::player::wiring::{Wire, wire};
-use crate::player::{Model, Player, RenderError, RenderOptions};
+use crate::player::{Model, RenderError, RenderOptions, check};
 use crate::signal::Place;
 use crate::tiers::{Address, HIGHER_FORMANTS, TierValues, VOICES};
 use crate::voices::{SimdPath, Socket};
 
-/// A clip played from a note peaks here, since Praat too scales a sound before playing it.
-const NOTE_PEAK: f32 = 0.35;
 /// Softens the jump at a loop point, and little else.
 const SMOOTHING_S: f32 = 0.001;
 const MODEL_FADE_S: f32 = 0.02;
@@ -40,7 +39,7 @@ pub struct Clip {
     pitch: Tier,
     feeds: Vec<Feed>,
     has_amplitudes: bool,
-    /// The gain that brings each model to [`NOTE_PEAK`].
+    /// The gain that brings each model to the standard peak.
     note_gains: [f32; 2],
     /// From 0 for the cascade to 1 for the parallel model.
     parallel: Option<f32>,
@@ -51,9 +50,21 @@ impl Clip {
     /// edits of F1 to F3 are [followed](follow_edits).
     pub fn new(grid: &Grid, sample_rate_hz: f64) -> Result<Box<Self>, RenderError> {
         let grid = &*follow_edits(grid)?;
-        let live = praat_to_live(grid)?;
+        Self::with_levels(grid, &ClipLevels::measure(grid)?, sample_rate_hz)
+    }
+
+    /// The same without rendering the grid, which takes a twentieth of its duration.
+    #[doc(hidden)]
+    pub fn with_levels(
+        grid: &Grid,
+        measured: &ClipLevels,
+        sample_rate_hz: f64,
+    ) -> Result<Box<Self>, RenderError> {
+        let grid = &*follow_edits(grid)?;
         let [cascade, parallel] =
             [Model::Cascade, Model::Parallel].map(|model| levels::options(grid, model));
+        check(grid, &parallel)?;
+        let mut live = levels::to_live(grid, measured.whole_gains);
         let mut wires = wire(grid, &cascade);
         // Each antiformant follows its formant at once, to stay within the precision of `f32`.
         // The many that an exported singer has take turns with the oral formants, for the same reason.
@@ -83,7 +94,7 @@ impl Clip {
             formant: formant.and_then(|(bank, number)| Some((bank, tiers.find(bank, number)?))),
         };
         let sockets: Vec<Socket> = wires.iter().map(socket).collect();
-        let feeds = feeds(&live, cascade.voicing, &mut tiers);
+        let feeds = feeds(&mut live, cascade.voicing, &mut tiers);
         let smoothing = Protection::Smoothing(Box::new(Smoothing {
             time_constant_s: SMOOTHING_S,
             addresses: feeds.iter().map(|feed| feed.address).collect(),
@@ -92,22 +103,15 @@ impl Clip {
         let section = Section::new(SimdPath::fastest(), sample_rate_hz, &sockets, tiers, smoothing);
 
         let has_amplitudes = RenderOptions::suiting(grid, sample_rate_hz).model == Model::Parallel;
-        // Only the model that the grid is meant for has to render.
-        let [cascade_gain, parallel_gain] =
-            [cascade, parallel].map(|options| note_gain(Player::new(grid, &options)?));
-        let note_gains = match has_amplitudes {
-            true => [cascade_gain.unwrap_or(0.0), parallel_gain?],
-            false => [cascade_gain?, parallel_gain.unwrap_or(0.0)],
-        };
         Ok(Box::new(Self {
             section,
             rate_hz: sample_rate_hz,
             start_s: grid.start_s,
             duration_s: grid.duration_s(),
-            pitch: live.tier(TierId::Pitch).clone(),
+            pitch: std::mem::take(live.tier_mut(TierId::Pitch)),
             feeds,
             has_amplitudes,
-            note_gains,
+            note_gains: measured.note_gains,
             parallel: None,
         }))
     }
@@ -183,23 +187,16 @@ impl Clip {
     }
 }
 
-fn note_gain(mut player: Player) -> Result<f32, RenderError> {
-    let mut peak_pa = 1e-3f64;
-    while let Some(block) = player.next_block()? {
-        peak_pa = block.iter().fold(peak_pa, |peak, sample| peak.max(sample.abs()));
-    }
-    Ok(NOTE_PEAK * FULL_SCALE_PA / peak_pa as f32)
-}
-
-/// The tiers of `live` that are heard. It marks in `tiers` which parts they need.
-fn feeds(live: &Grid, is_voiced: bool, tiers: &mut TierValues) -> Vec<Feed> {
+/// Takes the tiers that are heard out of `live`. It marks in `tiers` which parts they need.
+fn feeds(live: &mut Grid, is_voiced: bool, tiers: &mut TierValues) -> Vec<Feed> {
     // Effort moves these two, so they are fed even where the grid leaves them out.
     let left_out = [TierId::SpectralTilt, TierId::OpenPhase]
         .into_iter()
         .filter(|&id| live.tier(id).is_empty())
-        .map(|id| (id, Tier::constant(id.properties().neutral.unwrap_or(0.0))));
+        .map(|id| (id, Some(Tier::constant(id.properties().neutral.unwrap_or(0.0)))));
+    let all: Vec<_> = live.tiers().map(|(id, _)| (id, None)).chain(left_out).collect();
     let mut feeds = Vec::new();
-    for (id, tier) in live.tiers().map(|(id, tier)| (id, tier.clone())).chain(left_out) {
+    for (id, stand_in) in all {
         let is_of_pulses = matches!(id, TierId::VoicingAmplitude | TierId::BreathinessAmplitude);
         let Some(address) = tiers.address_of(id).filter(|_| is_voiced || !is_of_pulses) else {
             continue;
@@ -210,6 +207,7 @@ fn feeds(live: &Grid, is_voiced: bool, tiers: &mut TierValues) -> Vec<Feed> {
             tiers.formants[formant].coupled = true;
         }
         let Properties { unit, playable, .. } = id.properties();
+        let tier = stand_in.unwrap_or_else(|| std::mem::take(live.tier_mut(id)));
         feeds.push(Feed { tier, address, unit, playable });
     }
     feeds

@@ -113,6 +113,11 @@ impl Knobs {
         true
     }
 
+    /// Whether anything but a tier has yet to arrive.
+    pub fn controls_are_moving(&self) -> bool {
+        self.moving.iter().any(|param| param.spec().tier.is_none())
+    }
+
     /// Reads every glide at `time`. Returns whether any value may have changed.
     pub fn read_at(&mut self, time: u64) -> bool {
         let changed = !self.moving.is_empty();

@@ -15,6 +15,7 @@
 mod anticipation;
 mod channels;
 mod clip;
+mod clip_levels;
 mod clock;
 mod controllers;
 mod diction;
@@ -42,6 +43,8 @@ use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
 pub use clip::Clip;
+#[doc(hidden)]
+pub use clip_levels::ClipLevels;
 pub use event::{Event, Expression, Note, PER_NOTE_PARAMS, Transport};
 pub use lead::lead_samples;
 pub(crate) use prompter::CHORD_S;

@@ -73,11 +73,10 @@ impl Instrument {
         }
         let block = block_length(self.rate_hz);
         let time = self.now + (block - position) as u64;
-        let knobs_moved = self.knobs.read_at(time)
-            || !was_sounding
-            || self.keyboard.sounding().any(|voice| voice.fresh);
+        let has_started = !was_sounding || self.keyboard.sounding().any(|voice| voice.fresh);
+        let controls_moved = self.controls_moved || has_started || self.knobs.controls_are_moving();
+        let knobs_moved = self.knobs.read_at(time) || has_started;
         let transport = self.heard_at(time);
-        let controls_moved = self.controls_moved || knobs_moved;
         self.controls_moved = controls_moved && position != 0;
         let patch = &self.knobs.patch;
         let block_s = (block as f64 / self.rate_hz) as f32;

@@ -10,7 +10,7 @@ use crate::params::Param;
 /// A smooth random movement: its RMS size, and how many new values it takes in a second.
 type Wander = (f32, f64);
 
-/// These three are tuned to the medians of recorded singers' held notes (`docs/playing.md`).
+/// These three are tuned to the medians of recorded singers' held notes (`docs/dev/singer.md`).
 const DRIFT_CENTS: [Wander; 2] = [(8.0, 1.5), (9.0, 4.5)];
 const JITTER_CENTS: [Wander; 2] = [(2.6, 45.0), (2.0, 160.0)];
 const SHIMMER_DB: Wander = (0.34, 55.0);
@@ -80,6 +80,7 @@ pub(super) struct NoteState {
     pub key: f32,
     pub effort: f32,
     pub since_start: f32,
+    pub has_words: bool,
     /// The interval in semitones that it last glided, and the time since that glide was half done.
     pub leap: (f32, f32),
     pub since_release: Option<f32>,
@@ -201,7 +202,9 @@ impl Singer {
         let above_c3_hz = 130.8 * (((note.key.min(96.0) - 48.0) / 12.0).exp2() - 1.0).max(0.0);
 
         let [start_breath, end_breath] = BREATH_MS.map(|ms| knobs.samples_in(ms));
-        let starting = 1.0 - smoothstep(note.since_start / start_breath);
+        // Before a word, breath would be heard as a consonant.
+        let starting =
+            f32::from(!note.has_words) * (1.0 - smoothstep(note.since_start / start_breath));
         let ending = note.since_release.map_or(0.0, |since| smoothstep(since / end_breath));
         let breath = amount(Param::HumanBreath);
         let shimmer_db = amount(Param::HumanShimmer) * wander(Stream::Shimmer, SHIMMER_DB);

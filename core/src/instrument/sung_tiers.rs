@@ -1,7 +1,7 @@
 //! What the leading voice sings, as a take keeps it.
 
+use super::Instrument;
 use super::voice::Hold;
-use super::{Instrument, Transport};
 use crate::decibels::db_of_amplitude;
 use crate::grid::Unit;
 use crate::params::{Param, Patch};
@@ -42,10 +42,5 @@ impl Instrument {
         }
         let fixed = [(Param::TractSize, 100.0), (Param::Drone, 1.0)];
         Some(tiers.with(fixed).with([(Param::Pitch, voice.pitch_hz)]))
-    }
-
-    /// The place on the timeline of what sounds now.
-    pub(crate) fn heard_transport(&self) -> Transport {
-        self.heard_at(self.now)
     }
 }

@@ -97,7 +97,7 @@ pub(super) struct BlockContext<'a> {
     pub block_s: f32,
     /// The share of the way that a smoothed value moves in a block.
     pub smoothing: f32,
-    /// Whether a controller or a parameter has moved since the last block began.
+    /// Whether a controller, or a parameter that is no tier, has moved since the last block began.
     pub controls_moved: bool,
     pub lfo: f32,
     /// F1 to F3 of the target vowel and of the onset vowel.
@@ -229,6 +229,7 @@ impl Voice {
             },
             effort: self.modulation.effort,
             since_start: since(start + self.singer.lateness),
+            has_words: self.mouth.has_words(),
             leap: (interval, since(glide_start) - glide_length / 2.0),
             since_release: self.envelope.since_release(context.time),
         }

@@ -1,5 +1,7 @@
 //! Fills tier values from the postures of voices that sing words, in the voice of the patch.
 
+use arrayvec::ArrayVec;
+
 use super::knobs::Knobs;
 use super::section::Section;
 use super::voice::{Voice, balanced_octaves, voices_in};
@@ -98,12 +100,11 @@ impl Words {
         tiers: &mut TierValues,
     ) {
         let scale = speaker_scale(&knobs.patch);
-        for index in voices_in(moved) {
-            for (&address, value) in
-                self.addresses.iter().zip(self.values(&voices[index], knobs, scale))
-            {
-                tiers[address].each()[index] = value;
-            }
+        let values = |index| (index, self.values(&voices[index], knobs, scale));
+        let moved: ArrayVec<_, VOICES> = voices_in(moved).map(values).collect();
+        for (tier, &address) in self.addresses.iter().enumerate().take(MOVED.len()) {
+            let row = tiers[address].each();
+            moved.iter().for_each(|(index, values)| row[index % VOICES] = values[tier]);
         }
         let sounds = |level: Param| voices_in(singing).any(|index| tiers[level].get(index) > 0.0);
         [tiers.noisy, tiers.fricating] = [

@@ -14,7 +14,7 @@ const BEFORE_WEAK_VOWEL: f32 = 0.6;
 const PHRASE_FINAL: f32 = 1.25;
 /// Each half of a doubled consonant, as in "this side".
 const DOUBLED: f32 = 0.75;
-/// Before a silence a stop is always released, and with some breath.
+/// Before a silence or a vowel, a final stop is released with some breath.
 const FINAL_BURST: f32 = 2.0;
 /// A weak syllable that has a whole note is still a little softer: about 1.5 dB.
 const UNSTRESSED_VOICING: f32 = 0.85;
@@ -105,7 +105,8 @@ pub(super) fn ending(
         if phone.is_stop() && after.is_some_and(|after| shares_place(phone, after)) {
             gesture.release[0] = None;
         }
-        if let (true, None, Some(burst)) = (phone.is_stop(), after, &mut gesture.release[0]) {
+        let is_clear = phone.is_stop() && after.is_none_or(Phone::is_vowel);
+        if let (true, Some(burst)) = (is_clear, &mut gesture.release[0]) {
             burst.duration_s *= FINAL_BURST;
             burst.fall_s *= FINAL_BURST;
         }
@@ -155,7 +156,7 @@ pub(super) fn beginning(
 fn shares_place(stop: Phone, next: Phone) -> bool {
     match stop {
         P | B => matches!(next, P | B | M),
-        T | D => matches!(next, T | D | N | Ch | Jh | Dh | Th | S | Z),
+        T | D => matches!(next, T | D | N | Ch | Jh | S | Z),
         _ => matches!(next, K | G),
     }
 }

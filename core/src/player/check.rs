@@ -46,7 +46,7 @@ pub enum RenderError {
     Unstable(f64),
 }
 
-pub(super) fn check(grid: &Grid, options: &RenderOptions) -> Result<(), RenderError> {
+pub(crate) fn check(grid: &Grid, options: &RenderOptions) -> Result<(), RenderError> {
     if !SAMPLE_RATES_HZ.contains(&options.sample_rate_hz) {
         return Err(RenderError::SampleRate(options.sample_rate_hz));
     }

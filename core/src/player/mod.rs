@@ -32,6 +32,7 @@ mod sampler;
 mod tuner;
 pub(crate) mod wiring;
 
+pub(crate) use check::check;
 pub use check::{RenderError, SAMPLE_RATES_HZ};
 pub use options::{FlowFunction, Model, RenderOptions};
 

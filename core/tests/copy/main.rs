@@ -6,6 +6,7 @@ mod grid;
 mod input;
 mod latency;
 mod morph;
+mod sections;
 mod selections;
 mod signals;
 mod sound;

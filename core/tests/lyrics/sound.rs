@@ -103,6 +103,19 @@ impl Sink for Keeper {
 }
 
 #[test]
+fn a_take_of_a_loop_has_its_first_consonant_and_its_last_note() {
+    let (mut engine, mut keeper) = (singer(&Patch::default(), "saw", true), Keeper::default());
+    engine.set(Param::KeepTake, 1.0);
+    for _ in 0..2 {
+        engine.set_transport(Transport { playing: true, position_s: 8.0, ..Transport::default() });
+        engine.handle(Event::NoteOn(Note::key(48), 0.8));
+        engine.process_and_record(&mut [0.0; 32_000], &mut [0.0; 32_000], &mut keeper);
+    }
+    let take = keeper.1.unwrap();
+    assert!((7.8..7.95).contains(&take.start_s) && (take.end_s - 9.0).abs() < 0.01);
+}
+
+#[test]
 fn a_sung_phrase_becomes_a_take_that_sounds_the_same_at_the_same_time() {
     let (patch, rolling) = (preset("Tenor"), Transport { playing: true, ..Transport::default() });
     let (mut engine, mut keeper, mut sung) =

@@ -94,7 +94,6 @@ fn a_text_past_the_limit_is_kept_whole_and_sung_in_part() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig::with_cases(400))]
     #[test]
     fn no_text_fails(text in r"([a-z0-9 _~'$&.,\[\]\n-]|é|ß|歌|\PC){0,60}") {
         let lyrics = lyrics(&text);

@@ -17,9 +17,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use klattice_core::formats::scala::{self, KeyFrequencies};
 use klattice_core::grid::Grid;
-use klattice_core::instrument::Clip;
+use klattice_core::instrument::{Clip, ClipLevels};
 use klattice_core::lyrics::{Lyrics, Places};
-use klattice_core::voices::REFERENCE_RATE_HZ;
 use nice_plug_egui::RepaintNotifier;
 
 use bindings::Bindings;
@@ -38,6 +37,13 @@ pub(crate) struct StoredClip {
     pub grid: Arc<Grid>,
     /// The grid as it is saved, kept so that saving a long take is quick.
     encoded: Arc<str>,
+    levels: ClipLevels,
+}
+
+impl StoredClip {
+    fn prepare(&self, rate_hz: f64) -> Result<Box<Clip>, String> {
+        Clip::with_levels(&self.grid, &self.levels, rate_hz).map_err(|error| error.to_string())
+    }
 }
 
 /// A Scala tuning, as the text of its files.
@@ -97,9 +103,11 @@ impl Project {
     pub fn activate(&self, rate_hz: f64) -> Delivery {
         let mut contents = self.contents();
         contents.rate_hz = Some(rate_hz);
-        self.post
-            .clips
-            .send(contents.clip.as_ref().and_then(|clip| Clip::new(&clip.grid, rate_hz).ok()));
+        let clip = contents.clip.as_ref().map(|clip| clip.prepare(rate_hz)).transpose();
+        if let Err(cause) = &clip {
+            contents.problem = Some(format!("The saved clip cannot be played: {cause}."));
+        }
+        self.post.clips.send(clip.unwrap_or(None));
         self.post.lyrics.send(contents.lyrics.clone());
         self.post.send_tuning(contents.tuning.as_ref().map(|tuning| tuning.keys_hz));
         Delivery::new(Arc::clone(&self.post), self.worker.start())
@@ -108,20 +116,25 @@ impl Project {
     /// Replaces the clip. A grid that cannot be played changes nothing.
     pub fn set_clip(&self, name: &str, grid: Grid) -> Result<(), String> {
         let encoded = packing::pack(&grid)?.into();
-        self.store_clip(StoredClip { name: name.to_owned(), grid: Arc::new(grid), encoded })?;
+        let levels = ClipLevels::measure(&grid).map_err(|error| error.to_string())?;
+        self.store_clip(StoredClip {
+            name: name.to_owned(),
+            grid: Arc::new(grid),
+            encoded,
+            levels,
+        })?;
         self.changes.note();
         Ok(())
     }
 
     fn store_clip(&self, stored: StoredClip) -> Result<(), String> {
         loop {
-            // A long clip takes seconds to prepare, so the lock is not held meanwhile.
+            // A long clip takes a while to prepare, so the lock is not held meanwhile.
             let rate_hz = self.contents().rate_hz;
-            let clip = Clip::new(&stored.grid, rate_hz.unwrap_or(REFERENCE_RATE_HZ))
-                .map_err(|error| error.to_string())?;
+            let clip = rate_hz.map(|rate_hz| stored.prepare(rate_hz)).transpose()?;
             let mut contents = self.contents();
             if contents.rate_hz == rate_hz {
-                self.post.clips.send(Some(clip));
+                self.post.clips.send(clip);
                 contents.clip = Some(stored);
                 return Ok(());
             }

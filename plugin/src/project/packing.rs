@@ -10,6 +10,8 @@ use miniz_oxide::{DataFormat, MZFlush, MZStatus};
 const MOST_GRID_MB: usize = 512;
 /// A whole state can be loaded up to 256 MB.
 const MOST_TEXT_MB: usize = 250;
+/// A take inflates to less than this many times its size.
+const LIKELY_RATIO: usize = 6;
 
 fn too_large() -> String {
     format!(
@@ -25,11 +27,19 @@ pub(super) fn pack(grid: &Grid) -> Result<String, String> {
     if fits { Ok(text) } else { Err(too_large()) }
 }
 
+/// Tells packed grids apart: the length, and the end of the text, which has zlib's checksum.
+pub(super) fn fingerprint(text: &str) -> String {
+    format!("{}:{}", text.len(), text.get(text.len().saturating_sub(8)..).unwrap_or_default())
+}
+
 pub(super) fn unpack(text: &str) -> Result<Grid, String> {
     let deflated = BASE64.decode(text).map_err(|error| error.to_string())?;
-    // A few bytes can inflate to gigabytes, so they are measured before any is kept.
-    let mut bytes = Vec::with_capacity(inflate_with(&deflated, MOST_GRID_MB << 20, |_| {})?);
-    inflate_with(&deflated, usize::MAX, |piece| bytes.extend_from_slice(piece))?;
+    // A few bytes can inflate to gigabytes, so more than a take would give is measured before it is kept.
+    let (mut bytes, likely) = (Vec::new(), (LIKELY_RATIO * deflated.len()).min(MOST_GRID_MB << 20));
+    if inflate_with(&deflated, likely, |piece| bytes.extend_from_slice(piece)).is_err() {
+        bytes = Vec::with_capacity(inflate_with(&deflated, MOST_GRID_MB << 20, |_| {})?);
+        inflate_with(&deflated, usize::MAX, |piece| bytes.extend_from_slice(piece))?;
+    }
     klattgrid::read(&bytes).map_err(|error| error.to_string())
 }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use klattice_core::instrument::ClipLevels;
 use klattice_core::params::{Param, Patch, Scale};
 use nice_plug::plugin::{ParamValue, PluginState};
 
@@ -20,10 +21,14 @@ const OFF_IN_OLDER_STATES: &[Param] = &[
     Param::Human,
 ];
 
+/// A clip up to this long is quickly measured, so its levels are not saved.
+const QUICK_CLIP_S: f64 = 3.0;
+
 const VERSION: &str = "format";
 const PRESET: &str = "preset";
 const CLIP: &str = "clip";
 const CLIP_NAME: &str = "clip_name";
+const CLIP_LEVELS: &str = "clip_levels";
 const LYRICS: &str = "lyrics";
 const PLACES: &str = "lyrics_places";
 const TUNING_NAME: &str = "tuning_name";
@@ -71,6 +76,11 @@ impl Project {
             (PRESET, Some(contents.preset_name.clone())),
             (CLIP, clip.map(|clip| clip.encoded.to_string())),
             (CLIP_NAME, clip.map(|clip| clip.name.clone())),
+            (
+                CLIP_LEVELS,
+                clip.filter(|clip| clip.grid.duration_s() > QUICK_CLIP_S)
+                    .map(|clip| format!("{} {}", packing::fingerprint(&clip.encoded), clip.levels)),
+            ),
             (LYRICS, contents.lyrics.as_ref().map(|lyrics| lyrics.text().to_owned())),
             (PLACES, Some(self.places.save()).filter(|places| !places.is_empty())),
             (TUNING_NAME, tuning.map(|tuning| tuning.name.clone())),
@@ -92,13 +102,18 @@ impl Project {
             return;
         };
         self.worker.catch_up();
-        let mut fields = fields.clone();
-        let [_, preset, clip, clip_name, tuning_name, scl, kbm] =
-            [VERSION, PRESET, CLIP, CLIP_NAME, TUNING_NAME, SCL, KBM].map(|key| fields.remove(key));
+        // The clip can be a hundred megabytes, and is not worth a copy.
+        let (clip, others) = (fields.get(CLIP), fields.iter().filter(|field| field.0 != CLIP));
+        let mut fields: BTreeMap<_, _> =
+            others.map(|(key, value)| (key.clone(), value.clone())).collect();
+        let [_, preset, clip_name, tuning_name, scl, kbm] =
+            [VERSION, PRESET, CLIP_NAME, TUNING_NAME, SCL, KBM].map(|key| fields.remove(key));
 
         self.bindings.load(&fields.remove(CONTROLLERS).unwrap_or_default());
         self.set_lyrics(&fields.remove(LYRICS).unwrap_or_default());
         self.places.load(&fields.remove(PLACES).unwrap_or_default());
+
+        let levels = fields.remove(CLIP_LEVELS).unwrap_or_default();
 
         let mut problems = Vec::new();
         if version > FORMAT_VERSION {
@@ -106,7 +121,7 @@ impl Project {
                 "This project was saved by a newer Klattice, and may sound different.".to_owned(),
             );
         }
-        match clip.map(|encoded| self.load_clip(clip_name.unwrap_or_default(), encoded)) {
+        match clip.map(|encoded| self.load_clip(clip_name.unwrap_or_default(), encoded, &levels)) {
             Some(Err(cause)) => problems.push(format!("The saved clip cannot be loaded: {cause}.")),
             Some(Ok(())) => {}
             None => self.clear_clip(),
@@ -126,13 +141,20 @@ impl Project {
         contents.problem = (!problems.is_empty()).then(|| problems.join(" "));
     }
 
-    fn load_clip(&self, name: String, encoded: String) -> Result<(), String> {
+    fn load_clip(&self, name: String, encoded: &str, levels: &str) -> Result<(), String> {
         // Hosts load the state for every undo step; the same clip plays on undisturbed.
-        if let Some(clip) = self.contents().clip.as_mut().filter(|clip| *clip.encoded == encoded) {
+        if let Some(clip) = self.contents().clip.as_mut().filter(|clip| *clip.encoded == *encoded) {
             clip.name = name;
             return Ok(());
         }
-        let grid = Arc::new(packing::unpack(&encoded)?);
-        self.store_clip(StoredClip { name, grid, encoded: encoded.into() })
+        let grid = Arc::new(packing::unpack(encoded)?);
+        // An earlier release keeps the field while it changes the clip, so the field says whose it is.
+        let saved =
+            levels.split_once(' ').filter(|(owner, _)| *owner == packing::fingerprint(encoded));
+        let levels = match saved.and_then(|(_, levels)| levels.parse().ok()) {
+            Some(levels) => levels,
+            None => ClipLevels::measure(&grid).map_err(|error| error.to_string())?,
+        };
+        self.store_clip(StoredClip { name, grid, encoded: encoded.into(), levels })
     }
 }

@@ -1,7 +1,7 @@
 //! Replaces the framework's two export macros, around its unmodified wrappers.
 //!
 //! The shim reads the host's events, writes automation, and corrects the framework where it departs
-//! from CLAP or VST3; `docs/architecture.md` has the list. All the plugin's `unsafe` is in here.
+//! from CLAP or VST3; `docs/dev/architecture.md` has the list. All the plugin's `unsafe` is in here.
 
 mod buses;
 mod clap;

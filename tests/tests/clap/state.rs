@@ -142,3 +142,32 @@ fn learned_controllers_open_and_take_the_place_of_their_usual_meaning() {
     load(&mut host, &serde_json::from_str(STATE_V1).unwrap()).unwrap();
     assert!(saved(&mut host)["fields"].get("midi_controllers").is_none());
 }
+
+#[test]
+fn a_clips_saved_levels_give_the_same_sound_and_another_clips_are_not_trusted() {
+    let play = |state: &Value| {
+        let mut host = host(Kind::Instrument);
+        load(&mut host, state).unwrap();
+        set(&mut host, &[("Clip Mode", "Once")]);
+        run(&mut host, &silence(0.6), &[note(60)])
+    };
+    let mut recorder = host(Kind::Instrument);
+    set(&mut recorder, &[("Keep Take", "On")]);
+    run(&mut recorder, &phrase().repeat(2), &[]);
+    set(&mut recorder, &[("Keep Take", "Off")]);
+    let mut state = saved(&mut recorder);
+    let mut unmeasured = state.clone();
+    unmeasured["fields"].as_object_mut().unwrap().remove("clip_levels").unwrap();
+    let measured = play(&unmeasured);
+    assert!(peak(&measured) > 0.05 && play(&state) == measured);
+    let owner =
+        state["fields"]["clip_levels"].as_str().unwrap().split(' ').next().unwrap().to_owned();
+    for (levels, is_used) in [
+        (format!("{owner} 1 1 1 1"), true),
+        (format!("{owner} 1 NaN 1 1"), false),
+        (format!("9{owner} 1 1 1 1"), false),
+    ] {
+        state["fields"]["clip_levels"] = levels.into();
+        assert_eq!(play(&state) != measured, is_used);
+    }
+}

@@ -6,10 +6,12 @@ use anyhow::Result;
 use cpu_time::ThreadTime;
 use klattice_core::grid::{Bank, Grid, TierId};
 use klattice_core::instrument::{Event, Instrument, Note};
+use klattice_core::lyrics::Lyrics;
 use klattice_core::params::{Param, Patch};
 use klattice_core::player::{Model, Player, RenderOptions};
 
 use super::{Column, RATE_HZ, REPEATS, everything, keys};
+use crate::demo::preset;
 
 pub fn measure(column: &Column, grid: &Grid, full_grid: &Patch) -> Result<()> {
     column.speed("The same grid from a file", file_speed(grid)?)?;
@@ -25,6 +27,11 @@ pub fn measure(column: &Column, grid: &Grid, full_grid: &Patch) -> Result<()> {
         )?;
     }
     column.speed("Full Grid, each of 16, every tier moving", live_speed(full_grid, 16, true)?)?;
+    let ratio = live_speed(full_grid, 16, false)? / choir_speed()?;
+    column.figure(
+        "16 voices of Aah Choir with words, against 16 of Full Grid",
+        format!("{ratio:.2} times"),
+    );
     Ok(())
 }
 
@@ -74,4 +81,24 @@ fn live_speed(patch: &Patch, voices: u8, move_tiers: bool) -> Result<f64> {
         Ok(())
     })?;
     Ok(f64::from(voices) * f64::from(BUFFERS) * 256.0 / RATE_HZ / seconds)
+}
+
+/// The same for chords of four notes, with a new syllable every 0.4 s.
+fn choir_speed() -> Result<f64> {
+    const SYLLABLES: u8 = 10;
+    let mut instrument = Instrument::new(RATE_HZ);
+    instrument.set_patch(&preset("Aah Choir")?.with([(Param::LyricsLead, 1.0)]));
+    instrument.swap_lyrics(&mut Some(Lyrics::new("the sailor sings a song about his home").into()));
+    let (mut left, mut right) = ([0.0; 256], [0.0; 256]);
+    let mut sing = || {
+        for _ in 0..SYLLABLES {
+            keys(4).for_each(|key| instrument.handle(Event::NoteOff(Note::key(key))));
+            keys(4).for_each(|key| instrument.handle(Event::NoteOn(Note::key(key), 0.8)));
+            (0..75).for_each(|_| instrument.render(black_box(&mut left), &mut right));
+        }
+        Ok(())
+    };
+    // The first round starts with the silence of the lead.
+    sing()?;
+    Ok(16.0 * 0.4 * f64::from(SYLLABLES) / least_seconds(sing)?)
 }

@@ -4,17 +4,17 @@ mod engine;
 mod everything;
 mod plugin;
 mod praat;
+mod take;
 
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use klattice_core::grid::Grid;
-use klattice_core::params::Patch;
-use klattice_core::presets;
 use klattice_core::voices::SimdPath;
 
 use crate::bundle;
+use crate::demo::preset;
 use crate::workspace::{cargo, succeed};
 
 const RATE_HZ: f64 = 48_000.0;
@@ -22,6 +22,9 @@ const REPEATS: usize = 9;
 
 #[derive(clap::Args)]
 pub struct Args {
+    /// Measure only how long a project with a 15-minute take needs to open
+    #[arg(long)]
+    take: bool,
     /// Measure this bundle, and build nothing
     #[arg(long, hide = true)]
     bundle: Option<String>,
@@ -53,12 +56,13 @@ impl Column {
 
 pub fn run(args: &Args) -> Result<()> {
     match &args.bundle {
+        Some(clap) if args.take => take::measure(clap.as_ref()),
         Some(clap) if args.column => measure_column(clap.as_ref()),
         Some(clap) => print_table(clap),
         None => {
             let clap = bundle::release()?.join(bundle::CLAP);
             let optimised = ["run", "--release", "--package", "xtask", "--", "bench", "--bundle"];
-            succeed(cargo().args(optimised).arg(clap))
+            succeed(cargo().args(optimised).arg(clap).args(args.take.then_some("--take")))
         }
     }
 }
@@ -94,14 +98,9 @@ fn measure_column(clap: &Path) -> Result<()> {
     let praat = praat::speed(&grid).inspect_err(|error| eprintln!("No ratios to Praat: {error:#}"));
     let column = Column { praat_grid: praat.is_ok().then(|| grid.clone()) };
     column.figure("Praat, everything on", praat.map_or("-".into(), |speed| format!("{speed:.1}")));
-    let full_grid = full_grid()?;
+    let full_grid = preset("Full Grid")?;
     engine::measure(&column, &grid, &full_grid)?;
     plugin::measure(&column, clap, &full_grid)
-}
-
-fn full_grid() -> Result<Patch> {
-    let preset = presets::factory().into_iter().find(|preset| preset.name == "Full Grid");
-    Ok(preset.context("there is no Full Grid preset")?.patch)
 }
 
 /// The keys of a cluster around Praat's 120 Hz and upward.

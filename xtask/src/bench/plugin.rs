@@ -44,13 +44,33 @@ fn quantile(values: &[f64], share: f64) -> f64 {
 /// An instrument that is holding notes on a patch.
 fn playing(entry: &Entry, patch: &Patch, voices: u8) -> Result<Host> {
     let mut host = Host::new(entry, Kind::Instrument, RATE_HZ)?;
-    let mut messages = Vec::new();
-    for param in Param::all().filter(|&param| patch[param] != param.spec().default) {
-        messages.push((0, host.typed(param.spec().name, &param.spec().format(patch[param]))?));
-    }
+    let mut messages = host.patch_messages(patch)?;
     messages.extend(keys(voices).map(|key| (0, Message::Midi([0x90, key, 100]))));
     host.run(&[0.0; 512], &messages)?;
     Ok(host)
+}
+
+/// The share of its deadline that each buffer uses: in one run, and at its best of five.
+fn deadline_shares(
+    entry: &Entry,
+    patch: &Patch,
+    (voices, buffer): (u8, usize),
+    voice: &[f32],
+) -> Result<[Vec<f64>; 2]> {
+    let shares = || {
+        let mut host = playing(entry, patch, voices)?;
+        host.buffer = buffer;
+        let calls_s = timed(&mut host, &voice.repeat(12), &[])?;
+        anyhow::Ok(
+            calls_s.iter().map(|call_s| call_s * RATE_HZ / buffer as f64).collect::<Vec<_>>(),
+        )
+    };
+    let once = shares()?;
+    // Every run does the same work, so what differs between runs is the machine's doing.
+    let least = (1..5).try_fold(once.clone(), |least, _| {
+        anyhow::Ok(least.into_iter().zip(shares()?).map(|(a, b)| a.min(b)).collect())
+    })?;
+    Ok([once, least])
 }
 
 pub fn measure(column: &Column, bundle: &Path, full_grid: &Patch) -> Result<()> {
@@ -62,22 +82,16 @@ pub fn measure(column: &Column, bundle: &Path, full_grid: &Patch) -> Result<()> 
     column.speed("The bundle: Full Grid, each of 16", 16.0 / held)?;
 
     let recording = [(Param::Copy, 1.0), (Param::WriteAutomation, 1.0)];
-    let busy_calls_s = || {
-        let mut busy = playing(&entry, &full_grid.clone().with(recording), 32)?;
-        busy.buffer = 64;
-        timed(&mut busy, &voice.repeat(12), &[])
-    };
-    let once_s = busy_calls_s()?;
-    // Every run does the same work, so what differs between runs is the machine's doing.
-    let least_s = (1..5).try_fold(once_s.clone(), |least_s, _| {
-        anyhow::Ok(least_s.into_iter().zip(busy_calls_s()?).map(|(a, b)| a.min(b)).collect())
-    })?;
-    for (name, calls_s, share) in [
-        ("Deadline used by 32 voices, copy and writing: median", &once_s, 0.5),
-        ("The same: 99.9th percentile", &once_s, 0.999),
-        ("The same, from each buffer's best of five runs", &least_s, 0.999),
+    let busy = deadline_shares(&entry, &full_grid.clone().with(recording), (32, 64), &voice)?;
+    let copying =
+        deadline_shares(&entry, &Patch::default().with([(Param::Copy, 1.0)]), (0, 32), &voice)?;
+    for (name, shares, part) in [
+        ("Deadline used by 32 voices, copy and writing: median", &busy[0], 0.5),
+        ("The same: 99.9th percentile", &busy[0], 0.999),
+        ("The same, from each buffer's best of five runs", &busy[1], 0.999),
+        ("The same for the copy alone, at 32 samples", &copying[1], 0.999),
     ] {
-        column.figure(name, format!("{:.1} %", 100.0 * quantile(calls_s, share) * RATE_HZ / 64.0));
+        column.figure(name, format!("{:.1} %", 100.0 * quantile(shares, part)));
     }
 
     let mut writer = playing(&entry, &Patch::default().with(recording), 0)?;

@@ -89,6 +89,14 @@ enum Interruption {
     Discard,
 }
 
+/// When a take of words ends, now that the transport has stopped or jumped.
+#[derive(Clone, Copy)]
+struct WordsEnd {
+    left_s: f64,
+    /// After a stop, the last word has yet to be finished.
+    waits_for_silence: bool,
+}
+
 pub(super) struct Recorder {
     pub automation: Recording,
     pub take: Recording,
@@ -100,8 +108,7 @@ pub(super) struct Recorder {
     /// If the take is of sung words and not of the input, the position of its last tiers, and those
     /// tiers while they sound.
     words: Option<(f64, Option<Patch>)>,
-    /// The transport has stopped, and the take ends when the words do.
-    ends_with_words: bool,
+    words_end: Option<WordsEnd>,
 }
 
 impl Recorder {
@@ -114,7 +121,7 @@ impl Recorder {
             take_clock_s: None,
             was_active: false,
             words: None,
-            ends_with_words: false,
+            words_end: None,
         }
     }
 
@@ -142,21 +149,27 @@ impl Recorder {
         self.interruption.get_or_insert(Interruption::Finish);
     }
 
-    pub fn follow_transport(&mut self, before: Transport, now: Transport) {
+    fn interrupt_after(&mut self, end: WordsEnd) {
+        match self.words {
+            Some(_) => _ = self.words_end.get_or_insert(end),
+            None => self.interrupt(),
+        }
+    }
+
+    /// Words are heard `lead_s` after the transport that they belong to.
+    pub fn follow_transport(&mut self, before: Transport, now: Transport, lead_s: f64) {
         match (before.playing, now.playing) {
-            (true, true) if (now.position_s - before.position_s).abs() > JUMP_S => self.interrupt(),
+            (true, true) if (now.position_s - before.position_s).abs() > JUMP_S => {
+                self.interrupt_after(WordsEnd { left_s: lead_s, waits_for_silence: false });
+            }
             (true, false) => {
-                // The last word has yet to end, and with a lead even to begin.
-                self.ends_with_words = self.words.is_some();
-                if !self.ends_with_words {
-                    self.interrupt();
-                }
+                self.interrupt_after(WordsEnd { left_s: lead_s, waits_for_silence: true });
                 if self.automation.is_armed() {
                     self.automation = Recording::Stopped;
                 }
             }
             (false, true) => {
-                if self.ends_with_words {
+                if self.words_end.is_some() {
                     self.interrupt();
                 }
                 // What was said before the transport rolled has no place on the timeline.
@@ -185,7 +198,7 @@ impl Recorder {
             return;
         }
         self.words = None;
-        self.ends_with_words = false;
+        self.words_end = None;
         if interruption == Some(Interruption::Discard) {
             if self.take == Recording::Writing {
                 self.take = Recording::Waiting;
@@ -202,6 +215,7 @@ impl Recorder {
     }
 
     pub fn advance(&mut self, elapsed_s: f64) {
+        self.words_end.iter_mut().for_each(|end| end.left_s -= elapsed_s);
         if let Some((position_s, length_s)) = &mut self.take_clock_s {
             *position_s += elapsed_s;
             *length_s += elapsed_s;
@@ -231,7 +245,10 @@ impl Recorder {
         let (Some((to_s, _)), Some((last_s, last))) = (self.take_clock_s, &mut self.words) else {
             return;
         };
-        if self.ends_with_words && !transport.playing && sung.is_none() {
+        if self
+            .words_end
+            .is_some_and(|end| end.left_s <= 0.0 && !(end.waits_for_silence && sung.is_some()))
+        {
             self.interruption.get_or_insert(Interruption::Finish);
         }
         let from_s = std::mem::replace(last_s, to_s);
