@@ -79,10 +79,10 @@ pub fn report(job: &Job, lyrics: &Lyrics, song: &Song) {
         0 if !lyrics.text().trim().is_empty() => job.warn("the lyrics have no words"),
         0 => {}
         _ if syllables > notes => job.note(&format!(
-            "the lyrics have {syllables} syllables and the song {notes} notes, so their end is not sung"
+            "there are more syllables ({syllables}) than notes ({notes}), so the last are not sung"
         )),
         _ if syllables < notes => job.note(&format!(
-            "the lyrics have {syllables} syllables and the song {notes} notes, so they start again"
+            "there are fewer syllables ({syllables}) than notes ({notes}), so the words start again"
         )),
         _ => {}
     }

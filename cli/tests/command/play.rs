@@ -143,7 +143,7 @@ fn guesses_spare_words_and_consonants_before_the_start_are_told() {
     let folder = folder_with_track(b"\x00\x90\x39\x64\x64\x80\x39\x00\x00");
     let output = folder.launch("play a.mid -o a.wav --lyrics strumious");
     let told = String::from_utf8_lossy(&output.stderr);
-    for part in ["strumious [s t r uw m iy ax s]", "3 syllables and the song 1 notes", "cut off"] {
+    for part in ["strumious [s t r uw m iy ax s]", "syllables (3) than notes (1)", "cut off"] {
         assert!(output.status.success() && told.contains(part), "{told}");
     }
 }

@@ -36,7 +36,7 @@ const AS_SUNG: [(&str, &str); 48] = [
     ("whoa", "w ow"), ("gonna", "g ah n ax"), ("cause", "k ah z"), ("ok", "ow k ey"),
 ];
 
-/// It takes about 15 MB, which all lyrics share and the last of them frees.
+/// It takes about 25 MB, which all lyrics share and the last of them frees.
 pub(super) struct Dictionary(Option<EnglishPhonemizer>);
 
 impl Dictionary {
@@ -61,9 +61,18 @@ impl Dictionary {
         if word.len() > 1 && phones(&sounds) == phones(&self.spell_out(word)) {
             return None;
         }
-        mend_ending(&mut sounds);
+        mend_ending(word, &mut sounds);
         join_r(word, &mut sounds);
         Some(sounds).filter(|sounds| !sounds.is_empty())
+    }
+
+    /// Whether the word itself is listed, and not only its stem. The crate takes one ending off a word
+    /// that it lacks, and never two.
+    pub fn lists(&self, word: &str) -> bool {
+        let stems = [word.to_owned(), word.replace('\'', "")];
+        word.len() < 2
+            || AS_SUNG.iter().any(|entry| entry.0 == word)
+            || stems.iter().any(|stem| self.look_up(&format!("{stem}ly")).is_some())
     }
 
     /// The names of the letters.
@@ -90,8 +99,16 @@ impl Dictionary {
     }
 }
 
-/// To a stem that it knows, the crate adds "z" and "d" whatever the stem ends in.
-fn mend_ending(sounds: &mut Vec<Sound>) {
+/// To a stem that it knows, the crate adds "iz", "z" and "d" whatever the stem ends in.
+fn mend_ending(word: &str, sounds: &mut Vec<Sound>) {
+    if let [.., before, vowel, last] = sounds[..]
+        && (vowel.phone, last.phone) == (Ix, Z)
+        && word.ends_with("es")
+        && !word.ends_with("ies")
+        && !before.phone.is_sibilant()
+    {
+        sounds.remove(sounds.len() - 2);
+    }
     let [.., before, last] = sounds[..] else { return };
     let at = sounds.len() - 1;
     match (before.phone, last.phone) {

@@ -78,8 +78,11 @@ fn sounds_of(typed: &str, dictionary: &Dictionary) -> (Vec<Sound>, bool) {
     let lower = typed.to_ascii_lowercase();
     let word = lower.trim_matches('\'');
     let clipped = lower.ends_with("in'").then(|| dropped_g(word, dictionary)).flatten();
-    if let Some(sounds) = clipped.or_else(|| dictionary.look_up(word)) {
+    if let Some(sounds) = clipped {
         return (sounds, false);
+    }
+    if let Some(sounds) = dictionary.look_up(word) {
+        return (sounds, !dictionary.lists(word));
     }
     let is_initials = typed.len() <= 3 && typed.bytes().all(|it| it.is_ascii_uppercase());
     (if is_initials { dictionary.spell_out(word) } else { guess(word, dictionary) }, true)

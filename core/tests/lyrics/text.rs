@@ -73,8 +73,9 @@ fn numbers_accents_and_unknown_words_are_read() {
     assert_eq!(sung("slithy zorping blate"), "s l ih|th iy|z ao r|p ix ng|b l ey t");
     assert_eq!(sung("starfall"), sung("star fall"));
     let guessed: Vec<bool> =
-        lyrics("the frumious cat").words().iter().map(|it| it.is_guessed).collect();
-    assert_eq!(guessed, [false, true, false]);
+        lyrics("a frumious cat's toves don't").words().iter().map(|it| it.is_guessed).collect();
+    assert_eq!(guessed, [false, true, false, true, false]);
+    assert_eq!(sung("toves"), "t ow v z");
 }
 
 #[test]
