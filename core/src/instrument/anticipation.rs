@@ -11,7 +11,9 @@ use super::event::{Event, Note};
 use super::lead::{Cue, Stroke};
 use super::mouth::{Reading, Stage, Way};
 use super::prompter::Turn;
-use super::voice::{Hold, Voice};
+use super::singer::LATENESS_MS;
+use super::voice::{DICTION_TIGHTNESS, Hold, Voice};
+use crate::params::Param;
 
 /// The longest that a syllable begins before its beat. The rest of the lead shows what follows it.
 pub(crate) const LONGEST_APPROACH_S: f32 = 0.33;
@@ -171,10 +173,18 @@ impl Instrument {
         true
     }
 
+    /// Singers in unison are late at random, so they all aim this many samples early.
+    fn mean_lateness(&self) -> u64 {
+        let patch = &self.knobs.patch;
+        let is_choir = f32::from(patch.choice(Param::Unison) > 1);
+        let ensemble = is_choir * patch[Param::Human] * patch[Param::HumanEnsemble] / 100.0;
+        self.knobs.samples_in(ensemble * LATENESS_MS / 2.0) as u64 / DICTION_TIGHTNESS
+    }
+
     /// Starts the way from the last vowel to the next, if it is time to.
     fn set_off(&mut self, next: Next) -> Option<Approach> {
         let (now, rate_hz, lyrics) = (self.now, self.rate_hz as f32, self.lyrics.as_deref()?);
-        let Next { beat, turn, .. } = next;
+        let (beat, turn) = (next.beat.saturating_sub(self.mean_lateness()), next.turn);
         let giving_way = self.keyboard.voices.each_ref().map(|voice| self.gives_way(voice, next));
         let voices = self.keyboard.voices.iter().zip(giving_way).filter(|it| it.1);
         let last = voices

@@ -52,7 +52,7 @@ const DEVOICING: f32 = 0.6;
 /// 16 to 30 cents that real choirs have (Ternström and Sundberg 1988; Jers and Ternström 2005).
 const SCATTER_CENTS: f32 = 11.0;
 /// The most that a singer is late, and differs in F1 to F3 and in vibrato rate and depth.
-const LATENESS_MS: f32 = 55.0;
+pub(super) const LATENESS_MS: f32 = 55.0;
 const OWN_FORMANTS: f32 = 0.045;
 const OWN_VIBRATO: [f32; 2] = [0.08, 0.3];
 /// Irrational steps round a circle, which spread any number of singers evenly.

@@ -18,6 +18,9 @@ const NEUTRAL_VELOCITY: f32 = 100.0 / 127.0;
 /// The keys between which the level is evened out: higher up, harmonics pass the first formant.
 const BALANCED_KEYS: (f32, f32) = (48.0, 77.0);
 
+/// A choir keeps its consonants this many times closer together than its notes.
+pub(super) const DICTION_TIGHTNESS: u64 = 3;
+
 /// What keeps a voice sounding.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Hold {
@@ -242,9 +245,9 @@ impl Voice {
         value(Param::Human) * (1.0 - recorded * (1.0 - value(Param::HumanCopies)))
     }
 
-    /// How many samples late it sings words. A choir keeps its consonants closer than its vowels.
+    /// How many samples late it sings words.
     pub fn diction_lateness(&self) -> u64 {
-        self.singer.lateness / 3
+        self.singer.lateness / DICTION_TIGHTNESS
     }
 
     /// The master channel of this voice's MPE zone, unless the voice is on it.

@@ -19,7 +19,7 @@ fn with_a_lead_the_vowel_is_on_the_beat_whatever_comes_before_it() {
             let joined = sing(joined, &notes(&[(key + 2, 0.0, 0.5), (key, 0.5, 1.2)]), 1.0);
             for (sound, from_s) in [(alone, 0.2), (joined, 0.44)] {
                 let late_s = onset_s(&sound, from_s..0.62, VOWEL_HZ, below_db) - 0.5;
-                assert!(late_s.abs() < 0.025, "{name}, {word}: {late_s}");
+                assert!(late_s.abs() < 0.02, "{name}, {word}: {late_s}");
                 worst_s = worst_s.max(late_s.abs());
             }
         }
