@@ -13,7 +13,7 @@ use realfft::{RealFftPlanner, RealToComplex};
 
 use super::bands::{Bands, newest};
 use super::frame::MAX_RATIO_DB;
-use super::kernels::{Kernels, SIMD_WIDTH, interpolate, ln, make_room};
+use super::kernels::{Kernels, SIMD_WIDTH, interpolate, ln, make_room, whole_part};
 use super::resampler::low_pass_tap;
 use super::{AHEAD, HOP, RATE_HZ};
 
@@ -78,7 +78,7 @@ struct Transform {
 pub(super) struct Frication {
     kernels: Kernels,
     history: [f32; HISTORY],
-    filters: Vec<[f32; SIMD_WIDTH]>,
+    filters: Box<[[f32; SIMD_WIDTH]; FRACTIONS]>,
     transforms: [Transform; 2],
     windowed: Vec<f32>,
     bins: Vec<Complex32>,
@@ -107,7 +107,7 @@ impl Frication {
         Self {
             kernels,
             history: [0.0; HISTORY],
-            filters: (0..FRACTIONS).map(filter).collect(),
+            filters: Box::new(std::array::from_fn(filter)),
             windowed: transforms[1].fft.make_input_vec(),
             bins: transforms[1].fft.make_output_vec(),
             scratch: vec![Complex32::ZERO; scratch],
@@ -157,28 +157,27 @@ impl Frication {
         let Transform { fft, window } = &self.transforms[usize::from(length > SIZES[0] as f32)];
         let (size, start) = (window.len(), (HISTORY - SIMD_WIDTH - 1) as f32 - length);
         let (history, filters) = (&self.history, &self.filters);
-        let windowed = &mut self.windowed[..size];
+        let (windowed, places) = (&mut self.windowed[..size], &mut [0; SIZES[1]][..size]);
         self.kernels.vectorized(
             #[inline(always)]
             || {
-                for (index, (out, weight)) in windowed.iter_mut().zip(window).enumerate() {
-                    let phase = index as f32 / size as f32;
+                for (index, place) in (0i32..).zip(places.iter_mut()) {
+                    let phase = index as f32 * (size as f32).recip();
                     let position = start + length * phase * (1.0 + 0.5 * rise * (1.0 - phase));
-                    let steps = (position * FRACTIONS as f32) as u32 as usize;
-                    let samples =
-                        &history[(steps / FRACTIONS).min(HISTORY - SIMD_WIDTH)..][..SIMD_WIDTH];
-                    let taps = &filters[steps % FRACTIONS];
-                    // Plain loops, since `map` is not inlined here and takes five times as long.
-                    let mut sums = [0.0; 4];
-                    for (taps, samples) in taps.chunks_exact(4).zip(samples.chunks_exact(4)) {
-                        for element in 0..4 {
-                            sums[element] += taps[element] * samples[element];
-                        }
-                    }
-                    *out = weight * ((sums[0] + sums[2]) + (sums[1] + sums[3]));
+                    *place = whole_part(position * FRACTIONS as f32);
                 }
             },
         );
+        self.kernels.dots(
+            windowed,
+            #[inline(always)]
+            |index| {
+                let place = places[index] as usize;
+                let samples = &history[(place / FRACTIONS).min(HISTORY - SIMD_WIDTH)..];
+                [&filters[place % FRACTIONS], &samples[..SIMD_WIDTH]]
+            },
+        );
+        windowed.iter_mut().zip(window).for_each(|(sample, weight)| *sample *= weight);
         let (bins, rest) = self.bins.split_at_mut(size / 2 + 1);
         rest.fill(Complex32::ZERO);
         // It fails only on wrong lengths, and these are fixed.

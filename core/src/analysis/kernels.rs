@@ -2,7 +2,7 @@
 
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 
-use crate::simd::widest_level;
+use crate::simd::{four_sums, widest_level};
 
 /// Slices given to the kernels are a multiple of this long.
 pub(super) const SIMD_WIDTH: usize = 16;
@@ -18,7 +18,13 @@ impl Kernels {
 
     /// The sum of `a[i] * b[i]`.
     pub fn dot(self, a: &[f32], b: &[f32]) -> f32 {
-        dispatch!(self.0, simd => dot(simd, a, b))
+        dispatch!(self.0, simd => products(simd, [a, b]).reduce_sum())
+    }
+
+    /// Fills `out` with the dot product of the pair at each index. Mark the closure `#[inline(always)]`.
+    #[inline(always)]
+    pub fn dots<'a>(self, out: &mut [f32], pair: impl Fn(usize) -> [&'a [f32]; 2]) {
+        dispatch!(self.0, simd => dots(simd, out, pair));
     }
 
     /// `out[j] = sum of weights[i] * rows[i * stride + j]`: a matrix product, or with a stride of
@@ -34,13 +40,31 @@ impl Kernels {
     }
 }
 
+/// The terms of a dot product, added up to one vector.
 #[inline(always)]
-fn dot<S: Simd>(simd: S, a: &[f32], b: &[f32]) -> f32 {
+fn products<S: Simd>(simd: S, [a, b]: [&[f32]; 2]) -> f32x16<S> {
     let mut sum = f32x16::splat(simd, 0.0);
     for (a, b) in a.chunks_exact(SIMD_WIDTH).zip(b.chunks_exact(SIMD_WIDTH)) {
         sum = f32x16::from_slice(simd, a).mul_add(f32x16::from_slice(simd, b), sum);
     }
-    sum.reduce_sum()
+    sum
+}
+
+#[inline(always)]
+fn dots<'a, S: Simd>(simd: S, out: &mut [f32], pair: impl Fn(usize) -> [&'a [f32]; 2]) {
+    let (fours, rest) = out.as_chunks_mut::<4>();
+    for (index, four) in (0..).step_by(4).zip(fours.iter_mut()) {
+        let terms = [
+            products(simd, pair(index)),
+            products(simd, pair(index + 1)),
+            products(simd, pair(index + 2)),
+            products(simd, pair(index + 3)),
+        ];
+        four_sums(terms).store_slice(four);
+    }
+    for (index, out) in (4 * fours.len()..).zip(rest) {
+        *out = products(simd, pair(index)).reduce_sum();
+    }
 }
 
 #[inline(always)]
@@ -109,6 +133,15 @@ pub(super) fn ln(x: f32) -> f32 {
     (exponent + 0.5) * std::f32::consts::LN_2 + s * (2.0 + s * s * (2.0 / 3.0 + 0.4 * s * s))
 }
 
+/// `x as u32` for `x` from 0 to 2²², in a form that vectorises.
+#[inline(always)]
+pub(super) fn whole_part(x: f32) -> u32 {
+    // Adding this leaves the nearest whole number in the lowest bits.
+    const SHIFT: f32 = (1 << 23) as f32;
+    let nearest = x + SHIFT;
+    (nearest.to_bits() & 0x007f_ffff).wrapping_sub(u32::from(nearest - SHIFT > x))
+}
+
 /// Offset, -0.5 to 0.5, and height of the parabola's top through three points around a maximum.
 pub(super) fn parabola_top(left: f32, middle: f32, right: f32) -> (f32, f32) {
     let curvature = (2.0 * middle - left - right).max(1e-9);
@@ -152,6 +185,23 @@ mod tests {
             assert!((ln(x) - x.ln()).abs() < 1e-4, "{x}");
         }
         assert!((ln(0.0) + 88.0).abs() < 0.1);
+    }
+
+    #[test]
+    fn whole_part_truncates() {
+        for x in (0..4_194_304f32.to_bits()).step_by(997).map(f32::from_bits).chain([1.0, 2.5]) {
+            assert_eq!(whole_part(x), x as u32, "{x}");
+        }
+    }
+
+    #[test]
+    fn dots_match_single_dots() {
+        let row: Vec<f32> = (0..100).map(|i| (i as f32 * 0.37).sin()).collect();
+        let (kernels, mut out) = (Kernels::new(), [0.0; 11]);
+        kernels.dots(&mut out, |index| [&row[..48], &row[index..]]);
+        for (index, got) in out.iter().enumerate() {
+            assert!((got - kernels.dot(&row[..48], &row[index..])).abs() < 1e-5);
+        }
     }
 
     #[test]

@@ -99,17 +99,22 @@ impl Resampler {
 
     /// Resamples the full hop, and returns the mean square of what lies above the analysis band.
     pub fn resample(&self, out: &mut [f32; HOP]) -> f32 {
-        let apply =
-            |filter, start: usize| self.kernels.dot(filter, &self.input[start..start + self.taps]);
-        let filters = self.filters.chunks_exact(self.taps);
-        for ((out, filter), &start) in out.iter_mut().zip(filters).zip(&self.starts) {
-            *out = apply(filter, start);
-        }
+        let input = |output: usize| &self.input[self.starts[output]..][..self.taps];
+        self.kernels.dots(
+            out,
+            #[inline(always)]
+            |output| [&self.filters[output * self.taps..], input(output)],
+        );
         if self.treble_filter.is_empty() {
             return 0.0;
         }
-        let starts = self.starts.iter().step_by(TREBLE_STEP);
-        let energy: f32 = starts.map(|&start| apply(&self.treble_filter, start).powi(2)).sum();
+        let mut treble = [0.0; HOP / TREBLE_STEP];
+        self.kernels.dots(
+            &mut treble,
+            #[inline(always)]
+            |index| [&self.treble_filter, input(index * TREBLE_STEP)],
+        );
+        let energy: f32 = treble.iter().map(|sample| sample * sample).sum();
         energy * TREBLE_STEP as f32 / HOP as f32
     }
 

@@ -5,12 +5,14 @@
 
 use std::f32::consts::PI;
 
-use rustfft::num_complex::Complex32;
+use fearless_simd::Simd;
 
-use super::envelope::{Envelope, POINTS, Row, SIMD_WIDTH};
+use super::envelope::{Envelope, POINTS, Row};
 use super::formant::Formant;
+use super::poles::{Poles, half_angle};
 use super::solver::{AMPLITUDE, BANDWIDTH, FREQUENCY, PowerPenalties};
 use crate::signal::{Place, Probe, Resonator};
+use crate::simd::{F32s, Vector, VoiceVector};
 use crate::voices::{FADE_PER_CYCLE, REFERENCE_RATE_HZ, feed_curvature, parallel_place};
 
 /// What depends only on the frequencies of the points.
@@ -27,7 +29,7 @@ pub(super) struct Axis {
 
 impl Axis {
     #[inline(always)]
-    pub fn new(envelope: &Envelope, rate_hz: f32) -> Self {
+    pub fn new<S: Simd>(simd: S, envelope: &Envelope, rate_hz: f32) -> Self {
         let zero = [0.0; POINTS];
         let mut axis = Self {
             rate_hz,
@@ -39,17 +41,21 @@ impl Axis {
             frication: zero,
         };
         let slope_gain = rate_hz / REFERENCE_RATE_HZ as f32;
-        for point in 0..axis.len {
-            let at = Probe::digital((envelope.frequency_hz[point] / rate_hz).min(0.499));
-            axis.versine[point] = at.versine;
-            axis.sine[point] = at.sine;
-            // Of half the angle.
-            let (versine, sin) = (at.versine, (at.versine / 2.0).sqrt());
-            let cos = at.sine / (2.0 * sin);
-            let curve = |place| 1.0 + feed_curvature(place) * versine;
-            axis.direct[point] = cos * curve(Place::Direct);
-            axis.sloped[point] = 2.0 * slope_gain * sin * curve(Place::Sloped);
-            axis.frication[point] = curve(Place::Frication);
+        let vector = F32s::zero(simd);
+        for at in vectors::<S>(axis.len) {
+            let cycles = vector.load(&envelope.frequency_hz[at..]) / vector.broadcast(rate_hz);
+            let (sin, cos) = half_angle(cycles.min(vector.splat(0.499)));
+            let versine = (sin + sin) * sin;
+            versine.store(&mut axis.versine[at..]);
+            ((sin + sin) * cos).store(&mut axis.sine[at..]);
+            let feeds = [
+                (&mut axis.direct, Place::Direct, cos),
+                (&mut axis.sloped, Place::Sloped, sin * f64::from(2.0 * slope_gain)),
+                (&mut axis.frication, Place::Frication, vector.splat(1.0)),
+            ];
+            for (row, place, gain) in feeds {
+                (gain * (versine * f64::from(feed_curvature(place)) + 1.0)).store(&mut row[at..]);
+            }
         }
         axis
     }
@@ -95,25 +101,28 @@ impl<const N: usize> Sum<N> {
     }
 
     #[inline(always)]
-    pub fn evaluate(&mut self, axis: &Axis, unknowns: &[f32], bypass: f32) {
-        let len = axis.len.min(POINTS);
+    pub fn evaluate<S: Simd>(&mut self, simd: S, axis: &Axis, unknowns: &[f32], bypass: f32) {
+        let (len, poles) =
+            (axis.len.min(POINTS), Poles::new(simd, &unknowns[..3 * N], axis.rate_hz));
+        let zero = F32s::zero(simd);
         self.total = [[bypass; POINTS], [0.0; POINTS]];
-        for ((branch, &(place, sign)), own) in
-            self.branches.iter_mut().zip(&self.sockets).zip(unknowns.as_chunks::<3>().0)
+        for (index, (branch, &(place, sign))) in
+            self.branches.iter_mut().zip(&self.sockets).enumerate()
         {
-            let frequency = (own[FREQUENCY].exp() / axis.rate_hz).min(0.5);
-            let bandwidth = own[BANDWIDTH].exp() / axis.rate_hz;
-            let resonator = Resonator::digital(frequency, bandwidth);
+            let (frequency, bandwidth) = (poles.frequency[index], poles.bandwidth[index]);
+            let (gap, pole) = (
+                poles.gap[index],
+                Probe { versine: poles.versine[index], sine: poles.sine[index] },
+            );
+            let resonator = Resonator::at_pole(gap, pole.versine);
             let stiffness = resonator.stiffness;
             let natural = frequency * frequency + bandwidth * bandwidth / 4.0;
             let fade = ((0.5 - frequency) * FADE_PER_CYCLE as f32).min(1.0);
-            let gain = sign as f32 * own[AMPLITUDE].exp() * fade * stiffness;
+            let gain = sign as f32 * poles.amplitude[index] * fade * stiffness;
             let gain = gain * frequency * bandwidth / natural;
 
             // With stiffness = 2·radius·versine + (1 − radius)², and radius = exp(−decay).
-            let (pole, decay) = (Probe::digital(frequency), PI * bandwidth);
-            let radius = (1.0 - resonator.damping).sqrt();
-            let gap = resonator.damping / (1.0 + radius);
+            let (radius, decay) = (1.0 - gap, PI * bandwidth);
             let slopes = [
                 4.0 * PI * frequency * radius * pole.sine,
                 2.0 * decay * radius * (gap - pole.versine),
@@ -124,24 +133,35 @@ impl<const N: usize> Sum<N> {
                 [1.0 - share + slopes[0] / stiffness, share - 1.0 + slopes[1] / stiffness];
             branch.retention_slope = -2.0 * decay * radius * radius;
 
-            let (feed, [real, imaginary]) = match place {
-                Place::Sloped => (&axis.sloped, [0.0, gain]),
-                Place::Frication => (&axis.frication, [gain, 0.0]),
-                _ => (&axis.direct, [gain, 0.0]),
+            let feed = match place {
+                Place::Sloped => &axis.sloped,
+                Place::Frication => &axis.frication,
+                _ => &axis.direct,
             };
-            for (point, feed) in feed[..len].iter().enumerate() {
-                let at = Probe { versine: axis.versine[point], sine: axis.sine[point] };
-                let Complex32 { re, im } = resonator.response(at);
-                (branch.inverse[0][point], branch.inverse[1][point]) = (re, im);
-                let (re, im) =
-                    (feed * (real * re - imaginary * im), feed * (real * im + imaginary * re));
-                (branch.response[0][point], branch.response[1][point]) = (re, im);
-                self.total[0][point] += re;
-                self.total[1][point] += im;
+            let [stiffness, mass, damping, gain] = [
+                zero.broadcast(stiffness),
+                zero.broadcast(resonator.mass),
+                zero.broadcast(resonator.damping),
+                zero.broadcast(gain),
+            ];
+            for at in vectors::<S>(len) {
+                let re = (-mass).mul_add(zero.load(&axis.versine[at..]), stiffness);
+                let im = damping * zero.load(&axis.sine[at..]);
+                let scale = zero.splat(1.0) / re.mul_add(re, im * im);
+                let (re, im) = (re * scale, -im * scale);
+                store([re, im], &mut branch.inverse, at);
+                let feed = zero.load(&feed[at..]) * gain;
+                let response = match place {
+                    Place::Sloped => [-feed * im, feed * re],
+                    _ => [feed * re, feed * im],
+                };
+                store(response, &mut branch.response, at);
+                let total = load(zero, &self.total, at);
+                store([total[0] + response[0], total[1] + response[1]], &mut self.total, at);
             }
         }
-        for point in 0..len {
-            self.power[point] = self.total[0][point].powi(2) + self.total[1][point].powi(2) + 1e-12;
+        for at in vectors::<S>(len) {
+            (squared(load(zero, &self.total, at)) + 1e-12).store(&mut self.power[at..]);
         }
     }
 
@@ -150,49 +170,43 @@ impl<const N: usize> Sum<N> {
     /// With `H = Σ H_k` and `H_k = gain · feed / D`, as in `signal::response`:
     /// `∂ ln|H| = Re((H_k / H) · (∂ ln gain − ∂D / D))`.
     #[inline(always)]
-    pub fn differentiate(&self, axis: &Axis, scale: &Row, rows: &mut [Row]) {
-        let len = axis.len.min(POINTS);
-        let mut against = [[0.0; POINTS]; 2];
-        for point in 0..len {
-            let scale = scale[point] / self.power[point];
-            against[0][point] = self.total[0][point] * scale;
-            against[1][point] = -self.total[1][point] * scale;
-        }
-        for (branch, rows) in self.branches.iter().zip(rows.as_chunks_mut::<3>().0) {
-            let Branch { response, inverse, gain_slopes, stiffness_slopes, retention_slope } =
-                branch;
-            for point in 0..len {
-                let times = |a: [f32; 2], b: &[Row; 2]| {
-                    let b = [b[0][point], b[1][point]];
-                    [a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]]
-                };
-                let share = times([response[0][point], response[1][point]], &against);
-                let [re, im] = times(share, inverse);
-                rows[AMPLITUDE][point] = share[0];
-                rows[FREQUENCY][point] = share[0] * gain_slopes[0] - re * stiffness_slopes[0];
-                rows[BANDWIDTH][point] = share[0] * gain_slopes[1] - re * stiffness_slopes[1]
-                    + retention_slope * (re * axis.versine[point] - im * axis.sine[point]);
+    pub fn differentiate<S: Simd>(&self, simd: S, axis: &Axis, scale: &Row, rows: &mut [Row]) {
+        let zero = F32s::zero(simd);
+        for at in vectors::<S>(axis.len) {
+            let scale = zero.load(&scale[at..]) / zero.load(&self.power[at..]);
+            let total = load(zero, &self.total, at);
+            let against = [total[0] * scale, -total[1] * scale];
+            let (versine, sine) = (zero.load(&axis.versine[at..]), zero.load(&axis.sine[at..]));
+            for (branch, rows) in self.branches.iter().zip(rows.as_chunks_mut::<3>().0) {
+                let share = times(load(zero, &branch.response, at), against);
+                let [re, im] = times(share, load(zero, &branch.inverse, at));
+                let Branch { gain_slopes, stiffness_slopes, retention_slope, .. } = *branch;
+                let by_frequency = share[0] * zero.broadcast(gain_slopes[0])
+                    - re * zero.broadcast(stiffness_slopes[0]);
+                let by_bandwidth = share[0] * zero.broadcast(gain_slopes[1])
+                    - re * zero.broadcast(stiffness_slopes[1])
+                    + (re * versine - im * sine) * zero.broadcast(retention_slope);
+                share[0].store(&mut rows[AMPLITUDE][at..]);
+                by_frequency.store(&mut rows[FREQUENCY][at..]);
+                by_bandwidth.store(&mut rows[BANDWIDTH][at..]);
             }
         }
     }
 
     /// Each formant's penalty, times its weighted share of the power of the sum.
     #[inline(always)]
-    pub fn power_penalties(&self, axis: &Axis, weight: &Row) -> PowerPenalties {
-        let mut penalties = PowerPenalties::default();
-        let mut scale = [0.0; POINTS];
-        for ((scale, weight), power) in scale.iter_mut().zip(weight).zip(&self.power).take(axis.len)
-        {
-            *scale = weight / power;
-        }
-        for (index, Branch { response: [re, im], .. }) in self.branches.iter().enumerate() {
-            let mut sums = [0.0; SIMD_WIDTH];
-            for start in (0..POINTS).step_by(SIMD_WIDTH) {
-                for (sum, point) in sums.iter_mut().zip(start..) {
-                    *sum += scale[point] * (re[point] * re[point] + im[point] * im[point]);
-                }
+    pub fn power_penalties<S: Simd>(&self, simd: S, axis: &Axis, weight: &Row) -> PowerPenalties {
+        let zero = F32s::zero(simd);
+        let mut sums = [zero; N];
+        for at in vectors::<S>(axis.len) {
+            let scale = zero.load(&weight[at..]) / zero.load(&self.power[at..]);
+            for (sum, branch) in sums.iter_mut().zip(&self.branches) {
+                *sum = squared(load(zero, &branch.response, at)).mul_add(scale, *sum);
             }
-            penalties[index] = self.power_weights[index] * sums.iter().sum::<f32>();
+        }
+        let mut penalties = PowerPenalties::default();
+        for ((penalty, sum), weight) in penalties.iter_mut().zip(sums).zip(self.power_weights) {
+            *penalty = weight * sum.sums_with(zero)[0];
         }
         penalties
     }
@@ -204,11 +218,49 @@ impl<const N: usize> Sum<N> {
     }
 }
 
+/// Where each vector of the first `len` points starts.
+#[inline(always)]
+fn vectors<S: Simd>(len: usize) -> impl Iterator<Item = usize> {
+    (0..len.min(POINTS) / F32s::<S>::LEN).map(|index| index * F32s::<S>::LEN)
+}
+
+/// The real and imaginary parts at a vector of points.
+#[inline(always)]
+fn load<V: Vector<Real = f32>>(zero: V, rows: &[Row; 2], at: usize) -> [V; 2] {
+    [zero.load(&rows[0][at..]), zero.load(&rows[1][at..])]
+}
+
+#[inline(always)]
+fn store<V: Vector<Real = f32>>([re, im]: [V; 2], rows: &mut [Row; 2], at: usize) {
+    re.store(&mut rows[0][at..]);
+    im.store(&mut rows[1][at..]);
+}
+
+#[inline(always)]
+fn times<V: Vector>(a: [V; 2], b: [V; 2]) -> [V; 2] {
+    [a[0].mul_add(b[0], -a[1] * b[1]), a[0].mul_add(b[1], a[1] * b[0])]
+}
+
+#[inline(always)]
+fn squared<V: Vector>([re, im]: [V; 2]) -> V {
+    re.mul_add(re, im * im)
+}
+
 #[cfg(test)]
 mod tests {
+    use fearless_simd::{Level, dispatch};
+
     use super::*;
     use crate::copy::{hiss, tract};
     use crate::voices::Response;
+
+    fn axis_of(envelope: &Envelope, rate_hz: f32) -> Axis {
+        dispatch!(Level::new(), simd => Axis::new(simd, envelope, rate_hz))
+    }
+
+    fn evaluate(sum: &mut Sum<3>, axis: &Axis, unknowns: &[f32], bypass: f32) {
+        dispatch!(Level::new(), simd => sum.evaluate(simd, axis, unknowns, bypass));
+    }
 
     fn first_three(formants: &'static [Formant]) -> &'static [Formant; 3] {
         formants.first_chunk().unwrap()
@@ -224,7 +276,7 @@ mod tests {
             for rate_hz in [8000.0, 48_000.0, 384_000.0] {
                 let envelope = Envelope::new(100.0, 0.49 * rate_hz);
                 let mut sum = Sum::new(first_three(formants));
-                sum.evaluate(&Axis::new(&envelope, rate_hz), &VALUES.map(f32::ln), bypass);
+                evaluate(&mut sum, &axis_of(&envelope, rate_hz), &VALUES.map(f32::ln), bypass);
                 for (&hz, power) in envelope.frequency_hz[..envelope.count].iter().zip(sum.power) {
                     let response = Response::at(hz.into(), rate_hz.into());
                     let mut wanted = rustfft::num_complex::Complex64::from(f64::from(bypass));
@@ -246,15 +298,15 @@ mod tests {
         const STEP: f32 = 0.001;
         let envelope = Envelope::new(100.0, 7800.0);
         let (axis, mut sum) =
-            (Axis::new(&envelope, 16_000.0), Sum::new(first_three(&tract::FORMANTS)));
+            (axis_of(&envelope, 16_000.0), Sum::new(first_three(&tract::FORMANTS)));
         let mut rows = [[0.0; POINTS]; 9];
-        sum.evaluate(&axis, &VALUES.map(f32::ln), 0.0);
-        sum.differentiate(&axis, &[1.0; POINTS], &mut rows);
+        evaluate(&mut sum, &axis, &VALUES.map(f32::ln), 0.0);
+        dispatch!(Level::new(), simd => sum.differentiate(simd, &axis, &[1.0; POINTS], &mut rows));
         for (unknown, row) in rows.iter().enumerate() {
             let [below, above] = [-STEP, STEP].map(|step| {
                 let mut unknowns = VALUES.map(f32::ln);
                 unknowns[unknown] += step;
-                sum.evaluate(&axis, &unknowns, 0.0);
+                evaluate(&mut sum, &axis, &unknowns, 0.0);
                 sum.power
             });
             for point in 0..envelope.count {

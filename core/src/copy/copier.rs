@@ -52,28 +52,39 @@ impl Copier {
         self.burst = None;
     }
 
-    /// Copies the hop that ends at the excerpt's instant, in at most `steps` steps of the fit.
-    /// `adjust` may change what is aimed at.
-    pub fn advance(
+    /// Gates and measures the hop that ends at the excerpt's instant. There is nothing to fit while
+    /// the gate is shut or the sound is frozen.
+    pub fn measure(
         &mut self,
         (excerpt, frame): (Excerpt, &Frame),
         knobs: &Patch,
-        steps: usize,
-        adjust: impl FnOnce(&mut Measurement),
-    ) {
+    ) -> Option<Measurement> {
         let gate_db = knobs[Param::InputGate];
         let opening =
             ramp(db_of_power(excerpt.power(GATE_REACH_S)), gate_db, gate_db + GATE_KNEE_DB);
         self.background.update(frame);
         let opening = opening * self.background_opening(knobs);
-        self.burst = None;
         if opening == 0.0 {
             LEVELS.iter().for_each(|&level| self.fitted.set(level, 0.0));
-        } else if !self.controls.is_frozen(knobs) {
+        }
+        (opening != 0.0 && !self.controls.is_frozen(knobs)).then(|| {
             let mut voice = self.meter.measure(excerpt, frame);
             voice.gain *= opening * opening;
-            adjust(&mut voice);
-            self.fitter.fit(&voice, frame, steps, &mut self.fitted);
+            voice
+        })
+    }
+
+    /// Copies the hop that was measured last, in at most `steps` steps of the fit.
+    pub fn advance(
+        &mut self,
+        (excerpt, frame): (Excerpt, &Frame),
+        voice: Option<&Measurement>,
+        knobs: &Patch,
+        steps: usize,
+    ) {
+        self.burst = None;
+        if let Some(voice) = voice {
+            self.fitter.fit(voice, frame, steps, &mut self.fitted);
             if voice.pitch_hz == 0.0 && voice.prominence > 0.0 && knobs[Param::CopySmoothing] == 0.0
             {
                 // A burst's edge does not wait for any ringing.

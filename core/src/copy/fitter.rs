@@ -17,7 +17,7 @@ use crate::decibels::db_of_power;
 use crate::exchange::FULL_SCALE_PA;
 use crate::params::{Param, Patch};
 use crate::signal::REFERENCE_PA;
-use crate::simd::widest_level;
+use crate::simd::{F32s, Vector, widest_level};
 
 /// The least density aimed at, in a sound of power 1. Fitting an empty band would waste formants.
 const FLOOR: f32 = 1e-11;
@@ -100,19 +100,19 @@ impl Fitter {
         tiers: &mut Patch,
     ) {
         let (pitch_hz, envelope) = (voice.pitch_hz, &voice.envelope);
-        let axis = Axis::new(envelope, self.rate_hz);
+        let axis = Axis::new(simd, envelope, self.rate_hz);
         let setting = (envelope, &axis, &self.sources);
         // The fits work on a sound of power 1, so that they are the same at any level.
         let total = envelope.power_above(0.0) + 1e-20;
         let density = envelope.density.map(|density| density / total + FLOOR);
         let evidence = self.trust * evidence(voice);
-        let weight = tract_weights(envelope, &density, evidence);
+        let weight = tract_weights(simd, envelope, &density, evidence);
         let mut target = Target { len: axis.len, density, weight };
 
         let shares = self.shares.update(voice, frame, &self.sources);
         let hiss_evidence =
             if pitch_hz > 0.0 { TUNED.breath_evidence } else { TUNED.hiss_evidence };
-        let own = target_of_hiss(envelope, &target, &shares, evidence * hiss_evidence);
+        let own = target_of_hiss(simd, envelope, &target, &shares, evidence * hiss_evidence);
         let (mut frication, mut made) = (0.0, 1e-9);
         if envelope.integrate(&own.density) > LEAST_FRICATION {
             frication = self.hiss.fit(simd, setting, &own, steps, tiers);
@@ -158,21 +158,25 @@ fn evidence(voice: &Measurement) -> f32 {
 
 /// What frication aims at, given its part of each point.
 #[inline(always)]
-fn target_of_hiss(envelope: &Envelope, whole: &Target, shares: &Row, evidence: f32) -> Target {
+fn target_of_hiss<S: Simd>(
+    simd: S,
+    envelope: &Envelope,
+    whole: &Target,
+    shares: &Row,
+    evidence: f32,
+) -> Target {
     let density: Row = std::array::from_fn(|point| shares[point] * whole.density[point]);
     let peak = density[..envelope.count].iter().copied().fold(0.0, f32::max);
     let density = density.map(|density| density + TUNED.hiss_depth * peak);
-    let weights = std::array::from_fn(|point| {
-        envelope.weight[point]
-            * density[point].powf(TUNED.hiss_loudness_power)
-            * shares[point].powf(TUNED.hiss_share_power)
-    });
+    let mut weights = envelope.weight;
+    weigh(simd, &mut weights, &density, TUNED.hiss_loudness_power);
+    weigh(simd, &mut weights, shares, TUNED.hiss_share_power);
     Target { len: whole.len, density, weight: adding_up_to(evidence, weights) }
 }
 
 /// Peaks count for more than the valleys that they mask, and loud regions for more than soft ones.
 #[inline(always)]
-fn tract_weights(envelope: &Envelope, density: &Row, evidence: f32) -> Row {
+fn tract_weights<S: Simd>(simd: S, envelope: &Envelope, density: &Row, evidence: f32) -> Row {
     // Masking falls by some 30 dB an octave, and more slowly among the first harmonics.
     let places = envelope.frequency_hz.map(|hz| hz + 300.0);
     let fall = |point: usize| (places[point - 1] / places[point]).powi(11);
@@ -183,14 +187,25 @@ fn tract_weights(envelope: &Envelope, density: &Row, evidence: f32) -> Row {
     for point in (1..envelope.count).rev() {
         masking[point - 1] = masking[point - 1].max(masking[point] * fall(point));
     }
-    let weights = std::array::from_fn(|point| {
+    let mut weights = std::array::from_fn(|point| {
         let kind = if envelope.width_hz[point] > 0.0 { 1.0 } else { TUNED.between_weight };
         let treble = 1.0 + (envelope.frequency_hz[point] / TUNED.treble_corner_hz).powi(2);
         envelope.weight[point] * kind / treble
-            * (density[point] / masking[point]).powf(TUNED.masking_power)
-            * density[point].powf(TUNED.loudness_power)
     });
+    let unmasked = std::array::from_fn(|point| density[point] / masking[point]);
+    weigh(simd, &mut weights, &unmasked, TUNED.masking_power);
+    weigh(simd, &mut weights, density, TUNED.loudness_power);
     adding_up_to(evidence, weights)
+}
+
+/// Multiplies each weight by a power of its point's value.
+#[inline(always)]
+fn weigh<S: Simd>(simd: S, weights: &mut Row, values: &Row, power: f32) {
+    let (zero, len) = (F32s::zero(simd), F32s::<S>::LEN);
+    for (weights, values) in weights.chunks_exact_mut(len).zip(values.chunks_exact(len)) {
+        let octaves = zero.load(values).max(zero.splat(1e-30)).log2();
+        (zero.load(weights) * (octaves * zero.broadcast(power)).exp2()).store(weights);
+    }
 }
 
 #[inline(always)]

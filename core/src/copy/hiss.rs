@@ -103,20 +103,20 @@ struct Noise<'a> {
 
 impl Model<UNKNOWNS> for Noise<'_> {
     #[inline(always)]
-    fn evaluate(&mut self, unknowns: &[f32; UNKNOWNS], density: &mut Row) {
+    fn evaluate<S: Simd>(&mut self, simd: S, unknowns: &[f32; UNKNOWNS], density: &mut Row) {
         self.bypass = unknowns[BYPASS].exp();
-        self.sum.evaluate(self.axis, unknowns, self.bypass);
+        self.sum.evaluate(simd, self.axis, unknowns, self.bypass);
         *density = std::array::from_fn(|point| self.source[point] * self.sum.power[point]);
     }
 
     #[inline(always)]
-    fn power_penalties(&self, weight: &Row) -> PowerPenalties {
-        self.sum.power_penalties(self.axis, weight)
+    fn power_penalties<S: Simd>(&self, simd: S, weight: &Row) -> PowerPenalties {
+        self.sum.power_penalties(simd, self.axis, weight)
     }
 
     #[inline(always)]
-    fn differentiate(&self, scale: &Row, rows: &mut [Row; UNKNOWNS]) {
-        self.sum.differentiate(self.axis, scale, rows);
+    fn differentiate<S: Simd>(&self, simd: S, scale: &Row, rows: &mut [Row; UNKNOWNS]) {
+        self.sum.differentiate(simd, self.axis, scale, rows);
         for point in 0..self.axis.len {
             rows[BYPASS][point] = scale[point] * self.bypass * self.sum.bypass_slope(point);
         }

@@ -164,20 +164,24 @@ impl Excerpt<'_> {
             return 0.0;
         }
         // Several sums side by side become vector code.
-        let mut offsets: [f32; 8] =
-            std::array::from_fn(|element| (first + element) as f32 - self.centre);
-        let (mut energies, mut totals) = ([0.0; 8], [1e-9; 8]);
-        let mut add = |samples: &[f32]| {
-            for (element, sample) in samples.iter().enumerate() {
+        const SUMS: usize = 16;
+        let start = first as f32 - self.centre;
+        let mut offsets: [f32; SUMS] = std::array::from_fn(|element| start + element as f32);
+        let (mut energies, mut totals) = ([0.0; SUMS], [5e-10; SUMS]);
+        let (whole, rest) = samples.as_chunks::<SUMS>();
+        for samples in whole {
+            for element in 0..SUMS {
                 let weight = reach - offsets[element].abs();
-                energies[element] += weight * sample * sample;
+                energies[element] += weight * samples[element] * samples[element];
                 totals[element] += weight;
-                offsets[element] += 8.0;
+                offsets[element] += SUMS as f32;
             }
-        };
-        let (whole, rest) = samples.as_chunks::<8>();
-        whole.iter().for_each(|samples| add(samples));
-        add(rest);
-        energies.iter().sum::<f32>() / totals.iter().sum::<f32>()
+        }
+        let (mut energy, mut total) = (energies.iter().sum::<f32>(), totals.iter().sum::<f32>());
+        for (sample, offset) in rest.iter().zip(offsets) {
+            energy += (reach - offset.abs()) * sample * sample;
+            total += reach - offset.abs();
+        }
+        energy / total
     }
 }

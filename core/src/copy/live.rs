@@ -2,6 +2,7 @@
 
 use super::copier::Copier;
 use super::history::History;
+use super::meter::Measurement;
 use super::{RINGING_S, silence, usable_sample};
 use crate::analysis::{Frame, Tracker, usable_rate_hz};
 use crate::decibels::{amplitude_of_db, db_of_power};
@@ -41,6 +42,9 @@ pub(crate) struct LiveCopy {
     /// The piece of the hop that is being played.
     piece: usize,
     linger_hops: u32,
+    /// Whether the input has reached the next update, and what was heard if that starts a hop.
+    is_due: bool,
+    heard: Option<(Frame, Option<Measurement>)>,
     update: Update,
 }
 
@@ -58,6 +62,8 @@ impl LiveCopy {
             gain: None,
             piece: 0,
             linger_hops: 0,
+            is_due: false,
+            heard: None,
             update: Update {
                 tiers: silence(),
                 active: false,
@@ -75,6 +81,7 @@ impl LiveCopy {
         self.gain = None;
         self.piece = 0;
         self.linger_hops = 0;
+        self.is_due = false;
         self.update.tiers = silence();
         self.update.active = false;
         self.update.frame = Frame::default();
@@ -101,16 +108,35 @@ impl LiveCopy {
         self.tracker.samples_until_frame().saturating_sub(later).max(1)
     }
 
-    /// Takes at most [`Self::samples_until_update`] samples. Returns whether there is a new update.
+    /// [`Self::listen`], then [`Self::catch_up`]. Returns whether there is a new update.
     pub fn push(&mut self, input: &[f32], controls: &Patch) -> bool {
+        self.listen(input, controls);
+        self.catch_up(controls)
+    }
+
+    /// Analyses at most [`Self::samples_until_update`] samples. Call [`Self::catch_up`] before more.
+    pub fn listen(&mut self, input: &[f32], controls: &Patch) {
         let due = self.samples_until_update();
-        let frame = self.listen(&input[..input.len().min(due)], controls[Param::InputGain]);
-        if input.len() < due {
+        let frame = self.track(&input[..input.len().min(due)], controls[Param::InputGain]);
+        if input.len() >= due {
+            let excerpt = self.history.around(LOOK_AHEAD_S);
+            self.heard =
+                frame.map(|frame| (frame, self.copier.measure((excerpt, &frame), controls)));
+            self.is_due = true;
+        }
+    }
+
+    /// Makes the update that the input has completed, and returns whether there was one.
+    ///
+    /// It is not needed before the next sample. So where a hop ends with the host's buffer, that
+    /// buffer pays for the analysis and the next for the fit.
+    pub fn catch_up(&mut self, controls: &Patch) -> bool {
+        if !std::mem::take(&mut self.is_due) {
             return false;
         }
         self.piece += 1;
-        if let Some(frame) = frame {
-            self.copy_hop(frame, controls);
+        if let Some((frame, voice)) = self.heard.take() {
+            self.copy_hop(frame, voice.as_ref(), controls);
         }
         self.update.tiers = self.copier.tiers(self.piece);
         self.update.starts_hop = self.piece == 0;
@@ -118,7 +144,7 @@ impl LiveCopy {
         true
     }
 
-    fn listen(&mut self, input: &[f32], gain_db: f32) -> Option<Frame> {
+    fn track(&mut self, input: &[f32], gain_db: f32) -> Option<Frame> {
         let wanted = amplitude_of_db(gain_db);
         let share = (GAIN_SMOOTHING_S * self.rate_hz).recip() as f32;
         let (mut gain, mut frame) = (self.gain.unwrap_or(wanted), None);
@@ -141,9 +167,9 @@ impl LiveCopy {
         frame
     }
 
-    fn copy_hop(&mut self, frame: Frame, knobs: &Patch) {
+    fn copy_hop(&mut self, frame: Frame, voice: Option<&Measurement>, knobs: &Patch) {
         let excerpt = self.history.around(LOOK_AHEAD_S);
-        self.copier.advance((excerpt, &frame), knobs, STEPS, |_| {});
+        self.copier.advance((excerpt, &frame), voice, knobs, STEPS);
         // The voice starts as soon as the newest input is loud enough, before it is needed.
         let newest = self.history.around(NEWEST_REACH_S).power(NEWEST_REACH_S);
         let is_coming = db_of_power(newest) > knobs[Param::InputGate]

@@ -23,6 +23,7 @@ mod live;
 mod meter;
 mod offline;
 mod periodicity;
+mod poles;
 mod quality;
 mod refine;
 mod rework;

@@ -91,12 +91,13 @@ fn pass(
             copier.fitter.meet(&next.fitted);
         }
         let (correction, excerpt) = (&mut corrections[index], original.around(frame.time_s));
-        copier.advance((excerpt, frame), controls, STEPS, |voice| {
-            let Some(heard) = heard else { return };
+        let mut voice = copier.measure((excerpt, frame), controls);
+        if let (Some(voice), Some(heard)) = (&mut voice, heard) {
             let [wanted, got] = [excerpt, heard.around(frame.time_s)]
                 .map(|excerpt| meter.envelope(excerpt, voice.pitch_hz, voice.reach_s).density);
             correct(voice, &wanted, &got, correction);
-        });
+        }
+        copier.advance((excerpt, frame), voice.as_ref(), controls, STEPS);
         correction.fitted = copier.fitter.memory();
         let pieces = copier.pieces();
         for piece in 0..pieces {

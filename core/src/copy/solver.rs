@@ -22,6 +22,7 @@ use fearless_simd::{f32x16, prelude::*};
 
 use super::envelope::{POINTS, Row, SIMD_WIDTH};
 use super::tuned::TUNED;
+use crate::simd::four_sums;
 
 /// Where a formant's unknowns lie among its three. All are natural logarithms.
 pub(super) const FREQUENCY: usize = 0;
@@ -72,12 +73,12 @@ impl Prior {
 /// a log gain, which the solver applies.
 pub(super) trait Model<const N: usize> {
     /// The power density at each point, before the gain.
-    fn evaluate(&mut self, unknowns: &[f32; N], density: &mut Row);
+    fn evaluate<S: Simd>(&mut self, simd: S, unknowns: &[f32; N], density: &mut Row);
     /// Fills all rows but the last with `scale` times the derivatives of the log magnitude, where
     /// it was last evaluated.
-    fn differentiate(&self, scale: &Row, rows: &mut [Row; N]);
+    fn differentiate<S: Simd>(&self, simd: S, scale: &Row, rows: &mut [Row; N]);
     /// The formants' penalties where it was last evaluated.
-    fn power_penalties(&self, weight: &Row) -> PowerPenalties;
+    fn power_penalties<S: Simd>(&self, simd: S, weight: &Row) -> PowerPenalties;
 }
 
 /// The densities to reach.
@@ -121,7 +122,7 @@ impl<const N: usize> Solver<N> {
         let root_weight = target.weight.map(f32::sqrt);
         let (mut least, mut damping) = (f32::INFINITY, TUNED.damping);
         for step in 0..=steps {
-            model.evaluate(&trial, &mut density);
+            model.evaluate(simd, &trial, &mut density);
             if step == 0 {
                 trial[N - 1] = matching_gain(&density, target);
             }
@@ -136,7 +137,7 @@ impl<const N: usize> Solver<N> {
                 // The residual's derivative by the log magnitude.
                 scale[point] = root_weight[point] * ratio;
             }
-            let penalties = model.power_penalties(&penalty_weight);
+            let penalties = model.power_penalties(simd, &penalty_weight);
             let mut cost = dot(simd, &residual, &residual, len) + penalties.iter().sum::<f32>();
             for ((prior, value), before) in priors.iter().zip(trial).zip(before) {
                 cost += prior.weight * (value - prior.mean).powi(2)
@@ -150,7 +151,7 @@ impl<const N: usize> Solver<N> {
                 if step == steps || settled {
                     break;
                 }
-                model.differentiate(&scale, &mut self.rows);
+                model.differentiate(simd, &scale, &mut self.rows);
                 self.rows[N - 1] = scale;
                 self.set_up(simd, &residual, len);
                 self.add_penalties(&penalties);
@@ -168,7 +169,19 @@ impl<const N: usize> Solver<N> {
     fn set_up<S: Simd>(&mut self, simd: S, residual: &Row, len: usize) {
         for (index, (row, normal)) in self.rows.iter().zip(&mut self.normal).enumerate() {
             *normal = [0.0; WIDTH];
-            for (other, entry) in self.rows[index..].iter().zip(&mut normal[index..]) {
+            // Whole fours reach a little under the diagonal, where nothing is read.
+            let (fours, rest) = self.rows.as_chunks::<4>();
+            for (others, entries) in fours.iter().zip(normal.as_chunks_mut::<4>().0).skip(index / 4)
+            {
+                let terms = [
+                    products(simd, row, &others[0], len),
+                    products(simd, row, &others[1], len),
+                    products(simd, row, &others[2], len),
+                    products(simd, row, &others[3], len),
+                ];
+                four_sums(terms).store_slice(entries);
+            }
+            for (other, entry) in rest.iter().zip(&mut normal[N - rest.len()..]) {
                 *entry = dot(simd, row, other, len);
             }
             normal[N] = -dot(simd, row, residual, len);
@@ -210,22 +223,30 @@ impl<const N: usize> Solver<N> {
         }
         let mut per_pivots = [0.0; N];
         for index in 0..N {
-            let mut sums = vectors(simd, &self.normal[index]);
-            for (above, per_pivot) in self.normal[..index].iter().zip(&per_pivots) {
-                let factor = f32x16::splat(simd, -above[index] * per_pivot);
-                for (sum, above) in sums.iter_mut().zip(vectors(simd, above)) {
-                    *sum = above.mul_add(factor, *sum);
+            let (done, below) = self.normal.split_at_mut(index + 1);
+            let pivot_row = &done[index];
+            per_pivots[index] = pivot_row[index].recip();
+            let pivots = vectors(simd, pivot_row);
+            for (number, row) in (index + 1..N).zip(below) {
+                let factor = f32x16::splat(simd, -pivot_row[number] * per_pivots[index]);
+                for (vector, row) in row.as_chunks_mut::<SIMD_WIDTH>().0.iter_mut().enumerate() {
+                    // Nothing under the diagonal is read, nor past the right side.
+                    if (number / SIMD_WIDTH..=N / SIMD_WIDTH).contains(&vector) {
+                        pivots[vector]
+                            .mul_add(factor, f32x16::from_slice(simd, row))
+                            .store_slice(row);
+                    }
                 }
             }
-            for (sum, row) in sums.iter().zip(self.normal[index].chunks_exact_mut(SIMD_WIDTH)) {
-                sum.store_slice(row);
-            }
-            per_pivots[index] = self.normal[index][index].recip();
         }
-        // What is not solved yet is 0, so whole rows can be multiplied.
-        let mut moves = [0.0; WIDTH];
-        for (index, row) in self.normal.iter().enumerate().rev() {
-            moves[index] = (row[N] - dot(simd, row, &moves, WIDTH)) * per_pivots[index];
+        // By columns, so that each unknown waits for one product and not for a whole sum.
+        let mut moves: [f32; N] = std::array::from_fn(|index| self.normal[index][N]);
+        for index in (0..N).rev() {
+            moves[index] *= per_pivots[index];
+            let solved = moves[index];
+            for (rest, row) in moves[..index].iter_mut().zip(&self.normal) {
+                *rest -= row[index] * solved;
+            }
         }
         std::array::from_fn(|index| {
             let prior = &priors[index];
@@ -251,6 +272,17 @@ fn matching_gain(density: &Row, target: &Target) -> f32 {
 
 #[inline(always)]
 fn dot<S: Simd, const ROOM: usize>(simd: S, a: &[f32; ROOM], b: &[f32; ROOM], len: usize) -> f32 {
+    products(simd, a, b, len).reduce_sum()
+}
+
+/// The terms of a dot product, added up to one vector.
+#[inline(always)]
+fn products<S: Simd, const ROOM: usize>(
+    simd: S,
+    a: &[f32; ROOM],
+    b: &[f32; ROOM],
+    len: usize,
+) -> f32x16<S> {
     let mut sum = f32x16::splat(simd, 0.0);
     for start in (0..ROOM).step_by(SIMD_WIDTH) {
         if start < len {
@@ -259,7 +291,7 @@ fn dot<S: Simd, const ROOM: usize>(simd: S, a: &[f32; ROOM], b: &[f32; ROOM], le
             sum = load(a).mul_add(load(b), sum);
         }
     }
-    sum.reduce_sum()
+    sum
 }
 
 #[inline(always)]

@@ -253,8 +253,8 @@ struct Voice<'a> {
 
 impl Model<UNKNOWNS> for Voice<'_> {
     #[inline(always)]
-    fn evaluate(&mut self, unknowns: &[f32; UNKNOWNS], density: &mut Row) {
-        self.sum.evaluate(self.axis, unknowns, 0.0);
+    fn evaluate<S: Simd>(&mut self, simd: S, unknowns: &[f32; UNKNOWNS], density: &mut Row) {
+        self.sum.evaluate(simd, self.axis, unknowns, 0.0);
         let Excitation { pitch_hz, breathiness } = self.excitation;
         let (lost, open_phase) = ((2.0 * unknowns[TILT]).exp(), unknowns[OPEN_PHASE].exp());
         let breath = breathiness * self.sources.breathiness * open_phase;
@@ -277,13 +277,13 @@ impl Model<UNKNOWNS> for Voice<'_> {
     }
 
     #[inline(always)]
-    fn power_penalties(&self, weight: &Row) -> PowerPenalties {
-        self.sum.power_penalties(self.axis, weight)
+    fn power_penalties<S: Simd>(&self, simd: S, weight: &Row) -> PowerPenalties {
+        self.sum.power_penalties(simd, self.axis, weight)
     }
 
     #[inline(always)]
-    fn differentiate(&self, scale: &Row, rows: &mut [Row; UNKNOWNS]) {
-        self.sum.differentiate(self.axis, scale, rows);
+    fn differentiate<S: Simd>(&self, simd: S, scale: &Row, rows: &mut [Row; UNKNOWNS]) {
+        self.sum.differentiate(simd, self.axis, scale, rows);
         for (row, slopes) in rows[TILT..].iter_mut().zip(&self.slopes) {
             *row = std::array::from_fn(|point| slopes[point] * scale[point]);
         }

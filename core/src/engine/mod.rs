@@ -48,8 +48,6 @@ pub struct Engine {
     instrument: Instrument,
     downmix: Downmix,
     copy: LiveCopy,
-    /// The copy has an update that takes effect on the next sample.
-    update_is_due: bool,
     was_active: bool,
     recorder: Recorder,
     playback: Box<Playback>,
@@ -73,7 +71,6 @@ impl Engine {
             rate_hz: sample_rate_hz,
             is_effect: false,
             knobs: Patch::default(),
-            update_is_due: false,
             was_active: false,
             recorder: Recorder::new(),
             playback: Box::new(Playback::new(sample_rate_hz)),
@@ -102,7 +99,6 @@ impl Engine {
 
     /// Silences everything and forgets the past. The patch, the tuning, the clip and the lyrics stay.
     pub fn reset(&mut self) {
-        self.update_is_due = false;
         self.echo_left_s = 0.0;
         self.recorder.interrupt();
         self.downmix.reset();
@@ -251,7 +247,7 @@ impl Engine {
             if self.playback.update(&self.knobs, || self.instrument.what_sounds()) {
                 self.apply_all(None);
             }
-            if std::mem::take(&mut self.update_is_due) {
+            if self.copy.catch_up(&self.knobs) {
                 self.follow_update(done, sink);
             }
             let until_update =
@@ -363,7 +359,7 @@ impl Engine {
         self.echo_left_s -= elapsed_s;
         if listening {
             self.downmix.mix(InputChannel::of(&self.knobs), [dry_left, dry_right], mono);
-            self.update_is_due = self.copy.push(mono, &self.knobs);
+            self.copy.listen(mono, &self.knobs);
         }
     }
 

@@ -48,9 +48,13 @@ impl<T: Float + FloatConst> Resonator<T> {
     /// Frequency and bandwidth are in cycles per sample.
     #[inline(always)]
     pub fn digital(frequency: T, bandwidth: T) -> Self {
-        let gap = -(-T::PI() * bandwidth).exp_m1();
+        Self::at_pole(-(-T::PI() * bandwidth).exp_m1(), Probe::digital(frequency).versine)
+    }
+
+    /// By its pole's distance from the unit circle, and the versine of its angle.
+    #[inline(always)]
+    pub fn at_pole(gap: T, versine: T) -> Self {
         let radius = T::one() - gap;
-        let versine = Probe::digital(frequency).versine;
         let stiffness = (radius + radius) * versine + gap * gap;
         Self::with_damping(stiffness, gap * (T::one() + radius))
     }

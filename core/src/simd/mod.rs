@@ -13,7 +13,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 pub(crate) use dispatch::{levels, widest_level, with_f64s, with_simd};
 pub(crate) use math::rough_sine;
 pub(crate) use scalar::Fused;
-pub(crate) use vector::{F32s, F64s};
+pub(crate) use vector::{F32s, F64s, four_sums};
 
 /// What one element holds.
 pub(crate) trait Real:

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use fearless_simd::{f32x4, prelude::*};
+use fearless_simd::{f32x4, f32x16, prelude::*};
 
 use super::{NOISE_SCALE, Vector, VoiceVector, math, xorshift};
 
@@ -214,6 +214,20 @@ impl<S: Simd> VoiceVector for F32s<S> {
             }
         }
     }
+}
+
+/// The sum of each vector's elements, for less than it costs to add them up one by one.
+#[inline(always)]
+pub(crate) fn four_sums<S: Simd>(vectors: [f32x16<S>; 4]) -> f32x4<S> {
+    let mut folded = [f32x4::splat(vectors[0].token(), 0.0); 4];
+    for (folded, vector) in folded.iter_mut().zip(vectors) {
+        let (low, high) = vector.split();
+        let (low, high) = (low + high).split();
+        *folded = low + high;
+    }
+    let ((a, b), (c, d)) = (folded[0].interleave(folded[2]), folded[1].interleave(folded[3]));
+    let (low, high) = (a + b).interleave(c + d);
+    low + high
 }
 
 /// Transposes `N` vectors of `N` elements.

@@ -127,15 +127,17 @@ impl Poles {
     /// By the covariance method, and once more with less weight on the pulses.
     fn predictor(&self, band: &Band, span: &[f32]) -> Option<Predictor> {
         let mut samples = [0.0; LONGEST + ORDER];
-        let resampled = |index: usize| {
-            let place = index * band.step;
-            self.kernels.dot(&band.filters[place % PHASES], &span[place / PHASES..])
-        };
-        let mut previous = resampled(0);
-        for (index, sample) in samples.iter_mut().take(band.length + ORDER).enumerate() {
-            let next = resampled(index + 1);
-            *sample = next - PRE_EMPHASIS * previous;
-            previous = next;
+        let resampled = &mut [0.0; LONGEST + ORDER + 1][..=band.length + ORDER];
+        self.kernels.dots(
+            resampled,
+            #[inline(always)]
+            |index| {
+                let place = index * band.step;
+                [&band.filters[place % PHASES], &span[place / PHASES..]]
+            },
+        );
+        for (sample, pair) in samples.iter_mut().zip(resampled.windows(2)) {
+            *sample = pair[1] - PRE_EMPHASIS * pair[0];
         }
         let plain = self.least_squares(&samples, &band.window)?;
 
@@ -157,9 +159,13 @@ impl Poles {
         for (row, cells) in covariance.iter_mut().enumerate() {
             let samples = delayed(row);
             let weighted: [f32; LONGEST] = std::array::from_fn(|at| weights[at] * samples[at]);
-            for (column, cell) in cells.iter_mut().enumerate().take(row + 1) {
-                *cell = f64::from(self.kernels.dot(&weighted, delayed(column)));
-            }
+            let mut sums = [0.0; ORDER + 1];
+            self.kernels.dots(
+                &mut sums[..=row],
+                #[inline(always)]
+                |column| [&weighted, delayed(column)],
+            );
+            *cells = sums.map(f64::from);
             // A noise floor above the rounding error.
             cells[row] *= 1.000_002;
         }
