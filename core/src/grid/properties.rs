@@ -98,6 +98,8 @@ const BANDWIDTH: Properties =
     Properties { grid_tolerance: Tolerance::Relative(0.06), audible: (0.18, 8.0), ..FREQUENCY };
 
 impl TierId {
+    // Inlined, it shrinks to the one property that is read.
+    #[inline(always)]
     pub(crate) fn properties(self) -> Properties {
         match self {
             Self::Pitch => Properties {
@@ -136,6 +138,7 @@ impl TierId {
     }
 }
 
+#[inline(always)]
 fn of_formant(bank: Bank, aspect: Aspect, number: usize) -> Properties {
     let usual = match aspect {
         Aspect::Frequency => FREQUENCY,

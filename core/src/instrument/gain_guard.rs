@@ -16,13 +16,14 @@ const MOST_POWER: f64 = 0.3;
 const ATTACK_S: f64 = 0.0015;
 /// Slower than a formant rings down, so that the gain does not return too soon.
 const RECOVERY_DB_PER_S: f64 = 250.0;
+const MOST_POLES: usize = 16;
 
 fn resonator(formant: &FormantValues) -> Resonator<f64> {
     Resonator::analogue(formant.frequency_hz.get(0).into(), formant.bandwidth_hz.get(0).into())
 }
 
 pub(super) struct GainGuard {
-    poles: ArrayVec<Resonator<f64>, 16>,
+    poles: ArrayVec<Resonator<f64>, MOST_POLES>,
     zeros: ArrayVec<Resonator<f64>, 8>,
     /// What the filters call for, once worked out.
     wanted: Option<f64>,
@@ -66,14 +67,23 @@ impl GainGuard {
     /// The power in the peaks, for a source that falls by 6 dB an octave: the sum of `|H(F)|² B / F²`
     /// over the poles, since a peak passes about its height times its bandwidth.
     fn power(&self) -> f64 {
-        let in_peak = |pole: &Resonator<f64>| {
-            let at = Probe::analogue(pole.stiffness.sqrt());
-            let gain = |filters: &[Resonator<f64>]| {
-                filters.iter().map(|filter| filter.power_gain(at)).product::<f64>()
-            };
-            gain(&self.poles) / gain(&self.zeros) * pole.damping / pole.stiffness
+        let mut probes = ArrayVec::<_, MOST_POLES>::new();
+        probes.extend(self.poles.iter().map(|pole| Probe::analogue(pole.stiffness.sqrt())));
+        // The inverse of the filters' power gain at each peak, which saves dividing.
+        let loss = |filters: &[Resonator<f64>]| {
+            let mut products = [1.0; MOST_POLES];
+            for filter in filters {
+                let scale = filter.stiffness.powi(-2);
+                for (product, &at) in products.iter_mut().zip(&probes) {
+                    *product *= filter.denominator(at).norm_sqr() * scale;
+                }
+            }
+            products
         };
-        self.poles.iter().map(in_peak).sum()
+        let peaks = self.poles.iter().zip(loss(&self.poles)).zip(loss(&self.zeros));
+        peaks
+            .map(|((pole, lost), regained)| regained * pole.damping / (lost * pole.stiffness))
+            .sum()
     }
 
     pub fn next_block(&mut self, cascade_sounds: bool) {

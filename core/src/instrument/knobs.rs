@@ -105,7 +105,7 @@ impl Knobs {
         let to = param_in_dsp_units(param, self.patch[param]);
         let from = glide.at(now);
         // In a straight line, a wide leap of a frequency would rush through its low octaves and click.
-        let by_ratio = spec.unit == "Hz" && spec.min > 0.0 && from.max(to) > 1.5 * from.min(to);
+        let by_ratio = from.max(to) > 1.5 * from.min(to) && spec.min > 0.0 && spec.unit == "Hz";
         *glide = Glide { from, to, start: now, end: now + length, by_ratio };
         if !std::mem::replace(&mut self.is_moving[param as usize], true) {
             self.moving.push(param);

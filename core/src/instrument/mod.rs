@@ -35,6 +35,7 @@ mod shaping;
 mod singer;
 mod sung_tiers;
 mod voice;
+mod wander;
 mod words;
 
 use std::sync::Arc;

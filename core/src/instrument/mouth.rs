@@ -1,6 +1,6 @@
 //! Where one voice is in its words.
 
-use crate::lyrics::posture::{NEUTRAL, Posture, posture_at};
+use crate::lyrics::posture::{NEUTRAL, Posture, posture_near};
 use crate::lyrics::{Lyrics, Passage};
 
 /// The time in which a passage that cuts another short makes up the difference.
@@ -81,6 +81,8 @@ pub(super) struct Mouth {
     vowel: Posture,
     /// What is added to the reading, and how much of that is left.
     offset: (Posture, f32),
+    /// The next point of the passage.
+    cursor: usize,
     is_at_rest: bool,
 }
 
@@ -94,6 +96,7 @@ impl Mouth {
         upcoming: None,
         vowel: NEUTRAL,
         offset: ([0.0; _], 0.0),
+        cursor: 0,
         is_at_rest: false,
     };
 
@@ -143,7 +146,7 @@ impl Mouth {
             && let Some(Passage { points, .. }) = reading.passage(lyrics)
         {
             let time_s = reading.time_s(time);
-            wanted = posture_at(points, time_s).unwrap_or(wanted);
+            wanted = posture_near(points, time_s, &mut self.cursor).unwrap_or(wanted);
             is_over = points.last().is_none_or(|last| last.time_s <= time_s);
         }
         if due.is_some() {

@@ -2,12 +2,12 @@
 
 use super::gain_guard::GainGuard;
 use super::shaping::{Articulation, shape};
-use super::voice::{BlockContext, Voice, voices_in};
+use super::voice::{BlockContext, Voice};
 use crate::exchange::FULL_SCALE_PA;
 use crate::grid::Bank;
 use crate::params::Param;
 use crate::signal::Place;
-use crate::tiers::{Address, HigherFormants, TierValues, VOICES};
+use crate::tiers::{Address, HigherFormants, TierValues, VOICES, voices_in};
 use crate::voices::{Choir, SimdPath, Socket, Targets, new_choir};
 
 /// What keeps a producer's tiers from jumping or blaring.
@@ -160,15 +160,8 @@ fn set_higher_formants(voices: &[Voice; VOICES], targets: &mut Targets) {
     if !targets.airy {
         return targets.higher.iter_mut().for_each(|formant| formant.gain.share(0.0));
     }
-    let model = HigherFormants::new(&targets.tiers);
-    for index in voices_in(targets.sounding) {
-        let values = model.of_voice(index, voices[index].life.air);
-        for (formant, [frequency_hz, bandwidth_hz, gain]) in targets.higher.iter_mut().zip(values) {
-            formant.frequency_hz.each()[index] = frequency_hz;
-            formant.bandwidth_hz.each()[index] = bandwidth_hz;
-            formant.gain.each()[index] = gain;
-        }
-    }
+    let airs = voices_in(targets.sounding).map(|index| (index, voices[index].life.air));
+    HigherFormants::new(&targets.tiers).fill(airs, &mut targets.higher);
 }
 
 impl Smoothing {

@@ -1,9 +1,9 @@
 //! What a singer does to the tiers: effort, vowel, tract size and formant tuning.
 
-use super::voice::{Voice, voices_in};
+use super::voice::Voice;
 use crate::grid::Bank;
 use crate::params::Param;
-use crate::tiers::{Row, TierValues, VOICES};
+use crate::tiers::{Row, TierValues, VOICES, voices_in};
 
 /// F1 is kept this far above the pitch, so that vibrato stays on one side of its peak. Sopranos
 /// tune F1 so (Joliveau, Smith and Wolfe 2004); this number and the next two are chosen, not fitted.
@@ -44,12 +44,28 @@ pub(super) fn shape(
     articulation: Articulation,
     shaped: &mut TierValues,
 ) {
+    let shape = match u32::BITS - sounding.leading_zeros() {
+        ..=4 => shape_first::<4>,
+        5..=16 => shape_first::<16>,
+        _ => shape_first::<VOICES>,
+    };
+    shape(tiers, voices, sounding, articulation, shaped);
+}
+
+/// The same if only the first `COUNT` voices sound.
+fn shape_first<const COUNT: usize>(
+    tiers: &TierValues,
+    voices: &[Voice; VOICES],
+    sounding: u32,
+    articulation: Articulation,
+    shaped: &mut TierValues,
+) {
     // Rows of all voices at once, so that the loops below become vector code.
-    let mut scale = [1.0; VOICES];
-    let mut own_share = [1.0; VOICES];
-    let mut added_hz = [[0.0; VOICES]; 3];
-    let mut floor_hz = [0.0; VOICES];
-    let mut ratios = [[1.0; VOICES]; 3];
+    let mut scale = [1.0; COUNT];
+    let mut own_share = [1.0; COUNT];
+    let mut added_hz = [[0.0; COUNT]; 3];
+    let mut floor_hz = [0.0; COUNT];
+    let mut ratios = [[1.0; COUNT]; 3];
     shaped.noisy = tiers.noisy;
     for index in voices_in(sounding) {
         let voice = &voices[index];
@@ -71,29 +87,32 @@ pub(super) fn shape(
 
     let pairs = tiers.formants.iter().zip(&mut shaped.formants);
     for (formant, shaped) in pairs.filter(|(formant, _)| formant.balances_tract) {
-        let scaled = |row: &Row| std::array::from_fn(|index| row.get(index) * scale[index]);
-        *shaped.frequency_hz.each() = scaled(&formant.frequency_hz);
-        *shaped.bandwidth_hz.each() = scaled(&formant.bandwidth_hz);
+        let scaled = |row: &Row| {
+            let own = row.first::<COUNT>();
+            std::array::from_fn(|index| own[index] * scale[index])
+        };
+        *shaped.frequency_hz.first_mut::<COUNT>() = scaled(&formant.frequency_hz);
+        *shaped.bandwidth_hz.first_mut::<COUNT>() = scaled(&formant.bandwidth_hz);
     }
 
     let tuning = articulation.formant_tuning;
     let mut any_raised = true;
-    let mut below_hz = [1.0; VOICES];
+    let mut below_hz = [1.0; COUNT];
     let pairs = tiers.formants.iter().zip(&mut shaped.formants);
     for (formant, shaped) in pairs.filter(|(formant, _)| formant.bank == Bank::Oral) {
-        let mut own_hz = formant.frequency_hz.to_array();
+        let mut own_hz = formant.frequency_hz.first::<COUNT>();
         if let Some((added_hz, ratios)) = added_hz.iter().zip(&ratios).nth(formant.number - 1) {
             own_hz = std::array::from_fn(|index| {
                 (own_hz[index] * own_share[index] + added_hz[index]) * ratios[index]
             });
         }
-        let frequencies_hz = shaped.frequency_hz.each();
+        let frequencies_hz = shaped.frequency_hz.first_mut::<COUNT>();
         if !any_raised {
             *frequencies_hz = std::array::from_fn(|index| own_hz[index] * scale[index]);
             continue;
         }
-        let mut raised_hz = [0.0; VOICES];
-        for index in 0..VOICES {
+        let mut raised_hz = [0.0; COUNT];
+        for index in 0..COUNT {
             let own_hz = own_hz[index] * scale[index];
             // The floor starts at the pitch. After that it is the formant below, as raised.
             let ratio = match formant.number {
@@ -107,8 +126,8 @@ pub(super) fn shape(
         }
         if formant.number == 1 {
             any_raised = raised_hz.iter().fold(false, |any, &hz| any | (hz > 0.0));
-            let own_hz = formant.bandwidth_hz.to_array();
-            *shaped.bandwidth_hz.each() =
+            let own_hz = formant.bandwidth_hz.first::<COUNT>();
+            *shaped.bandwidth_hz.first_mut::<COUNT>() =
                 std::array::from_fn(|index| own_hz[index] + WIDENING * raised_hz[index] * tuning);
         }
     }

@@ -4,19 +4,16 @@
 
 use super::knobs::Knobs;
 use super::voice::approach;
-use crate::decibels::gain_of_db;
+use super::wander::{Pace, Wander, hash, smoothstep, uniform};
 use crate::params::Param;
 
-/// A smooth random movement: its RMS size, and how many new values it takes in a second.
-type Wander = (f32, f64);
-
 /// These three are tuned to the medians of recorded singers' held notes (`docs/dev/singer.md`).
-const DRIFT_CENTS: [Wander; 2] = [(8.0, 1.5), (9.0, 4.5)];
-const JITTER_CENTS: [Wander; 2] = [(2.6, 45.0), (2.0, 160.0)];
-const SHIMMER_DB: Wander = (0.34, 55.0);
+const DRIFT_CENTS: [Pace; 2] = [(8.0, 1.5), (9.0, 4.5)];
+const JITTER_CENTS: [Pace; 2] = [(2.6, 45.0), (2.0, 160.0)];
+const SHIMMER_DB: Pace = (0.34, 55.0);
 /// Within a note the rate moves by up to about 10 % (Prame 1994), and the depth by more (Prame 1997).
-const VIBRATO_RATE: Wander = (0.05, 2.5);
-const VIBRATO_DEPTH: Wander = (0.18, 2.0);
+const VIBRATO_RATE: Pace = (0.05, 2.5);
+const VIBRATO_DEPTH: Pace = (0.18, 2.0);
 /// The level swings with the pitch (Sundberg 1995).
 const VIBRATO_DB_PER_SEMITONE: f32 = 1.6;
 
@@ -61,9 +58,11 @@ const FORMANT_STEPS: [f32; 3] = [0.618, 0.414, 0.732];
 /// Independent sources of randomness.
 #[derive(Clone, Copy)]
 enum Stream {
-    Drift,
-    Jitter = 2,
-    Shimmer = 4,
+    SlowDrift,
+    FastDrift,
+    SlowJitter,
+    FastJitter,
+    Shimmer,
     VibratoRate,
     VibratoDepth,
     VibratoPhase,
@@ -72,9 +71,20 @@ enum Stream {
     Lateness,
 }
 
+/// The paces of the first streams, which wander.
+const PACES: [Pace; 7] = [
+    DRIFT_CENTS[0],
+    DRIFT_CENTS[1],
+    JITTER_CENTS[0],
+    JITTER_CENTS[1],
+    SHIMMER_DB,
+    VIBRATO_RATE,
+    VIBRATO_DEPTH,
+];
+
 /// Where a voice is in its note. Times are in samples.
 pub(super) struct NoteState {
-    /// From 0 for a plain KlattGrid voice.
+    /// From 0, which would be a plain KlattGrid voice.
     pub humanity: f32,
     pub time: u64,
     pub key: f32,
@@ -94,6 +104,8 @@ pub(super) struct Life {
     pub vibrato_rate: f32,
     pub vibrato_depth: f32,
     pub vibrato_db_per_semitone: f32,
+    /// Both change the voicing.
+    pub voicing_db: f32,
     pub voicing_gain: f32,
     /// Added to their tiers; the first two are parts of the voicing.
     pub breathiness: f32,
@@ -111,6 +123,7 @@ impl Life {
         vibrato_rate: 1.0,
         vibrato_depth: 1.0,
         vibrato_db_per_semitone: 0.0,
+        voicing_db: 0.0,
         voicing_gain: 1.0,
         breathiness: 0.0,
         aspiration: 0.0,
@@ -119,6 +132,25 @@ impl Life {
         formant_ratios: [1.0; 3],
         air: 0.0,
     };
+}
+
+/// What the controls and the key make of a singer. The first are how much it does of each thing.
+#[derive(Clone, Copy)]
+struct Manner {
+    key: f32,
+    scoop: f32,
+    drift: f32,
+    jitter: f32,
+    shimmer: f32,
+    vibrato: f32,
+    register: f32,
+    breath: f32,
+    scoop_semitones: f32,
+    scatter_cents: f32,
+    /// Added to the factors on the vibrato's rate and depth.
+    own_vibrato: [f32; 2],
+    /// Those of its values that do not move.
+    life: Life,
 }
 
 #[derive(Clone, Copy)]
@@ -131,22 +163,42 @@ pub(super) struct Singer {
     gesture_semitones: f32,
     /// How many samples after the key it starts, moves and stops.
     pub lateness: u64,
+    wanders: [Wander; PACES.len()],
+    manner: Option<Manner>,
 }
 
 impl Singer {
-    pub const NONE: Self = Self { seed: 0, place: None, gesture_semitones: 0.0, lateness: 0 };
+    pub const NONE: Self = Self {
+        seed: 0,
+        place: None,
+        gesture_semitones: 0.0,
+        lateness: 0,
+        wanders: Self::wanders(0),
+        manner: None,
+    };
 
     /// Singer `place` of `count`, for the note with this serial number and key. `samples_per_ms` is
     /// scaled by how loose the ensemble is.
     pub fn new(serial: u64, key: f32, (place, count): (usize, usize), samples_per_ms: f32) -> Self {
         let seed = hash(hash(serial as u32 ^ key.to_bits()) ^ place as u32);
-        let mut singer = Self { seed, place: (count > 1).then_some(place as u32), ..Self::NONE };
+        let wanders = Self::wanders(seed);
+        let mut singer =
+            Self { seed, place: (count > 1).then_some(place as u32), wanders, ..Self::NONE };
         // The singer in the middle keeps the beat.
         if place != count / 2 {
             let share = 0.5 + 0.5 * singer.draw(Stream::Lateness);
             singer.lateness = (share * LATENESS_MS * samples_per_ms) as u64;
         }
         singer
+    }
+
+    const fn wanders(seed: u32) -> [Wander; PACES.len()] {
+        let (mut wanders, mut stream) = ([Wander::new(seed); _], 1);
+        while stream < PACES.len() {
+            wanders[stream] = Wander::new(seed.wrapping_add(stream as u32));
+            stream += 1;
+        }
+        wanders
     }
 
     /// Where in its cycle the vibrato starts, from 0 to 1.
@@ -159,75 +211,91 @@ impl Singer {
         uniform(self.seed ^ hash(!(stream as u32)))
     }
 
-    /// Value noise: random points, joined by smoothsteps. Such a curve has an RMS of 0.5.
-    fn wander(&self, stream: u32, (size, per_s): Wander, time_s: f64) -> f32 {
-        let seed = hash(self.seed.wrapping_add(stream));
-        let position = time_s * per_s + f64::from(seed >> 16) / 65_536.0;
-        let point = position as i64;
-        let share = smoothstep((position - point as f64) as f32);
-        let [from, to] = [point, point + 1].map(|point| uniform(seed.wrapping_add(point as u32)));
-        2.0 * size * (from + share * (to - from))
+    /// Call it when a parameter has moved.
+    pub fn forget_controls(&mut self) {
+        self.manner = None;
     }
 
-    /// `smoothing` is the share of the way that a gesture moves in this block.
-    pub fn next(&mut self, knobs: &Knobs, note: &NoteState, smoothing: f32) -> Life {
-        if note.humanity <= 0.0 {
-            return Life::NONE;
-        }
+    fn manner(&self, knobs: &Knobs, note: &NoteState) -> Manner {
         let amount = |control: Param| note.humanity * knobs[control] / 100.0;
-        let gesture = amount(Param::HumanScoop) * self.gesture(knobs, note);
-        approach(&mut self.gesture_semitones, gesture, smoothing);
-
-        let time_s = note.time as f64 / f64::from(knobs.samples_in(1000.0));
-        let wander = |stream: Stream, wander| self.wander(stream as u32, wander, time_s);
-        let both = |stream: Stream, [slow, fast]: [Wander; 2]| {
-            wander(stream, slow) + self.wander(stream as u32 + 1, fast, time_s)
-        };
         let ensemble = if self.place.is_some() { amount(Param::HumanEnsemble) } else { 0.0 };
-        let cents = amount(Param::HumanDrift) * both(Stream::Drift, DRIFT_CENTS)
-            + amount(Param::HumanJitter) * both(Stream::Jitter, JITTER_CENTS)
-            + ensemble * SCATTER_CENTS * 3f32.sqrt() * self.draw(Stream::Scatter);
-        let vibrato = |stream: Stream, within_note: Wander, own: f32| {
-            let within_note = amount(Param::HumanVibrato) * wander(stream, within_note);
-            (1.0 + within_note + ensemble * own * self.draw(stream)).max(0.0)
-        };
         let own_formant = |index: usize| {
             let turns = (self.place.unwrap_or(0) + 1) as f32 * FORMANT_STEPS[index];
             1.0 + ensemble * OWN_FORMANTS * (2.0 * turns.fract() - 1.0)
         };
+        let above_c3_hz = 130.8 * (((note.key.min(96.0) - 48.0) / 12.0).exp2() - 1.0).max(0.0);
+        let (vibrato, register) = (amount(Param::HumanVibrato), amount(Param::HumanRegister));
+        Manner {
+            key: note.key,
+            scoop: amount(Param::HumanScoop),
+            drift: amount(Param::HumanDrift),
+            jitter: amount(Param::HumanJitter),
+            shimmer: amount(Param::HumanShimmer),
+            vibrato,
+            register,
+            breath: amount(Param::HumanBreath),
+            scoop_semitones: SCOOP_SEMITONES * (1.0 + 0.4 * self.draw(Stream::Scoop)),
+            scatter_cents: ensemble * SCATTER_CENTS * 3f32.sqrt() * self.draw(Stream::Scatter),
+            own_vibrato: [
+                ensemble * OWN_VIBRATO[0] * self.draw(Stream::VibratoRate),
+                ensemble * OWN_VIBRATO[1] * self.draw(Stream::VibratoDepth),
+            ],
+            life: Life {
+                vibrato_db_per_semitone: vibrato * VIBRATO_DB_PER_SEMITONE,
+                breathiness: register * BREATHINESS_PER_100_HZ * above_c3_hz / 100.0,
+                formant_ratios: std::array::from_fn(own_formant),
+                air: amount(Param::HumanAir),
+                ..Life::NONE
+            },
+        }
+    }
+
+    /// `smoothing` is the share of the way that a gesture moves in this block.
+    pub fn next(&mut self, knobs: &Knobs, note: &NoteState, smoothing: f32) -> Life {
+        let manner = match &self.manner {
+            Some(manner) if manner.key == note.key => manner,
+            _ => self.manner.insert(self.manner(knobs, note)),
+        };
+        let gesture = manner.scoop * manner.gesture(knobs, note);
+        approach(&mut self.gesture_semitones, gesture, smoothing);
+
+        let time_s = note.time as f64 / f64::from(knobs.samples_in(1000.0));
+        let mut wander =
+            |stream: Stream| self.wanders[stream as usize].at(PACES[stream as usize], time_s);
+        let cents = manner.drift * (wander(Stream::SlowDrift) + wander(Stream::FastDrift))
+            + manner.jitter * (wander(Stream::SlowJitter) + wander(Stream::FastJitter))
+            + manner.scatter_cents;
+        let shimmer_db = manner.shimmer * wander(Stream::Shimmer);
+        let mut vibrato = |stream, own: f32| (1.0 + manner.vibrato * wander(stream) + own).max(0.0);
 
         let passaggio = PASSAGGIO_KEYS[knobs.patch.choice(Param::Speaker) % PASSAGGIO_KEYS.len()];
         let height = (note.key - passaggio - BELT_SEMITONES * note.effort) / PASSAGGIO_SEMITONES;
-        let head = amount(Param::HumanRegister) * smoothstep(height + 0.5);
-        let above_c3_hz = 130.8 * (((note.key.min(96.0) - 48.0) / 12.0).exp2() - 1.0).max(0.0);
+        let head = manner.register * smoothstep(height + 0.5);
 
         let [start_breath, end_breath] = BREATH_MS.map(|ms| knobs.samples_in(ms));
         // Before a word, breath would be heard as a consonant.
         let starting =
-            f32::from(!note.has_words) * (1.0 - smoothstep(note.since_start / start_breath));
+            if note.has_words { 0.0 } else { 1.0 - smoothstep(note.since_start / start_breath) };
         let ending = note.since_release.map_or(0.0, |since| smoothstep(since / end_breath));
-        let breath = amount(Param::HumanBreath);
-        let shimmer_db = amount(Param::HumanShimmer) * wander(Stream::Shimmer, SHIMMER_DB);
         Life {
             semitones: cents / 100.0 + self.gesture_semitones,
-            vibrato_rate: vibrato(Stream::VibratoRate, VIBRATO_RATE, OWN_VIBRATO[0]),
-            vibrato_depth: vibrato(Stream::VibratoDepth, VIBRATO_DEPTH, OWN_VIBRATO[1]),
-            vibrato_db_per_semitone: amount(Param::HumanVibrato) * VIBRATO_DB_PER_SEMITONE,
-            voicing_gain: gain_of_db(shimmer_db) * (1.0 - DEVOICING * breath.min(1.0) * ending),
-            breathiness: amount(Param::HumanRegister) * BREATHINESS_PER_100_HZ * above_c3_hz
-                / 100.0,
-            aspiration: BREATH * breath * starting.max(ending),
+            vibrato_rate: vibrato(Stream::VibratoRate, manner.own_vibrato[0]),
+            vibrato_depth: vibrato(Stream::VibratoDepth, manner.own_vibrato[1]),
+            voicing_db: shimmer_db,
+            voicing_gain: 1.0 - DEVOICING * manner.breath.min(1.0) * ending,
+            aspiration: BREATH * manner.breath * starting.max(ending),
             tilt_db: HEAD_TILT_DB * head,
             open_phase: HEAD_OPEN_PHASE * head,
-            formant_ratios: std::array::from_fn(own_formant),
-            air: amount(Param::HumanAir),
+            ..manner.life
         }
     }
+}
 
+impl Manner {
     /// The scoop into a phrase and the overshoot after a leap, in semitones.
     fn gesture(&self, knobs: &Knobs, note: &NoteState) -> f32 {
         let left = (1.0 - note.since_start / knobs.samples_in(SCOOP_MS)).max(0.0);
-        let scoop = SCOOP_SEMITONES * (1.0 + 0.4 * self.draw(Stream::Scoop)) * left * left;
+        let scoop = self.scoop_semitones * left * left;
         let (interval, since) = note.leap;
         let share = (since / knobs.samples_in(OVERSHOOT_MS)).clamp(0.0, 1.0);
         // It peaks at 1, a third of the way through, and settles without a corner.
@@ -235,20 +303,4 @@ impl Singer {
         let most = MOST_OVERSHOOT_SEMITONES;
         (OVERSHOOT * interval).clamp(-most, most) * bump - scoop
     }
-}
-
-fn smoothstep(share: f32) -> f32 {
-    let share = share.clamp(0.0, 1.0);
-    share * share * (3.0 - 2.0 * share)
-}
-
-/// Mixes the bits of a counter, with the constants of MurmurHash3's finaliser.
-fn hash(bits: u32) -> u32 {
-    let fold = |bits: u32, shift: u32| bits ^ (bits >> shift);
-    fold(fold(fold(bits, 16).wrapping_mul(0x85eb_ca6b), 13).wrapping_mul(0xc2b2_ae35), 16)
-}
-
-/// From -1 to 1.
-fn uniform(seed: u32) -> f32 {
-    hash(seed).cast_signed() as f32 / 2_147_483_648.0
 }

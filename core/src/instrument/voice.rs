@@ -11,7 +11,6 @@ use crate::decibels::gain_of_db;
 use crate::lyrics::Lyrics;
 use crate::params::Param;
 use crate::simd::rough_sine;
-use crate::tiers::VOICES;
 
 /// The velocity at which the tiers sound as they are set.
 const NEUTRAL_VELOCITY: f32 = 100.0 / 127.0;
@@ -50,6 +49,19 @@ pub(super) struct Vowel {
     pub added_hz: [f32; 3],
 }
 
+/// What the controllers and the parameters ask of a voice. It is kept until one of them moves.
+#[derive(Clone, Copy)]
+pub(super) struct Wanted {
+    /// The key that it was worked out for.
+    key: f32,
+    /// Its vibrato is left out, since that grows with time.
+    modulation: Modulation,
+    wheel_cents: f32,
+    /// How far timbre moves it towards the target vowel.
+    timbre_morph: f32,
+    humanity: f32,
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Voice {
     pub sounding: bool,
@@ -79,6 +91,7 @@ pub(super) struct Voice {
     pub expressions: Expressions,
     pub vibrato_phase: f32,
     pub clip_time_s: f64,
+    pub wanted: Option<Wanted>,
     pub modulation: Modulation,
     /// The modulation will stay as it is until a controller or a parameter moves.
     pub is_settled: bool,
@@ -139,6 +152,7 @@ impl Voice {
         expressions: Expressions::AT_REST,
         vibrato_phase: 0.0,
         clip_time_s: 0.0,
+        wanted: None,
         modulation: Modulation {
             offset_semitones: 0.0,
             vibrato_semitones: 0.0,
@@ -178,21 +192,33 @@ impl Voice {
         let age = context.time.saturating_sub(self.struck_at).cast_signed() as f32;
         let key = self.gliding_semitones(context.time);
         let share = if self.fresh { 1.0 } else { context.smoothing };
-        if context.controls_moved || !self.is_settled {
-            let before = self.modulation;
-            self.modulation.approach(&self.wanted_modulation(context, age, key), share);
-            self.is_settled = self.modulation == before
-                && key == self.semitones
-                && age >= 2.0 * context.knobs.samples(Param::VibratoDelay);
+        if context.controls_moved {
+            self.singer.forget_controls();
         }
-        self.vowel.approach(&self.wanted_vowel(context, age), share);
+        let kept = self.wanted.filter(|wanted| !context.controls_moved && wanted.key == key);
+        let wanted = kept.unwrap_or_else(|| self.read_controls(context, key));
+        self.wanted = Some(wanted);
+        if context.controls_moved || !self.is_settled {
+            let (before, delay) = (self.modulation, context.knobs.samples(Param::VibratoDelay));
+            let grown = if age >= 2.0 * delay { 1.0 } else { (age / delay - 1.0).max(0.0) };
+            let vibrato_cents = context.knobs[Param::VibratoDepth] * grown + wanted.wheel_cents;
+            let target =
+                Modulation { vibrato_semitones: vibrato_cents / 100.0, ..wanted.modulation };
+            self.modulation.approach(&target, share);
+            self.is_settled =
+                self.modulation == before && key == self.semitones && age >= 2.0 * delay;
+        }
+        self.vowel.approach(&self.wanted_vowel(context, wanted.timbre_morph, age), share);
         if self.mouth.has_words() {
             let time = context.time.saturating_sub(self.diction_lateness());
             self.mouth.update(context.lyrics, (time, context.block_s), self.fresh);
         }
 
-        let note = self.note_state(context, key);
-        self.life = self.singer.next(context.knobs, &note, share);
+        self.life = Life::NONE;
+        if wanted.humanity > 0.0 {
+            let note = self.note_state(context, &wanted);
+            self.life = self.singer.next(context.knobs, &note, share);
+        }
 
         let mut semitones = self.modulation.offset_semitones + self.life.semitones;
         if self.modulation.vibrato_semitones > 1e-4 {
@@ -204,10 +230,10 @@ impl Voice {
             let depth = self.modulation.vibrato_semitones * self.life.vibrato_depth;
             let swing = depth * rough_sine(self.vibrato_phase);
             semitones += swing;
-            if self.life.vibrato_db_per_semitone > 0.0 {
-                let swing = swing.clamp(-1.0, 1.0);
-                self.life.voicing_gain *= gain_of_db(self.life.vibrato_db_per_semitone * swing);
-            }
+            self.life.voicing_db += self.life.vibrato_db_per_semitone * swing.clamp(-1.0, 1.0);
+        }
+        if self.life.voicing_db != 0.0 {
+            self.life.voicing_gain *= gain_of_db(std::mem::take(&mut self.life.voicing_db));
         }
         let (middle_c_hz, follows_key) = tier_pitch_hz.unwrap_or((261.625_58, true));
         semitones += if follows_key { key - 60.0 } else { 0.0 };
@@ -215,7 +241,11 @@ impl Voice {
         self.steady_pitch_hz += (self.pitch_hz - self.steady_pitch_hz) * share;
     }
 
-    fn note_state(&self, context: &BlockContext, key: f32) -> NoteState {
+    fn note_state(
+        &self,
+        context: &BlockContext,
+        &Wanted { key, humanity, .. }: &Wanted,
+    ) -> NoteState {
         let since = |time: u64| context.time.saturating_sub(time).cast_signed() as f32;
         let (from, glide_start, glide_length) = self.glide;
         // In a chord, the last key was another voice's.
@@ -223,7 +253,7 @@ impl Voice {
         let interval = if has_leapt { self.semitones - from } else { 0.0 };
         let start = if self.mouth.has_words() { self.mouth.phrase_start } else { self.struck_at };
         NoteState {
-            humanity: self.humanity(|param| context.knobs[param]),
+            humanity,
             time: context.time,
             key: if self.is_drone {
                 69.0 + 12.0 * (self.steady_pitch_hz / 440.0).log2()
@@ -257,7 +287,7 @@ impl Voice {
         master.filter(|&master| master != own).map(|master| &context.channels.all[master])
     }
 
-    fn wanted_modulation(&self, context: &BlockContext, age: f32, key: f32) -> Modulation {
+    fn read_controls(&self, context: &BlockContext, key: f32) -> Wanted {
         let (knobs, own) = (context.knobs, &self.expressions);
         let master = self.master(context);
         let channel = master.map_or(self.channel, |master| self.channel.under(master));
@@ -268,11 +298,6 @@ impl Voice {
             }
             None => channel.semitones(knobs[Param::BendRange]),
         };
-
-        let delay = knobs.samples(Param::VibratoDelay);
-        let grown = if age >= 2.0 * delay { 1.0 } else { (age / delay - 1.0).max(0.0) };
-        let wheel = (channel.mod_wheel + own.vibrato).min(1.0);
-        let vibrato_cents = knobs[Param::VibratoDepth] * grown + knobs[Param::WheelVibrato] * wheel;
 
         let pressure = (channel.pressure + own.pressure).min(1.0) * knobs[Param::PressureEffort];
         let dynamic = channel.breath.unwrap_or(self.velocity) / NEUTRAL_VELOCITY;
@@ -291,29 +316,36 @@ impl Voice {
         let pan = (channel.pan + own.pan + self.unison_positions[0] * knobs[Param::UnisonSpread])
             .clamp(-1.0, 1.0);
 
-        Modulation {
+        let modulation = Modulation {
             offset_semitones: bend
                 + own.semitones
                 + self.unison_positions[0] * knobs[Param::UnisonDetune] / 100.0,
-            vibrato_semitones: vibrato_cents / 100.0,
+            vibrato_semitones: 0.0,
             effort: (dynamic - 1.0) * knobs[Param::VelocityEffort] + 0.8 * pressure,
             gains: [gain * (1.0 - pan).sqrt(), gain * (1.0 + pan).sqrt()],
             tract_scale: 100.0 / knobs[Param::TractSize]
                 * (1.0 + 0.1 * self.unison_positions[1] * knobs[Param::UnisonTract]),
+        };
+        let is_centred = knobs.patch.is_on(Param::MpeTimbreCentred)
+            && context.channels.master_of(self.channel_index(), &knobs.patch).is_some();
+        let master_timbre = master.map_or(0.0, |master| master.timbre(is_centred));
+        let timbre = self.channel.timbre(is_centred) + master_timbre + own.timbre;
+        Wanted {
+            key,
+            modulation,
+            wheel_cents: knobs[Param::WheelVibrato] * (channel.mod_wheel + own.vibrato).min(1.0),
+            timbre_morph: timbre * knobs[Param::TimbreVowel],
+            humanity: self.humanity(|param| knobs[param]),
         }
     }
 
     /// The way from the formant parameters towards the target vowel and the onset vowel.
-    fn wanted_vowel(&self, context: &BlockContext, age: f32) -> Vowel {
+    fn wanted_vowel(&self, context: &BlockContext, timbre_morph: f32, age: f32) -> Vowel {
         let knobs = context.knobs;
         let offsets: [f32; PER_NOTE_PARAMS.len()] = std::array::from_fn(|index| {
             self.expressions.offsets[index].map_or(0.0, |own| own - context.shared_offsets[index])
         });
-        let is_centred = knobs.patch.is_on(Param::MpeTimbreCentred)
-            && context.channels.master_of(self.channel_index(), &knobs.patch).is_some();
-        let master_timbre = self.master(context).map_or(0.0, |master| master.timbre(is_centred));
-        let timbre = self.channel.timbre(is_centred) + master_timbre + self.expressions.timbre;
-        let morph = knobs[Param::VowelMorph] + offsets[3] + timbre * knobs[Param::TimbreVowel];
+        let morph = knobs[Param::VowelMorph] + offsets[3] + timbre_morph;
         // Words take the place of the vowels that the LFO and the onset would choose.
         let wordless = f32::from(!self.mouth.has_words());
         let morph = (morph + wordless * context.lfo * knobs[Param::VowelLfoDepth]).clamp(0.0, 1.0);
@@ -338,15 +370,6 @@ impl Voice {
 /// How many octaves of Key Balance a key gets.
 pub(super) fn balanced_octaves(key: f32) -> f32 {
     (key.clamp(BALANCED_KEYS.0, BALANCED_KEYS.1) - BALANCED_KEYS.0) / 12.0
-}
-
-/// The indices of the voices with a bit in `mask`.
-pub(super) fn voices_in(mut mask: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let index = mask.trailing_zeros() as usize;
-        mask &= mask.wrapping_sub(1);
-        (index < VOICES).then_some(index)
-    })
 }
 
 pub(super) fn approach(value: &mut f32, target: f32, share: f32) {

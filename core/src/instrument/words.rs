@@ -4,7 +4,7 @@ use arrayvec::ArrayVec;
 
 use super::knobs::Knobs;
 use super::section::Section;
-use super::voice::{Voice, balanced_octaves, voices_in};
+use super::voice::{Voice, balanced_octaves};
 use crate::decibels::gain_of_db;
 use crate::grid::{Aspect, Bank, TierId};
 use crate::lyrics::posture::{
@@ -12,7 +12,7 @@ use crate::lyrics::posture::{
 };
 use crate::params::Param::{self, *};
 use crate::params::Patch;
-use crate::tiers::{Address, TierValues, VOICES};
+use crate::tiers::{Address, TierValues, VOICES, voices_in};
 
 /// The tiers that differ from voice to voice.
 #[rustfmt::skip]

@@ -34,7 +34,16 @@ pub(crate) struct Point {
 
 /// Straight between points, and level beyond their ends.
 pub(crate) fn posture_at(points: &[Point], time_s: f32) -> Option<Posture> {
-    let next = points.partition_point(|point| point.time_s <= time_s);
+    posture_near(points, time_s, &mut points.partition_point(|point| point.time_s <= time_s))
+}
+
+/// The same, and quick if `cursor` is left from a time close by.
+pub(crate) fn posture_near(points: &[Point], time_s: f32, cursor: &mut usize) -> Option<Posture> {
+    let is_past = |index: usize| points.get(index).map(|point| point.time_s <= time_s);
+    if is_past(*cursor) == Some(true) || (*cursor > 0 && is_past(*cursor - 1) != Some(true)) {
+        *cursor = points.partition_point(|point| point.time_s <= time_s);
+    }
+    let next = *cursor;
     let before = points.get(next.saturating_sub(1))?;
     let Some(after) = points.get(next).filter(|_| next > 0) else { return Some(before.posture) };
     let share = (time_s - before.time_s) / (after.time_s - before.time_s);

@@ -19,11 +19,13 @@ impl<V: Vector, const N: usize> Delay<V, N> {
         if self.line.is_empty() {
             return input;
         }
+        let (line, mut oldest) = (&mut self.line[..], self.oldest);
         for tick in block {
-            self.out[tick.index] =
-                std::mem::replace(&mut self.line[self.oldest], input[tick.index]);
-            self.oldest = if self.oldest + 1 < self.line.len() { self.oldest + 1 } else { 0 };
+            self.out[tick.index] = line[oldest];
+            line[oldest] = input[tick.index];
+            oldest = if oldest + 1 < line.len() { oldest + 1 } else { 0 };
         }
+        self.oldest = oldest;
         &self.out
     }
 

@@ -1,7 +1,7 @@
 //! Frication: noise through its own formants and a bypass, past the vocal tract.
 
 use super::bank::ParallelBank;
-use super::control::{Block, Control};
+use super::control::{Block, Control, Tick};
 use super::noise::{NoiseColour, colour};
 use crate::simd::VoiceVector;
 
@@ -28,21 +28,33 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Frication<V, C, N> {
         }
     }
 
+    /// Runs `other` over the block, and makes the block's noise in the same loop: each generator
+    /// would otherwise spend most of its time waiting for itself.
+    #[inline(always)]
+    pub(super) fn hiss_beside(&mut self, block: Block<V, N>, mut other: impl FnMut(Tick<V>)) {
+        let (mut noise, mut memory) = (self.noise, self.colour.memory);
+        let coefficients = self.colour.coefficients();
+        for tick in block {
+            other(tick);
+            if self.on {
+                let white = V::draw_noise(&mut noise).0;
+                self.hiss[tick.index] =
+                    colour(coefficients, &mut memory, white) * self.level.at(tick);
+            }
+        }
+        self.noise = noise;
+        self.colour.memory = memory;
+    }
+
+    /// Adds that noise, as its formants and the bypass pass it.
     #[inline(always)]
     pub(super) fn add_to(&mut self, block: Block<V, N>, sum: &mut [V; N]) {
         if !self.on {
             return;
         }
-        let (mut noise, mut memory) = (self.noise, self.colour.memory);
-        let coefficients = self.colour.coefficients();
         for tick in block {
-            let hiss = colour(coefficients, &mut memory, V::draw_noise(&mut noise).0)
-                * self.level.at(tick);
-            self.hiss[tick.index] = hiss;
-            sum[tick.index] = hiss.mul_add(self.bypass.at(tick), sum[tick.index]);
+            sum[tick.index] = self.hiss[tick.index].mul_add(self.bypass.at(tick), sum[tick.index]);
         }
-        self.noise = noise;
-        self.colour.memory = memory;
         // No frication formant is coupled, so what stands in for the openness is never read.
         self.bank.add_to(block, &self.hiss, &self.hiss, sum);
     }

@@ -94,14 +94,24 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Path<V, C, N> {
         samples: Range<usize>,
         out: &mut [V; N],
     ) {
-        self.phonation.render(Block::new(self.zero, samples), glottis, out);
+        let mut memory = self.phonation.memory();
+        for tick in Block::<V, N>::new(self.zero, samples) {
+            out[tick.index] = self.phonation.sample(&mut memory, tick, glottis);
+        }
+        self.phonation.remember(memory);
     }
 
     /// Renders `samples` of the current block. The result does not depend on how a block is split.
     #[inline(always)]
     pub fn render(&mut self, glottis: &Glottis<V, N>, samples: Range<usize>, out: &mut [V; N]) {
         let block = Block::new(self.zero, samples);
-        self.phonation.render(block, glottis, out);
+        let mut memory = self.phonation.memory();
+        self.frication.hiss_beside(
+            block,
+            #[inline(always)]
+            |tick| out[tick.index] = self.phonation.sample(&mut memory, tick, glottis),
+        );
+        self.phonation.remember(memory);
         self.tract.render(block, &glottis.openness, out);
         self.frication.add_to(block, out);
     }

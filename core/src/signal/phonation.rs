@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::OCTAVES_PER_DB;
-use super::control::{Block, Control};
+use super::control::{Control, Tick};
 use super::noise::{NoiseColour, colour};
 use crate::simd::{Vector, VoiceVector};
 
@@ -48,6 +48,13 @@ pub(crate) struct Phonation<V: VoiceVector, C> {
     tilt_memory: V,
 }
 
+pub(super) struct Memory<V: VoiceVector> {
+    tilted: V,
+    noise: V::Noise,
+    coloured: V,
+    coefficients: [V; 2],
+}
+
 impl<V: VoiceVector, C: Control<V>> Phonation<V, C> {
     pub(super) fn new(zero: V) -> Self {
         let silent = C::constant(zero);
@@ -63,35 +70,46 @@ impl<V: VoiceVector, C: Control<V>> Phonation<V, C> {
         }
     }
 
+    /// A copy of what it remembers, for a loop to keep in registers.
     #[inline(always)]
-    pub(super) fn render<const N: usize>(
-        &mut self,
-        block: Block<V, N>,
-        glottis: &Glottis<V, N>,
-        out: &mut [V; N],
-    ) {
-        let (mut memory, mut noise, mut coloured) =
-            (self.tilt_memory, self.noise, self.aspiration_colour.memory);
-        let coefficients = self.aspiration_colour.coefficients();
-        let zero = memory.splat(0.0);
-        for tick in block {
-            let mut source = glottis.voice[tick.index] * self.voicing.at(tick);
-            let mut aspiration = zero;
-            if self.noisy {
-                let (breath, hiss) = V::draw_noise(&mut noise);
-                let breathiness = glottis.flow[tick.index] * self.breathiness.at(tick);
-                source = breath.mul_add(breathiness, source);
-                aspiration = colour(coefficients, &mut coloured, hiss) * self.aspiration.at(tick);
-            }
-            let pole = self.tilt_pole.at(tick);
-            let tilted = pole.mul_add(memory, (-pole).mul_add(source, source));
-            // As in Praat, the filter's memory rests while there is no tilt.
-            memory = zero.if_below(pole, tilted, memory);
-            out[tick.index] = tilted + aspiration;
+    pub(super) fn memory(&self) -> Memory<V> {
+        Memory {
+            tilted: self.tilt_memory,
+            noise: self.noise,
+            coloured: self.aspiration_colour.memory,
+            coefficients: self.aspiration_colour.coefficients(),
         }
-        self.tilt_memory = memory;
-        self.noise = noise;
-        self.aspiration_colour.memory = coloured;
+    }
+
+    #[inline(always)]
+    pub(super) fn remember(&mut self, memory: Memory<V>) {
+        self.tilt_memory = memory.tilted;
+        self.noise = memory.noise;
+        self.aspiration_colour.memory = memory.coloured;
+    }
+
+    #[inline(always)]
+    pub(super) fn sample<const N: usize>(
+        &self,
+        memory: &mut Memory<V>,
+        tick: Tick<V>,
+        glottis: &Glottis<V, N>,
+    ) -> V {
+        let zero = memory.tilted.splat(0.0);
+        let mut source = glottis.voice[tick.index] * self.voicing.at(tick);
+        let mut aspiration = zero;
+        if self.noisy {
+            let (breath, hiss) = V::draw_noise(&mut memory.noise);
+            let breathiness = glottis.flow[tick.index] * self.breathiness.at(tick);
+            source = breath.mul_add(breathiness, source);
+            aspiration =
+                colour(memory.coefficients, &mut memory.coloured, hiss) * self.aspiration.at(tick);
+        }
+        let pole = self.tilt_pole.at(tick);
+        let tilted = pole.mul_add(memory.tilted, (-pole).mul_add(source, source));
+        // As in Praat, the filter's memory rests while there is no tilt.
+        memory.tilted = zero.if_below(pole, tilted, memory.tilted);
+        tilted + aspiration
     }
 
     #[inline(always)]

@@ -130,12 +130,17 @@ impl<R: Real> PulseCurve<R> {
     #[inline(always)]
     pub fn open_phase<V: Vector<Real = R>>(&self, u: V) -> (V, V) {
         let (u, power1) = (u.max(u.splat(1e-9)), u.broadcast(self.power1));
-        let log_u = u.log2();
-        let lower = log_u.mul_add(power1, -log_u).exp2() * u.broadcast(self.scale);
-        let ratio = match self.spread.into() {
-            1.0 => u,
-            _ => (log_u * u.broadcast(self.spread)).exp2(),
+        let (lower, ratio) = match (self.power1.into(), self.spread.into()) {
+            // The usual powers need no logarithm.
+            (3.0, 1.0) => (u * u, u),
+            (_, spread) => {
+                let log_u = u.log2();
+                let ratio =
+                    if spread == 1.0 { u } else { (log_u * u.broadcast(self.spread)).exp2() };
+                (log_u.mul_add(power1, -log_u).exp2(), ratio)
+            }
         };
+        let lower = lower * u.broadcast(self.scale);
         (lower * (-ratio).mul_add(u, u), lower * (-ratio).mul_add(u.broadcast(self.power2), power1))
     }
 

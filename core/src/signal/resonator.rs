@@ -138,7 +138,11 @@ impl<V: Vector, C: Control<V>> Filter<V, C> {
 
     #[inline(always)]
     pub fn change_memory(&mut self, change: &impl Fn(V) -> V) {
-        self.memory = Memory { value: change(self.memory.value), step: change(self.memory.step) };
+        // Whoever wakes a filter clears it.
+        if !self.is_idle() {
+            self.memory =
+                Memory { value: change(self.memory.value), step: change(self.memory.step) };
+        }
     }
 
     #[inline(always)]

@@ -73,7 +73,7 @@ impl<T: Float + FloatConst> Resonator<T> {
     }
 
     #[inline(always)]
-    fn denominator(&self, at: Probe<T>) -> Complex<T> {
+    pub fn denominator(&self, at: Probe<T>) -> Complex<T> {
         Complex::new(self.stiffness - self.mass * at.versine, self.damping * at.sine)
     }
 

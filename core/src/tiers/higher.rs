@@ -6,7 +6,7 @@
 
 use std::f32::consts::TAU;
 
-use super::TierValues;
+use super::{FormantValues, TierValues, VOICES};
 use crate::grid::Bank;
 use crate::params::Param;
 
@@ -63,6 +63,34 @@ impl<'a> HigherFormants<'a> {
     /// The frequency, the bandwidth and the gain behind the sloped feed of each, for one voice.
     /// `air` is a factor on their level.
     pub fn of_voice(&self, voice: usize, air: f32) -> [[f32; 3]; HIGHER_FORMANTS] {
+        let (scale, gain) = self.scale_and_gain(voice, air);
+        NEUTRAL.map(|[hz, width_hz, peak]| [hz * scale, width_hz * scale, gain * (peak / hz)])
+    }
+
+    /// The same for many voices, each with its `air`.
+    pub fn fill(
+        &self,
+        airs: impl Iterator<Item = (usize, f32)>,
+        formants: &mut [FormantValues; HIGHER_FORMANTS],
+    ) {
+        let (mut scales, mut gains) = ([1.0; VOICES], [0.0; VOICES]);
+        for (voice, air) in airs {
+            (scales[voice], gains[voice]) = self.scale_and_gain(voice, air);
+        }
+        for (formant, [hz, width_hz, peak]) in formants.iter_mut().zip(NEUTRAL) {
+            let rows = [
+                (&mut formant.frequency_hz, &scales, hz),
+                (&mut formant.bandwidth_hz, &scales, width_hz),
+                (&mut formant.gain, &gains, peak / hz),
+            ];
+            for (row, factors, value) in rows {
+                row.each().iter_mut().zip(factors).for_each(|(out, factor)| *out = value * factor);
+            }
+        }
+    }
+
+    /// One voice's factors on the neutral frequencies and on their gains.
+    fn scale_and_gain(&self, voice: usize, air: f32) -> (f32, f32) {
         let oral = &self.tiers.formants[self.first_oral..];
         let hz = |number: usize| oral[number - 1].frequency_hz.get(voice);
         // F8 says how long the tract is.
@@ -73,7 +101,6 @@ impl<'a> HigherFormants<'a> {
         let [nasal, anti] = [0, 1].map(|half| self.tiers.formants[half].frequency_hz.get(voice));
         let pair_gain = (nasal / anti * self.pair_ratios[1] * self.pair_ratios[2]).powi(2);
         let gain = (vowel_gain * pair_gain).clamp(VOWEL_GAINS.0, VOWEL_GAINS.1);
-        let gain = gain * air * oral[7].presence / (FEED_PER_HZ * scale);
-        NEUTRAL.map(|[hz, width_hz, peak]| [hz * scale, width_hz * scale, gain * (peak / hz)])
+        (scale, gain * air * oral[7].presence / (FEED_PER_HZ * scale))
     }
 }

@@ -12,8 +12,8 @@ use std::ops::{Index, IndexMut};
 
 pub(crate) use from_params::{TierParams, param_in_dsp_units};
 pub(crate) use higher::{FEED_PER_HZ, HIGHER_FORMANTS, HigherFormants, higher_sign};
-pub(crate) use row::Row;
 pub use row::VOICES;
+pub(crate) use row::{Row, voices_in};
 
 use crate::grid::{Aspect, Bank, TierId};
 use crate::params::{Param, Patch};

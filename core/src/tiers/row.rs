@@ -5,6 +5,15 @@ use crate::simd::VoiceVector;
 /// How many voices can sound at once.
 pub const VOICES: usize = 32;
 
+/// The indices of the voices with a bit in `mask`.
+pub(crate) fn voices_in(mut mask: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let index = mask.trailing_zeros() as usize;
+        mask &= mask.wrapping_sub(1);
+        (index < VOICES).then_some(index)
+    })
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Row {
     values: [f32; VOICES],
@@ -36,8 +45,19 @@ impl Row {
         self.values[if self.shared { 0 } else { voice % VOICES }]
     }
 
-    pub fn to_array(self) -> [f32; VOICES] {
-        if self.shared { [self.values[0]; VOICES] } else { self.values }
+    /// The values of the first `COUNT` voices.
+    pub fn first<const COUNT: usize>(&self) -> [f32; COUNT] {
+        if self.shared {
+            [self.values[0]; COUNT]
+        } else {
+            std::array::from_fn(|voice| self.values[voice])
+        }
+    }
+
+    /// [`Self::each`] for the first `COUNT` voices.
+    pub fn first_mut<const COUNT: usize>(&mut self) -> &mut [f32; COUNT] {
+        const { assert!(COUNT <= VOICES) };
+        &mut self.each().as_chunks_mut().0[0]
     }
 
     #[inline(always)]

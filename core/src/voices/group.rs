@@ -4,24 +4,44 @@ use std::ops::Range;
 
 use super::activity::Activity;
 use super::larynx::{Larynx, Tiers};
-use super::pulse::BandLimiters;
-use super::steering::{LivePath, Rate, Setting, Steering};
+use super::pulse::{BandLimiters, PulseTemplate};
+use super::steering::{LivePath, Rate, Setting, Steering, Tuned};
 use super::targets::Targets;
 use super::{BLOCK, Start};
 use crate::signal::{Control, Glottis, Ramp};
 use crate::simd::{Real, VoiceVector};
+use crate::tiers::voices_in;
 
 /// No setting that makes sense gets near this, and `f32` still has room above it.
 const RUNAWAY_PA: f64 = 1e24;
+
+/// What the groups of a choir share. Voices mostly have the same tiers, so the first to work
+/// something out keeps it here for the others.
+pub(super) struct Shared<V: VoiceVector> {
+    limiters: BandLimiters<V::Real>,
+    template: PulseTemplate,
+    /// For each slot.
+    tunings: Vec<Tuned<V>>,
+}
+
+impl<V: VoiceVector> Shared<V> {
+    pub fn new(zero: V, activity: &Activity) -> Self {
+        let tunings = vec![Tuned::none(zero); activity.slots.len()];
+        Self { limiters: BandLimiters::new(), template: PulseTemplate::usual(), tunings }
+    }
+}
 
 pub(super) struct Group<V: VoiceVector> {
     zero: V,
     first_voice: usize,
     rate: Rate,
     larynxes: Vec<Larynx<V::Real>>,
-    /// For each element that has started since the last plan, how late its first pulse is, in periods.
-    starting: Vec<Option<f64>>,
-    sounding: bool,
+    /// A bit for each element that has started since the last plan, and how late its first pulse is.
+    starting: u32,
+    delays_periods: Vec<f64>,
+    /// A bit for each element that sounds, and for each that has since the last block began.
+    sounding: u32,
+    heard: u32,
     glottis: Glottis<V, BLOCK>,
     path: LivePath<V>,
     /// What each slot's filter was last aimed at.
@@ -38,8 +58,10 @@ impl<V: VoiceVector> Group<V> {
             first_voice,
             rate,
             larynxes: (0..V::LEN).map(|_| Larynx::new(0.0)).collect(),
-            starting: vec![None; V::LEN],
-            sounding: false,
+            starting: 0,
+            delays_periods: vec![0.0; V::LEN],
+            sounding: 0,
+            heard: 0,
             glottis: Glottis::closed(zero),
             path,
             settings: vec![Setting::none(zero); activity.slots.len()],
@@ -49,17 +71,24 @@ impl<V: VoiceVector> Group<V> {
     }
 
     pub fn is_sounding(&self) -> bool {
-        self.sounding
+        self.sounding != 0
+    }
+
+    /// The element that is heard in this block, if there is just one.
+    #[inline(always)]
+    pub fn lone_element(&self) -> Option<usize> {
+        self.heard.is_power_of_two().then_some(self.heard.trailing_zeros() as usize % V::LEN)
     }
 
     pub fn silence(&mut self) {
-        self.sounding = false;
-        self.starting.fill(None);
+        self.sounding = 0;
+        self.starting = 0;
     }
 
     pub fn start(&mut self, element: usize, start: Start) {
         self.larynxes[element] = Larynx::new(start.flutter_clock_s);
-        self.starting[element] = Some(start.delay_periods);
+        self.starting |= 1 << element;
+        self.delays_periods[element] = start.delay_periods;
         self.path.seed(element, start.seeds);
     }
 
@@ -69,23 +98,26 @@ impl<V: VoiceVector> Group<V> {
         &mut self,
         targets: &Targets,
         activity: &Activity,
-        limiters: &BandLimiters<V::Real>,
+        shared: &mut Shared<V>,
         position: usize,
     ) {
         let sounding_voices = (targets.sounding >> self.first_voice) & (u32::MAX >> (32 - V::LEN));
-        let (woke, block) = (!self.sounding, self.rate.block);
-        self.sounding = sounding_voices != 0;
-        if !self.sounding {
+        let (woke, block) = (!self.is_sounding(), self.rate.block);
+        self.heard =
+            sounding_voices | if position == 0 || woke { self.sounding } else { self.heard };
+        self.sounding = sounding_voices;
+        if !self.is_sounding() {
             return;
         }
         let (zero, one) = (self.zero, V::Real::from_f64(1.0));
         let (mut gate, mut fresh) = (zero, zero.splat(f64::from(u8::from(woke))));
         let mut started = woke;
-        for (element, larynx) in self.larynxes.iter_mut().enumerate() {
-            let delay_periods = self.starting[element].take();
-            if sounding_voices >> element & 1 == 0 {
-                continue;
-            }
+        let larynxes = &mut self.larynxes[..V::LEN];
+        let starting = std::mem::take(&mut self.starting);
+        for element in voices_in(sounding_voices) {
+            let larynx = &mut larynxes[element];
+            let delay_periods =
+                (starting >> element & 1 == 1).then(|| self.delays_periods[element]);
             gate.elements_mut()[element] = one;
             let tiers =
                 Tiers { targets, voice: self.first_voice + element, rate_hz: self.rate.hz, block };
@@ -98,7 +130,7 @@ impl<V: VoiceVector> Group<V> {
             } else {
                 continue;
             }
-            larynx.render(zero, limiters, tiers);
+            larynx.render(zero, (&shared.limiters, &mut shared.template), tiers);
         }
 
         if started {
@@ -108,21 +140,28 @@ impl<V: VoiceVector> Group<V> {
             );
         }
         if position == 0 || started || activity.noise.woke || activity.coupling.woke {
-            let (larynxes, glottis) = (&self.larynxes[..V::LEN], &mut self.glottis);
-            V::transpose(|element| &larynxes[element].waveforms.voice, &mut glottis.voice[..block]);
+            let (larynxes, lone) = (&self.larynxes[..V::LEN], self.lone_element());
+            let Glottis { voice, flow, openness } = &mut self.glottis;
+            gather(|element| &larynxes[element].waveforms.voice, lone, &mut voice[..block]);
             if activity.noise.is_on() {
-                V::transpose(
-                    |element| &larynxes[element].waveforms.flow,
-                    &mut glottis.flow[..block],
-                );
+                gather(|element| &larynxes[element].waveforms.flow, lone, &mut flow[..block]);
             }
             if activity.coupling.is_on() {
-                let openness = &mut glottis.openness[..block];
-                V::transpose(|element| &larynxes[element].waveforms.openness, openness);
+                gather(
+                    |element| &larynxes[element].waveforms.openness,
+                    lone,
+                    &mut openness[..block],
+                );
             }
         }
         let steering = Steering::new(self.first_voice, position, block, fresh);
-        steering.steer((&mut self.path, &mut self.settings), targets, activity, &self.rate, gate);
+        steering.steer(
+            (&mut self.path, &mut self.settings, &mut shared.tunings),
+            targets,
+            activity,
+            &self.rate,
+            gate,
+        );
         for (ramp, row) in self.outputs.iter_mut().zip(&targets.outputs) {
             steering.aim_from(ramp, zero, steering.load(row) * gate);
         }
@@ -151,5 +190,18 @@ impl<V: VoiceVector> Group<V> {
                 last.if_below(zero.splat(RUNAWAY_PA), negligible, zero.splat(f64::INFINITY));
             self.path.clear_memory_below(floor);
         }
+    }
+}
+
+/// Turns a row for each element into vectors. The other elements may as well have a lone one's row.
+#[inline(always)]
+fn gather<'a, V: VoiceVector, const N: usize>(
+    row: impl Fn(usize) -> &'a [V::Real; N],
+    lone: Option<usize>,
+    out: &mut [V],
+) {
+    let Some(element) = lone else { return V::transpose(row, out) };
+    for (out, &value) in out.iter_mut().zip(row(element)) {
+        *out = out.broadcast(value);
     }
 }

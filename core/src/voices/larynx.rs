@@ -37,7 +37,7 @@ impl<R: Real> Larynx<R> {
         Self {
             waveforms: Waveforms { voice: [silent; _], flow: [silent; _], openness: [silent; _] },
             pulses: ArrayVec::new(),
-            template: PulseTemplate::new(PulseShape::new(3.0, 4.0, 0.0)),
+            template: PulseTemplate::usual(),
             last_closure: f64::MIN,
             rests_until: 0.0,
             last_was_delayed: false,
@@ -64,16 +64,16 @@ impl<R: Real> Larynx<R> {
         self.pulses.iter_mut().for_each(|pulse| pulse.turn_block(block));
     }
 
-    /// Fills the block's waveforms.
+    /// Fills the block's waveforms. `latest` is the last template that any voice made.
     #[inline(always)]
     pub fn render<V: Vector<Real = R>>(
         &mut self,
         zero: V,
-        limiters: &BandLimiters<R>,
+        (limiters, latest): (&BandLimiters<R>, &mut PulseTemplate),
         tiers: Tiers,
     ) {
         let mut index = 0;
-        while index < self.pulses.len() || self.plan(tiers) {
+        while index < self.pulses.len() || self.plan(tiers, latest) {
             if self.pulses[index].render(zero, limiters, tiers.block, &mut self.waveforms) {
                 index += 1;
             } else {
@@ -84,7 +84,7 @@ impl<R: Real> Larynx<R> {
 
     /// Plans the next pulse if it reaches into this block. It takes the tiers as they are now.
     #[inline(always)]
-    fn plan(&mut self, tiers: Tiers) -> bool {
+    fn plan(&mut self, tiers: Tiers, latest: &mut PulseTemplate) -> bool {
         let Tiers { targets, voice, .. } = tiers;
         let flutter =
             1.0 + f64::from(targets.tiers[Param::Flutter].get(voice)) * self.flutter_deviation;
@@ -93,7 +93,7 @@ impl<R: Real> Larynx<R> {
         let closure = (self.last_closure + period).max(self.rests_until + REACH as f64 + open);
         let due = closure - open < (tiers.block + REACH) as f64 && !self.pulses.is_full();
         if due {
-            self.commit(tiers, closure, period, open);
+            self.commit(tiers, latest, [closure, period, open]);
         }
         due
     }
@@ -101,16 +101,18 @@ impl<R: Real> Larynx<R> {
     fn commit(
         &mut self,
         Tiers { targets, voice, rate_hz, .. }: Tiers,
-        closure: f64,
-        period: f64,
-        open: f64,
+        latest: &mut PulseTemplate,
+        [closure, period, open]: [f64; 3],
     ) {
         let [power1, power2, collision_phase, double_pulsing] =
             [Param::Power1, Param::Power2, Param::CollisionPhase, Param::DoublePulsing]
                 .map(|tier| f64::from(targets.tiers[tier].get(voice)));
         let power2 = power2.max(power1 + 0.1);
         if !self.template.shape.is(power1, power2, collision_phase) {
-            self.template = PulseTemplate::new(PulseShape::new(power1, power2, collision_phase));
+            if !latest.shape.is(power1, power2, collision_phase) {
+                *latest = PulseTemplate::new(PulseShape::new(power1, power2, collision_phase));
+            }
+            self.template = *latest;
         }
         self.last_was_delayed = double_pulsing > 0.0 && !self.last_was_delayed;
         let weakening = if self.last_was_delayed { double_pulsing } else { 0.0 };

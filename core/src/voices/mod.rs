@@ -31,8 +31,7 @@ use crate::grid::Bank;
 use crate::signal::Place;
 use crate::simd::{F32s, VoiceVector, with_simd};
 use activity::Activity;
-use group::Group;
-use pulse::BandLimiters;
+use group::{Group, Shared};
 
 /// The longest block.
 const BLOCK: usize = 64;
@@ -85,7 +84,7 @@ pub(crate) fn new_choir(path: SimdPath, rate_hz: f64, sockets: &[Socket]) -> Box
 
 struct VectorChoir<V: VoiceVector> {
     zero: V,
-    limiters: BandLimiters<V::Real>,
+    shared: Shared<V>,
     activity: Activity,
     groups: Vec<Group<V>>,
     sums: [[V; 2]; BLOCK],
@@ -99,7 +98,7 @@ impl<V: VoiceVector> VectorChoir<V> {
             first_voices.map(|first| Group::new(zero, first, rate_hz, &activity)).collect();
         Box::new(Self {
             zero,
-            limiters: BandLimiters::new(),
+            shared: Shared::new(zero, &activity),
             activity,
             groups,
             sums: [[zero; 2]; BLOCK],
@@ -125,7 +124,7 @@ impl<V: VoiceVector> Choir for VectorChoir<V> {
             #[inline(always)]
             || {
                 for group in &mut self.groups {
-                    group.plan(targets, &self.activity, &self.limiters, position % BLOCK);
+                    group.plan(targets, &self.activity, &mut self.shared, position % BLOCK);
                 }
             },
         );
@@ -136,10 +135,11 @@ impl<V: VoiceVector> Choir for VectorChoir<V> {
         self.zero.run(
             #[inline(always)]
             || {
-                let mut is_first = true;
+                let (mut is_first, mut lone) = (true, None);
                 for group in &mut self.groups {
                     if group.is_sounding() {
                         group.render(samples.clone(), &mut self.sums, is_first);
+                        lone = group.lone_element().filter(|_| is_first);
                         is_first = false;
                     }
                 }
@@ -147,7 +147,10 @@ impl<V: VoiceVector> Choir for VectorChoir<V> {
                     return;
                 }
                 for ((left, right), sum) in left.iter_mut().zip(right).zip(&self.sums[samples]) {
-                    let [left_sum, right_sum] = sum[0].sums_with(sum[1]);
+                    let [left_sum, right_sum] = match lone {
+                        Some(element) => [sum[0].elements()[element], sum[1].elements()[element]],
+                        None => sum[0].sums_with(sum[1]),
+                    };
                     *left += left_sum.into() as f32;
                     *right += right_sum.into() as f32;
                 }

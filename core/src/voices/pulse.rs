@@ -50,6 +50,10 @@ pub(super) struct PulseTemplate {
 }
 
 impl PulseTemplate {
+    pub fn usual() -> Self {
+        Self::new(PulseShape::new(3.0, 4.0, 0.0))
+    }
+
     pub fn new(shape: PulseShape) -> Self {
         let slope_gain = shape.steepest_slope().recip();
         Self {

@@ -85,6 +85,16 @@ impl<V: VoiceVector> Setting<V> {
     }
 }
 
+/// A setting, and the tuning that it comes to.
+#[derive(Clone, Copy)]
+pub(super) struct Tuned<V>(Setting<V>, Tuning<V>);
+
+impl<V: VoiceVector> Tuned<V> {
+    pub fn none(zero: V) -> Self {
+        Self(Setting::none(zero), Tuning::WIRE.map(|_| zero))
+    }
+}
+
 /// The rest of a block, for one group of voices.
 #[derive(Clone, Copy)]
 pub(super) struct Steering<V> {
@@ -134,7 +144,7 @@ impl<V: VoiceVector> Steering<V> {
     #[inline(always)]
     pub fn steer(
         &self,
-        (path, settings): (&mut LivePath<V>, &mut [Setting<V>]),
+        (path, settings, tunings): (&mut LivePath<V>, &mut [Setting<V>], &mut [Tuned<V>]),
         targets: &Targets,
         activity: &Activity,
         rate: &Rate,
@@ -175,12 +185,12 @@ impl<V: VoiceVector> Steering<V> {
         self.aim(&mut cascade_gain, self.zero.splat(targets.cascade_gain.into()));
         path.tract.cascade_gain = activity.cascade.is_on().then_some(cascade_gain);
 
-        for (slot, last) in activity.slots.iter().zip(settings) {
+        for ((slot, last), tuned) in activity.slots.iter().zip(settings).zip(tunings) {
             let branch = activity.branch(slot.socket.place);
             if branch.is_on()
                 && let Some(filter) = path.filters(slot.socket.place).get_mut(slot.index)
             {
-                self.tune((filter, last), slot, branch.woke, targets, rate.step_s);
+                self.tune((filter, last, tuned), slot, branch.woke, targets, rate.step_s);
             }
         }
     }
@@ -188,7 +198,7 @@ impl<V: VoiceVector> Steering<V> {
     #[inline(always)]
     fn tune(
         &self,
-        (filter, last): (&mut Filter<V, Ramp<V>>, &mut Setting<V>),
+        (filter, last, tuned): (&mut Filter<V, Ramp<V>>, &mut Setting<V>, &mut Tuned<V>),
         slot: &Slot,
         branch_woke: bool,
         targets: &Targets,
@@ -236,10 +246,13 @@ impl<V: VoiceVector> Steering<V> {
                 }
             }
         };
-        let mut tuning = tuning_of(closed);
-        if matches!(formant.bank, Bank::NasalAnti | Bank::TrachealAnti) {
-            tuning.gain = zero.splat(1.0) / tuning.stiffness;
+        if !setting.equals(&tuned.0) {
+            *tuned = Tuned(setting, tuning_of(closed));
+            if matches!(formant.bank, Bank::NasalAnti | Bank::TrachealAnti) {
+                tuned.1.gain = zero.splat(1.0) / tuned.1.stiffness;
+            }
         }
+        let tuning = tuned.1;
         // A formant and its antiformant cancel each other's lift.
         filter.blend = if formant.bank == Bank::Oral { FORMANT_BLEND * presence } else { 0.0 };
 
