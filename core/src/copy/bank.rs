@@ -206,7 +206,7 @@ impl<const N: usize> Sum<N> {
         }
         let mut penalties = PowerPenalties::default();
         for ((penalty, sum), weight) in penalties.iter_mut().zip(sums).zip(self.power_weights) {
-            *penalty = weight * sum.sums_with(zero)[0];
+            *penalty = weight * sum.total();
         }
         penalties
     }

@@ -7,6 +7,7 @@ use super::knobs::Knobs;
 use super::voice::{BlockContext, Hold};
 use super::{Instrument, Note};
 use crate::params::{ClipMode, ClipPitch, LFO_LENGTHS, Param, PitchSource, vowels};
+use crate::tiers::voices_in;
 use crate::voices::{Start, block_length};
 
 /// The time constant with which a voice follows its controllers.
@@ -41,11 +42,13 @@ impl Instrument {
         self.keyboard.set_drone(on, context);
     }
 
-    /// Tells each section which voices are its own. Returns whether each has any.
-    pub(super) fn assign_voices(&mut self) -> [bool; 2] {
+    /// Tells each section which voices are its own. Returns a bit for each voice, by section.
+    pub(super) fn assign_voices(&mut self) -> [u32; 2] {
         let mut masks = [0, 0];
         for (index, voice) in self.keyboard.voices.iter().enumerate() {
-            masks[usize::from(voice.plays_clip)] |= u32::from(voice.sounding) << index;
+            if voice.sounding {
+                masks[usize::from(voice.plays_clip)] |= 1 << index;
+            }
         }
         self.patch_player.section.assign(masks[0]);
         if let Some(clip) = &mut self.clip
@@ -53,7 +56,7 @@ impl Instrument {
         {
             clip.rest();
         }
-        masks.map(|mask| mask != 0)
+        masks
     }
 
     /// Plans from `position` to the end of the block.
@@ -64,8 +67,12 @@ impl Instrument {
         self.close_released(None);
         self.follow_drone();
         let was_sounding = self.patch_player.section.is_sounding();
-        let [patch_sounds, clip_sounds] = self.assign_voices();
-        if self.keyboard.sounding().all(|voice| voice.fresh) {
+        let masks = self.assign_voices();
+        let (sounding, [patch_sounds, clip_sounds]) =
+            (masks[0] | masks[1], masks.map(|mask| mask != 0));
+        let is_fresh = |index: &usize| self.keyboard.voices[*index].fresh;
+        let fresh = voices_in(sounding).filter(is_fresh).fold(0, |mask, index| mask | 1 << index);
+        if fresh == sounding {
             self.knobs.settle();
         }
         if !patch_sounds && !clip_sounds {
@@ -73,7 +80,7 @@ impl Instrument {
         }
         let block = block_length(self.rate_hz);
         let time = self.now + (block - position) as u64;
-        let has_started = !was_sounding || self.keyboard.sounding().any(|voice| voice.fresh);
+        let has_started = !was_sounding || fresh != 0;
         let controls_moved = self.controls_moved || has_started || self.knobs.controls_are_moving();
         let knobs_moved = self.knobs.read_at(time) || has_started;
         let transport = self.heard_at(time);
@@ -96,10 +103,8 @@ impl Instrument {
             shared_offsets: self.shared_offsets,
         };
 
-        for (index, voice) in voices.iter_mut().enumerate() {
-            if !voice.sounding || !(position == 0 || voice.fresh) {
-                continue;
-            }
+        for index in voices_in(if position == 0 { sounding } else { fresh }) {
+            let voice = &mut voices[index];
             // In MPE a channel passes to a new note, so a note that is let go keeps what it had.
             if !voice.is_drone
                 && (voice.fresh || voice.hold == Hold::Key || voice.master(&context).is_none())
@@ -141,7 +146,7 @@ impl Instrument {
         if let Some(clip) = self.clip.as_mut().filter(|_| clip_sounds) {
             clip.plan(voices, &context, position);
         }
-        voices.iter_mut().for_each(|voice| voice.fresh = false);
+        voices_in(fresh).for_each(|index| voices[index].fresh = false);
     }
 }
 

@@ -121,6 +121,8 @@ impl Section {
             }
             shape(tiers, voices, targets.sounding, delivery.articulation, shaped);
         };
+        targets.has_new_tiers =
+            delivery.changed || matches!(self.protection, Protection::Smoothing(_));
         targets.parallel_gain = tiers.parallel;
         targets.cascade_gain = 1.0 - tiers.parallel;
         match &mut self.protection {

@@ -4,7 +4,7 @@
 
 use super::knobs::Knobs;
 use super::voice::approach;
-use super::wander::{Pace, Wander, hash, smoothstep, uniform};
+use super::wander::{Pace, WANDERS, Wanders, hash, smoothstep, uniform};
 use crate::params::Param;
 
 /// These three are tuned to the medians of recorded singers' held notes (`docs/dev/singer.md`).
@@ -72,7 +72,7 @@ enum Stream {
 }
 
 /// The paces of the first streams, which wander.
-const PACES: [Pace; 7] = [
+const PACES: [Pace; WANDERS] = [
     DRIFT_CENTS[0],
     DRIFT_CENTS[1],
     JITTER_CENTS[0],
@@ -80,6 +80,7 @@ const PACES: [Pace; 7] = [
     SHIMMER_DB,
     VIBRATO_RATE,
     VIBRATO_DEPTH,
+    (0.0, 0.0),
 ];
 
 /// Where a voice is in its note. Times are in samples.
@@ -163,7 +164,7 @@ pub(super) struct Singer {
     gesture_semitones: f32,
     /// How many samples after the key it starts, moves and stops.
     pub lateness: u64,
-    wanders: [Wander; PACES.len()],
+    wanders: Wanders,
     manner: Option<Manner>,
 }
 
@@ -173,7 +174,7 @@ impl Singer {
         place: None,
         gesture_semitones: 0.0,
         lateness: 0,
-        wanders: Self::wanders(0),
+        wanders: Wanders::new(0),
         manner: None,
     };
 
@@ -181,7 +182,7 @@ impl Singer {
     /// scaled by how loose the ensemble is.
     pub fn new(serial: u64, key: f32, (place, count): (usize, usize), samples_per_ms: f32) -> Self {
         let seed = hash(hash(serial as u32 ^ key.to_bits()) ^ place as u32);
-        let wanders = Self::wanders(seed);
+        let wanders = Wanders::new(seed);
         let mut singer =
             Self { seed, place: (count > 1).then_some(place as u32), wanders, ..Self::NONE };
         // The singer in the middle keeps the beat.
@@ -190,15 +191,6 @@ impl Singer {
             singer.lateness = (share * LATENESS_MS * samples_per_ms) as u64;
         }
         singer
-    }
-
-    const fn wanders(seed: u32) -> [Wander; PACES.len()] {
-        let (mut wanders, mut stream) = ([Wander::new(seed); _], 1);
-        while stream < PACES.len() {
-            wanders[stream] = Wander::new(seed.wrapping_add(stream as u32));
-            stream += 1;
-        }
-        wanders
     }
 
     /// Where in its cycle the vibrato starts, from 0 to 1.
@@ -216,6 +208,7 @@ impl Singer {
         self.manner = None;
     }
 
+    #[cold]
     fn manner(&self, knobs: &Knobs, note: &NoteState) -> Manner {
         let amount = |control: Param| note.humanity * knobs[control] / 100.0;
         let ensemble = if self.place.is_some() { amount(Param::HumanEnsemble) } else { 0.0 };
@@ -251,6 +244,7 @@ impl Singer {
     }
 
     /// `smoothing` is the share of the way that a gesture moves in this block.
+    #[inline(always)]
     pub fn next(&mut self, knobs: &Knobs, note: &NoteState, smoothing: f32) -> Life {
         let manner = match &self.manner {
             Some(manner) if manner.key == note.key => manner,
@@ -260,13 +254,13 @@ impl Singer {
         approach(&mut self.gesture_semitones, gesture, smoothing);
 
         let time_s = note.time as f64 / f64::from(knobs.samples_in(1000.0));
-        let mut wander =
-            |stream: Stream| self.wanders[stream as usize].at(PACES[stream as usize], time_s);
+        let wanders = self.wanders.at(&PACES, time_s);
+        let wander = |stream: Stream| wanders[stream as usize];
         let cents = manner.drift * (wander(Stream::SlowDrift) + wander(Stream::FastDrift))
             + manner.jitter * (wander(Stream::SlowJitter) + wander(Stream::FastJitter))
             + manner.scatter_cents;
         let shimmer_db = manner.shimmer * wander(Stream::Shimmer);
-        let mut vibrato = |stream, own: f32| (1.0 + manner.vibrato * wander(stream) + own).max(0.0);
+        let vibrato = |stream, own: f32| (1.0 + manner.vibrato * wander(stream) + own).max(0.0);
 
         let passaggio = PASSAGGIO_KEYS[knobs.patch.choice(Param::Speaker) % PASSAGGIO_KEYS.len()];
         let height = (note.key - passaggio - BELT_SEMITONES * note.effort) / PASSAGGIO_SEMITONES;

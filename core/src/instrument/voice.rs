@@ -195,9 +195,10 @@ impl Voice {
         if context.controls_moved {
             self.singer.forget_controls();
         }
-        let kept = self.wanted.filter(|wanted| !context.controls_moved && wanted.key == key);
-        let wanted = kept.unwrap_or_else(|| self.read_controls(context, key));
-        self.wanted = Some(wanted);
+        let wanted = match self.wanted {
+            Some(wanted) if !context.controls_moved && wanted.key == key => wanted,
+            _ => *self.wanted.insert(self.read_controls(context, key)),
+        };
         if context.controls_moved || !self.is_settled {
             let (before, delay) = (self.modulation, context.knobs.samples(Param::VibratoDelay));
             let grown = if age >= 2.0 * delay { 1.0 } else { (age / delay - 1.0).max(0.0) };
@@ -287,6 +288,7 @@ impl Voice {
         master.filter(|&master| master != own).map(|master| &context.channels.all[master])
     }
 
+    #[inline(never)]
     fn read_controls(&self, context: &BlockContext, key: f32) -> Wanted {
         let (knobs, own) = (context.knobs, &self.expressions);
         let master = self.master(context);

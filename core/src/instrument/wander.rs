@@ -3,32 +3,60 @@
 /// A movement's RMS size, and how many new values it takes in a second.
 pub(super) type Pace = (f32, f64);
 
+/// How many movements go on at once. They lie side by side, so that the loops become vector code.
+pub(super) const WANDERS: usize = 8;
+
 /// Value noise: random points, joined by smoothsteps.
 #[derive(Clone, Copy)]
-pub(super) struct Wander {
-    seed: u32,
-    /// The last point that was passed, with its value and that of the next.
-    point: f64,
-    values: [f32; 2],
+pub(super) struct Wanders {
+    seeds: [u32; WANDERS],
+    /// How far past a point each is at time 0.
+    phases: [f64; WANDERS],
+    /// The last point that was passed, its value, and that of the next.
+    points: [f64; WANDERS],
+    values: [[f32; WANDERS]; 2],
 }
 
-impl Wander {
+impl Wanders {
     pub const fn new(seed: u32) -> Self {
-        Self { seed: hash(seed), point: f64::MIN, values: [0.0; 2] }
+        let (mut seeds, mut phases, mut index) = ([0; WANDERS], [0.0; WANDERS], 0);
+        while index < WANDERS {
+            seeds[index] = hash(seed.wrapping_add(index as u32));
+            phases[index] = (seeds[index] >> 16) as f64 / 65_536.0;
+            index += 1;
+        }
+        Self { seeds, phases, points: [f64::MIN; _], values: [[0.0; _]; 2] }
     }
 
-    #[inline]
-    pub fn at(&mut self, (size, per_s): Pace, time_s: f64) -> f32 {
-        let position = time_s * per_s + f64::from(self.seed >> 16) / 65_536.0;
-        if !(0.0..1.0).contains(&(position - self.point)) {
-            let point = position as i64;
-            self.point = point as f64;
-            self.values =
-                [point, point + 1].map(|point| uniform(self.seed.wrapping_add(point as u32)));
+    #[inline(always)]
+    pub fn at(&mut self, paces: &[Pace; WANDERS], time_s: f64) -> [f32; WANDERS] {
+        let (mut shares, mut has_passed) = ([0.0; WANDERS], false);
+        for (index, share) in shares.iter_mut().enumerate() {
+            *share = (time_s * paces[index].1 + self.phases[index] - self.points[index]) as f32;
+            has_passed |= (*share < 0.0) | (*share >= 1.0);
         }
-        let [from, to] = self.values;
+        for index in (0..WANDERS).filter(|_| has_passed) {
+            if !(0.0..1.0).contains(&shares[index]) {
+                shares[index] = self.move_to(index, time_s * paces[index].1 + self.phases[index]);
+            }
+        }
+        let [from, to] = &self.values;
         // Such a curve has an RMS of 0.5.
-        2.0 * size * (from + smoothstep((position - self.point) as f32) * (to - from))
+        std::array::from_fn(|index| {
+            let share = shares[index];
+            2.0 * paces[index].0
+                * (from[index] + share * share * (3.0 - 2.0 * share) * (to[index] - from[index]))
+        })
+    }
+
+    /// Returns how far past its point the position is.
+    fn move_to(&mut self, index: usize, position: f64) -> f32 {
+        let point = position as i64;
+        self.points[index] = point as f64;
+        for (values, point) in self.values.iter_mut().zip(point..) {
+            values[index] = uniform(self.seeds[index].wrapping_add(point as u32));
+        }
+        (position - point as f64) as f32
     }
 }
 

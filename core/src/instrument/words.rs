@@ -74,6 +74,7 @@ impl Words {
             tiers[address].each().fill(own);
         }
         self.own_noises = [tiers.noisy, tiers.fricating];
+        tiers.has_wide_hiss = true;
         for formant in &mut tiers.formants {
             match (formant.bank, formant.number) {
                 (Bank::Nasal | Bank::NasalAnti, 1) => formant.matters_in_cascade = true,
@@ -100,11 +101,18 @@ impl Words {
         tiers: &mut TierValues,
     ) {
         let scale = speaker_scale(&knobs.patch);
-        let values = |index| (index, self.values(&voices[index], knobs, scale));
-        let moved: ArrayVec<_, VOICES> = voices_in(moved).map(values).collect();
+        let (mut indices, mut values) =
+            (ArrayVec::<_, VOICES>::new(), ArrayVec::<_, VOICES>::new());
+        for index in voices_in(moved) {
+            indices.push(index);
+            values.push(self.values(&voices[index], knobs, scale));
+        }
         for (tier, &address) in self.addresses.iter().enumerate().take(MOVED.len()) {
             let row = tiers[address].each();
-            moved.iter().for_each(|(index, values)| row[index % VOICES] = values[tier]);
+            indices
+                .iter()
+                .zip(&values)
+                .for_each(|(index, values)| row[index % VOICES] = values[tier]);
         }
         let sounds = |level: Param| voices_in(singing).any(|index| tiers[level].get(index) > 0.0);
         [tiers.noisy, tiers.fricating] = [
@@ -142,11 +150,15 @@ impl Words {
 
         // Consonants need the frication formants, so a patch's steady hiss becomes breath.
         let (breath, voiced) = (aspiration + HISS_AS_BREATH * hiss, posture[VOICING]);
+        let loudest = posture[FRICATION]
+            .iter()
+            .fold(0.0, |most, &gain| if gain > most { gain } else { most });
+        let mut carrier = voicing.max(WHISPER_GAIN * breath);
         // Key Balance makes up for harmonics that meet F1, which noise does not have.
-        let carrier = voicing.max(WHISPER_GAIN * breath)
-            * gain_of_db(-knobs[KeyBalance] * balanced_octaves(voice.semitones));
+        if loudest + posture[ASPIRATION] > 0.0 {
+            carrier *= gain_of_db(-knobs[KeyBalance] * balanced_octaves(voice.semitones));
+        }
         let aspiration = breath * voiced + carrier * posture[ASPIRATION] * knobs[AspirationOn];
-        let loudest = posture[FRICATION].iter().fold(0.0, |most: f32, &gain| most.max(gain));
         let share = if loudest > 1e-6 { loudest.recip() } else { 0.0 };
         let [a2, a3, a4, a5, a6, bypass] =
             std::array::from_fn(|index| posture[FRICATION.start + index] * share);

@@ -6,8 +6,9 @@
 use arrayvec::ArrayVec;
 
 use super::control::{Block, Control};
+use super::lone::Packed;
 use super::resonator::{COUPLED, Filter, MOVING, Memory, Motion, Role, STEADY, Tuning};
-use crate::simd::{Real, Vector};
+use crate::simd::{Real, Vector, VoiceVector};
 
 /// Neighbours that share a loop.
 type Run<'a, V, C> = ArrayVec<&'a mut Filter<V, C>, 6>;
@@ -101,12 +102,19 @@ impl<V: Vector> Held<V> {
 
 /// Sends `signal` through the filters in order. Each has a gain of 1 at 0 Hz.
 #[inline(always)]
-pub(super) fn cascade<V: Vector, C: Control<V>, const N: usize>(
+pub(super) fn cascade<V: VoiceVector, C: Control<V>, const N: usize>(
     mut filters: &mut [Filter<V, C>],
     block: Block<V, N>,
     openness: &[V; N],
     signal: &mut [V; N],
 ) {
+    // In a pair a formant loses its blend, which packed filters do not know.
+    let loses_blend =
+        |pair: &[Filter<V, C>]| pair[0].blend != 0.0 && pair[1].role == Role::Antiformant;
+    let lone = block.lone.filter(|_| !filters.windows(2).any(loses_blend));
+    while let Some(mut packed) = Packed::take(&mut filters, lone, |_| true) {
+        packed.in_series(block, openness, signal);
+    }
     loop {
         let (mut run, motion) = next_run(&mut filters);
         let run = &mut run[..];
@@ -176,7 +184,7 @@ pub(crate) struct ParallelBank<V, C, const N: usize> {
     feed: [V; N],
 }
 
-impl<V: Vector, C: Control<V>, const N: usize> ParallelBank<V, C, N> {
+impl<V: VoiceVector, C: Control<V>, const N: usize> ParallelBank<V, C, N> {
     pub(super) fn new(zero: V) -> Self {
         Self {
             filters: Vec::new(),
@@ -186,18 +194,22 @@ impl<V: Vector, C: Control<V>, const N: usize> ParallelBank<V, C, N> {
         }
     }
 
-    /// Adds the bank's answer to `input` to `sum`.
+    /// Adds the bank's answer to `input` to `sum`, and `input` itself with the gain `bypass`.
     #[inline(always)]
     pub(super) fn add_to(
         &mut self,
         block: Block<V, N>,
         openness: &[V; N],
         input: &[V; N],
+        bypass: Option<&C>,
         sum: &mut [V; N],
     ) {
         let ([mut one, mut two, mut three], taps) = (self.history, self.taps);
         for tick in block {
             let now = input[tick.index];
+            if let Some(bypass) = bypass {
+                sum[tick.index] = now.mul_add(bypass.at(tick), sum[tick.index]);
+            }
             let older = two.mul_add(now.splat(taps[2]), three * taps[3]);
             let recent = one.mul_add(now.splat(taps[1]), older);
             self.feed[tick.index] = now.mul_add(now.splat(taps[0]), recent);
@@ -207,6 +219,9 @@ impl<V: Vector, C: Control<V>, const N: usize> ParallelBank<V, C, N> {
         }
         self.history = [one, two, three];
         let mut filters = &mut self.filters[..];
+        while let Some(mut packed) = Packed::take(&mut filters, block.lone, |it| !it.steady) {
+            packed.side_by_side(block, openness, &self.feed, sum);
+        }
         while !filters.is_empty() {
             let (mut run, motion) = next_run(&mut filters);
             let run = &mut run[..];

@@ -12,18 +12,33 @@ pub(crate) struct Tick<V> {
     clock: V,
 }
 
+impl<V> Tick<V> {
+    /// Another sample in each element. Only ramps can be read so.
+    #[inline(always)]
+    pub fn each(clock: V) -> Self {
+        Self { index: 0, clock }
+    }
+}
+
 /// The samples to render, out of a block of `N`. Its indices need no bounds checks.
 #[derive(Clone, Copy)]
 pub(crate) struct Block<V, const N: usize> {
     next: Tick<V>,
     end: usize,
+    /// The only element that is listened to, if the others may be left wrong.
+    pub lone: Option<usize>,
 }
 
 impl<V: Vector, const N: usize> Block<V, N> {
     #[inline(always)]
     pub fn new(zero: V, samples: Range<usize>) -> Self {
         let next = Tick { index: samples.start, clock: zero.splat(samples.start as f64) };
-        Self { next, end: samples.end.min(N) }
+        Self { next, end: samples.end.min(N), lone: None }
+    }
+
+    #[inline(always)]
+    pub fn samples(&self) -> Range<usize> {
+        self.next.index..self.end
     }
 
     #[inline(always)]
@@ -53,6 +68,9 @@ pub(crate) trait Control<V>: Copy {
 
     fn constant(value: V) -> Self;
     fn at(&self, tick: Tick<V>) -> V;
+    /// True promises that it is 1 throughout the block.
+    fn is_one(&self) -> bool;
+    fn copy_element(&mut self, to: usize, other: &Self, from: usize);
 }
 
 impl<V: Vector<Real = f64>, const N: usize> Control<V> for [f64; N] {
@@ -65,6 +83,14 @@ impl<V: Vector<Real = f64>, const N: usize> Control<V> for [f64; N] {
     #[inline(always)]
     fn at(&self, tick: Tick<V>) -> V {
         tick.clock.broadcast(self[tick.index])
+    }
+
+    fn is_one(&self) -> bool {
+        false
+    }
+
+    fn copy_element(&mut self, _: usize, other: &Self, _: usize) {
+        *self = *other;
     }
 }
 
@@ -80,6 +106,16 @@ impl<V: Vector> Ramp<V> {
     #[inline(always)]
     pub fn value(&self, position: V) -> V {
         self.per_sample.mul_add(position, self.at_start)
+    }
+
+    /// One element's line, in every element.
+    #[inline(always)]
+    pub fn of_element(&self, element: usize) -> Self {
+        let Self { at_start, per_sample } = self;
+        Self {
+            at_start: at_start.broadcast(at_start.elements()[element]),
+            per_sample: per_sample.broadcast(per_sample.elements()[element]),
+        }
     }
 
     /// The line that has `value` at `position` and rises by `per_sample`.
@@ -100,5 +136,17 @@ impl<V: Vector> Control<V> for Ramp<V> {
     #[inline(always)]
     fn at(&self, tick: Tick<V>) -> V {
         self.value(tick.clock)
+    }
+
+    #[inline(always)]
+    fn is_one(&self) -> bool {
+        self.at_start.equals(self.at_start.splat(1.0))
+            & self.per_sample.equals(self.at_start.splat(0.0))
+    }
+
+    #[inline(always)]
+    fn copy_element(&mut self, to: usize, other: &Self, from: usize) {
+        self.at_start.elements_mut()[to] = other.at_start.elements()[from];
+        self.per_sample.elements_mut()[to] = other.per_sample.elements()[from];
     }
 }

@@ -52,11 +52,8 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Frication<V, C, N> {
         if !self.on {
             return;
         }
-        for tick in block {
-            sum[tick.index] = self.hiss[tick.index].mul_add(self.bypass.at(tick), sum[tick.index]);
-        }
-        // No frication formant is coupled, so what stands in for the openness is never read.
-        self.bank.add_to(block, &self.hiss, &self.hiss, sum);
+        // No frication formant is coupled, so what stands in for the openness has no effect.
+        self.bank.add_to(block, &self.hiss, &self.hiss, Some(&self.bypass), sum);
     }
 
     #[inline(always)]

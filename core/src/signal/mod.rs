@@ -9,6 +9,7 @@ mod bank;
 mod control;
 mod delay;
 mod frication;
+mod lone;
 mod noise;
 mod phonation;
 mod pulse;
@@ -55,6 +56,8 @@ pub(crate) struct Path<V: VoiceVector, C, const N: usize> {
     pub phonation: Phonation<V, C>,
     pub tract: Tract<V, C, N>,
     pub frication: Frication<V, C, N>,
+    /// The only element that is listened to, if there is one. The others are then left wrong.
+    pub lone: Option<usize>,
     zero: V,
 }
 
@@ -65,6 +68,7 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Path<V, C, N> {
             phonation: Phonation::new(zero),
             tract: Tract::new(zero),
             frication: Frication::new(zero),
+            lone: None,
             zero,
         }
     }
@@ -104,7 +108,8 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Path<V, C, N> {
     /// Renders `samples` of the current block. The result does not depend on how a block is split.
     #[inline(always)]
     pub fn render(&mut self, glottis: &Glottis<V, N>, samples: Range<usize>, out: &mut [V; N]) {
-        let block = Block::new(self.zero, samples);
+        let mut block = Block::new(self.zero, samples);
+        block.lone = self.lone;
         let mut memory = self.phonation.memory();
         self.frication.hiss_beside(
             block,

@@ -119,12 +119,14 @@ pub(super) struct Memory<V> {
 
 impl<V: Vector, C: Control<V>> Filter<V, C> {
     /// A filter at rest that is tuned as a wire.
+    #[inline(always)]
     pub fn new(zero: V, role: Role) -> Self {
+        let (none, one) = (C::constant(zero), C::constant(zero.splat(1.0)));
         Self {
             role,
             steady: false,
-            tuning: Tuning::WIRE.map(|&value| C::constant(zero.splat(value))),
-            delta: Tuning::WIRE.map(|_| C::constant(zero)),
+            tuning: Tuning { stiffness: one, retention: none, gain: one },
+            delta: Tuning { stiffness: none, retention: none, gain: none },
             blend: 0.0,
             memory: Memory { value: zero, step: zero },
         }
@@ -167,25 +169,74 @@ impl<V: Vector, C: Control<V>> Filter<V, C> {
         openness: V,
         at_start: Tuning<V>,
     ) -> Tuning<V> {
-        if MOTION == STEADY {
-            return at_start;
+        match MOTION {
+            STEADY => at_start,
+            MOVING => self.tuning.at(tick),
+            _ => self.coupled_tuning(tick, openness),
         }
-        let Self { tuning, delta, .. } = self;
-        let mut now = Tuning {
-            stiffness: tuning.stiffness.at(tick),
-            retention: tuning.retention.at(tick),
-            gain: tuning.gain.at(tick),
-        };
-        if MOTION == COUPLED {
-            now.stiffness = delta.stiffness.at(tick).mul_add(openness, now.stiffness);
-            now.retention = delta.retention.at(tick).mul_add(openness, now.retention);
-            now.gain = delta.gain.at(tick).mul_add(openness, now.gain);
+    }
+
+    #[inline(always)]
+    pub(super) fn coupled_tuning(&self, tick: Tick<V>, openness: V) -> Tuning<V> {
+        let (closed, delta) = (self.tuning.at(tick), self.delta.at(tick));
+        Tuning {
+            stiffness: delta.stiffness.mul_add(openness, closed.stiffness),
+            retention: delta.retention.mul_add(openness, closed.retention),
+            gain: delta.gain.mul_add(openness, closed.gain),
         }
-        now
+    }
+
+    /// Gives one element the controls and the memory of an element of another filter.
+    #[inline(always)]
+    pub(super) fn copy_element(&mut self, to: usize, other: &Self, from: usize) {
+        self.tuning.copy_element(to, &other.tuning, from);
+        if other.role == Role::Coupled {
+            self.delta.copy_element(to, &other.delta, from);
+        }
+        self.memory.copy_element(to, &other.memory, from);
+    }
+}
+
+impl<C> Tuning<C> {
+    #[inline(always)]
+    fn at<V: Copy>(&self, tick: Tick<V>) -> Tuning<V>
+    where
+        C: Control<V>,
+    {
+        Tuning {
+            stiffness: self.stiffness.at(tick),
+            retention: self.retention.at(tick),
+            gain: self.gain.at(tick),
+        }
+    }
+
+    #[inline(always)]
+    fn copy_element<V>(&mut self, to: usize, other: &Self, from: usize)
+    where
+        C: Control<V>,
+    {
+        self.stiffness.copy_element(to, &other.stiffness, from);
+        self.retention.copy_element(to, &other.retention, from);
+        self.gain.copy_element(to, &other.gain, from);
     }
 }
 
 impl<V: Vector> Memory<V> {
+    #[inline(always)]
+    pub fn copy_element(&mut self, to: usize, other: &Self, from: usize) {
+        self.value.elements_mut()[to] = other.value.elements()[from];
+        self.step.elements_mut()[to] = other.step.elements()[from];
+    }
+
+    /// This where `level < limit`, and else the other.
+    #[inline(always)]
+    pub fn if_below(self, level: V, limit: V, other: Self) -> Self {
+        Self {
+            value: level.if_below(limit, self.value, other.value),
+            step: level.if_below(limit, self.step, other.step),
+        }
+    }
+
     /// One sample of a formant whose input, times its gain, is `drive`.
     #[inline(always)]
     pub fn resonate(&mut self, tuning: Tuning<V>, drive: V) -> V {

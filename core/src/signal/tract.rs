@@ -4,7 +4,7 @@ use super::bank::{ParallelBank, cascade};
 use super::control::{Block, Control};
 use super::delay::Delay;
 use super::resonator::Filter;
-use crate::simd::Vector;
+use crate::simd::VoiceVector;
 
 /// Both models. Where both sound their outputs add, which lets a live voice fade between them.
 pub(crate) struct Tract<V, C, const N: usize> {
@@ -24,7 +24,7 @@ pub(crate) struct Tract<V, C, const N: usize> {
     parallel_sum: [V; N],
 }
 
-impl<V: Vector, C: Control<V>, const N: usize> Tract<V, C, N> {
+impl<V: VoiceVector, C: Control<V>, const N: usize> Tract<V, C, N> {
     pub(super) fn new(zero: V) -> Self {
         Self {
             cascade: Vec::new(),
@@ -57,12 +57,15 @@ impl<V: Vector, C: Control<V>, const N: usize> Tract<V, C, N> {
             ];
             for (bank, is_on, feed) in banks {
                 if is_on {
-                    bank.add_to(block, openness, feed, &mut self.parallel_sum);
+                    bank.add_to(block, openness, feed, None, &mut self.parallel_sum);
                 }
             }
         }
         if self.cascade_gain.is_some() {
             cascade(&mut self.cascade, block, openness, signal);
+        }
+        if !has_sum && self.cascade_gain.as_ref().is_some_and(C::is_one) {
+            return;
         }
         for tick in block {
             let parallel = if has_sum { self.parallel_sum[tick.index] } else { zero };

@@ -104,7 +104,11 @@ pub(crate) trait VoiceVector: Vector {
     fn seed_noise(noise: &mut Self::Noise, element: usize, seed: u32);
     /// Two uncorrelated white samples, uniform between -1 and 1.
     fn draw_noise(noise: &mut Self::Noise) -> (Self, Self);
-    /// The sum of its elements, and that of another vector's.
+    /// Each element takes the value of the next, and the last takes the first of `next`.
+    fn shifted_down(self, next: Self) -> Self;
+    /// The sum of its elements.
+    fn total(self) -> Self::Real;
+    /// The same for it and for another vector.
     fn sums_with(self, other: Self) -> [Self::Real; 2];
     /// Turns a row of `N` values for each element into a vector for each of the first of them.
     /// Their count, the length of `out`, is a multiple of 16.

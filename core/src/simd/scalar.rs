@@ -159,6 +159,14 @@ macro_rules! scalar {
                 (to_sample(*noise), to_sample(*noise << 16))
             }
 
+            fn shifted_down(self, next: Self) -> Self {
+                next
+            }
+
+            fn total(self) -> f64 {
+                self.into()
+            }
+
             #[inline(always)]
             fn sums_with(self, other: Self) -> [f64; 2] {
                 [self.into(), other.into()]

@@ -169,6 +169,16 @@ impl<S: Simd> VoiceVector for F32s<S> {
     }
 
     #[inline(always)]
+    fn shifted_down(self, next: Self) -> Self {
+        Self(self.0.slide::<1>(next.0))
+    }
+
+    #[inline(always)]
+    fn total(self) -> f32 {
+        self.0.reduce_sum()
+    }
+
+    #[inline(always)]
     fn sums_with(self, other: Self) -> [f32; 2] {
         // The two alternate in one vector, which is then folded in half until two elements are left.
         let (low, high) = self.0.interleave(other.0);

@@ -85,6 +85,8 @@ pub(crate) struct TierValues {
     pub noisy: bool,
     /// False promises that frication is zero.
     pub fricating: bool,
+    /// True promises that no frication formant is narrower than 200 Hz.
+    pub has_wide_hiss: bool,
     /// Those of `sources` that are used.
     source_params: Vec<Param>,
 }
@@ -103,6 +105,7 @@ impl TierValues {
             parallel: 0.0,
             noisy: false,
             fricating: false,
+            has_wide_hiss: false,
         }
     }
 
@@ -154,6 +157,7 @@ impl TierValues {
         self.parallel = other.parallel;
         self.noisy = other.noisy;
         self.fricating = other.fricating;
+        self.has_wide_hiss = other.has_wide_hiss;
     }
 }
 

@@ -7,6 +7,8 @@ use crate::signal::{Place, Role};
 
 /// Long enough for the narrowest formant to ring down by 80 dB.
 const LINGER_S: f64 = 0.3;
+/// One of 200 Hz needs less than this part of that.
+const WIDE_DIVISOR: u32 = 12;
 
 /// A part that keeps running for a while after it was last needed.
 #[derive(Clone, Copy, Default)]
@@ -19,6 +21,11 @@ pub(super) struct Part {
 impl Part {
     pub fn is_on(self) -> bool {
         self.blocks_left > 0
+    }
+
+    /// Whether such an update would leave it running as it is, or off.
+    fn is_settled(self, needed: bool, linger_blocks: u32) -> bool {
+        self.blocks_left == if needed { linger_blocks } else { 0 }
     }
 
     fn update(&mut self, needed: bool, linger_blocks: u32, new_block: bool) {
@@ -56,6 +63,9 @@ pub(super) struct Activity {
     pub higher: Part,
     pub frication: Part,
     pub slots: Vec<Slot>,
+    /// Whether the slots stay as they are until the tiers change, and whether any is coupled.
+    slots_are_settled: bool,
+    is_coupled: bool,
     linger_blocks: u32,
 }
 
@@ -75,6 +85,8 @@ impl Activity {
             higher: off,
             frication: off,
             slots: sockets.iter().enumerate().map(slot).collect(),
+            slots_are_settled: false,
+            is_coupled: false,
             linger_blocks: (LINGER_S * rate_hz / block_length(rate_hz) as f64) as u32 + 2,
         }
     }
@@ -83,6 +95,7 @@ impl Activity {
         let off = Part::default();
         [self.noise, self.coupling, self.cascade, self.parallel, self.higher, self.frication] =
             [off; 6];
+        self.slots_are_settled = false;
         for slot in &mut self.slots {
             slot.running = off;
             slot.coupled = off;
@@ -101,23 +114,29 @@ impl Activity {
 
     pub fn update(&mut self, targets: &Targets, new_block: bool) {
         let update = |part: &mut Part, needed| part.update(needed, self.linger_blocks, new_block);
-        let mut any_coupled = false;
-        for slot in &mut self.slots {
-            let formant = targets.formant(&slot.socket);
-            let matters = formant.is_none_or(|formant| match slot.socket.place {
-                Place::Cascade => formant.matters_in_cascade,
-                _ => formant.matters_in_parallel,
-            });
-            let coupled = formant.is_some_and(|formant| formant.coupled);
-            update(&mut slot.running, matters);
-            update(&mut slot.coupled, coupled);
-            any_coupled |= coupled;
+        if targets.has_new_tiers || !self.slots_are_settled {
+            (self.is_coupled, self.slots_are_settled) = (false, true);
+            for slot in &mut self.slots {
+                let formant = targets.formant(&slot.socket);
+                let matters = formant.is_none_or(|formant| match slot.socket.place {
+                    Place::Cascade => formant.matters_in_cascade,
+                    _ => formant.matters_in_parallel,
+                });
+                let coupled = formant.is_some_and(|formant| formant.coupled);
+                self.slots_are_settled &= slot.running.is_settled(matters, self.linger_blocks)
+                    & slot.coupled.is_settled(coupled, self.linger_blocks);
+                update(&mut slot.running, matters);
+                update(&mut slot.coupled, coupled);
+                self.is_coupled |= coupled;
+            }
         }
         update(&mut self.noise, targets.tiers.noisy);
-        update(&mut self.coupling, any_coupled);
+        update(&mut self.coupling, self.is_coupled);
         update(&mut self.cascade, targets.cascade_gain > 0.0);
         update(&mut self.parallel, targets.parallel_gain > 0.0);
         update(&mut self.higher, targets.airy && targets.cascade_gain > 0.0);
-        update(&mut self.frication, targets.tiers.fricating);
+        let linger_blocks =
+            self.linger_blocks.div_ceil(if targets.tiers.has_wide_hiss { WIDE_DIVISOR } else { 1 });
+        self.frication.update(targets.tiers.fricating, linger_blocks, new_block);
     }
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::activity::Activity;
 use super::larynx::{Larynx, Tiers};
+use super::mix::{Mix, RUNAWAY_PA, add_lone};
 use super::pulse::{BandLimiters, PulseTemplate};
 use super::steering::{LivePath, Rate, Setting, Steering, Tuned};
 use super::targets::Targets;
@@ -11,9 +12,6 @@ use super::{BLOCK, Start};
 use crate::signal::{Control, Glottis, Ramp};
 use crate::simd::{Real, VoiceVector};
 use crate::tiers::voices_in;
-
-/// No setting that makes sense gets near this, and `f32` still has room above it.
-const RUNAWAY_PA: f64 = 1e24;
 
 /// What the groups of a choir share. Voices mostly have the same tiers, so the first to work
 /// something out keeps it here for the others.
@@ -74,12 +72,6 @@ impl<V: VoiceVector> Group<V> {
         self.sounding != 0
     }
 
-    /// The element that is heard in this block, if there is just one.
-    #[inline(always)]
-    pub fn lone_element(&self) -> Option<usize> {
-        self.heard.is_power_of_two().then_some(self.heard.trailing_zeros() as usize % V::LEN)
-    }
-
     pub fn silence(&mut self) {
         self.sounding = 0;
         self.starting = 0;
@@ -106,6 +98,8 @@ impl<V: VoiceVector> Group<V> {
         self.heard =
             sounding_voices | if position == 0 || woke { self.sounding } else { self.heard };
         self.sounding = sounding_voices;
+        self.path.lone =
+            self.heard.is_power_of_two().then_some(self.heard.trailing_zeros() as usize);
         if !self.is_sounding() {
             return;
         }
@@ -140,7 +134,7 @@ impl<V: VoiceVector> Group<V> {
             );
         }
         if position == 0 || started || activity.noise.woke || activity.coupling.woke {
-            let (larynxes, lone) = (&self.larynxes[..V::LEN], self.lone_element());
+            let (larynxes, lone) = (&self.larynxes[..V::LEN], self.path.lone);
             let Glottis { voice, flow, openness } = &mut self.glottis;
             gather(|element| &larynxes[element].waveforms.voice, lone, &mut voice[..block]);
             if activity.noise.is_on() {
@@ -167,20 +161,15 @@ impl<V: VoiceVector> Group<V> {
         }
     }
 
-    /// Adds each element to the same element of the left and right sums, which the first group starts.
     #[inline(always)]
-    pub fn render(&mut self, samples: Range<usize>, sums: &mut [[V; 2]; BLOCK], is_first: bool) {
+    pub fn render(&mut self, samples: Range<usize>, mix: &mut Mix<V>, sides: [&mut [f32]; 2]) {
         let zero = self.zero;
         self.path.render(&self.glottis, samples.clone(), &mut self.signal);
-        let (mut position, [left, right]) = (zero.splat(samples.start as f64), self.outputs);
-        for (sum, &sample) in sums[samples.clone()].iter_mut().zip(&self.signal[samples.clone()]) {
-            let sample = sample.abs().if_below(zero.splat(RUNAWAY_PA), sample, zero);
-            let before = if is_first { [zero; 2] } else { *sum };
-            *sum = [
-                sample.mul_add(left.value(position), before[0]),
-                sample.mul_add(right.value(position), before[1]),
-            ];
-            position = position + 1.0;
+        match self.path.lone {
+            Some(element) => {
+                add_lone((&self.signal, element), &self.outputs, samples.clone(), sides)
+            }
+            None => mix.add(&self.signal, &self.outputs, samples.clone()),
         }
         if samples.end == self.rate.block {
             let (last, negligible) =

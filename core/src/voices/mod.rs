@@ -10,6 +10,7 @@ mod blep;
 mod edges;
 mod group;
 mod larynx;
+mod mix;
 mod patch_response;
 mod pulse;
 mod response;
@@ -32,6 +33,7 @@ use crate::signal::Place;
 use crate::simd::{F32s, VoiceVector, with_simd};
 use activity::Activity;
 use group::{Group, Shared};
+use mix::Mix;
 
 /// The longest block.
 const BLOCK: usize = 64;
@@ -87,7 +89,7 @@ struct VectorChoir<V: VoiceVector> {
     shared: Shared<V>,
     activity: Activity,
     groups: Vec<Group<V>>,
-    sums: [[V; 2]; BLOCK],
+    mix: Mix<V>,
 }
 
 impl<V: VoiceVector> VectorChoir<V> {
@@ -101,7 +103,7 @@ impl<V: VoiceVector> VectorChoir<V> {
             shared: Shared::new(zero, &activity),
             activity,
             groups,
-            sums: [[zero; 2]; BLOCK],
+            mix: Mix::new(zero),
         })
     }
 }
@@ -135,25 +137,12 @@ impl<V: VoiceVector> Choir for VectorChoir<V> {
         self.zero.run(
             #[inline(always)]
             || {
-                let (mut is_first, mut lone) = (true, None);
                 for group in &mut self.groups {
                     if group.is_sounding() {
-                        group.render(samples.clone(), &mut self.sums, is_first);
-                        lone = group.lone_element().filter(|_| is_first);
-                        is_first = false;
+                        group.render(samples.clone(), &mut self.mix, [left, right]);
                     }
                 }
-                if is_first {
-                    return;
-                }
-                for ((left, right), sum) in left.iter_mut().zip(right).zip(&self.sums[samples]) {
-                    let [left_sum, right_sum] = match lone {
-                        Some(element) => [sum[0].elements()[element], sum[1].elements()[element]],
-                        None => sum[0].sums_with(sum[1]),
-                    };
-                    *left += left_sum.into() as f32;
-                    *right += right_sum.into() as f32;
-                }
+                self.mix.pour(samples, [left, right]);
             },
         );
     }

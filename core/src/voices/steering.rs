@@ -220,6 +220,13 @@ impl<V: VoiceVector> Steering<V> {
             return self.aim(&mut filter.tuning.gain, zero.splat(share));
         };
 
+        let woke = branch_woke || slot.running.woke;
+        let may_have_moved =
+            targets.has_new_tiers || formant.bank == Bank::Oral || formant.balances_tract;
+        if filter.steady && !woke && !may_have_moved {
+            return;
+        }
+
         let presence = f64::from(formant.presence);
         let gain = self.load(&formant.gain) * (slot.socket.sign * share * presence);
         let closed = Resonance {
@@ -227,7 +234,6 @@ impl<V: VoiceVector> Steering<V> {
             bandwidth: self.load(&formant.bandwidth_hz) * step_s,
         };
         let setting = Setting { closed, gain, presence: formant.presence };
-        let woke = branch_woke || slot.running.woke;
         let unchanged = setting.equals(last) && !woke && filter.role != Role::Coupled;
         if unchanged && filter.steady {
             return;

@@ -18,6 +18,9 @@ pub(crate) struct Targets {
     pub sounding: u32,
     pub pitch_hz: Row,
     pub tiers: TierValues,
+    /// False promises that, of the formants, only the oral and the higher ones have moved since the
+    /// last plan, and that none has come or gone.
+    pub has_new_tiers: bool,
     /// What the sockets at [`Place::Higher`] index. False in `airy` promises that they are silent.
     pub higher: [FormantValues; HIGHER_FORMANTS],
     pub airy: bool,
@@ -40,6 +43,7 @@ impl Targets {
             sounding: 0,
             pitch_hz: Row::all(100.0),
             tiers,
+            has_new_tiers: true,
             higher: std::array::from_fn(|index| FormantValues::new((Bank::Oral, 9 + index))),
             airy: false,
             cascade_gain: 0.0,

@@ -29,6 +29,26 @@ fn ensemble(path: SimdPath, patch: &Patch, rate_hz: f64) -> Vec<f64> {
     sound
 }
 
+/// One voice, which a second joins and then outlasts, in buffers that end within blocks.
+fn duet(path: SimdPath, patch: &Patch, rate_hz: f64) -> Vec<f64> {
+    let mut instrument = Instrument::on_path(rate_hz, path);
+    instrument.set_patch(&patch.clone().with([(Release, 10.0)]));
+    let mut sound = Vec::new();
+    for step in 0..96u8 {
+        match step {
+            0 | 24 => press(&mut instrument, 45 + step),
+            48 => instrument.handle(Event::NoteOff(Note::key(45))),
+            _ => {}
+        }
+        instrument.set(TractSize, 90.0 + f32::from(step) / 4.0);
+        instrument.set(FricationAmplitude, 50.0 + f32::from(step) / 8.0);
+        sound
+            .extend(listen(&mut instrument, [1, 7, rate_hz as usize / 111][usize::from(step % 3)]));
+    }
+    assert_eq!(instrument.voices().map(|voice| voice.index).collect::<Vec<_>>(), [1]);
+    sound
+}
+
 #[test]
 fn every_simd_path_agrees_with_f64() {
     let everything = Patch::default().with(COUPLED).with(NOISY).with([(DoublePulsing, 0.2)]);
@@ -38,12 +58,14 @@ fn every_simd_path_agrees_with_f64() {
     for (patch, rate_hz) in
         [(&everything, 48e3), (&human, 96e3), (&parallel, 44.1e3), (&low_f1, 192e3)]
     {
-        let reference = ensemble(SimdPath::REFERENCE, patch, rate_hz);
-        assert!(peak(&reference) > 1e-3);
-        for path in SimdPath::available() {
-            let snr_db = snr_db(&reference, &ensemble(path, patch, rate_hz));
-            println!("{} at {rate_hz} Hz: {snr_db:.1} dB", path.name());
-            assert!(snr_db > 90.0, "{} at {rate_hz} Hz: {snr_db:.1} dB", path.name());
+        for play in [ensemble, duet] {
+            let reference = play(SimdPath::REFERENCE, patch, rate_hz);
+            assert!(peak(&reference) > 1e-3);
+            for path in SimdPath::available() {
+                let snr_db = snr_db(&reference, &play(path, patch, rate_hz));
+                println!("{} at {rate_hz} Hz: {snr_db:.1} dB", path.name());
+                assert!(snr_db > 90.0, "{} at {rate_hz} Hz: {snr_db:.1} dB", path.name());
+            }
         }
     }
 }
