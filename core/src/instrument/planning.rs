@@ -103,7 +103,9 @@ impl Instrument {
             shared_offsets: self.shared_offsets,
         };
 
-        for index in voices_in(if position == 0 { sounding } else { fresh }) {
+        // Each step is done for all voices, so that the processor can work on several at once.
+        let due = if position == 0 { sounding } else { fresh };
+        for index in voices_in(due) {
             let voice = &mut voices[index];
             // In MPE a channel passes to a new note, so a note that is let go keeps what it had.
             if !voice.is_drone
@@ -111,15 +113,22 @@ impl Instrument {
             {
                 voice.channel = channels.all[voice.channel_index()];
             }
+            if let Some(clip) = self.clip.as_mut().filter(|_| voice.plays_clip)
+                && !clip.advance(voice, &context, transport.position_s)
+            {
+                keyboard::choke(
+                    voice,
+                    NoteContext { knobs: &self.knobs, now: self.now, clip: true },
+                );
+            }
+            voice.articulate(&context);
+        }
+        voices_in(due).for_each(|index| voices[index].enliven(&context));
+        for index in voices_in(due) {
+            let voice = &mut voices[index];
             let mut pitch = voice.is_drone.then_some((self.knobs[Param::Pitch], false));
             let mut section = &mut self.patch_player.section;
             if let Some(clip) = self.clip.as_mut().filter(|_| voice.plays_clip) {
-                if !clip.advance(voice, &context, transport.position_s) {
-                    keyboard::choke(
-                        voice,
-                        NoteContext { knobs: &self.knobs, now: self.now, clip: true },
-                    );
-                }
                 pitch = match ClipPitch::of(&self.knobs.patch) {
                     _ if voice.is_drone => Some((clip.pitch_hz(voice), false)),
                     _ if ClipMode::of(&self.knobs.patch) == ClipMode::Timeline => None,
@@ -128,7 +137,7 @@ impl Instrument {
                 };
                 section = &mut clip.section;
             }
-            voice.update(&context, pitch);
+            voice.intone(&context, pitch);
             if voice.fresh {
                 let in_unison = voice.unison_gain < 1.0;
                 let start = Start {

@@ -187,11 +187,11 @@ impl Voice {
         if self.is_drone { 1.0 } else { knobs[Param::Sustain] }
     }
 
-    /// Follows the controllers for one block. `tier_pitch_hz` is the pitch at middle C, if a tier sets it.
-    pub fn update(&mut self, context: &BlockContext, tier_pitch_hz: Option<(f32, bool)>) {
+    /// The first of a block's three steps: follows the controllers and the words.
+    pub fn articulate(&mut self, context: &BlockContext) {
         let age = context.time.saturating_sub(self.struck_at).cast_signed() as f32;
         let key = self.gliding_semitones(context.time);
-        let share = if self.fresh { 1.0 } else { context.smoothing };
+        let share = self.smoothing(context);
         if context.controls_moved {
             self.singer.forget_controls();
         }
@@ -214,13 +214,22 @@ impl Voice {
             let time = context.time.saturating_sub(self.diction_lateness());
             self.mouth.update(context.lyrics, (time, context.block_s), self.fresh);
         }
+    }
 
-        self.life = Life::NONE;
-        if wanted.humanity > 0.0 {
-            let note = self.note_state(context, &wanted);
-            self.life = self.singer.next(context.knobs, &note, share);
-        }
+    /// The second: lets the singer move on.
+    pub fn enliven(&mut self, context: &BlockContext) {
+        self.life = match &self.wanted {
+            Some(wanted) if wanted.humanity > 0.0 => {
+                let note = self.note_state(context, wanted);
+                self.singer.next(context.knobs, &note, self.smoothing(context))
+            }
+            _ => Life::NONE,
+        };
+    }
 
+    /// The third: sets the pitch. `tier_pitch_hz` is that at middle C, if a tier sets it.
+    pub fn intone(&mut self, context: &BlockContext, tier_pitch_hz: Option<(f32, bool)>) {
+        let (key, share) = (self.gliding_semitones(context.time), self.smoothing(context));
         let mut semitones = self.modulation.offset_semitones + self.life.semitones;
         if self.modulation.vibrato_semitones > 1e-4 {
             // Singers in unison do not keep quite the same rate.
@@ -240,6 +249,11 @@ impl Voice {
         semitones += if follows_key { key - 60.0 } else { 0.0 };
         self.pitch_hz = middle_c_hz * (semitones / 12.0).exp2();
         self.steady_pitch_hz += (self.pitch_hz - self.steady_pitch_hz) * share;
+    }
+
+    /// The share of the way that a smoothed value moves in this block.
+    fn smoothing(&self, context: &BlockContext) -> f32 {
+        if self.fresh { 1.0 } else { context.smoothing }
     }
 
     fn note_state(
