@@ -25,6 +25,7 @@ FORMANT_PEERS = {
     "Praat Burg": "burg-default",
     "Praat robust": "robust-default",
     "Praat robust, told the group": "robust-tuned",
+    "FastTrack, told the group": "fasttrack-by-group",
 }
 PITCH_PEERS = {"Praat": "praat-ac", "WORLD DIO": "dio"}
 

@@ -12,7 +12,7 @@ use crate::workspace::{cargo, root};
 /// Scores Klattice on a corpus, and fails if accuracy has regressed
 ///
 /// It runs the Python that the variable PYTHON names, or python3, which needs the packages in
-/// eval/requirements.txt. docs/dev/analysis.md describes the corpus.
+/// eval/requirements.txt, and fasttrackpy for the peers. docs/dev/analysis.md describes the corpus.
 #[derive(clap::Parser)]
 #[command(bin_name = "cargo xtask eval")]
 pub struct Args {
