@@ -28,7 +28,9 @@ impl Glide {
         if time >= self.end {
             return self.to;
         }
-        let share = time.saturating_sub(self.start) as f32 / (self.end - self.start) as f32;
+        // Signed numbers convert in one instruction.
+        let [elapsed, length] = [time.saturating_sub(self.start), self.end - self.start];
+        let share = elapsed.cast_signed() as f32 / length.cast_signed() as f32;
         if self.by_ratio {
             return self.from * (self.to / self.from).powf(share);
         }
@@ -84,8 +86,8 @@ impl Knobs {
             return false;
         }
         let (spec, glide) = (param.spec(), &mut self.glides[param as usize]);
-        let longest = (spec.smoothing_ms * self.samples_per_ms) as u64;
-        let mut shortest = (SHORTEST_GLIDE_MS * self.samples_per_ms) as u64;
+        let longest = u64::from((spec.smoothing_ms * self.samples_per_ms) as u32);
+        let mut shortest_ms = SHORTEST_GLIDE_MS;
         let mut last_time = glide.start;
         if spec.tier.is_some() {
             if self.tier_times[1] != now {
@@ -94,9 +96,10 @@ impl Knobs {
             // Recorded lanes are thinned one by one, but belong together and must keep in step.
             if self.patch.is_on(Param::Drone) {
                 last_time = self.tier_times[0];
-                shortest = (SHORTEST_LANE_GLIDE_MS * self.samples_per_ms) as u64;
+                shortest_ms = SHORTEST_LANE_GLIDE_MS;
             }
         }
+        let shortest = u64::from((shortest_ms * self.samples_per_ms) as u32);
         let length = match length {
             _ if spec.is_stepped() => longest,
             Some(length) => length as u64,
@@ -121,12 +124,16 @@ impl Knobs {
     /// Reads every glide at `time`. Returns whether any value may have changed.
     pub fn read_at(&mut self, time: u64) -> bool {
         let changed = !self.moving.is_empty();
-        self.moving.retain(|&mut param| {
+        let (moving, mut kept) = (&mut self.moving[..], 0);
+        for index in 0..moving.len() {
+            let param = moving[index];
             let glide = &self.glides[param as usize];
             self.values[param as usize] = glide.at(time);
             self.is_moving[param as usize] = time < glide.end;
-            time < glide.end
-        });
+            moving[kept] = param;
+            kept += usize::from(time < glide.end);
+        }
+        self.moving.truncate(kept);
         changed
     }
 
