@@ -10,27 +10,27 @@ use klattice_core::lyrics::Lyrics;
 use klattice_core::params::{Param, Patch};
 use klattice_core::player::{Model, Player, RenderOptions};
 
-use super::{Column, RATE_HZ, REPEATS, everything, keys};
+use super::{Column, RATE_HZ, REPEATS, best_in_turns, everything, keys};
 use crate::demo::preset;
 
 pub fn measure(column: &Column, grid: &Grid, full_grid: &Patch) -> Result<()> {
-    column.speed("The same grid from a file", file_speed(grid)?)?;
-    column.speed("The same, ten times as long", file_speed(&everything::grid(100))?)?;
+    column.speed("The same grid from a file", || file_speed(grid))?;
+    let long = everything::grid(100);
+    column.speed("The same, ten times as long", || file_speed(&long))?;
     let seconds_with = |extra| file_speed(&with_more_formants(grid, extra)).map(f64::recip);
     let [plain, some, many] = [seconds_with(0)?, seconds_with(24)?, seconds_with(96)?];
     let growth = (many - plain) / (some - plain);
     column.figure("The cost of 96 more formants, against that of 24", format!("{growth:.1} times"));
     for voices in [16, 32, 1] {
-        column.speed(
-            &format!("Full Grid, each of {voices}"),
-            live_speed(full_grid, voices, false)?,
-        )?;
+        column.speed(&format!("Full Grid, each of {voices}"), || {
+            live_speed(full_grid, voices, false)
+        })?;
     }
-    column.speed("Full Grid, each of 16, every tier moving", live_speed(full_grid, 16, true)?)?;
-    let ratio = live_speed(full_grid, 16, false)? / choir_speed()?;
+    column.speed("Full Grid, each of 16, every tier moving", || live_speed(full_grid, 16, true))?;
+    let [held, choir] = best_in_turns(|| live_speed(full_grid, 16, false), choir_speed)?;
     column.figure(
         "16 voices of Aah Choir with words, against 16 of Full Grid",
-        format!("{ratio:.2} times"),
+        format!("{:.2} times", held / choir),
     );
     Ok(())
 }

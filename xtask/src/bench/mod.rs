@@ -18,7 +18,8 @@ use crate::demo::preset;
 use crate::workspace::{cargo, succeed};
 
 const RATE_HZ: f64 = 48_000.0;
-const REPEATS: usize = 9;
+const REPEATS: usize = 5;
+const TURNS: usize = 5;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -44,14 +45,23 @@ impl Column {
         println!("{name}\t{value}");
     }
 
-    /// `speed` is in times real time, for each voice. Praat is timed again for each row, since a
-    /// shared machine changes its pace within a minute.
-    fn speed(&self, name: &str, speed: f64) -> Result<()> {
-        let praat = self.praat_grid.as_ref().map(praat::speed).transpose()?;
-        let ratio = praat.map_or(String::new(), |praat| format!(" ({:.1})", speed / praat));
+    /// `speed` measures times real time, for each voice.
+    fn speed(&self, name: &str, speed: impl FnMut() -> Result<f64>) -> Result<()> {
+        let praat = || self.praat_grid.as_ref().map_or(Ok(0.0), praat::speed);
+        let [speed, praat] = best_in_turns(speed, praat)?;
+        let ratio = if praat > 0.0 { format!(" ({:.1})", speed / praat) } else { String::new() };
         self.figure(name, format!("{speed:.0}{ratio}"));
         Ok(())
     }
+}
+
+/// The highest of each of two speeds. They take turns, since a shared machine changes its pace
+/// from one second to the next.
+fn best_in_turns(
+    mut one: impl FnMut() -> Result<f64>,
+    mut other: impl FnMut() -> Result<f64>,
+) -> Result<[f64; 2]> {
+    (0..TURNS).try_fold([0.0f64; 2], |best, _| Ok([best[0].max(one()?), best[1].max(other()?)]))
 }
 
 pub fn run(args: &Args) -> Result<()> {

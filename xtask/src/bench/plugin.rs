@@ -78,8 +78,10 @@ pub fn measure(column: &Column, bundle: &Path, full_grid: &Patch) -> Result<()> 
     let memory_mb = instance_memory_mb(&entry)?;
     let voice = spoken_phrase(RATE_HZ)?;
     let silence = vec![0.0; voice.len()];
-    let held = load(&mut playing(&entry, full_grid, 16)?, &silence, &[])?;
-    column.speed("The bundle: Full Grid, each of 16", 16.0 / held)?;
+    let mut holding = playing(&entry, full_grid, 16)?;
+    column.speed("The bundle: Full Grid, each of 16", || {
+        Ok(16.0 / load(&mut holding, &silence, &[])?)
+    })?;
 
     let recording = [(Param::Copy, 1.0), (Param::WriteAutomation, 1.0)];
     let busy = deadline_shares(&entry, &full_grid.clone().with(recording), (32, 64), &voice)?;
@@ -125,6 +127,7 @@ pub fn measure(column: &Column, bundle: &Path, full_grid: &Patch) -> Result<()> 
         fading.typed("Aspiration On", "Off")?,
         fading.typed("Frication On", "Off")?,
     ];
+    let held = load(&mut holding, &silence, &[])?;
     let tail_s = timed(&mut fading, &silence.repeat(3), &muted.map(|message| (0, message)))?;
     let slowest_s =
         tail_s.chunks_exact(20).map(|calls| calls.iter().sum::<f64>()).fold(0.0, f64::max);
