@@ -50,15 +50,17 @@ fn playing(entry: &Entry, patch: &Patch, voices: u8) -> Result<Host> {
     Ok(host)
 }
 
-/// The share of its deadline that each buffer uses: in one run, and at its best of five.
+/// The share of its deadline that each buffer uses: in one run, and at its best of five. The buffers
+/// start `offset` samples out of step with the copy's hops.
 fn deadline_shares(
     entry: &Entry,
     patch: &Patch,
-    (voices, buffer): (u8, usize),
+    (voices, buffer, offset): (u8, usize, usize),
     voice: &[f32],
 ) -> Result<[Vec<f64>; 2]> {
     let shares = || {
         let mut host = playing(entry, patch, voices)?;
+        host.run(&vec![0.0; offset], &[])?;
         host.buffer = buffer;
         let calls_s = timed(&mut host, &voice.repeat(12), &[])?;
         anyhow::Ok(
@@ -84,14 +86,16 @@ pub fn measure(column: &Column, bundle: &Path, full_grid: &Patch) -> Result<()> 
     })?;
 
     let recording = [(Param::Copy, 1.0), (Param::WriteAutomation, 1.0)];
-    let busy = deadline_shares(&entry, &full_grid.clone().with(recording), (32, 64), &voice)?;
-    let copying =
-        deadline_shares(&entry, &Patch::default().with([(Param::Copy, 1.0)]), (0, 32), &voice)?;
+    let busy = deadline_shares(&entry, &full_grid.clone().with(recording), (32, 64, 0), &voice)?;
+    let copy = Patch::default().with([(Param::Copy, 1.0)]);
+    let copying = deadline_shares(&entry, &copy, (0, 32, 0), &voice)?;
+    let out_of_step = deadline_shares(&entry, &copy, (0, 32, 16), &voice)?;
     for (name, shares, part) in [
         ("Deadline used by 32 voices, copy and writing: median", &busy[0], 0.5),
         ("The same: 99.9th percentile", &busy[0], 0.999),
         ("The same, from each buffer's best of five runs", &busy[1], 0.999),
         ("The same for the copy alone, at 32 samples", &copying[1], 0.999),
+        ("The same, with hops that end within buffers", &out_of_step[1], 0.999),
     ] {
         column.figure(name, format!("{:.1} %", 100.0 * quantile(shares, part)));
     }
