@@ -41,7 +41,7 @@ fn quantile(values: &[f64], share: f64) -> f64 {
     sorted[(share * sorted.len() as f64) as usize]
 }
 
-/// An instrument that is holding notes on a patch.
+/// An instrument that is holding notes on a patch. `Human` stays up, as in any new plugin.
 fn playing(entry: &Entry, patch: &Patch, voices: u8) -> Result<Host> {
     let mut host = Host::new(entry, Kind::Instrument, RATE_HZ)?;
     let mut messages = host.patch_messages(patch)?;
@@ -81,7 +81,7 @@ pub fn measure(column: &Column, bundle: &Path, full_grid: &Patch) -> Result<()> 
     let voice = spoken_phrase(RATE_HZ)?;
     let silence = vec![0.0; voice.len()];
     let mut holding = playing(&entry, full_grid, 16)?;
-    column.speed("The bundle: Full Grid, each of 16", || {
+    column.speed("The bundle: Full Grid with Human, each of 16", || {
         Ok(16.0 / load(&mut holding, &silence, &[])?)
     })?;
 
