@@ -140,11 +140,7 @@ impl<V: Vector, C: Control<V>> Filter<V, C> {
 
     #[inline(always)]
     pub fn change_memory(&mut self, change: &impl Fn(V) -> V) {
-        // Whoever wakes a filter clears it.
-        if !self.is_idle() {
-            self.memory =
-                Memory { value: change(self.memory.value), step: change(self.memory.step) };
-        }
+        self.memory = Memory { value: change(self.memory.value), step: change(self.memory.step) };
     }
 
     #[inline(always)]

@@ -70,6 +70,25 @@ fn every_simd_path_agrees_with_f64() {
     }
 }
 
+#[test]
+fn a_new_voice_hears_nothing_of_a_filter_that_fell_idle() {
+    let nasal = Patch::default().with([(NasalAntiF1, 450.0)]);
+    // On this path each voice is a group, so the second is not planned when the filter wakes.
+    let [mut new, mut used] = [(); 2].map(|()| Instrument::on_path(RATE_HZ, SimdPath::REFERENCE));
+    let two_notes = |instrument: &mut Instrument| {
+        instrument.set_patch(&nasal);
+        instrument.reset();
+        [48, 55].map(|key| {
+            press(instrument, key);
+            listen(instrument, 2400)
+        })
+    };
+    two_notes(&mut used);
+    used.set(NasalOn, 0.0);
+    listen(&mut used, 24_000);
+    assert!(two_notes(&mut used) == two_notes(&mut new));
+}
+
 /// Power between the harmonics over power in them, below 18 kHz.
 fn aliasing_db(sound: &[f64], pitch_hz: f64) -> f64 {
     let spectrum = Spectrum::new(sound, RATE_HZ, 32_768, 8);
