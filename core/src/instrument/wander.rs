@@ -43,9 +43,8 @@ impl Wanders {
         let [from, to] = &self.values;
         // Such a curve has an RMS of 0.5.
         std::array::from_fn(|index| {
-            let share = shares[index];
             2.0 * paces[index].0
-                * (from[index] + share * share * (3.0 - 2.0 * share) * (to[index] - from[index]))
+                * (from[index] + smoothstep(shares[index]) * (to[index] - from[index]))
         })
     }
 
