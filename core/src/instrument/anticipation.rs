@@ -122,6 +122,9 @@ impl Instrument {
         let Some(voice) = self.voice_of(note) else { return self.start.map(|_| 1.0) };
         let reading = voice.mouth.latest()?;
         let exit = &lyrics.passages.get(reading.syllable)?.exit;
+        if self.now + self.samples(exit.cut_off_s()) < due {
+            return None;
+        }
         let beat = reading.time(reading.passage(lyrics)?.vowel_s);
         let length_s = due.saturating_sub(beat) as f32 / self.rate_hz as f32;
         let stretch = exit.stretch_in_note(length_s, LONGEST_ENDING_S);

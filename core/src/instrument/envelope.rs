@@ -75,6 +75,8 @@ impl Envelope {
         } else if elapsed < self.length {
             let share = elapsed / self.length;
             self.from + (1.0 - self.from) * share * share * (3.0 - 2.0 * share)
+        } else if elapsed - self.length >= self.decay {
+            sustain
         } else {
             sustain + (1.0 - sustain) * falling(elapsed - self.length, self.decay)
         }

@@ -67,23 +67,31 @@ impl GainGuard {
     /// The power in the peaks, for a source that falls by 6 dB an octave: the sum of `|H(F)|² B / F²`
     /// over the poles, since a peak passes about its height times its bandwidth.
     fn power(&self) -> f64 {
-        let mut probes = ArrayVec::<_, MOST_POLES>::new();
-        probes.extend(self.poles.iter().map(|pole| Probe::analogue(pole.stiffness.sqrt())));
-        // The inverse of the filters' power gain at each peak, which saves dividing.
-        let loss = |filters: &[Resonator<f64>]| {
-            let mut products = [1.0; MOST_POLES];
-            for filter in filters {
-                let scale = filter.stiffness.powi(-2);
-                for (product, &at) in products.iter_mut().zip(&probes) {
-                    *product *= filter.denominator(at).norm_sqr() * scale;
-                }
+        // Four peaks at a time, so that the loops become vector code.
+        let in_four = |poles: &[Resonator<f64>]| {
+            let mut peaks_hz = [1.0; 4];
+            for (hz, pole) in peaks_hz.iter_mut().zip(poles) {
+                *hz = pole.stiffness.sqrt();
             }
-            products
+            // The filters' power gain at each peak is `scale / loss`, which saves dividing.
+            let loss = |filters: &[Resonator<f64>]| {
+                let mut products = [1.0; 4];
+                for filter in filters {
+                    for (product, &hz) in products.iter_mut().zip(&peaks_hz) {
+                        *product *= filter.denominator(Probe::analogue(hz)).norm_sqr();
+                    }
+                }
+                products
+            };
+            let peaks = poles.iter().zip(loss(&self.poles)).zip(loss(&self.zeros));
+            peaks
+                .map(|((pole, lost), regained)| regained * pole.damping / (lost * pole.stiffness))
+                .sum::<f64>()
         };
-        let peaks = self.poles.iter().zip(loss(&self.poles)).zip(loss(&self.zeros));
-        peaks
-            .map(|((pole, lost), regained)| regained * pole.damping / (lost * pole.stiffness))
-            .sum()
+        let scale = |filters: &[Resonator<f64>]| {
+            filters.iter().map(|filter| filter.stiffness).product::<f64>().powi(2)
+        };
+        self.poles.chunks(4).map(in_four).sum::<f64>() * (scale(&self.poles) / scale(&self.zeros))
     }
 
     pub fn next_block(&mut self, cascade_sounds: bool) {

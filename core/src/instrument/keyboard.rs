@@ -33,6 +33,8 @@ pub(super) struct NoteContext<'a> {
 
 pub(super) struct Keyboard {
     pub voices: [Voice; VOICES],
+    /// No voice sounds from this one on.
+    used: usize,
     pub channels: Channels,
     /// A bit for each key of each channel that a sostenuto pedal has caught.
     caught_keys: [u128; 16],
@@ -47,6 +49,7 @@ impl Keyboard {
     pub fn new(tuning: [Option<f32>; 128]) -> Self {
         Self {
             voices: [Voice::SILENT; _],
+            used: 0,
             channels: Channels::AT_REST,
             caught_keys: [0; _],
             tuning,
@@ -57,7 +60,12 @@ impl Keyboard {
     }
 
     pub fn sounding(&mut self) -> impl Iterator<Item = &mut Voice> {
-        self.voices.iter_mut().filter(|voice| voice.sounding)
+        self.voices[..self.used].iter_mut().filter(|voice| voice.sounding)
+    }
+
+    /// The first voices, among which are all that sound.
+    pub fn used(&self) -> &[Voice] {
+        &self.voices[..self.used]
     }
 
     fn picked(&mut self, note: Note) -> impl Iterator<Item = &mut Voice> {
@@ -212,7 +220,7 @@ impl Keyboard {
         };
         for place in 0..count {
             // A voice of the other choir cannot carry its sound over, so it goes last.
-            let worth = |voice: &&mut Voice| match voice.sounding {
+            let worth = |(_, voice): &(usize, &mut Voice)| match voice.sounding {
                 true => (
                     true,
                     voice.plays_clip != context.clip,
@@ -221,7 +229,10 @@ impl Keyboard {
                 ),
                 false => (false, false, false, 0),
             };
-            let Some(voice) = self.voices.iter_mut().min_by_key(worth) else { return };
+            let Some((index, voice)) = self.voices.iter_mut().enumerate().min_by_key(worth) else {
+                return;
+            };
+            self.used = self.used.max(index + 1);
             let old = *voice;
             let carries_on = old.sounding && old.plays_clip == context.clip;
             *voice = Voice {
@@ -341,7 +352,7 @@ impl Keyboard {
 
     /// Frees the voices whose release is over.
     pub fn retire(&mut self, now: u64) {
-        for index in 0..VOICES {
+        for index in 0..self.used {
             let voice = &mut self.voices[index];
             if voice.sounding && voice.envelope.is_over(now) {
                 let old = *voice;
@@ -350,6 +361,7 @@ impl Keyboard {
                 self.report_if_gone(&old);
             }
         }
+        self.used = self.used().iter().rposition(|voice| voice.sounding).map_or(0, |last| last + 1);
     }
 
     fn report_if_gone(&mut self, old: &Voice) {

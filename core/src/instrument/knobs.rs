@@ -19,18 +19,20 @@ struct Glide {
     to: f32,
     start: u64,
     end: u64,
+    /// `end - start`, which is divided by in every block.
+    length: f32,
     /// It covers equal ratios in equal times, and is otherwise a straight line.
     by_ratio: bool,
 }
 
 impl Glide {
+    /// `time` is not before its start.
     fn at(&self, time: u64) -> f32 {
         if time >= self.end {
             return self.to;
         }
-        // Signed numbers convert in one instruction.
-        let [elapsed, length] = [time.saturating_sub(self.start), self.end - self.start];
-        let share = elapsed.cast_signed() as f32 / length.cast_signed() as f32;
+        // A signed number converts in one instruction.
+        let share = time.wrapping_sub(self.start).cast_signed() as f32 / self.length;
         if self.by_ratio {
             return self.from * (self.to / self.from).powf(share);
         }
@@ -50,6 +52,8 @@ pub(crate) struct Knobs {
     values: [f32; Param::COUNT],
     moving: ArrayVec<Param, { Param::COUNT }>,
     is_moving: [bool; Param::COUNT],
+    /// How many of those are no tiers.
+    moving_controls: usize,
 }
 
 impl Knobs {
@@ -67,11 +71,13 @@ impl Knobs {
                 to: value,
                 start: 0,
                 end: 0,
+                length: 0.0,
                 by_ratio: false,
             }),
             values,
             moving: ArrayVec::new(),
             is_moving: [false; _],
+            moving_controls: 0,
         }
     }
 
@@ -109,31 +115,35 @@ impl Knobs {
         let from = glide.at(now);
         // In a straight line, a wide leap of a frequency would rush through its low octaves and click.
         let by_ratio = from.max(to) > 1.5 * from.min(to) && spec.min > 0.0 && spec.unit == "Hz";
-        *glide = Glide { from, to, start: now, end: now + length, by_ratio };
+        *glide = Glide { from, to, start: now, end: now + length, length: length as f32, by_ratio };
         if !std::mem::replace(&mut self.is_moving[param as usize], true) {
             self.moving.push(param);
+            self.moving_controls += usize::from(spec.tier.is_none());
         }
         true
     }
 
     /// Whether anything but a tier has yet to arrive.
     pub fn controls_are_moving(&self) -> bool {
-        self.moving.iter().any(|param| param.spec().tier.is_none())
+        self.moving_controls > 0
     }
 
     /// Reads every glide at `time`. Returns whether any value may have changed.
     pub fn read_at(&mut self, time: u64) -> bool {
         let changed = !self.moving.is_empty();
-        let (moving, mut kept) = (&mut self.moving[..], 0);
-        for index in 0..moving.len() {
-            let param = moving[index];
+        let mut any_arrived = false;
+        for &param in &self.moving {
             let glide = &self.glides[param as usize];
             self.values[param as usize] = glide.at(time);
-            self.is_moving[param as usize] = time < glide.end;
-            moving[kept] = param;
-            kept += usize::from(time < glide.end);
+            if time >= glide.end {
+                any_arrived = true;
+                self.is_moving[param as usize] = false;
+                self.moving_controls -= usize::from(param.spec().tier.is_none());
+            }
         }
-        self.moving.truncate(kept);
+        if any_arrived {
+            self.moving.retain(|param| self.is_moving[*param as usize]);
+        }
         changed
     }
 

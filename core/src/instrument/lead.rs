@@ -72,7 +72,7 @@ impl Lead {
 
     /// Whether a value is worth a cue. A copy sets every parameter again and again.
     pub fn is_news(&mut self, param: Param, value: f32) -> bool {
-        self.samples == 0 || std::mem::replace(&mut self.values[param as usize], value) != value
+        std::mem::replace(&mut self.values[param as usize], value) != value
     }
 
     pub fn samples_until_due(&self, now: u64) -> usize {

@@ -197,7 +197,9 @@ impl Instrument {
             self.move_knob(param, value, samples);
             return self.switch_lead(self.knobs.patch.is_on(Param::LyricsLead));
         }
-        if self.lead.is_news(param, value) {
+        if self.lead.samples == 0 {
+            self.move_knob(param, value, samples);
+        } else if self.lead.is_news(param, value) {
             self.send_cue(Cue::Knob(param, value, samples));
         }
     }

@@ -2,6 +2,7 @@
 
 use crate::lyrics::posture::{NEUTRAL, Posture, posture_near};
 use crate::lyrics::{Lyrics, Passage};
+use crate::simd::larger;
 
 /// The time in which a passage that cuts another short makes up the difference.
 const CATCH_UP_S: f32 = 0.025;
@@ -154,7 +155,7 @@ impl Mouth {
         }
         let (offset, left) = &mut self.offset;
         *left = if is_fresh { 0.0 } else { (*left - block_s / CATCH_UP_S).max(0.0) };
-        self.posture = std::array::from_fn(|tier| (wanted[tier] + offset[tier] * *left).max(0.0));
+        self.posture = std::array::from_fn(|tier| larger(wanted[tier] + offset[tier] * *left, 0.0));
         self.is_at_rest = is_over && *left == 0.0 && self.upcoming.is_none();
     }
 }

@@ -45,7 +45,7 @@ impl Instrument {
     /// Tells each section which voices are its own. Returns a bit for each voice, by section.
     pub(super) fn assign_voices(&mut self) -> [u32; 2] {
         let mut masks = [0, 0];
-        for (index, voice) in self.keyboard.voices.iter().enumerate() {
+        for (index, voice) in self.keyboard.used().iter().enumerate() {
             if voice.sounding {
                 masks[usize::from(voice.plays_clip)] |= 1 << index;
             }
@@ -95,6 +95,7 @@ impl Instrument {
             block_s,
             smoothing: block_s / (block_s + CONTROLLER_SMOOTHING_S),
             controls_moved,
+            time_s: time as f64 / f64::from(self.knobs.samples_in(1000.0)),
             lfo: vowel_lfo(&self.knobs, transport.position_beats),
             vowels_hz: [Param::TargetVowel, Param::OnsetVowel].map(|vowel| {
                 vowels::formants_hz(patch.choice(Param::Speaker), patch.choice(vowel))

@@ -7,7 +7,7 @@ use crate::exchange::FULL_SCALE_PA;
 use crate::grid::Bank;
 use crate::params::Param;
 use crate::signal::Place;
-use crate::tiers::{Address, HigherFormants, TierValues, VOICES, voices_in};
+use crate::tiers::{Address, HigherFormants, TierValues, VOICES, for_first_voices, voices_in};
 use crate::voices::{Choir, SimdPath, Socket, Targets, new_choir};
 
 /// What keeps a producer's tiers from jumping or blaring.
@@ -162,8 +162,11 @@ fn set_higher_formants(voices: &[Voice; VOICES], targets: &mut Targets) {
     if !targets.airy {
         return targets.higher.iter_mut().for_each(|formant| formant.gain.share(0.0));
     }
-    let airs = voices_in(targets.sounding).map(|index| (index, voices[index].life.air));
-    HigherFormants::new(&targets.tiers).fill(airs, &mut targets.higher);
+    for_first_voices!(targets.sounding, COUNT => {
+        let mut airs = [0.0; COUNT];
+        voices_in(targets.sounding).for_each(|index| airs[index % COUNT] = voices[index].life.air);
+        HigherFormants::new(&targets.tiers).fill(&airs, &mut targets.higher);
+    });
 }
 
 impl Smoothing {

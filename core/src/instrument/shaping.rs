@@ -3,7 +3,8 @@
 use super::voice::Voice;
 use crate::grid::Bank;
 use crate::params::Param;
-use crate::tiers::{Row, TierValues, VOICES, voices_in};
+use crate::simd::{larger, smaller};
+use crate::tiers::{Row, TierValues, VOICES, for_first_voices, voices_in};
 
 /// F1 is kept this far above the pitch, so that vibrato stays on one side of its peak. Sopranos
 /// tune F1 so (Joliveau, Smith and Wolfe 2004); this number and the next two are chosen, not fitted.
@@ -13,14 +14,9 @@ const PUSHED_RATIO: f32 = 1.5;
 /// Widening by this part of its rise keeps a formant that sits on the fundamental from booming.
 const WIDENING: f32 = 0.2;
 
-/// The tiers of the source that differ from voice to voice.
-const SOURCE: [Param; 5] = [
-    Param::VoicingAmplitude,
-    Param::BreathinessAmplitude,
-    Param::AspirationAmplitude,
-    Param::SpectralTilt,
-    Param::OpenPhase,
-];
+/// What a unit of effort takes off the spectral tilt, and the part that it takes off the open phase.
+const EFFORT_TILT_DB: f32 = 18.0;
+const EFFORT_CLOSING: f32 = 0.35;
 
 /// How much of a singer's own articulation a producer of tiers wants.
 #[derive(Clone, Copy)]
@@ -44,12 +40,7 @@ pub(super) fn shape(
     articulation: Articulation,
     shaped: &mut TierValues,
 ) {
-    let shape = match u32::BITS - sounding.leading_zeros() {
-        ..=4 => shape_first::<4>,
-        5..=16 => shape_first::<16>,
-        _ => shape_first::<VOICES>,
-    };
-    shape(tiers, voices, sounding, articulation, shaped);
+    for_first_voices!(sounding, COUNT => shape_first::<COUNT>(tiers, voices, sounding, articulation, shaped));
 }
 
 /// The same if only the first `COUNT` voices sound.
@@ -66,10 +57,9 @@ fn shape_first<const COUNT: usize>(
     let mut added_hz = [[0.0; COUNT]; 3];
     let mut floor_hz = [0.0; COUNT];
     let mut ratios = [[1.0; COUNT]; 3];
-    shaped.noisy = tiers.noisy;
+    shape_source::<COUNT>(tiers, voices, sounding, shaped);
     for index in voices_in(sounding) {
-        let voice = &voices[index];
-        shape_source(tiers, voice, index, shaped);
+        let (voice, index) = (&voices[index], index % COUNT);
         scale[index] = voice.modulation.tract_scale;
         for (row, ratio) in ratios.iter_mut().zip(voice.life.formant_ratios) {
             row[index] = ratio;
@@ -133,28 +123,45 @@ fn shape_first<const COUNT: usize>(
     }
 }
 
-fn shape_source(tiers: &TierValues, voice: &Voice, index: usize, shaped: &mut TierValues) {
-    let life = &voice.life;
-    let [voicing_pa, breathiness_pa, aspiration_pa, tilt_db, open_phase] =
-        SOURCE.map(|tier| tiers[tier].get(index));
-    let (tilt_db, open_phase) =
-        voice.modulation.with_effort(tilt_db + life.tilt_db, open_phase + life.open_phase);
-    let [leak_pa, breath_pa] = [life.breathiness, life.aspiration].map(|part| part * voicing_pa);
-    // About the root of the sum of their squares, and exactly the tier when nothing leaks.
-    let breathiness_pa = larger(breathiness_pa, leak_pa) + 0.4 * smaller(breathiness_pa, leak_pa);
-    let voicing_pa = voicing_pa * life.voicing_gain;
-    let values = [voicing_pa, breathiness_pa, aspiration_pa + breath_pa, tilt_db, open_phase];
-    for (tier, value) in SOURCE.into_iter().zip(values) {
-        shaped[tier].each()[index] = value;
+fn shape_source<const COUNT: usize>(
+    tiers: &TierValues,
+    voices: &[Voice; VOICES],
+    sounding: u32,
+    shaped: &mut TierValues,
+) {
+    let [mut efforts, mut gains, mut leaks, mut breaths] = [[0.0; COUNT]; 4];
+    let mut tilt_db = tiers[Param::SpectralTilt].first::<COUNT>();
+    let mut open_phase = tiers[Param::OpenPhase].first::<COUNT>();
+    for index in voices_in(sounding) {
+        let (Voice { life, modulation, .. }, index) = (&voices[index], index % COUNT);
+        efforts[index] = modulation.effort;
+        gains[index] = life.voicing_gain;
+        leaks[index] = life.breathiness;
+        breaths[index] = life.aspiration;
+        tilt_db[index] += life.tilt_db;
+        open_phase[index] += life.open_phase;
     }
-    shaped.noisy |= leak_pa + breath_pa > 0.0;
-}
-
-// Unlike `f32::min` and `max`, these are single instructions.
-fn smaller(a: f32, b: f32) -> f32 {
-    if a < b { a } else { b }
-}
-
-fn larger(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
+    let mut voicing_pa = tiers[Param::VoicingAmplitude].first::<COUNT>();
+    let mut breathiness_pa = tiers[Param::BreathinessAmplitude].first::<COUNT>();
+    let mut aspiration_pa = tiers[Param::AspirationAmplitude].first::<COUNT>();
+    let mut any_breath = false;
+    for index in 0..COUNT {
+        // A harder voice closes sooner and faster.
+        tilt_db[index] = larger(tilt_db[index] - EFFORT_TILT_DB * efforts[index], 0.0);
+        let share = open_phase[index] * (1.0 - EFFORT_CLOSING * efforts[index]);
+        open_phase[index] = smaller(larger(share, 0.05), 1.0);
+        let (own_pa, leak_pa) = (breathiness_pa[index], leaks[index] * voicing_pa[index]);
+        // About the root of the sum of their squares, and exactly the tier when nothing leaks.
+        breathiness_pa[index] = larger(own_pa, leak_pa) + 0.4 * smaller(own_pa, leak_pa);
+        let breath_pa = breaths[index] * voicing_pa[index];
+        aspiration_pa[index] += breath_pa;
+        any_breath |= leak_pa + breath_pa > 0.0;
+        voicing_pa[index] *= gains[index];
+    }
+    shaped.noisy = tiers.noisy || any_breath;
+    *shaped[Param::VoicingAmplitude].first_mut() = voicing_pa;
+    *shaped[Param::BreathinessAmplitude].first_mut() = breathiness_pa;
+    *shaped[Param::AspirationAmplitude].first_mut() = aspiration_pa;
+    *shaped[Param::SpectralTilt].first_mut() = tilt_db;
+    *shaped[Param::OpenPhase].first_mut() = open_phase;
 }

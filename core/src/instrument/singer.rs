@@ -4,7 +4,7 @@
 
 use super::knobs::Knobs;
 use super::voice::approach;
-use super::wander::{Pace, WANDERS, Wanders, hash, smoothstep, uniform};
+use super::wander::{Pace, Paces, Wanders, hash, smoothstep, uniform};
 use crate::params::Param;
 
 /// These three are tuned to the medians of recorded singers' held notes (`docs/dev/singer.md`).
@@ -72,7 +72,7 @@ enum Stream {
 }
 
 /// The paces of the first streams, which wander.
-const PACES: [Pace; WANDERS] = [
+static PACES: Paces = Paces::new([
     DRIFT_CENTS[0],
     DRIFT_CENTS[1],
     JITTER_CENTS[0],
@@ -81,13 +81,13 @@ const PACES: [Pace; WANDERS] = [
     VIBRATO_RATE,
     VIBRATO_DEPTH,
     (0.0, 0.0),
-];
+]);
 
 /// Where a voice is in its note. Times are in samples.
 pub(super) struct NoteState {
     /// From 0, which would be a plain KlattGrid voice.
     pub humanity: f32,
-    pub time: u64,
+    pub time_s: f64,
     pub key: f32,
     pub effort: f32,
     pub since_start: f32,
@@ -253,8 +253,7 @@ impl Singer {
         let gesture = manner.scoop * manner.gesture(knobs, note);
         approach(&mut self.gesture_semitones, gesture, smoothing);
 
-        let time_s = note.time as f64 / f64::from(knobs.samples_in(1000.0));
-        let wanders = self.wanders.at(&PACES, time_s);
+        let wanders = self.wanders.at(&PACES, note.time_s);
         let wander = |stream: Stream| wanders[stream as usize];
         let cents = manner.drift * (wander(Stream::SlowDrift) + wander(Stream::FastDrift))
             + manner.jitter * (wander(Stream::SlowJitter) + wander(Stream::FastJitter))
@@ -288,9 +287,13 @@ impl Singer {
 impl Manner {
     /// The scoop into a phrase and the overshoot after a leap, in semitones.
     fn gesture(&self, knobs: &Knobs, note: &NoteState) -> f32 {
+        let (interval, since) = note.leap;
+        let has_settled = interval == 0.0 || since >= knobs.samples_in(OVERSHOOT_MS);
+        if has_settled && note.since_start >= knobs.samples_in(SCOOP_MS) {
+            return 0.0;
+        }
         let left = (1.0 - note.since_start / knobs.samples_in(SCOOP_MS)).max(0.0);
         let scoop = self.scoop_semitones * left * left;
-        let (interval, since) = note.leap;
         let share = (since / knobs.samples_in(OVERSHOOT_MS)).clamp(0.0, 1.0);
         // It peaks at 1, a third of the way through, and settles without a corner.
         let bump = 6.75 * share * (1.0 - share).powi(2);

@@ -59,6 +59,8 @@ pub(super) struct Wanted {
     wheel_cents: f32,
     /// How far timbre moves it towards the target vowel.
     timbre_morph: f32,
+    /// Whether the host modulates any parameter for this note alone.
+    has_offsets: bool,
     humanity: f32,
 }
 
@@ -110,6 +112,7 @@ pub(super) struct BlockContext<'a> {
     pub lyrics: Option<&'a Lyrics>,
     /// The sample time of the block's end.
     pub time: u64,
+    pub time_s: f64,
     pub block_s: f32,
     /// The share of the way that a smoothed value moves in a block.
     pub smoothing: f32,
@@ -188,6 +191,7 @@ impl Voice {
     }
 
     /// The first of a block's three steps: follows the controllers and the words.
+    #[inline(always)]
     pub fn articulate(&mut self, context: &BlockContext) {
         let age = context.time.saturating_sub(self.struck_at).cast_signed() as f32;
         let key = self.gliding_semitones(context.time);
@@ -195,10 +199,10 @@ impl Voice {
         if context.controls_moved {
             self.singer.forget_controls();
         }
-        let wanted = match self.wanted {
-            Some(wanted) if !context.controls_moved && wanted.key == key => wanted,
-            _ => *self.wanted.insert(self.read_controls(context, key)),
-        };
+        if context.controls_moved || self.wanted.as_ref().is_none_or(|wanted| wanted.key != key) {
+            self.wanted = Some(self.read_controls(context, key));
+        }
+        let Some(wanted) = &self.wanted else { return };
         if context.controls_moved || !self.is_settled {
             let (before, delay) = (self.modulation, context.knobs.samples(Param::VibratoDelay));
             let grown = if age >= 2.0 * delay { 1.0 } else { (age / delay - 1.0).max(0.0) };
@@ -209,7 +213,7 @@ impl Voice {
             self.is_settled =
                 self.modulation == before && key == self.semitones && age >= 2.0 * delay;
         }
-        self.vowel.approach(&self.wanted_vowel(context, wanted.timbre_morph, age), share);
+        self.vowel.approach(&self.wanted_vowel(context, wanted, age), share);
         if self.mouth.has_words() {
             let time = context.time.saturating_sub(self.diction_lateness());
             self.mouth.update(context.lyrics, (time, context.block_s), self.fresh);
@@ -217,6 +221,7 @@ impl Voice {
     }
 
     /// The second: lets the singer move on.
+    #[inline(always)]
     pub fn enliven(&mut self, context: &BlockContext) {
         self.life = match &self.wanted {
             Some(wanted) if wanted.humanity > 0.0 => {
@@ -228,6 +233,7 @@ impl Voice {
     }
 
     /// The third: sets the pitch. `tier_pitch_hz` is that at middle C, if a tier sets it.
+    #[inline(always)]
     pub fn intone(&mut self, context: &BlockContext, tier_pitch_hz: Option<(f32, bool)>) {
         let (key, share) = (self.gliding_semitones(context.time), self.smoothing(context));
         let mut semitones = self.modulation.offset_semitones + self.life.semitones;
@@ -269,7 +275,7 @@ impl Voice {
         let start = if self.mouth.has_words() { self.mouth.phrase_start } else { self.struck_at };
         NoteState {
             humanity,
-            time: context.time,
+            time_s: context.time_s,
             key: if self.is_drone {
                 69.0 + 12.0 * (self.steady_pitch_hz / 440.0).log2()
             } else {
@@ -351,35 +357,54 @@ impl Voice {
             modulation,
             wheel_cents: knobs[Param::WheelVibrato] * (channel.mod_wheel + own.vibrato).min(1.0),
             timbre_morph: timbre * knobs[Param::TimbreVowel],
+            has_offsets: own.offsets.iter().any(Option::is_some),
             humanity: self.humanity(|param| knobs[param]),
         }
     }
 
     /// The way from the formant parameters towards the target vowel and the onset vowel.
-    fn wanted_vowel(&self, context: &BlockContext, timbre_morph: f32, age: f32) -> Vowel {
+    #[inline(always)]
+    fn wanted_vowel(&self, context: &BlockContext, wanted: &Wanted, age: f32) -> Vowel {
         let knobs = context.knobs;
-        let offsets: [f32; PER_NOTE_PARAMS.len()] = std::array::from_fn(|index| {
-            self.expressions.offsets[index].map_or(0.0, |own| own - context.shared_offsets[index])
-        });
-        let morph = knobs[Param::VowelMorph] + offsets[3] + timbre_morph;
+        let [offsets_hz @ .., morph_offset] =
+            if wanted.has_offsets { self.offsets(context) } else { [0.0; _] };
+        let mut morph = knobs[Param::VowelMorph] + morph_offset + wanted.timbre_morph;
+        let mut onset = 0.0;
         // Words take the place of the vowels that the LFO and the onset would choose.
-        let wordless = f32::from(!self.mouth.has_words());
-        let morph = (morph + wordless * context.lfo * knobs[Param::VowelLfoDepth]).clamp(0.0, 1.0);
-        let left = wordless * (1.0 - age / knobs.samples(Param::OnsetTime)).max(0.0);
-        let onset = knobs[Param::OnsetDepth] * left * left * (3.0 - 2.0 * left);
+        if !self.mouth.has_words() {
+            morph += context.lfo * knobs[Param::VowelLfoDepth];
+            if age < knobs.samples(Param::OnsetTime) {
+                let left = 1.0 - age / knobs.samples(Param::OnsetTime);
+                onset = knobs[Param::OnsetDepth] * left * left * (3.0 - 2.0 * left);
+            }
+        }
+        let morph = morph.clamp(0.0, 1.0);
         let own_share = (1.0 - morph) * (1.0 - onset);
-        let [target_hz, onset_hz] = context.vowels_hz;
-        let added_hz = std::array::from_fn(|index| {
-            let (spec, base_hz) = (PER_NOTE_PARAMS[index].spec(), knobs[PER_NOTE_PARAMS[index]]);
-            let offset_hz = match offsets[index] {
-                0.0 => 0.0,
-                offset => spec.denormalize(spec.normalize(base_hz) + offset) - base_hz,
-            };
-            offset_hz * own_share
+        let [target_hz, onset_hz] = &context.vowels_hz;
+        let mut added_hz = [0.0; 3];
+        for (index, added_hz) in added_hz.iter_mut().enumerate() {
+            *added_hz = offsets_hz[index] * own_share
                 + target_hz[index] * morph * (1.0 - onset)
-                + onset_hz[index] * onset
-        });
+                + onset_hz[index] * onset;
+        }
         Vowel { own_share, added_hz }
+    }
+
+    /// What the host's modulation of this note adds to F1 to F3, in Hz, and to the morph.
+    #[cold]
+    fn offsets(&self, context: &BlockContext) -> [f32; PER_NOTE_PARAMS.len()] {
+        std::array::from_fn(|index| {
+            let own = self.expressions.offsets[index];
+            let (param, offset) = (
+                PER_NOTE_PARAMS[index],
+                own.map_or(0.0, |own| own - context.shared_offsets[index]),
+            );
+            if offset == 0.0 || param == Param::VowelMorph {
+                return offset;
+            }
+            let (spec, base_hz) = (param.spec(), context.knobs[param]);
+            spec.denormalize(spec.normalize(base_hz) + offset) - base_hz
+        })
     }
 }
 
@@ -396,10 +421,13 @@ pub(super) fn approach(value: &mut f32, target: f32, share: f32) {
 
 impl Vowel {
     fn approach(&mut self, target: &Self, share: f32) {
-        approach(&mut self.own_share, target.own_share, share);
-        for (value, target) in self.added_hz.iter_mut().zip(target.added_hz) {
+        // Four side by side are one vector.
+        let in_line = |&Self { own_share, added_hz: [f1, f2, f3] }: &Self| [own_share, f1, f2, f3];
+        let mut values = in_line(self);
+        for (value, target) in values.iter_mut().zip(in_line(target)) {
             approach(value, target, share);
         }
+        [self.own_share, self.added_hz[0], self.added_hz[1], self.added_hz[2]] = values;
     }
 }
 
@@ -413,11 +441,5 @@ impl Modulation {
         for (value, target) in self.gains.iter_mut().zip(target.gains) {
             approach(value, target);
         }
-    }
-
-    /// The spectral tilt and open phase at this effort: a harder voice closes sooner and faster.
-    pub fn with_effort(&self, tilt_db: f32, open_phase: f32) -> (f32, f32) {
-        let open_phase = open_phase * (1.0 - 0.35 * self.effort);
-        ((tilt_db - 18.0 * self.effort).max(0.0), open_phase.clamp(0.05, 1.0))
     }
 }

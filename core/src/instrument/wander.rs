@@ -6,6 +6,25 @@ pub(super) type Pace = (f32, f64);
 /// How many movements go on at once. They lie side by side, so that the loops become vector code.
 pub(super) const WANDERS: usize = 8;
 
+/// The paces of all, side by side.
+pub(super) struct Paces {
+    peaks: [f32; WANDERS],
+    rates_hz: [f64; WANDERS],
+}
+
+impl Paces {
+    pub const fn new(paces: [Pace; WANDERS]) -> Self {
+        let (mut peaks, mut rates_hz, mut index) = ([0.0; WANDERS], [0.0; WANDERS], 0);
+        while index < WANDERS {
+            // A curve between -1 and 1 has an RMS of 0.5.
+            peaks[index] = 2.0 * paces[index].0;
+            rates_hz[index] = paces[index].1;
+            index += 1;
+        }
+        Self { peaks, rates_hz }
+    }
+}
+
 /// Value noise: random points, joined by smoothsteps.
 #[derive(Clone, Copy)]
 pub(super) struct Wanders {
@@ -28,24 +47,27 @@ impl Wanders {
         Self { seeds, phases, points: [f64::MIN; _], values: [[0.0; _]; 2] }
     }
 
-    #[inline(always)]
-    pub fn at(&mut self, paces: &[Pace; WANDERS], time_s: f64) -> [f32; WANDERS] {
-        let (mut shares, mut has_passed) = ([0.0; WANDERS], false);
+    /// Inlined, its loops would be split up for each value's use, and be vector code no more.
+    #[inline(never)]
+    pub fn at(&mut self, paces: &Paces, time_s: f64) -> [f32; WANDERS] {
+        let position =
+            |this: &Self, index: usize| time_s * paces.rates_hz[index] + this.phases[index];
+        let (mut shares, mut passed) = ([0.0; WANDERS], 0u32);
         for (index, share) in shares.iter_mut().enumerate() {
-            *share = (time_s * paces[index].1 + self.phases[index] - self.points[index]) as f32;
-            has_passed |= (*share < 0.0) | (*share >= 1.0);
+            *share = (position(self, index) - self.points[index]) as f32;
+            passed |= if (*share < 0.0) | (*share >= 1.0) { 1 << index } else { 0 };
         }
-        for index in (0..WANDERS).filter(|_| has_passed) {
-            if !(0.0..1.0).contains(&shares[index]) {
-                shares[index] = self.move_to(index, time_s * paces[index].1 + self.phases[index]);
-            }
+        while passed != 0 {
+            let index = passed.trailing_zeros() as usize % WANDERS;
+            shares[index] = self.move_to(index, position(self, index));
+            passed &= passed - 1;
         }
-        let [from, to] = &self.values;
-        // Such a curve has an RMS of 0.5.
-        std::array::from_fn(|index| {
-            2.0 * paces[index].0
-                * (from[index] + smoothstep(shares[index]) * (to[index] - from[index]))
-        })
+        let ([from, to], mut values) = (&self.values, [0.0; WANDERS]);
+        for (index, value) in values.iter_mut().enumerate() {
+            let share = smoothstep_within(shares[index]);
+            *value = paces.peaks[index] * (from[index] + share * (to[index] - from[index]));
+        }
+        values
     }
 
     /// Returns how far past its point the position is.
@@ -60,7 +82,10 @@ impl Wanders {
 }
 
 pub(super) fn smoothstep(share: f32) -> f32 {
-    let share = share.clamp(0.0, 1.0);
+    smoothstep_within(share.clamp(0.0, 1.0))
+}
+
+fn smoothstep_within(share: f32) -> f32 {
     share * share * (3.0 - 2.0 * share)
 }
 

@@ -1,7 +1,5 @@
 //! Fills tier values from the postures of voices that sing words, in the voice of the patch.
 
-use arrayvec::ArrayVec;
-
 use super::knobs::Knobs;
 use super::section::Section;
 use super::voice::{Voice, balanced_octaves};
@@ -12,6 +10,7 @@ use crate::lyrics::posture::{
 };
 use crate::params::Param::{self, *};
 use crate::params::Patch;
+use crate::simd::larger;
 use crate::tiers::{Address, TierValues, VOICES, voices_in};
 
 /// The tiers that differ from voice to voice.
@@ -48,6 +47,8 @@ pub(super) struct Words {
     addresses: Vec<Address>,
     /// What the patch has for those.
     own: [f32; MOVED.len()],
+    /// What each voice has for them.
+    rows: Box<[[f32; VOICES]; MOVED.len()]>,
     /// Whether the patch itself has glottal noise, and frication.
     own_noises: [bool; 2],
 }
@@ -55,11 +56,16 @@ pub(super) struct Words {
 impl Words {
     pub fn new(tiers: &TierValues) -> Self {
         let addresses = MOVED.iter().filter_map(|param| tiers.address_of(param.spec().tier?));
-        Self { addresses: addresses.collect(), own: [0.0; _], own_noises: [false; 2] }
+        Self {
+            addresses: addresses.collect(),
+            own: [0.0; _],
+            rows: Box::new([[0.0; _]; _]),
+            own_noises: [false; 2],
+        }
     }
 
     /// Takes note of the patch, which the section's tiers have just been given, and opens the parts
-    /// that consonants need.
+    /// that consonants need. [`Self::fill`] must follow.
     pub fn adopt(&mut self, section: &mut Section) {
         for (own, &address) in self.own.iter_mut().zip(&self.addresses) {
             *own = section.tiers[address].get(0);
@@ -70,8 +76,8 @@ impl Words {
         }
         section.guard_tiers();
         let tiers = &mut section.tiers;
-        for (&own, &address) in self.own.iter().zip(&self.addresses) {
-            tiers[address].each().fill(own);
+        for (row, &own) in self.rows.iter_mut().zip(&self.own) {
+            row.fill(own);
         }
         self.own_noises = [tiers.noisy, tiers.fricating];
         tiers.has_wide_hiss = true;
@@ -94,25 +100,21 @@ impl Words {
 
     /// Sets the tiers of the voices with a bit in `moved`. Those in `singing` have words.
     pub fn fill(
-        &self,
+        &mut self,
         voices: &[Voice; VOICES],
         [singing, moved]: [u32; 2],
         knobs: &Knobs,
         tiers: &mut TierValues,
     ) {
         let scale = speaker_scale(&knobs.patch);
-        let (mut indices, mut values) =
-            (ArrayVec::<_, VOICES>::new(), ArrayVec::<_, VOICES>::new());
         for index in voices_in(moved) {
-            indices.push(index);
-            values.push(self.values(&voices[index], knobs, scale));
+            let values = self.values(&voices[index], knobs, scale);
+            for (row, value) in self.rows.iter_mut().zip(values) {
+                row[index] = value;
+            }
         }
-        for (tier, &address) in self.addresses.iter().enumerate().take(MOVED.len()) {
-            let row = tiers[address].each();
-            indices
-                .iter()
-                .zip(&values)
-                .for_each(|(index, values)| row[index % VOICES] = values[tier]);
+        for (row, &address) in self.rows.iter().zip(&self.addresses) {
+            *tiers[address].each() = *row;
         }
         let sounds = |level: Param| voices_in(singing).any(|index| tiers[level].get(index) > 0.0);
         [tiers.noisy, tiers.fricating] = [
@@ -122,6 +124,7 @@ impl Words {
     }
 
     /// In the order of [`MOVED`].
+    #[inline(always)]
     fn values(&self, voice: &Voice, knobs: &Knobs, scale: f32) -> [f32; MOVED.len()] {
         let [
             _,
@@ -141,19 +144,17 @@ impl Words {
             ..,
         ] = self.own;
         let posture = &voice.mouth.posture;
-        let [f1, f2, f3] =
-            [0, 1, 2].map(|index| (posture[FORMANTS.start + index] * scale).max(100.0));
-        let f4 = f4.max(f3 + CLEARANCE_HZ);
-        let f5 = f5.max(f4 + CLEARANCE_HZ);
-        let widening = |index: usize| posture[BANDWIDTHS.start + index].max(0.3);
+        let formant_hz = |index: usize| larger(posture[FORMANTS.start + index] * scale, 100.0);
+        let [f1, f2, f3] = [formant_hz(0), formant_hz(1), formant_hz(2)];
+        let f4 = larger(f4, f3 + CLEARANCE_HZ);
+        let f5 = larger(f5, f4 + CLEARANCE_HZ);
+        let widening = |index: usize| larger(posture[BANDWIDTHS.start + index], 0.3);
         let anti_hz = anti_hz + posture[NASALITY] * knobs[NasalOn];
 
         // Consonants need the frication formants, so a patch's steady hiss becomes breath.
         let (breath, voiced) = (aspiration + HISS_AS_BREATH * hiss, posture[VOICING]);
-        let loudest = posture[FRICATION]
-            .iter()
-            .fold(0.0, |most, &gain| if gain > most { gain } else { most });
-        let mut carrier = voicing.max(WHISPER_GAIN * breath);
+        let loudest = posture[FRICATION].iter().fold(0.0, |most, &gain| larger(gain, most));
+        let mut carrier = larger(voicing, WHISPER_GAIN * breath);
         // Key Balance makes up for harmonics that meet F1, which noise does not have.
         if loudest + posture[ASPIRATION] > 0.0 {
             carrier *= gain_of_db(-knobs[KeyBalance] * balanced_octaves(voice.semitones));

@@ -113,7 +113,7 @@ impl Patch {
 
     /// The value of a choice or a count.
     pub fn choice(&self, param: Param) -> usize {
-        self[param] as usize
+        self[param] as u32 as usize
     }
 
     /// The factor on the higher formants of its notes.

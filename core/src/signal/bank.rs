@@ -5,45 +5,75 @@
 
 use arrayvec::ArrayVec;
 
+use super::Reach;
 use super::control::{Block, Control};
 use super::lone::Packed;
-use super::resonator::{COUPLED, Filter, MOVING, Memory, Motion, Role, STEADY, Tuning};
-use crate::simd::{Real, Vector, VoiceVector};
+use super::resonator::{COUPLED, Filter, MOVING, Memory, Motion, Role, STEADY, SWELLING, Tuning};
+use crate::simd::{Vector, VoiceVector};
 
 /// Neighbours that share a loop.
 type Run<'a, V, C> = ArrayVec<&'a mut Filter<V, C>, 6>;
 
 /// The next filters that are not idle, as many as a run can have.
 #[inline(always)]
-fn next_run<'a, V: Vector, C: Control<V>>(
+fn next_run<'a, V: Vector, C: Control<V>, const IN_SERIES: bool>(
     rest: &mut &'a mut [Filter<V, C>],
 ) -> (Run<'a, V, C>, Motion) {
-    use Role::{Antiformant, Formant};
-    let (mut roles, mut light_formants) = ([Role::Idle; 6], 0);
-    for (role, filter) in roles.iter_mut().zip(rest.iter().filter(|filter| !filter.is_idle())) {
-        *role = filter.role;
-        // Six ramped vectors would not fit in the registers.
-        light_formants += usize::from(filter.role == Formant && (filter.steady || V::LEN == 1));
-    }
-    let count = match roles {
-        _ if light_formants == 6 => 6,
-        [Formant, Formant, Formant, Formant, Formant, Role::Idle] if light_formants == 5 => 5,
-        [Formant, Antiformant, Formant, Antiformant, ..] => 4,
-        [Formant, Antiformant, ..] => 2,
-        [Formant, Formant, Formant, ..] => 3,
-        [Antiformant, ..] | [_, Antiformant | Role::Idle, ..] => 1,
-        _ => 2,
-    };
+    let ahead = rest.iter().filter(|filter| !filter.is_idle());
+    let count = if IN_SERIES { count_in_series(ahead) } else { count_side_by_side(ahead) };
     let (mut run, mut motion) = (Run::new(), STEADY);
     while run.len() < count
         && let Some(filter) = rest.split_off_first_mut()
     {
         if !filter.is_idle() {
-            motion = motion.max(filter.motion());
+            motion = motion.max(filter.motion);
             run.push(filter);
         }
     }
     (run, motion)
+}
+
+/// Whether six such formants fit in the registers.
+#[inline(always)]
+const fn is_light<V: Vector>(motion: Motion) -> bool {
+    motion < MOVING || (motion == MOVING && V::LEN == 1)
+}
+
+#[inline(always)]
+fn count_in_series<'a, V: Vector, C: 'a>(
+    mut ahead: impl Iterator<Item = &'a Filter<V, C>> + Clone,
+) -> usize {
+    use Role::{Antiformant, Formant};
+    let is_light = |filter: &&Filter<V, C>| filter.role == Formant && is_light::<V>(filter.motion);
+    let light = ahead.clone().take(6).take_while(is_light).count();
+    if light == 6 || (light >= 4 && ahead.clone().nth(light).is_none()) {
+        return light;
+    }
+    let mut role = || ahead.next().map(|filter| filter.role);
+    match [role(), role(), role()] {
+        [Some(Formant), Some(Antiformant), Some(Formant)] if role() == Some(Antiformant) => 4,
+        [Some(Formant), Some(Antiformant), _] => 2,
+        [Some(Formant), Some(Formant), Some(Formant)] => 3,
+        [Some(Antiformant), ..] | [_, Some(Antiformant) | None, _] => 1,
+        _ => 2,
+    }
+}
+
+#[inline(always)]
+fn count_side_by_side<'a, V: Vector, C: 'a>(
+    ahead: impl Iterator<Item = &'a Filter<V, C>>,
+) -> usize {
+    let (mut count, mut motion) = (0usize, STEADY);
+    for filter in ahead.take(8) {
+        let together = motion.max(filter.motion);
+        if count > 0 && (together == COUPLED) && (motion != COUPLED || count == 2) {
+            break;
+        }
+        (count, motion) = (count + 1, together);
+    }
+    // Two runs of middling length are quicker than a long one and a short one.
+    let most = if is_light::<V>(motion) { 6 } else { 4 };
+    if count > most { count.div_ceil(2) } else { count }
 }
 
 /// Calls the version of `$work` that is compiled for this motion and this many filters, and
@@ -51,7 +81,7 @@ fn next_run<'a, V: Vector, C: Control<V>>(
 macro_rules! specialised {
     ($work:ident $flags:tt ($run:expr, $arguments:expr), $motion:expr, $($known:ident: $($count:literal)|+),+; $single:ident) => {
         match ($motion, $run.len()) {
-            $($(($known, $count) => specialised!(@call $work $flags $known $count ($run, $arguments)),)+)+
+            $($(($known, $count) if const { $count <= 4 || is_light::<V>($known) } => specialised!(@call $work $flags $known $count ($run, $arguments)),)+)+
             _ => {
                 for filter in $run.chunks_mut(1) {
                     $single(filter, $arguments);
@@ -64,39 +94,60 @@ macro_rules! specialised {
     };
 }
 
-/// What a loop keeps in registers of one filter.
-#[derive(Clone, Copy)]
-struct Held<V> {
-    memory: Memory<V>,
-    /// The tuning at the start of the loop.
-    tuning: Tuning<V>,
-    blend: V,
-}
-
-impl<V: Vector> Held<V> {
-    #[inline(always)]
-    fn of<C: Control<V>, const N: usize, const COUNT: usize>(
-        run: &[&mut Filter<V, C>],
-        block: Block<V, N>,
-    ) -> [Self; COUNT] {
-        let (first, zero) = (block.first(), run[0].memory.value.splat(0.0));
-        let tuning = Tuning { stiffness: zero, retention: zero, gain: zero };
-        let mut held = [Self { memory: run[0].memory, tuning, blend: zero }; COUNT];
-        for index in 0..COUNT {
-            held[index] = Self {
-                memory: run[index].memory,
-                tuning: run[index].tuning_at::<MOVING>(first, zero, tuning),
-                blend: zero.broadcast(V::Real::from_f64(-run[index].blend)),
-            };
-        }
-        held
+/// Calls `work` for each sample, with the memory and the tuning of each filter of a run. `spare` is how
+/// many registers that needs besides.
+#[inline(always)]
+fn each_sample<
+    V: Vector,
+    C: Control<V>,
+    const N: usize,
+    const MOTION: Motion,
+    const COUNT: usize,
+>(
+    run: &mut [&mut Filter<V, C>],
+    (mut block, openness): (Block<V, N>, &[V; N]),
+    spare: usize,
+    mut work: impl FnMut(usize, &mut [Memory<V>; COUNT], &[Tuning<V>; COUNT]),
+) {
+    let mut memories = [run[0].memory; COUNT];
+    let mut tunings = [run[0].tuning.at(block.first()); COUNT];
+    for index in 0..COUNT {
+        memories[index] = run[index].memory;
+        tunings[index] = run[index].tuning.at(block.first());
     }
-
-    #[inline(always)]
-    fn put_back<C>(held: &[Self], run: &mut [&mut Filter<V, C>]) {
-        for (held, filter) in held.iter().zip(run) {
-            filter.memory = held.memory;
+    if MOTION == MOVING && V::LEN > 1 && 4 * COUNT + spare <= V::REGISTERS {
+        // Steps start from fixed places, so that it does not matter where a block is split.
+        while let Some((span, anchor, passed)) = block.next_span() {
+            for index in 0..COUNT {
+                tunings[index] = run[index].tuning.at(anchor);
+            }
+            for _ in 0..passed {
+                for index in 0..COUNT {
+                    tunings[index] = run[index].step(anchor, tunings[index]);
+                }
+            }
+            for tick in span {
+                for index in 0..COUNT {
+                    tunings[index] = run[index].step(tick, tunings[index]);
+                }
+                work(tick.index, &mut memories, &tunings);
+            }
         }
+    } else {
+        for tick in block {
+            for index in 0..COUNT {
+                match MOTION {
+                    STEADY => {}
+                    SWELLING => tunings[index].gain = run[index].tuning.gain.at(tick),
+                    MOVING => tunings[index] = run[index].tuning.at(tick),
+                    _ => tunings[index] = run[index].coupled_tuning(tick, openness[tick.index]),
+                }
+            }
+            work(tick.index, &mut memories, &tunings);
+        }
+    }
+    for index in 0..COUNT {
+        run[index].memory = memories[index];
     }
 }
 
@@ -116,7 +167,7 @@ pub(super) fn cascade<V: VoiceVector, C: Control<V>, const N: usize>(
         packed.in_series(block, openness, signal);
     }
     loop {
-        let (mut run, motion) = next_run(&mut filters);
+        let (mut run, motion) = next_run::<V, C, true>(&mut filters);
         let run = &mut run[..];
         match run.last().map(|last| last.role) {
             None => return,
@@ -124,7 +175,7 @@ pub(super) fn cascade<V: VoiceVector, C: Control<V>, const N: usize>(
                 specialised!(in_series[true](run, (block, openness, signal)), motion, STEADY: 1 | 2 | 4, MOVING: 2 | 4; one_in_series);
             }
             _ => specialised!(
-                in_series[false](run, (block, openness, signal)), motion, STEADY: 1 | 2 | 3 | 5 | 6, MOVING: 1 | 2 | 3 | 5 | 6, COUPLED: 2; one_in_series
+                in_series[false](run, (block, openness, signal)), motion, STEADY: 1 | 2 | 3 | 4 | 5 | 6, MOVING: 1 | 2 | 3 | 4 | 5 | 6, COUPLED: 2; one_in_series
             ),
         }
     }
@@ -156,23 +207,29 @@ fn in_series<
     run: &mut [&mut Filter<V, C>],
     (block, openness, signal): (Block<V, N>, &[V; N], &mut [V; N]),
 ) {
-    let mut held = Held::of::<C, N, COUNT>(run, block);
-    for tick in block {
-        let mut sample = signal[tick.index];
-        for index in 0..COUNT {
-            let Held { memory, tuning, blend } = &mut held[index];
-            let tuning = run[index].tuning_at::<MOTION>(tick, openness[tick.index], *tuning);
-            sample = match PAIRED && (COUNT - index) % 2 == 1 {
-                true => memory.antiresonate(tuning, sample),
-                false => memory.follow(tuning, sample),
-            };
-            if C::BLENDS && !PAIRED {
-                sample = blend.mul_add(memory.step, sample);
-            }
-        }
-        signal[tick.index] = sample;
+    let mut leads = [openness[0]; COUNT];
+    for index in 0..COUNT {
+        leads[index] = openness[0].splat(1.0 - run[index].blend);
     }
-    Held::put_back(&held, run);
+    each_sample::<V, C, N, MOTION, COUNT>(
+        run,
+        (block, openness),
+        if PAIRED { 6 } else { 3 },
+        #[inline(always)]
+        |time, memories, tunings| {
+            let mut sample = signal[time];
+            for (index, memory) in memories.iter_mut().enumerate() {
+                sample = match PAIRED && (COUNT - index) % 2 == 1 {
+                    true => memory.antiresonate(tunings[index], sample),
+                    false if C::BLENDS && !PAIRED => {
+                        memory.follow_blended(tunings[index], leads[index], sample)
+                    }
+                    false => memory.follow(tunings[index], sample),
+                };
+            }
+            signal[time] = sample;
+        },
+    );
 }
 
 /// Formants side by side, behind one short FIR filter. Their signs are part of their gains.
@@ -219,25 +276,28 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> ParallelBank<V, C, N> {
         }
         self.history = [one, two, three];
         let mut filters = &mut self.filters[..];
-        while let Some(mut packed) = Packed::take(&mut filters, block.lone, |it| !it.steady) {
+        while let Some(mut packed) =
+            Packed::take(&mut filters, block.lone, |it| it.motion >= MOVING)
+        {
             packed.side_by_side(block, openness, &self.feed, sum);
         }
-        while !filters.is_empty() {
-            let (mut run, motion) = next_run(&mut filters);
+        while let (mut run, motion) = next_run::<V, C, false>(&mut filters)
+            && !run.is_empty()
+        {
             let run = &mut run[..];
             specialised!(
-                side_by_side[](run, (block, openness, &self.feed, sum)), motion, STEADY: 1 | 2 | 3 | 5 | 6, MOVING: 1 | 2 | 3 | 5 | 6, COUPLED: 2; one_in_parallel
+                side_by_side[](run, (block, openness, &self.feed, sum)), motion, STEADY: 1 | 2 | 3 | 4 | 5 | 6, SWELLING: 1 | 2 | 3 | 4 | 5 | 6, MOVING: 1 | 2 | 3 | 4 | 5 | 6, COUPLED: 2; one_in_parallel
             );
         }
     }
 
     #[inline(always)]
-    pub fn change_memory(&mut self, change: &impl Fn(V) -> V) {
+    pub(super) fn change_memory(&mut self, reach: Reach, change: &impl Fn(V) -> V) {
         for sample in &mut self.history {
             *sample = change(*sample);
         }
         for filter in &mut self.filters {
-            filter.change_memory(change);
+            filter.change_memory(reach, change);
         }
     }
 }
@@ -262,15 +322,17 @@ fn side_by_side<
     run: &mut [&mut Filter<V, C>],
     (block, openness, feed, sum): (Block<V, N>, &[V; N], &[V; N], &mut [V; N]),
 ) {
-    let mut held = Held::of::<C, N, COUNT>(run, block);
-    for tick in block {
-        let mut total = sum[tick.index];
-        for index in 0..COUNT {
-            let Held { memory, tuning, .. } = &mut held[index];
-            let tuning = run[index].tuning_at::<MOTION>(tick, openness[tick.index], *tuning);
-            total = total + memory.resonate(tuning, feed[tick.index] * tuning.gain);
-        }
-        sum[tick.index] = total;
-    }
-    Held::put_back(&held, run);
+    each_sample::<V, C, N, MOTION, COUNT>(
+        run,
+        (block, openness),
+        6,
+        #[inline(always)]
+        |time, memories, tunings| {
+            let mut total = sum[time];
+            for (memory, tuning) in memories.iter_mut().zip(tunings) {
+                total = total + memory.resonate(*tuning, feed[time] * tuning.gain);
+            }
+            sum[time] = total;
+        },
+    );
 }

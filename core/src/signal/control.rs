@@ -4,6 +4,9 @@ use std::ops::Range;
 
 use crate::simd::Vector;
 
+/// How many samples are reached by [`Control::step`]. With more, its rounding errors would show.
+const SPAN: usize = 16;
+
 /// One sample of a block.
 #[derive(Clone, Copy)]
 pub(crate) struct Tick<V> {
@@ -45,6 +48,21 @@ impl<V: Vector, const N: usize> Block<V, N> {
     pub fn first(&self) -> Tick<V> {
         Tick { index: self.next.index % N, ..self.next }
     }
+
+    /// Takes the samples up to the next multiple of [`SPAN`]. With them come the sample before the
+    /// last such multiple, which only ramps can be read at, and how many have passed since.
+    #[inline(always)]
+    pub fn next_span(&mut self) -> Option<(Self, Tick<V>, usize)> {
+        let Tick { index, clock } = self.next;
+        if index >= self.end {
+            return None;
+        }
+        let (passed, mut taken) = (index % SPAN, *self);
+        taken.end = self.end.min(index - passed + SPAN);
+        let at = |index: usize| clock.splat(f64::from(index as u32));
+        self.next = Tick { index: taken.end, clock: at(taken.end) };
+        Some((taken, Tick::each(at(index - passed) - 1.0), passed))
+    }
 }
 
 impl<V: Vector, const N: usize> Iterator for Block<V, N> {
@@ -68,6 +86,11 @@ pub(crate) trait Control<V>: Copy {
 
     fn constant(value: V) -> Self;
     fn at(&self, tick: Tick<V>) -> V;
+    /// The same from its value a sample earlier, which for a ramp is one addition.
+    #[inline(always)]
+    fn step(&self, tick: Tick<V>, _before: V) -> V {
+        self.at(tick)
+    }
     /// True promises that it is 1 throughout the block.
     fn is_one(&self) -> bool;
     fn copy_element(&mut self, to: usize, other: &Self, from: usize);
@@ -121,7 +144,7 @@ impl<V: Vector> Ramp<V> {
     /// The line that has `value` at `position` and rises by `per_sample`.
     #[inline(always)]
     pub fn through(position: V, value: V, per_sample: V) -> Self {
-        Self { at_start: (-per_sample).mul_add(position, value), per_sample }
+        Self { at_start: value.less_product(per_sample, position), per_sample }
     }
 }
 
@@ -136,6 +159,11 @@ impl<V: Vector> Control<V> for Ramp<V> {
     #[inline(always)]
     fn at(&self, tick: Tick<V>) -> V {
         self.value(tick.clock)
+    }
+
+    #[inline(always)]
+    fn step(&self, _: Tick<V>, before: V) -> V {
+        before + self.per_sample
     }
 
     #[inline(always)]

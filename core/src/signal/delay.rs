@@ -4,14 +4,14 @@ use super::control::Block;
 use crate::simd::Vector;
 
 pub(crate) struct Delay<V, const N: usize> {
+    /// Oldest first. Its length stays the same, so it never allocates.
     line: Vec<V>,
-    oldest: usize,
     out: [V; N],
 }
 
 impl<V: Vector, const N: usize> Delay<V, N> {
     pub fn new(zero: V, samples: usize) -> Self {
-        Self { line: vec![zero; samples], oldest: 0, out: [zero; N] }
+        Self { line: vec![zero; samples], out: [zero; N] }
     }
 
     #[inline(always)]
@@ -19,13 +19,13 @@ impl<V: Vector, const N: usize> Delay<V, N> {
         if self.line.is_empty() {
             return input;
         }
-        let (line, mut oldest) = (&mut self.line[..], self.oldest);
-        for tick in block {
-            self.out[tick.index] = line[oldest];
-            line[oldest] = input[tick.index];
-            oldest = if oldest + 1 < line.len() { oldest + 1 } else { 0 };
-        }
-        self.oldest = oldest;
+        let (input, out) = (&input[block.samples()], &mut self.out[block.samples()]);
+        let count = self.line.len().min(input.len());
+        let (passing, staying) = input.split_at(input.len() - count);
+        out[..count].copy_from_slice(&self.line[..count]);
+        out[count..].copy_from_slice(passing);
+        self.line.drain(..count);
+        self.line.extend_from_slice(staying);
         &self.out
     }
 

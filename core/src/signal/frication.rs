@@ -1,5 +1,6 @@
 //! Frication: noise through its own formants and a bypass, past the vocal tract.
 
+use super::Reach;
 use super::bank::ParallelBank;
 use super::control::{Block, Control, Tick};
 use super::noise::{NoiseColour, colour};
@@ -57,8 +58,10 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Frication<V, C, N> {
     }
 
     #[inline(always)]
-    pub(super) fn change_memory(&mut self, change: &impl Fn(V) -> V) {
-        self.colour.memory = change(self.colour.memory);
-        self.bank.change_memory(change);
+    pub(super) fn change_memory(&mut self, reach: Reach, change: &impl Fn(V) -> V) {
+        if reach.includes(self.on) {
+            self.colour.memory = change(self.colour.memory);
+            self.bank.change_memory(reach, change);
+        }
     }
 }

@@ -6,7 +6,7 @@
 use arrayvec::ArrayVec;
 
 use super::control::{Block, Control, Tick};
-use super::resonator::{Filter, Memory, Role};
+use super::resonator::{Filter, Memory, Role, Tuning};
 use crate::simd::{Real, VoiceVector};
 
 /// Fewer filters than this are quicker as they are.
@@ -82,20 +82,23 @@ impl<'a, V: VoiceVector, C: Control<V>> Packed<'a, V, C> {
     ) {
         let (samples, last) = (block.samples(), self.filters.len() - 1);
         let (mut memory, zero) = (self.all.memory, self.all.memory.value.splat(0.0));
-        let blend = self.each(|_, filter| -filter.blend);
+        let lead = self.each(|_, filter| 1.0 - filter.blend);
         let is_anti = self.each(|_, filter| f64::from(filter.role == Role::Antiformant));
-        let mut clock =
-            zero.splat(samples.start as f64) - self.each(|index, _| (LAG * index) as f64);
+        let mut clock = (zero.counting() - (V::LEN - 1) as f64) * LAG as f64 + samples.start as f64;
         let middle = zero.splat((samples.start + samples.end) as f64 / 2.0 - 0.5);
         let reach = zero.splat(samples.len() as f64 / 2.0);
         let (mut outputs, mut opennesses) = ([zero; LAG], [zero; LAG]);
         for index in samples.start..samples.end + LAG * last {
             let input = outputs[0].shifted_down(self.of_voice(&signal[index % N]));
             let open = opennesses[0].shifted_down(self.of_voice(&openness[index % N]));
-            let tuning = self.all.coupled_tuning(Tick::each(clock), open);
+            let tick = Tick::each(clock);
+            // Only an antiformant has a gain here, and none is coupled.
+            let tuning = Tuning {
+                gain: self.all.tuning.gain.at(tick),
+                ..self.all.coupled_tuning(tick, open)
+            };
             let (mut formant, mut anti) = (memory, memory);
-            let followed = formant.follow(tuning, input);
-            let followed = blend.mul_add(formant.step, followed);
+            let followed = formant.follow_blended(tuning, lead, input);
             let output = zero.if_below(is_anti, anti.antiresonate(tuning, input), followed);
             // A filter rests until the first sample reaches it, and after the last.
             let distance = (clock - middle).abs();

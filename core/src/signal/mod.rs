@@ -24,7 +24,9 @@ pub(crate) use delay::Delay;
 pub(crate) use noise::{ASPIRATION_GAIN, NoiseColour};
 pub(crate) use phonation::{Glottis, tilt_pole, tilt_versine};
 pub(crate) use pulse::{DELTA_RAMP, PulseCurve, PulseShape, flutter_deviation};
-pub(crate) use resonator::{Filter, Pole, RADIUS_OCTAVES, Role, Tuning};
+pub(crate) use resonator::{
+    COUPLED, Filter, MOVING, Motion, Pole, RADIUS_OCTAVES, Role, STEADY, SWELLING, Tuning,
+};
 pub(crate) use response::{Probe, Resonator};
 
 use crate::simd::VoiceVector;
@@ -49,6 +51,11 @@ pub(crate) enum Place {
     /// Beside the cascade, fed the same slope.
     Higher,
     Frication,
+}
+
+impl Place {
+    pub const ALL: [Self; 5] =
+        [Self::Cascade, Self::Direct, Self::Sloped, Self::Higher, Self::Frication];
 }
 
 /// A voice, or one in each element, rendered in blocks of `N` samples.
@@ -121,12 +128,15 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Path<V, C, N> {
         self.frication.add_to(block, out);
     }
 
-    /// Applies `change` to everything that the filters remember.
+    /// Clears all that is remembered in the elements where `fresh` is positive.
     #[inline(always)]
-    pub fn change_memory(&mut self, change: impl Fn(V) -> V) {
-        self.phonation.change_memory(&change);
-        self.tract.change_memory(&change);
-        self.frication.change_memory(&change);
+    pub fn clear_elements(&mut self, fresh: V) {
+        let zero = self.zero;
+        self.change_memory(
+            Reach::Everything,
+            #[inline(always)]
+            |value| zero.if_below(fresh, zero, value),
+        );
     }
 
     /// Clears the memory that is no larger than `floor`, or NaN. Done between blocks with a
@@ -135,8 +145,30 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Path<V, C, N> {
     pub fn clear_memory_below(&mut self, floor: V) {
         let zero = self.zero;
         self.change_memory(
+            Reach::Running,
             #[inline(always)]
             |value| floor.if_below(value.abs(), value, zero),
         );
+    }
+
+    #[inline(always)]
+    fn change_memory(&mut self, reach: Reach, change: impl Fn(V) -> V) {
+        self.phonation.change_memory(&change);
+        self.tract.change_memory(reach, &change);
+        self.frication.change_memory(reach, &change);
+    }
+}
+
+/// The parts whose memory is changed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reach {
+    Everything,
+    Running,
+}
+
+impl Reach {
+    #[inline(always)]
+    fn includes(self, is_running: bool) -> bool {
+        is_running || self == Self::Everything
     }
 }

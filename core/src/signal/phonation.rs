@@ -106,7 +106,7 @@ impl<V: VoiceVector, C: Control<V>> Phonation<V, C> {
                 colour(memory.coefficients, &mut memory.coloured, hiss) * self.aspiration.at(tick);
         }
         let pole = self.tilt_pole.at(tick);
-        let tilted = pole.mul_add(memory.tilted, (-pole).mul_add(source, source));
+        let tilted = pole.mul_add(memory.tilted, source.less_product(pole, source));
         // As in Praat, the filter's memory rests while there is no tilt.
         memory.tilted = zero.if_below(pole, tilted, memory.tilted);
         tilted + aspiration

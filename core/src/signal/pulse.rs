@@ -72,10 +72,12 @@ impl PulseShape {
 
     #[inline(always)]
     pub fn curve<R: Real>(&self) -> PulseCurve<R> {
+        let (power1, spread) = (R::from_f64(self.power1), R::from_f64(self.power2 - self.power1));
         PulseCurve {
-            power1: R::from_f64(self.power1),
+            has_usual_powers: (power1.into(), spread.into()) == (3.0, 1.0),
+            power1,
             power2: R::from_f64(self.power2),
-            spread: R::from_f64(self.power2 - self.power1),
+            spread,
             scale: R::from_f64(self.scale),
             tail_octaves: R::from_f64(-LOG2_E / self.collision_phase),
             junction_flow: R::from_f64(self.junction_flow),
@@ -120,6 +122,8 @@ pub(crate) struct PulseCurve<R> {
     power1: R,
     power2: R,
     spread: R,
+    /// 3 and 4, which need no logarithm.
+    has_usual_powers: bool,
     scale: R,
     tail_octaves: R,
     junction_flow: R,
@@ -129,25 +133,39 @@ impl<R: Real> PulseCurve<R> {
     /// The flow and its slope at `u`, between the opening and the junction.
     #[inline(always)]
     pub fn open_phase<V: Vector<Real = R>>(&self, u: V) -> (V, V) {
-        let (u, power1) = (u.max(u.splat(1e-9)), u.broadcast(self.power1));
-        let (lower, ratio) = match (self.power1.into(), self.spread.into()) {
-            // The usual powers need no logarithm.
-            (3.0, 1.0) => (u * u, u),
-            (_, spread) => {
-                let log_u = u.log2();
-                let ratio =
-                    if spread == 1.0 { u } else { (log_u * u.broadcast(self.spread)).exp2() };
-                (log_u.mul_add(power1, -log_u).exp2(), ratio)
-            }
+        self.open_phase_at(self.moment(u))
+    }
+
+    /// The first half of that work: `u`, kept above 0, and its logarithm if that is needed.
+    #[inline(always)]
+    pub fn moment<V: Vector<Real = R>>(&self, u: V) -> [V; 2] {
+        let u = u.max(u.splat(1e-9));
+        [u, if self.has_usual_powers { u } else { u.quick_log2() }]
+    }
+
+    /// The second half.
+    #[inline(always)]
+    pub fn open_phase_at<V: Vector<Real = R>>(&self, [u, log_u]: [V; 2]) -> (V, V) {
+        let power1 = u.broadcast(self.power1);
+        let (lower, ratio) = if self.has_usual_powers {
+            (u * u, u)
+        } else {
+            let is_linear = self.spread.into() == 1.0;
+            let ratio = if is_linear { u } else { (log_u * u.broadcast(self.spread)).quick_exp2() };
+            (log_u.mul_add(power1, -log_u).quick_exp2(), ratio)
         };
         let lower = lower * u.broadcast(self.scale);
-        (lower * (-ratio).mul_add(u, u), lower * (-ratio).mul_add(u.broadcast(self.power2), power1))
+        (
+            lower * u.less_product(ratio, u),
+            lower * power1.less_product(ratio, u.broadcast(self.power2)),
+        )
     }
 
     /// The flow at `after` past the junction. Its slope is `-flow / collision_phase`.
     #[inline(always)]
     pub fn tail<V: Vector<Real = R>>(&self, after: V) -> V {
-        (after * after.broadcast(self.tail_octaves)).exp2() * after.broadcast(self.junction_flow)
+        (after * after.broadcast(self.tail_octaves)).quick_exp2()
+            * after.broadcast(self.junction_flow)
     }
 }
 

@@ -6,6 +6,7 @@
 
 use std::f64::consts::{LOG2_E, PI};
 
+use super::Reach;
 use super::control::{Control, Tick};
 use crate::simd::Vector;
 
@@ -90,10 +91,13 @@ pub(crate) enum Role {
 }
 
 /// How much of a filter's tuning changes within a block. A loop is compiled for each.
-pub(super) type Motion = u8;
-pub(super) const STEADY: Motion = 0;
-pub(super) const MOVING: Motion = 1;
-pub(super) const COUPLED: Motion = 2;
+pub(crate) type Motion = u8;
+pub(crate) const STEADY: Motion = 0;
+/// Only the gain, in a parallel bank.
+pub(crate) const SWELLING: Motion = 1;
+pub(crate) const MOVING: Motion = 2;
+/// The deltas are added too.
+pub(crate) const COUPLED: Motion = 3;
 
 /// A second-order filter: its controls for this block, and its memory.
 #[derive(Clone, Copy)]
@@ -103,8 +107,8 @@ pub(crate) struct Filter<V, C> {
     pub tuning: Tuning<C>,
     pub delta: Tuning<C>,
     pub role: Role,
-    /// True promises that `tuning` is the same throughout the block.
-    pub steady: bool,
+    /// The most that changes in this block.
+    pub motion: Motion,
     /// In cascade, how much of the previous output is blended in. Praat has none.
     pub blend: f64,
     pub(super) memory: Memory<V>,
@@ -124,7 +128,7 @@ impl<V: Vector, C: Control<V>> Filter<V, C> {
         let (none, one) = (C::constant(zero), C::constant(zero.splat(1.0)));
         Self {
             role,
-            steady: false,
+            motion: MOVING,
             tuning: Tuning { stiffness: one, retention: none, gain: one },
             delta: Tuning { stiffness: none, retention: none, gain: none },
             blend: 0.0,
@@ -139,8 +143,11 @@ impl<V: Vector, C: Control<V>> Filter<V, C> {
     }
 
     #[inline(always)]
-    pub fn change_memory(&mut self, change: &impl Fn(V) -> V) {
-        self.memory = Memory { value: change(self.memory.value), step: change(self.memory.step) };
+    pub(super) fn change_memory(&mut self, reach: Reach, change: &impl Fn(V) -> V) {
+        if reach.includes(!self.is_idle()) {
+            let Memory { value, step } = self.memory;
+            self.memory = Memory { value: change(value), step: change(step) };
+        }
     }
 
     #[inline(always)]
@@ -148,27 +155,14 @@ impl<V: Vector, C: Control<V>> Filter<V, C> {
         self.role == Role::Idle
     }
 
+    /// The tuning at a sample, given that of the sample before. A gain is read afresh, since a
+    /// loop has no register to keep it in.
     #[inline(always)]
-    pub(super) fn motion(&self) -> Motion {
-        match self.role {
-            Role::Coupled => COUPLED,
-            _ if self.steady => STEADY,
-            _ => MOVING,
-        }
-    }
-
-    /// The tuning at a sample, given that at the start of the block.
-    #[inline(always)]
-    pub(super) fn tuning_at<const MOTION: Motion>(
-        &self,
-        tick: Tick<V>,
-        openness: V,
-        at_start: Tuning<V>,
-    ) -> Tuning<V> {
-        match MOTION {
-            STEADY => at_start,
-            MOVING => self.tuning.at(tick),
-            _ => self.coupled_tuning(tick, openness),
+    pub(super) fn step(&self, tick: Tick<V>, before: Tuning<V>) -> Tuning<V> {
+        Tuning {
+            stiffness: self.tuning.stiffness.step(tick, before.stiffness),
+            retention: self.tuning.retention.step(tick, before.retention),
+            gain: self.tuning.gain.at(tick),
         }
     }
 
@@ -195,7 +189,7 @@ impl<V: Vector, C: Control<V>> Filter<V, C> {
 
 impl<C> Tuning<C> {
     #[inline(always)]
-    fn at<V: Copy>(&self, tick: Tick<V>) -> Tuning<V>
+    pub(super) fn at<V: Copy>(&self, tick: Tick<V>) -> Tuning<V>
     where
         C: Control<V>,
     {
@@ -237,7 +231,7 @@ impl<V: Vector> Memory<V> {
     #[inline(always)]
     pub fn resonate(&mut self, tuning: Tuning<V>, drive: V) -> V {
         let coasting = tuning.retention.mul_add(self.step, drive);
-        self.step = (-tuning.stiffness).mul_add(self.value, coasting);
+        self.step = coasting.less_product(tuning.stiffness, self.value);
         self.value = self.value + self.step;
         self.value
     }
@@ -250,11 +244,20 @@ impl<V: Vector> Memory<V> {
         self.value
     }
 
+    /// The same with a blend, where `lead` is one minus that. Reckoned from the value before, the
+    /// output need not wait for the new one.
+    #[inline(always)]
+    pub fn follow_blended(&mut self, tuning: Tuning<V>, lead: V, input: V) -> V {
+        let before = self.value;
+        self.follow(tuning, input);
+        lead.mul_add(self.step, before)
+    }
+
     /// One sample of an antiformant.
     #[inline(always)]
     pub fn antiresonate(&mut self, tuning: Tuning<V>, input: V) -> V {
         let step = input - self.value;
-        let bend = (-tuning.retention).mul_add(self.step, step);
+        let bend = step.less_product(tuning.retention, self.step);
         let output = tuning.stiffness.mul_add(self.value, bend) * tuning.gain;
         *self = Self { value: input, step };
         output

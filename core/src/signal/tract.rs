@@ -1,5 +1,6 @@
 //! Coupling and the vocal tract, in cascade or in parallel.
 
+use super::Reach;
 use super::bank::{ParallelBank, cascade};
 use super::control::{Block, Control};
 use super::delay::Delay;
@@ -77,13 +78,17 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Tract<V, C, N> {
     }
 
     #[inline(always)]
-    pub(super) fn change_memory(&mut self, change: &impl Fn(V) -> V) {
+    pub(super) fn change_memory(&mut self, reach: Reach, change: &impl Fn(V) -> V) {
         for filter in &mut self.cascade {
-            filter.change_memory(change);
+            filter.change_memory(reach, change);
         }
-        self.direct.change_memory(change);
-        self.sloped.change_memory(change);
-        self.higher.change_memory(change);
-        self.higher_delay.change_memory(change);
+        if reach.includes(self.parallel_on) {
+            self.direct.change_memory(reach, change);
+            self.sloped.change_memory(reach, change);
+        }
+        if reach.includes(self.higher_on) {
+            self.higher.change_memory(reach, change);
+            self.higher_delay.change_memory(change);
+        }
     }
 }

@@ -60,9 +60,38 @@ pub(super) fn log2_near_one<V: Vector>(x: V, terms: usize) -> V {
     polynomial(ratio * ratio, &ARTANH[..terms]) * ratio
 }
 
+/// [`exp2_fraction`] within 1e-7, by a minimax fit that is exact at 0.
+#[inline(always)]
+pub(super) fn quick_exp2_fraction<V: Vector>(x: V) -> V {
+    const FITTED: [f64; 5] =
+        [0.693_146_977_6, 0.240_222_420_3, 0.055_507_337_6, 0.009_671_516_6, 0.001_326_473_7];
+    // Estrin's order, which waits less than Horner's.
+    let square = x * x;
+    let high = polynomial(x, &FITTED[3..]).mul_add(square, polynomial(x, &FITTED[1..3]));
+    high.mul_add(square, x.mul_add(x.splat(FITTED[0]), x.splat(1.0)))
+}
+
+/// `whole` plus [`log2_near_one`] within 1.2e-7, by a minimax fit.
+#[inline(always)]
+pub(super) fn quick_log2_near_one<V: Vector>(x: V, whole: V) -> V {
+    const FITTED: [f64; 3] = [2.885_390_424_3, 0.961_588_303_9, 0.595_781_742_7];
+    let ratio = (x - 1.0) / (x + 1.0);
+    polynomial(ratio * ratio, &FITTED).mul_add(ratio, whole)
+}
+
 #[inline(always)]
 pub(super) fn sin_quadrant<V: Vector>(angle: V, terms: usize) -> V {
     polynomial(angle * angle, &SINE[..terms]) * angle
+}
+
+/// Unlike `f32::min`, this is a single instruction.
+pub(crate) fn smaller(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}
+
+/// Likewise for `f32::max`.
+pub(crate) fn larger(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
 }
 
 /// One cycle of a sine, within 0.002, for a phase from 0 to 1. It is for slow wobbles.

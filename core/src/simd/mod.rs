@@ -3,6 +3,8 @@
 //! SIMD code gets its instructions only when it is inlined into [`Vector::run`], so everything
 //! generic over these traits is `#[inline(always)]`.
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
 mod dispatch;
 mod math;
 mod scalar;
@@ -11,7 +13,7 @@ mod vector;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 pub(crate) use dispatch::{levels, widest_level, with_f64s, with_simd};
-pub(crate) use math::rough_sine;
+pub(crate) use math::{larger, rough_sine, smaller};
 pub(crate) use scalar::Fused;
 pub(crate) use vector::{F32s, F64s, four_sums};
 
@@ -45,6 +47,8 @@ pub(crate) trait Vector:
 {
     type Real: Real;
     const LEN: usize;
+    /// How many of these the processor holds at once.
+    const REGISTERS: usize = if cfg!(target_arch = "x86_64") && Self::LEN < 16 { 16 } else { 32 };
 
     /// Runs `work` compiled for this type's instruction set.
     fn run<R>(self, work: impl FnOnce() -> R) -> R;
@@ -69,6 +73,26 @@ pub(crate) trait Vector:
     fn log2(self) -> Self;
     /// The sine of an angle between -π/2 and π/2.
     fn sin_quadrant(self) -> Self;
+
+    /// `self - a * b`, fused where that is fast.
+    #[inline(always)]
+    fn less_product(self, a: Self, b: Self) -> Self {
+        // SSE2 fuses nothing, and would spend an instruction on the sign.
+        let is_sse2 = cfg!(target_arch = "x86_64") && size_of::<Self>() == 16;
+        if is_sse2 { self - a * b } else { (-a).mul_add(b, self) }
+    }
+
+    /// [`Self::exp2`] for exponents below 64. In `f32` it is quicker, and rounds otherwise.
+    #[inline(always)]
+    fn quick_exp2(self) -> Self {
+        self.exp2()
+    }
+
+    /// Likewise for [`Self::log2`].
+    #[inline(always)]
+    fn quick_log2(self) -> Self {
+        self.log2()
+    }
 
     #[inline(always)]
     fn splat(self, value: f64) -> Self {

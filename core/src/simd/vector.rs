@@ -38,7 +38,7 @@ macro_rules! forward {
 }
 
 macro_rules! vector {
-    ($name:ident, $vector:ident, $real:ident, $bits:ident, $terms:expr) => {
+    ($name:ident, $vector:ident, $real:ident, $bits:ident, $terms:expr, {$($own:tt)*}) => {
         #[derive(Clone, Copy)]
         pub(crate) struct $name<S: Simd>(S::$vector);
 
@@ -135,12 +135,32 @@ macro_rules! vector {
             fn sin_quadrant(self) -> Self {
                 math::sin_quadrant(self, $terms.sin)
             }
+
+            $($own)*
         }
     };
 }
 
-vector!(F32s, f32s, f32, u32, math::SINGLE);
-vector!(F64s, f64s, f64, u64, math::DOUBLE);
+vector!(F32s, f32s, f32, u32, math::SINGLE, {
+    #[inline(always)]
+    fn quick_exp2(self) -> Self {
+        let exponent = self.max(self.splat(-63.0));
+        let shifted = exponent + 1.5 * Self::WHOLE;
+        let fraction = math::quick_exp2_fraction(exponent - (shifted - 1.5 * Self::WHOLE));
+        Self(S::f32s::from_bits(
+            fraction.0.to_bits() + (shifted.0.to_bits() << Self::FRACTION_BITS),
+        ))
+    }
+
+    #[inline(always)]
+    fn quick_log2(self) -> Self {
+        let lowest = std::f32::consts::FRAC_1_SQRT_2.to_bits();
+        let whole = (self.0.to_bits() - lowest).cast_signed() >> Self::FRACTION_BITS;
+        let factor = self.0.to_bits() - (whole.cast_unsigned() << Self::FRACTION_BITS);
+        math::quick_log2_near_one(Self(S::f32s::from_bits(factor)), Self(whole.to_float()))
+    }
+});
+vector!(F64s, f64s, f64, u64, math::DOUBLE, {});
 
 impl<S: Simd> VoiceVector for F32s<S> {
     type Noise = S::u32s;
@@ -207,6 +227,24 @@ impl<S: Simd> VoiceVector for F32s<S> {
                 }
                 for (out, vector) in out.iter_mut().zip(transposed(square)) {
                     out.0 = vector;
+                }
+            }
+            return;
+        }
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = simd.level().as_avx2() {
+            let rows: [_; 8] = std::array::from_fn(row);
+            for (first, out) in (0..N / 4).zip(out.as_chunks_mut::<4>().0) {
+                let mut squares = [fearless_simd::f32x8::splat(avx2, 0.0); 4];
+                for (element, vector) in squares.iter_mut().enumerate() {
+                    let low = f32x4::from_slice(avx2, &rows[element][4 * first..][..4]);
+                    *vector =
+                        low.combine(f32x4::from_slice(avx2, &rows[element + 4][4 * first..][..4]));
+                }
+                for (out, vector) in
+                    out.iter_mut().zip(super::avx2::transposed_halves(avx2, squares))
+                {
+                    vector.store_slice(out.elements_mut());
                 }
             }
             return;
@@ -283,6 +321,9 @@ mod tests {
             worst(zero, |x| x * octaves, V::exp2, f64::exp2, 0.0),
             worst(zero, |x| (x * 2.0 * octaves).exp2(), V::log2, f64::log2, 1e-3),
             worst(zero, |x| x.exp2(), V::log2, f64::log2, 1e-3),
+            worst(zero, |x| x * octaves, V::quick_exp2, f64::exp2, 0.0),
+            worst(zero, |x| (x * 2.0 * octaves).exp2(), V::quick_log2, f64::log2, 1e-3),
+            worst(zero, |x| x.exp2(), V::quick_log2, f64::log2, 1e-3),
             worst(zero, |x| x * FRAC_PI_2, V::sin_quadrant, f64::sin, 1e-9),
         ];
         assert!(errors.iter().all(|&error| error < tolerance), "{errors:?}");

@@ -6,7 +6,7 @@
 
 use std::f32::consts::TAU;
 
-use super::{FormantValues, TierValues, VOICES};
+use super::{FormantValues, Row, TierValues};
 use crate::grid::Bank;
 use crate::params::Param;
 
@@ -40,6 +40,8 @@ pub(crate) fn higher_sign(index: usize) -> f64 {
 pub(crate) struct HigherFormants<'a> {
     tiers: &'a TierValues,
     first_oral: usize,
+    /// That of F8.
+    presence: f32,
     /// The frequency of each nasal and tracheal formant over that of its antiformant.
     pair_ratios: [f32; 3],
 }
@@ -56,6 +58,7 @@ impl<'a> HigherFormants<'a> {
         Self {
             tiers,
             first_oral,
+            presence: tiers.formants[first_oral + 7].presence,
             pair_ratios: std::array::from_fn(|_| ratios.next().unwrap_or(1.0)),
         }
     }
@@ -63,44 +66,50 @@ impl<'a> HigherFormants<'a> {
     /// The frequency, the bandwidth and the gain behind the sloped feed of each, for one voice.
     /// `air` is a factor on their level.
     pub fn of_voice(&self, voice: usize, air: f32) -> [[f32; 3]; HIGHER_FORMANTS] {
-        let (scale, gain) = self.scale_and_gain(voice, air);
+        let (scale, gain) = self.scale_and_gain(self.rows().map(|row| row.get(voice)), air);
         NEUTRAL.map(|[hz, width_hz, peak]| [hz * scale, width_hz * scale, gain * (peak / hz)])
     }
 
-    /// The same for many voices, each with its `air`.
-    pub fn fill(
+    /// The same for the first `COUNT` voices.
+    pub fn fill<const COUNT: usize>(
         &self,
-        airs: impl Iterator<Item = (usize, f32)>,
+        airs: &[f32; COUNT],
         formants: &mut [FormantValues; HIGHER_FORMANTS],
     ) {
-        let (mut scales, mut gains) = ([1.0; VOICES], [0.0; VOICES]);
-        for (voice, air) in airs {
-            (scales[voice], gains[voice]) = self.scale_and_gain(voice, air);
+        let [f1, f2, f3, f8, nasal, anti] = self.rows().map(Row::first::<COUNT>);
+        let (mut scales, mut gains) = ([1.0; COUNT], [0.0; COUNT]);
+        for voice in 0..COUNT {
+            let hz = [f1[voice], f2[voice], f3[voice], f8[voice], nasal[voice], anti[voice]];
+            (scales[voice], gains[voice]) = self.scale_and_gain(hz, airs[voice]);
         }
         for (formant, [hz, width_hz, peak]) in formants.iter_mut().zip(NEUTRAL) {
-            let rows = [
-                (&mut formant.frequency_hz, &scales, hz),
-                (&mut formant.bandwidth_hz, &scales, width_hz),
-                (&mut formant.gain, &gains, peak / hz),
-            ];
-            for (row, factors, value) in rows {
-                row.each().iter_mut().zip(factors).for_each(|(out, factor)| *out = value * factor);
-            }
+            let set = |row: &mut Row, factors: &[f32; COUNT], value: f32| {
+                let row = row.first_mut::<COUNT>();
+                row.iter_mut().zip(factors).for_each(|(out, factor)| *out = value * factor);
+            };
+            set(&mut formant.frequency_hz, &scales, hz);
+            set(&mut formant.bandwidth_hz, &scales, width_hz);
+            set(&mut formant.gain, &gains, peak / hz);
         }
     }
 
-    /// One voice's factors on the neutral frequencies and on their gains.
-    fn scale_and_gain(&self, voice: usize, air: f32) -> (f32, f32) {
-        let oral = &self.tiers.formants[self.first_oral..];
-        let hz = |number: usize| oral[number - 1].frequency_hz.get(voice);
+    /// F1 to F3, F8, and the first nasal formant and antiformant.
+    fn rows(&self) -> [&Row; 6] {
+        let oral = self.first_oral;
+        [oral, oral + 1, oral + 2, oral + 7, 0, 1]
+            .map(|index| &self.tiers.formants[index].frequency_hz)
+    }
+
+    /// One voice's factors on the neutral frequencies and on their gains, from its values of those.
+    #[inline(always)]
+    fn scale_and_gain(&self, [f1, f2, f3, f8, nasal, anti]: [f32; 6], air: f32) -> (f32, f32) {
         // F8 says how long the tract is.
-        let scale = hz(8) / Param::F8.spec().default;
+        let scale = f8 / Param::F8.spec().default;
         // Far above it, a formant's gain is (F / f)², so the top rises and falls with F1 to F3.
-        let vowel_gain = (hz(1) * hz(2) * hz(3) / (NEUTRAL_PRODUCT * scale.powi(3))).powi(2);
+        let vowel_gain = (f1 * f2 * f3 / (NEUTRAL_PRODUCT * scale.powi(3))).powi(2);
         // The pairs act on all that lies far above them. Words move the first, voice by voice.
-        let [nasal, anti] = [0, 1].map(|half| self.tiers.formants[half].frequency_hz.get(voice));
         let pair_gain = (nasal / anti * self.pair_ratios[1] * self.pair_ratios[2]).powi(2);
         let gain = (vowel_gain * pair_gain).clamp(VOWEL_GAINS.0, VOWEL_GAINS.1);
-        (scale, gain * air * oral[7].presence / (FEED_PER_HZ * scale))
+        (scale, gain * air * self.presence / (FEED_PER_HZ * scale))
     }
 }

@@ -13,7 +13,7 @@ use std::ops::{Index, IndexMut};
 pub(crate) use from_params::{TierParams, param_in_dsp_units};
 pub(crate) use higher::{FEED_PER_HZ, HIGHER_FORMANTS, HigherFormants, higher_sign};
 pub use row::VOICES;
-pub(crate) use row::{Row, voices_in};
+pub(crate) use row::{Row, for_first_voices, voices_in};
 
 use crate::grid::{Aspect, Bank, TierId};
 use crate::params::{Param, Patch};
@@ -147,8 +147,10 @@ impl TierValues {
             formant.frequency_hz.copy_from(&other.frequency_hz);
             formant.bandwidth_hz.copy_from(&other.bandwidth_hz);
             formant.gain.copy_from(&other.gain);
-            formant.delta_frequency_hz.copy_from(&other.delta_frequency_hz);
-            formant.delta_bandwidth_hz.copy_from(&other.delta_bandwidth_hz);
+            if formant.coupled || other.coupled {
+                formant.delta_frequency_hz.copy_from(&other.delta_frequency_hz);
+                formant.delta_bandwidth_hz.copy_from(&other.delta_bandwidth_hz);
+            }
             formant.presence = other.presence;
             formant.coupled = other.coupled;
             formant.matters_in_cascade = other.matters_in_cascade;

@@ -14,6 +14,22 @@ pub(crate) fn voices_in(mut mask: u32) -> impl Iterator<Item = usize> {
     })
 }
 
+/// Evaluates `$work` with a constant `$count` of first voices that takes in all of `$mask`.
+macro_rules! for_first_voices {
+    ($mask:expr, $count:ident => $work:expr) => {
+        for_first_voices!($mask, $count => $work; 0..=4 => 4, 5..=16 => 16, _ => $crate::tiers::VOICES)
+    };
+    ($mask:expr, $count:ident => $work:expr; $($used:pat => $value:expr),+) => {
+        match u32::BITS - $mask.leading_zeros() {
+            $($used => {
+                const $count: usize = $value;
+                $work
+            })+
+        }
+    };
+}
+pub(crate) use for_first_voices;
+
 #[derive(Clone, Copy)]
 pub(crate) struct Row {
     values: [f32; VOICES],

@@ -4,6 +4,7 @@ use super::block_length;
 use super::targets::{Socket, Targets};
 use crate::grid::Bank;
 use crate::signal::{Place, Role};
+use crate::tiers::FormantValues;
 
 /// Long enough for the narrowest formant to ring down by 80 dB.
 const LINGER_S: f64 = 0.3;
@@ -38,14 +39,25 @@ impl Part {
 /// A socket, and whether its filter runs.
 pub(super) struct Slot {
     pub socket: Socket,
-    /// The index of its filter at its place.
-    pub index: usize,
+    /// What its formant needs.
+    matters: bool,
+    has_deltas: bool,
     pub running: Part,
-    pub coupled: Part,
+    coupled: Part,
+    pub role: Role,
 }
 
 impl Slot {
-    pub fn role(&self) -> Role {
+    fn read_needs(&mut self, formants: &[FormantValues]) {
+        let formant = self.socket.formant.and_then(|(_, index)| formants.get(index));
+        self.matters = formant.is_none_or(|formant| match self.socket.place {
+            Place::Cascade => formant.matters_in_cascade,
+            _ => formant.matters_in_parallel,
+        });
+        self.has_deltas = formant.is_some_and(|formant| formant.coupled);
+    }
+
+    fn current_role(&self) -> Role {
         match self.socket.formant {
             _ if !self.running.is_on() => Role::Idle,
             Some((Bank::NasalAnti | Bank::TrachealAnti, _)) => Role::Antiformant,
@@ -55,6 +67,12 @@ impl Slot {
     }
 }
 
+/// A list for each [`Place`].
+pub(super) type ByPlace<T> = [Vec<T>; Place::ALL.len()];
+
+/// Whether a formant matters in cascade and in parallel, and whether it is coupled.
+type Needs = [bool; 3];
+
 pub(super) struct Activity {
     pub noise: Part,
     pub coupling: Part,
@@ -62,9 +80,13 @@ pub(super) struct Activity {
     pub parallel: Part,
     pub higher: Part,
     pub frication: Part,
-    pub slots: Vec<Slot>,
-    /// Whether the slots stay as they are until the tiers change, and whether any is coupled.
-    slots_are_settled: bool,
+    /// For each place, in the order of its filters.
+    pub slots: ByPlace<Slot>,
+    /// What each formant needed at the last update.
+    needs: Vec<Needs>,
+    needs_are_new: bool,
+    /// The slots that are on their way to those needs. It has room for all.
+    unsettled: Vec<(Place, usize)>,
     is_coupled: bool,
     linger_blocks: u32,
 }
@@ -72,11 +94,20 @@ pub(super) struct Activity {
 impl Activity {
     pub fn new(sockets: &[Socket], rate_hz: f64) -> Self {
         let off = Part::default();
-        let slot = |(position, &socket): (usize, &Socket)| {
-            let index =
-                sockets[..position].iter().filter(|other| other.place == socket.place).count();
-            Slot { socket, index, running: off, coupled: off }
+        let slots_at = |place| {
+            let there = sockets.iter().filter(|socket| socket.place == place);
+            there
+                .map(|&socket| Slot {
+                    socket,
+                    matters: false,
+                    has_deltas: false,
+                    running: off,
+                    coupled: off,
+                    role: Role::Idle,
+                })
+                .collect()
         };
+        let formants = sockets.iter().filter_map(|socket| Some(socket.formant?.1 + 1)).max();
         Self {
             noise: off,
             coupling: off,
@@ -84,8 +115,10 @@ impl Activity {
             parallel: off,
             higher: off,
             frication: off,
-            slots: sockets.iter().enumerate().map(slot).collect(),
-            slots_are_settled: false,
+            slots: Place::ALL.map(slots_at),
+            needs: vec![Needs::default(); formants.unwrap_or(0)],
+            needs_are_new: true,
+            unsettled: Vec::with_capacity(sockets.len()),
             is_coupled: false,
             linger_blocks: (LINGER_S * rate_hz / block_length(rate_hz) as f64) as u32 + 2,
         }
@@ -95,11 +128,16 @@ impl Activity {
         let off = Part::default();
         [self.noise, self.coupling, self.cascade, self.parallel, self.higher, self.frication] =
             [off; 6];
-        self.slots_are_settled = false;
-        for slot in &mut self.slots {
+        self.needs_are_new = true;
+        for slot in self.slots.iter_mut().flatten() {
             slot.running = off;
             slot.coupled = off;
         }
+    }
+
+    /// A value for each slot.
+    pub fn for_slots<T: Clone>(&self, value: T) -> ByPlace<T> {
+        self.slots.each_ref().map(|slots| vec![value.clone(); slots.len()])
     }
 
     /// The branch that a place belongs to.
@@ -114,22 +152,33 @@ impl Activity {
 
     pub fn update(&mut self, targets: &Targets, new_block: bool) {
         let update = |part: &mut Part, needed| part.update(needed, self.linger_blocks, new_block);
-        if targets.has_new_tiers || !self.slots_are_settled {
-            (self.is_coupled, self.slots_are_settled) = (false, true);
-            for slot in &mut self.slots {
-                let formant = targets.formant(&slot.socket);
-                let matters = formant.is_none_or(|formant| match slot.socket.place {
-                    Place::Cascade => formant.matters_in_cascade,
-                    _ => formant.matters_in_parallel,
-                });
-                let coupled = formant.is_some_and(|formant| formant.coupled);
-                self.slots_are_settled &= slot.running.is_settled(matters, self.linger_blocks)
-                    & slot.coupled.is_settled(coupled, self.linger_blocks);
-                update(&mut slot.running, matters);
-                update(&mut slot.coupled, coupled);
-                self.is_coupled |= coupled;
+        if targets.has_new_tiers {
+            for (last, formant) in self.needs.iter_mut().zip(&targets.tiers.formants) {
+                let needs =
+                    [formant.matters_in_cascade, formant.matters_in_parallel, formant.coupled];
+                self.needs_are_new |= std::mem::replace(last, needs) != needs;
             }
         }
+        if std::mem::take(&mut self.needs_are_new) {
+            self.is_coupled = false;
+            self.unsettled.clear();
+            for (place, slots) in Place::ALL.into_iter().zip(&mut self.slots) {
+                for (index, slot) in slots.iter_mut().enumerate() {
+                    slot.read_needs(targets.formants_at(place));
+                    self.is_coupled |= slot.has_deltas;
+                    self.unsettled.push((place, index));
+                }
+            }
+        }
+        self.unsettled.retain(|&(place, index)| {
+            let slot = &mut self.slots[place as usize][index];
+            let is_settled = slot.running.is_settled(slot.matters, self.linger_blocks)
+                & slot.coupled.is_settled(slot.has_deltas, self.linger_blocks);
+            update(&mut slot.running, slot.matters);
+            update(&mut slot.coupled, slot.has_deltas);
+            slot.role = slot.current_role();
+            !is_settled
+        });
         update(&mut self.noise, targets.tiers.noisy);
         update(&mut self.coupling, self.is_coupled);
         update(&mut self.cascade, targets.cascade_gain > 0.0);

@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
-use super::activity::Activity;
+use super::activity::{Activity, ByPlace};
 use super::larynx::{Larynx, Tiers};
 use super::mix::{Mix, RUNAWAY_PA, add_lone};
 use super::pulse::{BandLimiters, PulseTemplate};
-use super::steering::{LivePath, Rate, Setting, Steering, Tuned};
+use super::steering::{LivePath, Rate, Steering};
 use super::targets::Targets;
+use super::tuner::{Setting, Tuned, Tuner};
 use super::{BLOCK, Start};
 use crate::signal::{Control, Glottis, Ramp};
 use crate::simd::{Real, VoiceVector};
@@ -19,12 +20,12 @@ pub(super) struct Shared<V: VoiceVector> {
     limiters: BandLimiters<V::Real>,
     template: PulseTemplate,
     /// For each slot.
-    tunings: Vec<Tuned<V>>,
+    tunings: ByPlace<Tuned<V>>,
 }
 
 impl<V: VoiceVector> Shared<V> {
     pub fn new(zero: V, activity: &Activity) -> Self {
-        let tunings = vec![Tuned::none(zero); activity.slots.len()];
+        let tunings = activity.for_slots(Tuned::none(zero));
         Self { limiters: BandLimiters::new(), template: PulseTemplate::usual(), tunings }
     }
 }
@@ -43,7 +44,7 @@ pub(super) struct Group<V: VoiceVector> {
     glottis: Glottis<V, BLOCK>,
     path: LivePath<V>,
     /// What each slot's filter was last aimed at.
-    settings: Vec<Setting<V>>,
+    settings: ByPlace<Setting<V>>,
     outputs: [Ramp<V>; 2],
     signal: [V; BLOCK],
 }
@@ -62,7 +63,7 @@ impl<V: VoiceVector> Group<V> {
             heard: 0,
             glottis: Glottis::closed(zero),
             path,
-            settings: vec![Setting::none(zero); activity.slots.len()],
+            settings: activity.for_slots(Setting::none(zero)),
             outputs: [Ramp::constant(zero); 2],
             signal: [zero; BLOCK],
         }
@@ -128,10 +129,7 @@ impl<V: VoiceVector> Group<V> {
         }
 
         if started {
-            self.path.change_memory(
-                #[inline(always)]
-                |value| zero.if_below(fresh, zero, value),
-            );
+            self.path.clear_elements(fresh);
         }
         if position == 0 || started || activity.noise.woke || activity.coupling.woke {
             let (larynxes, lone) = (&self.larynxes[..V::LEN], self.path.lone);
@@ -149,13 +147,9 @@ impl<V: VoiceVector> Group<V> {
             }
         }
         let steering = Steering::new(self.first_voice, position, block, fresh);
-        steering.steer(
-            (&mut self.path, &mut self.settings, &mut shared.tunings),
-            targets,
-            activity,
-            &self.rate,
-            gate,
-        );
+        steering.steer(&mut self.path, targets, activity, &self.rate, gate);
+        let tuner = Tuner { steering, targets, step_s: self.rate.step_s };
+        tuner.tune_all(&mut self.path, activity, &mut self.settings, &mut shared.tunings);
         for (ramp, row) in self.outputs.iter_mut().zip(&targets.outputs) {
             steering.aim_from(ramp, zero, steering.load(row) * gate);
         }

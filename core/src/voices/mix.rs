@@ -27,26 +27,28 @@ impl<V: VoiceVector> Mix<V> {
 
     #[inline(always)]
     pub fn add(&mut self, signal: &[V; BLOCK], gains: &[Ramp<V>; 2], samples: Range<usize>) {
-        let (zero, is_empty) = (signal[0].splat(0.0), std::mem::take(&mut self.is_empty));
-        let (mut position, [left, right]) = (zero.splat(samples.start as f64), *gains);
+        let (zero, [left, right]) = (signal[0].splat(0.0), *gains);
+        let mut position = zero.splat(samples.start as f64);
+        self.is_empty = false;
         for (sum, &sample) in self.sums[samples.clone()].iter_mut().zip(&signal[samples]) {
-            let (sample, before) = (tamed(sample), if is_empty { [zero; 2] } else { *sum });
+            let sample = tamed(sample);
             *sum = [
-                sample.mul_add(left.value(position), before[0]),
-                sample.mul_add(right.value(position), before[1]),
+                sample.mul_add(left.value(position), sum[0]),
+                sample.mul_add(right.value(position), sum[1]),
             ];
             position = position + 1.0;
         }
     }
 
-    /// Adds all that it has to the two sides, which start at the first of `samples`.
+    /// Empties it into the two sides, which start at the first of `samples`.
     #[inline(always)]
     pub fn pour(&mut self, samples: Range<usize>, [left, right]: [&mut [f32]; 2]) {
         if std::mem::replace(&mut self.is_empty, true) {
             return;
         }
-        for ((left, right), sum) in left.iter_mut().zip(right).zip(&self.sums[samples]) {
+        for ((left, right), sum) in left.iter_mut().zip(right).zip(&mut self.sums[samples]) {
             let [left_sum, right_sum] = sum[0].sums_with(sum[1]);
+            *sum = [sum[0].splat(0.0); 2];
             *left += left_sum.into() as f32;
             *right += right_sum.into() as f32;
         }

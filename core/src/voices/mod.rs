@@ -17,6 +17,7 @@ mod response;
 mod simd_path;
 mod steering;
 mod targets;
+mod tuner;
 
 pub use acoustics::REFERENCE_RATE_HZ;
 pub(crate) use acoustics::{FADE_PER_CYCLE, feed_curvature};

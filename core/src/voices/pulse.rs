@@ -165,29 +165,38 @@ impl<R: Real> Pulse<R> {
         samples: Range<usize>,
         out: &mut Waveforms<R>,
     ) {
+        if samples.is_empty() {
+            return;
+        }
+        let (mut index, mut position) = first_vector(zero, &samples);
         let (opening, one) = (zero.splat(self.closing - self.duration), zero.splat(1.0));
         let (closing, end) = (zero.splat(self.closing), zero.splat(samples.end as u32 as f64));
-        let (mut index, mut position) = first_vector(zero, &samples);
+        let (curve, pace) = (self.curve, zero.broadcast(self.pace));
+        let (gain, height) = (zero.broadcast(self.smooth_gain), zero.broadcast(self.height));
+        let per_delta_ramp = zero.broadcast(self.per_delta_ramp);
+        let (tapers_opening, tapers_closing) = (!self.opens_gently, self.jumps.is_none());
+        // Each turn starts on the next vector, so that the processor has two things to work on.
+        let mut moment = curve.moment(((position - opening) * pace).min(one));
         while index < samples.end.min(BLOCK - V::LEN + 1) {
             let (since_opening, until_closing) = (position - opening, closing - position);
-            let u = (since_opening * zero.broadcast(self.pace)).min(one);
-            let (flow, mut slope) = self.curve.open_phase(u);
-            if !self.opens_gently {
+            let (flow, mut slope) = curve.open_phase_at(moment);
+            if tapers_opening {
                 slope = slope * taper(since_opening * EDGE.recip());
             }
-            if self.jumps.is_none() {
+            if tapers_closing {
                 slope = slope * taper(until_closing * EDGE.recip());
             }
-            let gain = position.if_below(end, zero.broadcast(self.smooth_gain), zero);
+            let gain = position.if_below(end, gain, zero);
+            position = position + V::LEN as f64;
+            moment = curve.moment(((position - opening) * pace).min(one));
             slope.mul_add(gain, zero.load(&out.voice[index..])).store(&mut out.voice[index..]);
 
             let depth = since_opening.min(until_closing);
-            let height = zero.if_below(depth, zero.broadcast(self.height), zero);
+            let height = zero.if_below(depth, height, zero);
             flow.mul_add(height, zero.load(&out.flow[index..])).store(&mut out.flow[index..]);
-            let openness = (depth * zero.broadcast(self.per_delta_ramp)).min(one);
+            let openness = (depth * per_delta_ramp).min(one);
             zero.load(&out.openness[index..]).max(openness).store(&mut out.openness[index..]);
             index += V::LEN;
-            position = position + V::LEN as f64;
         }
     }
 
@@ -198,6 +207,9 @@ impl<R: Real> Pulse<R> {
         samples: Range<usize>,
         out: &mut Waveforms<R>,
     ) {
+        if samples.is_empty() {
+            return;
+        }
         let (closing, start) = (zero.splat(self.closing), zero.splat(samples.start as u32 as f64));
         let (mut index, mut position) = first_vector(zero, &samples);
         while index < samples.end.min(BLOCK - V::LEN + 1) {
@@ -273,11 +285,11 @@ fn first_after(time: f64, block: usize) -> usize {
     if time < 0.0 { 0 } else { (time as u32 as usize + 1).min(block) }
 }
 
-/// The index and the sample positions of the vector in which `samples` start, if there are any.
+/// The index and the sample positions of the vector in which `samples` start.
 #[inline(always)]
 fn first_vector<V: Vector>(zero: V, samples: &Range<usize>) -> (usize, V) {
-    let index = if samples.is_empty() { BLOCK } else { samples.start / V::LEN * V::LEN };
-    (index, zero.counting() + f64::from(index as u32))
+    let index = samples.start / V::LEN * V::LEN;
+    (index, zero.counting() + f64::from(index as i32))
 }
 
 #[cfg(test)]

@@ -32,10 +32,8 @@ pub(crate) struct Targets {
 
 impl Targets {
     #[inline(always)]
-    pub fn formant(&self, socket: &Socket) -> Option<&FormantValues> {
-        let all =
-            if socket.place == Place::Higher { &self.higher } else { &self.tiers.formants[..] };
-        all.get(socket.formant?.1)
+    pub fn formants_at(&self, place: Place) -> &[FormantValues] {
+        if place == Place::Higher { &self.higher } else { &self.tiers.formants }
     }
 
     pub fn silent(tiers: TierValues) -> Self {
