@@ -129,7 +129,14 @@ pub fn resize_corner(ui: &Ui, window: Rect) {
         ui.painter().line_segment(ends, Stroke::new(1.0, DIM));
     }
     let is_dragged = response.dragged() || response.drag_stopped();
-    if let Some(pointer) = response.interact_pointer_pos().filter(|_| is_dragged) {
+    // The response has no position in the frame in which the pointer leaves the window.
+    let (pointer, has_left) =
+        ui.input(|input| (input.pointer.interact_pos(), !input.pointer.has_pointer()));
+    if response.dragged() && has_left {
+        // Its release may never be reported.
+        ui.ctx().stop_dragging();
+    }
+    if let Some(pointer) = pointer.filter(|_| is_dragged) {
         let size = (pointer - window.min + vec2(7.0, 7.0)).max(MIN_SIZE).round();
         if (size - window.size()).length() >= 1.0 {
             ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(size));

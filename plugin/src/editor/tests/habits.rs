@@ -139,3 +139,26 @@ fn a_zoom_that_would_not_fit_is_not_offered_and_not_kept() {
     rig.press(Modifiers::COMMAND, Key::Num0);
     assert_eq!(rig.ui.ctx.zoom_factor(), 1.0);
 }
+
+#[test]
+fn the_corner_follows_a_pointer_that_leaves_the_window_in_the_same_frame() {
+    let mut rig = Rig::new();
+    let corner = rig.place(Role::Splitter, "Resize").center();
+    rig.ui.hover_at(corner);
+    rig.ui.step();
+    rig.button(corner, PointerButton::Primary, true);
+    let mut size_asked_after = |events: &[Event]| {
+        rig.ui.input_mut().events.extend_from_slice(events);
+        rig.ui.step();
+        let commands = &rig.ui.output().viewport_output[&egui::ViewportId::ROOT].commands;
+        commands.iter().find_map(|command| match command {
+            egui::ViewportCommand::InnerSize(size) => Some(*size),
+            _ => None,
+        })
+    };
+    let growth = vec2(100.0, 50.0);
+    let leaving = [Event::PointerMoved(corner + growth), Event::PointerGone];
+    assert_eq!(size_asked_after(&leaving), Some(MIN_SIZE + growth));
+    // The window library reports no release from out there, so the drag has to be over.
+    assert_eq!(size_asked_after(&[Event::PointerMoved(corner + 2.0 * growth)]), None);
+}
