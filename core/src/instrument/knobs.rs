@@ -4,7 +4,8 @@ use std::ops::Index;
 
 use arrayvec::ArrayVec;
 
-use crate::params::{Param, Patch};
+use crate::params::{Param, Patch, Spec};
+use crate::simd::{larger, smaller};
 use crate::tiers::param_in_dsp_units;
 
 /// However fast values arrive, each takes this long to reach.
@@ -40,6 +41,16 @@ impl Glide {
     }
 }
 
+/// What its spec says of a parameter's glides, looked up once.
+#[derive(Clone, Copy)]
+struct Rules {
+    /// In samples.
+    longest: u32,
+    is_tier: bool,
+    is_stepped: bool,
+    is_frequency: bool,
+}
+
 /// Indexing gives the glided value: levels as pascals or factors, switches as fades from 0 to 1.
 /// Levels glide as amplitudes, so that their minimum can be true silence.
 pub(crate) struct Knobs {
@@ -48,6 +59,9 @@ pub(crate) struct Knobs {
     samples_per_ms: f32,
     /// The last two sample times at which a tier was set.
     tier_times: [u64; 2],
+    rules: [Rules; Param::COUNT],
+    /// The shortest glide in samples, without and with a drone.
+    shortest: [u32; 2],
     glides: [Glide; Param::COUNT],
     values: [f32; Param::COUNT],
     moving: ArrayVec<Param, { Param::COUNT }>,
@@ -62,10 +76,20 @@ impl Knobs {
         let values = std::array::from_fn(|index| {
             param_in_dsp_units(Param::ALL[index], patch[Param::ALL[index]])
         });
+        let samples_per_ms = rate_hz as f32 / 1000.0;
+        let samples = |milliseconds: f32| (milliseconds * samples_per_ms) as u32;
+        let rules = |spec: &Spec| Rules {
+            longest: samples(spec.smoothing_ms),
+            is_tier: spec.tier.is_some(),
+            is_stepped: spec.is_stepped(),
+            is_frequency: spec.min > 0.0 && spec.unit == "Hz",
+        };
         Self {
             patch,
+            rules: std::array::from_fn(|index| rules(Param::ALL[index].spec())),
+            shortest: [SHORTEST_GLIDE_MS, SHORTEST_LANE_GLIDE_MS].map(samples),
             tier_times: [0; 2],
-            samples_per_ms: rate_hz as f32 / 1000.0,
+            samples_per_ms,
             glides: values.map(|value| Glide {
                 from: value,
                 to: value,
@@ -91,34 +115,27 @@ impl Knobs {
         if self.patch[param] == before {
             return false;
         }
-        let (spec, glide) = (param.spec(), &mut self.glides[param as usize]);
-        let longest = u64::from((spec.smoothing_ms * self.samples_per_ms) as u32);
-        let mut shortest_ms = SHORTEST_GLIDE_MS;
-        let mut last_time = glide.start;
-        if spec.tier.is_some() {
-            if self.tier_times[1] != now {
-                self.tier_times = [self.tier_times[1], now];
-            }
-            // Recorded lanes are thinned one by one, but belong together and must keep in step.
-            if self.patch.is_on(Param::Drone) {
-                last_time = self.tier_times[0];
-                shortest_ms = SHORTEST_LANE_GLIDE_MS;
-            }
+        let (rules, glide) = (self.rules[param as usize], &mut self.glides[param as usize]);
+        if rules.is_tier && self.tier_times[1] != now {
+            self.tier_times = [self.tier_times[1], now];
         }
-        let shortest = u64::from((shortest_ms * self.samples_per_ms) as u32);
+        // Recorded lanes are thinned one by one, but belong together and must keep in step.
+        let is_lane = rules.is_tier && self.patch.is_on(Param::Drone);
+        let last_time = if is_lane { self.tier_times[0] } else { glide.start };
+        let shortest = self.shortest[usize::from(is_lane)];
         let length = match length {
-            _ if spec.is_stepped() => longest,
+            _ if rules.is_stepped => rules.longest.into(),
             Some(length) => length as u64,
-            None => now.saturating_sub(last_time).max(shortest).min(longest),
+            None => now.saturating_sub(last_time).max(shortest.into()).min(rules.longest.into()),
         };
         let to = param_in_dsp_units(param, self.patch[param]);
         let from = glide.at(now);
         // In a straight line, a wide leap of a frequency would rush through its low octaves and click.
-        let by_ratio = from.max(to) > 1.5 * from.min(to) && spec.min > 0.0 && spec.unit == "Hz";
+        let by_ratio = rules.is_frequency && larger(from, to) > 1.5 * smaller(from, to);
         *glide = Glide { from, to, start: now, end: now + length, length: length as f32, by_ratio };
         if !std::mem::replace(&mut self.is_moving[param as usize], true) {
             self.moving.push(param);
-            self.moving_controls += usize::from(spec.tier.is_none());
+            self.moving_controls += usize::from(!rules.is_tier);
         }
         true
     }
@@ -138,7 +155,7 @@ impl Knobs {
             if time >= glide.end {
                 any_arrived = true;
                 self.is_moving[param as usize] = false;
-                self.moving_controls -= usize::from(param.spec().tier.is_none());
+                self.moving_controls -= usize::from(!self.rules[param as usize].is_tier);
             }
         }
         if any_arrived {

@@ -70,8 +70,8 @@ impl Instrument {
         let masks = self.assign_voices();
         let (sounding, [patch_sounds, clip_sounds]) =
             (masks[0] | masks[1], masks.map(|mask| mask != 0));
-        let is_fresh = |index: &usize| self.keyboard.voices[*index].fresh;
-        let fresh = voices_in(sounding).filter(is_fresh).fold(0, |mask, index| mask | 1 << index);
+        let is_fresh = |index: usize| u32::from(self.keyboard.voices[index].fresh);
+        let fresh = voices_in(sounding).fold(0, |mask, index| mask | is_fresh(index) << index);
         if fresh == sounding {
             self.knobs.settle();
         }

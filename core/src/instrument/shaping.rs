@@ -1,7 +1,6 @@
 //! What a singer does to the tiers: effort, vowel, tract size and formant tuning.
 
 use super::voice::Voice;
-use crate::grid::Bank;
 use crate::params::Param;
 use crate::simd::{larger, smaller};
 use crate::tiers::{Row, TierValues, VOICES, for_first_voices, voices_in};
@@ -88,10 +87,12 @@ fn shape_first<const COUNT: usize>(
     let tuning = articulation.formant_tuning;
     let mut any_raised = true;
     let mut below_hz = [1.0; COUNT];
-    let pairs = tiers.formants.iter().zip(&mut shaped.formants);
-    for (formant, shaped) in pairs.filter(|(formant, _)| formant.bank == Bank::Oral) {
+    let oral = &tiers.formants[tiers.oral.clone()];
+    for (formant, shaped) in oral.iter().zip(&mut shaped.formants[tiers.oral.clone()]) {
         let mut own_hz = formant.frequency_hz.first::<COUNT>();
-        if let Some((added_hz, ratios)) = added_hz.iter().zip(&ratios).nth(formant.number - 1) {
+        if let Some((added_hz, ratios)) =
+            added_hz.get(formant.number - 1).zip(ratios.get(formant.number - 1))
+        {
             own_hz = std::array::from_fn(|index| {
                 (own_hz[index] * own_share[index] + added_hz[index]) * ratios[index]
             });

@@ -207,9 +207,9 @@ fn in_series<
     run: &mut [&mut Filter<V, C>],
     (block, openness, signal): (Block<V, N>, &[V; N], &mut [V; N]),
 ) {
-    let mut leads = [openness[0]; COUNT];
+    let mut blends = [openness[0]; COUNT];
     for index in 0..COUNT {
-        leads[index] = openness[0].splat(1.0 - run[index].blend);
+        blends[index] = openness[0].splat(-run[index].blend);
     }
     each_sample::<V, C, N, MOTION, COUNT>(
         run,
@@ -221,11 +221,11 @@ fn in_series<
             for (index, memory) in memories.iter_mut().enumerate() {
                 sample = match PAIRED && (COUNT - index) % 2 == 1 {
                     true => memory.antiresonate(tunings[index], sample),
-                    false if C::BLENDS && !PAIRED => {
-                        memory.follow_blended(tunings[index], leads[index], sample)
-                    }
                     false => memory.follow(tunings[index], sample),
                 };
+                if C::BLENDS && !PAIRED {
+                    sample = blends[index].mul_add(memory.step, sample);
+                }
             }
             signal[time] = sample;
         },

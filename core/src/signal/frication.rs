@@ -16,6 +16,12 @@ pub(crate) struct Frication<V: VoiceVector, C, const N: usize> {
     hiss: [V; N],
 }
 
+pub(super) struct Memory<V: VoiceVector> {
+    noise: V::Noise,
+    coloured: V,
+    coefficients: [V; 2],
+}
+
 impl<V: VoiceVector, C: Control<V>, const N: usize> Frication<V, C, N> {
     pub(super) fn new(zero: V) -> Self {
         Self {
@@ -29,22 +35,28 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Frication<V, C, N> {
         }
     }
 
-    /// Runs `other` over the block, and makes the block's noise in the same loop: each generator
-    /// would otherwise spend most of its time waiting for itself.
+    /// A copy of what its noise remembers, for a loop to keep in registers.
     #[inline(always)]
-    pub(super) fn hiss_beside(&mut self, block: Block<V, N>, mut other: impl FnMut(Tick<V>)) {
-        let (mut noise, mut memory) = (self.noise, self.colour.memory);
-        let coefficients = self.colour.coefficients();
-        for tick in block {
-            other(tick);
-            if self.on {
-                let white = V::draw_noise(&mut noise).0;
-                self.hiss[tick.index] =
-                    colour(coefficients, &mut memory, white) * self.level.at(tick);
-            }
+    pub(super) fn memory(&self) -> Memory<V> {
+        Memory {
+            noise: self.noise,
+            coloured: self.colour.memory,
+            coefficients: self.colour.coefficients(),
         }
-        self.noise = noise;
-        self.colour.memory = memory;
+    }
+
+    #[inline(always)]
+    pub(super) fn remember(&mut self, memory: Memory<V>) {
+        self.noise = memory.noise;
+        self.colour.memory = memory.coloured;
+    }
+
+    /// Makes one sample of noise.
+    #[inline(always)]
+    pub(super) fn hiss(&mut self, memory: &mut Memory<V>, tick: Tick<V>) {
+        let white = V::draw_noise(&mut memory.noise).0;
+        self.hiss[tick.index] =
+            colour(memory.coefficients, &mut memory.coloured, white) * self.level.at(tick);
     }
 
     /// Adds that noise, as its formants and the bypass pass it.

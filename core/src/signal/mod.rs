@@ -105,11 +105,11 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Path<V, C, N> {
         samples: Range<usize>,
         out: &mut [V; N],
     ) {
-        let mut memory = self.phonation.memory();
-        for tick in Block::<V, N>::new(self.zero, samples) {
-            out[tick.index] = self.phonation.sample(&mut memory, tick, glottis);
+        let block = Block::new(self.zero, samples);
+        match self.phonation.noisy {
+            true => self.render_sources::<true, false>(glottis, block, out),
+            false => self.render_sources::<false, false>(glottis, block, out),
         }
-        self.phonation.remember(memory);
     }
 
     /// Renders `samples` of the current block. The result does not depend on how a block is split.
@@ -117,15 +117,35 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Path<V, C, N> {
     pub fn render(&mut self, glottis: &Glottis<V, N>, samples: Range<usize>, out: &mut [V; N]) {
         let mut block = Block::new(self.zero, samples);
         block.lone = self.lone;
-        let mut memory = self.phonation.memory();
-        self.frication.hiss_beside(
-            block,
-            #[inline(always)]
-            |tick| out[tick.index] = self.phonation.sample(&mut memory, tick, glottis),
-        );
-        self.phonation.remember(memory);
+        // Each case gets a loop with no branches.
+        match (self.phonation.noisy, self.frication.on) {
+            (true, true) => self.render_sources::<true, true>(glottis, block, out),
+            (true, false) => self.render_sources::<true, false>(glottis, block, out),
+            (false, true) => self.render_sources::<false, true>(glottis, block, out),
+            (false, false) => self.render_sources::<false, false>(glottis, block, out),
+        }
         self.tract.render(block, &glottis.openness, out);
         self.frication.add_to(block, out);
+    }
+
+    /// Makes the glottal source and the frication noise in one loop, since each generator would
+    /// otherwise spend most of its time waiting for itself.
+    #[inline(always)]
+    fn render_sources<const NOISY: bool, const FRICATING: bool>(
+        &mut self,
+        glottis: &Glottis<V, N>,
+        block: Block<V, N>,
+        out: &mut [V; N],
+    ) {
+        let (mut glottal, mut hissing) = (self.phonation.memory(), self.frication.memory());
+        for tick in block {
+            out[tick.index] = self.phonation.sample::<N, NOISY>(&mut glottal, tick, glottis);
+            if FRICATING {
+                self.frication.hiss(&mut hissing, tick);
+            }
+        }
+        self.phonation.remember(glottal);
+        self.frication.remember(hissing);
     }
 
     /// Clears all that is remembered in the elements where `fresh` is positive.

@@ -89,7 +89,7 @@ impl<V: VoiceVector, C: Control<V>> Phonation<V, C> {
     }
 
     #[inline(always)]
-    pub(super) fn sample<const N: usize>(
+    pub(super) fn sample<const N: usize, const NOISY: bool>(
         &self,
         memory: &mut Memory<V>,
         tick: Tick<V>,
@@ -98,7 +98,7 @@ impl<V: VoiceVector, C: Control<V>> Phonation<V, C> {
         let zero = memory.tilted.splat(0.0);
         let mut source = glottis.voice[tick.index] * self.voicing.at(tick);
         let mut aspiration = zero;
-        if self.noisy {
+        if NOISY {
             let (breath, hiss) = V::draw_noise(&mut memory.noise);
             let breathiness = glottis.flow[tick.index] * self.breathiness.at(tick);
             source = breath.mul_add(breathiness, source);

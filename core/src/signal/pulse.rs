@@ -147,12 +147,13 @@ impl<R: Real> PulseCurve<R> {
     #[inline(always)]
     pub fn open_phase_at<V: Vector<Real = R>>(&self, [u, log_u]: [V; 2]) -> (V, V) {
         let power1 = u.broadcast(self.power1);
+        let log_lower = log_u.mul_add(power1, -log_u);
         let (lower, ratio) = if self.has_usual_powers {
             (u * u, u)
+        } else if self.spread.into() == 1.0 {
+            (log_lower.quick_exp2(), u)
         } else {
-            let is_linear = self.spread.into() == 1.0;
-            let ratio = if is_linear { u } else { (log_u * u.broadcast(self.spread)).quick_exp2() };
-            (log_u.mul_add(power1, -log_u).quick_exp2(), ratio)
+            (log_lower.quick_exp2(), (log_u * u.broadcast(self.spread)).quick_exp2())
         };
         let lower = lower * u.broadcast(self.scale);
         (

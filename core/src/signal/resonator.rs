@@ -244,15 +244,6 @@ impl<V: Vector> Memory<V> {
         self.value
     }
 
-    /// The same with a blend, where `lead` is one minus that. Reckoned from the value before, the
-    /// output need not wait for the new one.
-    #[inline(always)]
-    pub fn follow_blended(&mut self, tuning: Tuning<V>, lead: V, input: V) -> V {
-        let before = self.value;
-        self.follow(tuning, input);
-        lead.mul_add(self.step, before)
-    }
-
     /// One sample of an antiformant.
     #[inline(always)]
     pub fn antiresonate(&mut self, tuning: Tuning<V>, input: V) -> V {

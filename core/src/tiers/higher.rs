@@ -49,12 +49,12 @@ pub(crate) struct HigherFormants<'a> {
 impl<'a> HigherFormants<'a> {
     /// `tiers` has the formants of the parameter table.
     pub fn new(tiers: &'a TierValues) -> Self {
-        let pairs = tiers.formants.windows(2);
+        let pairs = tiers.formants[..tiers.oral.start].windows(2);
         let pairs =
             pairs.filter(|pair| matches!(pair[1].bank, Bank::NasalAnti | Bank::TrachealAnti));
         let mut ratios =
             pairs.map(|pair| pair[0].frequency_hz.get(0) / pair[1].frequency_hz.get(0));
-        let first_oral = tiers.find(Bank::Oral, 1).unwrap_or(0);
+        let first_oral = tiers.oral.start;
         Self {
             tiers,
             first_oral,

@@ -8,7 +8,7 @@ mod from_params;
 mod higher;
 mod row;
 
-use std::ops::{Index, IndexMut};
+use std::ops::{Index, IndexMut, Range};
 
 pub(crate) use from_params::{TierParams, param_in_dsp_units};
 pub(crate) use higher::{FEED_PER_HZ, HIGHER_FORMANTS, HigherFormants, higher_sign};
@@ -87,16 +87,22 @@ pub(crate) struct TierValues {
     pub fricating: bool,
     /// True promises that no frication formant is narrower than 200 Hz.
     pub has_wide_hiss: bool,
+    /// Where in `formants` the oral ones are, side by side.
+    pub oral: Range<usize>,
     /// Those of `sources` that are used.
     source_params: Vec<Param>,
 }
 
 impl TierValues {
-    /// Silence through these formants, with values that are safe to render.
+    /// Silence through these formants, with values that are safe to render. No other comes between
+    /// two oral ones.
     pub fn new(formants: impl IntoIterator<Item = (Bank, usize)>) -> Self {
         let formants: Vec<_> = formants.into_iter().map(FormantValues::new).collect();
         let neutral = |param: Param| param.spec().tier.and_then(|tier| tier.properties().neutral);
+        let is_oral = |formant: &&FormantValues| formant.bank == Bank::Oral;
+        let first_oral = formants.iter().take_while(|formant| !is_oral(formant)).count();
         Self {
+            oral: first_oral..first_oral + formants.iter().filter(is_oral).count(),
             sources: Box::new(std::array::from_fn(|index| {
                 Row::all(neutral(Param::ALL[index]).unwrap_or(0.0) as f32)
             })),
@@ -114,7 +120,7 @@ impl TierValues {
         let params = TierParams::new();
         let mut tiers = params.values();
         params.read(|param| param_in_dsp_units(param, patch[param]), &mut tiers);
-        for formant in tiers.formants.iter_mut().filter(|formant| formant.bank == Bank::Oral) {
+        for formant in &mut tiers.formants[tiers.oral.clone()] {
             formant.frequency_hz.share(formant.frequency_hz.get(0) * patch.tract_scale());
         }
         tiers

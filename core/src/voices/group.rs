@@ -146,7 +146,8 @@ impl<V: VoiceVector> Group<V> {
                 );
             }
         }
-        let steering = Steering::new(self.first_voice, position, block, fresh);
+        let steering =
+            Steering::new(zero, self.first_voice, position, block, started.then_some(fresh));
         steering.steer(&mut self.path, targets, activity, &self.rate, gate);
         let tuner = Tuner { steering, targets, step_s: self.rate.step_s };
         tuner.tune_all(&mut self.path, activity, &mut self.settings, &mut shared.tunings);

@@ -174,7 +174,8 @@ impl<R: Real> Pulse<R> {
         let (curve, pace) = (self.curve, zero.broadcast(self.pace));
         let (gain, height) = (zero.broadcast(self.smooth_gain), zero.broadcast(self.height));
         let per_delta_ramp = zero.broadcast(self.per_delta_ramp);
-        let (tapers_opening, tapers_closing) = (!self.opens_gently, self.jumps.is_none());
+        let tapers_opening = !self.opens_gently && self.closing - self.duration > -EDGE;
+        let tapers_closing = self.jumps.is_none() && self.closing < BLOCK as f64 + EDGE;
         // Each turn starts on the next vector, so that the processor has two things to work on.
         let mut moment = curve.moment(((position - opening) * pace).min(one));
         while index < samples.end.min(BLOCK - V::LEN + 1) {

@@ -71,20 +71,26 @@ pub(super) struct Steering<V> {
     old_position: V,
     new_position: V,
     per_remaining_sample: V,
-    /// 1 in the elements that have just started, and take their targets at once.
-    fresh: V,
+    /// 1 in the elements that have just started, and take their targets at once, if any have.
+    fresh: Option<V>,
 }
 
 impl<V: VoiceVector> Steering<V> {
     #[inline(always)]
-    pub fn new(first_voice: usize, position: usize, block: usize, fresh: V) -> Self {
+    pub fn new(
+        zero: V,
+        first_voice: usize,
+        position: usize,
+        block: usize,
+        fresh: Option<V>,
+    ) -> Self {
         Self {
-            zero: fresh.splat(0.0),
+            zero,
             first_voice,
             starts_block: position == 0,
-            old_position: fresh.splat(position.checked_sub(1).unwrap_or(block - 1) as f64),
-            new_position: fresh.splat(position as f64 - 1.0),
-            per_remaining_sample: fresh.splat(((block - position) as f64).recip()),
+            old_position: zero.splat(position.checked_sub(1).unwrap_or(block - 1) as f64),
+            new_position: zero.splat(position as f64 - 1.0),
+            per_remaining_sample: zero.splat(((block - position) as f64).recip()),
             fresh,
         }
     }
@@ -97,7 +103,11 @@ impl<V: VoiceVector> Steering<V> {
     /// Aims from where the ramp is; a fresh element starts at `start`.
     #[inline(always)]
     pub fn aim_from(&self, ramp: &mut Ramp<V>, start: V, target: V) {
-        let from = self.zero.if_below(self.fresh, start, ramp.value(self.old_position));
+        let mut from = ramp.value(self.old_position);
+        if let Some(fresh) = self.fresh {
+            std::hint::cold_path();
+            from = self.zero.if_below(fresh, start, from);
+        }
         *ramp = Ramp::through(self.new_position, from, (target - from) * self.per_remaining_sample);
     }
 
