@@ -32,8 +32,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<()> {
     ensure!(args.corpus.is_dir(), "there is no folder {}", args.corpus.display());
     let profile = if args.check { "dev" } else { "release" };
-    let klattice = build(["--bin", "klattice"], profile)?;
-    let lanes = build(["--example", "lanes"], profile)?;
+    let [klattice, lanes] = build(profile)?;
     let python = env::var_os("PYTHON").unwrap_or_else(|| "python3".into());
     let status = Command::new(&python)
         .args([&root().join("eval/evaluate.py"), &klattice, &lanes, &args.corpus])
@@ -46,12 +45,14 @@ pub fn run(args: &Args) -> Result<()> {
     Ok(())
 }
 
-/// Builds a program of the command or the core, and returns where it is.
-fn build(target: [&str; 2], profile: &str) -> Result<PathBuf> {
-    let mut build = cargo();
-    // Naming both packages keeps their features, and so one build of the core, for both programs.
-    build.args(["build", "--package", "klattice-cli", "--package", "klattice-core"]);
-    let built = artifacts(build.args(target).args(["--profile", profile]))?;
-    let program = built.into_iter().rfind(|it| it.0 == target[1]);
-    Ok(program.with_context(|| format!("cargo did not say where {} is", target[1]))?.1)
+/// Builds the command and the core's example `lanes`, and returns where they are.
+fn build(profile: &str) -> Result<[PathBuf; 2]> {
+    // Built together and in the whole workspace, they have the tests' features and reuse their core.
+    let targets = ["--workspace", "--bin", "klattice", "--example", "lanes"];
+    let built = artifacts(cargo().arg("build").args(targets).args(["--profile", profile]))?;
+    let find = |name: &str| {
+        let program = built.iter().rfind(|it| it.0 == name).map(|it| it.1.clone());
+        program.with_context(|| format!("cargo did not say where {name} is"))
+    };
+    Ok([find("klattice")?, find("lanes")?])
 }
