@@ -1,7 +1,7 @@
 //! Filters in series and side by side.
 //!
 //! A lone formant spends most of its time waiting for its own last result, so neighbours run
-//! together. How they are grouped does not change the result.
+//! together. How they are grouped changes the result by rounding at most.
 
 use arrayvec::ArrayVec;
 
