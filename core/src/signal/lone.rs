@@ -82,7 +82,7 @@ impl<'a, V: VoiceVector, C: Control<V>> Packed<'a, V, C> {
     ) {
         let (samples, last) = (block.samples(), self.filters.len() - 1);
         let (mut memory, zero) = (self.all.memory, self.all.memory.value.splat(0.0));
-        let unblended = self.each(|_, filter| 1.0 - filter.blend);
+        let blend = self.each(|_, filter| -filter.blend);
         let is_anti = self.each(|_, filter| f64::from(filter.role == Role::Antiformant));
         let mut clock = (zero.counting() - (V::LEN - 1) as f64) * LAG as f64 + samples.start as f64;
         let middle = zero.splat((samples.start + samples.end) as f64 / 2.0 - 0.5);
@@ -98,9 +98,8 @@ impl<'a, V: VoiceVector, C: Control<V>> Packed<'a, V, C> {
                 ..self.all.coupled_tuning(tick, open)
             };
             let (mut formant, mut anti) = (memory, memory);
-            formant.follow(tuning, input);
-            // Reckoned from the value before, the output need not wait for the new one.
-            let followed = unblended.mul_add(formant.step, memory.value);
+            let followed = formant.follow(tuning, input);
+            let followed = blend.mul_add(formant.step, followed);
             let output = zero.if_below(is_anti, anti.antiresonate(tuning, input), followed);
             // A filter rests until the first sample reaches it, and after the last.
             let distance = (clock - middle).abs();
