@@ -37,6 +37,9 @@ impl Wine {
         let number = screen.stdout.take().and_then(|out| BufReader::new(out).lines().next()?.ok());
         ensure!(number.is_some(), "Xvfb did not start");
         let wine = Self { prefix, screen, display: format!(":{}", number.unwrap_or_default()) };
+        // Debian's server would leave with each program, and drop a next one that is just connecting.
+        wine.stop_server();
+        succeed(wine.server().arg("--persistent"))?;
 
         let random = wine.prefix.join("drive_c/windows/system32/bcryptprimitives.dll");
         if !random.exists() {
@@ -71,12 +74,22 @@ impl Wine {
         self.enter(&mut command).arg(program);
         command
     }
+
+    fn server(&self) -> Command {
+        let mut command = Command::new("wineserver");
+        self.enter(&mut command);
+        command
+    }
+
+    /// Ends the programs of this prefix alone, if any run.
+    fn stop_server(&self) {
+        let _ = self.server().arg("--kill").status();
+    }
 }
 
 impl Drop for Wine {
     fn drop(&mut self) {
-        // It ends only the programs of this prefix.
-        let _ = self.enter(&mut Command::new("wineserver")).arg("--kill").status();
+        self.stop_server();
         let _ = self.screen.kill();
         let _ = self.screen.wait();
     }
