@@ -151,7 +151,7 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Path<V, C, N> {
     /// Clears all that is remembered in the elements where `fresh` is positive.
     #[inline(always)]
     pub fn clear_elements(&mut self, fresh: V) {
-        let zero = self.zero;
+        let zero = self.zero.splat(0.0);
         self.change_memory(
             Reach::Everything,
             #[inline(always)]
@@ -163,7 +163,7 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Path<V, C, N> {
     /// negligible floor, this keeps denormals out.
     #[inline(always)]
     pub fn clear_memory_below(&mut self, floor: V) {
-        let zero = self.zero;
+        let zero = self.zero.splat(0.0);
         self.change_memory(
             Reach::Running,
             #[inline(always)]

@@ -147,7 +147,7 @@ impl<R: Real> PulseCurve<R> {
     #[inline(always)]
     pub fn open_phase_at<V: Vector<Real = R>>(&self, [u, log_u]: [V; 2]) -> (V, V) {
         let power1 = u.broadcast(self.power1);
-        let log_lower = log_u.mul_add(power1, -log_u);
+        let log_lower = log_u * (power1 - 1.0);
         let (lower, ratio) = if self.has_usual_powers {
             (u * u, u)
         } else if self.spread.into() == 1.0 {
@@ -165,8 +165,13 @@ impl<R: Real> PulseCurve<R> {
     /// The flow at `after` past the junction. Its slope is `-flow / collision_phase`.
     #[inline(always)]
     pub fn tail<V: Vector<Real = R>>(&self, after: V) -> V {
-        (after * after.broadcast(self.tail_octaves)).quick_exp2()
-            * after.broadcast(self.junction_flow)
+        self.decay(after) * after.broadcast(self.junction_flow)
+    }
+
+    /// The part of the tail that is left after this time.
+    #[inline(always)]
+    pub fn decay<V: Vector<Real = R>>(&self, time: V) -> V {
+        (time * time.broadcast(self.tail_octaves)).quick_exp2()
     }
 }
 

@@ -134,9 +134,9 @@ pub(crate) trait VoiceVector: Vector {
     fn total(self) -> Self::Real;
     /// The same for it and for another vector.
     fn sums_with(self, other: Self) -> [Self::Real; 2];
-    /// Turns a row of `N` values for each element into a vector for each of the first of them.
-    /// Their count, the length of `out`, is a multiple of 16.
-    fn transpose<'a, const N: usize>(row: impl Fn(usize) -> &'a [Self::Real; N], out: &mut [Self]);
+    /// Turns a row of values for each element into a vector for each of the first of them. Their
+    /// count, the length of `out`, is a multiple of 16.
+    fn transpose<'a>(row: impl Fn(usize) -> &'a [Self::Real], out: &mut [Self]);
 }
 
 /// Scales a signed 32-bit draw to the range -1 to 1.

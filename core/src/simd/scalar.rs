@@ -173,7 +173,7 @@ macro_rules! scalar {
             }
 
             #[inline(always)]
-            fn transpose<'a, const N: usize>(row: impl Fn(usize) -> &'a [f64; N], out: &mut [Self]) {
+            fn transpose<'a>(row: impl Fn(usize) -> &'a [f64], out: &mut [Self]) {
                 out.iter_mut().zip(row(0)).for_each(|(out, &value)| *out = value.into());
             }
         }

@@ -216,33 +216,35 @@ impl<S: Simd> VoiceVector for F32s<S> {
     }
 
     #[inline(always)]
-    fn transpose<'a, const N: usize>(row: impl Fn(usize) -> &'a [f32; N], out: &mut [Self]) {
-        let (simd, count) = (out[0].0.token(), out.len().min(N));
-        // With AVX2 a shuffle across the halves of a vector costs more than the width gains.
+    fn transpose<'a>(row: impl Fn(usize) -> &'a [f32], out: &mut [Self]) {
+        let simd = out[0].0.token();
         if Self::LEN == 16 {
-            for (first, out) in (0..count).step_by(16).zip(out.as_chunks_mut::<16>().0) {
+            let out = out.as_chunks_mut::<16>().0;
+            let rows: [_; 16] = pieces::<16, _>(&row, 0, out.len());
+            for (piece, out) in out.iter_mut().enumerate() {
                 let mut square = [out[0].0; 16];
-                for (element, vector) in square.iter_mut().enumerate() {
-                    *vector = out[0].load(&row(element)[first..]).0;
+                for element in 0..16 {
+                    square[element] = S::f32s::from_slice(simd, &rows[element][piece][..Self::LEN]);
                 }
-                for (out, vector) in out.iter_mut().zip(transposed(square)) {
-                    out.0 = vector;
+                for (out, vector) in out.iter_mut().zip(&transposed(square)) {
+                    out.0 = *vector;
                 }
             }
             return;
         }
+        let out = out.as_chunks_mut::<4>().0;
+        // With AVX2 a shuffle across the halves of a vector costs more than the width gains.
         #[cfg(target_arch = "x86_64")]
         if let Some(avx2) = simd.level().as_avx2() {
-            let rows: [_; 8] = std::array::from_fn(row);
-            for (first, out) in (0..N / 4).zip(out.as_chunks_mut::<4>().0) {
+            let rows: [_; 8] = pieces::<4, _>(&row, 0, out.len());
+            for (piece, out) in out.iter_mut().enumerate() {
                 let mut squares = [fearless_simd::f32x8::splat(avx2, 0.0); 4];
                 for (element, vector) in squares.iter_mut().enumerate() {
-                    let low = f32x4::from_slice(avx2, &rows[element][4 * first..][..4]);
-                    *vector =
-                        low.combine(f32x4::from_slice(avx2, &rows[element + 4][4 * first..][..4]));
+                    let low = f32x4::from_slice(avx2, &rows[element][piece]);
+                    *vector = low.combine(f32x4::from_slice(avx2, &rows[element + 4][piece]));
                 }
                 for (out, vector) in
-                    out.iter_mut().zip(super::avx2::transposed_halves(avx2, squares))
+                    out.iter_mut().zip(&super::avx2::transposed_halves(avx2, squares))
                 {
                     vector.store_slice(out.elements_mut());
                 }
@@ -250,18 +252,32 @@ impl<S: Simd> VoiceVector for F32s<S> {
             return;
         }
         for element in (0..Self::LEN).step_by(4) {
-            let rows = [row(element), row(element + 1), row(element + 2), row(element + 3)];
-            for (first, out) in (0..N / 4).zip(out.as_chunks_mut::<4>().0) {
+            let rows: [_; 4] = pieces::<4, _>(&row, element, out.len());
+            for (piece, out) in out.iter_mut().enumerate() {
                 let mut square = [f32x4::splat(simd, 0.0); 4];
-                for (vector, row) in square.iter_mut().zip(rows) {
-                    *vector = f32x4::from_slice(simd, &row[4 * first..][..4]);
+                for (vector, row) in square.iter_mut().zip(&rows) {
+                    *vector = f32x4::from_slice(simd, &row[piece]);
                 }
-                for (out, vector) in out.iter_mut().zip(transposed(square)) {
+                for (out, vector) in out.iter_mut().zip(&transposed(square)) {
                     vector.store_slice(&mut out.elements_mut()[element..element + 4]);
                 }
             }
         }
     }
+}
+
+/// The rows from `first` on, each as `count` pieces, so that their lengths are checked only once.
+#[inline(always)]
+fn pieces<'a, const LENGTH: usize, const ROWS: usize>(
+    row: &impl Fn(usize) -> &'a [f32],
+    first: usize,
+    count: usize,
+) -> [&'a [[f32; LENGTH]]; ROWS] {
+    let mut rows = [&[][..]; ROWS];
+    for (index, pieces) in rows.iter_mut().enumerate() {
+        *pieces = &row(first + index).as_chunks().0[..count];
+    }
+    rows
 }
 
 /// The sum of each vector's elements, for less than it costs to add them up one by one.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::activity::{Activity, ByPlace};
 use super::larynx::{Larynx, Tiers};
 use super::mix::{Mix, RUNAWAY_PA, add_lone};
-use super::pulse::{BandLimiters, PulseTemplate};
+use super::pulse::{PulseTemplate, Tools};
 use super::steering::{LivePath, Rate, Steering};
 use super::targets::Targets;
 use super::tuner::{Setting, Tuned, Tuner};
@@ -17,7 +17,7 @@ use crate::tiers::voices_in;
 /// What the groups of a choir share. Voices mostly have the same tiers, so the first to work
 /// something out keeps it here for the others.
 pub(super) struct Shared<V: VoiceVector> {
-    limiters: BandLimiters<V::Real>,
+    tools: Tools<V::Real>,
     template: PulseTemplate,
     /// For each slot.
     tunings: ByPlace<Tuned<V>>,
@@ -26,7 +26,7 @@ pub(super) struct Shared<V: VoiceVector> {
 impl<V: VoiceVector> Shared<V> {
     pub fn new(zero: V, activity: &Activity) -> Self {
         let tunings = activity.for_slots(Tuned::none(zero));
-        Self { limiters: BandLimiters::new(), template: PulseTemplate::usual(), tunings }
+        Self { tools: Tools::new(), template: PulseTemplate::usual(), tunings }
     }
 }
 
@@ -104,18 +104,22 @@ impl<V: VoiceVector> Group<V> {
         if !self.is_sounding() {
             return;
         }
-        let (zero, one) = (self.zero, V::Real::from_f64(1.0));
+        let (zero, one) = (self.zero.splat(0.0), V::Real::from_f64(1.0));
         let (mut gate, mut fresh) = (zero, zero.splat(f64::from(u8::from(woke))));
         let mut started = woke;
         let larynxes = &mut self.larynxes[..V::LEN];
         let starting = std::mem::take(&mut self.starting);
+        let tiers_of = |element| {
+            Tiers { targets, voice: self.first_voice + element, rate_hz: self.rate.hz, block }
+        };
+        // Which voices have a pulse to draw cannot be predicted, so it is not asked one by one.
+        let mut drawing = 0;
         for element in voices_in(sounding_voices) {
             let larynx = &mut larynxes[element];
             let delay_periods =
                 (starting >> element & 1 == 1).then(|| self.delays_periods[element]);
             gate.elements_mut()[element] = one;
-            let tiers =
-                Tiers { targets, voice: self.first_voice + element, rate_hz: self.rate.hz, block };
+            let tiers = tiers_of(element);
             if let Some(delay_periods) = delay_periods {
                 fresh.elements_mut()[element] = one;
                 started = true;
@@ -125,7 +129,11 @@ impl<V: VoiceVector> Group<V> {
             } else {
                 continue;
             }
-            larynx.render(zero, (&shared.limiters, &mut shared.template), tiers);
+            drawing |= u32::from(larynx.must_draw(tiers)) << element;
+        }
+        for element in voices_in(drawing) {
+            let shared = (&mut shared.tools, &mut shared.template);
+            larynxes[element].draw(zero, shared, tiers_of(element));
         }
 
         if started {
@@ -134,13 +142,13 @@ impl<V: VoiceVector> Group<V> {
         if position == 0 || started || activity.noise.woke || activity.coupling.woke {
             let (larynxes, lone) = (&self.larynxes[..V::LEN], self.path.lone);
             let Glottis { voice, flow, openness } = &mut self.glottis;
-            gather(|element| &larynxes[element].waveforms.voice, lone, &mut voice[..block]);
+            gather(|element| larynxes[element].block_of(|all| &all.voice), lone, &mut voice[..block]);
             if activity.noise.is_on() {
-                gather(|element| &larynxes[element].waveforms.flow, lone, &mut flow[..block]);
+                gather(|element| larynxes[element].block_of(|all| &all.flow), lone, &mut flow[..block]);
             }
             if activity.coupling.is_on() {
                 gather(
-                    |element| &larynxes[element].waveforms.openness,
+                    |element| larynxes[element].block_of(|all| &all.openness),
                     lone,
                     &mut openness[..block],
                 );
@@ -158,7 +166,7 @@ impl<V: VoiceVector> Group<V> {
 
     #[inline(always)]
     pub fn render(&mut self, samples: Range<usize>, mix: &mut Mix<V>, sides: [&mut [f32]; 2]) {
-        let zero = self.zero;
+        let zero = self.zero.splat(0.0);
         self.path.render(&self.glottis, samples.clone(), &mut self.signal);
         match self.path.lone {
             Some(element) => {
@@ -179,8 +187,8 @@ impl<V: VoiceVector> Group<V> {
 
 /// Turns a row for each element into vectors. The other elements may as well have a lone one's row.
 #[inline(always)]
-fn gather<'a, V: VoiceVector, const N: usize>(
-    row: impl Fn(usize) -> &'a [V::Real; N],
+fn gather<'a, V: VoiceVector>(
+    row: impl Fn(usize) -> &'a [V::Real],
     lone: Option<usize>,
     out: &mut [V],
 ) {

@@ -1,12 +1,11 @@
 //! One live voice's glottal pulses: planned as they come, band-limited, and of steady level.
 //!
-//! Here the vectors run along time. All times are in samples from the start of the current block.
+//! All times are in samples from the start of the current block.
 
 use arrayvec::ArrayVec;
 
-use super::BLOCK;
-use super::edges::{REACH, SPREAD};
-use super::pulse::{BandLimiters, Pulse, PulseTemplate, Waveforms};
+use super::edges::REACH;
+use super::pulse::{Pulse, PulseTemplate, Tools, WINDOW, Waveforms};
 use super::targets::Targets;
 use crate::params::Param;
 use crate::signal::{PulseShape, flutter_deviation};
@@ -18,31 +17,35 @@ const LOWEST_PITCH_HZ: f64 = 4.0;
 /// More than can overlap with the longest tail at the highest pitch.
 const MOST_PULSES: usize = 16;
 
+#[repr(C)]
 pub(super) struct Larynx<R> {
-    pub waveforms: Waveforms<R>,
-    pulses: ArrayVec<Pulse<R>, MOST_PULSES>,
-    template: PulseTemplate,
+    waveforms: Waveforms<R>,
+    /// Where in the waveforms the current block starts.
+    offset: usize,
     /// The last planned closure, before any delay by double pulsing.
     last_closure: f64,
     rests_until: f64,
-    last_was_delayed: bool,
     flutter_clock_s: f64,
     flutter_deviation: f64,
+    last_was_delayed: bool,
+    template: PulseTemplate,
+    /// Those that reach past the waveforms.
+    pulses: ArrayVec<Pulse<R>, MOST_PULSES>,
 }
 
 impl<R: Real> Larynx<R> {
     /// A larynx whose first pulse opens at once. Voices differ by where their flutter starts.
     pub fn new(flutter_clock_s: f64) -> Self {
-        let silent = R::default();
         Self {
-            waveforms: Waveforms { voice: [silent; _], flow: [silent; _], openness: [silent; _] },
-            pulses: ArrayVec::new(),
-            template: PulseTemplate::usual(),
+            waveforms: Waveforms::silent(),
+            offset: 0,
             last_closure: f64::MIN,
             rests_until: 0.0,
-            last_was_delayed: false,
             flutter_clock_s,
             flutter_deviation: 0.0,
+            last_was_delayed: false,
+            template: PulseTemplate::usual(),
+            pulses: ArrayVec::new(),
         }
     }
 
@@ -51,51 +54,66 @@ impl<R: Real> Larynx<R> {
         self.rests_until = time;
     }
 
+    /// One of the waveforms, from the start of the block.
+    #[inline(always)]
+    pub fn block_of(&self, waveform: impl Fn(&Waveforms<R>) -> &[R]) -> &[R] {
+        &waveform(&self.waveforms)[self.offset % WINDOW..]
+    }
+
     /// Moves the clock on by one block.
     #[inline(always)]
     pub fn turn_block(&mut self, block: usize) {
-        let Waveforms { voice, flow, openness } = &mut self.waveforms;
-        voice.copy_within(block..block + SPREAD, 0);
-        voice[SPREAD..].fill(R::default());
-        *flow = [R::default(); BLOCK];
-        *openness = [R::default(); BLOCK];
+        self.offset += block;
         self.last_closure -= block as f64;
         self.rests_until = (self.rests_until - block as f64).max(0.0);
-        self.pulses.iter_mut().for_each(|pulse| pulse.turn_block(block));
     }
 
-    /// Fills the block's waveforms. `latest` is the last template that any voice made.
+    /// Whether [`Self::draw`] has anything to do in this block.
     #[inline(always)]
-    pub fn render<V: Vector<Real = R>>(
+    pub fn must_draw(&self, tiers: Tiers) -> bool {
+        (self.offset == WINDOW) | self.next_pulse(tiers).is_some()
+    }
+
+    /// Completes the block's waveforms. `latest` is the last template that any voice made.
+    #[inline(always)]
+    pub fn draw<V: Vector<Real = R>>(
         &mut self,
         zero: V,
-        (limiters, latest): (&BandLimiters<R>, &mut PulseTemplate),
+        (tools, latest): (&mut Tools<R>, &mut PulseTemplate),
         tiers: Tiers,
     ) {
-        let mut index = 0;
-        while index < self.pulses.len() || self.plan(tiers, latest) {
-            if self.pulses[index].render(zero, limiters, tiers.block, &mut self.waveforms) {
-                index += 1;
+        let mut drawn = self.pulses.len();
+        if self.offset == WINDOW {
+            self.waveforms.turn();
+            self.pulses.iter_mut().for_each(Pulse::turn_window);
+            (self.offset, drawn) = (0, 0);
+        }
+        loop {
+            if drawn == self.pulses.len() {
+                match self.next_pulse(tiers) {
+                    Some(times) if !self.pulses.is_full() => self.commit(tiers, latest, times),
+                    _ => return,
+                }
+            }
+            if self.pulses[drawn].draw(zero, tools, &mut self.waveforms) {
+                drawn += 1;
             } else {
-                self.pulses.swap_pop(index);
+                self.pulses.swap_pop(drawn);
             }
         }
     }
 
-    /// Plans the next pulse if it reaches into this block. It takes the tiers as they are now.
+    /// The closure, period and open phase of the next pulse, if it reaches into this block. It takes
+    /// the tiers as they are now.
     #[inline(always)]
-    fn plan(&mut self, tiers: Tiers, latest: &mut PulseTemplate) -> bool {
+    fn next_pulse(&self, tiers: Tiers) -> Option<[f64; 3]> {
         let Tiers { targets, voice, .. } = tiers;
         let flutter =
             1.0 + f64::from(targets.tiers[Param::Flutter].get(voice)) * self.flutter_deviation;
         let period = tiers.period_at(flutter);
         let open = period * f64::from(targets.tiers[Param::OpenPhase].get(voice));
         let closure = (self.last_closure + period).max(self.rests_until + REACH as f64 + open);
-        let due = closure - open < (tiers.block + REACH) as f64 && !self.pulses.is_full();
-        if due {
-            self.commit(tiers, latest, [closure, period, open]);
-        }
-        due
+        (closure - open < (tiers.block + REACH) as f64).then_some([closure, period, open])
     }
 
     fn commit(
@@ -116,7 +134,7 @@ impl<R: Real> Larynx<R> {
         }
         self.last_was_delayed = double_pulsing > 0.0 && !self.last_was_delayed;
         let weakening = if self.last_was_delayed { double_pulsing } else { 0.0 };
-        let closing = closure + weakening * (period - open);
+        let closing = closure + weakening * (period - open) + self.offset as u32 as f64;
         self.pulses.push(Pulse::new(&self.template, closing, open, 1.0 - weakening));
         self.last_closure = closure;
         self.flutter_clock_s += period / rate_hz;

@@ -1,6 +1,6 @@
-//! Draws one planned glottal pulse, a block at a time.
+//! Draws one planned glottal pulse, a window at a time.
 //!
-//! The vectors run along time. All times are in samples from the start of the current block.
+//! The vectors run along time. All times are in samples from the start of the current window.
 
 use std::ops::Range;
 
@@ -10,30 +10,52 @@ use super::edges::{EDGE, Edges, REACH, SPREAD, Share, taper};
 use crate::signal::{DELTA_RAMP, PulseCurve, PulseShape};
 use crate::simd::{Real, Vector};
 
+/// Pulses are drawn this far ahead. In a single block most of the time would go into starting loops.
+pub(super) const WINDOW: usize = 4 * BLOCK;
 /// A tail is cut after this many time constants, 95 dB down.
 const TAIL_TIME_CONSTANTS: f64 = 11.0;
 /// An opening that is below this one sample later aliases at under -95 dB, and is left as it is.
 const GENTLE_OPENING: f64 = 3e-3;
 
-/// The two ways to band-limit a corner.
-pub(super) struct BandLimiters<R> {
+/// What all voices draw with.
+#[repr(C, align(64))]
+pub(super) struct Tools<R> {
+    /// Each sample's [`PulseCurve::moment`], between the two passes over an open phase.
+    moments: [[R; WINDOW]; 2],
+    /// The two ways to band-limit a corner.
     blep: Blep<R>,
     edges: Edges<R>,
 }
 
-impl<R: Real> BandLimiters<R> {
+impl<R: Real> Tools<R> {
     pub fn new() -> Self {
-        Self { blep: Blep::new(), edges: Edges::new() }
+        Self { moments: [[R::default(); _]; _], blep: Blep::new(), edges: Edges::new() }
     }
 }
 
-/// One block of one voice.
+/// One window of one voice.
 #[repr(C, align(64))]
 pub(super) struct Waveforms<R> {
-    /// Corners that reach past the block wait in the extra samples.
-    pub voice: [R; BLOCK + SPREAD],
-    pub flow: [R; BLOCK],
-    pub openness: [R; BLOCK],
+    /// Corners that reach past the window wait in the extra samples.
+    pub voice: [R; WINDOW + SPREAD],
+    pub flow: [R; WINDOW],
+    pub openness: [R; WINDOW],
+}
+
+impl<R: Real> Waveforms<R> {
+    pub fn silent() -> Self {
+        let silent = R::default();
+        Self { voice: [silent; _], flow: [silent; _], openness: [silent; _] }
+    }
+
+    /// Moves on to the next window.
+    #[inline(always)]
+    pub fn turn(&mut self) {
+        self.voice.copy_within(WINDOW.., 0);
+        self.voice[SPREAD..].fill(R::default());
+        self.flow.fill(R::default());
+        self.openness.fill(R::default());
+    }
 }
 
 /// A shape, with what all its pulses share.
@@ -130,8 +152,8 @@ impl<R: Real> Pulse<R> {
     }
 
     #[inline(always)]
-    pub fn turn_block(&mut self, block: usize) {
-        self.closing -= block as f64;
+    pub fn turn_window(&mut self) {
+        self.closing -= WINDOW as f64;
     }
 
     #[inline(always)]
@@ -140,22 +162,49 @@ impl<R: Real> Pulse<R> {
         self.curve.tail(after) * after.broadcast(self.tail_gain)
     }
 
-    /// Adds this block's part of the pulse. Returns whether more is to come.
+    /// Adds this window's part of the pulse. Returns whether more is to come.
     #[inline(always)]
-    pub fn render<V: Vector<Real = R>>(
+    pub fn draw<V: Vector<Real = R>>(
         &mut self,
         zero: V,
-        limiters: &BandLimiters<R>,
-        block: usize,
+        tools: &mut Tools<R>,
         out: &mut Waveforms<R>,
     ) -> bool {
         let opening = self.closing - self.duration;
         let [first_open, first_closed, end] =
-            [opening, self.closing, self.closing + self.tail].map(|time| first_after(time, block));
-        self.add_open_phase(zero, first_open..first_closed, out);
-        self.add_tail(zero, first_closed..end, out);
-        self.add_corners(zero, limiters, block, out);
-        self.next_corner != Corner::None || end == block
+            [opening, self.closing, self.closing + self.tail].map(first_after);
+        if first_open < first_closed {
+            // In one loop, the exponentials would spend their time waiting for the logarithms.
+            self.time_open_phase(zero, first_open..first_closed, &mut tools.moments, out);
+            self.add_open_phase(zero, first_open..first_closed, &tools.moments, out);
+        }
+        if first_closed < end {
+            self.add_tail(zero, first_closed..end, out);
+        }
+        self.add_corners(zero, tools, out);
+        self.next_corner != Corner::None || end == WINDOW
+    }
+
+    /// Fills `moments`, and draws the openness.
+    #[inline(always)]
+    fn time_open_phase<V: Vector<Real = R>>(
+        &self,
+        zero: V,
+        samples: Range<usize>,
+        moments: &mut [[R; WINDOW]; 2],
+        out: &mut Waveforms<R>,
+    ) {
+        let (opening, closing) = (zero.splat(self.closing - self.duration), zero.splat(self.closing));
+        let (curve, pace, one) = (self.curve, zero.broadcast(self.pace), zero.splat(1.0));
+        let per_delta_ramp = zero.broadcast(self.per_delta_ramp);
+        for (index, position) in Vectors::over(zero, samples) {
+            let since_opening = position - opening;
+            let [u, log_u] = curve.moment((since_opening * pace).min(one));
+            u.store(&mut moments[0][index..]);
+            log_u.store(&mut moments[1][index..]);
+            let openness = (since_opening.min(closing - position) * per_delta_ramp).min(one);
+            zero.load(&out.openness[index..]).max(openness).store(&mut out.openness[index..]);
+        }
     }
 
     #[inline(always)]
@@ -163,41 +212,28 @@ impl<R: Real> Pulse<R> {
         &self,
         zero: V,
         samples: Range<usize>,
+        [us, log_us]: &[[R; WINDOW]; 2],
         out: &mut Waveforms<R>,
     ) {
-        if samples.is_empty() {
-            return;
-        }
-        let (mut index, mut position) = first_vector(zero, &samples);
-        let (opening, one) = (zero.splat(self.closing - self.duration), zero.splat(1.0));
-        let (closing, end) = (zero.splat(self.closing), zero.splat(samples.end as u32 as f64));
-        let (curve, pace) = (self.curve, zero.broadcast(self.pace));
-        let (gain, height) = (zero.broadcast(self.smooth_gain), zero.broadcast(self.height));
-        let per_delta_ramp = zero.broadcast(self.per_delta_ramp);
-        let tapers_opening = !self.opens_gently && self.closing - self.duration > -EDGE;
-        let tapers_closing = self.jumps.is_none() && self.closing < BLOCK as f64 + EDGE;
-        // Each turn starts on the next vector, so that the processor has two things to work on.
-        let mut moment = curve.moment(((position - opening) * pace).min(one));
-        while index < samples.end.min(BLOCK - V::LEN + 1) {
-            let (since_opening, until_closing) = (position - opening, closing - position);
+        let (opening, end) = (self.closing - self.duration, zero.splat(samples.end as u32 as f64));
+        let (curve, gain) = (self.curve, zero.broadcast(self.smooth_gain));
+        let height = zero.broadcast(self.height);
+        // The samples between the tapers.
+        let first_whole = if self.opens_gently { 0 } else { first_after(opening + EDGE) };
+        let whole_end = if self.jumps.is_some() { WINDOW } else { first_after(self.closing - EDGE) };
+        for (index, position) in Vectors::over(zero, samples) {
+            let moment = [zero.load(&us[index..]), zero.load(&log_us[index..])];
             let (flow, mut slope) = curve.open_phase_at(moment);
-            if tapers_opening {
-                slope = slope * taper(since_opening * EDGE.recip());
+            if index < first_whole {
+                slope = slope * taper((position - opening) * EDGE.recip());
             }
-            if tapers_closing {
-                slope = slope * taper(until_closing * EDGE.recip());
+            if index + V::LEN > whole_end {
+                slope = slope * taper((zero.splat(self.closing) - position) * EDGE.recip());
             }
-            let gain = position.if_below(end, gain, zero);
-            position = position + V::LEN as f64;
-            moment = curve.moment(((position - opening) * pace).min(one));
+            let (gain, height) =
+                (position.if_below(end, gain, zero), position.if_below(end, height, zero));
             slope.mul_add(gain, zero.load(&out.voice[index..])).store(&mut out.voice[index..]);
-
-            let depth = since_opening.min(until_closing);
-            let height = zero.if_below(depth, height, zero);
             flow.mul_add(height, zero.load(&out.flow[index..])).store(&mut out.flow[index..]);
-            let openness = (depth * per_delta_ramp).min(one);
-            zero.load(&out.openness[index..]).max(openness).store(&mut out.openness[index..]);
-            index += V::LEN;
         }
     }
 
@@ -208,33 +244,35 @@ impl<R: Real> Pulse<R> {
         samples: Range<usize>,
         out: &mut Waveforms<R>,
     ) {
-        if samples.is_empty() {
-            return;
-        }
         let (closing, start) = (zero.splat(self.closing), zero.splat(samples.start as u32 as f64));
-        let (mut index, mut position) = first_vector(zero, &samples);
-        while index < samples.end.min(BLOCK - V::LEN + 1) {
-            let since_closing = (position - closing).max(zero);
-            let mut slope = position.if_below(start, zero, self.tail_slope(since_closing));
-            if self.jumps.is_none() {
-                slope = slope * taper(since_closing * EDGE.recip());
+        let first_whole = samples.start + if self.jumps.is_none() { EDGE as usize } else { 0 };
+        let decay = self.curve.decay(zero.broadcast(self.pace) * V::LEN as f64);
+        let mut whole = zero;
+        for (index, position) in Vectors::over(zero, samples) {
+            // Once a vector lies wholly in the plain tail, each is a multiple of the last.
+            whole = whole * decay;
+            let mut slope = whole;
+            if index < first_whole + V::LEN {
+                let since_closing = (position - closing).max(zero);
+                whole = self.tail_slope(since_closing);
+                slope = position.if_below(start, zero, whole);
+                if self.jumps.is_none() {
+                    slope = slope * taper(since_closing * EDGE.recip());
+                }
             }
             (zero.load(&out.voice[index..]) + slope).store(&mut out.voice[index..]);
-            index += V::LEN;
-            position = position + V::LEN as f64;
         }
     }
 
-    /// Band-limits the corners that reach into this block.
+    /// Band-limits the corners that reach into this window.
     #[inline(always)]
     fn add_corners<V: Vector<Real = R>>(
         &mut self,
         zero: V,
-        limiters: &BandLimiters<R>,
-        block: usize,
+        tools: &Tools<R>,
         out: &mut Waveforms<R>,
     ) {
-        let (opening, horizon) = (self.closing - self.duration, (block + REACH - 1) as f64);
+        let (opening, horizon) = (self.closing - self.duration, (WINDOW + REACH - 1) as f64);
         let length = EDGE.min(self.duration / 2.0);
         let part = |share| if length == EDGE { share } else { Share::Whole };
         loop {
@@ -246,7 +284,7 @@ impl<R: Real> Pulse<R> {
                 }
                 (_, Some(jumps)) => {
                     if self.closing < horizon {
-                        limiters.blep.add(zero, self.closing, jumps, &mut out.voice);
+                        tools.blep.add(zero, self.closing, jumps, &mut out.voice);
                         self.next_corner = Corner::None;
                     }
                     return;
@@ -260,7 +298,7 @@ impl<R: Real> Pulse<R> {
             if span.0 >= horizon {
                 return;
             }
-            limiters.edges.add(
+            tools.edges.add(
                 zero,
                 span,
                 share,
@@ -279,18 +317,41 @@ impl<R: Real> Pulse<R> {
     }
 }
 
-/// The first sample of a block that lies after `time`, or the block's length.
+/// The first sample of a window that lies after `time`, or the window's length.
 #[inline(always)]
-fn first_after(time: f64, block: usize) -> usize {
+fn first_after(time: f64) -> usize {
     // Adding 1 before the cast could round a time just short of a sample up to it.
-    if time < 0.0 { 0 } else { (time as u32 as usize + 1).min(block) }
+    if time < 0.0 { 0 } else { (time as u32 as usize + 1).min(WINDOW) }
 }
 
-/// The index and the sample positions of the vector in which `samples` start.
-#[inline(always)]
-fn first_vector<V: Vector>(zero: V, samples: &Range<usize>) -> (usize, V) {
-    let index = samples.start / V::LEN * V::LEN;
-    (index, zero.counting() + f64::from(index as i32))
+/// The index and the sample positions of each vector that holds any of some samples.
+struct Vectors<V> {
+    index: usize,
+    positions: V,
+    end: usize,
+}
+
+impl<V: Vector> Vectors<V> {
+    #[inline(always)]
+    fn over(zero: V, samples: Range<usize>) -> Self {
+        let index = samples.start / V::LEN * V::LEN;
+        let positions = zero.counting() + f64::from(index as i32);
+        Self { index, positions, end: samples.end.min(WINDOW - V::LEN + 1) }
+    }
+}
+
+impl<V: Vector> Iterator for Vectors<V> {
+    type Item = (usize, V);
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<(usize, V)> {
+        let Self { index, positions, end } = *self;
+        if index >= end {
+            return None;
+        }
+        *self = Self { index: index + V::LEN, positions: positions + V::LEN as f64, end };
+        Some((index, positions))
+    }
 }
 
 #[cfg(test)]
@@ -305,20 +366,19 @@ mod tests {
     const CYCLES_PER_SAMPLE: [f64; 7] = [0.003, 0.01, 0.03, 0.06, 0.12, 0.25, 0.375];
 
     fn drawn(
-        limiters: &BandLimiters<f64>,
+        tools: &mut Tools<f64>,
         template: &PulseTemplate,
         opening: f64,
         open: f64,
     ) -> Vec<f64> {
         let mut pulse = Pulse::new(template, opening + template.shape.junction * open, open, 1.0);
-        let mut out = Waveforms { voice: [0.0; _], flow: [0.0; _], openness: [0.0; _] };
+        let mut out = Waveforms::silent();
         let mut samples = Vec::new();
-        for _ in 0..(5.0 * open) as usize / BLOCK + 3 {
-            pulse.render(0.0, limiters, BLOCK, &mut out);
-            samples.extend(&out.voice[..BLOCK]);
-            out.voice.copy_within(BLOCK.., 0);
-            out.voice[SPREAD..].fill(0.0);
-            pulse.turn_block(BLOCK);
+        for _ in 0..(5.0 * open) as usize / WINDOW + 3 {
+            pulse.draw(0.0, tools, &mut out);
+            samples.extend(&out.voice[..WINDOW]);
+            out.turn();
+            pulse.turn_window();
         }
         samples
     }
@@ -336,7 +396,7 @@ mod tests {
 
     #[test]
     fn a_pulse_has_the_spectrum_of_its_shape_however_its_corners_are_treated() {
-        let limiters = BandLimiters::new();
+        let mut tools = Tools::new();
         let powers = [(1.0, 2.0), (1.5, 5.5), (2.5, 4.0), (3.0, 4.0), (9.0, 16.0), (2.0, 50.0)];
         for ((p, q), kappa) in
             powers.into_iter().flat_map(|pq| [0.0, 0.003, 0.03, 0.3].map(|k| (pq, k)))
@@ -353,8 +413,8 @@ mod tests {
             for open in opens.into_iter().filter(|open| (10.0..600.0).contains(open)) {
                 for omega in CYCLES_PER_SAMPLE.map(|cycles| TAU * cycles) {
                     let wanted = exact(&template, open, omega);
-                    for opening in [8.0, 8.26, 40.5, 63.99] {
-                        let samples = drawn(&limiters, &template, opening, open);
+                    for opening in [8.0, 8.26, WINDOW as f64 - 23.5, WINDOW as f64 - 0.01] {
+                        let samples = drawn(&mut tools, &template, opening, open);
                         let turned =
                             (0u32..).map(|n| Complex64::cis(omega * (opening - f64::from(n))));
                         let got: Complex64 = turned.zip(samples).map(|(turn, x)| turn * x).sum();
