@@ -51,7 +51,9 @@ fn shape_first<const COUNT: usize>(
     shaped: &mut TierValues,
 ) {
     // Rows of all voices at once, so that the loops below become vector code.
-    let mut scale = [1.0; COUNT];
+    // Silent voices take the scale of one that sounds, since filters that are tuned alike cost less.
+    let first_scale = voices_in(sounding).next().map(|index| voices[index].modulation.tract_scale);
+    let mut scale = [first_scale.unwrap_or(1.0); COUNT];
     let mut own_share = [1.0; COUNT];
     let mut added_hz = [[0.0; COUNT]; 3];
     let mut floor_hz = [0.0; COUNT];

@@ -15,7 +15,7 @@ use super::tuner::Tuner;
 use super::wiring::{Wire, wire};
 use crate::grid::{Aspect, Bank, Grid, TierId};
 use crate::signal::{
-    ASPIRATION_GAIN, Filter, Glottis, OCTAVES_PER_DB, Path, Place, REFERENCE_PA, Role, tilt_pole,
+    ASPIRATION_GAIN, Filter, Glottis, Member, OCTAVES_PER_DB, Path, Place, REFERENCE_PA, Role, tilt_pole,
     tilt_versine,
 };
 use crate::simd::{Real, Vector, VoiceVector};
@@ -240,7 +240,8 @@ impl<T: Vector<Real = f64>, V: VoiceVector<Real = f64>> Perform for Performance<
                     let tuning = &mut self.path.filters(*place)[*index].tuning;
                     tuner.tune(zero, &self.clock, &mut self.scratch, tuning);
                 }
-                self.path.render(&self.glottis, 0..BLOCK, &mut self.signal);
+                let Self { path, glottis, signal, .. } = self;
+                Path::render(&mut [Member { path, glottis, out: signal }], 0..BLOCK);
                 self.finish_block(out);
             },
         );

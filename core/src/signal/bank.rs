@@ -6,10 +6,32 @@
 use arrayvec::ArrayVec;
 
 use super::Reach;
+use super::abreast::{TEAM_SIZES, run_alike};
 use super::control::{Block, Control};
 use super::lone::Packed;
 use super::resonator::{COUPLED, Filter, MOVING, Memory, Motion, Role, STEADY, SWELLING, Tuning};
 use crate::simd::{Vector, VoiceVector};
+
+/// One path's filters of one place, and what they work on.
+pub(super) struct Strand<'a, V, C, const N: usize> {
+    pub filters: &'a mut [Filter<V, C>],
+    pub openness: &'a [V; N],
+    /// What filters side by side hear. In series it is not read.
+    pub feed: &'a [V; N],
+    /// What filters in series change, and those side by side add to.
+    pub signal: &'a mut [V; N],
+}
+
+/// Those of the paths that are rendered together.
+pub(super) type Strands<'a, V, C, const N: usize> = ArrayVec<Strand<'a, V, C, N>, { TEAM_SIZES[0] }>;
+
+impl<'a, V, C, const N: usize> Strand<'a, V, C, N> {
+    /// Takes the first filters off it.
+    #[inline(always)]
+    pub fn take(&mut self, count: usize) -> &'a mut [Filter<V, C>] {
+        self.filters.split_off_mut(..count).unwrap_or_default()
+    }
+}
 
 /// Neighbours that share a loop.
 type Run<'a, V, C> = ArrayVec<&'a mut Filter<V, C>, 6>;
@@ -151,19 +173,36 @@ fn each_sample<
     }
 }
 
-/// Sends `signal` through the filters in order. Each has a gain of 1 at 0 Hz.
+/// Sends each signal through its filters in order. Each has a gain of 1 at 0 Hz.
 #[inline(always)]
 pub(super) fn cascade<V: VoiceVector, C: Control<V>, const N: usize>(
+    strands: &mut [Strand<V, C, N>],
+    mut block: Block<V, N>,
+) {
+    // In a pair a formant loses its blend, which neither packed filters nor those abreast know.
+    let loses_blend =
+        |pair: &[Filter<V, C>]| pair[0].blend != 0.0 && pair[1].role == Role::Antiformant;
+    let keeps_blends = !strands[0].filters.windows(2).any(loses_blend);
+    block.lone = block.lone.filter(|_| keeps_blends);
+    while !strands[0].filters.is_empty() {
+        let count = match keeps_blends {
+            true => run_alike::<V, C, N, true>(strands, block),
+            false => strands[0].filters.len(),
+        };
+        for strand in strands.iter_mut() {
+            own_cascade(strand.take(count), block, strand.openness, strand.signal);
+        }
+    }
+}
+
+#[inline(always)]
+fn own_cascade<V: VoiceVector, C: Control<V>, const N: usize>(
     mut filters: &mut [Filter<V, C>],
     block: Block<V, N>,
     openness: &[V; N],
     signal: &mut [V; N],
 ) {
-    // In a pair a formant loses its blend, which packed filters do not know.
-    let loses_blend =
-        |pair: &[Filter<V, C>]| pair[0].blend != 0.0 && pair[1].role == Role::Antiformant;
-    let lone = block.lone.filter(|_| !filters.windows(2).any(loses_blend));
-    while let Some(mut packed) = Packed::take(&mut filters, lone, |_| true) {
+    while let Some(mut packed) = Packed::take(&mut filters, block.lone, |_| true) {
         packed.in_series(block, openness, signal);
     }
     loop {
@@ -223,7 +262,7 @@ fn in_series<
                     true => memory.antiresonate(tunings[index], sample),
                     false => memory.follow(tunings[index], sample),
                 };
-                if C::BLENDS && !PAIRED {
+                if C::IS_RAMP && !PAIRED {
                     sample = blends[index].mul_add(memory.step, sample);
                 }
             }
@@ -251,16 +290,16 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> ParallelBank<V, C, N> {
         }
     }
 
-    /// Adds the bank's answer to `input` to `sum`, and `input` itself with the gain `bypass`.
+    /// Feeds the bank `input`, and adds that to `sum` with the gain `bypass`. [`add_up`] does the rest.
     #[inline(always)]
-    pub(super) fn add_to(
-        &mut self,
+    pub(super) fn feed<'a>(
+        &'a mut self,
         block: Block<V, N>,
-        openness: &[V; N],
+        openness: &'a [V; N],
         input: &[V; N],
         bypass: Option<&C>,
-        sum: &mut [V; N],
-    ) {
+        sum: &'a mut [V; N],
+    ) -> Strand<'a, V, C, N> {
         let ([mut one, mut two, mut three], taps) = (self.history, self.taps);
         for tick in block {
             let now = input[tick.index];
@@ -275,20 +314,7 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> ParallelBank<V, C, N> {
             one = now;
         }
         self.history = [one, two, three];
-        let mut filters = &mut self.filters[..];
-        while let Some(mut packed) =
-            Packed::take(&mut filters, block.lone, |it| it.motion >= MOVING)
-        {
-            packed.side_by_side(block, openness, &self.feed, sum);
-        }
-        while let (mut run, motion) = next_run::<V, C, false>(&mut filters)
-            && !run.is_empty()
-        {
-            let run = &mut run[..];
-            specialised!(
-                side_by_side[](run, (block, openness, &self.feed, sum)), motion, STEADY: 1 | 2 | 3 | 4 | 5 | 6, SWELLING: 1 | 2 | 3 | 4 | 5 | 6, MOVING: 1 | 2 | 3 | 4 | 5 | 6, COUPLED: 2; one_in_parallel
-            );
-        }
+        Strand { filters: &mut self.filters, openness, feed: &self.feed, signal: sum }
     }
 
     #[inline(always)]
@@ -299,6 +325,40 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> ParallelBank<V, C, N> {
         for filter in &mut self.filters {
             filter.change_memory(reach, change);
         }
+    }
+}
+
+/// Adds the answers of formants side by side to each signal.
+#[inline(always)]
+pub(super) fn add_up<V: VoiceVector, C: Control<V>, const N: usize>(
+    strands: &mut [Strand<V, C, N>],
+    block: Block<V, N>,
+) {
+    while !strands[0].filters.is_empty() {
+        let count = run_alike::<V, C, N, false>(strands, block);
+        for strand in strands.iter_mut() {
+            add_own(strand.take(count), block, (strand.openness, strand.feed), strand.signal);
+        }
+    }
+}
+
+#[inline(always)]
+fn add_own<V: VoiceVector, C: Control<V>, const N: usize>(
+    mut filters: &mut [Filter<V, C>],
+    block: Block<V, N>,
+    (openness, feed): (&[V; N], &[V; N]),
+    sum: &mut [V; N],
+) {
+    while let Some(mut packed) = Packed::take(&mut filters, block.lone, |it| it.motion >= MOVING) {
+        packed.side_by_side(block, openness, feed, sum);
+    }
+    while let (mut run, motion) = next_run::<V, C, false>(&mut filters)
+        && !run.is_empty()
+    {
+        let run = &mut run[..];
+        specialised!(
+            side_by_side[](run, (block, openness, feed, sum)), motion, STEADY: 1 | 2 | 3 | 4 | 5 | 6, SWELLING: 1 | 2 | 3 | 4 | 5 | 6, MOVING: 1 | 2 | 3 | 4 | 5 | 6, COUPLED: 2; one_in_parallel
+        );
     }
 }
 

@@ -81,8 +81,9 @@ impl<V: Vector, const N: usize> Iterator for Block<V, N> {
 
 /// A value for each sample of a block.
 pub(crate) trait Control<V>: Copy {
-    /// Whether formants in cascade heed their blend. The grid player has none, and saves the work.
-    const BLENDS: bool;
+    /// Whether it is that of live voices. The grid player has no blends and only one path, and
+    /// saves that work.
+    const IS_RAMP: bool;
 
     fn constant(value: V) -> Self;
     fn at(&self, tick: Tick<V>) -> V;
@@ -93,11 +94,12 @@ pub(crate) trait Control<V>: Copy {
     }
     /// True promises that it is 1 throughout the block.
     fn is_one(&self) -> bool;
+    fn equals(&self, other: &Self) -> bool;
     fn copy_element(&mut self, to: usize, other: &Self, from: usize);
 }
 
 impl<V: Vector<Real = f64>, const N: usize> Control<V> for [f64; N] {
-    const BLENDS: bool = false;
+    const IS_RAMP: bool = false;
 
     fn constant(value: V) -> Self {
         [value.elements()[0]; N]
@@ -110,6 +112,10 @@ impl<V: Vector<Real = f64>, const N: usize> Control<V> for [f64; N] {
 
     fn is_one(&self) -> bool {
         false
+    }
+
+    fn equals(&self, other: &Self) -> bool {
+        self == other
     }
 
     fn copy_element(&mut self, _: usize, other: &Self, _: usize) {
@@ -149,7 +155,7 @@ impl<V: Vector> Ramp<V> {
 }
 
 impl<V: Vector> Control<V> for Ramp<V> {
-    const BLENDS: bool = true;
+    const IS_RAMP: bool = true;
 
     #[inline(always)]
     fn constant(value: V) -> Self {
@@ -168,8 +174,12 @@ impl<V: Vector> Control<V> for Ramp<V> {
 
     #[inline(always)]
     fn is_one(&self) -> bool {
-        self.at_start.equals(self.at_start.splat(1.0))
-            & self.per_sample.equals(self.at_start.splat(0.0))
+        self.equals(&Self::constant(self.at_start.splat(1.0)))
+    }
+
+    #[inline(always)]
+    fn equals(&self, other: &Self) -> bool {
+        self.at_start.equals(other.at_start) & self.per_sample.equals(other.per_sample)
     }
 
     #[inline(always)]

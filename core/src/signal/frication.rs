@@ -1,7 +1,7 @@
 //! Frication: noise through its own formants and a bypass, past the vocal tract.
 
 use super::Reach;
-use super::bank::ParallelBank;
+use super::bank::{ParallelBank, Strand};
 use super::control::{Block, Control, Tick};
 use super::noise::{NoiseColour, colour};
 use crate::simd::VoiceVector;
@@ -19,7 +19,7 @@ pub(crate) struct Frication<V: VoiceVector, C, const N: usize> {
 pub(super) struct Memory<V: VoiceVector> {
     noise: V::Noise,
     coloured: V,
-    coefficients: [V; 2],
+    coefficients: [V; 3],
 }
 
 impl<V: VoiceVector, C: Control<V>, const N: usize> Frication<V, C, N> {
@@ -59,14 +59,15 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Frication<V, C, N> {
             colour(memory.coefficients, &mut memory.coloured, white) * self.level.at(tick);
     }
 
-    /// Adds that noise, as its formants and the bypass pass it.
+    /// Adds that noise as the bypass passes it, and feeds its formants.
     #[inline(always)]
-    pub(super) fn add_to(&mut self, block: Block<V, N>, sum: &mut [V; N]) {
-        if !self.on {
-            return;
-        }
+    pub(super) fn feed<'a>(
+        &'a mut self,
+        block: Block<V, N>,
+        sum: &'a mut [V; N],
+    ) -> Strand<'a, V, C, N> {
         // No frication formant is coupled, so what stands in for the openness has no effect.
-        self.bank.add_to(block, &self.hiss, &self.hiss, Some(&self.bypass), sum);
+        self.bank.feed(block, &self.hiss, &self.hiss, Some(&self.bypass), sum)
     }
 
     #[inline(always)]

@@ -5,6 +5,7 @@
 //! voice in each vector element and straight ramps. Whoever owns a path plans the glottal pulses and
 //! sets the controls.
 
+mod abreast;
 mod bank;
 mod control;
 mod delay;
@@ -19,6 +20,7 @@ mod tract;
 
 use std::ops::Range;
 
+pub(crate) use abreast::TEAM_SIZES;
 pub(crate) use control::{Control, Ramp};
 pub(crate) use delay::Delay;
 pub(crate) use noise::{ASPIRATION_GAIN, NoiseColour};
@@ -30,6 +32,7 @@ pub(crate) use resonator::{
 pub(crate) use response::{Probe, Resonator};
 
 use crate::simd::VoiceVector;
+use bank::{Strands, add_up};
 use control::Block;
 use frication::Frication;
 use phonation::Phonation;
@@ -66,6 +69,13 @@ pub(crate) struct Path<V: VoiceVector, C, const N: usize> {
     /// The only element that is listened to, if there is one. The others are then left wrong.
     pub lone: Option<usize>,
     zero: V,
+}
+
+/// One of the paths that are rendered together. They have the same filters and parts switched on.
+pub(crate) struct Member<'a, V: VoiceVector, C, const N: usize> {
+    pub path: &'a mut Path<V, C, N>,
+    pub glottis: &'a Glottis<V, N>,
+    pub out: &'a mut [V; N],
 }
 
 impl<V: VoiceVector, C: Control<V>, const N: usize> Path<V, C, N> {
@@ -112,20 +122,29 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Path<V, C, N> {
         }
     }
 
-    /// Renders `samples` of the current block. The result does not depend on how a block is split.
+    /// Renders `samples` of the current block, for one path or a team of one of the [`TEAM_SIZES`].
+    /// The result does not depend on how a block is split.
     #[inline(always)]
-    pub fn render(&mut self, glottis: &Glottis<V, N>, samples: Range<usize>, out: &mut [V; N]) {
-        let mut block = Block::new(self.zero, samples);
-        block.lone = self.lone;
-        // Each case gets a loop with no branches.
-        match (self.phonation.noisy, self.frication.on) {
-            (true, true) => self.render_sources::<true, true>(glottis, block, out),
-            (true, false) => self.render_sources::<true, false>(glottis, block, out),
-            (false, true) => self.render_sources::<false, true>(glottis, block, out),
-            (false, false) => self.render_sources::<false, false>(glottis, block, out),
+    pub fn render(team: &mut [Member<V, C, N>], samples: Range<usize>) {
+        let mut block = Block::new(team[0].path.zero, samples);
+        block.lone = team[0].path.lone.filter(|_| team.len() == 1);
+        for Member { path, glottis, out } in team.iter_mut() {
+            // Each case gets a loop with no branches.
+            match (path.phonation.noisy, path.frication.on) {
+                (true, true) => path.render_sources::<true, true>(glottis, block, out),
+                (true, false) => path.render_sources::<true, false>(glottis, block, out),
+                (false, true) => path.render_sources::<false, true>(glottis, block, out),
+                (false, false) => path.render_sources::<false, false>(glottis, block, out),
+            }
         }
-        self.tract.render(block, &glottis.openness, out);
-        self.frication.add_to(block, out);
+        Tract::render(team, block);
+        if team[0].path.frication.on {
+            let mut strands = Strands::new();
+            for Member { path, out, .. } in team {
+                strands.push(path.frication.feed(block, out));
+            }
+            add_up(&mut strands, block);
+        }
     }
 
     /// Makes the glottal source and the frication noise in one loop, since each generator would

@@ -1,6 +1,6 @@
 //! The soft low-pass that colours aspiration and frication.
 
-use crate::simd::Vector;
+use crate::simd::{NOISE_SCALE, Vector};
 
 /// Praat's aspiration filter has this input gain, and its frication filter has none.
 pub(crate) const ASPIRATION_GAIN: f64 = 1.75;
@@ -23,17 +23,19 @@ impl<V: Vector> NoiseColour<V> {
         Self { pole: 0.75, blend: 0.0, memory: zero }
     }
 
-    /// The pole and the blend in every element, to be made once outside a loop.
+    /// The pole, and the weights of this sample and the last, to be made once outside a loop.
     #[inline(always)]
-    pub(super) fn coefficients(&self) -> [V; 2] {
-        [self.memory.splat(self.pole), self.memory.splat(self.blend)]
+    pub(super) fn coefficients(&self) -> [V; 3] {
+        let weight = |share: f64| share * NOISE_SCALE;
+        let zero = self.memory;
+        [zero.splat(self.pole), zero.splat(weight(1.0 - self.blend)), zero.splat(weight(self.blend))]
     }
 }
 
-/// One sample of a [`NoiseColour`] with these coefficients.
+/// One sample of a [`NoiseColour`] with these coefficients, from a draw of noise as it comes.
 #[inline(always)]
-pub(super) fn colour<V: Vector>([pole, blend]: [V; 2], memory: &mut V, white: V) -> V {
+pub(super) fn colour<V: Vector>([pole, now, last]: [V; 3], memory: &mut V, white: V) -> V {
     let before = *memory;
     *memory = before.mul_add(pole, white);
-    (before - *memory).mul_add(blend, *memory)
+    memory.mul_add(now, before * last)
 }

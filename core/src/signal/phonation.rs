@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::OCTAVES_PER_DB;
 use super::control::{Control, Tick};
 use super::noise::{NoiseColour, colour};
-use crate::simd::{Vector, VoiceVector};
+use crate::simd::{NOISE_SCALE, Vector, VoiceVector};
 
 /// One block of planned glottal pulses.
 pub(crate) struct Glottis<V, const N: usize> {
@@ -52,7 +52,7 @@ pub(super) struct Memory<V: VoiceVector> {
     tilted: V,
     noise: V::Noise,
     coloured: V,
-    coefficients: [V; 2],
+    coefficients: [V; 3],
 }
 
 impl<V: VoiceVector, C: Control<V>> Phonation<V, C> {
@@ -101,7 +101,7 @@ impl<V: VoiceVector, C: Control<V>> Phonation<V, C> {
         if NOISY {
             let (breath, hiss) = V::draw_noise(&mut memory.noise);
             let breathiness = glottis.flow[tick.index] * self.breathiness.at(tick);
-            source = breath.mul_add(breathiness, source);
+            source = (breath * NOISE_SCALE).mul_add(breathiness, source);
             aspiration =
                 colour(memory.coefficients, &mut memory.coloured, hiss) * self.aspiration.at(tick);
         }

@@ -155,6 +155,17 @@ impl<V: Vector, C: Control<V>> Filter<V, C> {
         self.role == Role::Idle
     }
 
+    /// Whether another path's filter does the same to its input throughout the block.
+    #[inline(always)]
+    pub(super) fn does_as(&self, other: &Self) -> bool {
+        let (own, others) = (&self.tuning, &other.tuning);
+        self.role != Role::Coupled
+            && own.stiffness.equals(&others.stiffness)
+            && own.retention.equals(&others.retention)
+            && own.gain.equals(&others.gain)
+            && (self.role, self.blend) == (other.role, other.blend)
+    }
+
     /// The tuning at a sample, given that of the sample before. A gain is read afresh, since a
     /// loop has no register to keep it in.
     #[inline(always)]

@@ -1,10 +1,10 @@
 //! Coupling and the vocal tract, in cascade or in parallel.
 
-use super::Reach;
-use super::bank::{ParallelBank, cascade};
+use super::bank::{ParallelBank, Strand, Strands, add_up, cascade};
 use super::control::{Block, Control};
 use super::delay::Delay;
 use super::resonator::Filter;
+use super::{Member, Place, Reach};
 use crate::simd::VoiceVector;
 
 /// Both models. Where both sound their outputs add, which lets a live voice fade between them.
@@ -40,37 +40,64 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Tract<V, C, N> {
         }
     }
 
-    /// Replaces the source in `signal` by the tract's output.
+    /// Replaces the source in each member's output by what its tract makes of it.
     #[inline(always)]
-    pub(super) fn render(&mut self, block: Block<V, N>, openness: &[V; N], signal: &mut [V; N]) {
-        let zero = signal[0].splat(0.0);
-        let has_sum = self.parallel_on || self.higher_on;
+    pub(super) fn render(team: &mut [Member<V, C, N>], block: Block<V, N>) {
+        let Self { parallel_on, higher_on, .. } = team[0].path.tract;
+        let has_sum = parallel_on || higher_on;
         if has_sum {
-            for tick in block {
-                self.parallel_sum[tick.index] = zero;
+            for member in team.iter_mut() {
+                member.path.tract.parallel_sum[block.samples()].fill(member.out[0].splat(0.0));
             }
-            let higher_feed =
-                if self.higher_on { self.higher_delay.process(block, signal) } else { &*signal };
-            let banks = [
-                (&mut self.direct, self.parallel_on, &*signal),
-                (&mut self.sloped, self.parallel_on, &*signal),
-                (&mut self.higher, self.higher_on, higher_feed),
-            ];
-            for (bank, is_on, feed) in banks {
-                if is_on {
-                    bank.add_to(block, openness, feed, None, &mut self.parallel_sum);
+            for place in [Place::Direct, Place::Sloped, Place::Higher] {
+                if if place == Place::Higher { higher_on } else { parallel_on } {
+                    let mut strands = Strands::new();
+                    for Member { path, glottis, out } in team.iter_mut() {
+                        strands.push(path.tract.feed(place, block, &glottis.openness, out));
+                    }
+                    add_up(&mut strands, block);
                 }
             }
         }
-        if self.cascade_gain.is_some() {
-            cascade(&mut self.cascade, block, openness, signal);
+        if team[0].path.tract.cascade_gain.is_some() {
+            let mut strands = Strands::new();
+            for Member { path, glottis, out } in team.iter_mut() {
+                let (filters, openness) = (&mut path.tract.cascade[..], &glottis.openness);
+                strands.push(Strand { filters, openness, feed: openness, signal: out });
+            }
+            cascade(&mut strands, block);
         }
-        if !has_sum && self.cascade_gain.as_ref().is_some_and(C::is_one) {
+        for Member { path, out, .. } in team {
+            path.tract.join_models(block, has_sum, out);
+        }
+    }
+
+    #[inline(always)]
+    fn feed<'a>(
+        &'a mut self,
+        place: Place,
+        block: Block<V, N>,
+        openness: &'a [V; N],
+        source: &[V; N],
+    ) -> Strand<'a, V, C, N> {
+        let (bank, input) = match place {
+            Place::Direct => (&mut self.direct, source),
+            Place::Sloped => (&mut self.sloped, source),
+            _ => (&mut self.higher, self.higher_delay.process(block, source)),
+        };
+        bank.feed(block, openness, input, None, &mut self.parallel_sum)
+    }
+
+    /// Gives the cascade's output in `signal` its gain, and adds that of the parallel formants.
+    #[inline(always)]
+    fn join_models(&self, block: Block<V, N>, has_sum: bool, signal: &mut [V; N]) {
+        let (zero, cascade_gain) = (signal[0].splat(0.0), self.cascade_gain.as_ref());
+        if !has_sum && cascade_gain.is_some_and(C::is_one) {
             return;
         }
         for tick in block {
             let parallel = if has_sum { self.parallel_sum[tick.index] } else { zero };
-            signal[tick.index] = match &self.cascade_gain {
+            signal[tick.index] = match cascade_gain {
                 Some(gain) => signal[tick.index].mul_add(gain.at(tick), parallel),
                 None => parallel,
             };

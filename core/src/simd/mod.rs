@@ -126,21 +126,21 @@ pub(crate) trait VoiceVector: Vector {
     fn load_f32(self, values: &[f32]) -> Self;
     fn unseeded_noise(self) -> Self::Noise;
     fn seed_noise(noise: &mut Self::Noise, element: usize, seed: u32);
-    /// Two uncorrelated white samples, uniform between -1 and 1.
+    /// Two uncorrelated white samples, uniform between -1 and 1 once multiplied by [`NOISE_SCALE`].
     fn draw_noise(noise: &mut Self::Noise) -> (Self, Self);
     /// Each element takes the value of the next, and the last takes the first of `next`.
     fn shifted_down(self, next: Self) -> Self;
     /// The sum of its elements.
     fn total(self) -> Self::Real;
-    /// The same for it and for another vector.
-    fn sums_with(self, other: Self) -> [Self::Real; 2];
+    /// The same for each of the first `LEN` vectors.
+    fn totals(vectors: &[Self]) -> Self;
     /// Turns a row of values for each element into a vector for each of the first of them. Their
     /// count, the length of `out`, is a multiple of 16.
     fn transpose<'a>(row: impl Fn(usize) -> &'a [Self::Real], out: &mut [Self]);
 }
 
 /// Scales a signed 32-bit draw to the range -1 to 1.
-const NOISE_SCALE: f64 = 1.0 / 2_147_483_648.0;
+pub(crate) const NOISE_SCALE: f64 = 1.0 / 2_147_483_648.0;
 
 /// Marsaglia's 13, 17, 5 xorshift step, for a `u32` or a vector of them.
 macro_rules! xorshift {

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{NOISE_SCALE, Real, Vector, VoiceVector, xorshift};
+use super::{Real, Vector, VoiceVector, xorshift};
 
 macro_rules! real {
     ($float:ty, $negligible:expr) => {
@@ -155,7 +155,7 @@ macro_rules! scalar {
             #[inline(always)]
             fn draw_noise(noise: &mut u32) -> (Self, Self) {
                 *noise = xorshift!(*noise);
-                let to_sample = |bits: u32| (f64::from(bits.cast_signed()) * NOISE_SCALE).into();
+                let to_sample = |bits: u32| f64::from(bits.cast_signed()).into();
                 (to_sample(*noise), to_sample(*noise << 16))
             }
 
@@ -168,8 +168,8 @@ macro_rules! scalar {
             }
 
             #[inline(always)]
-            fn sums_with(self, other: Self) -> [f64; 2] {
-                [self.into(), other.into()]
+            fn totals(vectors: &[Self]) -> Self {
+                vectors[0]
             }
 
             #[inline(always)]

@@ -4,7 +4,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use fearless_simd::{f32x4, f32x16, prelude::*};
 
-use super::{NOISE_SCALE, Vector, VoiceVector, math, xorshift};
+use super::{Vector, VoiceVector, math, xorshift};
 
 macro_rules! operator {
     ($name:ident, $($op:ident::$method:ident),*) => {$(
@@ -185,7 +185,7 @@ impl<S: Simd> VoiceVector for F32s<S> {
         *noise = xorshift!(*noise);
         let high = Self(noise.cast_signed().to_float());
         let low = Self((*noise << 16).cast_signed().to_float());
-        (high * NOISE_SCALE, low * NOISE_SCALE)
+        (high, low)
     }
 
     #[inline(always)]
@@ -199,20 +199,18 @@ impl<S: Simd> VoiceVector for F32s<S> {
     }
 
     #[inline(always)]
-    fn sums_with(self, other: Self) -> [f32; 2] {
-        // The two alternate in one vector, which is then folded in half until two elements are left.
-        let (low, high) = self.0.interleave(other.0);
-        let (simd, both) = (low.token(), low + high);
-        let mut quarters = [f32x4::splat(simd, 0.0); 4];
-        for (quarter, elements) in quarters.iter_mut().zip(both.as_slice().chunks_exact(4)) {
-            *quarter = f32x4::from_slice(simd, elements);
+    fn totals(vectors: &[Self]) -> Self {
+        // Each round adds up neighbouring elements, and so halves the number of vectors.
+        let (vectors, mut sums) = (&vectors[..Self::LEN], [vectors[0].0; 8]);
+        for index in 0..Self::LEN / 2 {
+            sums[index] = neighbours_added(vectors[2 * index].0, vectors[2 * index + 1].0);
         }
-        let sums = match Self::LEN {
-            4 => quarters[0],
-            8 => quarters[0] + quarters[1],
-            _ => (quarters[0] + quarters[2]) + (quarters[1] + quarters[3]),
-        };
-        [sums[0] + sums[2], sums[1] + sums[3]]
+        for round in 2..=Self::LEN.ilog2() {
+            for index in 0..Self::LEN >> round {
+                sums[index] = neighbours_added(sums[2 * index], sums[2 * index + 1]);
+            }
+        }
+        Self(sums[0])
     }
 
     #[inline(always)]
@@ -264,6 +262,12 @@ impl<S: Simd> VoiceVector for F32s<S> {
             }
         }
     }
+}
+
+#[inline(always)]
+fn neighbours_added<S: Simd, V: SimdFloat<S>>(first: V, second: V) -> V {
+    let (even, odd) = first.deinterleave(second);
+    even + odd
 }
 
 /// The rows from `first` on, each as `count` pieces, so that their lengths are checked only once.

@@ -10,7 +10,7 @@ use super::steering::{LivePath, Rate, Steering};
 use super::targets::Targets;
 use super::tuner::{Setting, Tuned, Tuner};
 use super::{BLOCK, Start};
-use crate::signal::{Control, Glottis, Ramp};
+use crate::signal::{Control, Glottis, Member, Ramp};
 use crate::simd::{Real, VoiceVector};
 use crate::tiers::voices_in;
 
@@ -164,10 +164,19 @@ impl<V: VoiceVector> Group<V> {
         }
     }
 
+    pub fn has_lone_voice(&self) -> bool {
+        self.path.lone.is_some()
+    }
+
+    /// What is rendered.
+    pub fn member(&mut self) -> Member<'_, V, Ramp<V>, BLOCK> {
+        Member { path: &mut self.path, glottis: &self.glottis, out: &mut self.signal }
+    }
+
+    /// Hands on the samples that have been rendered.
     #[inline(always)]
-    pub fn render(&mut self, samples: Range<usize>, mix: &mut Mix<V>, sides: [&mut [f32]; 2]) {
+    pub fn deliver(&mut self, samples: Range<usize>, mix: &mut Mix<V>, sides: [&mut [f32]; 2]) {
         let zero = self.zero.splat(0.0);
-        self.path.render(&self.glottis, samples.clone(), &mut self.signal);
         match self.path.lone {
             Some(element) => {
                 add_lone((&self.signal, element), &self.outputs, samples.clone(), sides)

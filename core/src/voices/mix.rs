@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::BLOCK;
 use crate::signal::Ramp;
-use crate::simd::{Vector, VoiceVector};
+use crate::simd::{Real, Vector, VoiceVector};
 
 /// No setting that makes sense gets near this, and `f32` still has room above it.
 pub(super) const RUNAWAY_PA: f64 = 1e24;
@@ -16,42 +16,52 @@ fn tamed<V: Vector>(sample: V) -> V {
 
 /// Groups are added element by element, so that the elements are added up only once.
 pub(super) struct Mix<V> {
-    sums: [[V; 2]; BLOCK],
+    sides: [[V; BLOCK]; 2],
     is_empty: bool,
 }
 
 impl<V: VoiceVector> Mix<V> {
     pub fn new(zero: V) -> Self {
-        Self { sums: [[zero; 2]; BLOCK], is_empty: true }
+        Self { sides: [[zero; BLOCK]; 2], is_empty: true }
     }
 
     #[inline(always)]
     pub fn add(&mut self, signal: &[V; BLOCK], gains: &[Ramp<V>; 2], samples: Range<usize>) {
-        let (zero, [left, right]) = (signal[0].splat(0.0), *gains);
-        let mut position = zero.splat(samples.start as f64);
-        self.is_empty = false;
-        for (sum, &sample) in self.sums[samples.clone()].iter_mut().zip(&signal[samples]) {
-            let sample = tamed(sample);
-            *sum = [
-                sample.mul_add(left.value(position), sum[0]),
-                sample.mul_add(right.value(position), sum[1]),
-            ];
+        let (zero, [left_gain, right_gain]) = (signal[0].splat(0.0), *gains);
+        let (mut position, was_empty) =
+            (zero.splat(samples.start as f64), std::mem::take(&mut self.is_empty));
+        let [left, right] = &mut self.sides;
+        for index in samples.start..samples.end.min(BLOCK) {
+            let sample = tamed(signal[index]);
+            let gains = [left_gain.value(position), right_gain.value(position)];
+            (left[index], right[index]) = match was_empty {
+                true => (sample * gains[0], sample * gains[1]),
+                false => (sample.mul_add(gains[0], left[index]), sample.mul_add(gains[1], right[index])),
+            };
             position = position + 1.0;
         }
     }
 
     /// Empties it into the two sides, which start at the first of `samples`.
     #[inline(always)]
-    pub fn pour(&mut self, samples: Range<usize>, [left, right]: [&mut [f32]; 2]) {
+    pub fn pour(&mut self, samples: Range<usize>, sides: [&mut [f32]; 2]) {
         if std::mem::replace(&mut self.is_empty, true) {
             return;
         }
-        for ((left, right), sum) in left.iter_mut().zip(right).zip(&mut self.sums[samples]) {
-            let [left_sum, right_sum] = sum[0].sums_with(sum[1]);
-            *sum = [sum[0].splat(0.0); 2];
-            *left += left_sum.into() as f32;
-            *right += right_sum.into() as f32;
+        let mut totals = [V::Real::default(); BLOCK];
+        for (side, sums) in sides.into_iter().zip(&self.sides) {
+            for first in (samples.start / V::LEN * V::LEN..samples.end).step_by(V::LEN) {
+                V::totals(&sums[first..]).store(&mut totals[first..]);
+            }
+            add_samples(&totals[samples.clone()], side);
         }
+    }
+}
+
+#[inline(always)]
+fn add_samples<R: Real>(samples: &[R], side: &mut [f32]) {
+    for (out, &sample) in side.iter_mut().zip(samples) {
+        *out += sample.into() as f32;
     }
 }
 
@@ -74,8 +84,6 @@ pub(super) fn add_lone<V: VoiceVector>(
             (tamed(zero.load(own)) * gain.value(position)).store(scaled);
             position = position + V::LEN as f64;
         }
-        for (out, &sample) in side.iter_mut().zip(&scaled[samples.clone()]) {
-            *out += sample.into() as f32;
-        }
+        add_samples(&scaled[samples.clone()], side);
     }
 }

@@ -29,8 +29,10 @@ pub(crate) use targets::{Socket, Targets};
 
 pub use crate::tiers::VOICES;
 
+use arrayvec::ArrayVec;
+
 use crate::grid::Bank;
-use crate::signal::Place;
+use crate::signal::{Member, Path, Place, Ramp, TEAM_SIZES};
 use crate::simd::{F32s, VoiceVector, with_simd};
 use activity::Activity;
 use group::{Group, Shared};
@@ -138,13 +140,39 @@ impl<V: VoiceVector> Choir for VectorChoir<V> {
         self.zero.run(
             #[inline(always)]
             || {
+                let mut rest = &mut self.groups[..];
+                while let mut team = next_team(&mut rest)
+                    && !team.is_empty()
+                {
+                    Path::render(&mut team, samples.clone());
+                }
                 for group in &mut self.groups {
                     if group.is_sounding() {
-                        group.render(samples.clone(), &mut self.mix, [left, right]);
+                        group.deliver(samples.clone(), &mut self.mix, [left, right]);
                     }
                 }
                 self.mix.pour(samples, [left, right]);
             },
         );
     }
+}
+
+/// Takes the next groups that sound, as many as can be rendered together. A lone voice is quicker
+/// by itself.
+#[inline(always)]
+fn next_team<'a, V: VoiceVector>(
+    rest: &mut &'a mut [Group<V>],
+) -> ArrayVec<Member<'a, V, Ramp<V>, BLOCK>, { TEAM_SIZES[0] }> {
+    let sounding = rest.iter().filter(|group| group.is_sounding());
+    let ready = sounding.take_while(|group| !group.has_lone_voice()).count();
+    let size = TEAM_SIZES.into_iter().find(|&size| size <= ready).unwrap_or(1);
+    let mut team = ArrayVec::new();
+    while team.len() < size
+        && let Some(group) = rest.split_off_first_mut()
+    {
+        if group.is_sounding() {
+            team.push(group.member());
+        }
+    }
+    team
 }

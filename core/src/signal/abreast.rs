@@ -1,0 +1,165 @@
+//! The filters that several paths have tuned alike, run for all of them in one loop.
+//!
+//! Their ramps are then read only once, and no path has to wait for its own last result.
+
+use super::bank::Strand;
+use super::control::{Block, Control};
+use super::resonator::{Filter, Memory, Role, Tuning};
+use crate::simd::Vector;
+
+/// How many paths can go abreast. A loop has four filters in all: one of each path, or two.
+pub(crate) const TEAM_SIZES: [usize; 2] = [4, 2];
+
+/// What a filter does to a sample.
+type Job = u8;
+const NOTHING: Job = 0;
+const FOLLOW: Job = 1;
+const FOLLOW_AND_BLEND: Job = 2;
+const ANTIRESONATE: Job = 3;
+const ADD_TO_SUM: Job = 4;
+
+/// Runs the next filters as long as they are alike, and takes them off the strands. Returns how many
+/// of those that follow each strand must run by itself.
+#[inline(always)]
+pub(super) fn run_alike<V: Vector, C: Control<V>, const N: usize, const IN_SERIES: bool>(
+    strands: &mut [Strand<V, C, N>],
+    block: Block<V, N>,
+) -> usize {
+    if !C::IS_RAMP || !TEAM_SIZES.contains(&strands.len()) {
+        return strands[0].filters.len();
+    }
+    while let Some(first) = next_running(strands, 0) {
+        if !is_alike(strands, first) {
+            let mut later = first + 1..strands[0].filters.len();
+            let end = later.end;
+            return later
+                .find(|&index| !strands[0].filters[index].is_idle() && is_alike(strands, index))
+                .unwrap_or(end);
+        }
+        let second = Some(first + 1).filter(|_| strands.len() == 2);
+        let second = second.and_then(|from| next_running(strands, from));
+        let second = second.filter(|&index| is_alike(strands, index));
+        let job = |index: usize| job::<V, C, IN_SERIES>(&strands[0].filters[index]);
+        let both = [first, second.unwrap_or(first)];
+        macro_rules! run {
+            ($paths:literal, $first:ident, $second:ident) => {
+                run::<V, C, N, $paths, $first, $second>(strands, both, block)
+            };
+        }
+        let last = match (strands.len(), job(first), second.map_or(NOTHING, job)) {
+            (2, _, ADD_TO_SUM) if !IN_SERIES => run!(2, ADD_TO_SUM, ADD_TO_SUM),
+            (2, ..) if !IN_SERIES => run!(2, ADD_TO_SUM, NOTHING),
+            (2, FOLLOW, ANTIRESONATE) => run!(2, FOLLOW, ANTIRESONATE),
+            (2, ANTIRESONATE, _) => run!(2, ANTIRESONATE, NOTHING),
+            (2, _, FOLLOW_AND_BLEND) => run!(2, FOLLOW_AND_BLEND, FOLLOW_AND_BLEND),
+            (2, ..) => run!(2, FOLLOW_AND_BLEND, NOTHING),
+            // The widest vectors hold all voices in two paths.
+            _ if V::LEN > 8 => return strands[0].filters.len(),
+            _ if !IN_SERIES => run!(4, ADD_TO_SUM, NOTHING),
+            (_, FOLLOW, _) => run!(4, FOLLOW, NOTHING),
+            (_, ANTIRESONATE, _) => run!(4, ANTIRESONATE, NOTHING),
+            _ => run!(4, FOLLOW_AND_BLEND, NOTHING),
+        };
+        for strand in strands.iter_mut() {
+            strand.take(last + 1);
+        }
+    }
+    strands[0].filters.len()
+}
+
+#[inline(always)]
+fn next_running<V: Vector, C: Control<V>, const N: usize>(
+    strands: &[Strand<V, C, N>],
+    from: usize,
+) -> Option<usize> {
+    (from..strands[0].filters.len()).find(|&index| !strands[0].filters[index].is_idle())
+}
+
+#[inline(always)]
+fn is_alike<V: Vector, C: Control<V>, const N: usize>(
+    strands: &[Strand<V, C, N>],
+    index: usize,
+) -> bool {
+    let first = &strands[0].filters[index];
+    for strand in &strands[1..] {
+        if !first.does_as(&strand.filters[index]) {
+            return false;
+        }
+    }
+    true
+}
+
+#[inline(always)]
+fn job<V, C, const IN_SERIES: bool>(filter: &Filter<V, C>) -> Job {
+    match filter.role {
+        _ if !IN_SERIES => ADD_TO_SUM,
+        Role::Antiformant => ANTIRESONATE,
+        _ if filter.blend == 0.0 => FOLLOW,
+        _ => FOLLOW_AND_BLEND,
+    }
+}
+
+/// Runs the filters at two indices, or only the first. Returns the index of the last that ran.
+#[inline(always)]
+fn run<
+    V: Vector,
+    C: Control<V>,
+    const N: usize,
+    const PATHS: usize,
+    const FIRST: Job,
+    const SECOND: Job,
+>(
+    strands: &mut [Strand<V, C, N>],
+    indices: [usize; 2],
+    block: Block<V, N>,
+) -> usize {
+    let (strands, count) = (&mut strands[..PATHS], if SECOND == NOTHING { 1 } else { 2 });
+    let [first, second] = [0, 1].map(|which| &strands[0].filters[indices[which]]);
+    let (ramps, zero) = ([first.tuning, second.tuning], first.memory.value.splat(0.0));
+    let blends = [zero.splat(-first.blend), zero.splat(-second.blend)];
+    let mut memories = [[first.memory; PATHS]; 2];
+    for which in 0..count {
+        for path in 0..PATHS {
+            memories[which][path] = strands[path].filters[indices[which]].memory;
+        }
+    }
+    // Out of their strands, the buffers' addresses can stay in registers.
+    let mut rest = strands.iter_mut();
+    let mut buffers: [_; PATHS] =
+        std::array::from_fn(|_| rest.next().map(|strand| (strand.feed, &mut *strand.signal)));
+    for tick in block {
+        let tunings = [ramps[0].at(tick), ramps[1].at(tick)];
+        for (path, buffers) in buffers.iter_mut().enumerate() {
+            let Some((feed, signal)) = buffers else { continue };
+            let (feed, signal) = (feed[tick.index], &mut signal[tick.index]);
+            let half = work::<V, FIRST>(&mut memories[0][path], tunings[0], blends[0], feed, *signal);
+            *signal = work::<V, SECOND>(&mut memories[1][path], tunings[1], blends[1], feed, half);
+        }
+    }
+    for which in 0..count {
+        for path in 0..PATHS {
+            strands[path].filters[indices[which]].memory = memories[which][path];
+        }
+    }
+    indices[count - 1]
+}
+
+#[inline(always)]
+fn work<V: Vector, const JOB: Job>(
+    memory: &mut Memory<V>,
+    tuning: Tuning<V>,
+    blend: V,
+    feed: V,
+    signal: V,
+) -> V {
+    match JOB {
+        FOLLOW => memory.follow(tuning, signal),
+        FOLLOW_AND_BLEND => {
+            let followed = memory.follow(tuning, signal);
+            blend.mul_add(memory.step, followed)
+        }
+        ANTIRESONATE => memory.antiresonate(tuning, signal),
+        ADD_TO_SUM => signal + memory.resonate(tuning, feed * tuning.gain),
+        _ => signal,
+    }
+}
