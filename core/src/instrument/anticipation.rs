@@ -14,6 +14,7 @@ use super::prompter::Turn;
 use super::singer::LATENESS_MS;
 use super::voice::{DICTION_TIGHTNESS, Hold, Voice};
 use crate::params::Param;
+use crate::tiers::VOICES;
 
 /// The longest that a syllable begins before its beat. The rest of the lead shows what follows it.
 pub(crate) const LONGEST_APPROACH_S: f32 = 0.33;
@@ -188,7 +189,15 @@ impl Instrument {
     fn set_off(&mut self, next: Next) -> Option<Approach> {
         let (now, rate_hz, lyrics) = (self.now, self.rate_hz as f32, self.lyrics.as_deref()?);
         let (beat, turn) = (next.beat.saturating_sub(self.mean_lateness()), next.turn);
-        let giving_way = self.keyboard.voices.each_ref().map(|voice| self.gives_way(voice, next));
+        // The voices of one note mostly lie side by side, and all do the same.
+        let (mut giving_way, mut known) = ([false; VOICES], None);
+        for (gives_way, voice) in giving_way.iter_mut().zip(self.keyboard.used()) {
+            let note = (voice.serial, voice.hold, voice.mouth.stage);
+            *gives_way = match known {
+                Some((last, answer)) if last == note => answer,
+                _ => known.insert((note, self.gives_way(voice, next))).1,
+            };
+        }
         let voices = self.keyboard.voices.iter().zip(giving_way).filter(|it| it.1);
         let last = voices
             .max_by_key(|it| it.0.serial)

@@ -6,7 +6,8 @@
 use arrayvec::ArrayVec;
 
 use crate::grid::Bank;
-use crate::signal::{Probe, Resonator};
+use crate::signal::Resonator;
+use crate::simd::vectorized;
 use crate::tiers::FormantValues;
 use crate::voices::block_length;
 
@@ -17,9 +18,23 @@ const ATTACK_S: f64 = 0.0015;
 /// Slower than a formant rings down, so that the gain does not return too soon.
 const RECOVERY_DB_PER_S: f64 = 250.0;
 const MOST_POLES: usize = 16;
+/// As many as most patches have, in whole vectors.
+const PEAKS: usize = 12;
 
 fn resonator(formant: &FormantValues) -> Resonator<f64> {
     Resonator::analogue(formant.frequency_hz.get(0).into(), formant.bandwidth_hz.get(0).into())
+}
+
+/// The filters' power gain at each squared frequency is `scale / loss`, which saves dividing.
+#[inline(always)]
+fn losses(filters: &[Resonator<f64>], squares_hz: [f64; PEAKS]) -> [f64; PEAKS] {
+    let mut products = [1.0; PEAKS];
+    for filter in filters {
+        for (product, &square_hz) in products.iter_mut().zip(&squares_hz) {
+            *product *= filter.analogue_loss(square_hz);
+        }
+    }
+    products
 }
 
 pub(super) struct GainGuard {
@@ -66,39 +81,38 @@ impl GainGuard {
 
     /// The power in the peaks, for a source that falls by 6 dB an octave: the sum of `|H(F)|² B / F²`
     /// over the poles, since a peak passes about its height times its bandwidth.
+    #[inline(always)]
     fn power(&self) -> f64 {
-        // Four peaks at a time, so that the loops become vector code.
-        let in_four = |poles: &[Resonator<f64>]| {
-            let mut peaks_hz = [1.0; 4];
-            for (hz, pole) in peaks_hz.iter_mut().zip(poles) {
-                *hz = pole.stiffness.sqrt();
+        let mut total = 0.0;
+        // Several peaks at a time, so that the loops become vector code.
+        for poles in self.poles.chunks(PEAKS) {
+            let mut squares_hz = [1.0; PEAKS];
+            for (square, pole) in squares_hz.iter_mut().zip(poles) {
+                *square = pole.stiffness;
             }
-            // The filters' power gain at each peak is `scale / loss`, which saves dividing.
-            let loss = |filters: &[Resonator<f64>]| {
-                let mut products = [1.0; 4];
-                for filter in filters {
-                    for (product, &hz) in products.iter_mut().zip(&peaks_hz) {
-                        *product *= filter.denominator(Probe::analogue(hz)).norm_sqr();
-                    }
-                }
-                products
-            };
-            let peaks = poles.iter().zip(loss(&self.poles)).zip(loss(&self.zeros));
-            peaks
-                .map(|((pole, lost), regained)| regained * pole.damping / (lost * pole.stiffness))
-                .sum::<f64>()
-        };
+            let (lost, regained) =
+                (losses(&self.poles, squares_hz), losses(&self.zeros, squares_hz));
+            for (index, pole) in poles.iter().enumerate() {
+                total += regained[index] * pole.damping / (lost[index] * pole.stiffness);
+            }
+        }
         let scale = |filters: &[Resonator<f64>]| {
             filters.iter().map(|filter| filter.stiffness).product::<f64>().powi(2)
         };
-        self.poles.chunks(4).map(in_four).sum::<f64>() * (scale(&self.poles) / scale(&self.zeros))
+        total * (scale(&self.poles) / scale(&self.zeros))
     }
 
     pub fn next_block(&mut self, cascade_sounds: bool) {
         if !cascade_sounds {
             return self.unset();
         }
-        let wanted = self.wanted.unwrap_or_else(|| (MOST_POWER / self.power()).sqrt().min(1.0));
+        let wanted = self.wanted.unwrap_or_else(|| {
+            let power = vectorized(
+                #[inline(always)]
+                || self.power(),
+            );
+            if power > MOST_POWER { (MOST_POWER / power).sqrt() } else { 1.0 }
+        });
         self.wanted = Some(wanted);
         let gain = self.gain.unwrap_or(wanted);
         self.gain = Some(if wanted < gain {

@@ -134,6 +134,7 @@ impl Mouth {
     }
 
     /// Moves on by a block, to sample time `time`. A voice that `is_fresh` has no past.
+    #[inline(always)]
     pub fn update(&mut self, lyrics: Option<&Lyrics>, (time, block_s): (u64, f32), is_fresh: bool) {
         self.has_moved = !self.is_at_rest;
         if self.is_at_rest {

@@ -1,13 +1,17 @@
 //! Decides what each voice does for the rest of a block.
 
+use fearless_simd::Simd;
 use rand::{Rng, RngExt};
 
 use super::keyboard::{self, Keyboard, NoteContext};
 use super::knobs::Knobs;
-use super::voice::{BlockContext, Hold};
+use super::singer::PACES;
+use super::voice::{BlockContext, Hold, Voice};
+use super::wander::Progress;
 use super::{Instrument, Note};
 use crate::params::{ClipMode, ClipPitch, LFO_LENGTHS, Param, PitchSource, vowels};
-use crate::tiers::voices_in;
+use crate::simd::{widest_level, with_simd};
+use crate::tiers::{VOICES, voices_in};
 use crate::voices::{Start, block_length};
 
 /// The time constant with which a voice follows its controllers.
@@ -95,7 +99,6 @@ impl Instrument {
             block_s,
             smoothing: block_s / (block_s + CONTROLLER_SMOOTHING_S),
             controls_moved,
-            time_s: time as f64 / f64::from(self.knobs.samples_in(1000.0)),
             lfo: vowel_lfo(&self.knobs, transport.position_beats),
             vowels_hz: [Param::TargetVowel, Param::OnsetVowel].map(|vowel| {
                 vowels::formants_hz(patch.choice(Param::Speaker), patch.choice(vowel))
@@ -104,7 +107,6 @@ impl Instrument {
             shared_offsets: self.shared_offsets,
         };
 
-        // Each step is done for all voices, so that the processor can work on several at once.
         let due = if position == 0 { sounding } else { fresh };
         for index in voices_in(due) {
             let voice = &mut voices[index];
@@ -122,9 +124,8 @@ impl Instrument {
                     NoteContext { knobs: &self.knobs, now: self.now, clip: true },
                 );
             }
-            voice.articulate(&context);
         }
-        voices_in(due).for_each(|index| voices[index].enliven(&context));
+        with_simd!(widest_level(), simd => simd.vectorize(#[inline(always)] || move_singers(simd, voices, due, &context)));
         for index in voices_in(due) {
             let voice = &mut voices[index];
             let mut pitch = voice.is_drone.then_some((self.knobs[Param::Pitch], false));
@@ -157,6 +158,27 @@ impl Instrument {
             clip.plan(voices, &context, position);
         }
         voices_in(fresh).for_each(|index| voices[index].fresh = false);
+    }
+}
+
+/// Articulates and enlivens the voices with a bit in `due`. Each step is done for all of them, so that
+/// the processor can work on several at once.
+#[inline(always)]
+fn move_singers<S: Simd>(simd: S, voices: &mut [Voice; VOICES], due: u32, context: &BlockContext) {
+    let (mut plain_vowels, mut humans) = ([None; 2], 0);
+    for index in voices_in(due) {
+        voices[index].articulate(context, &mut plain_vowels);
+        humans |= u32::from(voices[index].is_human()) << index;
+    }
+    if humans != 0 {
+        let time_s = context.time as f64 / f64::from(context.knobs.samples_in(1000.0));
+        let progress = Progress::new(&PACES, time_s);
+        for index in voices_in(humans) {
+            voices[index].singer.wanders.move_to(simd, &progress);
+        }
+    }
+    for index in voices_in(due) {
+        voices[index].enliven(context);
     }
 }
 

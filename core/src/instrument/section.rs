@@ -7,6 +7,7 @@ use crate::exchange::FULL_SCALE_PA;
 use crate::grid::Bank;
 use crate::params::Param;
 use crate::signal::Place;
+use crate::simd::vectorized;
 use crate::tiers::{Address, HigherFormants, TierValues, VOICES, for_first_voices, voices_in};
 use crate::voices::{Choir, SimdPath, Socket, Targets, new_choir};
 
@@ -115,26 +116,31 @@ impl Section {
     ) {
         let due = self.due(voices, position);
         let Self { tiers, targets, .. } = self;
-        let shape_into = |shaped: &mut TierValues| {
-            if delivery.changed {
-                shaped.copy_from(tiers);
-            }
-            shape(tiers, voices, targets.sounding, delivery.articulation, shaped);
+        let shaped = match &mut self.protection {
+            Protection::GainGuard(_) => &mut targets.tiers,
+            Protection::Smoothing(smoothing) => &mut smoothing.wanted,
         };
+        vectorized(
+            #[inline(always)]
+            || {
+                if delivery.changed {
+                    shaped.copy_from(tiers);
+                }
+                shape(tiers, voices, targets.sounding, delivery.articulation, shaped);
+            },
+        );
         targets.has_new_tiers =
             delivery.changed || matches!(self.protection, Protection::Smoothing(_));
         targets.parallel_gain = tiers.parallel;
         targets.cascade_gain = 1.0 - tiers.parallel;
         match &mut self.protection {
             Protection::GainGuard(guard) => {
-                shape_into(&mut targets.tiers);
                 if position == 0 || guard.is_unset() {
                     guard.next_block(tiers.parallel < 1.0);
                 }
                 targets.cascade_gain *= guard.gain();
             }
             Protection::Smoothing(smoothing) => {
-                shape_into(&mut smoothing.wanted);
                 for index in due {
                     smoothing.follow(index, &voices[index], context.block_s, &mut targets.tiers);
                 }
@@ -165,7 +171,8 @@ fn set_higher_formants(voices: &[Voice; VOICES], targets: &mut Targets) {
     for_first_voices!(targets.sounding, COUNT => {
         let mut airs = [0.0; COUNT];
         voices_in(targets.sounding).for_each(|index| airs[index % COUNT] = voices[index].life.air);
-        HigherFormants::new(&targets.tiers).fill(&airs, &mut targets.higher);
+        let higher = HigherFormants::new(&targets.tiers);
+        vectorized(#[inline(always)] || higher.fill(&airs, &mut targets.higher));
     });
 }
 

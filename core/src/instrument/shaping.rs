@@ -32,6 +32,7 @@ impl Articulation {
 }
 
 /// Sets those of `shaped` that differ from voice to voice, for the voices with a bit in `sounding`.
+#[inline(always)]
 pub(super) fn shape(
     tiers: &TierValues,
     voices: &[Voice; VOICES],
@@ -43,6 +44,7 @@ pub(super) fn shape(
 }
 
 /// The same if only the first `COUNT` voices sound.
+#[inline(always)]
 fn shape_first<const COUNT: usize>(
     tiers: &TierValues,
     voices: &[Voice; VOICES],
@@ -126,6 +128,7 @@ fn shape_first<const COUNT: usize>(
     }
 }
 
+#[inline(always)]
 fn shape_source<const COUNT: usize>(
     tiers: &TierValues,
     voices: &[Voice; VOICES],

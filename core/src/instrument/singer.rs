@@ -4,7 +4,7 @@
 
 use super::knobs::Knobs;
 use super::voice::approach;
-use super::wander::{Pace, Paces, Wanders, hash, smoothstep, uniform};
+use super::wander::{Pace, WANDERS, Wanders, hash, smoothstep, uniform};
 use crate::params::Param;
 
 /// These three are tuned to the medians of recorded singers' held notes (`docs/dev/singer.md`).
@@ -72,7 +72,7 @@ enum Stream {
 }
 
 /// The paces of the first streams, which wander.
-static PACES: Paces = Paces::new([
+pub(super) const PACES: [Pace; WANDERS] = [
     DRIFT_CENTS[0],
     DRIFT_CENTS[1],
     JITTER_CENTS[0],
@@ -81,13 +81,12 @@ static PACES: Paces = Paces::new([
     VIBRATO_RATE,
     VIBRATO_DEPTH,
     (0.0, 0.0),
-]);
+];
 
 /// Where a voice is in its note. Times are in samples.
 pub(super) struct NoteState {
     /// From 0, which would be a plain KlattGrid voice.
     pub humanity: f32,
-    pub time_s: f64,
     pub key: f32,
     pub effort: f32,
     pub since_start: f32,
@@ -164,7 +163,7 @@ pub(super) struct Singer {
     gesture_semitones: f32,
     /// How many samples after the key it starts, moves and stops.
     pub lateness: u64,
-    wanders: Wanders,
+    pub wanders: Wanders,
     manner: Option<Manner>,
 }
 
@@ -243,7 +242,7 @@ impl Singer {
         }
     }
 
-    /// `smoothing` is the share of the way that a gesture moves in this block.
+    /// `smoothing` is the share of the way that a gesture moves in this block. The wanders have moved.
     #[inline(always)]
     pub fn next(&mut self, knobs: &Knobs, note: &NoteState, smoothing: f32) -> Life {
         let manner = match &self.manner {
@@ -253,8 +252,7 @@ impl Singer {
         let gesture = manner.scoop * manner.gesture(knobs, note);
         approach(&mut self.gesture_semitones, gesture, smoothing);
 
-        let wanders = self.wanders.at(&PACES, note.time_s);
-        let wander = |stream: Stream| wanders[stream as usize];
+        let wander = |stream: Stream| self.wanders.values[stream as usize];
         let cents = manner.drift * (wander(Stream::SlowDrift) + wander(Stream::FastDrift))
             + manner.jitter * (wander(Stream::SlowJitter) + wander(Stream::FastJitter))
             + manner.scatter_cents;

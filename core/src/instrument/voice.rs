@@ -30,20 +30,22 @@ pub(super) enum Hold {
 }
 
 /// The part of a voice's state that is smoothed from block to block.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
+#[repr(C)]
 pub(super) struct Modulation {
     /// Bend, tuning and detune, in semitones.
     pub offset_semitones: f32,
     pub vibrato_semitones: f32,
     /// From -1, as soft as can be, through 0 and up.
     pub effort: f32,
-    pub gains: [f32; 2],
     /// The factor on all formant frequencies.
     pub tract_scale: f32,
+    pub gains: [f32; 2],
 }
 
 /// F1 to F3 are `base * own_share + added_hz`, before the tract's scale. It is smoothed too.
 #[derive(Clone, Copy)]
+#[repr(C)]
 pub(super) struct Vowel {
     pub own_share: f32,
     pub added_hz: [f32; 3],
@@ -112,7 +114,6 @@ pub(super) struct BlockContext<'a> {
     pub lyrics: Option<&'a Lyrics>,
     /// The sample time of the block's end.
     pub time: u64,
-    pub time_s: f64,
     pub block_s: f32,
     /// The share of the way that a smoothed value moves in a block.
     pub smoothing: f32,
@@ -190,9 +191,10 @@ impl Voice {
         if self.is_drone { 1.0 } else { knobs[Param::Sustain] }
     }
 
-    /// The first of a block's three steps: follows the controllers and the words.
+    /// The first of a block's three steps: follows the controllers and the words. Most voices want
+    /// one of two `plain_vowels`, without words and with, which the first of them works out.
     #[inline(always)]
-    pub fn articulate(&mut self, context: &BlockContext) {
+    pub fn articulate(&mut self, context: &BlockContext, plain_vowels: &mut [Option<Vowel>; 2]) {
         let age = context.time.saturating_sub(self.struck_at).cast_signed() as f32;
         let key = self.gliding_semitones(context.time);
         let share = self.smoothing(context);
@@ -204,27 +206,43 @@ impl Voice {
         }
         let Some(wanted) = &self.wanted else { return };
         if context.controls_moved || !self.is_settled {
-            let (before, delay) = (self.modulation, context.knobs.samples(Param::VibratoDelay));
+            let delay = context.knobs.samples(Param::VibratoDelay);
             let grown = if age >= 2.0 * delay { 1.0 } else { (age / delay - 1.0).max(0.0) };
             let vibrato_cents = context.knobs[Param::VibratoDepth] * grown + wanted.wheel_cents;
             let target =
                 Modulation { vibrato_semitones: vibrato_cents / 100.0, ..wanted.modulation };
-            self.modulation.approach(&target, share);
-            self.is_settled =
-                self.modulation == before && key == self.semitones && age >= 2.0 * delay;
+            let has_moved = self.modulation.approach(&target, share);
+            self.is_settled = !has_moved && key == self.semitones && age >= 2.0 * delay;
         }
-        self.vowel.approach(&self.wanted_vowel(context, wanted, age), share);
+        let is_plain = wanted.timbre_morph == 0.0
+            && !wanted.has_offsets
+            && age >= context.knobs.samples(Param::OnsetTime);
+        let known = &mut plain_vowels[usize::from(self.mouth.has_words())];
+        let vowel = match *known {
+            Some(vowel) if is_plain => vowel,
+            _ => {
+                let vowel = self.wanted_vowel(context, wanted, age);
+                *known = is_plain.then_some(vowel);
+                vowel
+            }
+        };
+        self.vowel.approach(&vowel, share);
         if self.mouth.has_words() {
             let time = context.time.saturating_sub(self.diction_lateness());
             self.mouth.update(context.lyrics, (time, context.block_s), self.fresh);
         }
     }
 
+    /// Whether a singer moves it in this block.
+    pub fn is_human(&self) -> bool {
+        self.wanted.as_ref().is_some_and(|wanted| wanted.humanity > 0.0)
+    }
+
     /// The second: lets the singer move on.
     #[inline(always)]
     pub fn enliven(&mut self, context: &BlockContext) {
         self.life = match &self.wanted {
-            Some(wanted) if wanted.humanity > 0.0 => {
+            Some(wanted) if self.is_human() => {
                 let note = self.note_state(context, wanted);
                 self.singer.next(context.knobs, &note, self.smoothing(context))
             }
@@ -275,7 +293,6 @@ impl Voice {
         let start = if self.mouth.has_words() { self.mouth.phrase_start } else { self.struck_at };
         NoteState {
             humanity,
-            time_s: context.time_s,
             key: if self.is_drone {
                 69.0 + 12.0 * (self.steady_pitch_hz / 440.0).log2()
             } else {
@@ -419,27 +436,37 @@ pub(super) fn approach(value: &mut f32, target: f32, share: f32) {
     *value = if gap.abs() < 1e-6 { target } else { *value + gap * share };
 }
 
+/// The same for values side by side, as vector code. Returns whether any has moved.
+#[inline(always)]
+fn approach_each<const N: usize>(values: &mut [f32; N], targets: [f32; N], share: f32) -> bool {
+    let mut has_moved = false;
+    for (value, target) in values.iter_mut().zip(targets) {
+        let before = *value;
+        approach(value, target, share);
+        has_moved |= *value != before;
+    }
+    has_moved
+}
+
 impl Vowel {
+    #[inline(always)]
     fn approach(&mut self, target: &Self, share: f32) {
-        // Four side by side are one vector.
         let in_line = |&Self { own_share, added_hz: [f1, f2, f3] }: &Self| [own_share, f1, f2, f3];
         let mut values = in_line(self);
-        for (value, target) in values.iter_mut().zip(in_line(target)) {
-            approach(value, target, share);
-        }
+        approach_each(&mut values, in_line(target), share);
         [self.own_share, self.added_hz[0], self.added_hz[1], self.added_hz[2]] = values;
     }
 }
 
 impl Modulation {
-    fn approach(&mut self, target: &Self, share: f32) {
-        let approach = |value: &mut f32, target| approach(value, target, share);
-        approach(&mut self.offset_semitones, target.offset_semitones);
-        approach(&mut self.vibrato_semitones, target.vibrato_semitones);
-        approach(&mut self.effort, target.effort);
-        approach(&mut self.tract_scale, target.tract_scale);
-        for (value, target) in self.gains.iter_mut().zip(target.gains) {
-            approach(value, target);
-        }
+    /// Returns whether it has moved.
+    #[inline(always)]
+    fn approach(&mut self, target: &Self, share: f32) -> bool {
+        let in_line =
+            |it: &Self| [it.offset_semitones, it.vibrato_semitones, it.effort, it.tract_scale];
+        let mut values = in_line(self);
+        let has_moved = approach_each(&mut values, in_line(target), share);
+        [self.offset_semitones, self.vibrato_semitones, self.effort, self.tract_scale] = values;
+        approach_each(&mut self.gains, target.gains, share) | has_moved
     }
 }

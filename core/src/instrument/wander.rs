@@ -1,103 +1,122 @@
 //! Smooth randomness that is a function of a seed and the time.
 
+use fearless_simd::{f32x8, prelude::*, u32x8};
+
 /// A movement's RMS size, and how many new values it takes in a second.
 pub(super) type Pace = (f32, f64);
 
-/// How many movements go on at once. They lie side by side, so that the loops become vector code.
+/// How many movements go on at once. They lie side by side in a vector.
 pub(super) const WANDERS: usize = 8;
 
-/// The paces of all, side by side.
-pub(super) struct Paces {
+/// The way from one point to the next has this many bits, and so converts as a signed number.
+const SHARE_BITS: u32 = 31;
+const WHOLE_WAY: u32 = 1 << SHARE_BITS;
+
+/// How far each movement has come at some time, if it began on a point.
+pub(super) struct Progress {
     peaks: [f32; WANDERS],
-    rates_hz: [f64; WANDERS],
+    points: [u32; WANDERS],
+    shares: [u32; WANDERS],
 }
 
-impl Paces {
-    pub const fn new(paces: [Pace; WANDERS]) -> Self {
-        let (mut peaks, mut rates_hz, mut index) = ([0.0; WANDERS], [0.0; WANDERS], 0);
-        while index < WANDERS {
+impl Progress {
+    pub fn new(paces: &[Pace; WANDERS], time_s: f64) -> Self {
+        let places = paces.map(|(_, rate_hz)| (time_s * rate_hz * f64::from(WHOLE_WAY)) as i64);
+        Self {
             // A curve between -1 and 1 has an RMS of 0.5.
-            peaks[index] = 2.0 * paces[index].0;
-            rates_hz[index] = paces[index].1;
-            index += 1;
+            peaks: paces.map(|(size, _)| 2.0 * size),
+            points: places.map(|place| (place >> SHARE_BITS) as u32),
+            // The last bit stands for all that were cut off, so that a share rounds as if it had them.
+            shares: places.map(|place| (place as u32 % WHOLE_WAY) | 1),
         }
-        Self { peaks, rates_hz }
     }
 }
 
 /// Value noise: random points, joined by smoothsteps.
 #[derive(Clone, Copy)]
 pub(super) struct Wanders {
+    /// The high half of each also tells how far past a point it is at time 0.
     seeds: [u32; WANDERS],
-    /// How far past a point each is at time 0.
-    phases: [f64; WANDERS],
-    /// The last point that was passed, its value, and that of the next.
-    points: [f64; WANDERS],
-    values: [[f32; WANDERS]; 2],
+    pub values: [f32; WANDERS],
 }
 
 impl Wanders {
     pub const fn new(seed: u32) -> Self {
-        let (mut seeds, mut phases, mut index) = ([0; WANDERS], [0.0; WANDERS], 0);
+        let (mut seeds, mut index) = ([0; WANDERS], 0);
         while index < WANDERS {
             seeds[index] = hash(seed.wrapping_add(index as u32));
-            phases[index] = (seeds[index] >> 16) as f64 / 65_536.0;
             index += 1;
         }
-        Self { seeds, phases, points: [f64::MIN; _], values: [[0.0; _]; 2] }
+        Self { seeds, values: [0.0; _] }
     }
 
-    /// Inlined, its loops would be split up for each value's use, and be vector code no more.
-    #[inline(never)]
-    pub fn at(&mut self, paces: &Paces, time_s: f64) -> [f32; WANDERS] {
-        let position =
-            |this: &Self, index: usize| time_s * paces.rates_hz[index] + this.phases[index];
-        let (mut shares, mut passed) = ([0.0; WANDERS], 0u32);
-        for (index, share) in shares.iter_mut().enumerate() {
-            *share = (position(self, index) - self.points[index]) as f32;
-            passed |= if (*share < 0.0) | (*share >= 1.0) { 1 << index } else { 0 };
-        }
-        while passed != 0 {
-            let index = passed.trailing_zeros() as usize % WANDERS;
-            shares[index] = self.move_to(index, position(self, index));
-            passed &= passed - 1;
-        }
-        let ([from, to], mut values) = (&self.values, [0.0; WANDERS]);
-        for (index, value) in values.iter_mut().enumerate() {
-            let share = smoothstep_within(shares[index]);
-            *value = paces.peaks[index] * (from[index] + share * (to[index] - from[index]));
-        }
-        values
-    }
-
-    /// Returns how far past its point the position is.
-    fn move_to(&mut self, index: usize, position: f64) -> f32 {
-        let point = position as i64;
-        self.points[index] = point as f64;
-        for (values, point) in self.values.iter_mut().zip(point..) {
-            values[index] = uniform(self.seeds[index].wrapping_add(point as u32));
-        }
-        (position - point as f64) as f32
+    #[inline(always)]
+    pub fn move_to<S: Simd>(&mut self, simd: S, progress: &Progress) {
+        let seeds = u32x8::from_slice(simd, &self.seeds);
+        let way = u32x8::from_slice(simd, &progress.shares) + (seeds >> 16 << (SHARE_BITS - 16));
+        let point = seeds + u32x8::from_slice(simd, &progress.points) + (way >> SHARE_BITS);
+        let (from, to) = (uniforms(point), uniforms(point + 1));
+        let share = as_shares(way & (WHOLE_WAY - 1));
+        let share = share * share * (share * -2.0 + 3.0);
+        (f32x8::from_slice(simd, &progress.peaks) * (from + share * (to - from)))
+            .store_slice(&mut self.values);
     }
 }
 
 pub(super) fn smoothstep(share: f32) -> f32 {
-    smoothstep_within(share.clamp(0.0, 1.0))
-}
-
-fn smoothstep_within(share: f32) -> f32 {
+    let share = share.clamp(0.0, 1.0);
     share * share * (3.0 - 2.0 * share)
 }
 
-/// Mixes the bits of a counter, with the constants of MurmurHash3's finaliser.
-pub(super) const fn hash(bits: u32) -> u32 {
-    const fn fold(bits: u32, shift: u32) -> u32 {
-        bits ^ (bits >> shift)
-    }
-    fold(fold(fold(bits, 16).wrapping_mul(0x85eb_ca6b), 13).wrapping_mul(0xc2b2_ae35), 16)
+/// The shifts and factors of MurmurHash3's finaliser.
+const SHIFTS: [u32; 3] = [16, 13, 16];
+const FACTORS: [u32; 2] = [0x85eb_ca6b, 0xc2b2_ae35];
+
+/// Mixes the bits of a counter.
+pub(super) const fn hash(mut bits: u32) -> u32 {
+    bits = (bits ^ (bits >> SHIFTS[0])).wrapping_mul(FACTORS[0]);
+    bits = (bits ^ (bits >> SHIFTS[1])).wrapping_mul(FACTORS[1]);
+    bits ^ (bits >> SHIFTS[2])
 }
 
 /// From -1 to 1.
 pub(super) fn uniform(seed: u32) -> f32 {
-    hash(seed).cast_signed() as f32 / 2_147_483_648.0
+    hash(seed).cast_signed() as f32 / WHOLE_WAY as f32
+}
+
+/// The same for each element.
+#[inline(always)]
+fn uniforms<S: Simd>(mut bits: u32x8<S>) -> f32x8<S> {
+    bits = (bits ^ (bits >> SHIFTS[0])) * FACTORS[0];
+    bits = (bits ^ (bits >> SHIFTS[1])) * FACTORS[1];
+    as_shares(bits ^ (bits >> SHIFTS[2]))
+}
+
+#[inline(always)]
+fn as_shares<S: Simd>(bits: u32x8<S>) -> f32x8<S> {
+    let numbers: f32x8<S> = bits.cast_signed().to_float();
+    numbers * (WHOLE_WAY as f32).recip()
+}
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::{Level, dispatch};
+
+    use super::*;
+
+    #[test]
+    fn wanders_join_their_random_points_with_smoothsteps() {
+        let paces = [1.5, 4.5, 45.0, 160.0, 55.0, 2.5, 2.0, 0.0].map(|rate_hz| (3.0, rate_hz));
+        let mut wanders = Wanders::new(77);
+        for time_s in (0..3000).map(|step| f64::from(step).powi(2) / 750.0) {
+            let progress = Progress::new(&paces, time_s);
+            dispatch!(Level::new(), simd => wanders.move_to(simd, &progress));
+            for ((got, seed), (_, rate_hz)) in wanders.values.iter().zip(wanders.seeds).zip(paces) {
+                let place = time_s * rate_hz + f64::from(seed >> 16) / 65_536.0;
+                let [from, to] = [0, 1].map(|next| uniform(seed.wrapping_add(place as u32 + next)));
+                let wanted = 6.0 * (from + smoothstep(place.fract() as f32) * (to - from));
+                assert!((got - wanted).abs() < 2e-6, "{time_s} {rate_hz}");
+            }
+        }
+    }
 }

@@ -10,8 +10,8 @@ use crate::lyrics::posture::{
 };
 use crate::params::Param::{self, *};
 use crate::params::Patch;
-use crate::simd::larger;
-use crate::tiers::{Address, TierValues, VOICES, voices_in};
+use crate::simd::{F32s, Vector, VoiceVector, larger, widest_level, with_simd};
+use crate::tiers::{Address, TierValues, VOICES};
 
 /// The tiers that differ from voice to voice.
 #[rustfmt::skip]
@@ -47,8 +47,6 @@ pub(super) struct Words {
     addresses: Vec<Address>,
     /// What the patch has for those.
     own: [f32; MOVED.len()],
-    /// What each voice has for them.
-    rows: Box<[[f32; VOICES]; MOVED.len()]>,
     /// Whether the patch itself has glottal noise, and frication.
     own_noises: [bool; 2],
 }
@@ -56,12 +54,7 @@ pub(super) struct Words {
 impl Words {
     pub fn new(tiers: &TierValues) -> Self {
         let addresses = MOVED.iter().filter_map(|param| tiers.address_of(param.spec().tier?));
-        Self {
-            addresses: addresses.collect(),
-            own: [0.0; _],
-            rows: Box::new([[0.0; _]; _]),
-            own_noises: [false; 2],
-        }
+        Self { addresses: addresses.collect(), own: [0.0; _], own_noises: [false; 2] }
     }
 
     /// Takes note of the patch, which the section's tiers have just been given, and opens the parts
@@ -76,8 +69,8 @@ impl Words {
         }
         section.guard_tiers();
         let tiers = &mut section.tiers;
-        for (row, &own) in self.rows.iter_mut().zip(&self.own) {
-            row.fill(own);
+        for (&address, &own) in self.addresses.iter().zip(&self.own) {
+            tiers[address].each().fill(own);
         }
         self.own_noises = [tiers.noisy, tiers.fricating];
         tiers.has_wide_hiss = true;
@@ -100,79 +93,110 @@ impl Words {
 
     /// Sets the tiers of the voices with a bit in `moved`. Those in `singing` have words.
     pub fn fill(
-        &mut self,
+        &self,
+        voices: &[Voice; VOICES],
+        masks: [u32; 2],
+        knobs: &Knobs,
+        tiers: &mut TierValues,
+    ) {
+        with_simd!(widest_level(), simd => {
+            let zero = F32s::zero(simd);
+            zero.run(#[inline(always)] || self.fill_with(zero, voices, masks, knobs, tiers));
+        });
+    }
+
+    #[inline(always)]
+    fn fill_with<V: VoiceVector<Real = f32>>(
+        &self,
+        zero: V,
         voices: &[Voice; VOICES],
         [singing, moved]: [u32; 2],
         knobs: &Knobs,
         tiers: &mut TierValues,
     ) {
-        let scale = speaker_scale(&knobs.patch);
-        for index in voices_in(moved) {
-            let values = self.values(&voices[index], knobs, scale);
-            for (row, value) in self.rows.iter_mut().zip(values) {
-                row[index] = value;
+        let (scale, mut loudest) = (speaker_scale(&knobs.patch), [zero; 2]);
+        for first in (0..VOICES).step_by(V::LEN) {
+            if moved >> first & (u32::MAX >> (32 - V::LEN)) != 0 {
+                let values = self.values(zero, &voices[first..][..V::LEN], knobs, scale);
+                let has_moved = zero.of_bits(moved >> first);
+                for (&address, &value) in self.addresses.iter().zip(&values) {
+                    let row = &mut tiers[address].each()[first..];
+                    zero.if_below(has_moved, value, zero.load(row)).store(row);
+                }
+            }
+            let sings = zero.of_bits(singing >> first);
+            for (loudest, level) in
+                loudest.iter_mut().zip([AspirationAmplitude, FricationAmplitude])
+            {
+                *loudest = loudest.max(tiers[level].load(zero, first) * sings);
             }
         }
-        for (row, &address) in self.rows.iter().zip(&self.addresses) {
-            *tiers[address].each() = *row;
-        }
-        let sounds = |level: Param| voices_in(singing).any(|index| tiers[level].get(index) > 0.0);
-        [tiers.noisy, tiers.fricating] = [
-            self.own_noises[0] || sounds(AspirationAmplitude),
-            self.own_noises[1] || sounds(FricationAmplitude),
-        ];
+        tiers.noisy = self.own_noises[0] || loudest[0].greatest() > 0.0;
+        tiers.fricating = self.own_noises[1] || loudest[1].greatest() > 0.0;
     }
 
-    /// In the order of [`MOVED`].
+    /// In the order of [`MOVED`], with a voice in each element.
     #[inline(always)]
-    fn values(&self, voice: &Voice, knobs: &Knobs, scale: f32) -> [f32; MOVED.len()] {
-        let [
-            _,
-            _,
-            _,
-            f4,
-            f5,
-            b1,
-            b2,
-            b3,
-            anti_hz,
-            voicing,
-            breathiness,
-            aspiration,
-            tilt_db,
-            hiss,
-            ..,
-        ] = self.own;
-        let posture = &voice.mouth.posture;
-        let formant_hz = |index: usize| larger(posture[FORMANTS.start + index] * scale, 100.0);
-        let [f1, f2, f3] = [formant_hz(0), formant_hz(1), formant_hz(2)];
-        let f4 = larger(f4, f3 + CLEARANCE_HZ);
-        let f5 = larger(f5, f4 + CLEARANCE_HZ);
-        let widening = |index: usize| larger(posture[BANDWIDTHS.start + index], 0.3);
-        let anti_hz = anti_hz + posture[NASALITY] * knobs[NasalOn];
+    fn values<V: VoiceVector<Real = f32>>(
+        &self,
+        zero: V,
+        voices: &[Voice],
+        knobs: &Knobs,
+        scale: f32,
+    ) -> [V; MOVED.len()] {
+        let [_, _, _, f4, f5, b1, b2, b3, anti_hz, ..] = self.own;
+        let [_, _, _, _, _, _, _, _, _, voicing, breathiness, aspiration, tilt_db, hiss, ..] =
+            self.own;
+        let (all, mut posture) = (
+            #[inline(always)]
+            |value: f32| zero.broadcast(value),
+            [zero; NEUTRAL.len()],
+        );
+        V::transpose(|element| &voices[element].mouth.posture, &mut posture);
+        let (mut formants_hz, mut bandwidths_hz) = ([zero; 3], [zero; 3]);
+        for (index, own_hz) in [b1, b2, b3].into_iter().enumerate() {
+            formants_hz[index] = (posture[FORMANTS.start + index] * all(scale)).max(all(100.0));
+            bandwidths_hz[index] = all(own_hz) * posture[BANDWIDTHS.start + index].max(all(0.3));
+        }
+        let ([f1, f2, f3], [b1, b2, b3]) = (formants_hz, bandwidths_hz);
+        let f4 = all(f4).max(f3 + all(CLEARANCE_HZ));
+        let f5 = all(f5).max(f4 + all(CLEARANCE_HZ));
+        let anti_hz = all(anti_hz) + posture[NASALITY] * all(knobs[NasalOn]);
 
         // Consonants need the frication formants, so a patch's steady hiss becomes breath.
         let (breath, voiced) = (aspiration + HISS_AS_BREATH * hiss, posture[VOICING]);
-        let loudest = posture[FRICATION].iter().fold(0.0, |most, &gain| larger(gain, most));
-        let mut carrier = larger(voicing, WHISPER_GAIN * breath);
-        // Key Balance makes up for harmonics that meet F1, which noise does not have.
-        if loudest + posture[ASPIRATION] > 0.0 {
-            carrier *= gain_of_db(-knobs[KeyBalance] * balanced_octaves(voice.semitones));
+        let mut loudest = zero;
+        for &gain in &posture[FRICATION] {
+            loudest = loudest.max(gain);
         }
-        let aspiration = breath * voiced + carrier * posture[ASPIRATION] * knobs[AspirationOn];
-        let share = if loudest > 1e-6 { loudest.recip() } else { 0.0 };
-        let [a2, a3, a4, a5, a6, bypass] =
-            std::array::from_fn(|index| posture[FRICATION.start + index] * share);
-
+        let (mut carrier, mut tract) = (all(larger(voicing, WHISPER_GAIN * breath)), zero);
+        let noise = loudest + posture[ASPIRATION];
+        for (element, voice) in voices.iter().enumerate() {
+            tract.elements_mut()[element] = voice.modulation.tract_scale;
+            // Key Balance makes up for harmonics that meet F1, which noise does not have.
+            if noise.elements()[element] > 0.0 {
+                carrier.elements_mut()[element] *=
+                    gain_of_db(-knobs[KeyBalance] * balanced_octaves(voice.semitones));
+            }
+        }
+        let aspiration =
+            all(breath) * voiced + carrier * posture[ASPIRATION] * all(knobs[AspirationOn]);
+        let share = all(1e-6).if_below(loudest, all(1.0) / loudest, zero);
+        let (mut gains, mut hiss_hz) = ([zero; 6], [zero; 4]);
+        for (gain, &own) in gains.iter_mut().zip(&posture[FRICATION]) {
+            *gain = own * share;
+        }
         // The cavity before the teeth differs less from singer to singer than the whole tract.
-        let tract = voice.modulation.tract_scale;
-        let [h4, h5, h6, h7] = HISS_HZ.map(|hz| hz * (1.0 + scale * tract) / 2.0);
+        for (hz, own_hz) in hiss_hz.iter_mut().zip(HISS_HZ) {
+            *hz = all(own_hz) * (all(scale) * tract + 1.0) * 0.5;
+        }
+        let ([a2, a3, a4, a5, a6, bypass], [h4, h5, h6, h7]) = (gains, hiss_hz);
         #[rustfmt::skip]
         let values = [
-            f1, f2, f3, f4, f5, b1 * widening(0), b2 * widening(1), b3 * widening(2), anti_hz,
-            voicing * voiced, breathiness * voiced, aspiration, tilt_db + posture[TILT], carrier * loudest * knobs[FricationOn],
+            f1, f2, f3, f4, f5, b1, b2, b3, anti_hz,
+            all(voicing) * voiced, all(breathiness) * voiced, aspiration, all(tilt_db) + posture[TILT], carrier * loudest * all(knobs[FricationOn]),
             f2 * tract, f3 * tract, h4, h5, h6, h7,
-            a2, a3, a4, a5, a6, TOP_HISS * a6, bypass,
+            a2, a3, a4, a5, a6, all(TOP_HISS) * a6, bypass,
         ];
         values
     }

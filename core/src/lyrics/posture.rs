@@ -38,6 +38,7 @@ pub(crate) fn posture_at(points: &[Point], time_s: f32) -> Option<Posture> {
 }
 
 /// The same, and quick if `cursor` is left from a time close by.
+#[inline(always)]
 pub(crate) fn posture_near(points: &[Point], time_s: f32, cursor: &mut usize) -> Option<Posture> {
     let is_past = |index: usize| points.get(index).map(|point| point.time_s <= time_s);
     if is_past(*cursor) == Some(true) || (*cursor > 0 && is_past(*cursor - 1) != Some(true)) {

@@ -15,8 +15,8 @@ use super::tuner::Tuner;
 use super::wiring::{Wire, wire};
 use crate::grid::{Aspect, Bank, Grid, TierId};
 use crate::signal::{
-    ASPIRATION_GAIN, Filter, Glottis, Member, OCTAVES_PER_DB, Path, Place, REFERENCE_PA, Role, tilt_pole,
-    tilt_versine,
+    ASPIRATION_GAIN, Filter, Glottis, Member, OCTAVES_PER_DB, Path, Place, REFERENCE_PA, Role,
+    tilt_pole, tilt_versine,
 };
 use crate::simd::{Real, Vector, VoiceVector};
 

@@ -3,7 +3,7 @@
 //! Their ramps are then read only once, and no path has to wait for its own last result.
 
 use super::bank::Strand;
-use super::control::{Block, Control};
+use super::control::{Block, Control, Tick};
 use super::resonator::{Filter, Memory, Role, Tuning};
 use crate::simd::Vector;
 
@@ -16,7 +16,8 @@ const NOTHING: Job = 0;
 const FOLLOW: Job = 1;
 const FOLLOW_AND_BLEND: Job = 2;
 const ANTIRESONATE: Job = 3;
-const ADD_TO_SUM: Job = 4;
+const FOLLOW_COUPLED: Job = 4;
+const ADD_TO_SUM: Job = 5;
 
 /// Runs the next filters as long as they are alike, and takes them off the strands. Returns how many
 /// of those that follow each strand must run by itself.
@@ -29,16 +30,22 @@ pub(super) fn run_alike<V: Vector, C: Control<V>, const N: usize, const IN_SERIE
         return strands[0].filters.len();
     }
     while let Some(first) = next_running(strands, 0) {
-        if !is_alike(strands, first) {
-            let mut later = first + 1..strands[0].filters.len();
-            let end = later.end;
-            return later
-                .find(|&index| !strands[0].filters[index].is_idle() && is_alike(strands, index))
-                .unwrap_or(end);
+        // No closure compares vectors here, since one that is not inlined would lose its instructions.
+        let mut own = first;
+        while own < strands[0].filters.len()
+            && (strands[0].filters[own].is_idle() || !is_alike::<V, C, N, IN_SERIES>(strands, own))
+        {
+            own += 1;
         }
-        let second = Some(first + 1).filter(|_| strands.len() == 2);
-        let second = second.and_then(|from| next_running(strands, from));
-        let second = second.filter(|&index| is_alike(strands, index));
+        if own > first {
+            return own;
+        }
+        let second = match next_running(strands, first + 1) {
+            Some(next) if strands.len() == 2 && is_alike::<V, C, N, IN_SERIES>(strands, next) => {
+                Some(next)
+            }
+            _ => None,
+        };
         let job = |index: usize| job::<V, C, IN_SERIES>(&strands[0].filters[index]);
         let both = [first, second.unwrap_or(first)];
         macro_rules! run {
@@ -51,6 +58,8 @@ pub(super) fn run_alike<V: Vector, C: Control<V>, const N: usize, const IN_SERIE
             (2, ..) if !IN_SERIES => run!(2, ADD_TO_SUM, NOTHING),
             (2, FOLLOW, ANTIRESONATE) => run!(2, FOLLOW, ANTIRESONATE),
             (2, ANTIRESONATE, _) => run!(2, ANTIRESONATE, NOTHING),
+            (2, FOLLOW_COUPLED, FOLLOW_COUPLED) => run!(2, FOLLOW_COUPLED, FOLLOW_COUPLED),
+            (2, FOLLOW_COUPLED, _) => run!(2, FOLLOW_COUPLED, NOTHING),
             (2, _, FOLLOW_AND_BLEND) => run!(2, FOLLOW_AND_BLEND, FOLLOW_AND_BLEND),
             (2, ..) => run!(2, FOLLOW_AND_BLEND, NOTHING),
             // The widest vectors hold all voices in two paths.
@@ -58,6 +67,7 @@ pub(super) fn run_alike<V: Vector, C: Control<V>, const N: usize, const IN_SERIE
             _ if !IN_SERIES => run!(4, ADD_TO_SUM, NOTHING),
             (_, FOLLOW, _) => run!(4, FOLLOW, NOTHING),
             (_, ANTIRESONATE, _) => run!(4, ANTIRESONATE, NOTHING),
+            (_, FOLLOW_COUPLED, _) => run!(4, FOLLOW_COUPLED, NOTHING),
             _ => run!(4, FOLLOW_AND_BLEND, NOTHING),
         };
         for strand in strands.iter_mut() {
@@ -76,7 +86,7 @@ fn next_running<V: Vector, C: Control<V>, const N: usize>(
 }
 
 #[inline(always)]
-fn is_alike<V: Vector, C: Control<V>, const N: usize>(
+fn is_alike<V: Vector, C: Control<V>, const N: usize, const IN_SERIES: bool>(
     strands: &[Strand<V, C, N>],
     index: usize,
 ) -> bool {
@@ -86,7 +96,8 @@ fn is_alike<V: Vector, C: Control<V>, const N: usize>(
             return false;
         }
     }
-    true
+    // A coupled formant side by side would need more registers than there are.
+    IN_SERIES || first.role != Role::Coupled
 }
 
 #[inline(always)]
@@ -94,6 +105,7 @@ fn job<V, C, const IN_SERIES: bool>(filter: &Filter<V, C>) -> Job {
     match filter.role {
         _ if !IN_SERIES => ADD_TO_SUM,
         Role::Antiformant => ANTIRESONATE,
+        Role::Coupled => FOLLOW_COUPLED,
         _ if filter.blend == 0.0 => FOLLOW,
         _ => FOLLOW_AND_BLEND,
     }
@@ -114,8 +126,9 @@ fn run<
     block: Block<V, N>,
 ) -> usize {
     let (strands, count) = (&mut strands[..PATHS], if SECOND == NOTHING { 1 } else { 2 });
-    let [first, second] = [0, 1].map(|which| &strands[0].filters[indices[which]]);
+    let (first, second) = (&strands[0].filters[indices[0]], &strands[0].filters[indices[1]]);
     let (ramps, zero) = ([first.tuning, second.tuning], first.memory.value.splat(0.0));
+    let deltas = [first.delta, second.delta];
     let blends = [zero.splat(-first.blend), zero.splat(-second.blend)];
     let mut memories = [[first.memory; PATHS]; 2];
     for which in 0..count {
@@ -124,16 +137,33 @@ fn run<
         }
     }
     // Out of their strands, the buffers' addresses can stay in registers.
-    let mut rest = strands.iter_mut();
-    let mut buffers: [_; PATHS] =
-        std::array::from_fn(|_| rest.next().map(|strand| (strand.feed, &mut *strand.signal)));
-    for tick in block {
-        let tunings = [ramps[0].at(tick), ramps[1].at(tick)];
+    let mut buffers = [const { None }; PATHS];
+    for (buffers, strand) in buffers.iter_mut().zip(strands.iter_mut()) {
+        *buffers = Some((strand.feed, &mut *strand.signal));
+    }
+    for index in block.samples() {
+        let tick = Tick::looked_up(zero, index % N);
+        let tuning = (ramps[0].at(tick), deltas[0].at(tick), blends[0]);
+        let mut samples = [zero; PATHS];
         for (path, buffers) in buffers.iter_mut().enumerate() {
             let Some((feed, signal)) = buffers else { continue };
             let (feed, signal) = (feed[tick.index], &mut signal[tick.index]);
-            let half = work::<V, FIRST>(&mut memories[0][path], tunings[0], blends[0], feed, *signal);
-            *signal = work::<V, SECOND>(&mut memories[1][path], tunings[1], blends[1], feed, half);
+            samples[path] = work::<V, FIRST>(&mut memories[0][path], tuning, feed, *signal);
+            if SECOND == NOTHING {
+                *signal = samples[path];
+            }
+        }
+        if SECOND != NOTHING {
+            let tuning = (ramps[1].at(tick), deltas[1].at(tick), blends[1]);
+            for (path, buffers) in buffers.iter_mut().enumerate() {
+                let Some((feed, signal)) = buffers else { continue };
+                signal[tick.index] = work::<V, SECOND>(
+                    &mut memories[1][path],
+                    tuning,
+                    feed[tick.index],
+                    samples[path],
+                );
+            }
         }
     }
     for which in 0..count {
@@ -147,14 +177,14 @@ fn run<
 #[inline(always)]
 fn work<V: Vector, const JOB: Job>(
     memory: &mut Memory<V>,
-    tuning: Tuning<V>,
-    blend: V,
+    (tuning, delta, blend): (Tuning<V>, Tuning<V>, V),
     feed: V,
     signal: V,
 ) -> V {
     match JOB {
         FOLLOW => memory.follow(tuning, signal),
-        FOLLOW_AND_BLEND => {
+        FOLLOW_AND_BLEND | FOLLOW_COUPLED => {
+            let tuning = if JOB == FOLLOW_COUPLED { tuning.opened(delta, feed) } else { tuning };
             let followed = memory.follow(tuning, signal);
             blend.mul_add(memory.step, followed)
         }

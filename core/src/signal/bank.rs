@@ -16,14 +16,15 @@ use crate::simd::{Vector, VoiceVector};
 pub(super) struct Strand<'a, V, C, const N: usize> {
     pub filters: &'a mut [Filter<V, C>],
     pub openness: &'a [V; N],
-    /// What filters side by side hear. In series it is not read.
+    /// What filters side by side hear. In series it is the openness again.
     pub feed: &'a [V; N],
     /// What filters in series change, and those side by side add to.
     pub signal: &'a mut [V; N],
 }
 
 /// Those of the paths that are rendered together.
-pub(super) type Strands<'a, V, C, const N: usize> = ArrayVec<Strand<'a, V, C, N>, { TEAM_SIZES[0] }>;
+pub(super) type Strands<'a, V, C, const N: usize> =
+    ArrayVec<Strand<'a, V, C, N>, { TEAM_SIZES[0] }>;
 
 impl<'a, V, C, const N: usize> Strand<'a, V, C, N> {
     /// Takes the first filters off it.

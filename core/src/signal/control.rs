@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::simd::Vector;
+use crate::simd::{Real, Vector};
 
 /// How many samples are reached by [`Control::step`]. With more, its rounding errors would show.
 const SPAN: usize = 16;
@@ -20,6 +20,14 @@ impl<V> Tick<V> {
     #[inline(always)]
     pub fn each(clock: V) -> Self {
         Self { index: 0, clock }
+    }
+}
+
+impl<V: Vector> Tick<V> {
+    /// For a loop that has no register to count in. Only ramps can be read so.
+    #[inline(always)]
+    pub fn looked_up(zero: V, index: usize) -> Self {
+        Self { index, clock: zero.broadcast(V::Real::COUNTING[index % V::Real::COUNTING.len()]) }
     }
 }
 

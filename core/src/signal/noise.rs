@@ -28,7 +28,11 @@ impl<V: Vector> NoiseColour<V> {
     pub(super) fn coefficients(&self) -> [V; 3] {
         let weight = |share: f64| share * NOISE_SCALE;
         let zero = self.memory;
-        [zero.splat(self.pole), zero.splat(weight(1.0 - self.blend)), zero.splat(weight(self.blend))]
+        [
+            zero.splat(self.pole),
+            zero.splat(weight(1.0 - self.blend)),
+            zero.splat(weight(self.blend)),
+        ]
     }
 }
 

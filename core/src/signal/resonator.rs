@@ -158,12 +158,9 @@ impl<V: Vector, C: Control<V>> Filter<V, C> {
     /// Whether another path's filter does the same to its input throughout the block.
     #[inline(always)]
     pub(super) fn does_as(&self, other: &Self) -> bool {
-        let (own, others) = (&self.tuning, &other.tuning);
-        self.role != Role::Coupled
-            && own.stiffness.equals(&others.stiffness)
-            && own.retention.equals(&others.retention)
-            && own.gain.equals(&others.gain)
+        self.tuning.equals(&other.tuning)
             && (self.role, self.blend) == (other.role, other.blend)
+            && (self.role != Role::Coupled || self.delta.equals(&other.delta))
     }
 
     /// The tuning at a sample, given that of the sample before. A gain is read afresh, since a
@@ -179,12 +176,7 @@ impl<V: Vector, C: Control<V>> Filter<V, C> {
 
     #[inline(always)]
     pub(super) fn coupled_tuning(&self, tick: Tick<V>, openness: V) -> Tuning<V> {
-        let (closed, delta) = (self.tuning.at(tick), self.delta.at(tick));
-        Tuning {
-            stiffness: delta.stiffness.mul_add(openness, closed.stiffness),
-            retention: delta.retention.mul_add(openness, closed.retention),
-            gain: delta.gain.mul_add(openness, closed.gain),
-        }
+        self.tuning.at(tick).opened(self.delta.at(tick), openness)
     }
 
     /// Gives one element the controls and the memory of an element of another filter.
@@ -212,6 +204,16 @@ impl<C> Tuning<C> {
     }
 
     #[inline(always)]
+    fn equals<V>(&self, other: &Self) -> bool
+    where
+        C: Control<V>,
+    {
+        self.stiffness.equals(&other.stiffness)
+            && self.retention.equals(&other.retention)
+            && self.gain.equals(&other.gain)
+    }
+
+    #[inline(always)]
     fn copy_element<V>(&mut self, to: usize, other: &Self, from: usize)
     where
         C: Control<V>,
@@ -219,6 +221,18 @@ impl<C> Tuning<C> {
         self.stiffness.copy_element(to, &other.stiffness, from);
         self.retention.copy_element(to, &other.retention, from);
         self.gain.copy_element(to, &other.gain, from);
+    }
+}
+
+impl<V: Vector> Tuning<V> {
+    /// With as much of `delta` added as the glottis is open.
+    #[inline(always)]
+    pub(super) fn opened(self, delta: Self, openness: V) -> Self {
+        Self {
+            stiffness: delta.stiffness.mul_add(openness, self.stiffness),
+            retention: delta.retention.mul_add(openness, self.retention),
+            gain: delta.gain.mul_add(openness, self.gain),
+        }
     }
 }
 

@@ -77,6 +77,13 @@ impl<T: Float + FloatConst> Resonator<T> {
         Complex::new(self.stiffness - self.mass * at.versine, self.damping * at.sine)
     }
 
+    /// `|D|²` of an analogue resonator, at the square of a frequency.
+    #[inline(always)]
+    pub fn analogue_loss(&self, square_hz: T) -> T {
+        let real = self.stiffness - square_hz;
+        real * real + self.damping * self.damping * square_hz
+    }
+
     /// `1 / D`: the response with an input gain of 1.
     #[inline(always)]
     pub fn response(&self, at: Probe<T>) -> Complex<T> {

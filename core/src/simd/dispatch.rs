@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use fearless_simd::Level;
+use fearless_simd::{Level, Simd};
 
 /// The instruction sets to use, by name and the widest first. If the environment variable
 /// `KLATTICE_SIMD` names one, the wider ones are left out.
@@ -88,3 +88,10 @@ macro_rules! with_f64s {
 }
 
 pub(crate) use {with_f64s, with_simd};
+
+/// Runs plain loops compiled for the widest level, which does not change their results. Mark the
+/// closure and what it calls `#[inline(always)]`. Like [`levels`], it allocates if it comes first.
+#[inline(always)]
+pub(crate) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
+    with_simd!(widest_level(), simd => simd.vectorize(work))
+}

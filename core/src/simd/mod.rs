@@ -12,7 +12,7 @@ mod vector;
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-pub(crate) use dispatch::{levels, widest_level, with_f64s, with_simd};
+pub(crate) use dispatch::{levels, vectorized, widest_level, with_f64s, with_simd};
 pub(crate) use math::{larger, rough_sine, smaller};
 pub(crate) use scalar::Fused;
 pub(crate) use vector::{F32s, F64s, four_sums};
@@ -23,8 +23,8 @@ pub(crate) trait Real:
 {
     /// Filter memory below this is cleared, long before it turns denormal and slow.
     const NEGLIGIBLE: f64;
-    /// 0, 1, 2 and so on, for at least the widest vector.
-    const COUNTING: [Self; 16];
+    /// 0, 1, 2 and so on, for a block of the live voices, and so for the widest vector.
+    const COUNTING: &[Self; 64];
 
     fn from_f64(value: f64) -> Self;
 }
@@ -102,7 +102,7 @@ pub(crate) trait Vector:
     /// 0, 1, 2 and so on across the elements.
     #[inline(always)]
     fn counting(self) -> Self {
-        self.load(&Self::Real::COUNTING)
+        self.load(Self::Real::COUNTING)
     }
 
     /// Writes the first `LEN` values.
@@ -124,6 +124,8 @@ pub(crate) trait VoiceVector: Vector {
 
     /// Reads the first `LEN` values.
     fn load_f32(self, values: &[f32]) -> Self;
+    /// 1 in the elements whose bits are set, and 0 in the others.
+    fn of_bits(self, bits: u32) -> Self;
     fn unseeded_noise(self) -> Self::Noise;
     fn seed_noise(noise: &mut Self::Noise, element: usize, seed: u32);
     /// Two uncorrelated white samples, uniform between -1 and 1 once multiplied by [`NOISE_SCALE`].

@@ -8,8 +8,14 @@ macro_rules! real {
     ($float:ty, $negligible:expr) => {
         impl Real for $float {
             const NEGLIGIBLE: f64 = $negligible;
-            const COUNTING: [Self; 16] =
-                [0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.];
+            const COUNTING: &[Self; 64] = &{
+                let (mut numbers, mut index) = ([0.0; _], 0);
+                while index < numbers.len() {
+                    numbers[index] = index as Self;
+                    index += 1;
+                }
+                numbers
+            };
 
             #[inline(always)]
             fn from_f64(value: f64) -> Self {
@@ -142,6 +148,11 @@ macro_rules! scalar {
             #[inline(always)]
             fn load_f32(self, values: &[f32]) -> Self {
                 f64::from(values[0]).into()
+            }
+
+            #[inline(always)]
+            fn of_bits(self, bits: u32) -> Self {
+                f64::from(bits & 1).into()
             }
 
             fn unseeded_noise(self) -> u32 {

@@ -171,6 +171,12 @@ impl<S: Simd> VoiceVector for F32s<S> {
     }
 
     #[inline(always)]
+    fn of_bits(self, bits: u32) -> Self {
+        let is_set = S::mask32s::from_bitmask(self.0.token(), bits.into());
+        Self(is_set.select(self.splat(1.0).0, self.splat(0.0).0))
+    }
+
+    #[inline(always)]
     fn unseeded_noise(self) -> S::u32s {
         S::u32s::splat(self.0.token(), 0)
     }

@@ -71,6 +71,7 @@ impl<'a> HigherFormants<'a> {
     }
 
     /// The same for the first `COUNT` voices.
+    #[inline(always)]
     pub fn fill<const COUNT: usize>(
         &self,
         airs: &[f32; COUNT],

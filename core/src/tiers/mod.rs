@@ -145,6 +145,7 @@ impl TierValues {
     }
 
     /// Takes every value of `other`, which has the same formants, without allocating.
+    #[inline(always)]
     pub fn copy_from(&mut self, other: &Self) {
         for &source in &other.source_params {
             self[source].copy_from(&other[source]);
@@ -200,6 +201,7 @@ impl Index<Address> for TierValues {
 }
 
 impl IndexMut<Address> for TierValues {
+    #[inline(always)]
     fn index_mut(&mut self, address: Address) -> &mut Row {
         let formants = &mut self.formants;
         match address {

@@ -31,10 +31,12 @@ macro_rules! for_first_voices {
 pub(crate) use for_first_voices;
 
 #[derive(Clone, Copy)]
+// A shared value and its flag lie side by side, and so mostly in one cache line.
+#[repr(C)]
 pub(crate) struct Row {
-    values: [f32; VOICES],
     /// All voices take the first value, which saves writing the rest.
     shared: bool,
+    values: [f32; VOICES],
 }
 
 impl Row {
@@ -47,6 +49,7 @@ impl Row {
         self.shared = true;
     }
 
+    #[inline(always)]
     pub fn copy_from(&mut self, other: &Self) {
         if other.shared { self.share(other.values[0]) } else { *self = *other }
     }
@@ -62,6 +65,7 @@ impl Row {
     }
 
     /// The values of the first `COUNT` voices.
+    #[inline(always)]
     pub fn first<const COUNT: usize>(&self) -> [f32; COUNT] {
         if self.shared {
             [self.values[0]; COUNT]
@@ -71,6 +75,7 @@ impl Row {
     }
 
     /// [`Self::each`] for the first `COUNT` voices.
+    #[inline(always)]
     pub fn first_mut<const COUNT: usize>(&mut self) -> &mut [f32; COUNT] {
         const { assert!(COUNT <= VOICES) };
         &mut self.each().as_chunks_mut().0[0]

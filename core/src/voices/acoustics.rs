@@ -76,6 +76,11 @@ pub(super) struct Resonance<V> {
 }
 
 impl<V: Vector> Resonance<V> {
+    #[inline(always)]
+    pub fn equals(&self, other: &Self) -> bool {
+        self.frequency.equals(other.frequency) && self.bandwidth.equals(other.bandwidth)
+    }
+
     /// Falls from 1 to 0 as the frequency nears half the sample rate.
     #[inline(always)]
     fn fit(&self) -> V {

@@ -104,26 +104,24 @@ impl<V: VoiceVector> Group<V> {
         if !self.is_sounding() {
             return;
         }
-        let (zero, one) = (self.zero.splat(0.0), V::Real::from_f64(1.0));
-        let (mut gate, mut fresh) = (zero, zero.splat(f64::from(u8::from(woke))));
-        let mut started = woke;
+        let zero = self.zero.splat(0.0);
+        let starting = std::mem::take(&mut self.starting) & sounding_voices;
+        let (gate, started) = (zero.of_bits(sounding_voices), woke || starting != 0);
+        let fresh = zero.of_bits(if woke { u32::MAX } else { starting });
         let larynxes = &mut self.larynxes[..V::LEN];
-        let starting = std::mem::take(&mut self.starting);
-        let tiers_of = |element| {
-            Tiers { targets, voice: self.first_voice + element, rate_hz: self.rate.hz, block }
+        let tiers_of = |element| Tiers {
+            targets,
+            voice: self.first_voice + element,
+            rate_hz: self.rate.hz,
+            block,
         };
         // Which voices have a pulse to draw cannot be predicted, so it is not asked one by one.
         let mut drawing = 0;
         for element in voices_in(sounding_voices) {
             let larynx = &mut larynxes[element];
-            let delay_periods =
-                (starting >> element & 1 == 1).then(|| self.delays_periods[element]);
-            gate.elements_mut()[element] = one;
             let tiers = tiers_of(element);
-            if let Some(delay_periods) = delay_periods {
-                fresh.elements_mut()[element] = one;
-                started = true;
-                larynx.wait(position as f64 + delay_periods * tiers.period_at(1.0));
+            if starting >> element & 1 == 1 {
+                larynx.wait(position as f64 + self.delays_periods[element] * tiers.period_at(1.0));
             } else if position == 0 {
                 larynx.turn_block(block);
             } else {
@@ -142,9 +140,17 @@ impl<V: VoiceVector> Group<V> {
         if position == 0 || started || activity.noise.woke || activity.coupling.woke {
             let (larynxes, lone) = (&self.larynxes[..V::LEN], self.path.lone);
             let Glottis { voice, flow, openness } = &mut self.glottis;
-            gather(|element| larynxes[element].block_of(|all| &all.voice), lone, &mut voice[..block]);
+            gather(
+                |element| larynxes[element].block_of(|all| &all.voice),
+                lone,
+                &mut voice[..block],
+            );
             if activity.noise.is_on() {
-                gather(|element| larynxes[element].block_of(|all| &all.flow), lone, &mut flow[..block]);
+                gather(
+                    |element| larynxes[element].block_of(|all| &all.flow),
+                    lone,
+                    &mut flow[..block],
+                );
             }
             if activity.coupling.is_on() {
                 gather(

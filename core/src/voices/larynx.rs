@@ -112,7 +112,9 @@ impl<R: Real> Larynx<R> {
             1.0 + f64::from(targets.tiers[Param::Flutter].get(voice)) * self.flutter_deviation;
         let period = tiers.period_at(flutter);
         let open = period * f64::from(targets.tiers[Param::OpenPhase].get(voice));
-        let closure = (self.last_closure + period).max(self.rests_until + REACH as f64 + open);
+        let (in_time, earliest) =
+            (self.last_closure + period, self.rests_until + REACH as f64 + open);
+        let closure = if in_time > earliest { in_time } else { earliest };
         (closure - open < (tiers.block + REACH) as f64).then_some([closure, period, open])
     }
 

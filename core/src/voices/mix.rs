@@ -36,7 +36,9 @@ impl<V: VoiceVector> Mix<V> {
             let gains = [left_gain.value(position), right_gain.value(position)];
             (left[index], right[index]) = match was_empty {
                 true => (sample * gains[0], sample * gains[1]),
-                false => (sample.mul_add(gains[0], left[index]), sample.mul_add(gains[1], right[index])),
+                false => {
+                    (sample.mul_add(gains[0], left[index]), sample.mul_add(gains[1], right[index]))
+                }
             };
             position = position + 1.0;
         }

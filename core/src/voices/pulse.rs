@@ -194,7 +194,8 @@ impl<R: Real> Pulse<R> {
         moments: &mut [[R; WINDOW]; 2],
         out: &mut Waveforms<R>,
     ) {
-        let (opening, closing) = (zero.splat(self.closing - self.duration), zero.splat(self.closing));
+        let (opening, closing) =
+            (zero.splat(self.closing - self.duration), zero.splat(self.closing));
         let (curve, pace, one) = (self.curve, zero.broadcast(self.pace), zero.splat(1.0));
         let per_delta_ramp = zero.broadcast(self.per_delta_ramp);
         for (index, position) in Vectors::over(zero, samples) {
@@ -220,7 +221,8 @@ impl<R: Real> Pulse<R> {
         let height = zero.broadcast(self.height);
         // The samples between the tapers.
         let first_whole = if self.opens_gently { 0 } else { first_after(opening + EDGE) };
-        let whole_end = if self.jumps.is_some() { WINDOW } else { first_after(self.closing - EDGE) };
+        let whole_end =
+            if self.jumps.is_some() { WINDOW } else { first_after(self.closing - EDGE) };
         for (index, position) in Vectors::over(zero, samples) {
             let moment = [zero.load(&us[index..]), zero.load(&log_us[index..])];
             let (flow, mut slope) = curve.open_phase_at(moment);

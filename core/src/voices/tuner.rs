@@ -38,13 +38,19 @@ impl<V: VoiceVector> Setting<V> {
     }
 }
 
-/// A setting, and the tuning that it comes to.
+/// The last tunings that were worked out for a slot, and what from.
 #[derive(Clone, Copy)]
-pub(super) struct Tuned<V>(Setting<V>, Tuning<V>);
+#[repr(C)]
+pub(super) struct Tuned<V> {
+    setting: Setting<V>,
+    closed: Tuning<V>,
+    /// While the glottis is open, if it is known for that setting.
+    open: Option<(Resonance<V>, Tuning<V>)>,
+}
 
 impl<V: VoiceVector> Tuned<V> {
     pub fn none(zero: V) -> Self {
-        Self(Setting::none(zero), Tuning::WIRE.map(|_| zero))
+        Self { setting: Setting::none(zero), closed: Tuning::WIRE.map(|_| zero), open: None }
     }
 }
 
@@ -168,13 +174,13 @@ impl<V: VoiceVector> Tuner<'_, V> {
             }
         };
         let is_anti = IN_CASCADE && matches!(formant.bank, Bank::NasalAnti | Bank::TrachealAnti);
-        if setting.motion_from::<IN_CASCADE>(&tuned.0) != STEADY {
-            *tuned = Tuned(setting, tuning_of(closed));
+        if setting.motion_from::<IN_CASCADE>(&tuned.setting) != STEADY {
+            (tuned.setting, tuned.closed, tuned.open) = (setting, tuning_of(closed), None);
             if is_anti {
-                tuned.1.gain = zero.splat(1.0) / tuned.1.stiffness;
+                tuned.closed.gain = zero.splat(1.0) / tuned.closed.stiffness;
             }
         }
-        let tuning = tuned.1;
+        let tuning = tuned.closed;
         if IN_CASCADE && formant.bank == Bank::Oral {
             // The others are in pairs, whose formant and antiformant cancel each other's lift.
             filter.blend = FORMANT_BLEND * presence;
@@ -204,7 +210,11 @@ impl<V: VoiceVector> Tuner<'_, V> {
                 frequency: steering.load(&formant.delta_frequency_hz) * step_s,
                 bandwidth: steering.load(&formant.delta_bandwidth_hz) * step_s,
             };
-            let open = tuning_of(closed.opened(delta, steering.load(&targets.pitch_hz) * step_s));
+            let opened = closed.opened(delta, steering.load(&targets.pitch_hz) * step_s);
+            let open = match &tuned.open {
+                Some((known, open)) if known.equals(&opened) => *open,
+                _ => tuned.open.insert((opened, tuning_of(opened))).1,
+            };
             steering.aim(&mut filter.delta.stiffness, open.stiffness - tuning.stiffness);
             steering.aim(&mut filter.delta.retention, open.retention - tuning.retention);
             if !IN_CASCADE {
