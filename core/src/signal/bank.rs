@@ -35,7 +35,7 @@ impl<'a, V, C, const N: usize> Strand<'a, V, C, N> {
 }
 
 /// Neighbours that share a loop.
-type Run<'a, V, C> = ArrayVec<&'a mut Filter<V, C>, 6>;
+type Run<'a, V, C> = ArrayVec<&'a mut Filter<V, C>, 8>;
 
 /// The next filters that are not idle, as many as a run can have.
 #[inline(always)]
@@ -56,10 +56,15 @@ fn next_run<'a, V: Vector, C: Control<V>, const IN_SERIES: bool>(
     (run, motion)
 }
 
-/// Whether six such formants fit in the registers.
+/// How many such formants fit in the registers.
 #[inline(always)]
-const fn is_light<V: Vector>(motion: Motion) -> bool {
-    motion < MOVING || (motion == MOVING && V::LEN == 1)
+const fn most_in_a_run<V: Vector>(motion: Motion) -> usize {
+    match motion {
+        STEADY | SWELLING if V::REGISTERS > 16 => 8,
+        STEADY | SWELLING => 6,
+        MOVING if V::LEN == 1 => 6,
+        _ => 4,
+    }
 }
 
 #[inline(always)]
@@ -67,7 +72,8 @@ fn count_in_series<'a, V: Vector, C: 'a>(
     mut ahead: impl Iterator<Item = &'a Filter<V, C>> + Clone,
 ) -> usize {
     use Role::{Antiformant, Formant};
-    let is_light = |filter: &&Filter<V, C>| filter.role == Formant && is_light::<V>(filter.motion);
+    let is_light =
+        |filter: &&Filter<V, C>| filter.role == Formant && most_in_a_run::<V>(filter.motion) >= 6;
     let light = ahead.clone().take(6).take_while(is_light).count();
     if light == 6 || (light >= 4 && ahead.clone().nth(light).is_none()) {
         return light;
@@ -95,8 +101,7 @@ fn count_side_by_side<'a, V: Vector, C: 'a>(
         (count, motion) = (count + 1, together);
     }
     // Two runs of middling length are quicker than a long one and a short one.
-    let most = if is_light::<V>(motion) { 6 } else { 4 };
-    if count > most { count.div_ceil(2) } else { count }
+    if count > most_in_a_run::<V>(motion) { count.div_ceil(2) } else { count }
 }
 
 /// Calls the version of `$work` that is compiled for this motion and this many filters, and
@@ -104,7 +109,7 @@ fn count_side_by_side<'a, V: Vector, C: 'a>(
 macro_rules! specialised {
     ($work:ident $flags:tt ($run:expr, $arguments:expr), $motion:expr, $($known:ident: $($count:literal)|+),+; $single:ident) => {
         match ($motion, $run.len()) {
-            $($(($known, $count) if const { $count <= 4 || is_light::<V>($known) } => specialised!(@call $work $flags $known $count ($run, $arguments)),)+)+
+            $($(($known, $count) if const { $count <= most_in_a_run::<V>($known) } => specialised!(@call $work $flags $known $count ($run, $arguments)),)+)+
             _ => {
                 for filter in $run.chunks_mut(1) {
                     $single(filter, $arguments);
@@ -358,7 +363,7 @@ fn add_own<V: VoiceVector, C: Control<V>, const N: usize>(
     {
         let run = &mut run[..];
         specialised!(
-            side_by_side[](run, (block, openness, feed, sum)), motion, STEADY: 1 | 2 | 3 | 4 | 5 | 6, SWELLING: 1 | 2 | 3 | 4 | 5 | 6, MOVING: 1 | 2 | 3 | 4 | 5 | 6, COUPLED: 2; one_in_parallel
+            side_by_side[](run, (block, openness, feed, sum)), motion, STEADY: 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8, SWELLING: 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8, MOVING: 1 | 2 | 3 | 4 | 5 | 6, COUPLED: 2; one_in_parallel
         );
     }
 }

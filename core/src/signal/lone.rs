@@ -31,8 +31,12 @@ impl<'a, V: VoiceVector, C: Control<V>> Packed<'a, V, C> {
         counts: impl Fn(&Filter<V, C>) -> bool,
     ) -> Option<Self> {
         let element = element.filter(|_| V::LEN >= FEWEST)? % V::LEN;
-        let next = rest.iter().filter(|filter| !filter.is_idle()).take(V::LEN);
-        if next.filter(|filter| counts(filter)).count() < FEWEST {
+        let (mut running, mut paying) = (0, 0);
+        for filter in rest.iter() {
+            paying += usize::from(!filter.is_idle() & counts(filter) & (running < V::LEN));
+            running += usize::from(!filter.is_idle());
+        }
+        if paying < FEWEST {
             return None;
         }
         let mut all = Filter::new(rest[0].memory.value.splat(0.0), Role::Coupled);
@@ -124,9 +128,13 @@ impl<'a, V: VoiceVector, C: Control<V>> Packed<'a, V, C> {
         feed: &[V; N],
         sum: &mut [V; N],
     ) {
-        let mut memory = self.all.memory;
+        let (mut memory, is_coupled) =
+            (self.all.memory, self.filters.iter().any(|filter| filter.role == Role::Coupled));
         for tick in block {
-            let tuning = self.all.coupled_tuning(tick, self.of_voice(&openness[tick.index]));
+            let tuning = match is_coupled {
+                true => self.all.coupled_tuning(tick, self.of_voice(&openness[tick.index])),
+                false => self.all.tuning.at(tick),
+            };
             let each = memory.resonate(tuning, self.of_voice(&feed[tick.index]) * tuning.gain);
             sum[tick.index] = sum[tick.index] + each.broadcast(each.total());
         }

@@ -24,6 +24,8 @@ pub(crate) struct PulseShape {
     pub junction: f64,
     /// The flow there.
     pub junction_flow: f64,
+    /// The two scaled powers whose difference that is.
+    junction_terms: [f64; 2],
     scale: f64,
 }
 
@@ -33,11 +35,21 @@ impl PulseShape {
         let spread = power2 - power1;
         let log_peak = (power1 / power2).ln() / spread;
         let scale = (-power1 * log_peak).exp() * power2 / spread;
-        let mut shape =
-            Self { power1, power2, collision_phase, junction: 1.0, junction_flow: 0.0, scale };
+        let mut shape = Self {
+            power1,
+            power2,
+            collision_phase,
+            junction: 1.0,
+            junction_flow: 0.0,
+            junction_terms: [scale; 2],
+            scale,
+        };
         if collision_phase > 0.0 {
-            shape.junction = shape.find_junction(log_peak);
-            shape.junction_flow = shape.open_phase(shape.junction).0;
+            let log_junction;
+            (shape.junction, log_junction) = shape.find_junction(log_peak);
+            shape.junction_terms =
+                [power1, power2].map(|power| scale * (power * log_junction).exp());
+            shape.junction_flow = shape.junction_terms[0] - shape.junction_terms[1];
         }
         shape
     }
@@ -48,7 +60,8 @@ impl PulseShape {
     }
 
     /// Solves `slope = -flow / κ`, that is `u^(q-p) = (pκ + u) / (qκ + u)`, by Newton in `ln u`.
-    fn find_junction(&self, log_peak: f64) -> f64 {
+    /// Returns both.
+    fn find_junction(&self, log_peak: f64) -> (f64, f64) {
         let (spread, kappa) = (self.power2 - self.power1, self.collision_phase);
         let (mut log_u, mut u) = (0.0, 1.0);
         for _ in 0..40 {
@@ -62,7 +75,7 @@ impl PulseShape {
                 break;
             }
         }
-        u
+        (u, log_u)
     }
 
     /// The flow and its slope at `u`, between the opening and the junction.
@@ -74,7 +87,11 @@ impl PulseShape {
     pub fn curve<R: Real>(&self) -> PulseCurve<R> {
         let (power1, spread) = (R::from_f64(self.power1), R::from_f64(self.power2 - self.power1));
         PulseCurve {
-            has_usual_powers: (power1.into(), spread.into()) == (3.0, 1.0),
+            powers: match (power1.into(), spread.into()) {
+                (3.0, 1.0) => Powers::Usual,
+                (_, 1.0) => Powers::OneApart,
+                _ => Powers::Other,
+            },
             power1,
             power2: R::from_f64(self.power2),
             spread,
@@ -88,7 +105,8 @@ impl PulseShape {
     pub fn steepest_slope(&self) -> f64 {
         let (p, q) = (self.power1, self.power2);
         let inflection = (p * (p - 1.0) / (q * (q - 1.0))).powf((q - p).recip());
-        self.open_phase(inflection).1.max(-self.open_phase(self.junction).1)
+        let [lower, higher] = self.junction_terms;
+        self.open_phase(inflection).1.max((q * higher - p * lower) / self.junction)
     }
 
     /// A time before which the slope stays under `slope`. Needs `power1 >= 1`.
@@ -106,8 +124,7 @@ impl PulseShape {
     /// How the slope and its derivatives jump at the junction.
     pub fn closing_jumps<const ORDERS: usize>(&self) -> [f64; ORDERS] {
         let (u, powers) = (self.junction, [self.power1, self.power2]);
-        let mut terms = powers.map(|power| self.scale * u.powf(power));
-        let mut tail = self.junction_flow;
+        let (mut terms, mut tail) = (self.junction_terms, self.junction_flow);
         std::array::from_fn(|order| {
             terms = [0, 1].map(|term| terms[term] * (powers[term] - order as f64) / u);
             tail = if self.collision_phase > 0.0 { -tail / self.collision_phase } else { 0.0 };
@@ -116,20 +133,38 @@ impl PulseShape {
     }
 }
 
+/// What decides how much work a sample is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Powers {
+    /// 3 and 4, which need no logarithm.
+    Usual,
+    OneApart,
+    Other,
+}
+
 /// A shape in the precision of the elements that will sample it.
 #[derive(Clone, Copy)]
 pub(crate) struct PulseCurve<R> {
     power1: R,
     power2: R,
     spread: R,
-    /// 3 and 4, which need no logarithm.
-    has_usual_powers: bool,
+    powers: Powers,
     scale: R,
     tail_octaves: R,
     junction_flow: R,
 }
 
 impl<R: Real> PulseCurve<R> {
+    /// Calls `work` with itself, compiled once for each kind of powers, so that no loop has to ask.
+    #[inline(always)]
+    pub fn specialised(self, work: impl FnOnce(Self)) {
+        match self.powers {
+            Powers::Usual => work(Self { powers: Powers::Usual, ..self }),
+            Powers::OneApart => work(Self { powers: Powers::OneApart, ..self }),
+            Powers::Other => work(Self { powers: Powers::Other, ..self }),
+        }
+    }
+
     /// The flow and its slope at `u`, between the opening and the junction.
     #[inline(always)]
     pub fn open_phase<V: Vector<Real = R>>(&self, u: V) -> (V, V) {
@@ -140,7 +175,7 @@ impl<R: Real> PulseCurve<R> {
     #[inline(always)]
     pub fn moment<V: Vector<Real = R>>(&self, u: V) -> [V; 2] {
         let u = u.max(u.splat(1e-9));
-        [u, if self.has_usual_powers { u } else { u.quick_log2() }]
+        [u, if self.powers == Powers::Usual { u } else { u.quick_log2() }]
     }
 
     /// The second half.
@@ -148,12 +183,12 @@ impl<R: Real> PulseCurve<R> {
     pub fn open_phase_at<V: Vector<Real = R>>(&self, [u, log_u]: [V; 2]) -> (V, V) {
         let power1 = u.broadcast(self.power1);
         let log_lower = log_u * (power1 - 1.0);
-        let (lower, ratio) = if self.has_usual_powers {
-            (u * u, u)
-        } else if self.spread.into() == 1.0 {
-            (log_lower.quick_exp2(), u)
-        } else {
-            (log_lower.quick_exp2(), (log_u * u.broadcast(self.spread)).quick_exp2())
+        let (lower, ratio) = match self.powers {
+            Powers::Usual => (u * u, u),
+            Powers::OneApart => (log_lower.quick_exp2(), u),
+            Powers::Other => {
+                (log_lower.quick_exp2(), (log_u * u.broadcast(self.spread)).quick_exp2())
+            }
         };
         let lower = lower * u.broadcast(self.scale);
         (

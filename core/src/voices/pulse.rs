@@ -2,6 +2,7 @@
 //!
 //! The vectors run along time. All times are in samples from the start of the current window.
 
+use std::hint::cold_path;
 use std::ops::Range;
 
 use super::BLOCK;
@@ -174,9 +175,15 @@ impl<R: Real> Pulse<R> {
         let [first_open, first_closed, end] =
             [opening, self.closing, self.closing + self.tail].map(first_after);
         if first_open < first_closed {
-            // In one loop, the exponentials would spend their time waiting for the logarithms.
-            self.time_open_phase(zero, first_open..first_closed, &mut tools.moments, out);
-            self.add_open_phase(zero, first_open..first_closed, &tools.moments, out);
+            self.curve.specialised(
+                #[inline(always)]
+                |curve| {
+                    // In one loop, the exponentials would spend their time waiting for the logarithms.
+                    let open = (curve, first_open..first_closed);
+                    self.time_open_phase(zero, open.clone(), &mut tools.moments, out);
+                    self.add_open_phase(zero, open, &tools.moments, out);
+                },
+            );
         }
         if first_closed < end {
             self.add_tail(zero, first_closed..end, out);
@@ -190,13 +197,13 @@ impl<R: Real> Pulse<R> {
     fn time_open_phase<V: Vector<Real = R>>(
         &self,
         zero: V,
-        samples: Range<usize>,
+        (curve, samples): (PulseCurve<R>, Range<usize>),
         moments: &mut [[R; WINDOW]; 2],
         out: &mut Waveforms<R>,
     ) {
         let (opening, closing) =
             (zero.splat(self.closing - self.duration), zero.splat(self.closing));
-        let (curve, pace, one) = (self.curve, zero.broadcast(self.pace), zero.splat(1.0));
+        let (pace, one) = (zero.broadcast(self.pace), zero.splat(1.0));
         let per_delta_ramp = zero.broadcast(self.per_delta_ramp);
         for (index, position) in Vectors::over(zero, samples) {
             let since_opening = position - opening;
@@ -212,13 +219,12 @@ impl<R: Real> Pulse<R> {
     fn add_open_phase<V: Vector<Real = R>>(
         &self,
         zero: V,
-        samples: Range<usize>,
+        (curve, samples): (PulseCurve<R>, Range<usize>),
         [us, log_us]: &[[R; WINDOW]; 2],
         out: &mut Waveforms<R>,
     ) {
         let (opening, end) = (self.closing - self.duration, zero.splat(samples.end as u32 as f64));
-        let (curve, gain) = (self.curve, zero.broadcast(self.smooth_gain));
-        let height = zero.broadcast(self.height);
+        let (gain, height) = (zero.broadcast(self.smooth_gain), zero.broadcast(self.height));
         // The samples between the tapers.
         let first_whole = if self.opens_gently { 0 } else { first_after(opening + EDGE) };
         let whole_end =
@@ -227,9 +233,11 @@ impl<R: Real> Pulse<R> {
             let moment = [zero.load(&us[index..]), zero.load(&log_us[index..])];
             let (flow, mut slope) = curve.open_phase_at(moment);
             if index < first_whole {
+                cold_path();
                 slope = slope * taper((position - opening) * EDGE.recip());
             }
             if index + V::LEN > whole_end {
+                cold_path();
                 slope = slope * taper((zero.splat(self.closing) - position) * EDGE.recip());
             }
             let (gain, height) =
