@@ -1,5 +1,6 @@
 //! The parameters, each gliding to its latest value.
 
+use std::hint::cold_path;
 use std::ops::Index;
 
 use arrayvec::ArrayVec;
@@ -29,12 +30,17 @@ struct Glide {
 impl Glide {
     /// `time` is not before its start.
     fn at(&self, time: u64) -> f32 {
-        if time >= self.end {
-            return self.to;
-        }
+        if time >= self.end { self.to } else { self.after(self.share_at(time)) }
+    }
+
+    fn share_at(&self, time: u64) -> f32 {
         // A signed number converts in one instruction.
-        let share = time.wrapping_sub(self.start).cast_signed() as f32 / self.length;
+        time.wrapping_sub(self.start).cast_signed() as f32 / self.length
+    }
+
+    fn after(&self, share: f32) -> f32 {
         if self.by_ratio {
+            cold_path();
             return self.from * (self.to / self.from).powf(share);
         }
         self.from + (self.to - self.from) * share
@@ -148,15 +154,22 @@ impl Knobs {
     /// Reads every glide at `time`. Returns whether any value may have changed.
     pub fn read_at(&mut self, time: u64) -> bool {
         let changed = !self.moving.is_empty();
-        let mut any_arrived = false;
+        // Glides mostly start and end together.
+        let (mut any_arrived, mut last_times, mut share) = (false, (0, 0), 0.0);
         for &param in &self.moving {
             let glide = &self.glides[param as usize];
-            self.values[param as usize] = glide.at(time);
             if time >= glide.end {
                 any_arrived = true;
+                self.values[param as usize] = glide.to;
                 self.is_moving[param as usize] = false;
                 self.moving_controls -= usize::from(!self.rules[param as usize].is_tier);
+                continue;
             }
+            if (glide.start, glide.end) != last_times {
+                cold_path();
+                (last_times, share) = ((glide.start, glide.end), glide.share_at(time));
+            }
+            self.values[param as usize] = glide.after(share);
         }
         if any_arrived {
             self.moving.retain(|param| self.is_moving[*param as usize]);

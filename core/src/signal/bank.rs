@@ -137,26 +137,39 @@ fn each_sample<
     spare: usize,
     mut work: impl FnMut(usize, &mut [Memory<V>; COUNT], &[Tuning<V>; COUNT]),
 ) {
-    let mut memories = [run[0].memory; COUNT];
-    let mut tunings = [run[0].tuning.at(block.first()); COUNT];
+    // The compiler knows that no sample is written over a copy, and so can keep ramps in registers.
+    let mut copies;
+    let mut filters = [&*run[0]; COUNT];
     for index in 0..COUNT {
-        memories[index] = run[index].memory;
-        tunings[index] = run[index].tuning.at(block.first());
+        filters[index] = run[index];
+    }
+    if C::IS_RAMP {
+        copies = [*run[0]; COUNT];
+        for index in 0..COUNT {
+            copies[index] = *run[index];
+        }
+        filters = copies.each_ref();
+    }
+    let mut memories = [filters[0].memory; COUNT];
+    let mut tunings = [filters[0].tuning.at(block.first()); COUNT];
+    for index in 0..COUNT {
+        memories[index] = filters[index].memory;
+        tunings[index] = filters[index].tuning.at(block.first());
     }
     if MOTION == MOVING && V::LEN > 1 && 4 * COUNT + spare <= V::REGISTERS {
         // Steps start from fixed places, so that it does not matter where a block is split.
         while let Some((span, anchor, passed)) = block.next_span() {
             for index in 0..COUNT {
-                tunings[index] = run[index].tuning.at(anchor);
+                tunings[index] = filters[index].tuning.at(anchor);
             }
             for _ in 0..passed {
                 for index in 0..COUNT {
-                    tunings[index] = run[index].step(anchor, tunings[index]);
+                    tunings[index] = filters[index].step(anchor, tunings[index]);
                 }
             }
             for tick in span {
                 for index in 0..COUNT {
-                    tunings[index] = run[index].step(tick, tunings[index]);
+                    tunings[index] = filters[index].step(tick, tunings[index]);
                 }
                 work(tick.index, &mut memories, &tunings);
             }
@@ -166,9 +179,9 @@ fn each_sample<
             for index in 0..COUNT {
                 match MOTION {
                     STEADY => {}
-                    SWELLING => tunings[index].gain = run[index].tuning.gain.at(tick),
-                    MOVING => tunings[index] = run[index].tuning.at(tick),
-                    _ => tunings[index] = run[index].coupled_tuning(tick, openness[tick.index]),
+                    SWELLING => tunings[index].gain = filters[index].tuning.gain.at(tick),
+                    MOVING => tunings[index] = filters[index].tuning.at(tick),
+                    _ => tunings[index] = filters[index].coupled_tuning(tick, openness[tick.index]),
                 }
             }
             work(tick.index, &mut memories, &tunings);
