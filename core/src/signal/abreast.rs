@@ -126,24 +126,26 @@ fn run<
     block: Block<V, N>,
 ) -> usize {
     let (strands, count) = (&mut strands[..PATHS], if SECOND == NOTHING { 1 } else { 2 });
-    let (first, second) = (&strands[0].filters[indices[0]], &strands[0].filters[indices[1]]);
-    let (ramps, zero) = ([first.tuning, second.tuning], first.memory.value.splat(0.0));
-    let deltas = [first.delta, second.delta];
-    let blends = [zero.splat(-first.blend), zero.splat(-second.blend)];
-    let mut memories = [[first.memory; PATHS]; 2];
+    let mut memories = [[strands[0].filters[indices[0]].memory; PATHS]; 2];
     for which in 0..count {
         for path in 0..PATHS {
             memories[which][path] = strands[path].filters[indices[which]].memory;
         }
     }
     // Out of their strands, the buffers' addresses can stay in registers.
-    let mut buffers = [const { None }; PATHS];
+    let (mut buffers, mut filters) = ([const { None }; PATHS], &[][..]);
     for (buffers, strand) in buffers.iter_mut().zip(strands.iter_mut()) {
         *buffers = Some((strand.feed, &mut *strand.signal));
+        filters = strand.filters;
     }
-    for index in block.samples() {
-        let tick = Tick::looked_up(zero, index % N);
-        let tuning = (ramps[0].at(tick), deltas[0].at(tick), blends[0]);
+    let filters = [&filters[indices[0]], &filters[indices[1]]];
+    let mut copies = None;
+    let [first, second] = Filter::for_a_loop(filters, &mut copies);
+    let zero = first.memory.value.splat(0.0);
+    let blends = [zero.splat(-first.blend), zero.splat(-second.blend)];
+    for index in block.samples().start..block.samples().end.min(N) {
+        let tick = Tick::looked_up(zero, index);
+        let tuning = (first.tuning.at(tick), first.delta.at(tick), blends[0]);
         let mut samples = [zero; PATHS];
         for (path, buffers) in buffers.iter_mut().enumerate() {
             let Some((feed, signal)) = buffers else { continue };
@@ -154,7 +156,7 @@ fn run<
             }
         }
         if SECOND != NOTHING {
-            let tuning = (ramps[1].at(tick), deltas[1].at(tick), blends[1]);
+            let tuning = (second.tuning.at(tick), second.delta.at(tick), blends[1]);
             for (path, buffers) in buffers.iter_mut().enumerate() {
                 let Some((feed, signal)) = buffers else { continue };
                 signal[tick.index] = work::<V, SECOND>(

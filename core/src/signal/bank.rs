@@ -137,19 +137,11 @@ fn each_sample<
     spare: usize,
     mut work: impl FnMut(usize, &mut [Memory<V>; COUNT], &[Tuning<V>; COUNT]),
 ) {
-    // The compiler knows that no sample is written over a copy, and so can keep ramps in registers.
-    let mut copies;
-    let mut filters = [&*run[0]; COUNT];
+    let (mut filters, mut copies) = ([&*run[0]; COUNT], None);
     for index in 0..COUNT {
         filters[index] = run[index];
     }
-    if C::IS_RAMP {
-        copies = [*run[0]; COUNT];
-        for index in 0..COUNT {
-            copies[index] = *run[index];
-        }
-        filters = copies.each_ref();
-    }
+    let filters = Filter::for_a_loop(filters, &mut copies);
     let mut memories = [filters[0].memory; COUNT];
     let mut tunings = [filters[0].tuning.at(block.first()); COUNT];
     for index in 0..COUNT {

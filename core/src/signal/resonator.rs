@@ -155,6 +155,23 @@ impl<V: Vector, C: Control<V>> Filter<V, C> {
         self.role == Role::Idle
     }
 
+    /// The filters, or where there are registers to keep their ramps in, copies. Only of those does
+    /// the compiler know that no sample is written over them. With fewer it would push memory out.
+    #[inline(always)]
+    pub(super) fn for_a_loop<'a, const COUNT: usize>(
+        filters: [&'a Self; COUNT],
+        copies: &'a mut Option<[Self; COUNT]>,
+    ) -> [&'a Self; COUNT] {
+        if !C::IS_RAMP || V::REGISTERS <= 16 {
+            return filters;
+        }
+        let copies = copies.insert([*filters[0]; COUNT]);
+        for index in 0..COUNT {
+            copies[index] = *filters[index];
+        }
+        copies.each_ref()
+    }
+
     /// Whether another path's filter does the same to its input throughout the block.
     #[inline(always)]
     pub(super) fn does_as(&self, other: &Self) -> bool {

@@ -225,23 +225,25 @@ impl<R: Real> Pulse<R> {
     ) {
         let (opening, end) = (self.closing - self.duration, zero.splat(samples.end as u32 as f64));
         let (gain, height) = (zero.broadcast(self.smooth_gain), zero.broadcast(self.height));
-        // The samples between the tapers.
+        // Between these samples nothing is tapered or cut off.
         let first_whole = if self.opens_gently { 0 } else { first_after(opening + EDGE) };
         let whole_end =
-            if self.jumps.is_some() { WINDOW } else { first_after(self.closing - EDGE) };
-        for (index, position) in Vectors::over(zero, samples) {
+            if self.jumps.is_some() { samples.end } else { first_after(self.closing - EDGE) };
+        for (index, _) in Vectors::over(zero, samples) {
             let moment = [zero.load(&us[index..]), zero.load(&log_us[index..])];
-            let (flow, mut slope) = curve.open_phase_at(moment);
-            if index < first_whole {
+            let (mut flow, mut slope) = curve.open_phase_at(moment);
+            if index < first_whole || index + V::LEN > whole_end {
                 cold_path();
-                slope = slope * taper((position - opening) * EDGE.recip());
+                let position = zero.counting() + f64::from(index as i32);
+                if !self.opens_gently {
+                    slope = slope * taper((position - opening) * EDGE.recip());
+                }
+                if self.jumps.is_none() {
+                    slope = slope * taper((zero.splat(self.closing) - position) * EDGE.recip());
+                }
+                (flow, slope) =
+                    (position.if_below(end, flow, zero), position.if_below(end, slope, zero));
             }
-            if index + V::LEN > whole_end {
-                cold_path();
-                slope = slope * taper((zero.splat(self.closing) - position) * EDGE.recip());
-            }
-            let (gain, height) =
-                (position.if_below(end, gain, zero), position.if_below(end, height, zero));
             slope.mul_add(gain, zero.load(&out.voice[index..])).store(&mut out.voice[index..]);
             flow.mul_add(height, zero.load(&out.flow[index..])).store(&mut out.flow[index..]);
         }
