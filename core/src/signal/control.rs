@@ -145,6 +145,11 @@ impl<V: Vector> Ramp<V> {
         self.per_sample.mul_add(position, self.at_start)
     }
 
+    #[inline(always)]
+    pub fn is_level(&self) -> bool {
+        self.per_sample.equals(self.per_sample.splat(0.0))
+    }
+
     /// One element's line, in every element.
     #[inline(always)]
     pub fn of_element(&self, element: usize) -> Self {

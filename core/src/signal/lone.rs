@@ -3,6 +3,8 @@
 //! They are packed for each block and their memory is put back, so a second voice can join at any
 //! sample. What the other elements put out is not meant to be heard.
 
+use std::hint::cold_path;
+
 use arrayvec::ArrayVec;
 
 use super::control::{Block, Control, Tick};
@@ -105,10 +107,14 @@ impl<'a, V: VoiceVector, C: Control<V>> Packed<'a, V, C> {
             let followed = formant.follow(tuning, input);
             let followed = blend.mul_add(formant.step, followed);
             let output = zero.if_below(is_anti, anti.antiresonate(tuning, input), followed);
-            // A filter rests until the first sample reaches it, and after the last.
-            let distance = (clock - middle).abs();
-            let other = anti.if_below(distance, reach, memory);
-            memory = formant.if_below(distance, zero.if_below(is_anti, zero, reach), other);
+            let moved = anti.if_below(zero, is_anti, formant);
+            memory = if (samples.start + LAG * last..samples.end).contains(&index) {
+                moved
+            } else {
+                // A filter rests until the first sample reaches it, and after the last.
+                cold_path();
+                moved.if_below((clock - middle).abs(), reach, memory)
+            };
             (outputs, opennesses) = ([outputs[1], output], [opennesses[1], open]);
             clock = clock + 1.0;
             if index >= samples.start + LAG * last {

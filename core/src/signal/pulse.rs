@@ -123,11 +123,12 @@ impl PulseShape {
 
     /// How the slope and its derivatives jump at the junction.
     pub fn closing_jumps<const ORDERS: usize>(&self) -> [f64; ORDERS] {
-        let (u, powers) = (self.junction, [self.power1, self.power2]);
+        let (per_u, powers) = (self.junction.recip(), [self.power1, self.power2]);
+        let decay = if self.collision_phase > 0.0 { -self.collision_phase.recip() } else { 0.0 };
         let (mut terms, mut tail) = (self.junction_terms, self.junction_flow);
         std::array::from_fn(|order| {
-            terms = [0, 1].map(|term| terms[term] * (powers[term] - order as f64) / u);
-            tail = if self.collision_phase > 0.0 { -tail / self.collision_phase } else { 0.0 };
+            terms = [0, 1].map(|term| terms[term] * ((powers[term] - order as f64) * per_u));
+            tail *= decay;
             tail - (terms[0] - terms[1])
         })
     }

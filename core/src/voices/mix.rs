@@ -27,20 +27,35 @@ impl<V: VoiceVector> Mix<V> {
 
     #[inline(always)]
     pub fn add(&mut self, signal: &[V; BLOCK], gains: &[Ramp<V>; 2], samples: Range<usize>) {
-        let (zero, [left_gain, right_gain]) = (signal[0].splat(0.0), *gains);
-        let (mut position, was_empty) =
-            (zero.splat(samples.start as f64), std::mem::take(&mut self.is_empty));
-        let [left, right] = &mut self.sides;
+        let was_empty = std::mem::take(&mut self.is_empty);
+        // Most of the time no level moves.
+        match (was_empty, gains[0].is_level() && gains[1].is_level()) {
+            (true, true) => self.add_as::<true, true>(signal, gains, samples),
+            (true, false) => self.add_as::<true, false>(signal, gains, samples),
+            (false, true) => self.add_as::<false, true>(signal, gains, samples),
+            (false, false) => self.add_as::<false, false>(signal, gains, samples),
+        }
+    }
+
+    #[inline(always)]
+    fn add_as<const FIRST: bool, const LEVEL: bool>(
+        &mut self,
+        signal: &[V; BLOCK],
+        &[left, right]: &[Ramp<V>; 2],
+        samples: Range<usize>,
+    ) {
+        let mut position = signal[0].splat(samples.start as f64);
+        let mut gains = [left.value(position), right.value(position)];
         for index in samples.start..samples.end.min(BLOCK) {
             let sample = tamed(signal[index]);
-            let gains = [left_gain.value(position), right_gain.value(position)];
-            (left[index], right[index]) = match was_empty {
-                true => (sample * gains[0], sample * gains[1]),
-                false => {
-                    (sample.mul_add(gains[0], left[index]), sample.mul_add(gains[1], right[index]))
-                }
-            };
-            position = position + 1.0;
+            for (side, gain) in self.sides.iter_mut().zip(&gains) {
+                side[index] =
+                    if FIRST { sample * *gain } else { sample.mul_add(*gain, side[index]) };
+            }
+            if !LEVEL {
+                position = position + 1.0;
+                gains = [left.value(position), right.value(position)];
+            }
         }
     }
 

@@ -65,6 +65,8 @@ pub(super) struct PulseTemplate {
     pub shape: PulseShape,
     /// Brings the steepest slope to 1, so that the level does not depend on the pitch.
     slope_gain: f64,
+    /// The same for the flow in the tail.
+    tail_gain: f64,
     /// How the slope and its derivatives jump at the closure, in the shape's own time.
     jumps: [f64; ORDERS],
     /// The shortest open phases, in samples, at which each corner is gentle.
@@ -82,6 +84,7 @@ impl PulseTemplate {
         Self {
             shape,
             slope_gain,
+            tail_gain: -slope_gain / shape.collision_phase,
             jumps: shape.closing_jumps(),
             gentle_opening: shape.time_to_reach(GENTLE_OPENING / slope_gain).recip(),
             gentle_closing: SHORTEST_TIME_CONSTANT / shape.closing_time_constant(),
@@ -144,7 +147,7 @@ impl<R: Real> Pulse<R> {
             height: R::from_f64(height),
             slope_gain: R::from_f64(slope_gain),
             smooth_gain: R::from_f64(if is_long { slope_gain } else { 0.0 }),
-            tail_gain: R::from_f64(-slope_gain / shape.collision_phase),
+            tail_gain: R::from_f64(height * template.tail_gain),
             per_delta_ramp: R::from_f64((DELTA_RAMP * duration).recip()),
             opens_gently,
             jumps: (is_long && open_phase >= template.gentle_closing).then_some(jumps),
