@@ -138,8 +138,8 @@ fn each_sample<
     mut work: impl FnMut(usize, &mut [Memory<V>; COUNT], &[Tuning<V>; COUNT]),
 ) {
     let (mut filters, mut copies) = ([&*run[0]; COUNT], None);
-    for index in 0..COUNT {
-        filters[index] = run[index];
+    for (filter, own) in filters.iter_mut().zip(&run[..COUNT]) {
+        *filter = own;
     }
     let filters = Filter::for_a_loop(filters, &mut copies);
     let mut memories = [filters[0].memory; COUNT];

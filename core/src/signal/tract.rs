@@ -50,7 +50,8 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Tract<V, C, N> {
                 member.path.tract.parallel_sum[block.samples()].fill(member.out[0].splat(0.0));
             }
             for place in [Place::Direct, Place::Sloped, Place::Higher] {
-                if if place == Place::Higher { higher_on } else { parallel_on } {
+                let is_on = if place == Place::Higher { higher_on } else { parallel_on };
+                if is_on {
                     let mut strands = Strands::new();
                     for Member { path, glottis, out } in team.iter_mut() {
                         strands.push(path.tract.feed(place, block, &glottis.openness, out));

@@ -71,6 +71,31 @@ fn every_simd_path_agrees_with_f64() {
 }
 
 #[test]
+fn voices_that_share_their_filters_sound_as_they_do_apart_at_any_buffer_size() {
+    let alike = Patch::default().with(COUPLED).with(NOISY).with([(FormantTuning, 0.0)]);
+    for (model, voices) in [(0.0, 32), (0.0, 14), (1.0, 32), (1.0, 7)] {
+        let play = |path, buffer: usize| {
+            let mut instrument = Instrument::on_path(RATE_HZ, path);
+            instrument.set_patch(&alike.clone().with([(Model, model)]));
+            (40..40 + voices).for_each(|key| press(&mut instrument, key));
+            let mut sound = Vec::new();
+            for step in 0..8u8 {
+                instrument.set(F2, 900.0 + 100.0 * f32::from(step));
+                (0..420 / buffer).for_each(|_| sound.extend(listen(&mut instrument, buffer)));
+            }
+            sound
+        };
+        // The reference has each voice in a group of its own, and runs it alone.
+        let apart = play(SimdPath::REFERENCE, 420);
+        for path in SimdPath::available() {
+            let together = play(path, 420);
+            assert!(snr_db(&apart, &together) > 90.0, "{voices} voices on {}", path.name());
+            assert!([1, 7, 60].into_iter().all(|buffer| play(path, buffer) == together));
+        }
+    }
+}
+
+#[test]
 fn a_new_voice_hears_nothing_of_a_filter_that_fell_idle() {
     let nasal = Patch::default().with([(NasalAntiF1, 450.0)]);
     // On this path each voice is a group, so the second is not planned when the filter wakes.
