@@ -66,9 +66,21 @@ fn voicing_carries_the_level_and_the_formants_are_relative() {
 #[test]
 fn a_clear_vowel_gets_no_audible_frication() {
     let input = [fricative(5000.0, 0.2), vowel(120.0, AH, 0.4)].concat();
-    let output = copy(&input, &[]);
-    let clarity_db = harmonicity_db(during(&output, 0.3, 0.58), 120.0, 1500.0, 5000.0);
-    assert!(clarity_db > 25.0, "{clarity_db} dB");
+    // The last bits of the input decide when the fit leaves a poor start, and that one jump counts
+    // as noise. So the sound is judged by the middle one of many copies, and the tiers in all.
+    let mut clarities_db: Vec<f32> = (0..15u8)
+        .map(|take| {
+            let input = louder(&input, 0.001 * f32::from(take));
+            for time_s in [0.3, 0.58] {
+                let tiers = tiers_after(during(&input, 0.0, time_s), &[]);
+                let margin_db = tiers[VoicingAmplitude] - tiers[FricationAmplitude];
+                assert!(margin_db > 60.0, "{margin_db} dB at {time_s} s");
+            }
+            harmonicity_db(during(&copy(&input, &[]), 0.3, 0.58), 120.0, 1500.0, 5000.0)
+        })
+        .collect();
+    clarities_db.sort_by(f32::total_cmp);
+    assert!(clarities_db[7] > 38.0, "{clarities_db:?}");
 }
 
 #[test]
