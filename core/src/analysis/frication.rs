@@ -6,16 +6,16 @@
 //! noise (pitch-scaled harmonic filtering).
 
 use std::f32::consts::PI;
-use std::sync::Arc;
 
-use realfft::num_complex::Complex32;
-use realfft::{RealFftPlanner, RealToComplex};
+use rustfft::num_complex::Complex32;
 
 use super::bands::{Bands, newest};
+use super::fourier::Fourier;
 use super::frame::MAX_RATIO_DB;
 use super::kernels::{Kernels, SIMD_WIDTH, interpolate, ln, make_room, whole_part};
 use super::resampler::low_pass_tap;
 use super::{AHEAD, HOP, RATE_HZ};
+use crate::simd::vectorized;
 
 /// The window is about this many samples long, or [`LEAST_PERIODS`] if those are longer.
 const WINDOW: f32 = 2.0 * AHEAD as f32;
@@ -56,9 +56,13 @@ impl NoiseShares {
 
     /// From 0 to 1.
     pub fn at(&self, frequency_hz: f32) -> f32 {
-        let share = interpolate(&self.roots, place(frequency_hz)).powi(2).min(CHANCE);
-        share / (1.0 - share * (1.0 - CHANCE) / CHANCE)
+        share_of(interpolate(&self.roots, place(frequency_hz)))
     }
+}
+
+fn share_of(root: f32) -> f32 {
+    let share = root.powi(2).min(CHANCE);
+    share / (1.0 - share * (1.0 - CHANCE) / CHANCE)
 }
 
 /// The pitch under the window: its period in the middle, in samples, and the part by which the
@@ -71,7 +75,7 @@ struct Contour {
 }
 
 struct Transform {
-    fft: Arc<dyn RealToComplex<f32>>,
+    fourier: Fourier,
     window: Vec<f32>,
 }
 
@@ -82,7 +86,6 @@ pub(super) struct Frication {
     transforms: [Transform; 2],
     windowed: Vec<f32>,
     bins: Vec<Complex32>,
-    scratch: Vec<Complex32>,
     /// The last hop's contour, if it had one.
     contour: Option<Contour>,
     pub shares: NoiseShares,
@@ -94,8 +97,7 @@ impl Frication {
             // The squares of the bins add up to the mean square.
             let scale = (2.0 / 0.375f32).sqrt() / size as f32;
             let hann = |index: usize| scale * (PI * index as f32 / size as f32).sin().powi(2);
-            let fft = RealFftPlanner::new().plan_fft_forward(size);
-            Transform { fft, window: (0..size).map(hann).collect() }
+            Transform { fourier: Fourier::new(size), window: (0..size).map(hann).collect() }
         });
         let filter = |fraction: usize| {
             let centre = (SIMD_WIDTH / 2 - 1) as f64 + (fraction as f64 + 0.5) / FRACTIONS as f64;
@@ -103,14 +105,12 @@ impl Frication {
                 low_pass_tap(tap as f64 - centre, 1.0, (SIMD_WIDTH / 2) as f64)
             })
         };
-        let scratch = transforms.iter().map(|it| it.fft.get_scratch_len()).max().unwrap_or(0);
         Self {
             kernels,
             history: [0.0; HISTORY],
             filters: Box::new(std::array::from_fn(filter)),
-            windowed: transforms[1].fft.make_input_vec(),
-            bins: transforms[1].fft.make_output_vec(),
-            scratch: vec![Complex32::ZERO; scratch],
+            windowed: vec![0.0; SIZES[1]],
+            bins: transforms[1].fourier.make_bins(),
             transforms,
             contour: None,
             shares: NoiseShares::CLEAR,
@@ -135,30 +135,30 @@ impl Frication {
         let same_note = last.filter(|last| (last.period / period - 1.0).abs() < 0.1);
         let guess =
             Contour { period, rise: same_note.map_or(0.0, |last| 0.7 * last.rise), periods };
-        self.transform(guess);
+        self.transform(guess, GUIDING_HARMONICS * periods + 2);
         let contour = self.corrected(guess);
-        self.transform(contour);
+        self.transform(contour, self.bins.len());
         self.contour = Some(contour);
 
         let totals = self.follow_shares(contour);
         let mut noise = bands.treble_power();
         let mut voice = 0.0;
-        for (band, total) in totals.into_iter().enumerate() {
-            let share = self.shares.at(centre_hz(band));
+        for (total, share) in totals.into_iter().zip(self.shares.roots.map(share_of)) {
             noise += share * total;
             voice += (1.0 - share).max(0.0) * total;
         }
         (10.0 * ((noise + 1e-20) / (voice + 1e-20)).log10()).clamp(-MAX_RATIO_DB, MAX_RATIO_DB)
     }
 
-    /// Fills `bins` from the newest periods, resampled so that their pitch is steady.
-    fn transform(&mut self, Contour { period, rise, periods }: Contour) {
+    /// Fills the first `count` of `bins` from the newest periods, resampled so that their pitch is steady.
+    fn transform(&mut self, Contour { period, rise, periods }: Contour, count: usize) {
         let length = (periods as f32 * period).min((HISTORY - 2 * SIMD_WIDTH) as f32);
-        let Transform { fft, window } = &self.transforms[usize::from(length > SIZES[0] as f32)];
+        let Transform { fourier, window } =
+            &mut self.transforms[usize::from(length > SIZES[0] as f32)];
         let (size, start) = (window.len(), (HISTORY - SIMD_WIDTH - 1) as f32 - length);
         let (history, filters) = (&self.history, &self.filters);
         let (windowed, places) = (&mut self.windowed[..size], &mut [0; SIZES[1]][..size]);
-        self.kernels.vectorized(
+        vectorized(
             #[inline(always)]
             || {
                 for (index, place) in (0i32..).zip(places.iter_mut()) {
@@ -177,11 +177,11 @@ impl Frication {
                 [&filters[place % FRACTIONS], &samples[..SIMD_WIDTH]]
             },
         );
-        windowed.iter_mut().zip(window).for_each(|(sample, weight)| *sample *= weight);
-        let (bins, rest) = self.bins.split_at_mut(size / 2 + 1);
+        windowed.iter_mut().zip(&*window).for_each(|(sample, weight)| *sample *= weight);
+        let count = count.min(self.bins.len());
+        let (bins, rest) = self.bins[..count].split_at_mut(count.min(size / 2 + 1));
         rest.fill(Complex32::ZERO);
-        // It fails only on wrong lengths, and these are fixed.
-        let _ = fft.process_with_scratch(windowed, bins, &mut self.scratch);
+        fourier.apply(windowed, bins);
     }
 
     /// The contour that leaves the harmonics steady.
@@ -220,7 +220,8 @@ impl Frication {
             let noise = power(between) * periods as f32 / between.len() as f32;
             let total = power(bins) - (bins[0].norm_sqr() + bins[periods].norm_sqr()) / 2.0;
             let here = place((gap as f32 + 0.5) * pitch_hz).min((BANDS - 1) as f32 - 1e-3);
-            let (band, above) = (here as usize, here.fract());
+            let band = here as u8;
+            let (band, above) = (usize::from(band), here - f32::from(band));
             for (band, weight) in [(band, 1.0 - above), (band + 1, above)] {
                 noises[band] += weight * noise;
                 totals[band] += weight * total;
@@ -241,8 +242,4 @@ impl Frication {
         }
         totals
     }
-}
-
-fn centre_hz(band: usize) -> f32 {
-    CORNER_HZ * ((1.0 + TOP_HZ / CORNER_HZ).powf(band as f32 / (BANDS - 1) as f32) - 1.0)
 }

@@ -2,7 +2,7 @@
 
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 
-use crate::simd::{four_sums, widest_level};
+use crate::simd::{four_sums, larger, smaller, widest_level};
 
 /// Slices given to the kernels are a multiple of this long.
 pub(super) const SIMD_WIDTH: usize = 16;
@@ -27,16 +27,9 @@ impl Kernels {
         dispatch!(self.0, simd => dots(simd, out, pair));
     }
 
-    /// `out[j] = sum of weights[i] * rows[i * stride + j]`: a matrix product, or with a stride of
-    /// one a correlation.
-    pub fn mix(self, weights: &[f32], rows: &[f32], stride: usize, out: &mut [f32]) {
-        dispatch!(self.0, simd => mix(simd, weights, rows, stride, out));
-    }
-
-    /// Runs a loop that the compiler can vectorise. Mark the closure `#[inline(always)]`.
-    #[inline(always)]
-    pub fn vectorized(self, work: impl FnOnce()) {
-        dispatch!(self.0, _simd => work());
+    /// `out[j] = sum of weights[i] * samples[i + j]`.
+    pub fn correlate(self, weights: &[f32], samples: &[f32], out: &mut [f32]) {
+        dispatch!(self.0, simd => correlate(simd, weights, samples, out));
     }
 }
 
@@ -68,27 +61,26 @@ fn dots<'a, S: Simd>(simd: S, out: &mut [f32], pair: impl Fn(usize) -> [&'a [f32
 }
 
 #[inline(always)]
-fn mix<S: Simd>(simd: S, weights: &[f32], rows: &[f32], stride: usize, out: &mut [f32]) {
+fn correlate<S: Simd>(simd: S, weights: &[f32], samples: &[f32], out: &mut [f32]) {
     let mut done = 0;
     while out.len() - done >= 4 * SIMD_WIDTH {
-        done += mix_columns::<S, 4, 1>(simd, weights, &rows[done..], stride, &mut out[done..]);
+        done += correlate_some::<S, 4, 1>(simd, weights, &samples[done..], &mut out[done..]);
     }
     while out.len() - done >= 2 * SIMD_WIDTH {
-        done += mix_columns::<S, 2, 2>(simd, weights, &rows[done..], stride, &mut out[done..]);
+        done += correlate_some::<S, 2, 2>(simd, weights, &samples[done..], &mut out[done..]);
     }
     if out.len() - done >= SIMD_WIDTH {
-        mix_columns::<S, 1, 4>(simd, weights, &rows[done..], stride, &mut out[done..]);
+        correlate_some::<S, 1, 4>(simd, weights, &samples[done..], &mut out[done..]);
     }
 }
 
 /// Fills the first `VECTORS` vectors of `out`, with the sums held in registers. Each sum is kept
 /// in `PARTS` parts, so that no addition waits for the one before.
 #[inline(always)]
-fn mix_columns<S: Simd, const VECTORS: usize, const PARTS: usize>(
+fn correlate_some<S: Simd, const VECTORS: usize, const PARTS: usize>(
     simd: S,
     weights: &[f32],
-    rows: &[f32],
-    stride: usize,
+    samples: &[f32],
     out: &mut [f32],
 ) -> usize {
     let mut parts = [[f32x16::splat(simd, 0.0); VECTORS]; PARTS];
@@ -96,13 +88,13 @@ fn mix_columns<S: Simd, const VECTORS: usize, const PARTS: usize>(
     let (groups, rest) = weights.as_chunks::<PARTS>();
     for group in groups {
         for (sums, &weight) in parts.iter_mut().zip(group) {
-            add_row(simd, sums, weight, &rows[start..start.wrapping_add(VECTORS * SIMD_WIDTH)]);
-            start = start.wrapping_add(stride);
+            add_row(simd, sums, weight, &samples[start..start.wrapping_add(VECTORS * SIMD_WIDTH)]);
+            start = start.wrapping_add(1);
         }
     }
     for &weight in rest {
-        add_row(simd, &mut parts[0], weight, &rows[start..start + VECTORS * SIMD_WIDTH]);
-        start += stride;
+        add_row(simd, &mut parts[0], weight, &samples[start..start + VECTORS * SIMD_WIDTH]);
+        start += 1;
     }
     for (vector, out) in out[..VECTORS * SIMD_WIDTH].chunks_exact_mut(SIMD_WIDTH).enumerate() {
         let mut sum = parts[0][vector];
@@ -157,6 +149,25 @@ pub(super) fn interpolate(curve: &[f32], position: f32) -> f32 {
     curve[index] + (position - index as f32) * (curve[index + 1] - curve[index])
 }
 
+/// The same at several positions, with all but the fetching in vectors.
+#[inline(always)]
+pub(super) fn interpolate_each<const N: usize, const POINTS: usize>(
+    curve: &[f32; POINTS],
+    positions: &[f32; N],
+) -> [f32; N] {
+    let (mut indices, mut values) = ([0; N], [0.0; N]);
+    for ((index, share), &position) in indices.iter_mut().zip(&mut values).zip(positions) {
+        let position = smaller(larger(position, 0.0), (POINTS - 1) as f32);
+        *index = whole_part(position).min(POINTS as u32 - 2);
+        *share = position - index.cast_signed() as f32;
+    }
+    for (value, &index) in values.iter_mut().zip(&indices) {
+        let index = (index as usize).min(POINTS - 2);
+        *value = curve[index] + *value * (curve[index + 1] - curve[index]);
+    }
+    values
+}
+
 /// Drops the oldest `count` values and returns the room that makes at the end.
 pub(super) fn make_room<T: Copy>(history: &mut [T], count: usize) -> &mut [T] {
     history.copy_within(count.., 0);
@@ -165,6 +176,7 @@ pub(super) fn make_room<T: Copy>(history: &mut [T], count: usize) -> &mut [T] {
 }
 
 /// Fills `out` with the parts, one after another.
+#[inline(always)]
 pub(super) fn concatenate(parts: &[&[f32]], mut out: &mut [f32]) {
     for part in parts {
         let (filled, rest) = out.split_at_mut(part.len());
@@ -205,16 +217,23 @@ mod tests {
     }
 
     #[test]
-    fn mix_matches_the_plain_loop() {
-        let rows: Vec<f32> = (0..1000).map(|i| (i as f32 * 0.37).sin()).collect();
-        let weights = [0.5, -1.0, 2.0];
-        for stride in [1, 112] {
-            let mut out = [0.0; 112];
-            Kernels::new().mix(&weights, &rows, stride, &mut out);
-            for (j, got) in out.iter().enumerate() {
-                let wanted: f32 = (0..3).map(|i| weights[i] * rows[i * stride + j]).sum();
-                assert!((got - wanted).abs() < 1e-5);
-            }
+    fn a_correlation_matches_the_plain_loop() {
+        let samples: Vec<f32> = (0..1000).map(|i| (i as f32 * 0.37).sin()).collect();
+        let (weights, mut out) = ([0.5, -1.0, 2.0], [0.0; 112]);
+        Kernels::new().correlate(&weights, &samples, &mut out);
+        for (j, got) in out.iter().enumerate() {
+            let wanted: f32 = (0..3).map(|i| weights[i] * samples[i + j]).sum();
+            assert!((got - wanted).abs() < 1e-5);
         }
+    }
+
+    #[test]
+    fn interpolating_at_several_positions_matches_one_by_one() {
+        let (curve, positions) =
+            ([3.0, -1.0, 4.0, 1.5], [-2.0, 0.0, 0.25, 1.0, 2.9, 3.0, 1e9, f32::NAN]);
+        assert_eq!(
+            interpolate_each(&curve, &positions),
+            positions.map(|at| interpolate(&curve, at))
+        );
     }
 }

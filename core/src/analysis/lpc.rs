@@ -38,20 +38,21 @@ pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 /// The predictor of least error, by Cholesky's method, from the lower half of the covariances.
 pub(super) fn least_squares<const N: usize>(mut matrix: [[f64; N]; N]) -> Option<[f64; N]> {
+    // The diagonal is kept as its reciprocals, since each division would wait for the last.
     let mut predictor = [1.0; N];
     for row in 1..N {
         for column in 1..=row {
             let rest =
                 matrix[row][column] - dot(&matrix[row][1..column], &matrix[column][1..column]);
             matrix[row][column] =
-                if column < row { rest / matrix[column][column] } else { rest.sqrt() };
+                if column < row { rest * matrix[column][column] } else { rest.sqrt().recip() };
         }
         let known = dot(&matrix[row][1..row], &predictor[1..row]);
-        predictor[row] = (-matrix[row][0] - known) / matrix[row][row];
+        predictor[row] = (-matrix[row][0] - known) * matrix[row][row];
     }
     for row in (1..N).rev() {
         let known: f64 = (row + 1..N).map(|later| matrix[later][row] * predictor[later]).sum();
-        predictor[row] = (predictor[row] - known) / matrix[row][row];
+        predictor[row] = (predictor[row] - known) * matrix[row][row];
     }
     predictor.iter().all(|a| a.is_finite()).then_some(predictor)
 }

@@ -5,9 +5,11 @@
 
 mod bands;
 mod formants;
+mod fourier;
 mod frame;
 mod frication;
 mod kernels;
+mod layer;
 mod lpc;
 mod network;
 mod offline;
@@ -21,6 +23,7 @@ mod tracker;
 #[cfg(feature = "training")]
 pub mod training;
 
+pub(crate) use fourier::Fourier;
 pub use frame::{FORMANTS, Formant, Frame, MEL_BANDS, SILENCE_DB, mel_band_centre_hz};
 pub use offline::{analyze, analyze_with};
 pub use options::{Method, Options, OptionsError};

@@ -12,6 +12,8 @@ use super::kernels::{Kernels, SIMD_WIDTH, make_room};
 pub(super) const DELAY: usize = 16;
 /// The power above the analysis band is sampled at one instant in this many.
 const TREBLE_STEP: usize = 2;
+/// Outputs are made this many at a time, so that their rounding does not depend on the buffers.
+const BATCH: usize = 4 * TREBLE_STEP;
 /// Input beyond this is clipped, so that no power overflows.
 const MAX_AMPLITUDE: f32 = 1e3;
 /// Input below this is silence, so that no power is subnormal.
@@ -29,6 +31,10 @@ pub(super) struct Resampler {
     filters: Vec<f32>,
     /// Passes what the analysis band leaves out. Empty if the input has nothing there.
     treble_filter: Vec<f32>,
+    /// The hop's outputs and its treble, and how many of the outputs are ready.
+    outputs: [f32; HOP],
+    treble: [f32; HOP / TREBLE_STEP],
+    ready: usize,
 }
 
 /// A Hann-windowed sinc. `cutoff` is a part of the Nyquist frequency, the rest are in samples.
@@ -65,12 +71,24 @@ impl Resampler {
             treble_filter[half_width as usize] += 1.0;
         }
         let input = vec![0.0; 2 * hop + taps];
-        Self { kernels, hop, taps, input, filled: 0, starts, filters, treble_filter }
+        Self {
+            kernels,
+            hop,
+            taps,
+            input,
+            filled: 0,
+            starts,
+            filters,
+            treble_filter,
+            outputs: [0.0; _],
+            treble: [0.0; _],
+            ready: 0,
+        }
     }
 
     pub fn reset(&mut self) {
         self.input.fill(0.0);
-        self.filled = 0;
+        (self.filled, self.ready) = (0, 0);
     }
 
     pub fn hop(&self) -> usize {
@@ -97,30 +115,39 @@ impl Resampler {
         self.input[self.hop..2 * self.hop].iter().fold(0, |bits, x| bits | x.to_bits()) == 0
     }
 
-    /// Resamples the full hop, and returns the mean square of what lies above the analysis band.
-    pub fn resample(&self, out: &mut [f32; HOP]) -> f32 {
-        let input = |output: usize| &self.input[self.starts[output]..][..self.taps];
+    /// Makes the outputs whose input has all come.
+    pub fn work_ahead(&mut self) {
+        let has_come = |starts: &&[usize]| starts[BATCH - 1] + self.taps <= self.hop + self.filled;
+        self.resample_up_to(BATCH * self.starts.chunks_exact(BATCH).take_while(has_come).count());
+    }
+
+    /// The full hop, and the mean square of what lies above the analysis band.
+    pub fn resample(&mut self) -> (&[f32; HOP], f32) {
+        self.resample_up_to(HOP);
+        let energy = self.kernels.dot(&self.treble, &self.treble);
+        (&self.outputs, energy * TREBLE_STEP as f32 / HOP as f32)
+    }
+
+    fn resample_up_to(&mut self, end: usize) {
+        let first = std::mem::replace(&mut self.ready, end);
+        let input = |index: usize| &self.input[self.starts[first + index]..][..self.taps];
         self.kernels.dots(
-            out,
+            &mut self.outputs[first..end],
             #[inline(always)]
-            |output| [&self.filters[output * self.taps..], input(output)],
+            |index| [&self.filters[(first + index) * self.taps..], input(index)],
         );
-        if self.treble_filter.is_empty() {
-            return 0.0;
+        if !self.treble_filter.is_empty() {
+            self.kernels.dots(
+                &mut self.treble[first / TREBLE_STEP..end / TREBLE_STEP],
+                #[inline(always)]
+                |index| [&self.treble_filter, input(index * TREBLE_STEP)],
+            );
         }
-        let mut treble = [0.0; HOP / TREBLE_STEP];
-        self.kernels.dots(
-            &mut treble,
-            #[inline(always)]
-            |index| [&self.treble_filter, input(index * TREBLE_STEP)],
-        );
-        let energy: f32 = treble.iter().map(|sample| sample * sample).sum();
-        energy * TREBLE_STEP as f32 / HOP as f32
     }
 
     /// Starts the next hop.
     pub fn advance(&mut self) {
         make_room(&mut self.input[..2 * self.hop], self.hop);
-        self.filled = 0;
+        (self.filled, self.ready) = (0, 0);
     }
 }

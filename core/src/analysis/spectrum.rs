@@ -1,14 +1,14 @@
 //! The short-time spectrum around the instant described, and its all-pole envelopes.
 
 use std::f32::consts::PI;
-use std::sync::Arc;
 
-use realfft::num_complex::Complex32;
-use realfft::{RealFftPlanner, RealToComplex};
+use rustfft::num_complex::Complex32;
 
 use super::bands::newest;
+use super::fourier::Fourier;
 use super::kernels::{Kernels, SIMD_WIDTH, ln};
 use super::{AHEAD, RATE_HZ, lpc};
+use crate::simd::vectorized;
 
 const WINDOW: usize = 2 * AHEAD;
 const FFT_SIZE: usize = 512;
@@ -23,36 +23,42 @@ pub(super) const POWER_FLOOR: f32 = 1e-16;
 
 /// Triangular bands over a spectrum.
 pub(super) struct FilterBank {
-    /// Each band's first bin and its weights.
+    kernels: Kernels,
+    /// Each band's first bin and its weights, with zeros to make whole vectors.
     bands: Vec<(usize, Vec<f32>)>,
 }
 
 impl FilterBank {
     /// One band for each corner but the first and the last, which reaches to its neighbours.
-    pub fn new(corners_hz: &[f32]) -> Self {
+    pub fn new(kernels: Kernels, corners_hz: &[f32]) -> Self {
         let band = |corners: &[f32]| {
             let [low, centre, high] = [0, 1, 2].map(|i| corners[i] / BIN_HZ);
             let bins = low.ceil() as usize..=(high as usize).min(BINS - 1);
+            let count = bins.clone().count().next_multiple_of(SIMD_WIDTH).min(BINS - 1);
             let weight = |bin: usize| {
                 let bin = bin as f32;
-                ((bin - low) / (centre - low)).min((high - bin) / (high - centre))
+                ((bin - low) / (centre - low)).min((high - bin) / (high - centre)).max(0.0)
             };
-            (*bins.start(), bins.map(weight).collect())
+            let first = *bins.start().min(&(BINS - count));
+            (first, (first..first + count).map(weight).collect())
         };
-        Self { bands: corners_hz.windows(3).map(band).collect() }
+        Self { kernels, bands: corners_hz.windows(3).map(band).collect() }
     }
 
+    /// `out` has a place for each band.
     pub fn apply(&self, power: &[f32; BINS], out: &mut [f32]) {
-        for ((first, weights), out) in self.bands.iter().zip(out) {
-            *out = weights.iter().zip(&power[*first..]).map(|(weight, bin)| weight * bin).sum();
-        }
+        self.kernels.dots(
+            out,
+            #[inline(always)]
+            |band| [&self.bands[band].1, &power[self.bands[band].0..]],
+        );
     }
 }
 
 pub(super) struct Spectrum {
     kernels: Kernels,
-    fft: Arc<dyn RealToComplex<f32>>,
-    scratch: Vec<Complex32>,
+    fourier: Fourier,
+    bins: Vec<Complex32>,
     hann: [f32; WINDOW],
     hamming: [f32; WINDOW],
     previous_autocorrelation: [f64; LAGS],
@@ -71,12 +77,12 @@ pub(super) struct Spectrum {
 
 impl Spectrum {
     pub fn new(kernels: Kernels) -> Self {
-        let fft = RealFftPlanner::new().plan_fft_forward(FFT_SIZE);
+        let fourier = Fourier::new(FFT_SIZE);
         let hann = std::array::from_fn(|i| (PI * (i as f32 + 0.5) / WINDOW as f32).sin().powi(2));
         Self {
             kernels,
-            scratch: fft.make_scratch_vec(),
-            fft,
+            bins: fourier.make_bins(),
+            fourier,
             hann,
             hamming: hann.map(|weight| 0.08 + 0.92 * weight),
             previous_autocorrelation: [0.0; LAGS],
@@ -94,15 +100,26 @@ impl Spectrum {
     }
 
     pub fn update(&mut self, history: &[f32]) {
+        vectorized(
+            #[inline(always)]
+            || self.analyse(history),
+        );
+    }
+
+    #[inline(always)]
+    fn analyse(&mut self, history: &[f32]) {
         let samples = newest(history, WINDOW);
-        let mut windowed = [0.0; FFT_SIZE];
+        let mut windowed = [0.0; WINDOW];
         for ((out, sample), weight) in windowed.iter_mut().zip(samples).zip(&self.hann) {
             *out = sample * weight;
         }
         self.mean_square = self.kernels.dot(&windowed, samples) / (0.5 * WINDOW as f32);
         let scale = 2.0 / (FFT_SIZE as f32 * 0.375 * WINDOW as f32);
-        self.power = self.squared_transform(&mut windowed).map(|power| power * scale);
-        self.log_power = self.logarithms(&self.power, 1.0);
+        self.fourier.apply(&windowed, &mut self.bins);
+        for ((power, log), bin) in self.power.iter_mut().zip(&mut self.log_power).zip(&self.bins) {
+            *power = bin.norm_sqr() * scale;
+            *log = ln(*power + POWER_FLOOR);
+        }
 
         let current = self.autocorrelation(newest(history, WINDOW + 1));
         let previous = std::mem::replace(&mut self.previous_autocorrelation, current);
@@ -110,10 +127,12 @@ impl Spectrum {
         let (mut low, mut high) = ([0.0; ORDERS[0] + 1], [0.0; ORDERS[1] + 1]);
         lpc::levinson(&current, &mut low);
         lpc::levinson(&steadied, &mut high);
-        self.envelopes = [self.envelope(&low), self.envelope(&high)];
+        self.set_envelope(0, &low);
+        self.set_envelope(1, &high);
         self.predictor = low;
     }
 
+    #[inline(always)]
     fn autocorrelation(&self, samples: &[f32]) -> [f64; LAGS] {
         let mut windowed = [0.0; WINDOW + LAGS];
         for ((out, pair), weight) in windowed.iter_mut().zip(samples.windows(2)).zip(&self.hamming)
@@ -121,36 +140,19 @@ impl Spectrum {
             *out = (pair[1] - PRE_EMPHASIS * pair[0]) * weight;
         }
         let mut lags = [0.0; LAGS];
-        self.kernels.mix(&windowed[..WINDOW], &windowed, 1, &mut lags);
+        self.kernels.correlate(&windowed[..WINDOW], &windowed, &mut lags);
         // A noise floor above the rounding error keeps band-limited input well conditioned.
         lags[0] = lags[0] * 1.00002 + POWER_FLOOR;
         lags.map(f64::from)
     }
 
-    fn envelope(&mut self, predictor: &[f64]) -> [f32; BINS] {
-        let mut padded = [0.0; FFT_SIZE];
+    #[inline(always)]
+    fn set_envelope(&mut self, which: usize, predictor: &[f64]) {
+        let mut padded = [0.0; LAGS];
         padded.iter_mut().zip(predictor).for_each(|(out, &a)| *out = a as f32);
-        let inverse = self.squared_transform(&mut padded);
-        self.logarithms(&inverse, -1.0)
-    }
-
-    fn squared_transform(&mut self, samples: &mut [f32; FFT_SIZE]) -> [f32; BINS] {
-        let mut bins = [Complex32::ZERO; BINS];
-        // It fails only on wrong lengths, and these are fixed.
-        let _ = self.fft.process_with_scratch(samples, &mut bins, &mut self.scratch);
-        bins.map(|bin| bin.norm_sqr())
-    }
-
-    fn logarithms(&self, powers: &[f32; BINS], sign: f32) -> [f32; BINS] {
-        let mut logs = [0.0; BINS];
-        self.kernels.vectorized(
-            #[inline(always)]
-            || {
-                for (log, power) in logs.iter_mut().zip(powers) {
-                    *log = sign * ln(power + POWER_FLOOR);
-                }
-            },
-        );
-        logs
+        self.fourier.apply(&padded, &mut self.bins);
+        for (log, bin) in self.envelopes[which].iter_mut().zip(&self.bins) {
+            *log = -ln(bin.norm_sqr() + POWER_FLOOR);
+        }
     }
 }

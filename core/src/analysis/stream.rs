@@ -56,7 +56,7 @@ impl Stream {
             resampler: Resampler::new(kernels, exact_hop as usize),
             bands: Bands::new(),
             spectrum: Spectrum::new(kernels),
-            mel_bank: FilterBank::new(&corners_hz),
+            mel_bank: FilterBank::new(kernels, &corners_hz),
             pitch: Pitch::new(kernels),
             frication: Frication::new(kernels),
             formants: Formants::new(kernels),
@@ -73,6 +73,15 @@ impl Stream {
         self.hops = 0;
         self.silent_hops = IDLE_HOPS;
         self.frame = Frame::default();
+    }
+
+    /// Takes up to as many samples as the resampler wants.
+    pub fn push(&mut self, samples: &[f32]) {
+        self.resampler.push(samples);
+        // The buffer in which the hop ends has enough to do.
+        if self.silent_hops < IDLE_HOPS {
+            self.resampler.work_ahead();
+        }
     }
 
     /// Analyses the resampler's full hop. The frame's time is left for the caller to set.
@@ -99,9 +108,8 @@ impl Stream {
     }
 
     fn analyse(&mut self) {
-        let mut samples = [0.0; HOP];
-        let treble_power = self.resampler.resample(&mut samples);
-        self.bands.push(&samples, treble_power);
+        let (samples, treble_power) = self.resampler.resample();
+        self.bands.push(samples, treble_power);
         let previous_level = ln(self.spectrum.mean_square + POWER_FLOOR);
         self.spectrum.update(&self.bands.full);
         let level = ln(self.spectrum.mean_square + POWER_FLOOR);

@@ -71,7 +71,7 @@ impl Tracker {
     /// Takes at most [`Self::samples_until_frame`] samples and ignores any more. Returns a frame
     /// if they complete one. Samples that are not finite count as silence.
     pub fn push(&mut self, samples: &[f32]) -> Option<Frame> {
-        self.stream.resampler.push(samples);
+        self.stream.push(samples);
         if self.samples_until_frame() > 0 {
             return None;
         }

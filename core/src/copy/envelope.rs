@@ -4,6 +4,7 @@ use realfft::num_complex::Complex32;
 
 use super::history::Excerpt;
 use super::spectrum::Transform;
+use crate::simd::sum_of;
 
 /// Points are worked on this many at a time.
 pub(super) const SIMD_WIDTH: usize = 16;
@@ -93,14 +94,23 @@ impl Envelope {
     }
 
     /// The power of a spectrum that has these densities at the points.
+    #[inline(always)]
     pub fn integrate(&self, density: &Row) -> f32 {
-        density.iter().zip(&self.width_hz).take(self.count).map(|(value, hz)| value * hz).sum()
+        let mut powers = [0.0; POINTS];
+        for (point, power) in powers.iter_mut().enumerate().take(self.count) {
+            *power = density[point] * self.width_hz[point];
+        }
+        sum_of(&powers)
     }
 
     /// The power above a frequency.
+    #[inline(always)]
     pub fn power_above(&self, lowest_hz: f32) -> f32 {
-        let above = (0..self.count).filter(|&point| self.frequency_hz[point] > lowest_hz);
-        above.map(|point| self.density[point] * self.width_hz[point]).sum()
+        let mut above = self.density;
+        for (density, &hz) in above.iter_mut().zip(&self.frequency_hz) {
+            *density = if hz > lowest_hz { *density } else { 0.0 };
+        }
+        self.integrate(&above)
     }
 }
 
@@ -126,14 +136,21 @@ impl Reader {
     ) -> Envelope {
         transform.apply(excerpt, reach_s, &mut self.bins);
         let mut sum = 0.0;
-        for (below, bin) in self.below[1..].iter_mut().zip(&self.bins) {
+        let (fours, rest) = self.bins.as_chunks::<4>();
+        // In fours, so that only every fourth addition waits for the total so far.
+        for (below, bins) in self.below[1..].as_chunks_mut::<4>().0.iter_mut().zip(fours) {
+            let [a, b, c, d] = bins.map(|bin| f64::from(bin.norm_sqr()));
+            *below = [a, a + b, a + b + c, (a + b) + (c + d)].map(|part| sum + part);
+            sum = below[3];
+        }
+        for (below, bin) in self.below[1 + 4 * fours.len()..].iter_mut().zip(rest) {
             sum += f64::from(bin.norm_sqr());
             *below = sum;
         }
         let below = |hz: f32| {
             let position = (hz / transform.bin_hz + 0.5).min(self.bins.len() as f32);
-            let index = (position as usize).min(self.bins.len() - 1);
-            let part = f64::from(position - index as f32);
+            let index = (position as u32 as usize).min(self.bins.len() - 1);
+            let part = f64::from(position - index as u32 as f32);
             self.below[index] + part * (self.below[index + 1] - self.below[index])
         };
         let mut envelope = Envelope::new(spacing_hz, HIGHEST_HZ.min(0.49 * excerpt.rate_hz));

@@ -3,7 +3,7 @@
 use fearless_simd::{Level, Simd, dispatch};
 
 use super::bank::Axis;
-use super::envelope::{Envelope, Row};
+use super::envelope::{Envelope, POINTS, Row};
 use super::hiss::{self, Hiss};
 use super::meter::Measurement;
 use super::shares::Shares;
@@ -17,7 +17,7 @@ use crate::decibels::db_of_power;
 use crate::exchange::FULL_SCALE_PA;
 use crate::params::{Param, Patch};
 use crate::signal::REFERENCE_PA;
-use crate::simd::{F32s, Vector, widest_level};
+use crate::simd::{F32s, Vector, larger, largest, sum_of, widest_level};
 
 /// The least density aimed at, in a sound of power 1. Fitting an empty band would waste formants.
 const FLOOR: f32 = 1e-11;
@@ -166,7 +166,7 @@ fn target_of_hiss<S: Simd>(
     evidence: f32,
 ) -> Target {
     let density: Row = std::array::from_fn(|point| shares[point] * whole.density[point]);
-    let peak = density[..envelope.count].iter().copied().fold(0.0, f32::max);
+    let peak = largest(&density[..envelope.count]).max(0.0);
     let density = density.map(|density| density + TUNED.hiss_depth * peak);
     let mut weights = envelope.weight;
     weigh(simd, &mut weights, &density, TUNED.hiss_loudness_power);
@@ -179,13 +179,16 @@ fn target_of_hiss<S: Simd>(
 fn tract_weights<S: Simd>(simd: S, envelope: &Envelope, density: &Row, evidence: f32) -> Row {
     // Masking falls by some 30 dB an octave, and more slowly among the first harmonics.
     let places = envelope.frequency_hz.map(|hz| hz + 300.0);
-    let fall = |point: usize| (places[point - 1] / places[point]).powi(11);
+    let mut falls = [1.0; POINTS];
+    for (fall, pair) in falls[1..].iter_mut().zip(places.windows(2)) {
+        *fall = (pair[0] / pair[1]).powi(11);
+    }
     let mut masking = *density;
     for point in 1..envelope.count {
-        masking[point] = masking[point].max(masking[point - 1] * fall(point));
+        masking[point] = larger(masking[point - 1] * falls[point], masking[point]);
     }
     for point in (1..envelope.count).rev() {
-        masking[point - 1] = masking[point - 1].max(masking[point] * fall(point));
+        masking[point - 1] = larger(masking[point] * falls[point], masking[point - 1]);
     }
     let mut weights = std::array::from_fn(|point| {
         let kind = if envelope.width_hz[point] > 0.0 { 1.0 } else { TUNED.between_weight };
@@ -210,6 +213,6 @@ fn weigh<S: Simd>(simd: S, weights: &mut Row, values: &Row, power: f32) {
 
 #[inline(always)]
 fn adding_up_to(total: f32, weights: Row) -> Row {
-    let scale = total / (weights.iter().sum::<f32>() + 1e-20);
+    let scale = total / (sum_of(&weights) + 1e-20);
     weights.map(|weight| weight * scale)
 }

@@ -2,13 +2,17 @@
 
 use std::f64::consts::TAU;
 
+use crate::simd::{sum_of, vectorized};
+
 /// Faster input is averaged down by a whole factor.
 const MOST_RATE_HZ: f64 = 50_000.0;
 const HIGH_PASS_HZ: f64 = 12.0;
 const KEPT_S: f64 = 0.08;
 
 fn is_silent(samples: &[f32]) -> bool {
-    samples.iter().fold(true, |silent, &sample| silent & (sample == 0.0))
+    // A sound shows in its first sample, and the rest are asked all at once.
+    samples.first().is_none_or(|&first| first == 0.0)
+        && samples.iter().fold(true, |silent, &sample| silent & (sample == 0.0))
 }
 
 pub(super) struct History {
@@ -163,25 +167,34 @@ impl Excerpt<'_> {
         if is_silent(samples) {
             return 0.0;
         }
-        // Several sums side by side become vector code.
-        const SUMS: usize = 16;
         let start = first as f32 - self.centre;
-        let mut offsets: [f32; SUMS] = std::array::from_fn(|element| start + element as f32);
-        let (mut energies, mut totals) = ([0.0; SUMS], [5e-10; SUMS]);
-        let (whole, rest) = samples.as_chunks::<SUMS>();
-        for samples in whole {
-            for element in 0..SUMS {
-                let weight = reach - offsets[element].abs();
-                energies[element] += weight * samples[element] * samples[element];
-                totals[element] += weight;
-                offsets[element] += SUMS as f32;
-            }
-        }
-        let (mut energy, mut total) = (energies.iter().sum::<f32>(), totals.iter().sum::<f32>());
-        for (sample, offset) in rest.iter().zip(offsets) {
-            energy += (reach - offset.abs()) * sample * sample;
-            total += reach - offset.abs();
-        }
-        energy / total
+        vectorized(
+            #[inline(always)]
+            || mean_square_under_triangle(samples, start, reach),
+        )
     }
+}
+
+/// The first sample lies at `start`, counted from the triangle's top.
+#[inline(always)]
+fn mean_square_under_triangle(samples: &[f32], start: f32, reach: f32) -> f32 {
+    // Several sums side by side become vector code.
+    const SUMS: usize = 16;
+    let mut offsets: [f32; SUMS] = std::array::from_fn(|element| start + element as f32);
+    let (mut energies, mut totals) = ([0.0; SUMS], [5e-10; SUMS]);
+    let (whole, rest) = samples.as_chunks::<SUMS>();
+    for samples in whole {
+        for element in 0..SUMS {
+            let weight = reach - offsets[element].abs();
+            energies[element] += weight * samples[element] * samples[element];
+            totals[element] += weight;
+            offsets[element] += SUMS as f32;
+        }
+    }
+    let (mut energy, mut total) = (sum_of(&energies), sum_of(&totals));
+    for (sample, offset) in rest.iter().zip(offsets) {
+        energy += (reach - offset.abs()) * sample * sample;
+        total += reach - offset.abs();
+    }
+    energy / total
 }

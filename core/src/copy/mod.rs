@@ -13,6 +13,7 @@ mod collector;
 mod controls;
 mod copier;
 mod envelope;
+mod equations;
 mod fit;
 mod fitter;
 mod follow;

@@ -21,7 +21,9 @@ pub(super) struct Comparer {
 
 impl Comparer {
     pub fn new(transform: &Transform) -> Self {
-        Self { earlier: transform.make_bins(), later: transform.make_bins() }
+        let mut bins = transform.make_bins();
+        bins.truncate((TOP_HZ / transform.bin_hz) as usize);
+        Self { earlier: bins.clone(), later: bins }
     }
 
     /// The pitch, from the spectra half a period before and after the instant.
@@ -31,23 +33,22 @@ impl Comparer {
         let later = excerpt.shifted((period_s / 2.0).min(excerpt.ahead_s() - reach_s));
         let apart = transform.apply(later, reach_s, &mut self.later) as f32
             - transform.apply(later.shifted(-period_s), reach_s, &mut self.earlier) as f32;
-        let low = ((TOP_HZ / transform.bin_hz) as usize).min(self.later.len());
 
         // The windows start on whole samples, and this turns the rest of the period away.
         let step = Complex32::cis(TAU * transform.bin_hz * (period_s - apart / excerpt.rate_hz));
         let mut turn = Complex32::ONE;
-        for bin in &mut self.later[..low] {
+        for bin in &mut self.later {
             *bin *= turn;
             turn *= step;
         }
-        let change = self.earliness_s(low, transform.bin_hz) * pitch_hz;
+        let change = self.earliness_s(transform.bin_hz) * pitch_hz;
         pitch_hz * (1.0 + change.clamp(-MOST_CHANGE, MOST_CHANGE))
     }
 
     /// How much sooner than expected the later period comes: the slope of the phase between them.
-    fn earliness_s(&self, bins: usize, bin_hz: f32) -> f32 {
+    fn earliness_s(&self, bin_hz: f32) -> f32 {
         let (mut numerator, mut denominator) = (0.0, 1e-30);
-        for (bin, (earlier, later)) in self.earlier[..bins].iter().zip(&self.later).enumerate() {
+        for (bin, (earlier, later)) in self.earlier.iter().zip(&self.later).enumerate() {
             let (product, omega) = (later * earlier.conj(), TAU * bin_hz * bin as f32);
             let magnitude = (product.re.abs() + product.im.abs()).sqrt() + 1e-15;
             numerator += omega * product.im / magnitude;

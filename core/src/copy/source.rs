@@ -49,10 +49,29 @@ impl Sources {
     /// magnitude by the log of the open phase.
     #[inline(always)]
     pub fn voicing(&self, frequency_hz: f32, pitch_hz: f32, open_phase: f32) -> (f32, f32) {
-        let position = frequency_hz / pitch_hz * open_phase * PER_CYCLE as f32;
-        let (value, slope) = read(&self.pulse, position);
-        let value = value + 1e-9;
-        (2.0 * value * pitch_hz / (frequency_hz * frequency_hz), 0.5 * slope * position / value)
+        let ([density], [slope]) = self.voicings(&[frequency_hz], pitch_hz, open_phase);
+        (density, slope)
+    }
+
+    /// The same at several frequencies. Only the table is read one by one.
+    #[inline(always)]
+    pub fn voicings<const N: usize>(
+        &self,
+        frequencies_hz: &[f32; N],
+        pitch_hz: f32,
+        open_phase: f32,
+    ) -> ([f32; N], [f32; N]) {
+        let entries_per_hz = open_phase * PER_CYCLE as f32 / pitch_hz;
+        let (mut values, mut slopes) = ([0.0; N], [0.0; N]);
+        for (point, hz) in frequencies_hz.iter().enumerate() {
+            (values[point], slopes[point]) = read(&self.pulse, hz * entries_per_hz);
+        }
+        for (point, hz) in frequencies_hz.iter().enumerate() {
+            let value = values[point] + 1e-9;
+            values[point] = 2.0 * value * pitch_hz / (hz * hz);
+            slopes[point] *= 0.5 * hz * entries_per_hz / value;
+        }
+        (values, slopes)
     }
 
     pub fn aspiration(&self, frequency_hz: f32) -> f32 {

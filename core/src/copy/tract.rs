@@ -259,20 +259,22 @@ impl Model<UNKNOWNS> for Voice<'_> {
         let (lost, open_phase) = ((2.0 * unknowns[TILT]).exp(), unknowns[OPEN_PHASE].exp());
         let breath = breathiness * self.sources.breathiness * open_phase;
         let per_versine = tilt_versine(self.axis.rate_hz.into()).recip() as f32;
-        for (point, density) in density.iter_mut().enumerate().take(self.axis.len) {
-            let hz = self.envelope.frequency_hz[point];
-            let source = if pitch_hz > 0.0 {
-                let (voicing, slope) = self.sources.voicing(hz, pitch_hz, open_phase);
-                let height = self.axis.versine[point] * per_versine;
-                // The tilt filter's power gain, with `lost` as its loss at 3 kHz and `height` 1 there.
-                let kept = (1.0 + (lost - 1.0) * height).recip();
-                self.slopes[0][point] = -lost * height * kept;
-                self.slopes[1][point] = (slope * voicing + 0.5 * breath) / (voicing + breath);
-                (voicing + breath) * kept
-            } else {
-                self.sources.aspiration(hz)
-            };
-            *density = source * self.sum.power[point];
+        let (frequencies_hz, len) = (&self.envelope.frequency_hz, self.axis.len.min(POINTS));
+        if pitch_hz <= 0.0 {
+            for point in 0..len {
+                density[point] =
+                    self.sources.aspiration(frequencies_hz[point]) * self.sum.power[point];
+            }
+            return;
+        }
+        let (voicings, slopes) = self.sources.voicings(frequencies_hz, pitch_hz, open_phase);
+        for point in 0..len {
+            let (voicing, height) = (voicings[point], self.axis.versine[point] * per_versine);
+            // The tilt filter's power gain, with `lost` as its loss at 3 kHz and `height` 1 there.
+            let kept = (1.0 + (lost - 1.0) * height).recip();
+            self.slopes[0][point] = -lost * height * kept;
+            self.slopes[1][point] = (slopes[point] * voicing + 0.5 * breath) / (voicing + breath);
+            density[point] = (voicing + breath) * kept * self.sum.power[point];
         }
     }
 

@@ -94,6 +94,31 @@ pub(crate) fn larger(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
 }
 
+/// Folds values in several strands, which become vector code. One strand would wait for each result.
+#[inline(always)]
+fn fold_abreast(values: &[f32], neutral: f32, join: impl Fn(f32, f32) -> f32) -> f32 {
+    let (mut strands, (eights, rest)) = ([neutral; 8], values.as_chunks::<8>());
+    for eight in eights {
+        for (strand, &value) in strands.iter_mut().zip(eight) {
+            *strand = join(value, *strand);
+        }
+    }
+    let [a, b, c, d, e, f, g, h] = strands;
+    let whole = join(join(join(a, e), join(c, g)), join(join(b, f), join(d, h)));
+    rest.iter().fold(whole, |all, &value| join(value, all))
+}
+
+/// The largest that is a number, or `f32::MIN`.
+#[inline(always)]
+pub(crate) fn largest(values: &[f32]) -> f32 {
+    fold_abreast(values, f32::MIN, larger)
+}
+
+#[inline(always)]
+pub(crate) fn sum_of(values: &[f32]) -> f32 {
+    fold_abreast(values, 0.0, |a, b| a + b)
+}
+
 /// One cycle of a sine, within 0.002, for a phase from 0 to 1. It is for slow wobbles.
 pub(crate) fn rough_sine(phase: f32) -> f32 {
     let centred = 1.0 - 2.0 * phase;

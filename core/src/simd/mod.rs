@@ -13,7 +13,7 @@ mod vector;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 pub(crate) use dispatch::{levels, vectorized, widest_level, with_f64s, with_simd};
-pub(crate) use math::{larger, rough_sine, smaller};
+pub(crate) use math::{larger, largest, rough_sine, smaller, sum_of};
 pub(crate) use scalar::Fused;
 pub(crate) use vector::{F32s, F64s, four_sums};
 

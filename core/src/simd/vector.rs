@@ -162,6 +162,15 @@ vector!(F32s, f32s, f32, u32, math::SINGLE, {
 });
 vector!(F64s, f64s, f64, u64, math::DOUBLE, {});
 
+impl<S: Simd> F32s<S> {
+    /// [`four_sums`] for native vectors.
+    #[inline(always)]
+    pub(crate) fn four_sums(vectors: &[Self; 4]) -> f32x4<S> {
+        let [a, b, c, d] = vectors;
+        sums_of_slices(a.0.token(), [a.elements(), b.elements(), c.elements(), d.elements()])
+    }
+}
+
 impl<S: Simd> VoiceVector for F32s<S> {
     type Noise = S::u32s;
 
@@ -293,15 +302,38 @@ fn pieces<'a, const LENGTH: usize, const ROWS: usize>(
 /// The sum of each vector's elements, for less than it costs to add them up one by one.
 #[inline(always)]
 pub(crate) fn four_sums<S: Simd>(vectors: [f32x16<S>; 4]) -> f32x4<S> {
-    let mut folded = [f32x4::splat(vectors[0].token(), 0.0); 4];
-    for (folded, vector) in folded.iter_mut().zip(vectors) {
-        let (low, high) = vector.split();
-        let (low, high) = (low + high).split();
-        *folded = low + high;
+    let [a, b, c, d] = &vectors;
+    sums_of_slices(a.token(), [a.as_slice(), b.as_slice(), c.as_slice(), d.as_slice()])
+}
+
+/// Each slice is the elements of one vector.
+#[inline(always)]
+fn sums_of_slices<S: Simd>(simd: S, slices: [&[f32]; 4]) -> f32x4<S> {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = simd.level().as_avx2() {
+        let mut eights = [fearless_simd::f32x8::splat(avx2, 0.0); 4];
+        for (eight, elements) in eights.iter_mut().zip(slices) {
+            *eight = folded(avx2, elements);
+        }
+        return f32x4::from_slice(simd, super::avx2::four_sums(avx2, eights).as_slice());
     }
-    let ((a, b), (c, d)) = (folded[0].interleave(folded[2]), folded[1].interleave(folded[3]));
+    let mut fours = [f32x4::splat(simd, 0.0); 4];
+    for (four, elements) in fours.iter_mut().zip(slices) {
+        *four = folded(simd, elements);
+    }
+    let ((a, b), (c, d)) = (fours[0].interleave(fours[2]), fours[1].interleave(fours[3]));
     let (low, high) = (a + b).interleave(c + d);
     low + high
+}
+
+/// Cuts `elements` into vectors, and adds those up.
+#[inline(always)]
+fn folded<S: Simd, V: SimdFloat<S, Element = f32>>(simd: S, elements: &[f32]) -> V {
+    let mut sum = V::from_slice(simd, &elements[..V::LEN]);
+    for part in elements[V::LEN..].chunks_exact(V::LEN) {
+        sum += V::from_slice(simd, part);
+    }
+    sum
 }
 
 /// Transposes `N` vectors of `N` elements.

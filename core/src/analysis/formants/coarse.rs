@@ -1,7 +1,8 @@
 //! The whole spectrum, its recent past and the speaker's average, as the coarse network sees them.
 
-use crate::analysis::kernels::{concatenate, interpolate, ln};
+use crate::analysis::kernels::{Kernels, concatenate, interpolate_each, ln};
 use crate::analysis::spectrum::{BIN_HZ, FilterBank, POWER_FLOOR, Spectrum};
+use crate::simd::{larger, largest, sum_of};
 
 use super::Voice;
 
@@ -38,10 +39,10 @@ pub(in crate::analysis) struct Coarse {
 }
 
 impl Coarse {
-    pub fn new() -> Self {
+    pub fn new(kernels: Kernels) -> Self {
         let corners_hz: [f32; BANDS + 2] = std::array::from_fn(corner_hz);
         Self {
-            bank: FilterBank::new(&corners_hz),
+            bank: FilterBank::new(kernels, &corners_hz),
             centre_bins: std::array::from_fn(|band| corners_hz[band + 1] / BIN_HZ),
             recent: [0.0; PAIRS],
             lasting: [0.0; PAIRS],
@@ -56,6 +57,7 @@ impl Coarse {
         self.speaker = Default::default();
     }
 
+    #[inline(always)]
     pub fn update(&mut self, spectrum: &Spectrum, voice: Voice) {
         let mut powers = [0.0; BANDS];
         self.bank.apply(&spectrum.power, &mut powers);
@@ -66,13 +68,11 @@ impl Coarse {
                 *average = (*average + share * (power - *average)).min(300.0 * power);
             }
         }
-        let lasting = relative(self.lasting.map(ln));
-        let levels = relative(powers.map(|power| ln(power + POWER_FLOOR)));
-        let recent = relative(self.recent.map(ln));
-        let envelopes = spectrum
-            .envelopes
-            .each_ref()
-            .map(|envelope| relative(self.centre_bins.map(|bin| interpolate(envelope, bin))));
+        powers.iter_mut().for_each(|power| *power += POWER_FLOOR);
+        let [lasting, recent] = [relative(logs(self.lasting)), relative(logs(self.recent))];
+        let levels = relative(logs(powers));
+        let low_order = relative(interpolate_each(&spectrum.envelopes[0], &self.centre_bins));
+        let high_order = relative(interpolate_each(&spectrum.envelopes[1], &self.centre_bins));
 
         let speaker = &mut self.speaker;
         let weight = 1e-4 + voice.voicing * (1.0 + voice.relative_level).clamp(0.0, 1.0);
@@ -92,16 +92,24 @@ impl Coarse {
             speaker.weight / 250.0,
         ];
         let parts: [&[f32]; 7] =
-            [&levels, &envelopes[0], &envelopes[1], &recent, &lasting, &speaker.levels, &scalars];
+            [&levels, &low_order, &high_order, &recent, &lasting, &speaker.levels, &scalars];
         concatenate(&parts, &mut self.features);
     }
 }
 
+#[inline(always)]
+fn logs<const N: usize>(mut powers: [f32; N]) -> [f32; N] {
+    powers.iter_mut().for_each(|power| *power = ln(*power));
+    powers
+}
+
 /// Log powers made independent of gain, and scaled to about ±1.
-fn relative<const N: usize>(levels: [f32; N]) -> [f32; N] {
-    let floor = levels.iter().copied().fold(f32::MIN, f32::max) - RANGE;
-    let levels = levels.map(|level| level.max(floor));
+#[inline(always)]
+fn relative<const N: usize>(mut levels: [f32; N]) -> [f32; N] {
+    let floor = largest(&levels) - RANGE;
+    levels.iter_mut().for_each(|level| *level = larger(*level, floor));
     let common = &levels[..COMMON_BANDS * N / BANDS];
-    let mean = common.iter().sum::<f32>() / common.len() as f32;
-    levels.map(|level| 0.25 * (level - mean))
+    let mean = sum_of(common) / common.len() as f32;
+    levels.iter_mut().for_each(|level| *level = 0.25 * (*level - mean));
+    levels
 }

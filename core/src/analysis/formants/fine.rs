@@ -5,8 +5,9 @@
 
 use super::{Estimate, Voice};
 use crate::analysis::frame::FORMANTS;
-use crate::analysis::kernels::{concatenate, interpolate, ln, parabola_top};
+use crate::analysis::kernels::{concatenate, interpolate, interpolate_each, ln, parabola_top};
 use crate::analysis::spectrum::{BIN_HZ, BINS, POWER_FLOOR, Spectrum};
+use crate::simd::{larger, largest};
 
 const SPECTRUM_POINTS: usize = 24;
 const POINTS: usize = 12;
@@ -39,6 +40,7 @@ impl Fine {
         }
     }
 
+    #[inline(always)]
     pub fn update(&mut self, spectrum: &Spectrum, voice: Voice, rough: &[Estimate; FORMANTS]) {
         // A quiet sound shows at once after a very loud one.
         let kept = (300.0 * spectrum.mean_square / self.recent_total).min(0.7);
@@ -49,7 +51,7 @@ impl Fine {
             self.recent_envelope[bin] +=
                 0.35 * (spectrum.envelopes[0][bin] - self.recent_envelope[bin]);
         }
-        let strongest = self.log_recent.iter().copied().fold(f32::MIN, f32::max);
+        let strongest = largest(&self.log_recent);
         for index in 0..FORMANTS {
             let centre_hz = rough[index].frequency_hz;
             let (centre, reach) = (centre_hz / BIN_HZ, reach_hz(centre_hz) / BIN_HZ);
@@ -92,12 +94,16 @@ impl Fine {
 }
 
 /// Evenly spaced points of a log spectrum, relative to the highest of them.
+#[inline(always)]
 fn around<const N: usize>(curve: &[f32; BINS], centre: f32, reach: f32) -> [f32; N] {
-    let step = 2.0 * reach / (N - 1) as f32;
-    let points: [f32; N] =
-        std::array::from_fn(|point| interpolate(curve, centre - reach + step * point as f32));
-    let top = points.iter().copied().fold(f32::MIN, f32::max);
-    points.map(|point| (0.4 * (point - top)).max(-3.5))
+    let (step, mut positions) = (2.0 * reach / (N - 1) as f32, [0.0; N]);
+    for (point, position) in (0u8..).zip(&mut positions) {
+        *position = centre - reach + step * f32::from(point);
+    }
+    let mut points = interpolate_each(curve, &positions);
+    let top = largest(&points);
+    points.iter_mut().for_each(|point| *point = larger(0.4 * (*point - top), -3.5));
+    points
 }
 
 /// Distance to the nearest peak within reach, the peak's sharpness, and 1; or zeros.

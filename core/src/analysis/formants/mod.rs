@@ -11,6 +11,7 @@ use super::frame::{FORMANTS, Formant, Frame, MEL_BANDS};
 use super::kernels::Kernels;
 use super::network::Models;
 use super::spectrum::Spectrum;
+use crate::simd::vectorized;
 use coarse::Coarse;
 use fine::Fine;
 use follow::Follower;
@@ -64,7 +65,6 @@ pub(super) struct Estimate {
 }
 
 pub(super) struct Formants {
-    kernels: Kernels,
     pub coarse: Coarse,
     pub fine: Fine,
     followers: [Follower; FORMANTS],
@@ -78,8 +78,7 @@ pub(super) struct Formants {
 impl Formants {
     pub fn new(kernels: Kernels) -> Self {
         Self {
-            kernels,
-            coarse: Coarse::new(),
+            coarse: Coarse::new(kernels),
             fine: Fine::new(),
             followers: std::array::from_fn(Follower::new),
             motion: Motion::new(),
@@ -109,19 +108,25 @@ impl Formants {
         let spread = |output: f32| 0.05 * output.clamp(-3.0, 3.0).exp();
         let neutral = Frame::default().formants;
 
-        self.coarse.update(spectrum, voice);
-        let outputs = models.coarse.run(self.kernels, &self.coarse.features);
+        vectorized(
+            #[inline(always)]
+            || self.coarse.update(spectrum, voice),
+        );
+        let [outputs] = models.coarse.run(std::array::from_ref(&self.coarse.features));
         self.rough = std::array::from_fn(|index| Estimate {
             frequency_hz: frequency(neutral[index].frequency_hz * (0.25 * outputs[index]).exp()),
             spread: spread(outputs[FORMANTS + index]),
             ..Estimate::default()
         });
 
-        self.fine.update(spectrum, voice, &self.rough);
+        vectorized(
+            #[inline(always)]
+            || self.fine.update(spectrum, voice, &self.rough),
+        );
         // The networks always guess, but what is far below the voice is not the voice.
         let audible = (2.0 * (voice.relative_level + 1.8)).clamp(0.0, 1.0);
-        for (index, estimate) in self.estimates.iter_mut().enumerate() {
-            let outputs = models.fine.run(self.kernels, &self.fine.features[index]);
+        let outputs = models.fine.run(&self.fine.features);
+        for (index, (estimate, outputs)) in self.estimates.iter_mut().zip(outputs).enumerate() {
             let rough_hz = self.rough[index].frequency_hz;
             let spread = spread(outputs[1]);
             *estimate = Estimate {

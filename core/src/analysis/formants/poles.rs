@@ -143,7 +143,7 @@ impl Poles {
 
         let mut errors = [0.0; LONGEST];
         let taps: [f32; ORDER + 1] = std::array::from_fn(|tap| plain[ORDER - tap] as f32);
-        self.kernels.mix(&taps, &samples, 1, &mut errors);
+        self.kernels.correlate(&taps, &samples, &mut errors);
         let errors = errors.map(f32::abs);
         let mut sorted = errors;
         let median =

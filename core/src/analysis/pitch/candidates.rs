@@ -8,6 +8,7 @@ use crate::analysis::bands::{Bands, Biquad, HISTORY, newest};
 use crate::analysis::kernels::{Kernels, concatenate, interpolate, ln, make_room, parabola_top};
 use crate::analysis::spectrum::{BIN_HZ, ORDERS, POWER_FLOOR, Spectrum};
 use crate::analysis::{HOP, RATE_HZ};
+use crate::simd::{larger, largest, sum_of, vectorized};
 
 /// The most candidates that a frame has.
 pub(in crate::analysis) const CANDIDATES: usize = 6;
@@ -97,19 +98,10 @@ impl Candidates {
         self.extend_residual(bands, spectrum);
         self.of_bass.update(self.kernels, &bands.bass);
         self.of_residual.update(self.kernels, &self.residual);
-        for lag in 0..LAGS {
-            let combined =
-                0.6 * self.of_bass.curves[1][lag] + 0.4 * self.of_residual.curves[1][lag];
-            self.combined[lag] = combined;
-            // The offset keeps a decay from reaching subnormal numbers.
-            self.recent[lag] += 0.125 * (combined.max(1e-6) - self.recent[lag]);
-        }
-        let before = self.lasting;
-        for (lag, near) in (1..).zip(before.windows(3)) {
-            // A step of one lag is a larger step of pitch where the lag is short.
-            let best = near[1].max(near[0].max(near[2]) - 0.6 / lag as f32);
-            self.lasting[lag] = best + 0.02 * (self.combined[lag].max(1e-6) - best);
-        }
+        vectorized(
+            #[inline(always)]
+            || self.follow_correlations(),
+        );
         self.find_peaks();
         self.follow_levels(bands);
         if self.peak_level < FAINTEST_LEVEL {
@@ -120,8 +112,8 @@ impl Candidates {
         }
         let shared = self.describe_frame(bands, spectrum);
         let context = self.context.update(self.bass_levels[7], self.strengths[5]);
-        let strongest = spectrum.log_power[..48].iter().copied().fold(f32::MIN, f32::max);
-        let most_lasting = self.lasting[MIN_LAG..].iter().copied().fold(0.0, f32::max);
+        let strongest = largest(&spectrum.log_power[..48]);
+        let most_lasting = largest(&self.lasting[MIN_LAG..]);
         for index in 0..self.peaks.len() {
             let own = self.describe_peak(self.peaks[index], spectrum, [strongest, most_lasting]);
             concatenate(&[&own, &shared, &context], &mut self.features[index]);
@@ -138,11 +130,29 @@ impl Candidates {
         let reversed: [f32; ORDERS[0] + 1] =
             std::array::from_fn(|i| spectrum.predictor[ORDERS[0] - i] as f32);
         let room = make_room(&mut self.residual, HOP);
-        self.kernels.mix(&reversed, newest(&bands.full, HOP + ORDERS[0]), 1, room);
+        self.kernels.correlate(&reversed, newest(&bands.full, HOP + ORDERS[0]), room);
         for sample in room {
             *sample = self.residual_filter.process(f64::from(*sample)) as f32;
         }
         self.residual_filter.flush();
+    }
+
+    #[inline(always)]
+    fn follow_correlations(&mut self) {
+        for lag in 0..LAGS {
+            let combined =
+                0.6 * self.of_bass.curves[1][lag] + 0.4 * self.of_residual.curves[1][lag];
+            self.combined[lag] = combined;
+            // The offset keeps a decay from reaching subnormal numbers.
+            self.recent[lag] += 0.125 * (larger(combined, 1e-6) - self.recent[lag]);
+        }
+        let before = self.lasting;
+        for lag in 1..LAGS - 1 {
+            // A step of one lag is a larger step of pitch where the lag is short.
+            let beside = larger(before[lag - 1], before[lag + 1]) - 0.6 / lag as i32 as f32;
+            let best = larger(beside, before[lag]);
+            self.lasting[lag] = best + 0.02 * (larger(self.combined[lag], 1e-6) - best);
+        }
     }
 
     fn find_peaks(&mut self) {
@@ -198,9 +208,9 @@ impl Candidates {
     }
 
     fn describe_frame(&self, bands: &Bands, spectrum: &Spectrum) -> [f32; SHARED_FEATURES] {
-        let total = ln(spectrum.power.iter().sum::<f32>() + POWER_FLOOR);
+        let total = ln(sum_of(&spectrum.power) + POWER_FLOOR);
         let share = |low: usize, high: usize| {
-            let power = spectrum.power[low..high].iter().sum::<f32>();
+            let power = sum_of(&spectrum.power[low..high]);
             (0.2 * (ln(power + POWER_FLOOR) - total)).max(-2.0)
         };
         let bass = self.bass_levels.map(|level| self.relative_level(level));
@@ -242,7 +252,7 @@ impl Candidates {
         [strongest, most_lasting]: [f32; 2],
     ) -> [f32; OWN_FEATURES] {
         let near = |curve: &Curve, lag: usize| match curve.get(lag - 1..=lag + 1) {
-            Some(around) => around[0].max(around[1]).max(around[2]),
+            Some(around) => larger(larger(around[0], around[1]), around[2]),
             None => 0.0,
         };
         let at = |curve: &Curve, ratio: f32| near(curve, (peak.period * ratio + 0.5) as usize);

@@ -3,6 +3,7 @@
 use crate::analysis::HOP;
 use crate::analysis::bands::HISTORY;
 use crate::analysis::kernels::{Kernels, make_room};
+use crate::simd::vectorized;
 
 /// Lags from 0 up to a period of 56 Hz.
 pub(super) const LAGS: usize = 288;
@@ -40,7 +41,7 @@ impl Correlation {
         self.newest = (self.newest + 1) % BLOCKS;
         let start = HISTORY - HOP;
         let past = &history[start + 1 - LAGS..];
-        kernels.mix(&history[start..], past, 1, &mut self.blocks[self.newest]);
+        kernels.correlate(&history[start..], past, &mut self.blocks[self.newest]);
 
         let mut sum = self.energy_before[HISTORY];
         let room = make_room(&mut self.energy_before, HOP);
@@ -48,7 +49,7 @@ impl Correlation {
             sum += f64::from(sample * sample);
             *out = sum;
         }
-        kernels.vectorized(
+        vectorized(
             #[inline(always)]
             || self.normalise(),
         );

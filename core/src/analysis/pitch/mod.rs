@@ -60,8 +60,9 @@ impl Pitch {
         self.hum =
             if is_hum { (self.hum + HUM_PACES.0).min(1.0) } else { self.hum * HUM_PACES.1 + 1e-9 };
         let caution = CAUTION + FIRST_CAUTION * self.unfilled_hops as f32 / FILLING_HOPS as f32;
-        for (index, peak) in self.candidates.peaks.iter().enumerate() {
-            let log_odds = models.pitch.run(self.kernels, &self.candidates.features[index])[0];
+        let outputs = models.pitch.run(&self.candidates.features);
+        for (index, (peak, [log_odds, ..])) in self.candidates.peaks.iter().zip(outputs).enumerate()
+        {
             let caution = caution + HUM_CAUTION * self.hum * f32::from(peak.period > LOW_PERIOD);
             self.choices.periods[index + 1] = peak.period;
             self.choices.probabilities[index + 1] = (log_odds - caution).clamp(-30.0, 30.0).exp();
