@@ -3,15 +3,29 @@
 use crate::grid::Facet;
 use crate::params::{Group, Param, Patch};
 
+/// [`follow_switch`] of each parameter, since every hop asks for all of them twice.
+static SWITCHES: [Option<Param>; Param::COUNT] = {
+    let mut switches = [None; Param::COUNT];
+    let mut index = 0;
+    while index < Param::COUNT {
+        switches[index] = follow_switch(Param::ALL[index]);
+        index += 1;
+    }
+    switches
+};
+
 /// The switch that lets a parameter follow the voice; `None` if it never does.
-fn follow_switch(param: Param) -> Option<Param> {
+const fn follow_switch(param: Param) -> Option<Param> {
     let facet = match param {
         Param::AspirationOn | Param::BreathinessOn | Param::FricationOn => Facet::Noise,
         Param::OralFormants | Param::NasalOn | Param::TrachealOn | Param::DeltaOn => {
             Facet::Formants
         }
         Param::Model | Param::VoicingOn => Facet::Amplitudes,
-        _ => param.spec().tier?.properties().facet,
+        _ => match param.spec().tier {
+            Some(tier) => tier.properties().facet,
+            None => return None,
+        },
     };
     Some(match facet {
         Facet::Pitch => Param::FollowPitch,
@@ -23,7 +37,7 @@ fn follow_switch(param: Param) -> Option<Param> {
 
 /// Whether a parameter is one that a copy or its lanes can set.
 pub(super) fn is_of_voice(param: Param) -> bool {
-    param == Param::Drone || follow_switch(param).is_some()
+    param == Param::Drone || SWITCHES[param as usize].is_some()
 }
 
 /// Whether a parameter may be written to a lane, as the Follow switches stand.
@@ -45,5 +59,5 @@ pub(super) fn is_written(param: Param, knobs: &Patch) -> bool {
 
 /// Whether a parameter is one that the voice sets, as the Follow switches stand.
 pub(super) fn follows(param: Param, knobs: &Patch) -> bool {
-    follow_switch(param).is_some_and(|switch| knobs.is_on(switch))
+    SWITCHES[param as usize].is_some_and(|switch| knobs.is_on(switch))
 }

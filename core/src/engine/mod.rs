@@ -104,7 +104,7 @@ impl Engine {
         self.downmix.reset();
         self.copy.reset();
         self.playback.reset();
-        self.apply_all(None);
+        self.apply_all();
         self.instrument.reset();
         while self.delayed_events.pop().is_some() {}
         self.delay.reset();
@@ -161,7 +161,7 @@ impl Engine {
             self.follow_lag();
         }
         if param == Param::Drone || param.spec().group == Group::Copy {
-            self.apply_all(None);
+            self.apply_all();
         } else {
             self.apply(param, None);
         }
@@ -245,7 +245,7 @@ impl Engine {
             }
             self.recorder.close(&self.knobs, done, sink);
             if self.playback.update(&self.knobs, || self.instrument.what_sounds()) {
-                self.apply_all(None);
+                self.apply_all();
             }
             if self.copy.catch_up(&self.knobs) {
                 self.follow_update(done, sink);
@@ -334,7 +334,9 @@ impl Engine {
         let was_active = std::mem::replace(&mut self.was_active, update.active);
         let moves = update.active || was_active || self.is_droning();
         if moves && self.knobs.is_on(Param::Copy) {
-            self.apply_all(Some(update.glide_samples));
+            let glide_samples = Some(update.glide_samples);
+            let of_voice = Param::all().filter(|&param| follow::is_of_voice(param));
+            of_voice.for_each(|param| self.apply(param, glide_samples));
         }
     }
 
@@ -371,8 +373,8 @@ impl Engine {
         self.playback.value(Param::Drone, &self.knobs) > 0.0
     }
 
-    fn apply_all(&mut self, glide_samples: Option<usize>) {
-        Param::all().for_each(|param| self.apply(param, glide_samples));
+    fn apply_all(&mut self) {
+        Param::all().for_each(|param| self.apply(param, None));
     }
 
     /// Gives the instrument one parameter, from its knob, from lanes or from the copy.

@@ -100,7 +100,7 @@ const BANDWIDTH: Properties =
 impl TierId {
     // Inlined, it shrinks to the one property that is read.
     #[inline(always)]
-    pub(crate) fn properties(self) -> Properties {
+    pub(crate) const fn properties(self) -> Properties {
         match self {
             Self::Pitch => Properties {
                 facet: Facet::Pitch,
@@ -139,7 +139,7 @@ impl TierId {
 }
 
 #[inline(always)]
-fn of_formant(bank: Bank, aspect: Aspect, number: usize) -> Properties {
+const fn of_formant(bank: Bank, aspect: Aspect, number: usize) -> Properties {
     let usual = match aspect {
         Aspect::Frequency => FREQUENCY,
         Aspect::Bandwidth => BANDWIDTH,

@@ -115,7 +115,13 @@ impl Knobs {
     ///
     /// Without a length, it takes as long as the value took to arrive, within the parameter's
     /// limit. That joins the steps of a host's automation into a line at any buffer size.
+    #[inline]
     pub fn set(&mut self, param: Param, value: f32, now: u64, length: Option<usize>) -> bool {
+        // A copy sends every tier in each hop, though many stand still.
+        value != self.patch[param] && self.start_glide(param, value, now, length)
+    }
+
+    fn start_glide(&mut self, param: Param, value: f32, now: u64, length: Option<usize>) -> bool {
         let before = self.patch[param];
         self.patch.set(param, value);
         if self.patch[param] == before {

@@ -24,7 +24,7 @@ impl Param {
     pub const COUNT: usize = Self::ALL.len();
 
     /// Its ID, name, unit, range, default and smoothing.
-    pub fn spec(self) -> &'static Spec {
+    pub const fn spec(self) -> &'static Spec {
         &table::SPECS[self as usize]
     }
 
