@@ -8,7 +8,7 @@ mod screen;
 
 use std::cell::RefCell;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use crossbeam_queue::ArrayQueue;
 use klattice_core::engine::LaneEvent;
@@ -74,6 +74,10 @@ impl Link {
 
     /// Runs `wrap`, which builds a plugin on this thread, and returns that plugin's link too.
     pub fn of_new<W>(wrap: impl FnOnce() -> W) -> Option<(W, Arc<Self>)> {
+        // On Windows the framework registers a window class named after the clock, and aborts the
+        // host if that fails, as it can when two threads do so at the same moment.
+        static TURN: Mutex<()> = Mutex::new(());
+        let _turn = TURN.lock();
         NEWEST.set(Some(None));
         let wrapper = wrap();
         Some((wrapper, NEWEST.take()??))
