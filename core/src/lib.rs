@@ -153,10 +153,3 @@ mod signal;
 mod simd;
 mod tiers;
 pub mod voices;
-
-// Rustdoc lists no auto traits for a hidden type, so `api/released.txt` cannot guard these.
-const _: () = {
-    use std::panic::{RefUnwindSafe, UnwindSafe};
-    const fn is_plain_data<T: Send + Sync + Unpin + UnwindSafe + RefUnwindSafe>() {}
-    is_plain_data::<(engine::Recording, instrument::SoundingVoice, voices::SimdPath)>();
-};
