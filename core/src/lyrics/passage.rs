@@ -17,6 +17,9 @@ const CONSONANTS_SHARE: f32 = 0.62;
 const MOVEMENT_SHARE: f32 = 0.9;
 /// The most of a note that its end takes, when a rest follows.
 const ENDING_SHARE: f32 = 0.6;
+/// Ties and brackets can put any number of sounds before or after a vowel. More than fit in this
+/// time are hurried, so that they do not outlast their note.
+const LONGEST_CLUSTER_S: f32 = 0.8;
 
 /// A movement from a vowel or a silence to another. Its times are from its start, at its own pace.
 #[derive(Clone, Default)]
@@ -69,7 +72,21 @@ impl Passage {
             vowel_s += APPROXIMANT_SHARE * last.hold.transition_s;
         }
         let marks_s = [starts_s[first_of_coda], starts_s[first_of_onset], vowel_s];
-        Self::merged(&slow, &quick, marks_s, from.is_some())
+        Self::merged(&slow, &quick, marks_s, from.is_some()).hurried()
+    }
+
+    fn hurried(mut self) -> Self {
+        let clusters = [0.0..self.onset_s, self.onset_s..self.vowel_s];
+        let times_s = self.points.iter_mut().map(|point| &mut point.time_s);
+        for time_s in times_s.chain([&mut self.coda_s, &mut self.onset_s, &mut self.vowel_s]) {
+            let saved_s = clusters.iter().map(|cluster| {
+                let length_s = cluster.end - cluster.start;
+                let share = ((*time_s - cluster.start) / length_s.max(1e-3)).clamp(0.0, 1.0);
+                share * (length_s - LONGEST_CLUSTER_S).max(0.0)
+            });
+            *time_s -= saved_s.sum::<f32>();
+        }
+        self
     }
 
     fn merged(slow: &[Point], quick: &[Point], marks_s: [f32; 3], starts_in_vowel: bool) -> Self {

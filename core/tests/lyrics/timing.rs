@@ -160,3 +160,15 @@ fn stopping_the_transport_or_the_lead_leaves_no_note_behind() {
         assert_eq!(engine.instrument().voices().count(), 0);
     }
 }
+
+#[test]
+fn no_number_of_sounds_on_one_note_outlasts_it_by_a_second() {
+    let (tied, cluster) = ("la ".to_owned() + &"strum~ ".repeat(100), "s k ".repeat(100));
+    for text in [tied, format!("[{cluster} aa]"), format!("[aa {cluster}]")] {
+        for has_lead in [false, true] {
+            let engine = singer(&Patch::default(), &text, has_lead);
+            let sound = sing(engine, &notes(&[(48, 0.5, 1.0)]), 3.0);
+            assert!(peak(&sound) > 0.01 && peak(&sound[samples(1.8)..]) == 0.0, "{text:.12}");
+        }
+    }
+}
