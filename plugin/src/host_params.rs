@@ -10,7 +10,7 @@ use nice_plug::prelude::{
 };
 use nice_plug_egui::RepaintNotifier;
 
-use crate::project::Project;
+use crate::project::{Loads, Project};
 
 /// A parameter's value in a new plugin, which is also the default that hosts and the editor show.
 pub fn starting_value(param: Param, is_effect: bool) -> f32 {
@@ -21,10 +21,37 @@ pub fn starting_value(param: Param, is_effect: bool) -> f32 {
     }
 }
 
+/// Ardour knows a saved parameter and its lane by their place in the list, so that of a removed one
+/// stays taken. Each is the ID and the name of a hidden parameter, and the parameter after it.
+const UNUSED: [(&str, &str, Param); 2] =
+    [("unused_1", "Unused 1", Param::MpeTimbreCentred), ("unused_2", "Unused 2", Param::Human)];
+
+/// A place in the list that hosts see.
+#[derive(Clone, Copy)]
+pub(crate) enum Listed {
+    Param(Param),
+    Unused(usize),
+}
+
+impl Listed {
+    pub const COUNT: usize = Param::COUNT + UNUSED.len();
+
+    pub fn all() -> impl Iterator<Item = Self> {
+        Param::all().flat_map(|param| {
+            let before = UNUSED.iter().position(|unused| unused.2 == param);
+            before.map(Self::Unused).into_iter().chain([Self::Param(param)])
+        })
+    }
+
+    pub fn is_choice(self) -> bool {
+        matches!(self, Self::Param(param) if matches!(param.spec().scale, Scale::Choice(_)))
+    }
+}
+
 /// A bit for each parameter that the audio thread has yet to read.
 type Changed = [AtomicU64; Param::COUNT.div_ceil(64)];
 
-enum HostParam {
+pub(crate) enum HostParam {
     Float(FloatParam),
     Int(IntParam),
     Bool(BoolParam),
@@ -33,12 +60,15 @@ enum HostParam {
 /// All that a host saves: the parameters, and the rest of the project.
 pub(crate) struct HostParams {
     /// Never resized, so that the pointers handed to the framework stay valid.
-    params: Box<[HostParam]>,
+    pub params: Box<[HostParam]>,
+    unused: Box<[BoolParam]>,
+    pub defaults: Patch,
     /// The bits of the host's offset along each travel. The framework's own modulation would show
     /// in the value that hosts read, and lose a change of that value at the end of a range.
     modulation: [AtomicU32; Param::COUNT],
     changed: Arc<Changed>,
     pub project: Arc<Project>,
+    pub loads: Loads,
 }
 
 impl HostParams {
@@ -48,7 +78,22 @@ impl HostParams {
         let declare = |param| declare(param, defaults[param], &changed, project.repaint.clone());
         let (params, modulation) =
             (Param::all().map(declare).collect(), [const { AtomicU32::new(0) }; _]);
-        Self { params, modulation, changed, project }
+        let unused = UNUSED.map(|(_, name, _)| BoolParam::new(name, false).hide()).into();
+        let (loads, defaults) = (Loads::new(defaults), defaults.clone());
+        Self { params, unused, defaults, modulation, changed, project, loads }
+    }
+
+    /// The ID, the pointer and the group.
+    pub fn entry(&self, listed: Listed) -> (&'static str, ParamPtr, &'static str) {
+        match listed {
+            Listed::Param(param) => {
+                (param.spec().id, self.pointer(param), param.spec().group.name())
+            }
+            Listed::Unused(index) => {
+                let (id, _, next) = UNUSED[index];
+                (id, self.unused[index].as_ptr(), next.spec().group.name())
+            }
+        }
     }
 
     pub fn pointer(&self, param: Param) -> ParamPtr {
@@ -106,6 +151,11 @@ impl HostParams {
 
     pub fn patch(&self) -> Patch {
         Patch::default().with(Param::all().map(|param| (param, self.value(param))))
+    }
+
+    /// The same without the host's modulation.
+    pub fn settings(&self) -> Patch {
+        Patch::default().with(Param::all().map(|param| (param, self.setting(param))))
     }
 
     /// Hands over each parameter that has changed since the last call. For the audio thread only.

@@ -13,6 +13,7 @@ mod processor;
 mod project;
 #[expect(unsafe_code, reason = "the shim speaks the hosts' C interfaces")]
 mod shim;
+mod state;
 
 #[cfg(feature = "standalone")]
 #[doc(hidden)]

@@ -6,7 +6,7 @@ use klattice_core::params::{Param, Patch};
 use klattice_core::voices::VOICES;
 use nice_plug::prelude::{
     ActivateContext, AsyncExecutor, AudioIOLayout, AuxiliaryBuffers, Buffer, BufferConfig,
-    MidiConfig, NonZeroU32, Params, Plugin, PluginState, PortNames, ProcessContext, ProcessStatus,
+    MidiConfig, NonZeroU32, Params, Plugin, PortNames, ProcessContext, ProcessMode, ProcessStatus,
     TaskExecutor, new_nonzero_u32,
 };
 
@@ -15,7 +15,6 @@ use crate::feed::Feed;
 use crate::host_params::{HostParams, starting_value};
 use crate::link::Link;
 use crate::processor::Processor;
-use crate::project;
 
 /// The instrument, with a side-chain input.
 pub type Instrument = Klattice<false>;
@@ -109,10 +108,6 @@ impl<const EFFECT: bool, const APP: bool> Plugin for Klattice<EFFECT, APP> {
         Box::new(move |()| link.route.run_task())
     }
 
-    fn filter_state(state: &mut PluginState) {
-        project::repair_params(state, &Self::default_patch());
-    }
-
     fn activate(
         &mut self,
         layout: &AudioIOLayout,
@@ -125,6 +120,10 @@ impl<const EFFECT: bool, const APP: bool> Plugin for Klattice<EFFECT, APP> {
             return true;
         }
         let (rate_hz, most_samples) = (config.sample_rate.into(), config.max_buffer_size as usize);
+        // A bounce straight after a take must have that take.
+        if config.process_mode == ProcessMode::Offline {
+            self.params.project.worker.catch_up();
+        }
         let before = self.processor.take();
         self.processor = Processor::build(&self.link, &self.feed, rate_hz, most_samples, before);
         self.processor.is_some()

@@ -13,7 +13,8 @@ use nice_plug::prelude::{NoteEvent, Plugin, ProcessContext};
 use crate::feed::{self, Feed, Remote, Tap};
 use crate::host_params::HostParams;
 use crate::link::{Change, HostClock, Link};
-use crate::project::{Delivery, value_at_rest};
+use crate::project::{Delivery, RECORDING_SWITCHES, value_at_rest};
+use crate::state::without_lanes;
 
 const BUILDING_STACK_BYTES: usize = 8 << 20;
 
@@ -28,6 +29,8 @@ pub(crate) struct Processor {
     last_position_s: Option<f64>,
     /// Whether each MIDI controller has left its resting value.
     has_moved: [bool; 128],
+    /// Whether lanes have been written that the project has yet to hear of.
+    has_new_lanes: bool,
 }
 
 /// Passes on what the engine writes down.
@@ -82,12 +85,15 @@ impl Processor {
             if link.is_effect { Engine::effect(rate_hz) } else { Engine::new(rate_hz) };
         engine.set_patch(&link.params.patch());
         Param::all().for_each(|param| share_modulation(&link.params, param, &mut engine));
-        engine.pause_lanes();
+        engine.restore_user_patch(&without_lanes(engine.patch(), &link.params.loads.user_patch()));
         let project = &link.params.project;
         engine.keep_places_in(Arc::clone(&project.places));
         // Activating again must not arm what a loaded project left on.
-        if before.is_some_and(|before| before.engine.recording().contains(&Recording::Disarmed)) {
-            engine.disarm();
+        let recording = before.map(|before| before.engine.recording()).unwrap_or_default();
+        for (switch, recording) in RECORDING_SWITCHES.into_iter().zip(recording) {
+            if recording == Recording::Disarmed {
+                engine.disarm(switch);
+            }
         }
         Some(Self {
             link: Arc::clone(link),
@@ -98,12 +104,12 @@ impl Processor {
             spare: vec![0.0; most_samples],
             last_position_s: None,
             has_moved: [false; _],
+            has_new_lanes: false,
         })
     }
 
     pub fn reset(&mut self) {
         self.stop_recording();
-        self.follow_host();
         self.engine.reset();
         self.last_position_s = None;
         // The host takes a note that was still waiting to be gone, and would never let go of it.
@@ -116,22 +122,29 @@ impl Processor {
 
     pub fn stop_recording(&mut self) {
         self.engine.stop_recording(&mut Outlet { link: &self.link, start: 0 });
+        self.follow_host();
+        self.publish();
     }
 
     /// Takes in what has changed outside the audio thread.
     fn follow_host(&mut self) {
-        let (engine, params) = (&mut self.engine, &self.link.params);
-        let left_off = params.project.loads.take();
-        take_changes(params, &self.remote, engine);
-        if let Some(switches) = left_off {
-            engine.disarm();
-            // A switch that was off in the project has been turned on since, on purpose.
-            for switch in switches {
-                engine.set(switch, 0.0);
-                engine.set(switch, params.value(switch));
-            }
-        }
+        let (engine, link) = (&mut self.engine, &self.link);
+        link.params.loads.follow(engine, |engine| take_changes(&link.params, &self.remote, engine));
+        engine.set_compensated(link.is_effect || link.latency.is_copy_compensated.load(Relaxed));
         self.delivery.hand_over(engine);
+    }
+
+    /// Tells the other threads what has become of the patch and of the recording.
+    fn publish(&mut self) {
+        let (link, [automation, take]) = (&self.link, self.engine.recording());
+        link.params.loads.publish(&self.engine);
+        self.has_new_lanes |= automation == Recording::Writing;
+        // A host restarts the plugin for a new latency, which would end a take.
+        if link.has_shim && !link.is_effect && take != Recording::Writing {
+            let has_new_lanes = std::mem::take(&mut self.has_new_lanes);
+            link.params.project.has_lanes.fetch_or(has_new_lanes, Relaxed);
+            link.latency.is_copy_needed.store(automation.is_armed(), Relaxed);
+        }
     }
 
     fn follow_clock(&mut self, host: HostClock) {
@@ -213,6 +226,7 @@ impl Processor {
         self.spare = spare;
         self.remote.add_preview(channels, &self.link.params);
         self.tap.read_output(channels, &self.engine);
+        self.publish();
     }
 
     /// Renders from change to change.

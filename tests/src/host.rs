@@ -238,9 +238,15 @@ impl Host {
         Ok(self.extension::<PluginState>().load(&self.plugin.plugin_handle(), &mut bytes)?)
     }
 
+    /// Loads the plugin's own state into it, as a host does to undo.
+    pub fn reload(&mut self) {
+        let state = self.save().expect("Klattice saves its state");
+        self.load(&state).expect("Klattice loads what it has saved");
+    }
+
     /// Gives the plugin words, as loading a project with them would.
     pub fn set_lyrics(&mut self, text: &str) -> Result<()> {
-        // The framework puts a length before the JSON.
+        // A length stands before the JSON.
         let mut state: serde_json::Value = serde_json::from_slice(&self.save()?[8..])?;
         state["fields"]["lyrics"] = text.into();
         let state = state.to_string();

@@ -9,13 +9,14 @@ mod playback;
 mod record;
 
 pub use limiter::CEILING;
+pub use playback::is_set_by_lanes;
 pub use record::{LaneEvent, MAX_TAKE_S, Recording, Sink, Take, TakeEvent};
 
 use std::sync::Arc;
 
 use crate::analysis::Frame;
 use crate::copy::LiveCopy;
-use crate::instrument::{Clip, Event, Instrument, Note, Transport, lead_samples};
+use crate::instrument::{Clip, Event, Instrument, Note, Sounding, Transport, lead_samples};
 use crate::lyrics::{Lyrics, Places};
 use crate::params::{Group, InputChannel, Param, Patch};
 use delayed::DelayedEvents;
@@ -43,6 +44,8 @@ pub struct Engine {
     rate_hz: f64,
     /// Whether bypassing passes the input; an instrument's side-chain stays unheard.
     is_effect: bool,
+    /// How late notes and the timeline are played, since the host takes that much off.
+    lag_samples: usize,
     /// The parameters as the user or the host set them.
     knobs: Patch,
     instrument: Instrument,
@@ -70,6 +73,7 @@ impl Engine {
         Self {
             rate_hz: sample_rate_hz,
             is_effect: false,
+            lag_samples: 0,
             knobs: Patch::default(),
             was_active: false,
             recorder: Recorder::new(),
@@ -88,13 +92,23 @@ impl Engine {
         }
     }
 
-    /// An engine with `Copy` on, whose bypass passes the input. Its host is expected to take the
-    /// latency off, so with `Compensate Latency` its notes and its clip lag as much as the copy.
+    /// An engine with `Copy` on, whose bypass passes the input. Its host is expected to
+    /// [compensate](Self::set_compensated) the latency.
     pub fn effect(sample_rate_hz: f64) -> Self {
         let mut engine = Self { is_effect: true, ..Self::new(sample_rate_hz) };
         engine.set(Param::Copy, 1.0);
-        engine.follow_lag();
+        engine.set_compensated(true);
         engine
+    }
+
+    /// Says whether the host takes the copy's latency off. If so, notes and the clip lag as much as
+    /// the copy and its lanes, so that all of them are on time.
+    pub fn set_compensated(&mut self, is_compensated: bool) {
+        let lag_samples = if is_compensated { self.latency_samples() } else { 0 };
+        if std::mem::replace(&mut self.lag_samples, lag_samples) != lag_samples {
+            self.play_delayed_events();
+            self.instrument.set_lag(lag_samples as f64 / self.rate_hz);
+        }
     }
 
     /// Silences everything and forgets the past. The patch, the tuning, the clip and the lyrics stay.
@@ -121,6 +135,11 @@ impl Engine {
     /// The parameters as they were set.
     pub fn patch(&self) -> &Patch {
         &self.knobs
+    }
+
+    /// The user's own parameters, whatever recorded lanes have [set](is_set_by_lanes).
+    pub fn user_patch(&self) -> &Patch {
+        self.playback.patch(&self.knobs)
     }
 
     /// The instrument, whose patch is what sounds: the parameters, or the copy's tiers.
@@ -157,9 +176,6 @@ impl Engine {
         if was_listening && !self.is_listening() {
             self.copy.reset();
         }
-        if param == Param::CompensateLatency {
-            self.follow_lag();
-        }
         if param == Param::Drone || param.spec().group == Group::Copy {
             self.apply_all();
         } else {
@@ -180,7 +196,7 @@ impl Engine {
 
     /// See [`Instrument::handle`].
     pub fn handle(&mut self, event: Event) {
-        let due = match self.lag_samples() {
+        let due = match self.lag_samples {
             0 => Some(event),
             lag_samples => self.delayed_events.push(event, lag_samples),
         };
@@ -272,37 +288,22 @@ impl Engine {
         self.recorder.close(&self.knobs, 0, sink);
     }
 
-    /// Stops `Write Automation` and `Keep Take` until each is switched off and on. Call it after
-    /// loading a project, which must not overwrite what it recorded. It also pauses the lanes.
-    pub fn disarm(&mut self) {
-        self.recorder.disarm();
-        self.pause_lanes();
+    /// Stops `Write Automation` or `Keep Take` until it is switched off and on. A project that was
+    /// saved with one of them on must not overwrite what it recorded.
+    pub fn disarm(&mut self, switch: Param) {
+        self.recorder.disarm(switch);
     }
 
-    /// Keeps recorded lanes silent until they move or the transport rolls. Call it after setting
-    /// parameters that may have been saved in the middle of a word.
-    pub fn pause_lanes(&mut self) {
-        self.playback.pause(&self.knobs);
+    /// Call this after setting saved parameters, with the [`Self::user_patch`] of that time. They may
+    /// be from the middle of a word, so lanes stay silent until they move or the transport rolls.
+    pub fn restore_user_patch(&mut self, patch: &Patch) {
+        self.playback.restore(&self.knobs, patch);
+        self.recorder.follow_load(patch);
     }
 
-    /// The latency as far as it is compensated.
-    fn compensated_samples(&self) -> usize {
-        if self.knobs.is_on(Param::CompensateLatency) { self.latency_samples() } else { 0 }
-    }
-
-    /// How late notes and the timeline are played.
-    fn lag_samples(&self) -> usize {
-        if self.is_effect { self.compensated_samples() } else { 0 }
-    }
-
-    /// The same with the lead, in seconds.
+    /// How late notes and the timeline are played with the lead, in seconds.
     fn late_s(&self) -> f64 {
-        (self.lag_samples() + self.instrument.lead_samples()) as f64 / self.rate_hz
-    }
-
-    fn follow_lag(&mut self) {
-        self.play_delayed_events();
-        self.instrument.set_lag(self.lag_samples() as f64 / self.rate_hz);
+        (self.lag_samples + self.instrument.lead_samples()) as f64 / self.rate_hz
     }
 
     fn play_delayed_events(&mut self) {
@@ -313,14 +314,14 @@ impl Engine {
 
     fn follow_update(&mut self, offset: usize, sink: &mut dyn Sink) {
         let update = self.copy.latest();
-        let delay_s = self.compensated_samples() as f64 / self.rate_hz;
+        let delay_s = self.latency_samples() as f64 / self.rate_hz;
         let spoken_at = self.instrument.transport().after(-delay_s);
         let timing = (spoken_at, update.glide_samples as f64 / self.rate_hz);
         if self.recorder.takes_words() {
-            let sung = self.instrument.sung_tiers();
+            let is_held = self.instrument.what_sounds() == Sounding::Notes;
             self.recorder.write_words(
                 &self.knobs,
-                sung,
+                (self.instrument.sung_tiers(), is_held),
                 self.instrument.transport().after(-self.late_s()),
                 sink,
             );

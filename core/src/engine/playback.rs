@@ -6,7 +6,7 @@
 use super::follow::is_of_voice;
 use crate::copy::{self, ANCHORS, EDITED, LEVELS, small};
 use crate::instrument::Sounding;
-use crate::params::{LaneSet, Param, Patch};
+use crate::params::{Group, LaneSet, Param, Patch};
 
 /// Lanes are heard for this long after they last moved: with the transport rolling, and stopped.
 const HOLD_S: f64 = 1.0;
@@ -66,6 +66,13 @@ fn playing_set(knobs: &Patch) -> Option<LaneSet> {
     } else {
         knobs.is_on(Param::FullLanes).then_some(LaneSet::Full)
     }
+}
+
+/// Whether a parameter holds a value of recorded lanes, and not the user's, as the knobs stand.
+pub fn is_set_by_lanes(param: Param, knobs: &Patch) -> bool {
+    let is_of_set = small::LANES.contains(&param) || param.spec().group == Group::Lanes;
+    playing_set(knobs).is_some()
+        && (is_of_set || knobs.is_on(Param::FullLanes) && is_of_voice(param))
 }
 
 /// The parameters whose movement shows that a set of lanes is being played.
@@ -141,9 +148,11 @@ impl Playback {
         self.has_news = true;
     }
 
-    /// Rests the lanes until they move, or the transport starts.
-    pub fn pause(&mut self, knobs: &Patch) {
-        self.look(knobs);
+    /// Takes `patch` for the user's, and rests the lanes until they move or the transport starts.
+    pub fn restore(&mut self, knobs: &Patch, patch: &Patch) {
+        self.patches = [patch.clone(), patch.clone()];
+        self.seen.clone_from(knobs);
+        self.changed_at = self.now;
         self.moved_at = None;
         self.has_news = true;
     }
@@ -220,9 +229,8 @@ impl Playback {
             let has_changed = |param: &Param| knobs[*param] != self.seen[*param];
             let has_moved = signs_of_life(set).iter().any(has_changed);
             let is_resting = self.source == Source::Patch && !has_moved;
-            let is_users = |param: &Param| {
-                is_of_voice(*param)
-                    && (is_resting || set == LaneSet::Small && !small::LANES.contains(param))
+            let is_users = |&param: &Param| {
+                is_of_voice(param) && (is_resting || !is_set_by_lanes(param, knobs))
             };
             for param in Param::all().filter(has_changed).filter(is_users) {
                 self.patches[0].set(param, knobs[param]);

@@ -23,6 +23,9 @@ use crate::params::{Param, Patch, Scale, Spec};
 /// The version that is written, and the newest that is read.
 const VERSION: i64 = 1;
 const MAX_BYTES: usize = 1 << 20;
+/// Switches that a stored preset may name, and that are now always on.
+const REMOVED: [&str; 4] =
+    ["rpn_and_pedals", "RPN and Pedals", "compensate_latency", "Compensate Latency"];
 
 /// A named sound.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -120,7 +123,8 @@ fn check_version(version: &DeValue) -> Result<(), String> {
 
 fn patch(values: &DeTable) -> Result<Patch, (Range<usize>, String)> {
     let mut settings: Vec<(Param, f32)> = Vec::new();
-    for (key, value) in values {
+    let is_removed = |key: &str| REMOVED.iter().any(|name| name.eq_ignore_ascii_case(key));
+    for (key, value) in values.iter().filter(|(key, _)| !is_removed(key.get_ref())) {
         let new = setting(key.get_ref(), value.get_ref()).map_err(|cause| (key.span(), cause))?;
         if settings.iter().any(|old| old.0 == new.0) {
             return Err((key.span(), format!("{} is set twice", new.0.spec().id)));

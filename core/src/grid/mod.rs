@@ -54,6 +54,14 @@ impl Grid {
         self
     }
 
+    /// This grid, later by `shift_s`.
+    pub fn shifted(mut self, shift_s: f64) -> Self {
+        for tier in self.tiers.values_mut() {
+            *tier = tier.points().iter().map(|it| (it.time_s + shift_s, it.value)).collect();
+        }
+        Self { start_s: self.start_s + shift_s, end_s: self.end_s + shift_s, ..self }
+    }
+
     /// The tiers that have points.
     pub fn tiers(&self) -> impl Iterator<Item = (TierId, &Tier)> {
         let filled = self.tiers.iter().filter(|(_, tier)| !tier.is_empty());

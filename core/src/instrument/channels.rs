@@ -73,10 +73,6 @@ impl Channels {
 
     /// Takes a controller's value, from 0 to 1.
     pub fn control(&mut self, channel: usize, number: u8, value: f32, patch: &Patch) {
-        let is_extra = matches!(number, 6 | 38 | 66 | 67 | 98..=101);
-        if is_extra && !patch.is_on(Param::RpnAndPedals) {
-            return;
-        }
         self.all[channel].control(number, value);
         let (entry, data) = (&mut self.entries[channel], (value * 127.0).round() as u8);
         match number {
@@ -101,10 +97,7 @@ impl Channels {
                 self.all[channel].bend_range_semitones = None;
             }
         }
-        if param == Param::RpnAndPedals {
-            self.all = self.all.map(Channel::without_rpn_and_pedals);
-        }
-        if matches!(param, Param::Mpe | Param::RpnAndPedals) {
+        if param == Param::Mpe {
             self.members = None;
         }
     }

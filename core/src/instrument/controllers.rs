@@ -74,12 +74,6 @@ impl Channel {
         }
     }
 
-    pub fn without_rpn_and_pedals(self) -> Self {
-        let Self { sostenuto, soft_pedal, bend_range_semitones, tuning_semitones, .. } =
-            Self::AT_REST;
-        Self { sostenuto, soft_pedal, bend_range_semitones, tuning_semitones, ..self }
-    }
-
     /// The bend and the tunings together. `range_semitones` holds unless a message has set another.
     pub fn semitones(&self, range_semitones: f32) -> f32 {
         let [fine, coarse] = self.tuning_semitones;

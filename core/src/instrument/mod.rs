@@ -209,10 +209,7 @@ impl Instrument {
             return;
         }
         self.needs_plan = true;
-        if matches!(
-            param,
-            Param::BendRange | Param::MpeBendRange | Param::Mpe | Param::RpnAndPedals
-        ) {
+        if matches!(param, Param::BendRange | Param::MpeBendRange | Param::Mpe) {
             let context =
                 NoteContext { knobs: &self.knobs, now: self.now, clip: self.plays_clip() };
             self.keyboard.give_way_to(param, context);

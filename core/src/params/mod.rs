@@ -49,7 +49,7 @@ impl Param {
     /// Whether choosing a preset sets it. Bypass, the room, the kind of keyboard, the recording
     /// controls, the lyrics and what only lanes play are not part of a sound.
     pub fn is_in_presets(self) -> bool {
-        !matches!(self, Self::Bypass | Self::RpnAndPedals | Self::MpeTimbreCentred)
+        !matches!(self, Self::Bypass | Self::MpeTimbreCentred)
             && !matches!(
                 self.spec().group,
                 Group::Recording | Group::Lanes | Group::Input | Group::Lyrics

@@ -199,7 +199,7 @@ parameters! {
     FollowNoise, "follow_noise", "Follow Noise": switch(Group::Copy, true, "Aspiration, breathiness and frication follow the input, not the knobs or lanes.");
 
     // Recording and output.
-    LaneSet, "lane_set", "Lane Set": choice(Recording, LaneSet::NAMES, "Small writes 17 lanes that are easy to edit, and is the one to start with. Full writes every tier of the copy.");
+    LaneSet, "lane_set", "Lane Set": choice(Recording, LaneSet::NAMES, "Small writes 17 lanes that are easy to edit. Full writes every tier of the copy.").starting_at(1.0);
     LaneDetail, "lane_detail", "Lane Detail": knob(Recording, 0.5, "Higher writes smaller movements, and so more points.");
     KeepTake, "keep_take", "Keep Take": switch(Recording, false, "Records the next take, of the input or of sung lyrics, into the plugin's own clip, replacing it.");
     Bypass, "bypass", "Bypass": switch(Output, false, "Passes the effect's input, and mutes the instrument.");
@@ -253,10 +253,8 @@ parameters! {
     FricationB8, "frication_b8", "Frication B8": bandwidth(Bank::Frication, 8, 3000.0);
     FricationA8, "frication_a8", "Frication A8": amplitude(Bank::Frication, 8, -60.0);
 
-    // How the keyboard and the host are understood.
-    RpnAndPedals, "rpn_and_pedals", "RPN and Pedals": switch(Playing, true, "Follows MIDI's bend range, tuning and MPE setup, and the sostenuto and soft pedals.");
+    // How the keyboard is understood.
     MpeTimbreCentred, "mpe_timbre_centred", "MPE Timbre Centred": switch(Playing, true, "In MPE, timbre (CC 74) rests at 64. Switch it off for a controller that starts from 0.");
-    CompensateLatency, "compensate_latency", "Compensate Latency": switch(Recording, true, "Puts takes at the time of the voice, and delays the effect's notes and clip by its latency.");
 
     // The singer. Nothing here is heard while Human is 0.
     Human, "human", "Human": knob(Group::Human, 0.0, "From a plain KlattGrid voice to a singer. It scales every control of its group, and a new plugin starts with it up.");

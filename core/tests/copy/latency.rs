@@ -26,10 +26,10 @@ fn a_bypass_passes_every_number_unchanged() {
     assert_eq!(peak(&process(&mut effect, &[f32::NAN; 2000])), 0.0);
 }
 
-fn keyboard_effect(compensates: f32) -> Engine {
+fn keyboard_effect(is_compensated: bool) -> Engine {
     let mut effect = Engine::effect(RATE);
     effect.set(Param::Copy, 0.0);
-    effect.set(Param::CompensateLatency, compensates);
+    effect.set_compensated(is_compensated);
     effect
 }
 
@@ -40,14 +40,14 @@ fn an_effects_notes_lag_by_its_latency() {
         process(&mut engine, &silence(0.1)).iter().position(|&sample| sample != 0.0).unwrap()
     };
     let at_once = first_sound(Engine::new(RATE));
-    assert_eq!(first_sound(keyboard_effect(0.0)), at_once);
+    assert_eq!(first_sound(keyboard_effect(false)), at_once);
     let latency = Engine::new(RATE).latency_samples();
-    assert!(first_sound(keyboard_effect(1.0)).abs_diff(at_once + latency) <= 2);
+    assert!(first_sound(keyboard_effect(true)).abs_diff(at_once + latency) <= 2);
 }
 
 #[test]
 fn no_delayed_note_outlives_a_stop_or_a_flood() {
-    let mut effect = keyboard_effect(1.0);
+    let mut effect = keyboard_effect(true);
     effect.set_transport(rolling(true));
     effect.handle(Event::NoteOn(Note::key(57), 0.8));
     effect.set_transport(rolling(false));

@@ -49,3 +49,10 @@ fn a_typed_setting_takes_names_and_units() {
     assert_eq!(read_setting("Open Phase", "50%"), Ok((Param::OpenPhase, 0.5)));
     assert_refused(read_setting("f1", "3 kHz"), &["out of range"]);
 }
+
+#[test]
+fn a_preset_that_names_a_removed_switch_opens() {
+    let text =
+        "version = 1\n[values]\nrpn_and_pedals = false\ncompensate_latency = false\nf1 = 270";
+    assert_eq!(read(text.as_bytes()).unwrap().patch[Param::F1], 270.0);
+}

@@ -47,9 +47,6 @@ fn rpn_1_and_2_tune_a_channel() {
     assert_eq!(pitches_after(&mut synth, 4800), [453]);
     rpn(&mut synth, 0, 2, [52, 0]);
     assert_eq!(pitches_after(&mut synth, 4800), [226]);
-    synth.set(RpnAndPedals, 0.0);
-    rpn(&mut synth, 0, 2, [52, 0]);
-    assert_eq!(pitches_after(&mut synth, 4800), [440]);
 }
 
 #[test]

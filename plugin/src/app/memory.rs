@@ -1,24 +1,22 @@
 //! What the app has in the place of a host's project.
 
-use std::collections::BTreeMap;
 use std::error::Error;
 use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 
-use klattice_core::params::{Param, Patch};
-use nice_plug::plugin::{ParamValue, PluginState};
+use klattice_core::params::Patch;
 
 use crate::disk::{user_folder, write_atomically};
 use crate::host_params::HostParams;
-use crate::project::repair_params;
+use crate::project::Fields;
 
 const FILE: &str = "App state.json";
 /// A state that could not be loaded whole is kept under this name, since the next save replaces it.
 const DAMAGED_FILE: &str = "App state (damaged).json";
 
 /// All that can change without the project noting it.
-type Summary = (Patch, String, BTreeMap<String, String>);
+type Summary = (Patch, String, Fields);
 
 pub(super) struct Memory {
     saved: Summary,
@@ -50,21 +48,7 @@ fn load(path: &Path, params: &HostParams) -> Result<(), Box<dyn Error>> {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(()),
         bytes => bytes?,
     };
-    let mut state: PluginState = serde_json::from_slice(&bytes)?;
-    repair_params(&mut state, &Patch::default());
-    for param in Param::all() {
-        let value = match state.params.get(param.spec().id) {
-            Some(&ParamValue::F32(value)) => value,
-            Some(&ParamValue::I32(value)) => value as f32,
-            Some(&ParamValue::Bool(is_on)) => is_on.into(),
-            _ => continue,
-        };
-        // A value that went along its travel and back would creep from run to run.
-        if value != params.setting(param) {
-            params.set_travel(param, param.spec().normalize(value));
-        }
-    }
-    params.project.load(&state.fields, |switch| params.value(switch) > 0.0);
+    params.load(&bytes)?;
     params.project.contents().problem.take().map_or(Ok(()), |problem| Err(problem.into()))
 }
 
@@ -93,13 +77,6 @@ impl Memory {
 
     pub fn save(&mut self, params: &HostParams) {
         self.saved = summary(params);
-        let value =
-            |param: Param| (param.spec().id.to_owned(), ParamValue::F32(self.saved.0[param]));
-        let state = PluginState {
-            version: env!("CARGO_PKG_VERSION").into(),
-            params: Param::all().map(value).collect(),
-            fields: params.project.save(),
-        };
-        store(params, FILE, serde_json::to_vec(&state));
+        store(params, FILE, Ok(params.save()));
     }
 }

@@ -18,7 +18,7 @@ pub(crate) use devices::{DeviceRequest, Devices};
 #[cfg(any(test, feature = "standalone"))]
 pub(crate) use devices::{Listing, Menu};
 pub(crate) use inbox::{Change, HostClock, Inbox};
-use latency::Latency;
+use latency::{Latency, Parts};
 pub(crate) use route::{HAS_EVENT_LOOP, Route};
 use screen::Screen;
 
@@ -85,16 +85,22 @@ impl Link {
 
     /// The latency to report to the host, which is then taken to know it.
     pub fn report_latency(&self) -> u32 {
-        self.latency.tell(self.has_lead())
+        self.latency.tell(self.latency_parts())
     }
 
     /// Whether the host believes in another latency than the plugin has.
     pub fn latency_is_stale(&self) -> bool {
-        self.latency.is_stale(self.has_lead())
+        self.latency.is_stale(self.latency_parts())
     }
 
-    fn has_lead(&self) -> bool {
-        self.params.value(Param::LyricsLead) > 0.0
+    /// Neither format lets a value be written into the past. So lanes are on time only if the host
+    /// takes the copy's latency off, and an instrument asks for that once it is to write any.
+    fn latency_parts(&self) -> Parts {
+        let has_lanes = self.params.project.has_lanes.load(Relaxed);
+        Parts {
+            has_copy: self.is_effect || has_lanes || self.latency.is_copy_needed.load(Relaxed),
+            has_lead: self.params.value(Param::LyricsLead) > 0.0,
+        }
     }
 
     /// Whether there is anything to tell the host.

@@ -1,6 +1,8 @@
-//! MIDI learn: which controller moves which parameter, on any channel. Any thread may use it.
+//! MIDI learn: which controller moves which parameter, on any channel. Any thread may use it,
+//! except to save and load.
 
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use klattice_core::params::Param;
 
@@ -28,6 +30,8 @@ pub(crate) struct Bindings {
     learner: AtomicUsize,
     /// Whether a controller has moved a parameter, and the host has yet to hear of it.
     pub has_moved: AtomicBool,
+    /// Saved pairs of parameters that this release lacks.
+    unread: Mutex<Vec<String>>,
 }
 
 impl Bindings {
@@ -36,6 +40,7 @@ impl Bindings {
             controllers: [const { AtomicU8::new(UNBOUND) }; _],
             learner: NOBODY.into(),
             has_moved: false.into(),
+            unread: Mutex::default(),
         }
     }
 
@@ -68,17 +73,22 @@ impl Bindings {
         }
     }
 
+    fn unread(&self) -> MutexGuard<'_, Vec<String>> {
+        self.unread.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// Such as `f1=21 f2=22`; `None` if nothing is bound.
     pub(super) fn save(&self) -> Option<String> {
         let pair = |param: Param| Some(format!("{}={}", param.spec().id, self.controller(param)?));
-        Some(Param::all().filter_map(pair).collect::<Vec<_>>().join(" "))
-            .filter(|it| !it.is_empty())
+        let pairs = Vec::from_iter(Param::all().filter_map(pair).chain(self.unread().clone()));
+        (!pairs.is_empty()).then(|| pairs.join(" "))
     }
 
-    /// Pairs that cannot be read, such as those of a newer version's parameters, are left out.
     pub(super) fn load(&self, text: &str) {
         let pairs: Vec<_> =
             text.split_whitespace().filter_map(|pair| pair.split_once('=')).collect();
+        let unknown = pairs.iter().filter(|(id, _)| Param::find(id).is_none());
+        *self.unread() = unknown.map(|(id, number)| format!("{id}={number}")).collect();
         for param in Param::all() {
             let number = pairs.iter().find(|pair| pair.0 == param.spec().id);
             self.bind(

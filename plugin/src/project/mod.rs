@@ -1,18 +1,20 @@
 //! What a DAW project stores besides the parameters: the clip, the lyrics, the tuning, learned
 //! controllers and the preset's name.
 //!
-//! The audio thread uses only [`Delivery`], [`Bindings`], [`Places`], [`Loads::take`] and
+//! The audio thread uses only [`Delivery`], [`Bindings`], [`Places`], [`Loads`] and
 //! [`Worker::record`]; it never takes the lock here.
 
 mod bindings;
 mod changes;
 mod delivery;
+mod fields;
 mod loads;
+mod migration;
 mod packing;
-mod state;
+mod takes;
 mod worker;
 
-use std::collections::BTreeMap;
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use klattice_core::formats::scala::{self, KeyFrequencies};
@@ -26,8 +28,10 @@ pub(crate) use bindings::{is_learnable, value_at_rest};
 use changes::Changes;
 pub(crate) use delivery::Delivery;
 use delivery::Post;
-use loads::Loads;
-pub(crate) use state::repair_params;
+pub(crate) use fields::Fields;
+pub(crate) use loads::{Loads, RECORDING_SWITCHES};
+pub(crate) use migration::migrate;
+pub(crate) use takes::SetAside;
 use worker::Worker;
 
 /// The grid that notes or the timeline play.
@@ -62,11 +66,24 @@ pub(crate) struct Contents {
     pub lyrics: Option<Arc<Lyrics>>,
     pub tuning: Option<StoredTuning>,
     /// Saved fields that this module does not interpret, such as those of a newer version.
-    pub other_fields: BTreeMap<String, String>,
+    pub other_fields: Fields,
+    /// The fields of a clip and of a tuning that could not be loaded, until the user replaces them.
+    unread_clip: Option<Fields>,
+    unread_tuning: Option<Fields>,
+    /// All else of the last state that means nothing here.
+    pub unread_state: serde_json::Map<String, serde_json::Value>,
+    has_unsaved_take: bool,
+    pub set_aside: Option<SetAside>,
     /// Why the last project or take could not be loaded whole.
     pub problem: Option<String>,
     /// Known once the plugin has been activated.
     pub rate_hz: Option<f64>,
+}
+
+impl Contents {
+    fn replace_clip(&mut self, clip: Option<StoredClip>) {
+        (self.clip, self.unread_clip, self.has_unsaved_take) = (clip, None, false);
+    }
 }
 
 pub(crate) struct Project {
@@ -75,7 +92,8 @@ pub(crate) struct Project {
     pub worker: Worker,
     /// Wakes the editor. It only sets a flag, so any thread may use it.
     pub repaint: RepaintNotifier,
-    pub loads: Loads,
+    /// Whether this instance has written lanes. They are as late as the copy.
+    pub has_lanes: AtomicBool,
     pub changes: Changes,
     pub bindings: Bindings,
     pub places: Arc<Places>,
@@ -88,7 +106,7 @@ impl Project {
             post: Arc::default(),
             worker: Worker::new(project.clone()),
             repaint: RepaintNotifier::new(),
-            loads: Loads::default(),
+            has_lanes: false.into(),
             changes: Changes::default(),
             bindings: Bindings::new(),
             places: Arc::default(),
@@ -135,7 +153,7 @@ impl Project {
             let mut contents = self.contents();
             if contents.rate_hz == rate_hz {
                 self.post.clips.send(clip);
-                contents.clip = Some(stored);
+                contents.replace_clip(Some(stored));
                 return Ok(());
             }
         }
@@ -143,7 +161,7 @@ impl Project {
 
     pub fn clear_clip(&self) {
         let mut contents = self.contents();
-        contents.clip = None;
+        contents.replace_clip(None);
         self.post.clips.send(None);
         drop(contents);
         self.changes.note();
@@ -178,6 +196,7 @@ impl Project {
     pub fn replace_tuning(&self, tuning: Option<StoredTuning>) -> Option<StoredTuning> {
         let mut contents = self.contents();
         self.post.send_tuning(tuning.as_ref().map(|tuning| tuning.keys_hz));
+        contents.unread_tuning = None;
         let old = std::mem::replace(&mut contents.tuning, tuning);
         drop(contents);
         self.changes.note();

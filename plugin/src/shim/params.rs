@@ -1,11 +1,12 @@
 //! The framework's side of the parameters: their numbers, their pointers and their setter.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use klattice_core::params::Param;
+use nice_plug::params::InternalParamMut;
 use nice_plug::prelude::{ParamPtr, Params};
 
-use crate::host_params::HostParams;
+use crate::host_params::{HostParam, HostParams, Listed};
 
 /// The number by which both formats know a parameter: the framework's hash of its ID.
 pub(super) fn host_id(param: Param) -> u32 {
@@ -24,22 +25,24 @@ impl HostParams {
         // itself calls it from both threads.
         unsafe { self.pointer(param)._internal_set_normalized_value(travel.clamp(0.0, 1.0)) };
     }
+
+    /// The same by its value, which would creep on its way along the travel and back.
+    pub fn set_setting(&self, param: Param, value: f32) {
+        // SAFETY: as above.
+        unsafe {
+            match &self.params[param as usize] {
+                HostParam::Float(param) => param._internal_set_plain_value(value),
+                HostParam::Int(param) => param._internal_set_plain_value(value as i32),
+                HostParam::Bool(param) => param._internal_set_plain_value(value > 0.0),
+            }
+        };
+    }
 }
 
-// SAFETY: the pointers are into a boxed slice that lives, unmoved, as long as `self`.
+// SAFETY: the pointers are into boxed slices that live, unmoved, as long as `self`.
 unsafe impl Params for HostParams {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
-        let entry = |param: Param| {
-            (param.spec().id.to_owned(), self.pointer(param), param.spec().group.name().to_owned())
-        };
-        Param::all().map(entry).collect()
-    }
-
-    fn serialize_fields(&self) -> BTreeMap<String, String> {
-        self.project.save()
-    }
-
-    fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
-        self.project.load(fields, |switch| self.value(switch) > 0.0);
+        let entries = Listed::all().map(|listed| self.entry(listed));
+        entries.map(|(id, pointer, group)| (id.into(), pointer, group.into())).collect()
     }
 }

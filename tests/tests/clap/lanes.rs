@@ -213,6 +213,43 @@ fn stopping_in_the_middle_of_a_word_ends_it_and_gives_the_patch_back() {
 }
 
 #[test]
+fn the_patch_outlasts_a_save_and_a_restart_inside_the_lanes_and_a_punch_in_after_them() {
+    type Reopen = fn(Host) -> Host;
+    let ways: [(&str, Reopen); 2] = [
+        ("saved", |mut old| {
+            let mut new = host(Kind::Instrument);
+            new.deactivate();
+            new.load(&old.save().unwrap()).unwrap();
+            new.activate(RATE_HZ).unwrap();
+            new.reload();
+            new
+        }),
+        ("restarted", |mut host| {
+            host.activate(RATE_HZ).unwrap();
+            host
+        }),
+    ];
+    for lane_set in SETS {
+        let (_, mut lanes) = record(&mut players_instrument(), &[("Lane Set", lane_set)]);
+        lanes.retain(|event| event.0 < 57_000);
+        for (way, reopen) in ways {
+            let mut host = players_instrument();
+            host.transport = Some((true, 0.0));
+            run(&mut host, &silence(1.2), &lanes);
+            host.transport = Some((false, 1.2));
+            run(&mut host, &silence(0.1), &[]);
+            let mut host = reopen(host);
+            assert_sings_the_patch(&mut host, &format!("{lane_set}, {way}"));
+
+            host.transport = Some((true, 1.2));
+            record(&mut host, &[("Lane Set", lane_set)]);
+            assert_eq!([shown(&mut host, "F1"), shown(&mut host, "F2")], ["330 Hz", "2100 Hz"]);
+            assert_sings_the_patch(&mut host, &format!("{lane_set}, {way}, after a punch-in"));
+        }
+    }
+}
+
+#[test]
 fn lanes_that_end_in_a_pause_do_not_keep_the_instrument_mute() {
     for lane_set in SETS {
         let mut host = players_instrument();

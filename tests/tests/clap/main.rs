@@ -8,3 +8,4 @@ mod recording;
 mod released;
 mod rig;
 mod state;
+mod takes;

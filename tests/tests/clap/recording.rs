@@ -7,6 +7,7 @@ use klattice_tests::{Host, Kind, Message, Timed};
 use crate::rig::*;
 
 const WRITE: (&str, &str) = ("Write Automation", "On");
+const FULL: (&str, &str) = ("Lane Set", "Full");
 /// Into the first word of the phrase.
 const MID_WORD: usize = 24_000;
 
@@ -48,7 +49,7 @@ fn record(settings: &[(&str, &str)]) -> (Host, Vec<f32>, Vec<Timed>) {
 
 #[test]
 fn the_lanes_play_the_copy_back_with_no_input() {
-    let (mut same, live, written) = record(&[]);
+    let (mut same, live, written) = record(&[FULL]);
     for host in [&mut host(Kind::Instrument), &mut host(Kind::Effect), &mut same] {
         let replay = run(host, &silence(2.6), &written);
         let distance_db = distance_db(&live, &replay);
@@ -70,7 +71,7 @@ fn a_held_note_replaces_the_recorded_pitch() {
 
 #[test]
 fn lanes_are_thin_with_one_gesture_each_and_nothing_in_silence() {
-    let (_, _, full) = record(&[]);
+    let (_, _, full) = record(&[FULL]);
     let lanes = |written: &[Timed]| -> BTreeSet<u32> {
         written
             .iter()
@@ -85,7 +86,8 @@ fn lanes_are_thin_with_one_gesture_each_and_nothing_in_silence() {
             |&(time, message): &Timed| matches!(message, Message::Value(..)) && in_silence(time);
         assert!(!written.iter().any(is_stray));
     }
-    let [coarse, fine] = ["0", "1"].map(|detail| values(&record(&[("Lane Detail", detail)]).2));
+    let [coarse, fine] =
+        ["0", "1"].map(|detail| values(&record(&[FULL, ("Lane Detail", detail)]).2));
     assert!(
         2 * coarse < values(&full) && values(&full) < fine,
         "{coarse} {} {fine}",
@@ -95,10 +97,10 @@ fn lanes_are_thin_with_one_gesture_each_and_nothing_in_silence() {
 
 #[test]
 fn the_same_is_written_at_any_buffer_size_and_echoes_change_nothing() {
-    let (_, live, written) = record(&[]);
+    let (_, live, written) = record(&[FULL]);
     let mut host = host(Kind::Effect);
     host.buffer = 61;
-    let mut messages = typed(&mut host, &[WRITE]);
+    let mut messages = typed(&mut host, &[FULL, WRITE]);
     messages.extend(
         written
             .iter()
@@ -119,16 +121,13 @@ fn every_interruption_ends_the_gestures() {
         ("loop", |host| host.transport = Some((true, 0.0))),
         ("bypass", |host| set(host, &[("Bypass", "On")])),
         ("switch", |host| set(host, &[(WRITE.0, "Off")])),
-        ("state", |host| {
-            let state = host.save().unwrap();
-            host.load(&state).unwrap();
-        }),
+        ("another state", |host| host.load(&self::host(Kind::Effect).save().unwrap()).unwrap()),
         ("deactivation", Host::deactivate),
     ];
     for (name, interrupt) in interruptions {
         let mut host = host(Kind::Effect);
         host.transport = Some((true, 0.0));
-        set(&mut host, &[WRITE]);
+        set(&mut host, &[FULL, WRITE]);
         run(&mut host, &phrase()[..MID_WORD], &[]);
         let open = open_gestures(&host.written).len();
         assert!(open > 20);
@@ -146,10 +145,65 @@ fn every_interruption_ends_the_gestures() {
 }
 
 #[test]
+fn writing_goes_on_through_the_hosts_undo() {
+    let (_, live, _) = record(&[FULL]);
+    let mut host = host(Kind::Effect);
+    set(&mut host, &[FULL, WRITE]);
+    let before = host.save().unwrap();
+    run(&mut host, &phrase()[1..MID_WORD], &[]);
+    host.load(&before).unwrap();
+    let mut written = std::mem::take(&mut host.written);
+    run(&mut host, &phrase()[MID_WORD..], &[]);
+    assert_eq!(shown(&mut host, "Full Lanes"), "On");
+    written.extend(host.written.iter().map(|&(time, message)| (time + MID_WORD, message)));
+    let replay = run(&mut self::host(Kind::Effect), &silence(2.6), &written);
+    let distance_db = distance_db(&live, &replay);
+    assert!(distance_db < 1.5, "{distance_db}");
+}
+
+/// The centre of gravity of the energy, in milliseconds.
+fn middle_ms(sound: &[f32]) -> f64 {
+    let energies = sound.iter().map(|&sample| f64::from(sample).powi(2));
+    let moment: f64 = energies.clone().zip(0..).map(|(energy, at)| energy * f64::from(at)).sum();
+    1000.0 * moment / energies.sum::<f64>() / RATE_HZ
+}
+
+#[test]
+fn the_instruments_lanes_and_notes_are_on_time_once_the_host_has_compensated() {
+    let restart = |host: &mut Host| {
+        if host.take_restart() {
+            host.activate(RATE_HZ).unwrap();
+        }
+    };
+    let first_sound = |host: &mut Host| {
+        let sound = run(host, &silence(0.1), &[note(57)]);
+        sound.iter().position(|&sample| sample != 0.0).unwrap() - host.latency()
+    };
+    let voice = [&silence(0.2), &phrase()[21_000..26_000], &silence(0.3)].concat();
+    let mut recorder = host(Kind::Instrument);
+    assert_eq!(recorder.latency(), 0);
+    set(&mut recorder, &[WRITE]);
+    restart(&mut recorder);
+    run(&mut recorder, &voice, &[]);
+    let lanes = std::mem::take(&mut recorder.written);
+    set(&mut recorder, &[(WRITE.0, "Off")]);
+    assert!(!recorder.take_restart());
+
+    let mut reopened = host(Kind::Instrument);
+    reopened.load(&recorder.save().unwrap()).unwrap();
+    run(&mut reopened, &[0.0], &[]);
+    restart(&mut reopened);
+    assert!(first_sound(&mut reopened).abs_diff(first_sound(&mut host(Kind::Instrument))) <= 2);
+    let replay = run(&mut recorder, &vec![0.0; voice.len()], &lanes);
+    let late_ms = middle_ms(&replay[recorder.latency()..]) - middle_ms(&voice);
+    assert!(late_ms.abs() < 3.0 && reopened.latency() == recorder.latency(), "{late_ms} ms late");
+}
+
+#[test]
 fn note_ends_are_merged_in_time_order() {
     let mut host = host(Kind::Effect);
     host.buffer = 8192;
-    let mut messages = typed(&mut host, &[WRITE, ("Release", "5")]);
+    let mut messages = typed(&mut host, &[FULL, WRITE, ("Release", "5")]);
     for id in 0..100 {
         let time = 1000 * id as usize;
         let split = host.typed("Output Gain", &format!("-{}", id % 3)).unwrap();

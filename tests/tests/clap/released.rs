@@ -43,10 +43,8 @@ fn a_version_1_take_sounds_as_it_did_whatever_was_set_before() {
     host.load(&[&(state.len() as u64).to_le_bytes(), &state[..]].concat()).unwrap();
     host.activate(RATE_HZ).unwrap();
     assert_eq!(shown(&mut host, "Copy F2 Shift"), "0 st");
-    for switch in ["Background Gate", "RPN and Pedals", "MPE Timbre Centred", "Compensate Latency"]
-    {
-        assert_eq!(shown(&mut host, switch), "Off");
-    }
+    // It was stamped 15 ms late, and is moved only once.
+    host.reload();
     host.transport = Some((true, 0.0));
     assert_sounds_as(include_bytes!("samples/take-v1.wav"), |silence| run(&mut host, silence, &[]));
 }

@@ -3,6 +3,7 @@
 use clack_host::entry::EntryDescriptor;
 use klattice_core::analysis::{Frame, Tracker};
 use klattice_tests::{Entry, Host, Kind, Message, Timed};
+use serde_json::Value;
 // Linked in, and not loaded from a file, so that its allocator is the one that the guard watches.
 use klattice_plugin as _;
 
@@ -46,6 +47,16 @@ pub fn set(host: &mut Host, values: &[(&str, &str)]) {
 pub fn shown(host: &mut Host, name: &str) -> String {
     let id = host.id(name).unwrap();
     host.text(id, None).unwrap()
+}
+
+/// A length stands before the JSON.
+pub fn load(host: &mut Host, state: &Value) -> anyhow::Result<()> {
+    let text = state.to_string();
+    host.load(&[&(text.len() as u64).to_le_bytes(), text.as_bytes()].concat())
+}
+
+pub fn saved(host: &mut Host) -> Value {
+    serde_json::from_slice(&host.save().unwrap()[8..]).unwrap()
 }
 
 /// The left output.

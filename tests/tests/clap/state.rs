@@ -10,15 +10,9 @@ use crate::rig::*;
 const STATE_V1: &str = include_str!("samples/state-v1.json");
 const PARAMS_V1: &str = include_str!("samples/params-v1.tsv");
 
-/// The framework puts a length before the JSON.
-fn load(host: &mut Host, state: &Value) -> anyhow::Result<()> {
-    let text = state.to_string();
-    host.load(&[&(text.len() as u64).to_le_bytes(), text.as_bytes()].concat())
-}
-
-fn saved(host: &mut Host) -> Value {
-    serde_json::from_slice(&host.save().unwrap()[8..]).unwrap()
-}
+/// The parameters around those that were removed, and the last, as format 1 listed them.
+const PLACES: [(usize, &str); 4] =
+    [(178, "Frication A8"), (180, "MPE Timbre Centred"), (182, "Human"), (194, "Lyrics Lead")];
 
 /// A line for each parameter: ID, name, and its text at five points of its travel and by default.
 fn describe(host: &mut Host) -> Vec<String> {
@@ -40,8 +34,17 @@ fn describe(host: &mut Host) -> Vec<String> {
 fn released_parameters_keep_their_ids_and_ranges() {
     let now = describe(&mut host(Kind::Instrument));
     assert!(PARAMS_V1.lines().count() > 100);
-    for line in PARAMS_V1.lines() {
-        assert!(now.iter().any(|now| now == line), "changed or gone: {line}");
+    for (now, line) in now.iter().zip(PARAMS_V1.lines()) {
+        // A state holds every value, so this new default changes no project.
+        assert_eq!(*now, line.replace("Small\tSmall\tSmall\tFull", "Small\tSmall\tSmall\tSmall"));
+    }
+}
+
+#[test]
+fn parameters_keep_their_places_in_the_list_by_which_ardour_saves_them() {
+    let params = host(Kind::Instrument).params();
+    for (index, name) in PLACES {
+        assert_eq!(params[index].name, name);
     }
 }
 
@@ -106,26 +109,79 @@ fn a_damaged_or_newer_state_does_not_wipe_the_sound() {
     for bytes in [&[][..], &whole[..whole.len() / 2], &[0xff; 64], &whole[3..]] {
         assert!(host.load(bytes).is_err());
     }
-    let changed = |part: &str, key: &str, value: Value| {
-        let mut state = good.clone();
-        state[part][key] = value;
-        state
-    };
-    let damaged = [
-        json!({"version": "", "params": {}, "fields": {}}),
-        changed("fields", "clip", json!("AAAA")),
-        changed("fields", "tuning_scl", json!("nonsense")),
-        changed("params", "f1", json!({"string": "loud"})),
-        changed("fields", "format", json!("99")),
-    ];
-    for state in damaged {
+    let mut wordy = good.clone();
+    wordy["params"]["f1"] = json!({"string": "loud"});
+    for state in [json!({"version": "", "params": {}, "fields": {}}), wordy] {
         load(&mut host, &state).unwrap();
         assert_eq!(saved(&mut host), before);
     }
     load(&mut host, &changed("params", "f1", json!({"f32": -1e30}))).unwrap();
     assert_eq!(shown(&mut host, "F1"), "80 Hz");
-    load(&mut host, &changed("fields", "from_the_future", json!("kept"))).unwrap();
-    assert_eq!(saved(&mut host)["fields"]["from_the_future"], "kept");
+    for key in ["clip", "tuning_scl"] {
+        load(&mut host, &changed("fields", key, json!("AAAA"))).unwrap();
+    }
+    assert!((pitch_hz(&run(&mut host, &silence(0.5), &[note(61)])) - 180.0).abs() < 1.0);
+}
+
+fn changed(part: &str, key: &str, value: Value) -> Value {
+    let mut state: Value = serde_json::from_str(STATE_V1).unwrap();
+    state[part][key] = value;
+    state
+}
+
+#[test]
+fn what_cannot_be_read_is_saved_as_it_came() {
+    for state in [
+        changed("fields", "clip", json!("AAAA")),
+        changed("fields", "clip", json!({"takes": ["AAAA"]})),
+        changed("fields", "tuning_scl", json!("nonsense")),
+        changed("fields", "format", json!("99")),
+        changed("fields", "format", json!(2.5)),
+        changed("fields", "midi_controllers", json!("f2=7 from_the_future=21")),
+        changed("fields", "from_the_future", json!("kept")),
+        changed("params", "from_the_future", json!({"f32": 0.3})),
+        changed("params", "from_the_future", json!({"curve": [1, 2]})),
+        changed("from_the_future", "takes", json!([1, 2])),
+    ] {
+        let mut host = host(Kind::Instrument);
+        load(&mut host, &state).unwrap();
+        run(&mut host, &silence(0.01), &[]);
+        host.activate(RATE_HZ).unwrap();
+        host.reload();
+        let again = saved(&mut host);
+        for (part, entries) in state.as_object().unwrap() {
+            for (key, value) in entries.as_object().into_iter().flatten() {
+                assert_eq!(&again[part][key], value, "{part}: {key}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_take_replaces_a_clip_that_could_not_be_read() {
+    let mut host = host(Kind::Effect);
+    load(&mut host, &changed("fields", "clip", json!("AAAA"))).unwrap();
+    set(&mut host, &[("Keep Take", "On")]);
+    run(&mut host, &phrase(), &[]);
+    set(&mut host, &[("Keep Take", "Off")]);
+    let fields = &saved(&mut host)["fields"];
+    assert!(fields["clip_name"] == "Take" && fields["clip"] != "AAAA");
+}
+
+#[test]
+fn an_old_project_keeps_its_lane_set_and_gets_the_right_keyboard() {
+    let mut host = host(Kind::Instrument);
+    assert_eq!(shown(&mut host, "Lane Set"), "Small");
+    let mut state = changed("params", "rpn_and_pedals", json!({"bool": false}));
+    state["params"]["clip_mode"] = json!({"i32": 0});
+    state["fields"] = json!({"format": "1"});
+    load(&mut host, &state).unwrap();
+    let switches = ["Lane Set", "Background Gate", "MPE Timbre Centred"];
+    assert_eq!(switches.map(|name| shown(&mut host, name)), ["Full", "On", "On"]);
+    let octave_up =
+        [[101, 0], [100, 2], [6, 76]].map(|[cc, it]| (0, Message::Midi([0xb0, cc, it])));
+    let sound = run(&mut host, &silence(0.5), &[&octave_up[..], &[note(45)]].concat());
+    assert!((pitch_hz(&sound) - 220.0).abs() < 3.0);
 }
 
 #[test]

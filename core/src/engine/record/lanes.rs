@@ -20,6 +20,8 @@ struct Lane {
     resting: f32,
     /// The last value of the voice that was written.
     written: Option<f32>,
+    /// A loaded state has moved the parameter away from that value.
+    is_stale: bool,
 }
 
 pub(super) struct LaneWriter {
@@ -66,25 +68,33 @@ impl LaneWriter {
                 && copy.active
                 && sink.write_lane(offset, LaneEvent::Begin(param))
             {
-                *lane = Some(Lane { resting: patch[param], written: None });
+                *lane = Some(Lane { resting: patch[param], written: None, is_stale: false });
                 self.open_set = Some(set);
                 // Hosts extend a lane's first point back to the start of the song.
                 if is_first {
                     sink.write_lane(offset, LaneEvent::Value(param, patch[param]));
                 }
             }
-            let Some(Lane { written, .. }) = lane.as_mut().filter(|_| !is_first) else { continue };
+            let Some(Lane { written, is_stale, .. }) = lane.as_mut().filter(|_| !is_first) else {
+                continue;
+            };
             let due = match set {
                 LaneSet::Full => FullSet::due(param, *written, copy, coarseness),
                 LaneSet::Small => self.small.due(param, *written),
             };
-            if let Some(value) = due
+            if let Some(value) = due.or(written.filter(|_| *is_stale))
                 && sink.write_lane(offset, LaneEvent::Value(param, value))
             {
-                *written = Some(value);
+                (*written, *is_stale) = (Some(value), false);
             }
         }
         self.open_set.is_some()
+    }
+
+    pub fn follow_load(&mut self, patch: &Patch) {
+        for (param, lane) in Param::all().zip(&mut self.lanes) {
+            *lane = lane.map(|lane| Lane { resting: patch[param], is_stale: true, ..lane });
+        }
     }
 
     /// Puts the user's patch back, and ends every gesture.
@@ -94,7 +104,7 @@ impl LaneWriter {
         }
         self.small.reset();
         for (param, lane) in Param::all().zip(&mut self.lanes) {
-            let Some(Lane { resting, written }) = lane.take() else { continue };
+            let Some(Lane { resting, written, .. }) = lane.take() else { continue };
             if written.is_some_and(|written| written != resting) {
                 sink.write_last_value(offset, param, resting);
             }

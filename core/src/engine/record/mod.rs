@@ -3,6 +3,8 @@
 mod full;
 mod lanes;
 mod take;
+mod take_writer;
+mod voice_activity;
 
 pub use take::{MAX_TAKE_S, Take, TakeEvent};
 
@@ -11,11 +13,10 @@ use crate::copy::Update;
 use crate::instrument::Transport;
 use crate::params::{ClipMode, Param, Patch};
 use lanes::LaneWriter;
+use take_writer::{TakeWriter, WordsEnd};
 
 /// A move of the playhead by more than this is a loop or a seek.
 const JUMP_S: f64 = 0.02;
-/// A take of words rises from silence in this time.
-const FIRST_STEP_S: f64 = 0.002;
 
 /// One step in writing an automation lane.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -69,7 +70,8 @@ pub enum Recording {
 }
 
 impl Recording {
-    fn is_armed(self) -> bool {
+    /// Whether it is writing, or would if there were a voice.
+    pub fn is_armed(self) -> bool {
         matches!(self, Self::Waiting | Self::Writing)
     }
 
@@ -86,29 +88,17 @@ impl Recording {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Interruption {
     Finish,
-    Discard,
-}
-
-/// When a take of words ends, now that the transport has stopped or jumped.
-#[derive(Clone, Copy)]
-struct WordsEnd {
-    left_s: f64,
-    /// After a stop, the last word has yet to be finished.
-    waits_for_silence: bool,
+    /// The transport has started, and what was said before that has no place on the timeline.
+    SetAside,
 }
 
 pub(super) struct Recorder {
     pub automation: Recording,
     pub take: Recording,
     lanes: LaneWriter,
+    open_take: Option<TakeWriter>,
     interruption: Option<Interruption>,
-    /// The timeline position of the next sample of the take, and how long it has run.
-    take_clock_s: Option<(f64, f64)>,
     was_active: bool,
-    /// If the take is of sung words and not of the input, the position of its last tiers, and those
-    /// tiers while they sound.
-    words: Option<(f64, Option<Patch>)>,
-    words_end: Option<WordsEnd>,
 }
 
 impl Recorder {
@@ -117,11 +107,9 @@ impl Recorder {
             automation: Recording::Off,
             take: Recording::Off,
             lanes: LaneWriter::new(),
+            open_take: None,
             interruption: None,
-            take_clock_s: None,
             was_active: false,
-            words: None,
-            words_end: None,
         }
     }
 
@@ -135,13 +123,16 @@ impl Recorder {
             || self.take.is_armed()
     }
 
-    pub fn disarm(&mut self) {
-        for state in [&mut self.automation, &mut self.take] {
-            if *state != Recording::Off {
-                *state = Recording::Disarmed;
-            }
+    pub fn disarm(&mut self, switch: Param) {
+        let state = if switch == Param::KeepTake { &mut self.take } else { &mut self.automation };
+        if *state != Recording::Off {
+            *state = Recording::Disarmed;
         }
-        self.interruption = Some(Interruption::Discard);
+    }
+
+    /// Has open lanes end on another patch, which has just overwritten their values.
+    pub fn follow_load(&mut self, patch: &Patch) {
+        self.lanes.follow_load(patch);
     }
 
     /// Ends the gestures and the take before the next sample.
@@ -149,9 +140,14 @@ impl Recorder {
         self.interruption.get_or_insert(Interruption::Finish);
     }
 
+    /// `None` unless words are being taken.
+    fn words_end(&mut self) -> Option<&mut Option<WordsEnd>> {
+        Some(&mut self.open_take.as_mut()?.words.as_mut()?.end)
+    }
+
     fn interrupt_after(&mut self, end: WordsEnd) {
-        match self.words {
-            Some(_) => _ = self.words_end.get_or_insert(end),
+        match self.words_end() {
+            Some(words_end) => _ = words_end.get_or_insert(end),
             None => self.interrupt(),
         }
     }
@@ -169,11 +165,10 @@ impl Recorder {
                 }
             }
             (false, true) => {
-                if self.words_end.is_some() {
+                if self.words_end().is_some_and(|end| end.is_some()) {
                     self.interrupt();
                 }
-                // What was said before the transport rolled has no place on the timeline.
-                self.interruption.get_or_insert(Interruption::Discard);
+                self.interruption.get_or_insert(Interruption::SetAside);
                 if self.automation == Recording::Stopped {
                     self.automation = Recording::Waiting;
                 }
@@ -192,19 +187,24 @@ impl Recorder {
                 self.automation = Recording::Waiting;
             }
         }
-        let too_long = self.take_clock_s.is_some_and(|(_, length_s)| length_s >= MAX_TAKE_S);
-        let ends = interruption.is_some() || too_long || !self.take.is_armed();
-        if !ends || self.take_clock_s.take().is_none() {
+        let ends = interruption.is_some() || !self.take.is_armed();
+        let Some(take) = self.open_take.take_if(|take| ends || take.length_s >= MAX_TAKE_S) else {
             return;
+        };
+        let (has_voice, has_place) =
+            (take.has_voice(), interruption != Some(Interruption::SetAside));
+        if has_voice && has_place {
+            return self.finish_take(offset, sink);
         }
-        self.words = None;
-        self.words_end = None;
-        if interruption == Some(Interruption::Discard) {
-            if self.take == Recording::Writing {
-                self.take = Recording::Waiting;
-            }
-            return;
+        if has_voice || has_place {
+            sink.write_take(&TakeEvent::SetAside { has_voice });
         }
+        if self.take == Recording::Writing {
+            self.take = Recording::Waiting;
+        }
+    }
+
+    fn finish_take(&mut self, offset: usize, sink: &mut dyn Sink) {
         sink.write_take(&TakeEvent::Finish);
         if self.take.is_armed() {
             // The next pass must play this take, not replace it.
@@ -215,47 +215,29 @@ impl Recorder {
     }
 
     pub fn advance(&mut self, elapsed_s: f64) {
-        self.words_end.iter_mut().for_each(|end| end.left_s -= elapsed_s);
-        if let Some((position_s, length_s)) = &mut self.take_clock_s {
-            *position_s += elapsed_s;
-            *length_s += elapsed_s;
-        }
+        self.open_take.iter_mut().for_each(|take| take.advance(elapsed_s));
     }
 
-    /// Whether a take waits for its voice, or is of sung words. It is of whichever comes first.
+    /// Whether sung words would be taken. A take is of words unless the input has had a voice first.
     pub fn takes_words(&self) -> bool {
-        self.take == Recording::Waiting || self.words.is_some()
+        let is_free = |take: &TakeWriter| take.words.is_some() || !take.has_voice();
+        self.take.is_armed() && self.open_take.as_ref().is_none_or(is_free)
     }
 
     /// Adds the tiers that words are `sung` with now, at `transport`, to the take.
     pub fn write_words(
         &mut self,
         knobs: &Patch,
-        sung: Option<Patch>,
+        (sung, is_held): (Option<Patch>, bool),
         transport: Transport,
         sink: &mut dyn Sink,
     ) {
-        if self.take == Recording::Waiting && sung.is_some() && !knobs.is_on(Param::Bypass) {
-            let start_s = if transport.playing { transport.position_s } else { 0.0 };
+        if self.words_end().is_none() && sung.is_some() && !knobs.is_on(Param::Bypass) {
             self.take = Recording::Writing;
-            self.take_clock_s = Some((start_s, 0.0));
-            self.words = Some((start_s - FIRST_STEP_S, None));
-            sink.write_take(&TakeEvent::Start(start_s - FIRST_STEP_S));
+            self.open_take = Some(TakeWriter::of_words(transport, sink));
         }
-        let (Some((to_s, _)), Some((last_s, last))) = (self.take_clock_s, &mut self.words) else {
-            return;
-        };
-        if self
-            .words_end
-            .is_some_and(|end| end.left_s <= 0.0 && !(end.waits_for_silence && sung.is_some()))
-        {
-            self.interruption.get_or_insert(Interruption::Finish);
-        }
-        let from_s = std::mem::replace(last_s, to_s);
-        let fallen_silent =
-            std::mem::replace(last, sung.clone()).map(|last| last.with([(Param::Drone, 0.0)]));
-        if let Some(tiers) = sung.or(fallen_silent) {
-            sink.write_take(&TakeEvent::Tiers { from_s, to_s, tiers });
+        if self.open_take.as_mut().is_some_and(|take| take.write_words(sung, is_held, sink)) {
+            self.interrupt();
         }
     }
 
@@ -277,24 +259,11 @@ impl Recorder {
             self.automation = Recording::Writing;
         }
         if self.take == Recording::Waiting && copy.active {
-            let start_s = if transport.playing { transport.position_s } else { 0.0 };
             self.take = Recording::Writing;
-            self.take_clock_s = Some((start_s, 0.0));
-            sink.write_take(&TakeEvent::Start(start_s));
+            self.open_take = Some(TakeWriter::of_input(transport, sink));
         }
-        if let Some((position_s, _)) =
-            self.take_clock_s.filter(|_| self.words.is_none() && (copy.active || was_active))
-        {
-            let mut tiers = knobs.clone();
-            for param in Param::all().filter(|&param| follow::follows(param, knobs)) {
-                tiers.set(param, copy.tiers[param]);
-            }
-            tiers.set(Param::Drone, f32::from(copy.active));
-            sink.write_take(&TakeEvent::Tiers {
-                from_s: position_s,
-                to_s: position_s + glide_s,
-                tiers,
-            });
+        if let Some(take) = &mut self.open_take {
+            take.write_input(knobs, (copy, was_active), glide_s, sink);
         }
     }
 }

@@ -28,6 +28,18 @@ pub enum TakeEvent {
     },
     /// The take is complete.
     Finish,
+    /// The take has ended, and must not replace another.
+    SetAside {
+        /// If so, it was made before the transport rolled. Otherwise it is of the room or a bump.
+        has_voice: bool,
+    },
+}
+
+impl TakeEvent {
+    /// Whether it is the last of its take.
+    pub fn ends_take(&self) -> bool {
+        matches!(self, Self::Finish | Self::SetAside { .. })
+    }
 }
 
 /// A take that is being collected.
@@ -39,7 +51,7 @@ pub struct Take {
 }
 
 impl Take {
-    /// Adds an event. A finished take comes back as a grid in Praat's levels.
+    /// Adds an event. A take that has ended comes back as a grid in Praat's levels.
     pub fn add(&mut self, event: &TakeEvent) -> Option<Result<Grid, RenderError>> {
         match event {
             &TakeEvent::Start(start_s) => {
@@ -54,7 +66,7 @@ impl Take {
                 );
                 self.span_s.end = *to_s;
             }
-            TakeEvent::Finish => {
+            TakeEvent::Finish | TakeEvent::SetAside { .. } => {
                 return Some(self.collector.take()?.into_grid(self.span_s.clone()));
             }
         }

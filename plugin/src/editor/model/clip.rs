@@ -17,7 +17,7 @@ use super::history::Memento;
 use super::jobs::{Outcome, then};
 use super::spectrum::Spectrogram;
 use super::{Model, Notice};
-use crate::project::Project;
+use crate::project::{Project, SetAside};
 
 /// A clip as it arrived.
 pub struct Original {
@@ -143,6 +143,14 @@ impl Model {
                 finish(model);
                 model.knobs.set(Param::ClipPitch, ClipPitch::Note.into());
             })
+        });
+    }
+
+    /// Makes a take that was set aside the clip. Undo brings the other back.
+    pub fn bring_back(&mut self, SetAside { name, grid, .. }: SetAside) {
+        let project = Arc::clone(self.project());
+        self.jobs.run("Preparing the clip…", move || {
+            install(&project, name, Grid::clone(&grid), None)
         });
     }
 

@@ -24,12 +24,13 @@ use std::sync::Arc;
 use crossbeam_queue::SegQueue;
 use klattice_core::edit::Span;
 use klattice_core::grid::Grid;
-use klattice_core::params::{ClipMode, Param};
+use klattice_core::params::{ClipMode, Param, Patch};
 
 use super::system::SystemWindow;
 use crate::feed::Feed;
 use crate::link::Link;
 use crate::project::Project;
+use crate::state::without_lanes;
 use clip::{ClipEditor, Document};
 use files::Request;
 use history::History;
@@ -142,8 +143,13 @@ impl Model {
         }
     }
 
+    /// The parameters, without what lanes have set where the playhead stands.
+    fn user_patch(&self) -> Patch {
+        without_lanes(self.knobs.patch(), &self.link.params.loads.user_patch())
+    }
+
     /// The parameters as a steady grid of live values.
     pub fn sound_as_grid(&self, duration_s: f64) -> Grid {
-        klattice_core::instrument::patch_as_grid(self.knobs.patch(), 0.0, duration_s)
+        klattice_core::instrument::patch_as_grid(&self.user_patch(), 0.0, duration_s)
     }
 }

@@ -110,7 +110,8 @@ impl Model {
 
     /// Replaces any of the user's with this name, in any letter case.
     pub fn save_preset(&mut self, name: &str) {
-        let values = sound_params().map(|param| (param, self.knobs.patch()[param]));
+        let own = self.user_patch();
+        let values = sound_params().map(|param| (param, own[param]));
         let patch = Patch::default().with(values);
         let new = Preset { name: name.into(), category: USER.into(), patch, ..Preset::default() };
         let (name, text) = (new.name.clone(), preset::write(&new));

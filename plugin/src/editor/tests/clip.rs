@@ -101,3 +101,21 @@ fn an_edit_of_an_old_take_is_followed_in_its_export() {
     let a3_db = |grid: &Grid| grid.tier(TierId::amplitude(Bank::Oral, 3)).value_at(0.2).unwrap();
     assert!(a3_db(&exported) > a3_db(&old) + 3.0, "F3 rises as F2 comes near");
 }
+
+#[test]
+fn the_clip_that_a_take_replaced_can_be_brought_back() {
+    let mut rig = Rig::new();
+    rig.use_file(Request::CopyAudio, &files::write_voice(&rig, 0.4)).unwrap();
+    let before = rig.stored();
+    rig.automate(Param::KeepTake, 1.0);
+    for _ in 0..20 {
+        rig.process(|n| (n % 400) as f32 / 4000.0);
+    }
+    rig.automate(Param::KeepTake, 0.0);
+    rig.listen(0.05);
+    assert!(rig.link.params.project.has_unsaved_take() && rig.stored() != before);
+    rig.click(Role::Tab, "Take");
+    rig.click(Role::Button, "Import");
+    rig.click(Role::Button, "Bring back other take");
+    assert!(rig.stored() == before);
+}

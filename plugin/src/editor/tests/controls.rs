@@ -83,12 +83,8 @@ fn handles_move_frequency_bandwidth_and_amplitude() {
 }
 
 #[test]
-fn the_copy_view_leads_to_the_small_set_and_a_preset_ends_stopped_lanes() {
+fn a_preset_ends_stopped_lanes() {
     let mut rig = Rig::hosted();
-    rig.click(Role::Tab, "Copy");
-    rig.click(Role::Button, "Use Small");
-    assert_eq!(rig.value(Param::LaneSet), 1.0);
-    assert!(rig.ui.query_by_label("Use Small").is_none());
     rig.automate(Param::LaneLoudness, -20.0);
     rig.automate(Param::FullLanes, 1.0);
     rig.click(Role::Button, "›");

@@ -70,7 +70,7 @@ fn a_controller_is_learned_saved_and_forgotten() {
     assert!(rig.link.params.project.changes.take());
 
     let mut reopened = Rig::hosted();
-    reopened.link.params.project.load(&rig.link.params.project.save(), |_| false);
+    reopened.link.params.load(&rig.link.params.save()).unwrap();
     reopened.render(|_| 0.0, &[[0xb0, 21, 64], [0xb0, 21, 0]]);
     assert_eq!(reopened.audio.engine().patch()[Param::F2], Param::F2.spec().min);
     choose(&mut reopened, "Forget CC 21");

@@ -87,3 +87,16 @@ fn a_preset_is_named_over_its_suggestion_renamed_and_deleted() {
     let own = rig.model().presets.list.iter().filter(|preset| preset.category == "User");
     assert_eq!(Vec::from_iter(own.map(|preset| preset.name.as_str())), ["other one"]);
 }
+
+#[test]
+fn a_preset_that_is_saved_inside_lanes_is_the_users_patch() {
+    let mut rig = Rig::new();
+    rig.automate(Param::F2, 2222.0);
+    rig.listen(0.1);
+    rig.automate(Param::LaneLoudness, -20.0);
+    rig.automate(Param::F2, 900.0);
+    rig.listen(0.1);
+    rig.click(Role::Button, "Save");
+    rig.enter("My voice");
+    assert!((rig.model().current_preset().unwrap().patch[Param::F2] - 2222.0).abs() < 0.01);
+}

@@ -94,7 +94,7 @@ fn the_copy_view_explains_silence_and_a_disarmed_switch() {
     assert!(rig.ui.query_by_label("No signal").is_some());
     rig.automate(Param::KeepTake, 1.0);
     rig.listen(0.05);
-    rig.audio.engine().disarm();
+    rig.audio.engine().disarm(Param::KeepTake);
     rig.process(|n| (n % 400) as f32 / 4000.0);
     rig.ui.run_steps(2);
     assert!(rig.ui.query_by_label("No signal").is_none());

@@ -23,6 +23,13 @@ pub fn imports(ui: &mut Ui, model: &mut Model) {
     {
         model.ask_for_file(Request::CopyAudio);
     }
+    let set_aside = model.project().contents().set_aside.clone();
+    let help = "The clip that the last take replaced, or a take that was made before the transport rolled or had no voice.";
+    if action_if(ui, set_aside.is_some(), "Bring back other take", help)
+        && let Some(take) = set_aside
+    {
+        model.bring_back(take);
+    }
 }
 
 pub fn exports(ui: &mut Ui, model: &mut Model) {

@@ -1,8 +1,9 @@
 //! The live copy: what comes in, how it is sung back, and whether it is being written down.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use egui::{Rect, RichText, Ui, vec2};
 use klattice_core::engine::Recording;
-use klattice_core::params::LaneSet;
 use klattice_core::params::Param::*;
 
 use super::scroll::Scroll;
@@ -144,17 +145,14 @@ pub(super) fn automation(ui: &mut Ui, mut area: Rect, model: &mut Model) {
             "Writing to lanes in Write, Touch or Latch.",
             "Lanes are not being written.",
         );
-        if LaneSet::of(model.knobs.patch()) == LaneSet::Full {
-            ui.horizontal(|ui| {
-                if action(
-                    ui,
-                    "Use Small",
-                    "Writes 17 lanes, each with a plain meaning, in place of some 80.",
-                ) {
-                    model.knobs.set(LaneSet, LaneSet::Small.into());
-                }
-                ui.label(RichText::new("Its 17 lanes are easier to edit.").size(11.5).color(TEXT));
-            });
+        let project = model.project();
+        let help = "Lanes that the instrument wrote are on time because it reports 15 ms of latency, which keys wait for too. Once you have deleted them, this gives the time back.";
+        if project.has_lanes.load(Relaxed)
+            && model.live.recording[0] == Recording::Off
+            && action(ui, "Forget the lanes", help)
+        {
+            project.has_lanes.store(false, Relaxed);
+            project.changes.note();
         }
         if model.link.route.needs_open_editor() {
             ui.label(

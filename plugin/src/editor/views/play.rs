@@ -42,7 +42,6 @@ const TOUCH: &Cells = &[
     (Mpe, "MPE"),
     (MpeBendRange, "MPE bend"),
     (MpeTimbreCentred, "Timbre at 64"),
-    (RpnAndPedals, "RPN, pedals"),
 ];
 const HUMAN: &Cells = &[
     (Human, "Human"),

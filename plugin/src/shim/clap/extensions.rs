@@ -10,12 +10,14 @@ use clap_sys::ext::note_ports::*;
 use clap_sys::ext::params::{
     CLAP_EXT_PARAMS, CLAP_PARAM_IS_ENUM, clap_param_info, clap_plugin_params,
 };
+use clap_sys::ext::state::CLAP_EXT_STATE;
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use clap_sys::plugin::clap_plugin;
-use klattice_core::params::{Param, Scale};
 
 use super::instance::Instance;
 use super::is_named;
+use super::state::STATE;
+use crate::host_params::Listed;
 
 /// The framework would announce the latency only after activating, and so ask for a restart.
 static LATENCY: clap_plugin_latency = clap_plugin_latency { get: Some(latency) };
@@ -42,6 +44,8 @@ pub(super) unsafe extern "C" fn get(
             (&raw const TAIL).cast()
         } else if is_named(id, CLAP_EXT_NOTE_PORTS) {
             (&raw const NOTE_PORTS).cast()
+        } else if is_named(id, CLAP_EXT_STATE) {
+            (&raw const STATE).cast()
         } else if is_named(id, CLAP_EXT_PARAMS) {
             (&raw const instance.params).cast()
         } else {
@@ -93,13 +97,13 @@ unsafe extern "C" fn param_info(
     info: *mut clap_param_info,
 ) -> bool {
     // The framework would abort on the index after the last.
-    let Some(param) = Param::ALL.get(index as usize) else { return false };
+    let Some(listed) = Listed::all().nth(index as usize) else { return false };
     // SAFETY: a call on a live plugin. The framework succeeds only if `info` is not null.
     unsafe {
         let instance = Instance::of(plugin);
         let found =
             instance.inner_params.get_info.is_some_and(|get| get(&instance.inner, index, info));
-        if found && matches!(param.spec().scale, Scale::Choice(_)) {
+        if found && listed.is_choice() {
             (*info).flags |= CLAP_PARAM_IS_ENUM;
         }
         found

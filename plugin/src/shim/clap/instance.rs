@@ -106,6 +106,17 @@ impl Instance {
         }
     }
 
+    /// # Safety
+    /// This is the main thread, and the plugin is initialised.
+    pub unsafe fn rescan_values(&self) {
+        // SAFETY: the type matches its ID, and the caller vouches for the rest.
+        unsafe {
+            let params = self.host.extension::<clap_host_params>(CLAP_EXT_PARAMS);
+            let rescan = params.and_then(|params| params.rescan);
+            rescan.inspect(|rescan| rescan(self.host.0, CLAP_PARAM_RESCAN_VALUES));
+        }
+    }
+
     /// Asks for a chance to end gestures while no audio runs, to have the project saved, and to
     /// be activated again, which is when CLAP lets the latency change.
     ///
@@ -117,10 +128,8 @@ impl Instance {
             if !self.link.written.is_empty() {
                 self.host.call::<clap_host_params>(CLAP_EXT_PARAMS, |params| params.request_flush);
             }
-            if self.link.params.project.bindings.has_moved.swap(false, Relaxed)
-                && let Some(params) = self.host.extension::<clap_host_params>(CLAP_EXT_PARAMS)
-            {
-                params.rescan.inspect(|rescan| rescan(self.host.0, CLAP_PARAM_RESCAN_VALUES));
+            if self.link.params.project.bindings.has_moved.swap(false, Relaxed) {
+                self.rescan_values();
             }
             if self.link.latency_is_stale() {
                 self.link.latency.forget();

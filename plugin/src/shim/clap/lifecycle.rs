@@ -86,7 +86,7 @@ unsafe extern "C" fn activate(
     unsafe {
         let instance = Instance::of(plugin);
         instance.silence.reserve(max_frames as usize);
-        instance.link.latency.set_rate(rate_hz, instance.link.is_effect);
+        instance.link.latency.set_rate(rate_hz);
         let latency = instance.link.report_latency();
         if instance.latency_samples.swap(latency, Relaxed) != latency {
             instance.host.call::<clap_host_latency>(CLAP_EXT_LATENCY, |latency| latency.changed);

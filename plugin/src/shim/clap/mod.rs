@@ -5,6 +5,7 @@ mod input;
 mod instance;
 mod lifecycle;
 mod output;
+mod state;
 
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr::null;

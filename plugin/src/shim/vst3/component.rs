@@ -14,7 +14,7 @@ use super::edits::{Edits, Timer};
 use super::forward;
 use super::input::Ids;
 use super::pump::Pump;
-use super::stream::{self, Memory};
+use super::stream;
 use super::told::Told;
 use crate::link::{HAS_EVENT_LOOP, Link};
 use crate::shim::buses::Silence;
@@ -137,16 +137,13 @@ forward! {
             let Some(bytes) = unsafe { ComRef::from_raw(state) }.and_then(stream::read_all) else { return kResultFalse };
             self.edits.end_gestures();
             self.told.forget();
-            // SAFETY: the stream lives during the call.
-            Memory::lend(bytes, |memory| unsafe { IComponentTrait::setState(&self.inner, memory) }).0
+            if self.link.params.load(&bytes).is_ok() { kResultOk } else { kResultFalse }
         }
 
         unsafe fn getState(&self, state: *mut IBStream) -> tresult {
             // SAFETY: the host passes null or a live stream.
             let Some(state) = (unsafe { ComRef::from_raw(state) }) else { return kInvalidArgument };
-            // SAFETY: the stream lives during the call.
-            let (result, bytes) = Memory::lend(Vec::new(), |memory| unsafe { IComponentTrait::getState(&self.inner, memory) });
-            if result == kResultOk { stream::write_all(state, &bytes) } else { result }
+            stream::write_all(state, &self.link.params.save())
         }
     }
 }

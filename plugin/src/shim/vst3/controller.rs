@@ -7,7 +7,6 @@ use std::ffi::CStr;
 use std::ptr::null_mut;
 use std::sync::atomic::Ordering::Relaxed;
 
-use klattice_core::params::{Param, Scale};
 use nice_plug::prelude::Vst3Plugin;
 use vst3::ComRef;
 use vst3::Steinberg::Vst::*;
@@ -17,6 +16,7 @@ use super::component::Component;
 use super::expressions::Meaning;
 use super::input::channel_for;
 use super::{forward, view};
+use crate::host_params::Listed;
 
 fn write_text(text: &str, out: &mut String128) {
     *out = [0; _];
@@ -33,15 +33,15 @@ forward! {
         plainParamToNormalized(id: ParamID, plain: ParamValue) -> ParamValue;
     } and {
         unsafe fn getParameterCount(&self) -> int32 {
-            (Param::COUNT + self.ids.controllers.len()) as int32
+            (Listed::COUNT + self.ids.controllers.len()) as int32
         }
 
         unsafe fn getParameterInfo(&self, index: int32, info: *mut ParameterInfo) -> tresult {
-            let Some(place) = (index as usize).checked_sub(Param::COUNT) else {
+            let Some(place) = (index as usize).checked_sub(Listed::COUNT) else {
                 // SAFETY: the host passes a structure to fill; the framework succeeds only if it is not null.
                 unsafe {
                     let result = self.inner.getParameterInfo(index, info);
-                    if result == kResultOk && matches!(Param::ALL[index as usize].spec().scale, Scale::Choice(_)) {
+                    if result == kResultOk && Listed::all().nth(index as usize).is_some_and(Listed::is_choice) {
                         (*info).flags |= ParameterInfo_::ParameterFlags_::kIsList;
                     }
                     return result;

@@ -122,7 +122,7 @@ forward! {
                 return kResultFalse;
             }
             self.silence.reserve(asked.maxSamplesPerBlock as usize);
-            self.link.latency.set_rate(asked.sampleRate, self.link.is_effect);
+            self.link.latency.set_rate(asked.sampleRate);
             self.link.latency.forget();
             // SAFETY: the host's call, passed on as it is.
             unsafe { self.inner.setupProcessing(setup) }

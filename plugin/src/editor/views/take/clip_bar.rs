@@ -8,18 +8,17 @@ use crate::editor::model::Model;
 use crate::editor::theme::{self, DIM, PANEL, RADIUS};
 use crate::editor::views::clip_menu;
 use crate::editor::widgets::layout::{Cut, row};
-use crate::editor::widgets::{action_if, choice, menu, switch, value_bar};
+use crate::editor::widgets::{action_if, choice, menu, value_bar};
 
 pub const HEIGHT: f32 = 36.0;
 
 /// Each with its label and its width.
-const CONTROLS: [(Param, &str, f32); 6] = [
+const CONTROLS: [(Param, &str, f32); 5] = [
     (ClipMode, "Mode", 88.0),
     (ClipPitch, "Pitch", 104.0),
     (ClipModel, "Model", 86.0),
     (ClipSpeed, "Speed", 54.0),
     (ClipPosition, "Position", 54.0),
-    (CompensateLatency, "Line up", 30.0),
 ];
 
 pub fn show(ui: &mut Ui, area: Rect, model: &mut Model) {
@@ -45,7 +44,6 @@ pub fn show(ui: &mut Ui, area: Rect, model: &mut Model) {
         let place = room.cut_left(width);
         match param.spec().scale {
             Scale::Choice(_) => choice(ui, place, &mut model.knobs, param),
-            Scale::Switch => switch(ui, place.shrink2(vec2(0.0, 4.0)), &mut model.knobs, param),
             _ => value_bar(ui, place, &mut model.knobs, param),
         }
     }

@@ -1,0 +1,111 @@
+//! Writes a take, of the input or of sung words, on the audio thread.
+
+use super::voice_activity::VoiceActivity;
+use super::{Sink, TakeEvent, follow};
+use crate::copy::Update;
+use crate::instrument::Transport;
+use crate::params::{Param, Patch};
+
+/// A take of words rises from silence in this time.
+const FIRST_STEP_S: f64 = 0.002;
+/// Keys that are down for less than this in a whole take were bumped.
+const SHORTEST_NOTES_S: f64 = 0.1;
+
+/// When a take of words ends, now that the transport has stopped or jumped.
+#[derive(Clone, Copy)]
+pub(super) struct WordsEnd {
+    pub left_s: f64,
+    /// After a stop, the last word has yet to be finished.
+    pub waits_for_silence: bool,
+}
+
+pub(super) struct Words {
+    /// The position of the last tiers, and those tiers while they sound.
+    last_s: f64,
+    last: Option<Patch>,
+    held_s: f64,
+    pub end: Option<WordsEnd>,
+}
+
+pub(super) struct TakeWriter {
+    /// The timeline position of the next sample.
+    position_s: f64,
+    pub length_s: f64,
+    input: VoiceActivity,
+    /// `None` in a take of the input.
+    pub words: Option<Words>,
+}
+
+impl TakeWriter {
+    fn at(transport: Transport) -> Self {
+        let position_s = if transport.playing { transport.position_s } else { 0.0 };
+        Self { position_s, length_s: 0.0, input: VoiceActivity::NONE, words: None }
+    }
+
+    pub fn of_input(transport: Transport, sink: &mut dyn Sink) -> Self {
+        let take = Self::at(transport);
+        sink.write_take(&TakeEvent::Start(take.position_s));
+        take
+    }
+
+    pub fn of_words(transport: Transport, sink: &mut dyn Sink) -> Self {
+        let take = Self::at(transport);
+        let last_s = take.position_s - FIRST_STEP_S;
+        sink.write_take(&TakeEvent::Start(last_s));
+        Self { words: Some(Words { last_s, last: None, held_s: 0.0, end: None }), ..take }
+    }
+
+    pub fn has_voice(&self) -> bool {
+        let is_sung = |words: &Words| words.held_s >= SHORTEST_NOTES_S;
+        self.words.as_ref().map_or_else(|| self.input.has_voice(), is_sung)
+    }
+
+    pub fn advance(&mut self, elapsed_s: f64) {
+        self.position_s += elapsed_s;
+        self.length_s += elapsed_s;
+        if let Some(Words { end: Some(end), .. }) = &mut self.words {
+            end.left_s -= elapsed_s;
+        }
+    }
+
+    /// Adds the tiers that words are `sung` with now. Returns whether the take is over.
+    pub fn write_words(&mut self, sung: Option<Patch>, is_held: bool, sink: &mut dyn Sink) -> bool {
+        let (to_s, Some(words)) = (self.position_s, &mut self.words) else { return false };
+        let is_over = words
+            .end
+            .is_some_and(|end| end.left_s <= 0.0 && !(end.waits_for_silence && sung.is_some()));
+        let from_s = std::mem::replace(&mut words.last_s, to_s);
+        words.held_s += if is_held { to_s - from_s } else { 0.0 };
+        let fallen_silent = std::mem::replace(&mut words.last, sung.clone())
+            .map(|last| last.with([(Param::Drone, 0.0)]));
+        if let Some(tiers) = sung.or(fallen_silent) {
+            sink.write_take(&TakeEvent::Tiers { from_s, to_s, tiers });
+        }
+        is_over
+    }
+
+    /// Adds an update of the copy, which is complete in `glide_s`.
+    pub fn write_input(
+        &mut self,
+        knobs: &Patch,
+        (copy, was_active): (&Update, bool),
+        glide_s: f64,
+        sink: &mut dyn Sink,
+    ) {
+        if self.words.is_some() {
+            return;
+        }
+        if copy.starts_hop {
+            self.input.add(&copy.frame, knobs[Param::InputGate]);
+        }
+        if copy.active || was_active {
+            let mut tiers = knobs.clone();
+            for param in Param::all().filter(|&param| follow::follows(param, knobs)) {
+                tiers.set(param, copy.tiers[param]);
+            }
+            tiers.set(Param::Drone, f32::from(copy.active));
+            let (from_s, to_s) = (self.position_s, self.position_s + glide_s);
+            sink.write_take(&TakeEvent::Tiers { from_s, to_s, tiers });
+        }
+    }
+}
