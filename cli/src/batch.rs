@@ -1,43 +1,41 @@
 //! Runs one piece of work for each input, on all cores.
 
 use std::collections::HashMap;
-use std::fs;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::{Path, PathBuf, is_separator};
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use klattice_core::formats::export::Format;
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use crate::job::Job;
-use crate::output::{Protected, STANDARD_OUTPUT};
+use crate::output::{self, Protected};
 use crate::progress::Progress;
 
 /// Calls `work` for each input. A failure is reported with the input's name and stops no other.
 ///
-/// `output` is what `-o` said. Where it means a folder, outputs are named `STEM.extension`.
+/// `output` is what `-o` said, and its extension chooses among the `offered` formats. Where it means
+/// a folder, each output has its input's stem and the first format. No output replaces an input, or
+/// a file that is `also_read`.
 pub fn run(
-    inputs: &[PathBuf],
-    output: &Path,
-    extension: &str,
-    work: impl Fn(&Job) -> Result<()> + Sync,
-) -> Result<()> {
-    run_protecting(inputs, &[], output, extension, work)
-}
-
-/// As [`run`], for a command that also reads other files, which no output may replace either.
-pub fn run_protecting(
     inputs: &[PathBuf],
     also_read: &[PathBuf],
     output: &Path,
-    extension: &str,
+    offered: &[Format],
     work: impl Fn(&Job) -> Result<()> + Sync,
 ) -> Result<()> {
-    let outputs = plan(inputs, output, extension)?;
+    let (outputs, format) = if inputs.len() == 1 && !output::is_folder(output) {
+        let extension = output.extension().map(|extension| extension.to_string_lossy());
+        let format = Format::choose(extension.as_deref(), offered);
+        (vec![output.to_owned()], format.with_context(|| output::cannot_write(output))?)
+    } else {
+        (plan_folder(inputs, output, offered[0].extensions()[0])?, offered[0])
+    };
     let protected = Protected::new(inputs.iter().chain(also_read));
     let progress = Progress::new(inputs.len());
     let run_one = |input: &Path, output: &Path| {
         let bar = progress.start(input);
-        let job = Job::new(input, output, &protected, &bar);
+        let job = Job::new(input, output, format, &protected, &bar);
         let attempt = || protected.check(output).and_then(|()| work(&job));
         let result = catch_unwind(AssertUnwindSafe(attempt));
         let result = result.unwrap_or_else(|_| Err(anyhow!("stopped by a fault in Klattice")));
@@ -54,13 +52,9 @@ pub fn run_protecting(
     Ok(())
 }
 
-/// The output of each input. Makes the folder, if `output` means one.
-fn plan(inputs: &[PathBuf], output: &Path, extension: &str) -> Result<Vec<PathBuf>> {
-    let ends_in_slash = output.to_string_lossy().ends_with(is_separator);
-    if inputs.len() == 1 && !ends_in_slash && !output.is_dir() {
-        return Ok(vec![output.to_owned()]);
-    }
-    ensure!(output != STANDARD_OUTPUT, "with several inputs -o is a folder, not standard output");
+/// The output of each input in a folder, which is made.
+fn plan_folder(inputs: &[PathBuf], output: &Path, extension: &str) -> Result<Vec<PathBuf>> {
+    output::check_folder(output, "with several inputs -o is a folder")?;
     let mut outputs = Vec::new();
     let mut makers = HashMap::new();
     for input in inputs {
@@ -75,8 +69,6 @@ fn plan(inputs: &[PathBuf], output: &Path, extension: &str) -> Result<Vec<PathBu
         }
         outputs.push(path);
     }
-    let folder = output.display();
-    ensure!(!output.is_file(), "{folder} is a file, but with several inputs -o is a folder");
-    fs::create_dir_all(output).with_context(|| format!("cannot make the folder {folder}"))?;
+    output::make_folder(output)?;
     Ok(outputs)
 }

@@ -1,11 +1,10 @@
 //! `klattice convert`: a grid from one kind of file to another.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
-use klattice_core::formats::klattgrid::{self, Form};
-use klattice_core::formats::{midi, table};
-use klattice_core::instrument::praat_to_live;
+use klattice_core::formats::export::{self, Format};
+use klattice_core::formats::klattgrid::Form;
 
 use crate::{batch, grids};
 
@@ -50,38 +49,21 @@ enum Kind {
 }
 
 impl Kind {
-    fn of(path: &Path) -> Self {
-        match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-            Some("csv") => Self::Csv,
-            Some("tsv") => Self::Tsv,
-            Some("mid" | "midi") => Self::Midi,
-            _ => Self::Text,
-        }
-    }
-
-    fn extension(self) -> &'static str {
+    fn format(self) -> Format {
         match self {
-            Self::Text | Self::Short | Self::Binary => "KlattGrid",
-            Self::Csv => "csv",
-            Self::Tsv => "tsv",
-            Self::Midi => "mid",
+            Self::Text => Format::KlattGrid(Form::LongText),
+            Self::Short => Format::KlattGrid(Form::ShortText),
+            Self::Binary => Format::KlattGrid(Form::Binary),
+            Self::Csv => Format::Csv,
+            Self::Tsv => Format::Tsv,
+            Self::Midi => Format::MidiLanes,
         }
     }
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let kind = args.to.unwrap_or_else(|| Kind::of(&args.output));
-    batch::run_protecting(&args.inputs, &args.grids.with, &args.output, kind.extension(), |job| {
-        args.grids.for_each(job, |job, grid| {
-            job.write(&match kind {
-                Kind::Text => klattgrid::write(&grid, Form::LongText),
-                Kind::Short => klattgrid::write(&grid, Form::ShortText),
-                Kind::Binary => klattgrid::write(&grid, Form::Binary),
-                Kind::Csv => table::write(&grid).into(),
-                Kind::Tsv => table::write(&grid).replace(',', "\t").into(),
-                // The lanes are meant for the plugin's parameters.
-                Kind::Midi => midi::write_lanes(&praat_to_live(&grid)?),
-            })
-        })
+    let offered = args.to.map_or(Format::OF_GRIDS.to_vec(), |kind| vec![kind.format()]);
+    batch::run(&args.inputs, &args.grids.with, &args.output, &offered, |job| {
+        args.grids.for_each(job, |job, grid| job.write(&export::write(&grid, job.format)?))
     })
 }

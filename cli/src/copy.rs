@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Result, bail, ensure};
 use klattice_core::copy::{self, GRID_CONTROLS, Method, SectionCopier};
 use klattice_core::engine::Engine;
+use klattice_core::formats::export::Format;
 use klattice_core::formats::klattgrid::{self, Form};
 use klattice_core::params::{InputChannel, Param, Patch};
 
@@ -53,7 +54,7 @@ pub fn run(args: &Args) -> Result<()> {
         bail!("{} needs --live and no --grid; a grid takes only {allowed}", param.spec().id);
     }
     let patch = Patch::default().with([(Param::Copy, 1.0)]).with(args.settings.iter().copied());
-    batch::run(&args.inputs, &args.output, "wav", |job| copy_file(job, args, &patch))
+    batch::run(&args.inputs, &[], &args.output, &[Format::Wav], |job| copy_file(job, args, &patch))
 }
 
 fn copy_file(job: &Job, args: &Args, patch: &Patch) -> Result<()> {

@@ -5,6 +5,7 @@ use std::io::{Read, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use klattice_core::formats::export::Format;
 use klattice_core::formats::{self, audio::Decoder};
 
 use crate::output::{Output, Protected, STANDARD_OUTPUT};
@@ -17,6 +18,7 @@ const MAX_FILE_BYTES: u64 = 1 << 30;
 pub struct Job<'a> {
     pub input: &'a Path,
     pub output: &'a Path,
+    pub format: Format,
     protected: &'a Protected,
     bar: &'a Bar<'a>,
 }
@@ -25,10 +27,11 @@ impl<'a> Job<'a> {
     pub fn new(
         input: &'a Path,
         output: &'a Path,
+        format: Format,
         protected: &'a Protected,
         bar: &'a Bar<'a>,
     ) -> Self {
-        Self { input, output, protected, bar }
+        Self { input, output, format, protected, bar }
     }
 
     /// The same job with another output.

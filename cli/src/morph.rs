@@ -13,7 +13,7 @@ use klattice_core::morph::{self, Continuum, Group, MorphError, Shares, Summary};
 use rayon::prelude::*;
 
 use crate::job;
-use crate::output::{Output, Protected};
+use crate::output::{self, Output, Protected};
 use crate::progress::Progress;
 use crate::wav::{Encoding, WavWriter};
 
@@ -151,8 +151,7 @@ fn read_end(path: &Path) -> Result<(Grid, Option<u32>)> {
 
 pub fn run(args: &Args) -> Result<()> {
     ensure!(Group::ALL.iter().any(|&group| args.moves(group)), "--hold leaves nothing to move");
-    let folder = args.output.display();
-    ensure!(!args.output.is_file(), "{folder} is a file, but -o is a folder");
+    output::check_folder(&args.output, "-o is a folder")?;
     let read = |path: &Path| read_end(path).with_context(|| path.display().to_string());
     let (from, to) = rayon::join(|| read(&args.from), || read(&args.to));
     let ((from, from_rate_hz), (to, to_rate_hz)) = (from?, to?);
@@ -176,7 +175,7 @@ pub fn run(args: &Args) -> Result<()> {
         (0..args.steps).into_par_iter().map(measure).collect::<Result<_>>()?;
     let level_db = common_level_db(&levels);
 
-    fs::create_dir_all(&args.output).with_context(|| format!("cannot make the folder {folder}"))?;
+    output::make_folder(&args.output)?;
     let protected = Protected::new([&args.from, &args.to]);
     let write = |index: u16| -> Result<String> {
         let ((grid, sound), name) = (make(index)?, args.name_of(index));

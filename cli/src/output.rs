@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, is_separator};
 
 use anyhow::{Context, Result, ensure};
 use tempfile::NamedTempFile;
@@ -64,10 +64,6 @@ impl Output {
         Ok(Self { path: path.into(), target, file: BufWriter::with_capacity(BUFFER_BYTES, file) })
     }
 
-    pub fn path(&self) -> &Path {
-        &self.path
-    }
-
     /// A nameless file on the output's disk, since the system's temporary folder may be in memory.
     pub fn scratch_file(&self) -> Result<File> {
         let folder = folder_for(self.target.as_deref());
@@ -97,6 +93,30 @@ pub fn print(text: &str) -> Result<()> {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         result => result.context("cannot write to standard output"),
     }
+}
+
+/// Whether `-o` is a folder, or is written as one.
+pub fn is_folder(path: &Path) -> bool {
+    path.to_string_lossy().ends_with(is_separator) || path.is_dir()
+}
+
+/// Refuses an `-o` that is meant as a file, where a `rule` says that it is a folder.
+pub fn check_folder(path: &Path, rule: &str) -> Result<()> {
+    ensure!(path != STANDARD_OUTPUT, "{rule}, not standard output");
+    let name = path.display();
+    ensure!(!path.is_file(), "{name} is a file, but {rule}");
+    // "run.2" and "f0_1.5" have no extension.
+    let extension = path.extension().unwrap_or_default().to_string_lossy();
+    let has_extension = extension.starts_with(char::is_alphabetic);
+    ensure!(
+        is_folder(path) || !has_extension,
+        "{name} is named like a file, but {rule}; for a folder of that name, end it with a slash"
+    );
+    Ok(())
+}
+
+pub fn make_folder(path: &Path) -> Result<()> {
+    fs::create_dir_all(path).with_context(|| format!("cannot make the folder {}", path.display()))
 }
 
 fn folder_for(target: Option<&Path>) -> PathBuf {

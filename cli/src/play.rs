@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use klattice_core::engine::Engine;
+use klattice_core::formats::export::Format;
 use klattice_core::formats::midi;
 use klattice_core::formats::scala::{self, KeyFrequencies};
 use klattice_core::grid::Grid;
@@ -81,7 +82,7 @@ pub fn run(args: &Args) -> Result<()> {
     let setup = Setup::load(args)?;
     let also_read = [&args.preset, &args.scl, &args.kbm, &args.clip, &args.words.file()];
     let also_read: Vec<_> = also_read.into_iter().flatten().cloned().collect();
-    batch::run_protecting(&args.inputs, &also_read, &args.output, "wav", |job| {
+    batch::run(&args.inputs, &also_read, &args.output, &[Format::Wav], |job| {
         let mut song = midi::read(&job::read(job.input)?)?;
         song.warnings.iter().for_each(|warning| job.warn(warning));
         channels::choose(job, &mut song, args.channels, setup.patch.is_on(Param::Mpe));

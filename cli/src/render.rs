@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use klattice_core::copy;
+use klattice_core::formats::export::Format;
 use klattice_core::grid::{Bank, Grid, MAX_FORMANTS, TierId};
 use klattice_core::player::{self, Player, RenderOptions, SCALED_PEAK};
 
@@ -197,7 +198,7 @@ impl Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let options = args.options();
-    batch::run_protecting(&args.inputs, &args.grids.with, &args.output, "wav", |job| {
+    batch::run(&args.inputs, &args.grids.with, &args.output, &[Format::Wav], |job| {
         args.grids.for_each(job, |job, grid| render(job, &grid, args, &options))
     })
 }

@@ -4,13 +4,15 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::Result;
+use clap::ValueEnum;
 use klattice_core::analysis::{self, FORMANTS, Frame, MEL_BANDS, Method, Options, Tracker};
+use klattice_core::formats::export::Format;
 use klattice_core::formats::praat;
 
 use crate::batch;
 use crate::job::Job;
 
-/// Tracks the pitch and formants of recordings, and writes them as CSV or for Praat
+/// Tracks the pitch and formants of recordings, and writes them as a table or for Praat
 #[derive(clap::Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct Args {
@@ -37,10 +39,12 @@ pub struct Args {
     channel: Option<Side>,
 }
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, clap::ValueEnum)]
 enum Kind {
     /// A table of all the columns below
     Csv,
+    /// The same with tabs
+    Tsv,
     /// Praat's Formant
     Formant,
     /// Praat's PitchTier
@@ -49,11 +53,12 @@ enum Kind {
 }
 
 impl Kind {
-    fn extension(self) -> &'static str {
+    fn format(self) -> Format {
         match self {
-            Self::Csv => "csv",
-            Self::Formant => "Formant",
-            Self::PitchTier => "PitchTier",
+            Self::Csv => Format::Csv,
+            Self::Tsv => Format::Tsv,
+            Self::Formant => Format::Formant,
+            Self::PitchTier => Format::PitchTier,
         }
     }
 }
@@ -106,22 +111,25 @@ pub fn run(args: &Args) -> Result<()> {
         MethodName::Curves => Method::Curves,
     };
     options.check(args.live)?;
-    let extension = args.output.extension().unwrap_or_default();
-    let mut kinds = [Kind::Formant, Kind::PitchTier].into_iter();
-    let named = kinds.find(|kind| extension.eq_ignore_ascii_case(kind.extension()));
-    let kind = args.to.or(named).unwrap_or(Kind::Csv);
-    batch::run(&args.inputs, &args.output, kind.extension(), |job| track(job, kind, &options, args))
+    let kinds = args.to.map_or(Kind::value_variants().to_vec(), |kind| vec![kind]);
+    let offered: Vec<Format> = kinds.into_iter().map(Kind::format).collect();
+    batch::run(&args.inputs, &[], &args.output, &offered, |job| track(job, &options, args))
 }
 
-fn track(job: &Job, kind: Kind, options: &Options, args: &Args) -> Result<()> {
+fn track(job: &Job, options: &Options, args: &Args) -> Result<()> {
     let mut audio = job.open_audio()?;
     if let Some(side) = args.channel {
         audio.take_channel(side as usize);
     }
     let rate_hz = f64::from(audio.rate_hz());
     let mut output = job.create()?;
-    if kind == Kind::Csv {
-        write_header(&mut output)?;
+    let delimiter = match job.format {
+        Format::Csv => Some(b','),
+        Format::Tsv => Some(b'\t'),
+        _ => None,
+    };
+    if let Some(delimiter) = delimiter {
+        write_header(&mut output, delimiter)?;
     }
     let (mut frames, mut length) = (Vec::new(), 0);
     if args.live {
@@ -129,8 +137,8 @@ fn track(job: &Job, kind: Kind, options: &Options, args: &Args) -> Result<()> {
         while let Some(block) = audio.next_block()? {
             tracker.process(block, |frame| frames.push(frame));
             length += block.len();
-            if kind == Kind::Csv {
-                write_rows(&mut output, &frames)?;
+            if let Some(delimiter) = delimiter {
+                write_rows(&mut output, &frames, delimiter)?;
                 frames.clear();
             }
             job.progress(audio.progress());
@@ -146,33 +154,29 @@ fn track(job: &Job, kind: Kind, options: &Options, args: &Args) -> Result<()> {
     }
     frames.retain(|frame| frame.time_s >= 0.0);
     let duration_s = length as f64 / rate_hz;
-    match kind {
-        Kind::Csv => write_rows(&mut output, &frames)?,
-        Kind::Formant => output.write_all(praat::write_formant(&frames, duration_s).as_bytes())?,
-        Kind::PitchTier => {
-            output.write_all(praat::write_pitch_tier(&frames, duration_s).as_bytes())?
-        }
+    if let Some(delimiter) = delimiter {
+        write_rows(&mut output, &frames, delimiter)?;
+    } else if job.format == Format::Formant {
+        output.write_all(praat::write_formant(&frames, duration_s).as_bytes())?;
+    } else {
+        output.write_all(praat::write_pitch_tier(&frames, duration_s).as_bytes())?;
     }
     output.commit()
 }
 
-fn write_header(output: &mut impl Write) -> io::Result<()> {
-    let numbered = |name: &str, count: usize| -> String {
-        (1..=count).map(|number| format!(",{name}{number}")).collect()
-    };
-    let [frequencies, bandwidths, confidences] =
-        ["f", "b", "confidence"].map(|name| numbered(name, FORMANTS));
-    let mel = numbered("mel", MEL_BANDS);
-    writeln!(
-        output,
-        "time,f0{frequencies}{bandwidths},level_db,voicing,frication_ratio_db{confidences}{mel}"
-    )
+fn write_header(output: &mut impl Write, delimiter: u8) -> io::Result<()> {
+    let numbered = |name, count| (1..=count).map(move |number| format!("{name}{number}"));
+    let mut names = vec!["time".to_owned(), "f0".into()];
+    names.extend(numbered("f", FORMANTS).chain(numbered("b", FORMANTS)));
+    names.extend(["level_db", "voicing", "frication_ratio_db"].map(String::from));
+    names.extend(numbered("confidence", FORMANTS).chain(numbered("mel", MEL_BANDS)));
+    writeln!(output, "{}", names.join(&char::from(delimiter).to_string()))
 }
 
-fn write_rows(output: &mut impl Write, frames: &[Frame]) -> io::Result<()> {
-    let mut row = Vec::new();
+fn write_rows(output: &mut impl Write, frames: &[Frame], delimiter: u8) -> io::Result<()> {
+    let mut row = Row { bytes: Vec::new(), delimiter };
     for frame in frames.iter().filter(|frame| frame.time_s >= 0.0) {
-        row.clear();
+        row.bytes.clear();
         push_cell::<6>(&mut row, frame.time_s);
         push_cell::<2>(&mut row, frame.pitch_hz);
         frame.formants.iter().for_each(|formant| push_cell::<1>(&mut row, formant.frequency_hz));
@@ -182,15 +186,21 @@ fn write_rows(output: &mut impl Write, frames: &[Frame]) -> io::Result<()> {
         push_cell::<1>(&mut row, frame.frication_ratio_db);
         frame.formants.iter().for_each(|formant| push_cell::<3>(&mut row, formant.confidence));
         frame.mel_db.iter().for_each(|&level_db| push_cell::<1>(&mut row, level_db));
-        row.pop();
-        row.push(b'\n');
-        output.write_all(&row)?;
+        row.bytes.pop();
+        row.bytes.push(b'\n');
+        output.write_all(&row.bytes)?;
     }
     Ok(())
 }
 
-/// Appends a number and a comma. Formatting floats with `write!` would cost as much as the analysis.
-fn push_cell<const DECIMALS: u32>(row: &mut Vec<u8>, value: impl Into<f64>) {
+struct Row {
+    bytes: Vec<u8>,
+    delimiter: u8,
+}
+
+/// Appends a number and a delimiter. Formatting floats with `write!` would cost as much as the analysis.
+fn push_cell<const DECIMALS: u32>(row: &mut Row, value: impl Into<f64>) {
+    let Row { bytes: row, delimiter } = row;
     let value: f64 = value.into();
     let mut units = (value.abs() * f64::from(10_u32.pow(DECIMALS)) + 0.5) as u64;
     if value < 0.0 && units > 0 {
@@ -207,7 +217,7 @@ fn push_cell<const DECIMALS: u32>(row: &mut Vec<u8>, value: impl Into<f64>) {
         digits += 1;
     }
     row[start..].reverse();
-    row.push(b',');
+    row.push(*delimiter);
 }
 
 #[cfg(test)]
@@ -216,8 +226,8 @@ mod tests {
 
     #[test]
     fn cells_are_rounded_decimals() {
-        let mut row = Vec::new();
+        let mut row = Row { bytes: Vec::new(), delimiter: b',' };
         [0.0, -0.004, -0.05, 9.996, -120.0].into_iter().for_each(|x| push_cell::<2>(&mut row, x));
-        assert_eq!(row, b"0.00,0.00,-0.05,10.00,-120.00,");
+        assert_eq!(row.bytes, b"0.00,0.00,-0.05,10.00,-120.00,");
     }
 }

@@ -4,9 +4,9 @@ use std::io::{Seek, Write};
 
 use anyhow::{Result, ensure};
 pub use klattice_core::formats::wav::Encoding;
-use klattice_core::formats::wav::{MAX_DATA_BYTES, is_other_audio};
+use klattice_core::formats::wav::MAX_DATA_BYTES;
 
-use crate::output::{Output, cannot_write};
+use crate::output::Output;
 
 pub struct WavWriter {
     output: Output,
@@ -19,9 +19,6 @@ pub struct WavWriter {
 
 impl WavWriter {
     pub fn new(output: Output, rate_hz: u32, channels: u16, encoding: Encoding) -> Result<Self> {
-        let extension = output.path().extension().unwrap_or_default();
-        let is_other = is_other_audio(&extension.to_string_lossy());
-        ensure!(!is_other, "{}: sound is written as .wav", cannot_write(output.path()));
         let mut writer = Self { output, rate_hz, channels, encoding, data_bytes: 0, block: vec![] };
         writer.write_header()?;
         Ok(writer)

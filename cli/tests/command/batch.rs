@@ -30,7 +30,7 @@ fn two_inputs_with_one_stem_write_nothing() {
 #[test]
 fn an_output_never_replaces_an_input() {
     let folder = Folder::new();
-    folder.fail("render vowel.csv -o ./vowel.csv", &["overwrite an input"]);
+    folder.fail("convert vowel.csv -o ./vowel.csv", &["overwrite an input"]);
     folder.fail("convert vowel.csv -o . --to csv", &["overwrite an input"]);
     #[cfg(unix)]
     {

@@ -3,6 +3,7 @@
 mod batch;
 mod convert;
 mod copy;
+mod extensions;
 mod found;
 mod morph;
 mod play;

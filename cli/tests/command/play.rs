@@ -104,13 +104,13 @@ fn a_clip_is_played_once_from_the_note() {
 fn errors_name_the_file_or_the_setting() {
     let folder = folder_with_song(true);
     folder.write("bad.scl", "Bad\n1\n3/0\n");
-    folder.write("mine.toml", "version = 1");
+    folder.write("mine", "version = 1");
     folder.fail("play a.mid -o a.wav --preset Nonesuch", &["Nonesuch", "klattice presets"]);
     folder.fail("play a.mid -o a.wav --set f1=9000", &["out of range"]);
     folder.fail("play a.mid -o a.wav --scl bad.scl", &["bad.scl", "line 3"]);
     folder.fail("play a.mid -o a.wav --clip a.mid", &["a.mid", "not a KlattGrid"]);
     folder.fail("play vowel.csv -o a.wav", &["vowel.csv", "not a MIDI file"]);
-    folder.fail("play a.mid -o mine.toml --preset mine.toml", &["overwrite an input"]);
+    folder.fail("play a.mid -o mine --preset mine", &["overwrite an input"]);
 }
 
 /// How often the sound crosses zero in a second, which tells a hiss from a vowel.

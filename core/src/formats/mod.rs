@@ -2,6 +2,7 @@
 
 pub mod audio;
 mod error;
+pub mod export;
 pub mod import;
 mod klatt;
 pub mod klattgrid;

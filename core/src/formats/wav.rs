@@ -5,12 +5,6 @@
 /// What a WAV file's 32-bit sizes can count, less the header.
 pub const MAX_DATA_BYTES: u64 = u32::MAX as u64 - 64;
 const PCM_FULL_SCALE: f32 = 8_388_608.0;
-const OTHER_EXTENSIONS: [&str; 8] = ["aif", "aifc", "aiff", "flac", "m4a", "mp3", "ogg", "opus"];
-
-/// Whether an extension promises another kind of audio file.
-pub fn is_other_audio(extension: &str) -> bool {
-    OTHER_EXTENSIONS.iter().any(|other| extension.eq_ignore_ascii_case(other))
-}
 
 /// How samples are stored.
 #[derive(Clone, Copy, PartialEq)]

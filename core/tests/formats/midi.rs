@@ -1,4 +1,5 @@
-use klattice_core::formats::midi::{Song, Tempo, read, write_lanes};
+use klattice_core::formats::export::{self, Format};
+use klattice_core::formats::midi::{Song, Tempo, read};
 use klattice_core::grid::{Bank, Grid, Tier, TierId};
 use klattice_core::params::Param;
 
@@ -69,7 +70,7 @@ fn lanes_follow_the_tiers_to_14_bits() {
     let grid = Grid::new(1.0, 2.0)
         .with(TierId::Pitch, Tier::constant(120.0))
         .with(TierId::frequency(Bank::Oral, 1), glide.clone());
-    let song = read(&write_lanes(&grid)).unwrap();
+    let song = read(&export::write(&grid, Format::MidiLanes).unwrap()).unwrap();
     assert_eq!(song.duration_s, 1.0);
     let (pitch, f1) = song.events.split_at(2);
     assert_eq!([pitch[0].message[1], pitch[1].message[1]], [20, 52]);
@@ -83,6 +84,21 @@ fn lanes_follow_the_tiers_to_14_bits() {
         let wanted_hz = glide.value_at(1.0 + high.time_s).unwrap() as f32;
         assert!((Param::F1.spec().denormalize(travel) - wanted_hz).abs() < 0.1);
     }
+}
+
+#[test]
+fn lanes_hold_the_live_level_of_a_grid_in_praats_levels() {
+    // Praat's pulses are 6 dB weaker for each octave below the highest, and a live voice's are not.
+    let grid = Grid::new(0.0, 1.0)
+        .with(TierId::Pitch, Tier::from_iter([(0.1, 100.0), (0.9, 200.0)]))
+        .with(TierId::VoicingAmplitude, Tier::constant(80.0));
+    let song = read(&export::write(&grid, Format::MidiLanes).unwrap()).unwrap();
+    let of_voicing = song.events.iter().filter(|event| event.message[1] % 32 == 21);
+    let data: Vec<f32> = of_voicing.map(|event| event.message[2].into()).collect();
+    let level_db = |at: usize| {
+        Param::VoicingAmplitude.spec().denormalize((128.0 * data[at] + data[at + 1]) / 16_383.0)
+    };
+    assert!((level_db(data.len() - 2) - level_db(0) - 6.0).abs() < 0.1);
 }
 
 fn notes(song: &Song) -> Vec<(f64, u8)> {

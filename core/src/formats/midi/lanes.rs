@@ -32,7 +32,7 @@ const TICKS_PER_S: f64 = TICKS_PER_BEAT as f64 * 1e6 / BEAT_US as f64;
 /// About 5 ms.
 const STEP_TICKS: usize = 10;
 
-/// A type 0 MIDI file at 120 bpm with the grid's [`LANES`] on channel 1, and no notes.
+/// A type 0 MIDI file at 120 bpm with the [`LANES`] of a grid of live values on channel 1, and no notes.
 ///
 /// A tier without points has no lane. A value is sent when it changes, at most every 5 ms.
 pub fn write_lanes(grid: &Grid) -> Vec<u8> {

@@ -5,6 +5,7 @@ mod parts;
 mod song;
 mod words;
 
-pub use lanes::{LANES, write_lanes};
+pub use lanes::LANES;
+pub(super) use lanes::write_lanes;
 pub use song::{Event, Song, Tempo, is_midi, read};
 pub use words::LyricEvent;

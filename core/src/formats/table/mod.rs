@@ -26,6 +26,7 @@ mod writer;
 pub(super) use complete::complete;
 pub(super) use level::FULL_SCALE_DB;
 pub use writer::write;
+pub(super) use writer::write_delimited;
 
 use super::import::{self, Import};
 use super::{Error, text};

@@ -1,4 +1,4 @@
-//! Writes a grid as CSV.
+//! Writes a grid as a table.
 
 use std::fmt::{self, Write};
 
@@ -8,13 +8,17 @@ use crate::grid::{Aspect, Bank, Grid, Point, TierId};
 
 /// A grid as CSV: a row for each time that has a point, with blanks in the tiers that have none.
 pub fn write(grid: &Grid) -> String {
+    write_delimited(grid, ',')
+}
+
+pub(in crate::formats) fn write_delimited(grid: &Grid, delimiter: char) -> String {
     let mut text = String::new();
     // Writing to a `String` cannot fail.
-    let _ = write_to(&mut text, grid);
+    let _ = write_to(&mut text, grid, delimiter);
     text
 }
 
-fn write_to(out: &mut String, grid: &Grid) -> fmt::Result {
+fn write_to(out: &mut String, grid: &Grid, delimiter: char) -> fmt::Result {
     let mut ids: Vec<TierId> = grid.tiers().map(|(id, _)| id).collect();
     // Frication sounds another way without formant slots, so an empty column keeps them.
     let last_slot = grid.slots(Bank::Frication, Aspect::Frequency);
@@ -33,12 +37,12 @@ fn write_to(out: &mut String, grid: &Grid) -> fmt::Result {
         writeln!(out, "{SPAN_MARK} {} {}", Number(grid.start_s), Number(grid.end_s))?;
     }
     out.push_str("time");
-    ids.iter().try_for_each(|id| write!(out, ",{id}"))?;
+    ids.iter().try_for_each(|id| write!(out, "{delimiter}{id}"))?;
     let mut columns: Vec<_> = ids.iter().map(|id| points(id).peekable()).collect();
     for time_s in times {
         write!(out, "\n{}", Number(time_s))?;
         for column in &mut columns {
-            out.push(',');
+            out.push(delimiter);
             if let Some(point) = column.next_if(|point| point.time_s == time_s) {
                 write!(out, "{}", Number(point.value))?;
             }

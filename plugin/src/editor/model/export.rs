@@ -4,14 +4,15 @@ use std::error::Error;
 use std::path::Path;
 
 use klattice_core::copy;
+use klattice_core::formats::export;
 use klattice_core::formats::wav::{self, Encoding};
-use klattice_core::formats::{klattgrid, midi, table};
 use klattice_core::grid::Grid;
 use klattice_core::player::SCALED_PEAK;
 
 use super::picture::{MAX_SOUND_S, Rendering, peak};
 use crate::disk::write_atomically;
 
+/// What the user has asked to export.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
     Wav,
@@ -23,39 +24,47 @@ pub enum Format {
 impl Format {
     /// A dialog's title, and the extensions of such files.
     pub fn describe(self) -> (&'static str, &'static [&'static str]) {
+        let title = match self {
+            Self::Wav => "Save as a WAV file",
+            Self::KlattGrid => "Save as a KlattGrid",
+            Self::Table => "Save as a table",
+            Self::MidiLanes => "Save as MIDI lanes",
+        };
+        (title, self.of_file().extensions())
+    }
+
+    fn of_file(self) -> export::Format {
         match self {
-            Self::Wav => ("Save as a WAV file", &["wav"]),
-            Self::KlattGrid => ("Save as a KlattGrid", &["KlattGrid"]),
-            Self::Table => ("Save as a table", &["csv"]),
-            Self::MidiLanes => ("Save as MIDI lanes", &["mid", "midi"]),
+            Self::Wav => export::Format::Wav,
+            Self::KlattGrid => export::Format::KlattGrid(Default::default()),
+            Self::Table => export::Format::Csv,
+            Self::MidiLanes => export::Format::MidiLanes,
         }
     }
 }
 
-/// Writes the format that the extension names, or else `usual`. Returns what to tell the user.
+/// Writes the format that the extension names, or with none `usual`. Returns what to tell the user.
 pub fn write(
     grid: &Grid,
     path: &Path,
     usual: Format,
     rendering: Rendering,
 ) -> Result<String, Box<dyn Error>> {
-    let extension = path.extension().unwrap_or_default().to_string_lossy();
-    if wav::is_other_audio(&extension) {
-        return Err("sound is written as .wav".into());
-    }
-    let is_named =
-        |format: &Format| format.describe().1.iter().any(|it| it.eq_ignore_ascii_case(&extension));
-    let formats = [Format::Wav, Format::KlattGrid, Format::Table, Format::MidiLanes];
+    let mut offered = vec![export::Format::Wav];
+    offered.extend(export::Format::OF_GRIDS);
+    offered.sort_by_key(|&format| format != usual.of_file());
+    let extension = path.extension().map(|extension| extension.to_string_lossy());
+    let format = export::Format::choose(extension.as_deref(), &offered)?;
     let (grid, mut remark) = (copy::follow_edits(grid)?, String::new());
-    let bytes = match formats.into_iter().find(is_named).unwrap_or(usual) {
-        Format::Wav if grid.duration_s() > MAX_SOUND_S => {
+    let bytes = match format {
+        export::Format::Wav if grid.duration_s() > MAX_SOUND_S => {
             let minutes = MAX_SOUND_S / 60.0;
             return Err(format!(
                 "it is longer than {minutes} minutes; export a KlattGrid for klattice render"
             )
             .into());
         }
-        Format::Wav => {
+        export::Format::Wav => {
             let mut samples = rendering.sound(&grid)?;
             let gain = SCALED_PEAK as f32 / peak(&samples);
             if gain < 1.0 {
@@ -67,9 +76,7 @@ pub fn write(
             }
             as_wav(&samples, rendering.rate_hz)?
         }
-        Format::KlattGrid => klattgrid::write(&grid, klattgrid::Form::default()),
-        Format::Table => table::write(&grid).into_bytes(),
-        Format::MidiLanes => midi::write_lanes(&grid),
+        other => export::write(&grid, other)?,
     };
     write_atomically(path, &bytes)?;
     Ok(format!("Saved {}{remark}.", path.display()))
