@@ -9,8 +9,9 @@ use klattice_core::formats::export::Format;
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use crate::job::Job;
-use crate::output::{self, Protected};
+use crate::output;
 use crate::progress::Progress;
+use crate::protection::{Naming, Protection};
 
 /// Calls `work` for each input. A failure is reported with the input's name and stops no other.
 ///
@@ -24,19 +25,22 @@ pub fn run(
     offered: &[Format],
     work: impl Fn(&Job) -> Result<()> + Sync,
 ) -> Result<()> {
-    let (outputs, format) = if inputs.len() == 1 && !output::is_folder(output) {
+    let is_file = inputs.len() == 1 && !output::is_folder(output);
+    let is_typed = is_file && !may_be_expanded(output, &inputs[0]);
+    let naming = if is_typed { Naming::Typed } else { Naming::Derived };
+    let (outputs, format) = if is_file {
         let extension = output.extension().map(|extension| extension.to_string_lossy());
         let format = Format::choose(extension.as_deref(), offered);
         (vec![output.to_owned()], format.with_context(|| output::cannot_write(output))?)
     } else {
         (plan_folder(inputs, output, offered[0].extensions()[0])?, offered[0])
     };
-    let protected = Protected::new(inputs.iter().chain(also_read));
+    let protection = &Protection::new(inputs.iter().chain(also_read));
     let progress = Progress::new(inputs.len());
     let run_one = |input: &Path, output: &Path| {
         let bar = progress.start(input);
-        let job = Job::new(input, output, format, &protected, &bar);
-        let attempt = || protected.check(output).and_then(|()| work(&job));
+        let job = Job { input, output, format, naming, protection, bar: &bar };
+        let attempt = || protection.check(output).and_then(|()| work(&job));
         let result = catch_unwind(AssertUnwindSafe(attempt));
         let result = result.unwrap_or_else(|_| Err(anyhow!("stopped by a fault in Klattice")));
         result.with_context(|| input.display().to_string())
@@ -50,6 +54,13 @@ pub fn run(
         .count();
     ensure!(failures == 0, "{failures} of {} files failed", inputs.len());
     Ok(())
+}
+
+/// Whether the command line is what a shell makes of `-o *.wav` when there are two such files.
+fn may_be_expanded(output: &Path, input: &Path) -> bool {
+    let words: Vec<PathBuf> = std::env::args_os().map(PathBuf::from).collect();
+    output.extension() == input.extension()
+        && words.array_windows().any(|[first, second]| first == output && second == input)
 }
 
 /// The output of each input in a folder, which is made.

@@ -64,6 +64,8 @@ impl Kind {
 pub fn run(args: &Args) -> Result<()> {
     let offered = args.to.map_or(Format::OF_GRIDS.to_vec(), |kind| vec![kind.format()]);
     batch::run(&args.inputs, &args.grids.with, &args.output, &offered, |job| {
-        args.grids.for_each(job, |job, grid| job.write(&export::write(&grid, job.format)?))
+        args.grids.for_each(job, |job, grid| {
+            job.commit([job.create()?.finish_with(&export::write(&grid, job.format)?)?])
+        })
     })
 }

@@ -1,6 +1,5 @@
 //! `klattice copy`: a recording in, its copy from tiers alone out.
 
-use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Result, bail, ensure};
@@ -101,14 +100,14 @@ fn copy_file(job: &Job, args: &Args, patch: &Patch) -> Result<()> {
     if let Some(sections) = sections {
         spool.push(&sections.finish(progress)?, wav.output())?;
     }
-    if let Some(mut file) = grid_file {
+    let mut outputs = Vec::new();
+    if let Some(file) = grid_file {
         let method = if args.live { Method::Live } else { Method::Refined };
         let grid = copy::to_grid_with(&samples, rate_hz.into(), method, patch, progress)?;
         if !args.live {
             spool.push(&copy::render(&grid, rate_hz)?, wav.output())?;
         }
-        file.write_all(&klattgrid::write(&grid, Form::LongText))?;
-        file.commit()?;
+        outputs.push(file.finish_with(&klattgrid::write(&grid, Form::LongText))?);
     }
     // A copy can peak higher than its original, and offline no limiter holds it down.
     let peak = spool.peak();
@@ -116,7 +115,8 @@ fn copy_file(job: &Job, args: &Args, patch: &Patch) -> Result<()> {
         wav = WavWriter::new(job.create()?, rate_hz, 1, Encoding::Float32)?;
     }
     spool.write_scaled(peak, &mut wav)?;
-    wav.commit()
+    outputs.push(wav.finish()?);
+    job.commit(outputs)
 }
 
 /// The plugin's engine, with its latency taken out as a host would.

@@ -1,15 +1,16 @@
 //! One input of a batch, and the way to its outputs.
 
 use std::fs::File;
-use std::io::{Read, Write};
+use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use klattice_core::formats::export::Format;
 use klattice_core::formats::{self, audio::Decoder};
 
-use crate::output::{Output, Protected, STANDARD_OUTPUT};
+use crate::output::{Finished, Output, STANDARD_OUTPUT};
 use crate::progress::Bar;
+use crate::protection::{Naming, Protection};
 
 /// The largest file that is read whole. Audio streams, and has no such limit.
 const MAX_FILE_BYTES: u64 = 1 << 30;
@@ -19,24 +20,15 @@ pub struct Job<'a> {
     pub input: &'a Path,
     pub output: &'a Path,
     pub format: Format,
-    protected: &'a Protected,
-    bar: &'a Bar<'a>,
+    pub naming: Naming,
+    pub protection: &'a Protection,
+    pub bar: &'a Bar<'a>,
 }
 
-impl<'a> Job<'a> {
-    pub fn new(
-        input: &'a Path,
-        output: &'a Path,
-        format: Format,
-        protected: &'a Protected,
-        bar: &'a Bar<'a>,
-    ) -> Self {
-        Self { input, output, format, protected, bar }
-    }
-
-    /// The same job with another output.
+impl Job<'_> {
+    /// The same job with another output, whose name the user did not type.
     pub fn writing_to<'b>(&'b self, output: &'b Path) -> Job<'b> {
-        Job { output, ..*self }
+        Job { output, naming: Naming::Derived, ..*self }
     }
 
     /// Tells of a choice that was made for the user.
@@ -54,24 +46,20 @@ impl<'a> Job<'a> {
         Ok(Decoder::open(open(self.input)?)?)
     }
 
-    /// Starts the output. Nothing is at its path until [`Output::commit`].
+    /// Starts the output. Nothing is at its path until [`Job::commit`].
     pub fn create(&self) -> Result<Output> {
-        Output::create(self.output, self.protected)
+        Output::create(self.output, self.naming, self.protection)
     }
 
     /// Starts a second output, named as the first but for its extension.
     pub fn create_beside(&self, extension: &str) -> Result<Output> {
         ensure!(self.output != STANDARD_OUTPUT, "standard output takes only one file");
-        let path = self.output.with_extension(extension);
-        ensure!(path != self.output, "two outputs would both be written to {}", path.display());
-        Output::create(&path, self.protected)
+        self.writing_to(&self.output.with_extension(extension)).create()
     }
 
-    /// Writes the whole output at once.
-    pub fn write(&self, bytes: &[u8]) -> Result<()> {
-        let mut output = self.create()?;
-        output.write_all(bytes)?;
-        output.commit()
+    /// Puts all of these outputs in place, or none.
+    pub fn commit(&self, outputs: impl IntoIterator<Item = Finished>) -> Result<()> {
+        self.protection.commit(outputs)
     }
 
     /// Says how much is done, from 0 to 1. It is cheap enough to call for every block.

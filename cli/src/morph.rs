@@ -1,7 +1,8 @@
 //! `klattice morph`: a continuum between two recordings or grids.
 
+use std::collections::HashSet;
 use std::fs;
-use std::io::{Cursor, Write};
+use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -13,8 +14,9 @@ use klattice_core::morph::{self, Continuum, Group, MorphError, Shares, Summary};
 use rayon::prelude::*;
 
 use crate::job;
-use crate::output::{self, Output, Protected};
+use crate::output::{self, Finished, Output};
 use crate::progress::Progress;
+use crate::protection::{Naming, Protection};
 use crate::wav::{Encoding, WavWriter};
 
 const GRID_RATE_HZ: u32 = 44_100;
@@ -176,36 +178,30 @@ pub fn run(args: &Args) -> Result<()> {
     let level_db = common_level_db(&levels);
 
     output::make_folder(&args.output)?;
-    let protected = Protected::new([&args.from, &args.to]);
-    let write = |index: u16| -> Result<String> {
+    let protection = Protection::new([&args.from, &args.to]);
+    let create = |path: &Path| Output::create(path, Naming::Derived, &protection);
+    let write = |index: u16| -> Result<(String, Vec<Finished>)> {
         let ((grid, sound), name) = (make(index)?, args.name_of(index));
         let (path, gain_db) = (args.output.join(&name), level_db - levels[usize::from(index)].0);
         let gain = 10f32.powf(gain_db / 20.0);
-        let mut wav =
-            WavWriter::new(Output::create(&path, &protected)?, rate_hz, 1, Encoding::Pcm24)?;
+        let mut wav = WavWriter::new(create(&path)?, rate_hz, 1, Encoding::Pcm24)?;
         wav.write(&sound.iter().map(|sample| gain * sample).collect::<Vec<f32>>())?;
         let row = row(args, index, &grid, Summary::of(&grid, &sound, rate_hz), level_db);
+        let mut outputs = vec![wav.finish()?];
         if args.grid {
-            let mut file = Output::create(&path.with_extension("KlattGrid"), &protected)?;
-            file.write_all(&klattgrid::write(&louder(grid, gain_db.into()), Form::LongText))?;
-            file.commit()?;
+            let bytes = klattgrid::write(&louder(grid, gain_db.into()), Form::LongText);
+            outputs.push(create(&path.with_extension("KlattGrid"))?.finish_with(&bytes)?);
         }
-        wav.commit()?;
-        Ok(row)
+        Ok((row, outputs))
     };
-    let mut table = Output::create(&args.output.join(TABLE), &protected)?;
-    // A clash with an input must be found before anything is replaced.
-    for path in (0..args.steps).map(|index| args.output.join(args.name_of(index))) {
-        protected.check(&path)?;
-        if args.grid {
-            protected.check(&path.with_extension("KlattGrid"))?;
-        }
-    }
-    let rows: Vec<String> = (0..args.steps).into_par_iter().map(write).collect::<Result<_>>()?;
-    writeln!(table, "{COLUMNS}\n{}", rows.join("\n"))?;
-    table.commit()?;
-    warn_of_older_steps(args);
-    Ok(())
+    let (rows, outputs): (Vec<String>, Vec<_>) =
+        (0..args.steps).into_par_iter().map(write).collect::<Result<_>>()?;
+    let table = format!("{COLUMNS}\n{}\n", rows.join("\n"));
+    let table = create(&args.output.join(TABLE))?.finish_with(table.as_bytes())?;
+    let outputs: Vec<Finished> = outputs.into_iter().flatten().chain([table]).collect();
+    let own = outputs.iter().map(|output| output.path.clone()).collect();
+    protection.commit(outputs)?;
+    remove_earlier_steps(&args.output, &own, &protection)
 }
 
 /// The mean of the ends' levels, or as near as lets no step clip. Each step is its level and the
@@ -244,14 +240,27 @@ fn row(args: &Args, index: u16, grid: &Grid, summary: Summary, level_db: f32) ->
     format!("{},{},{}", args.name_of(index), index + 1, cells.join(","))
 }
 
-/// An earlier, longer continuum would be taken for part of this one.
-fn warn_of_older_steps(args: &Args) {
-    let own: Vec<String> = (0..args.steps).map(|index| args.name_of(index)).collect();
-    let entries = fs::read_dir(&args.output).into_iter().flatten().flatten();
-    let names = entries.map(|entry| entry.file_name().to_string_lossy().into_owned());
-    let is_step = |name: &String| name.starts_with("step-") && name.ends_with(".wav");
-    if let Some(name) = names.filter(is_step).filter(|name| !own.contains(name)).min() {
-        let folder = args.output.display();
-        eprintln!("warning: {folder} also holds steps of an earlier continuum, such as {name}");
+/// The steps and grids of an earlier continuum would be taken for part of this one.
+fn remove_earlier_steps(
+    folder: &Path,
+    own: &HashSet<PathBuf>,
+    protection: &Protection,
+) -> Result<()> {
+    for entry in fs::read_dir(folder)? {
+        let path = entry?.path();
+        if is_step(&path) && !own.contains(&path) && !protection.remove(&path)? {
+            eprintln!(
+                "warning: {} is no part of this continuum; it was kept, as it is an input or is \
+                 not as Klattice wrote it",
+                path.display()
+            );
+        }
     }
+    Ok(())
+}
+
+fn is_step(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let parts = name.strip_prefix("step-").and_then(|rest| rest.split_once('.'));
+    matches!(parts, Some((number, "wav" | "KlattGrid")) if number.parse::<u16>().is_ok())
 }

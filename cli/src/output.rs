@@ -1,54 +1,48 @@
 //! Output files that appear whole or not at all.
 
-use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf, is_separator};
 
 use anyhow::{Context, Result, ensure};
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempPath};
+
+use crate::protection::{Naming, Protection};
 
 pub const STANDARD_OUTPUT: &str = "-";
 const BUFFER_BYTES: usize = 1 << 16;
 
-/// The files that no output may replace, under whatever name or link.
-pub struct Protected(HashSet<PathBuf>);
-
-impl Protected {
-    pub fn new(inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
-        Self(inputs.into_iter().filter_map(|input| fs::canonicalize(input).ok()).collect())
-    }
-
-    pub fn check(&self, output: &Path) -> Result<()> {
-        let is_input = fs::canonicalize(output).is_ok_and(|real| self.0.contains(&real));
-        let output = output.display();
-        ensure!(!is_input, "the output {output} would overwrite an input; choose another -o");
-        Ok(())
-    }
-}
-
-/// A buffered, temporary file that takes the output's place on [`Output::commit`].
+/// A buffered, temporary file that takes the output's place on [`Protection::commit`].
 ///
 /// Dropping it leaves what was there before. Its errors name the output.
 pub struct Output {
     path: PathBuf,
     /// The file to replace. A device or a pipe has none: it is written to.
     target: Option<PathBuf>,
+    naming: Naming,
     file: BufWriter<NamedTempFile>,
 }
 
+/// An [`Output`] that is complete and closed, and not yet in place.
+pub struct Finished {
+    pub path: PathBuf,
+    pub target: Option<PathBuf>,
+    pub naming: Naming,
+    file: TempPath,
+}
+
 impl Output {
-    pub fn create(path: &Path, protected: &Protected) -> Result<Self> {
-        protected.check(path)?;
-        Self::start(path).with_context(|| cannot_write(path))
+    pub fn create(path: &Path, naming: Naming, protection: &Protection) -> Result<Self> {
+        protection.check(path)?;
+        Self::start(path, naming).with_context(|| cannot_write(path))
     }
 
-    fn start(path: &Path) -> Result<Self> {
+    fn start(path: &Path, naming: Naming) -> Result<Self> {
         let old = fs::metadata(path).ok();
         ensure!(!path.is_dir(), "it is a folder");
         let is_device = path == STANDARD_OUTPUT || old.as_ref().is_some_and(|old| !old.is_file());
         // Resolved, so that a symbolic link is written through and stays a link.
-        let target = (!is_device).then(|| fs::canonicalize(path).unwrap_or_else(|_| path.into()));
+        let target = (!is_device).then(|| resolved(path));
         let folder = folder_for(target.as_deref());
         ensure!(folder.is_dir(), "there is no folder {}", folder.display());
         // Made as any other file is, since a temporary file's own permissions are private.
@@ -61,7 +55,8 @@ impl Output {
             // Some file systems have no permissions to keep.
             let _ = file.as_file().set_permissions(old.permissions());
         }
-        Ok(Self { path: path.into(), target, file: BufWriter::with_capacity(BUFFER_BYTES, file) })
+        let file = BufWriter::with_capacity(BUFFER_BYTES, file);
+        Ok(Self { path: path.into(), target, naming, file })
     }
 
     /// A nameless file on the output's disk, since the system's temporary folder may be in memory.
@@ -70,20 +65,45 @@ impl Output {
         tempfile::tempfile_in(folder).with_context(|| cannot_write(&self.path))
     }
 
-    pub fn commit(self) -> Result<()> {
-        let Self { path, target, file } = self;
-        let finish = || -> io::Result<()> {
-            let mut file = file.into_inner()?;
-            if let Some(target) = target {
-                return Ok(file.persist(target).map(drop)?);
+    pub fn finish(self) -> Result<Finished> {
+        let Self { path, target, naming, file } = self;
+        let close = || -> io::Result<TempPath> {
+            let file = file.into_inner()?;
+            // A power cut must not cost the old file and the new one both.
+            if target.as_deref().is_some_and(Path::exists) {
+                file.as_file().sync_all()?;
             }
-            file.rewind()?;
+            Ok(file.into_temp_path())
+        };
+        let file = close().with_context(|| cannot_write(&path))?;
+        Ok(Finished { path, target, naming, file })
+    }
+
+    /// Writes all of it at once.
+    pub fn finish_with(mut self, bytes: &[u8]) -> Result<Finished> {
+        self.write_all(bytes)?;
+        self.finish()
+    }
+}
+
+impl Finished {
+    pub fn temporary(&self) -> &Path {
+        &self.file
+    }
+
+    pub fn put_in_place(self) -> Result<()> {
+        let Self { path, target, file, .. } = self;
+        let put = || -> io::Result<()> {
+            if let Some(target) = target {
+                return Ok(file.persist(target)?);
+            }
+            let mut file = File::open(&file)?;
             if path.as_path() == STANDARD_OUTPUT {
                 return io::copy(&mut file, &mut io::stdout().lock()).and(io::stdout().flush());
             }
             io::copy(&mut file, &mut File::options().write(true).open(&path)?).map(drop)
         };
-        finish().with_context(|| cannot_write(&path))
+        put().with_context(|| cannot_write(&path))
     }
 }
 
@@ -117,6 +137,12 @@ pub fn check_folder(path: &Path, rule: &str) -> Result<()> {
 
 pub fn make_folder(path: &Path) -> Result<()> {
     fs::create_dir_all(path).with_context(|| format!("cannot make the folder {}", path.display()))
+}
+
+/// The one name of a file, which need not exist.
+fn resolved(path: &Path) -> PathBuf {
+    let in_folder = || Some(fs::canonicalize(folder_for(Some(path))).ok()?.join(path.file_name()?));
+    fs::canonicalize(path).ok().or_else(in_folder).unwrap_or_else(|| path.into())
 }
 
 fn folder_for(target: Option<&Path>) -> PathBuf {

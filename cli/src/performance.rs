@@ -1,7 +1,5 @@
 //! One song, played through the engine into its files.
 
-use std::io::Write;
-
 use anyhow::{Context, Result};
 use klattice_core::engine::{Engine, LaneEvent, Sink, Take, TakeEvent};
 use klattice_core::formats::klattgrid::{self, Form};
@@ -102,14 +100,15 @@ impl<'a> Performance<'a> {
                 1000.0 * missed_s
             ));
         }
-        if let Some(mut file) = grid {
+        let mut outputs = Vec::new();
+        if let Some(file) = grid {
             self.engine.stop_recording(&mut self.sink);
             let take =
                 self.sink.finished.context("--grid needs words and notes, and none were sung")?;
-            file.write_all(&klattgrid::write(&take?, Form::LongText))?;
-            file.commit()?;
+            outputs.push(file.finish_with(&klattgrid::write(&take?, Form::LongText))?);
         }
-        self.wav.commit()
+        outputs.push(self.wav.finish()?);
+        self.job.commit(outputs)
     }
 
     /// Lets go of whatever still sounds, and runs until it has faded.

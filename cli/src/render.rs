@@ -233,7 +233,7 @@ fn render(job: &Job, grid: &Grid, args: &Args, options: &RenderOptions) -> Resul
     if let Some(spool) = spool {
         spool.write_scaled(SCALED_PEAK, &mut wav)?;
     }
-    wav.commit()
+    job.commit([wav.finish()?])
 }
 
 /// The cascade, as in Praat, unless the grid is known not to be meant for it.

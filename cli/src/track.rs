@@ -161,7 +161,7 @@ fn track(job: &Job, options: &Options, args: &Args) -> Result<()> {
     } else {
         output.write_all(praat::write_pitch_tier(&frames, duration_s).as_bytes())?;
     }
-    output.commit()
+    job.commit([output.finish()?])
 }
 
 fn write_header(output: &mut impl Write, delimiter: u8) -> io::Result<()> {

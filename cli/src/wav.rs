@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 pub use klattice_core::formats::wav::Encoding;
 use klattice_core::formats::wav::MAX_DATA_BYTES;
 
-use crate::output::Output;
+use crate::output::{Finished, Output};
 
 pub struct WavWriter {
     output: Output,
@@ -41,14 +41,13 @@ impl WavWriter {
         Ok(self.output.write_all(&self.block)?)
     }
 
-    /// Completes the file and puts it in place.
-    pub fn commit(mut self) -> Result<()> {
+    pub fn finish(mut self) -> Result<Finished> {
         if self.data_bytes % 2 == 1 {
             self.output.write_all(&[0])?;
         }
         self.output.rewind()?;
         self.write_header()?;
-        self.output.commit()
+        self.output.finish()
     }
 
     fn frame_bytes(&self) -> u16 {

@@ -7,6 +7,7 @@ mod extensions;
 mod found;
 mod morph;
 mod play;
+mod protection;
 mod render;
 mod track;
 
@@ -14,14 +15,17 @@ use std::fs;
 use std::path::PathBuf;
 use std::process::{Command, Output};
 
+use tempfile::TempDir;
+
 const VOWEL: &str = "time,pitch,f1,f2\n0,130,800,1200\n0.3,100,300,600\n";
 
-struct Folder(tempfile::TempDir);
+/// A working folder, and a home for what the command remembers.
+struct Folder(TempDir, TempDir);
 
 impl Folder {
     /// A new folder that holds `vowel.csv`.
     fn new() -> Self {
-        let folder = Self(tempfile::tempdir().unwrap());
+        let folder = Self(TempDir::new().unwrap(), TempDir::new().unwrap());
         folder.write("vowel.csv", VOWEL);
         folder
     }
@@ -62,7 +66,11 @@ impl Folder {
     }
 
     fn launch(&self, arguments: &str) -> Output {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_klattice"));
+        self.launch_by(Command::new(env!("CARGO_BIN_EXE_klattice")), arguments)
+    }
+
+    fn launch_by(&self, mut command: Command, arguments: &str) -> Output {
+        command.env("HOME", self.1.path()).env_remove("XDG_DATA_HOME");
         command.args(arguments.split_whitespace()).current_dir(&self.0).output().unwrap()
     }
 

@@ -50,8 +50,41 @@ fn holds_groups_and_writes_grids_that_render_as_the_steps() {
     folder.run("morph ee.csv ah.csv --steps 3 -o steps --hold pitch,timing --hold-at 1");
     assert_eq!(column(&folder, "pitch_hz"), [140.0; 3]);
     assert_eq!(column(&folder, "duration_s"), [0.5; 3]);
-    let shorter = folder.launch("morph ee.csv ah.csv --steps 2 -o steps");
-    assert!(String::from_utf8_lossy(&shorter.stderr).contains("step-03.wav"));
+}
+
+#[test]
+fn an_earlier_continuum_goes_and_all_else_stays() {
+    let folder = folder();
+    let morph = |rest: &str| format!("morph ee.csv ah.csv -o steps --steps {rest}");
+    folder.run(&morph("5 --grid"));
+    folder.write("steps/step-notes.wav", "mine");
+    folder.run(&morph("2"));
+    let names = ["step-01.wav", "step-02.wav", "step-notes.wav", "steps.csv"];
+    assert_eq!(folder.names("steps"), names);
+
+    folder.run(&morph("5 --grid"));
+    folder.write("steps/step-01.KlattGrid", "edited");
+    folder.write("steps/step-09.wav", folder.read("steps/step-03.wav"));
+    let output = folder.launch("morph ee.csv steps/step-05.KlattGrid -o steps --steps 2");
+    let kept = ["step-01.KlattGrid", "step-05.KlattGrid", "step-09.wav"];
+    let told = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success() && kept.iter().all(|name| told.contains(name)), "{told}");
+    let mut all = [&names[..], &kept].concat();
+    all.sort();
+    assert_eq!(folder.names("steps"), all);
+}
+
+#[test]
+fn a_continuum_is_written_whole_or_not_at_all() {
+    let folder = folder();
+    for name in ["step-02.wav", "step-03.KlattGrid", "steps.csv"] {
+        let path = format!("steps/{name}");
+        folder.write(&path, "mine");
+        folder.fail("morph ee.csv ah.csv --steps 3 -o steps --grid", &[name, "did not write"]);
+        assert_eq!(folder.names("steps"), [name]);
+        assert_eq!(folder.read(&path), b"mine");
+        std::fs::remove_file(folder.path(&path)).unwrap();
+    }
 }
 
 #[test]

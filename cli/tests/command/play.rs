@@ -3,7 +3,7 @@ use crate::{Folder, peak};
 const RATE_HZ: f32 = 44_100.0;
 
 /// A folder with `a.mid`: at 60 bpm, A3 from 0.5 s to 1.5 s, or never let go.
-fn folder_with_song(let_go: bool) -> Folder {
+pub fn folder_with_song(let_go: bool) -> Folder {
     let end: &[u8] = if let_go { b"\x64\x80\x39\x00\x00" } else { b"\x64" };
     folder_with_track(&[b"\x32\x90\x39\x64", end].concat())
 }
