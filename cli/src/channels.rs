@@ -1,5 +1,6 @@
 //! Which of a song's MIDI channels `play` sings.
 
+use anyhow::{Result, ensure};
 use klattice_core::formats::midi::Song;
 
 use crate::job::Job;
@@ -25,19 +26,19 @@ pub fn parse(text: &str) -> Result<Channels, String> {
 }
 
 /// Keeps the `chosen` channels, or else all but the drums. In MPE there are no drums.
-pub fn choose(job: &Job, song: &mut Song, chosen: Option<Channels>, is_mpe: bool) {
+pub fn choose(job: &Job, song: &mut Song, chosen: Option<Channels>, is_mpe: bool) -> Result<()> {
     let used = song.channels_with_notes();
     if let Some(chosen) = chosen {
-        if !used.iter().zip(chosen).any(|(&used, chosen)| used && chosen) {
-            let numbers = (1..).zip(used).filter(|it| it.1).map(|it| it.0).collect::<Vec<u8>>();
-            job.warn(&format!(
-                "the chosen channels have no notes; those that have are {numbers:?}"
-            ));
-        }
+        let numbers: Vec<u8> = (1..).zip(used).filter(|it| it.1).map(|it| it.0).collect();
+        ensure!(
+            numbers.is_empty() || used.iter().zip(chosen).any(|(&used, chosen)| used && chosen),
+            "the chosen channels have no notes; those that have are {numbers:?}"
+        );
         song.keep_channels(chosen);
     } else if used[DRUMS] && used.iter().filter(|&&it| it).count() > 1 && !is_mpe && !song.is_mpe()
     {
         job.note("the drums on channel 10 were left out; --channels all sings them too");
         song.keep_channels(std::array::from_fn(|channel| channel != DRUMS));
     }
+    Ok(())
 }

@@ -21,6 +21,7 @@ mod protection;
 mod render;
 mod sound;
 mod spool;
+mod take;
 mod track;
 mod wav;
 mod words;

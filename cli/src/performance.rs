@@ -1,39 +1,20 @@
 //! One song, played through the engine into its files.
 
-use anyhow::{Context, Result};
-use klattice_core::engine::{Engine, LaneEvent, Sink, Take, TakeEvent};
+use anyhow::{Result, ensure};
+use klattice_core::engine::Engine;
 use klattice_core::formats::klattgrid::{self, Form};
 use klattice_core::formats::midi::Song;
-use klattice_core::grid::Grid;
 use klattice_core::instrument::{Event, Transport};
 use klattice_core::params::Param;
-use klattice_core::player::RenderError;
 
 use crate::job::Job;
 use crate::output::Output;
+use crate::take::{self, SungTake};
 use crate::wav::WavWriter;
 
-const BLOCK_FRAMES: usize = 1024;
+const BLOCK_FRAMES: u64 = 1024;
 /// Longer than the longest release.
 const LONGEST_TAIL_S: f64 = 30.0;
-/// A vowel at the very start loses half of its attack, which is not missed. More than this is.
-const MISSED_S: f64 = 0.03;
-
-#[derive(Default)]
-struct TakeSink {
-    take: Take,
-    finished: Option<Result<Grid, RenderError>>,
-}
-
-impl Sink for TakeSink {
-    fn write_lane(&mut self, _: usize, _: LaneEvent) -> bool {
-        true
-    }
-
-    fn write_take(&mut self, event: &TakeEvent) {
-        self.finished = self.take.add(event).or(self.finished.take());
-    }
-}
 
 pub struct Performance<'a> {
     engine: Engine,
@@ -41,9 +22,7 @@ pub struct Performance<'a> {
     rate_hz: f64,
     /// How many the engine has made. Those of its lead are left out of the file, as a host would.
     frames: u64,
-    /// The most frames before the song's start that had sound.
-    missed_frames: u64,
-    sink: TakeSink,
+    take: Option<SungTake>,
     job: &'a Job<'a>,
     song: &'a Song,
 }
@@ -55,16 +34,7 @@ impl<'a> Performance<'a> {
         job: &'a Job<'a>,
         song: &'a Song,
     ) -> Self {
-        Self {
-            engine,
-            wav,
-            rate_hz,
-            frames: 0,
-            missed_frames: 0,
-            sink: TakeSink::default(),
-            job,
-            song,
-        }
+        Self { engine, wav, rate_hz, frames: 0, take: None, job, song }
     }
 
     /// `grid` gets the words as a take.
@@ -72,8 +42,15 @@ impl<'a> Performance<'a> {
         let song = self.song;
         self.wav.check_room(self.frame_at(song.duration_s))?;
         if grid.is_some() {
-            self.engine.set(Param::KeepTake, 1.0);
+            ensure!(
+                song.duration_s <= take::MAX_DURATION_S,
+                "the song lasts {:.0} s, and --grid takes at most {} s",
+                song.duration_s,
+                take::MAX_DURATION_S
+            );
+            self.take = Some(SungTake::default());
         }
+        self.engine.start_file();
         let mut events = song.events.iter().peekable();
         let mut transport = Transport { playing: true, ..Transport::default() };
         for (index, tempo) in song.tempos.iter().enumerate() {
@@ -93,19 +70,9 @@ impl<'a> Performance<'a> {
         }
         self.run_until(self.frame_at(song.duration_s))?;
         self.ring_out()?;
-        let missed_s = self.missed_frames as f64 / self.rate_hz;
-        if missed_s > MISSED_S {
-            self.job.warn(&format!(
-                "the first consonants come {:.0} ms before the song starts and are cut off; start it with a rest",
-                1000.0 * missed_s
-            ));
-        }
         let mut outputs = Vec::new();
-        if let Some(file) = grid {
-            self.engine.stop_recording(&mut self.sink);
-            let take =
-                self.sink.finished.context("--grid needs words and notes, and none were sung")?;
-            outputs.push(file.finish_with(&klattgrid::write(&take?, Form::LongText))?);
+        if let Some((file, take)) = grid.zip(self.take) {
+            outputs.push(file.finish_with(&klattgrid::write(&take.into_grid()?, Form::LongText))?);
         }
         outputs.push(self.wav.finish()?);
         self.job.commit(outputs)
@@ -119,7 +86,7 @@ impl<'a> Performance<'a> {
         self.run_until(self.frames + self.lead_frames())?;
         let limit = self.frames + self.frame_at(LONGEST_TAIL_S);
         while self.frames < limit && self.engine.instrument().voices().next().is_some() {
-            self.run_until(self.frames + BLOCK_FRAMES as u64)?;
+            self.run_until(self.frames + BLOCK_FRAMES)?;
         }
         Ok(())
     }
@@ -133,21 +100,26 @@ impl<'a> Performance<'a> {
     }
 
     fn run_until(&mut self, end: u64) -> Result<()> {
+        let step = if self.take.is_some() { self.frame_at(take::STEP_S) } else { u64::MAX };
+        let (mut left, mut right, mut frames) = (Vec::new(), Vec::new(), Vec::new());
         while self.frames < end {
-            let len = (end - self.frames).min(BLOCK_FRAMES as u64) as usize;
+            let len = (end - self.frames).min(step - self.frames % step).min(BLOCK_FRAMES);
             // The engine's input is what the buffers hold: silence.
-            let (mut left, mut right) = ([0.0; BLOCK_FRAMES], [0.0; BLOCK_FRAMES]);
-            self.engine.process_and_record(&mut left[..len], &mut right[..len], &mut self.sink);
-            let frames: [_; BLOCK_FRAMES] =
-                std::array::from_fn(|index| [left[index], right[index]]);
-            let early = self.lead_frames().saturating_sub(self.frames);
-            let skipped = len.min(early as usize);
-            if let Some(first) = left[..skipped].iter().position(|&sample| sample != 0.0) {
-                self.missed_frames = self.missed_frames.max(early - first as u64);
+            for side in [&mut left, &mut right] {
+                side.clear();
+                side.resize(len as usize, 0.0);
             }
-            self.wav.write(frames[skipped..len].as_flattened())?;
-            self.frames += len as u64;
-            self.job.progress((self.frames as f64 / self.rate_hz / self.song.duration_s).min(1.0));
+            self.engine.process(&mut left, &mut right);
+            let early = self.lead_frames().saturating_sub(self.frames) as usize;
+            frames.clear();
+            frames.extend(left.iter().zip(&right).skip(early).map(|(&left, &right)| [left, right]));
+            self.wav.write(frames.as_flattened())?;
+            self.frames += len;
+            let time_s = self.frames.saturating_sub(self.lead_frames()) as f64 / self.rate_hz;
+            if let Some(take) = self.take.as_mut().filter(|_| self.frames.is_multiple_of(step)) {
+                take.add(time_s, self.engine.instrument().sung_tiers());
+            }
+            self.job.progress((time_s / self.song.duration_s).min(1.0));
         }
         Ok(())
     }

@@ -85,13 +85,13 @@ pub fn run(args: &Args) -> Result<()> {
     batch::run(&args.inputs, &also_read, &args.output, &[Format::Wav], |job| {
         let mut song = midi::read(&job::read(job.input)?)?;
         song.warnings.iter().for_each(|warning| job.warn(warning));
-        channels::choose(job, &mut song, args.channels, setup.patch.is_on(Param::Mpe));
+        channels::choose(job, &mut song, args.channels, setup.patch.is_on(Param::Mpe))?;
         let mut lyrics = setup.lyrics.clone();
         if lyrics.is_none() && setup.clip.is_none() && !song.lyrics.is_empty() {
             let keeps_channels = args.channels.is_some() || setup.patch.is_on(Param::Mpe);
             lyrics = Some(words::of_song(job, &mut song, keeps_channels));
         }
-        lyrics.iter().for_each(|lyrics| words::report(job, lyrics, &song));
+        lyrics.iter().try_for_each(|lyrics| words::check(job, lyrics, &song))?;
         song.join_overlaps();
         let wav = WavWriter::new(job.create()?, args.rate, 2, Encoding::Pcm24)?;
         let rate_hz = f64::from(args.rate);

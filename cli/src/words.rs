@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Result, bail, ensure};
 use klattice_core::formats::midi::Song;
 use klattice_core::formats::{self, midi};
 use klattice_core::lyrics::{Lyrics, MAX_CHARACTERS, count_chords, text_of_song};
@@ -69,14 +69,17 @@ pub fn of_song(job: &Job, song: &mut Song, keeps_channels: bool) -> Arc<Lyrics> 
     Lyrics::new(&text_of_song(song)).into()
 }
 
-/// Tells what a user could not know without listening.
-pub fn report(job: &Job, lyrics: &Lyrics, song: &Song) {
-    if lyrics.is_cut_short() {
-        job.warn(&format!("only the first {MAX_CHARACTERS} characters of the lyrics are sung"));
-    }
+/// Refuses words that cannot be sung, and tells what a user could not know without listening.
+pub fn check(job: &Job, lyrics: &Lyrics, song: &Song) -> Result<()> {
     let (syllables, notes) = (lyrics.syllable_count(), count_chords(song));
+    ensure!(
+        !lyrics.is_cut_short() || syllables >= notes,
+        "the lyrics are past the limit of {MAX_CHARACTERS} characters; split the song"
+    );
     match syllables {
-        0 if !lyrics.text().trim().is_empty() => job.warn("the lyrics have no words"),
+        0 if !lyrics.text().trim().is_empty() => {
+            bail!("the lyrics have no words; --no-lyrics sings the preset's vowel")
+        }
         0 => {}
         _ if syllables > notes => job.note(&format!(
             "there are more syllables ({syllables}) than notes ({notes}), so the last are not sung"
@@ -96,4 +99,5 @@ pub fn report(job: &Job, lyrics: &Lyrics, song: &Song) {
     if !guesses.is_empty() {
         job.note(&format!("not in the dictionary, and guessed: {}", guesses.join(", ")));
     }
+    Ok(())
 }

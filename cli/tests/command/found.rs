@@ -92,7 +92,7 @@ fn songs_are_sung_as_meant() {
     let all = sound(&folder, "play drums-on-channel-10.mid --channels all", "");
     assert!(all != sound(&folder, "play drums-on-channel-10.mid --channels 1", ""));
     sound(&folder, "play drums-on-channel-10.mid --set mpe=on", "");
-    sound(&folder, "play drums-on-channel-10.mid --channels 3", "[1, 10]");
+    folder.fail("play drums-on-channel-10.mid -o a.wav --channels 3", &["no notes", "[1, 10]"]);
     folder.fail("play drums-on-channel-10.mid -o a.wav --channels 17", &["1 to 16"]);
 }
 

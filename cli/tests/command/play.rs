@@ -1,3 +1,6 @@
+use klattice_core::formats::klattgrid;
+use klattice_core::grid::TierId;
+
 use crate::{Folder, peak};
 
 const RATE_HZ: f32 = 44_100.0;
@@ -139,13 +142,64 @@ fn words_come_from_the_flag_a_file_or_the_song_and_their_vowel_is_on_time() {
 }
 
 #[test]
-fn guesses_spare_words_and_consonants_before_the_start_are_told() {
+fn guesses_and_spare_words_are_told() {
     let folder = folder_with_track(b"\x00\x90\x39\x64\x64\x80\x39\x00\x00");
     let output = folder.launch("play a.mid -o a.wav --lyrics strumious");
     let told = String::from_utf8_lossy(&output.stderr);
-    for part in ["strumious [s t r uw m iy ax s]", "syllables (3) than notes (1)", "cut off"] {
+    for part in ["strumious [s t r uw m iy ax s]", "syllables (3) than notes (1)"] {
         assert!(output.status.success() && told.contains(part), "{told}");
     }
+}
+
+#[test]
+fn words_that_cannot_be_sung_are_refused() {
+    let folder = folder_with_song(true);
+    folder.fail("play a.mid -o a.wav --lyrics ...", &["no words"]);
+    folder.write("long.txt", ". ".repeat(10_000) + "saw");
+    folder.fail("play a.mid -o a.wav --lyrics long.txt", &["20000 characters"]);
+}
+
+/// When each hiss of 15 ms or more starts and ends, in ms.
+fn hisses_ms(sound: &[f32]) -> Vec<(usize, usize)> {
+    let is_hiss = |part: &[f32]| peak(part) > 1e-3 && crossings_hz(part) > 6000.0;
+    let frames: Vec<_> = (0..).step_by(5).zip(sound.chunks_exact(220).map(is_hiss)).collect();
+    let runs = frames.chunk_by(|a, b| a.1 == b.1).filter(|run| run[0].1 && run.len() >= 3);
+    runs.map(|run| (run[0].0, run[run.len() - 1].0 + 5)).collect()
+}
+
+#[test]
+fn a_song_that_starts_at_once_has_its_first_consonants_and_keeps_its_time() {
+    for (rest_cs, length_cs, least_ms) in [(0, 50, 80), (4, 50, 80), (0, 15, 30)] {
+        let hisses_after = |rest_cs: u8| {
+            let note = [0x90, 57, 100, length_cs, 0x80, 57, 0, 0];
+            let folder = folder_with_track(&[&[rest_cs][..], &note, &note, &note].concat());
+            folder.write("words.txt", "saw saw saw");
+            let sound = play(&folder, "--lyrics words.txt");
+            assert!(sound[0].abs() < 1e-3);
+            hisses_ms(&sound)
+        };
+        let (at_once, after_rest) = (hisses_after(rest_cs), hisses_after(rest_cs + 50));
+        assert_eq!(at_once.len(), 3, "{at_once:?}");
+        assert!(at_once[0].1 - at_once[0].0 >= least_ms && at_once[0].1 <= 150, "{at_once:?}");
+        for (own, later) in at_once.iter().zip(&after_rest).skip(1) {
+            assert!((own.1 + 500).abs_diff(later.1) <= 10, "{at_once:?} {after_rest:?}");
+        }
+    }
+}
+
+#[test]
+fn a_grid_holds_all_of_a_long_song() {
+    // The second note comes 910 s after the first, and in the other song 4,000 s.
+    let song = |rest: &[u8]| {
+        let note = b"\x90\x39\x64\x32\x80\x39\x00";
+        folder_with_track(&[b"\x32", &note[..], rest, note, b"\x00"].concat())
+    };
+    let (folder, command) = (song(b"\x85\xc6\x78"), "play a.mid -o a.wav --rate 8000 --grid");
+    folder.run(&format!("{command} --lyrics a-ha"));
+    let grid = klattgrid::read(&folder.read("a.KlattGrid")).unwrap();
+    let voicing_db = |time_s| grid.tier(TierId::VoicingAmplitude).value_at(time_s).unwrap();
+    assert!(grid.end_s > 911.4 && voicing_db(911.25) > 60.0 && voicing_db(910.0) < 0.0);
+    song(b"\x98\xb5\x00").fail(&format!("{command} --lyrics a-ha"), &["at most 3600 s"]);
 }
 
 #[test]

@@ -24,6 +24,8 @@ const OVERLAP_S: f32 = 0.07;
 pub(crate) const LONGEST_ENDING_S: f32 = 0.22;
 /// With no onset to hide in, the keys change this long before the beat.
 const EARLIEST_PITCH_S: f32 = 0.015;
+/// At the start of a file, the most time that consonants are given, and the most part of their note.
+const FIRST_ONSET: (f32, f32) = (0.14, 0.35);
 
 /// A syllable whose voices have set off.
 #[derive(Clone, Copy)]
@@ -185,10 +187,21 @@ impl Instrument {
         self.knobs.samples_in(ensemble * LATENESS_MS / 2.0) as u64 / DICTION_TIGHTNESS
     }
 
+    /// How many samples the first onset of a file may take, if it should be over at `beat`.
+    fn first_onset(&self, next: Next, beat: u64) -> f32 {
+        let end = self.lead.strokes.iter().find(|&&(due, stroke)| {
+            due > next.beat
+                && !matches!(stroke, Stroke::Press(_, _, turn) if turn == Some(next.turn))
+        });
+        let length = end.map_or(f32::MAX, |(due, _)| (due - next.beat) as f32);
+        let room = beat.saturating_sub(self.lead.earliest) as f32;
+        (room + FIRST_ONSET.1 * length).min(self.samples(FIRST_ONSET.0) as f32).max(room)
+    }
+
     /// Starts the way from the last vowel to the next, if it is time to.
     fn set_off(&mut self, next: Next) -> Option<Approach> {
         let (now, rate_hz, lyrics) = (self.now, self.rate_hz as f32, self.lyrics.as_deref()?);
-        let (beat, turn) = (next.beat.saturating_sub(self.mean_lateness()), next.turn);
+        let (mut beat, turn) = (next.beat.saturating_sub(self.mean_lateness()), next.turn);
         // The voices of one note mostly lie side by side, and all do the same.
         let (mut giving_way, mut known) = ([false; VOICES], None);
         for (gives_way, voice) in giving_way.iter_mut().zip(self.keyboard.used()) {
@@ -203,9 +216,11 @@ impl Instrument {
             .max_by_key(|it| it.0.serial)
             .and_then(|it| it.0.mouth.latest())
             .map(|it| it.syllable);
-        let interval_s = self
-            .start
-            .map_or(f32::MAX, |last| turn.time.saturating_sub(last.turn.time) as f32 / rate_hz);
+        let earliest = self.lead.earliest;
+        let interval_s = self.start.map_or(f32::MAX, |last| {
+            let last_vowel = last.turn.time.max(earliest.saturating_sub(self.lead.samples));
+            turn.time.saturating_sub(last_vowel) as f32 / rate_hz
+        });
         let passages = lyrics.passages.get(turn.syllable)?;
 
         let is_linked = last.is_some_and(|last| last + 1 == turn.syllable);
@@ -214,7 +229,14 @@ impl Instrument {
         // After a jump in the text, the old syllable ends as before a rest.
         let exit = last.filter(|_| !is_linked).and_then(|last| lyrics.passages.get(last));
         let exit_s = exit.map_or(0.0, |it| it.exit.onset_s);
-        let stretch = passage.stretch_after(exit_s, interval_s, LONGEST_APPROACH_S);
+        let mut stretch = passage.stretch_after(exit_s, interval_s, LONGEST_APPROACH_S);
+        let onset = |stretch: f32| (passage.vowel_s * (stretch * rate_hz)) as u64;
+        let lacks_room = self.start.is_none() && beat < earliest + onset(stretch);
+        if lacks_room {
+            let most = self.first_onset(next, beat);
+            stretch = stretch.min(most / (passage.vowel_s * rate_hz)).max(1e-3);
+            beat = earliest + onset(stretch);
+        }
         let reading =
             Reading::through(turn.syllable, way, (passage.vowel_s, beat), stretch * rate_hz);
         let early = match last {
@@ -222,9 +244,13 @@ impl Instrument {
             None => 0,
             Some(_) => self.samples(EARLIEST_PITCH_S),
         };
-        let keys_change = reading.time(passage.onset_s).min(beat.saturating_sub(early));
-        if now < reading.time(-exit_s).min(keys_change) {
+        let keys_change =
+            reading.time(passage.onset_s).min(beat.saturating_sub(early)).max(earliest);
+        if now < reading.time(-exit_s).min(keys_change).max(earliest) {
             return None;
+        }
+        if lacks_room {
+            self.lead.earliest = beat;
         }
 
         for (voice, _) in self.keyboard.voices.iter_mut().zip(giving_way).filter(|it| it.1) {

@@ -57,6 +57,8 @@ impl Stroke {
 pub(super) struct Lead {
     /// 0 while it is off.
     pub samples: u64,
+    /// No syllable begins before this sample time: the start of a file, and then its first vowel.
+    pub earliest: u64,
     pub cues: VecDeque<(u64, Cue)>,
     pub strokes: VecDeque<(u64, Stroke)>,
     /// The last value of each parameter among the cues.
@@ -67,7 +69,7 @@ impl Lead {
     pub fn new() -> Self {
         let (cues, strokes) =
             (VecDeque::with_capacity(MOST_CUES), VecDeque::with_capacity(MOST_NOTES));
-        Self { samples: 0, cues, strokes, values: Box::new([f32::NAN; _]) }
+        Self { samples: 0, earliest: 0, cues, strokes, values: Box::new([f32::NAN; _]) }
     }
 
     /// Whether a value is worth a cue. A copy sets every parameter again and again.
@@ -92,6 +94,12 @@ impl Instrument {
         self.lead.samples as usize
     }
 
+    /// Says that the song starts now, and that what the lead plays before it will be cut off. A
+    /// first syllable that has no room for its consonants sings them in the time of its own note.
+    pub fn start_file(&mut self) {
+        self.lead.earliest = self.now + self.lead.samples;
+    }
+
     pub(super) fn switch_lead(&mut self, is_on: bool) {
         let samples = if is_on { lead_samples(self.rate_hz) as u64 } else { 0 };
         if samples != self.lead.samples {
@@ -112,6 +120,7 @@ impl Instrument {
             self.play_stroke(stroke);
         }
         self.approach = None;
+        self.lead.earliest = 0;
     }
 
     pub(super) fn send_event(&mut self, event: Event) {

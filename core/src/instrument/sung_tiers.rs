@@ -12,7 +12,7 @@ impl Instrument {
     ///
     /// The top octaves are left out. A grid has them as antiformants, which in Praat come before the
     /// oral formants and turn every movement of those into a crackle.
-    pub(crate) fn sung_tiers(&self) -> Option<Patch> {
+    pub fn sung_tiers(&self) -> Option<Patch> {
         let voices = self.keyboard.voices.iter().enumerate();
         let voices =
             voices.filter(|(_, voice)| voice.sounding && !voice.fresh && voice.mouth.has_words());
