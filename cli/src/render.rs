@@ -7,7 +7,8 @@ use anyhow::Result;
 use klattice_core::copy;
 use klattice_core::formats::export::Format;
 use klattice_core::grid::{Bank, Grid, MAX_FORMANTS, TierId};
-use klattice_core::player::{self, Player, RenderOptions, SCALED_PEAK};
+use klattice_core::player::{self, Player, RenderOptions, Resampler, SCALED_PEAK};
+use klattice_core::voices::REFERENCE_RATE_HZ;
 
 use crate::job::Job;
 use crate::spool::Spool;
@@ -213,8 +214,22 @@ fn render(job: &Job, grid: &Grid, args: &Args, options: &RenderOptions) -> Resul
     if args.model.is_none() {
         options.model = usual_model(job, grid);
     }
+    // A copy was fitted to Praat's timbre at one rate, and at another it would not be the voice.
+    let is_resampled = copy::is_anchored(grid) && options.sample_rate_hz != REFERENCE_RATE_HZ;
+    if is_resampled {
+        options.sample_rate_hz = REFERENCE_RATE_HZ;
+    }
     let mut player = Player::new(grid, &options)?;
+    let sample_count = match is_resampled {
+        true => (grid.duration_s() * f64::from(args.rate)).round() as usize,
+        false => player.sample_count(),
+    };
+    let mut resampler = Resampler::new(options.sample_rate_hz as u32, args.rate, sample_count)?;
     let mut spool = (!args.raw).then(Spool::default);
+    let mut write = |samples: &[f32]| match &mut spool {
+        Some(spool) => spool.push(samples, wav.output()),
+        None => wav.write(samples),
+    };
     let (mut block, mut done) = (Vec::new(), 0);
     while done < player.sample_count() {
         block.clear();
@@ -223,13 +238,11 @@ fn render(job: &Job, grid: &Grid, args: &Args, options: &RenderOptions) -> Resul
         {
             block.extend(samples.iter().map(|&sample| sample as f32));
         }
-        match &mut spool {
-            Some(spool) => spool.push(&block, wav.output())?,
-            None => wav.write(&block)?,
-        }
+        write(&resampler.process(&block))?;
         done += block.len();
         job.progress(done as f64 / player.sample_count() as f64);
     }
+    write(&resampler.finish())?;
     if let Some(spool) = spool {
         spool.write_scaled(SCALED_PEAK, &mut wav)?;
     }

@@ -53,3 +53,18 @@ fn an_offline_copy_is_never_clipped() {
     folder.run("copy voice.wav -o loud.wav --set input_gain=20");
     assert!(peak(&folder.wav("loud.wav").1) > 1.2);
 }
+
+#[test]
+fn a_copys_grid_renders_as_the_copy_at_the_recordings_rate() {
+    let folder = Folder::new();
+    for rate_hz in [16_000, 48_000] {
+        folder.run(&format!("render vowel.csv -o voice.wav --rate {rate_hz}"));
+        folder.run("copy voice.wav -o copy.wav --grid");
+        let render = format!("render copy.KlattGrid -o again.wav --rate {rate_hz} --raw");
+        assert!(folder.launch(&render).status.success());
+        let (copy, again) = (folder.wav("copy.wav").1, folder.wav("again.wav").1);
+        assert_eq!(again.len(), copy.len());
+        let error: Vec<f32> = copy.iter().zip(again).map(|(x, pa)| x - pa / 10.0).collect();
+        assert!(level_db(&error) < level_db(&copy) - 80.0, "{rate_hz}");
+    }
+}

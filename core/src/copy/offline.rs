@@ -1,15 +1,12 @@
 //! The copy of a whole recording.
 
-use rubato::audioadapter_buffers::direct::InterleavedSlice;
-use rubato::{Fft, FixedSync, Resampler, WindowFunction};
-
 use super::collector::Collector;
 use super::{LiveCopy, follow_edits, refine, usable_sample};
 use crate::decibels::amplitude_of_db;
 use crate::exchange::FULL_SCALE_PA;
 use crate::grid::{Grid, MAX_DURATION_S};
 use crate::params::{Param, Patch};
-use crate::player::{self, Model, RenderError, RenderOptions, SAMPLE_RATES_HZ};
+use crate::player::{self, Model, RenderError, RenderOptions, Resampler, SAMPLE_RATES_HZ};
 use crate::voices::REFERENCE_RATE_HZ;
 
 /// How a recording is copied.
@@ -94,24 +91,9 @@ pub(crate) fn render_with(
 ) -> Result<Vec<f32>, RenderError> {
     let pascals = player::render(grid, options)?;
     let samples: Vec<f32> = pascals.iter().map(|&pa| pa as f32 / FULL_SCALE_PA).collect();
-    let mut samples = resample(samples, rate_hz).ok_or(RenderError::SampleRate(rate_hz.into()))?;
-    samples.resize((grid.duration_s() * f64::from(rate_hz)).round() as usize, 0.0);
-    Ok(samples)
-}
-
-fn resample(samples: Vec<f32>, rate_hz: u32) -> Option<Vec<f32>> {
-    if f64::from(rate_hz) == REFERENCE_RATE_HZ {
-        return Some(samples);
-    }
-    let (from, to) = (REFERENCE_RATE_HZ as usize, rate_hz as usize);
-    // The delay is a whole number of samples only if both transforms are of even length.
-    let chunk = 2 * from / greatest_common_divisor(from, to);
-    let (chunk, window) = (2048usize.next_multiple_of(chunk), WindowFunction::BlackmanHarris2);
-    let mut resampler = Fft::new_custom(from, to, chunk, 1, 1, window, FixedSync::Both).ok()?;
-    let input = InterleavedSlice::new(&samples, 1, samples.len()).ok()?;
-    Some(resampler.process_all(&input, samples.len(), None).ok()?.take_data())
-}
-
-fn greatest_common_divisor(a: usize, b: usize) -> usize {
-    if b == 0 { a } else { greatest_common_divisor(b, a % b) }
+    let sample_count = (grid.duration_s() * f64::from(rate_hz)).round() as usize;
+    let mut resampler = Resampler::new(REFERENCE_RATE_HZ as u32, rate_hz, sample_count)?;
+    let mut sound = resampler.process(&samples);
+    sound.extend(resampler.finish());
+    Ok(sound)
 }

@@ -28,6 +28,7 @@ mod line;
 mod options;
 mod performance;
 mod pulses;
+mod resampler;
 mod sampler;
 mod tuner;
 pub(crate) mod wiring;
@@ -35,6 +36,7 @@ pub(crate) mod wiring;
 pub(crate) use check::check;
 pub use check::{RenderError, SAMPLE_RATES_HZ};
 pub use options::{FlowFunction, Model, RenderOptions};
+pub use resampler::Resampler;
 
 use crate::grid::Grid;
 use crate::simd::{widest_level, with_f64s};
