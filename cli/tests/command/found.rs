@@ -97,13 +97,14 @@ fn songs_are_sung_as_meant() {
 }
 
 #[test]
-fn doubtful_tables_get_a_warning_that_says_what_to_do() {
+fn doubtful_tables_are_refused_or_explained() {
     let folder = samples();
-    let warning = folder.launch("convert time-in-ms-without-unit.tsv -o a.csv").stderr;
-    assert!(String::from_utf8_lossy(&warning).contains("\"time (ms)\""));
+    folder.fail("render time-in-ms-without-unit.tsv -o a.wav", &["milliseconds", "\"time (ms)\""]);
     let late = "render listing-from-mid-recording.txt";
-    assert_eq!(duration_ms(&sound(&folder, late, "only the last 0.150 s")), 12_454.0);
-    assert_eq!(duration_ms(&sound(&folder, &format!("{late} --trim"), "")), 150.0);
+    assert_eq!(duration_ms(&sound(&folder, late, "starts at the first row")), 150.0);
+    folder.write("typed.csv", "time,f1\n0.6,500\n1,400\n");
+    assert_eq!(duration_ms(&sound(&folder, "render typed.csv", "only the last 0.400 s")), 1000.0);
+    assert_eq!(duration_ms(&sound(&folder, "render typed.csv --trim", "")), 400.0);
     folder.fail("render klatt-parameters.klp -o a.wav", &["Klatt (klsyn) parameter file"]);
 }
 

@@ -91,7 +91,7 @@ fn a_continuum_is_written_whole_or_not_at_all() {
 fn bad_input_is_named_and_writes_nothing() {
     let folder = folder();
     folder.write("junk.wav", "RIFF, but no more");
-    folder.write("long.csv", "time,pitch\n0,100\n61,100\n");
+    folder.write("long.csv", "time (s),pitch\n0,100\n61,100\n");
     folder.fail("morph ee.wav gone.wav --steps 3 -o steps", &["gone.wav", "cannot open"]);
     folder.fail("morph junk.wav ee.wav --steps 3 -o steps", &["junk.wav"]);
     folder.fail("morph ee.wav long.csv --steps 3 -o steps", &["long.csv", "at most 60 s"]);

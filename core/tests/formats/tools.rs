@@ -1,6 +1,6 @@
 //! The tables of phoneticians' programs, and the ones that deserve a warning.
 
-use klattice_core::formats::{import, read_grid};
+use klattice_core::formats::{import, read_grid, table};
 
 use crate::table::{level_db, value};
 use crate::{assert_refused, saved_forms};
@@ -73,10 +73,38 @@ fn an_unknown_column_is_skipped_unless_it_looks_like_a_tier() {
     }
 }
 
+fn span_s(text: &str) -> (f64, f64) {
+    let grid = import::read_one(text.as_bytes()).unwrap().into_grid();
+    (grid.start_s, grid.end_s)
+}
+
+#[test]
+fn times_that_look_like_milliseconds_need_a_unit() {
+    for rows in ["0,500\n100,400", "0,500\n12.5,450\n37.5,400", "90000,500\n90005,400"] {
+        let table = format!("time,f1\n{rows}\n");
+        assert_refused(import::read(table.as_bytes()), &["milliseconds", "\"time (ms)\""]);
+    }
+    for text in [
+        "time (s),f1\n0,500\n100,400\n",
+        "time,f1\n0,500\n100 s,400\n",
+        "# span: 0 100\ntime,f1\n0,500\n100,400\n",
+    ] {
+        assert_eq!(span_s(text), (0.0, 100.0), "{text}");
+        assert_eq!(span_s(&table::write(&table::read(text.as_bytes()).unwrap())), (0.0, 100.0));
+    }
+}
+
+#[test]
+fn an_excerpt_starts_at_its_first_row_and_typed_rows_at_zero() {
+    assert_eq!(span_s("time,f1\n0.8,500\n0.81,450\n0.82,400\n"), (0.8, 0.82));
+    assert_eq!(span_s("time,f1\n12.3,500\n12.5,400\n"), (12.3, 12.5));
+    assert_eq!(span_s("# span: 0 12.5\ntime,f1\n12.3,500\n12.5,400\n"), (0.0, 12.5));
+    assert_eq!(span_s("time,f1\n0.6,500\n1,400\n"), (0.0, 1.0));
+}
+
 #[test]
 fn only_doubtful_times_get_a_warning() {
     let warnings = |text: &str| import::read_one(text.as_bytes()).unwrap().warnings().concat();
-    assert!(warnings("time,f1\n0,500\n100,400\n").contains("\"time (ms)\""));
     assert!(warnings("time,f1\n4,500\n9,400\n").contains("# span: 4 9"));
     for text in [
         "time (s),f1\n0,500\n100,400\n",

@@ -19,6 +19,7 @@ mod header;
 mod level;
 mod number;
 mod sheet;
+mod times;
 mod tools;
 mod tracks;
 mod writer;

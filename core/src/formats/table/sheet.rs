@@ -23,6 +23,8 @@ pub(super) struct Sheet<'a> {
     pub name: Option<String>,
     /// Rising, and at least one.
     pub times_s: Vec<f64>,
+    /// Whether a cell of the time column names its unit.
+    pub has_time_unit: bool,
     /// The points of each tier and level column.
     pub columns: Vec<(&'a Column, Tier)>,
     pub warnings: Vec<String>,
@@ -44,6 +46,7 @@ pub(super) fn read<'a>(header: &'a Header) -> Result<Vec<Sheet<'a>>, Error> {
     let (mut values, mut skipped) = (Vec::new(), BTreeSet::new());
     let headings = header.columns.iter().filter(|column| !column.heading.is_empty()).count();
     let (mut rows, mut short_rows, mut last_short_row) = (0, 0, None);
+    let mut has_time_unit = false;
     for_each_row(header, |row, offset| {
         let fail = |column, cause| Error::at(place(header, offset, column), cause);
         check_unused_cells(header, row, offset, &mut skipped)?;
@@ -54,7 +57,10 @@ pub(super) fn read<'a>(header: &'a Header) -> Result<Vec<Sheet<'a>>, Error> {
             let value = number::parse(trim(cell), column, || *decimal_mark);
             let value = value.and_then(|value| check(header, column.role, trim(cell), value));
             match value.map_err(|cause| fail(Some(column), cause))? {
-                value if column.role == Role::Time => time_s = value,
+                value if column.role == Role::Time => {
+                    has_time_unit |= value.is_some() && trim(cell).ends_with(char::is_alphabetic);
+                    time_s = value;
+                }
                 value => values.extend(value.map(|value| (index, value))),
             }
         }
@@ -110,7 +116,7 @@ pub(super) fn read<'a>(header: &'a Header) -> Result<Vec<Sheet<'a>>, Error> {
             })
             .collect::<Result<_, Error>>()?;
         let name = Some(name).filter(|name| !name.is_empty());
-        Ok(Sheet { name, times_s, columns, warnings: warnings.clone() })
+        Ok(Sheet { name, times_s, has_time_unit, columns, warnings: warnings.clone() })
     };
     sounds.into_iter().map(sheet).collect()
 }

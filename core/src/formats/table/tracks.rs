@@ -4,6 +4,7 @@ use super::column::{Column, Role};
 use super::header::Header;
 use super::level::FULL_SCALE_DB;
 use super::sheet::Sheet;
+use super::times::{are_an_excerpt, look_like_milliseconds, median_step_s};
 use crate::formats::Error;
 use crate::formats::error::quoted;
 use crate::formats::import::Import;
@@ -12,8 +13,6 @@ use crate::grid::{Aspect, Bank, Grid, Tier, TierId};
 
 /// How long a table sounds whose rows span no time.
 const STEADY_DURATION_S: f64 = 0.5;
-/// Times without a unit that reach this far, in steps of 1 or more, look like milliseconds.
-const SUSPECT_END: f64 = 30.0;
 /// In a corpus, a longer wait for a row than this, and than three steps, lies between segments.
 const LEAST_GAP_S: f64 = 0.03;
 const FADE_S: f64 = 0.005;
@@ -22,14 +21,24 @@ const SILENCE_DB: f64 = -200.0;
 const LEAST_PEAK_DB: f64 = 20.0;
 
 pub(super) fn import(header: &Header, sheet: Sheet) -> Result<Import, Error> {
-    let Sheet { name, times_s, mut columns, mut warnings } = sheet;
+    let Sheet { name, times_s, has_time_unit, mut columns, mut warnings } = sheet;
+    if !has_time_unit {
+        check_seconds(header, &times_s)?;
+    }
     let (first_s, last_s) = (times_s[0], times_s[times_s.len() - 1]);
-    let start_s = first_s.min(0.0);
+    let is_excerpt = header.span_s.is_none() && are_an_excerpt(&times_s);
+    let start_s = if is_excerpt { first_s } else { first_s.min(0.0) };
     let end_s = if last_s > start_s { last_s } else { start_s + STEADY_DURATION_S };
     let (start_s, end_s) = header.span_s.unwrap_or((start_s, end_s));
     check_span(start_s, end_s).map_err(|cause| Error::at("the time column", cause))?;
 
-    let notes = choose_trackers(&mut columns);
+    let mut notes = choose_trackers(&mut columns);
+    if is_excerpt {
+        notes.push(format!(
+            "the sound starts at the first row, at {first_s} s; to start it at 0 s, put \
+             \"# span: 0 {last_s}\" above the header"
+        ));
+    }
     let (mut grid, mut levels) = (Grid::new(start_s, end_s), Tier::new());
     for (column, mut tier) in columns {
         match column.role {
@@ -47,24 +56,32 @@ pub(super) fn import(header: &Header, sheet: Sheet) -> Result<Import, Error> {
         }
     }
     drop_unfound_formants(&mut grid);
-    let step_s = median_step_s(&times_s);
     if header.is_corpus {
-        silence_gaps(&mut grid, &mut levels, &times_s, step_s);
+        silence_gaps(&mut grid, &mut levels, &times_s, median_step_s(&times_s));
     }
-    let time = header.columns.iter().find(|column| column.role == Role::Time && !column.has_unit);
-    let time = time.filter(|_| header.span_s.is_none() && step_s >= 1.0 && last_s >= SUSPECT_END);
-    warnings.extend(time.map(|Column { heading, .. }| {
-        format!(
-            "the times look like milliseconds, but were read as {last_s} seconds; write the \
-             heading as \"{heading} (ms)\", or as \"{heading} (s)\" if seconds are meant"
-        )
-    }));
     let mut import = Import::of_tracks(grid, levels);
     import.name = name;
     import.notes = notes;
     import.warnings = warnings;
     import.rows_s = header.span_s.is_none().then_some((first_s, last_s));
     Ok(import)
+}
+
+/// Refuses times with no unit that would make the sound a thousand times too long.
+fn check_seconds(header: &Header, times: &[f64]) -> Result<(), Error> {
+    // A span is in seconds, and the programs that write a corpus have known units.
+    let is_open = header.span_s.is_none() && !header.is_corpus;
+    match header.columns.iter().find(|column| column.role == Role::Time && !column.has_unit) {
+        Some(Column { heading, .. }) if is_open && look_like_milliseconds(times) => {
+            let cause = format!(
+                "the times run to {} and look like milliseconds, but have no unit; write the \
+                 heading as \"{heading} (ms)\", or as \"{heading} (s)\" if seconds are meant",
+                times[times.len() - 1]
+            );
+            Err(Error::at(format!("line {}", header.line), cause))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// Keeps one tracker's pitch and one's formants: the best that found anything.
@@ -106,12 +123,6 @@ fn drop_unfound_formants(grid: &mut Grid) {
             grid.tier_mut(bandwidth).retain(|point| point.value != 0.0 && is_found(point.time_s));
         }
     }
-}
-
-fn median_step_s(times_s: &[f64]) -> f64 {
-    let mut steps_s: Vec<f64> = times_s.array_windows().map(|[a, b]| b - a).collect();
-    steps_s.sort_by(f64::total_cmp);
-    steps_s.get(steps_s.len() / 2).copied().unwrap_or(0.0)
 }
 
 /// Only labelled segments are measured, and what lies before and between them is not known.

@@ -3,6 +3,7 @@
 use std::fmt::{self, Write};
 
 use super::SPAN_MARK;
+use super::times::look_like_milliseconds;
 use crate::formats::text::Number;
 use crate::grid::{Aspect, Bank, Grid, Point, TierId};
 
@@ -33,7 +34,8 @@ fn write_to(out: &mut String, grid: &Grid, delimiter: char) -> fmt::Result {
     times.sort_by(f64::total_cmp);
     times.dedup();
 
-    if (times[0].min(0.0), times[times.len() - 1]) != (grid.start_s, grid.end_s) {
+    let implied_s = (times[0].min(0.0), times[times.len() - 1]);
+    if implied_s != (grid.start_s, grid.end_s) || look_like_milliseconds(&times) {
         writeln!(out, "{SPAN_MARK} {} {}", Number(grid.start_s), Number(grid.end_s))?;
     }
     out.push_str("time");
