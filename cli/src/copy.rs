@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Result, bail, ensure};
 use klattice_core::copy::{self, GRID_CONTROLS, Method, SectionCopier};
 use klattice_core::engine::Engine;
+use klattice_core::formats::audio;
 use klattice_core::formats::export::Format;
 use klattice_core::formats::klattgrid::{self, Form};
 use klattice_core::params::{InputChannel, Param, Patch};
@@ -85,7 +86,7 @@ fn copy_file(job: &Job, args: &Args, patch: &Patch) -> Result<()> {
             has_copied = !sound.is_empty();
         }
         if args.grid {
-            samples.extend_from_slice(block);
+            audio::append(&mut samples, block)?;
         }
         if has_copied {
             done = decoder.progress();

@@ -9,7 +9,8 @@ use klattice_core::copy;
 use klattice_core::formats::import::{self, Import};
 use klattice_core::grid::Grid;
 
-use crate::job::{self, Job};
+use crate::input::Started;
+use crate::job::Job;
 use crate::output::STANDARD_OUTPUT;
 
 #[derive(clap::Args)]
@@ -31,13 +32,15 @@ pub struct Options {
 impl Options {
     /// Hands each grid of the input to `work`. Several get outputs of their own, `OUT-NAME.ext`.
     pub fn for_each(&self, job: &Job, work: impl Fn(&Job, Grid) -> Result<()>) -> Result<()> {
-        let mut sounds = import::read(&job::read(job.input)?)?;
+        let mut sounds = import::read(&Started::open(job.input)?.read_grid()?)?;
         let names = import::names(&sounds);
         if self.sound.is_some() {
             sounds.retain(|sound| sound.name == self.sound);
             ensure!(!sounds.is_empty(), "--sound names none of its sounds: {names}");
         }
-        let added = self.with.iter().map(|path| job::parse(path, import::read_one));
+        let added = self.with.iter().map(|path| {
+            Started::open(path).and_then(only_sound).with_context(|| path.display().to_string())
+        });
         let added = added.collect::<Result<Vec<_>>>()?;
         let mut told = HashSet::new();
         if sounds.len() == 1 {
@@ -89,9 +92,14 @@ impl Options {
     }
 }
 
-/// Reads the one grid of a file that an option or `morph` names, and prints its warnings.
-pub fn read_one(path: &Path, bytes: &[u8]) -> Result<Grid, klattice_core::formats::Error> {
-    let sound = import::read_one(bytes)?;
+fn only_sound(file: Started) -> Result<Import> {
+    Ok(import::read_one(&file.read_grid()?)?)
+}
+
+/// Reads the one grid of a file that an option or `morph` names, and tells how it was read.
+pub fn read_one(path: &Path, file: Started) -> Result<Grid> {
+    let sound = only_sound(file)?;
+    sound.notes.iter().for_each(|note| eprintln!("note: {}: {note}", path.display()));
     sound.warnings().iter().for_each(|warning| eprintln!("warning: {}: {warning}", path.display()));
     Ok(sound.into_grid())
 }

@@ -1,19 +1,15 @@
 //! One input of a batch, and the way to its outputs.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
+use klattice_core::formats::audio::Decoder;
 use klattice_core::formats::export::Format;
-use klattice_core::formats::{self, audio::Decoder};
 
+use crate::input;
 use crate::output::{Finished, Output, STANDARD_OUTPUT};
 use crate::progress::Bar;
 use crate::protection::{Naming, Protection};
-
-/// The largest file that is read whole. Audio streams, and has no such limit.
-const MAX_FILE_BYTES: u64 = 1 << 30;
 
 /// Errors from a job need not name the input: the batch adds that.
 pub struct Job<'a> {
@@ -43,7 +39,7 @@ impl Job<'_> {
 
     /// The input as a stream of mono blocks.
     pub fn open_audio(&self) -> Result<Decoder<'static>> {
-        Ok(Decoder::open(open(self.input)?)?)
+        Ok(Decoder::open(input::open(self.input)?)?)
     }
 
     /// Starts the output. Nothing is at its path until [`Job::commit`].
@@ -66,27 +62,4 @@ impl Job<'_> {
     pub fn progress(&self, done: f64) {
         self.bar.set(done);
     }
-}
-
-/// The bytes of a grid, table, preset, MIDI or tuning file.
-pub fn read(path: &Path) -> Result<Vec<u8>> {
-    let too_large = "the file is past the size limit of 1 GiB";
-    let file = open(path)?;
-    let len = file.metadata().map_or(0, |metadata| metadata.len());
-    ensure!(len <= MAX_FILE_BYTES, too_large);
-    let mut bytes = Vec::with_capacity(len as usize);
-    // A pipe states no length.
-    file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).context("cannot read the file")?;
-    ensure!(bytes.len() as u64 <= MAX_FILE_BYTES, too_large);
-    Ok(bytes)
-}
-
-/// Reads a file that an option names. Errors name it.
-pub fn parse<T>(path: &Path, parser: impl FnOnce(&[u8]) -> Result<T, formats::Error>) -> Result<T> {
-    read(path).and_then(|bytes| Ok(parser(&bytes)?)).with_context(|| path.display().to_string())
-}
-
-fn open(path: &Path) -> Result<File> {
-    ensure!(!path.is_dir(), "this is a folder; name the files in it");
-    File::open(path).context("cannot open the file")
 }

@@ -8,6 +8,7 @@ mod channels;
 mod convert;
 mod copy;
 mod grids;
+mod input;
 mod job;
 mod ledger;
 mod morph;

@@ -1,6 +1,6 @@
 //! `klattice play`: MIDI files through the plugin's engine.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
@@ -14,10 +14,11 @@ use klattice_core::lyrics::Lyrics;
 use klattice_core::params::{ClipMode, Param, Patch};
 
 use crate::channels::{self, Channels};
+use crate::input::{self, Started};
 use crate::performance::Performance;
 use crate::sound::{self, Setting};
 use crate::wav::{Encoding, WavWriter};
-use crate::{batch, grids, job, words};
+use crate::{batch, grids, words};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -83,7 +84,7 @@ pub fn run(args: &Args) -> Result<()> {
     let also_read = [&args.preset, &args.scl, &args.kbm, &args.clip, &args.words.file()];
     let also_read: Vec<_> = also_read.into_iter().flatten().cloned().collect();
     batch::run(&args.inputs, &also_read, &args.output, &[Format::Wav], |job| {
-        let mut song = midi::read(&job::read(job.input)?)?;
+        let mut song = midi::read(&input::read(job.input, midi::MAX_BYTES)?)?;
         song.warnings.iter().for_each(|warning| job.warn(warning));
         channels::choose(job, &mut song, args.channels, setup.patch.is_on(Param::Mpe))?;
         let mut lyrics = setup.lyrics.clone();
@@ -105,7 +106,10 @@ impl Setup {
     fn load(args: &Args) -> Result<Self> {
         let mut patch =
             args.preset.as_deref().map(sound::load).transpose()?.unwrap_or_default().patch;
-        let read_clip = |path| job::parse(path, |bytes| grids::read_one(path, bytes));
+        let read_clip = |path: &Path| {
+            let grid = Started::open(path).and_then(|file| grids::read_one(path, file));
+            grid.with_context(|| path.display().to_string())
+        };
         let clip = args.clip.as_deref().map(read_clip).transpose()?;
         if clip.is_some() && ClipMode::of(&patch) == ClipMode::Off {
             patch.set(Param::ClipMode, ClipMode::Once.into());
@@ -113,9 +117,13 @@ impl Setup {
         let mut tuning = None;
         if let Some(path) = &args.scl {
             // The scale alone first, so that an error names the file that has the fault.
-            let scl = job::parse(path, |scl| scala::read(scl, None).map(|_| scl.to_vec()))?;
+            let scl = input::parse(path, scala::MAX_BYTES, |scl| {
+                scala::read(scl, None).map(|_| scl.to_vec())
+            })?;
             tuning = Some(match &args.kbm {
-                Some(path) => job::parse(path, |kbm| scala::read(&scl, Some(kbm)))?,
+                Some(path) => {
+                    input::parse(path, scala::MAX_BYTES, |kbm| scala::read(&scl, Some(kbm)))?
+                }
                 None => scala::read(&scl, None)?,
             });
         }

@@ -7,7 +7,7 @@ use klattice_core::formats::preset::{self, Preset};
 use klattice_core::params::Param;
 use klattice_core::presets;
 
-use crate::job;
+use crate::input;
 
 /// One `--set NAME=VALUE`.
 pub type Setting = (Param, f32);
@@ -20,7 +20,7 @@ pub fn parse_setting(text: &str) -> Result<Setting> {
 /// The preset in this file, or else the built-in one of this name.
 pub fn load(name_or_file: &Path) -> Result<Preset> {
     if name_or_file.is_file() {
-        return job::parse(name_or_file, preset::read);
+        return input::parse(name_or_file, preset::MAX_BYTES, preset::read);
     }
     // "full-grid" needs no quotes in a shell.
     let letters = |name: &str| name.to_lowercase().replace([' ', '-', '_'], "");

@@ -145,10 +145,7 @@ fn track(job: &Job, options: &Options, args: &Args) -> Result<()> {
         }
         tracker.finish(|frame| frames.push(frame));
     } else {
-        let mut samples = Vec::new();
-        while let Some(block) = audio.next_block()? {
-            samples.extend_from_slice(block);
-        }
+        let samples = audio.read_to_end()?;
         length = samples.len();
         frames = analysis::analyze_with(&samples, rate_hz, options)?;
     }

@@ -8,7 +8,8 @@ use klattice_core::formats::midi::Song;
 use klattice_core::formats::{self, midi};
 use klattice_core::lyrics::{Lyrics, MAX_CHARACTERS, count_chords, text_of_song};
 
-use crate::job::{self, Job};
+use crate::input;
+use crate::job::Job;
 
 /// The most guessed words that a note lists.
 const MOST_LISTED: usize = 8;
@@ -46,7 +47,7 @@ impl Args {
 }
 
 fn read(path: &Path) -> Result<String> {
-    job::parse(path, |bytes| {
+    input::parse(path, midi::MAX_BYTES.max(formats::lyrics::MAX_BYTES), |bytes| {
         if !midi::is_midi(bytes) {
             return formats::lyrics::read(bytes);
         }

@@ -5,6 +5,8 @@ mod convert;
 mod copy;
 mod extensions;
 mod found;
+#[cfg(target_os = "linux")]
+mod limits;
 mod morph;
 mod play;
 mod protection;

@@ -18,6 +18,10 @@ use crate::grid::{Grid, Tier, TierId};
 
 /// The most sounds that one file may hold.
 pub const MAX_SOUNDS: usize = 10_000;
+/// The largest file that is to be read.
+pub const MAX_BYTES: usize = 1 << 30;
+/// How much of a file [`check_start`] needs: a table's titles and header, in any encoding.
+pub const START_BYTES: usize = 1 << 19;
 
 /// A sound as a file has it, before what it lacks is filled in.
 #[derive(Clone, Debug)]
@@ -38,15 +42,27 @@ pub struct Import {
 
 /// Reads every sound in a KlattGrid, another of Praat's objects, or a table. There is at least one.
 pub fn read(bytes: &[u8]) -> Result<Vec<Import>, Error> {
+    let Some(lines_above) = table_start(bytes)? else { return praat::read(bytes) };
+    table::check_length(bytes, lines_above)?;
+    table::import(&text::decode(bytes))
+}
+
+/// Refuses a file by its first [`START_BYTES`], so that the rest of a wrong one need not be read.
+pub fn check_start(start: &[u8]) -> Result<(), Error> {
+    table_start(start).map(drop)
+}
+
+/// How many filled lines lie above the rows of a table, or `None` for a file of Praat's.
+fn table_start(bytes: &[u8]) -> Result<Option<usize>, Error> {
     let kind = match bytes.first_chunk().unwrap_or(b"    ") {
-        _ if praat::is_from_praat(bytes) && !audio::is_audio(bytes) => return praat::read(bytes),
+        _ if audio::is_audio(bytes) => "an audio file",
+        _ if praat::is_from_praat(bytes) => return Ok(None),
         b"MThd" => "a MIDI file",
         b"PK\x03\x04" | b"\xd0\xcf\x11\xe0" => "a workbook or an archive (save the sheet as CSV)",
-        _ if audio::is_audio(bytes) => "an audio file",
         _ => {
-            let text = text::decode(bytes);
+            let text = text::decode(text::start(bytes, START_BYTES));
             if !klatt::is_parameter_file(&text) {
-                return table::import(&text);
+                return table::lines_above_rows(&text).map(Some);
             }
             "a Klatt (klsyn) parameter file, which is for another synthesizer"
         }

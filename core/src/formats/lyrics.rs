@@ -2,7 +2,8 @@
 
 use super::{Error, text};
 
-const MAX_BYTES: usize = 1 << 20;
+/// The largest file that is read.
+pub const MAX_BYTES: usize = 1 << 20;
 
 /// The text of a file, in whichever encoding it was saved.
 pub fn read(bytes: &[u8]) -> Result<String, Error> {

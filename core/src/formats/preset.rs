@@ -22,7 +22,8 @@ use crate::params::{Param, Patch, Scale, Spec};
 
 /// The version that is written, and the newest that is read.
 const VERSION: i64 = 1;
-const MAX_BYTES: usize = 1 << 20;
+/// The largest file that is read.
+pub const MAX_BYTES: usize = 1 << 20;
 /// Switches that a stored preset may name, and that are now always on.
 const REMOVED: [&str; 4] =
     ["rpn_and_pedals", "RPN and Pedals", "compensate_latency", "Compensate Latency"];

@@ -17,7 +17,8 @@ use super::{Error, text};
 /// The frequency of each MIDI key in Hz, or `None` for a key that is silent.
 pub type KeyFrequencies = [Option<f32>; 128];
 
-const MAX_BYTES: usize = 1 << 20;
+/// The largest file that is read.
+pub const MAX_BYTES: usize = 1 << 20;
 /// Keys that a wide scale sends outside this are silent.
 const SOUNDING_HZ: RangeInclusive<f64> = 1.0..=100_000.0;
 /// Successive keys play successive degrees, from middle C at its usual pitch.

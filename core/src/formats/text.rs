@@ -29,6 +29,12 @@ pub(super) fn decode_unicode(bytes: &[u8]) -> Option<Cow<'_, str>> {
     (!malformed || encoding != UTF_8).then_some(text)
 }
 
+/// Up to `len` bytes from the start, without half of a character of UTF-8 at the end.
+pub(super) fn start(bytes: &[u8], len: usize) -> &[u8] {
+    let Some(start) = bytes.get(..len) else { return bytes };
+    &start[..start.iter().rposition(u8::is_ascii).map_or(0, |last| last + 1)]
+}
+
 /// The number of the line that holds this byte offset, from 1.
 pub(super) fn line_at(text: &str, offset: usize) -> usize {
     1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()

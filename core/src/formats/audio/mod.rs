@@ -34,12 +34,20 @@ pub fn is_audio(bytes: &[u8]) -> bool {
 
 /// Reads a whole file. [`Decoder`] gives the same samples in constant memory.
 pub fn read(reader: impl Read + Seek + Send + Sync) -> Result<Audio, Error> {
-    let mut decoder = Decoder::open(reader)?;
-    let mut samples = Vec::new();
-    while let Some(block) = decoder.next_block()? {
-        samples.extend_from_slice(block);
-    }
-    Ok(Audio { rate_hz: decoder.rate_hz(), samples })
+    read_start(reader, f64::INFINITY)
+}
+
+/// The same, but it stops soon after `duration_s`, however long the file is.
+pub fn read_start(reader: impl Read + Seek + Send + Sync, duration_s: f64) -> Result<Audio, Error> {
+    let mut decoder = Decoder::open_start(reader, duration_s)?;
+    Ok(Audio { rate_hz: decoder.rate_hz(), samples: decoder.read_to_end()? })
+}
+
+/// Adds a block to the samples so far. A recording within the limits can still outgrow the memory.
+pub fn append(samples: &mut Vec<f32>, block: &[f32]) -> Result<(), Error> {
+    samples.try_reserve(block.len()).map_err(|_| Error::new("it is too long for the memory"))?;
+    samples.extend_from_slice(block);
+    Ok(())
 }
 
 /// Reads a file block by block.
@@ -51,9 +59,13 @@ pub struct Decoder<'a> {
 
 impl<'a> Decoder<'a> {
     /// Finds the format from the content. The reader needs no buffer of its own.
-    pub fn open(mut reader: impl Read + Seek + Send + Sync + 'a) -> Result<Self, Error> {
-        let weights = downmix::weights(Packets::open(&mut reader)?)?;
-        Ok(Self { packets: Packets::open(reader)?, weights, block: Vec::new() })
+    pub fn open(reader: impl Read + Seek + Send + Sync + 'a) -> Result<Self, Error> {
+        Self::open_start(reader, f64::INFINITY)
+    }
+
+    fn open_start(mut reader: impl source::Bytes + 'a, duration_s: f64) -> Result<Self, Error> {
+        let weights = downmix::weights(Packets::open(&mut reader, duration_s)?)?;
+        Ok(Self { packets: Packets::open(reader, duration_s)?, weights, block: Vec::new() })
     }
 
     /// Takes one channel alone, counted from 0. A file with fewer gives its last.
@@ -73,6 +85,15 @@ impl<'a> Decoder<'a> {
     pub fn progress(&self) -> f64 {
         let stated = self.packets.header.frames.filter(|&frames| frames > 0);
         stated.map_or(0.0, |frames| (self.packets.frames_read as f64 / frames as f64).min(1.0))
+    }
+
+    /// All the mono samples that are left.
+    pub fn read_to_end(&mut self) -> Result<Vec<f32>, Error> {
+        let mut samples = Vec::new();
+        while let Some(block) = self.next_block()? {
+            append(&mut samples, block)?;
+        }
+        Ok(samples)
     }
 
     /// The next mono samples, at least one, or `None` at the end.

@@ -18,10 +18,12 @@ pub(super) struct Packets<'a> {
     pub header: Header,
     /// Those that are trimmed away count too.
     pub frames_read: u64,
+    /// No packet is read once more than this has been given.
+    wanted_s: f64,
 }
 
 impl<'a> Packets<'a> {
-    pub fn open(reader: impl Bytes + 'a) -> Result<Self, Error> {
+    pub fn open(reader: impl Bytes + 'a, wanted_s: f64) -> Result<Self, Error> {
         let unreadable = |error| Error::new(format!("cannot be read as audio: {error}"));
         let source = Source::new(reader).map_err(unreadable)?;
         let (container, decoder, header) =
@@ -29,7 +31,7 @@ impl<'a> Packets<'a> {
         if header.frames.is_some_and(|frames| is_too_long(frames, header.rate_hz)) {
             return Err(Error::at("header", too_long()));
         }
-        Ok(Self { container, decoder, interleaved: Vec::new(), header, frames_read: 0 })
+        Ok(Self { container, decoder, interleaved: Vec::new(), header, frames_read: 0, wanted_s })
     }
 
     /// One or more whole frames of finite samples, or `None` at the end.
@@ -46,6 +48,10 @@ impl<'a> Packets<'a> {
     fn advance(&mut self) -> Result<bool, String> {
         let Header { rate_hz, channels, .. } = self.header;
         self.interleaved.clear();
+        let given = self.frames_read.saturating_sub(self.header.kept.start);
+        if given as f64 > self.wanted_s * f64::from(rate_hz) {
+            return Ok(false);
+        }
         while self.interleaved.is_empty() {
             if !self.decode()? {
                 let is_short = self.frames_read < self.header.least_frames;

@@ -7,5 +7,5 @@ mod words;
 
 pub use lanes::LANES;
 pub(super) use lanes::write_lanes;
-pub use song::{Event, Song, Tempo, is_midi, read};
+pub use song::{Event, MAX_BYTES, Song, Tempo, is_midi, read};
 pub use words::LyricEvent;

@@ -8,7 +8,8 @@ use crate::formats::Error;
 use crate::formats::error::CUT_OFF;
 use crate::grid::MAX_DURATION_S;
 
-const MAX_BYTES: usize = 64 << 20;
+/// The largest file that is read.
+pub const MAX_BYTES: usize = 64 << 20;
 const HEADER_BYTES: usize = 6;
 const DEFAULT_BPM: f64 = 120.0;
 

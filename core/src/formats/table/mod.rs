@@ -30,7 +30,7 @@ pub use writer::write;
 pub(super) use writer::write_delimited;
 
 use super::import::{self, Import};
-use super::{Error, text};
+use super::{Error, MAX_POINTS, text};
 use crate::grid::Grid;
 
 /// Starts the line above the header that states a span which the rows do not imply.
@@ -44,4 +44,27 @@ pub fn read(bytes: &[u8]) -> Result<Grid, Error> {
 pub(super) fn import(text: &str) -> Result<Vec<Import>, Error> {
     let header = header::find(text)?;
     sheet::read(&header)?.into_iter().map(|sheet| tracks::import(&header, sheet)).collect()
+}
+
+/// How many filled lines the titles and the header take.
+pub(super) fn lines_above_rows(start: &str) -> Result<usize, Error> {
+    let lines = start.lines().take(header::find(start)?.line);
+    Ok(lines.filter(|line| is_filled(line.as_bytes())).count())
+}
+
+/// Refuses too many rows by the bytes alone: as text and as numbers they take several times the room.
+pub(super) fn check_length(bytes: &[u8], lines_above: usize) -> Result<(), Error> {
+    let lines = bytes.split(|byte| matches!(byte, b'\n' | b'\r'));
+    let mut rows = lines.filter(|line| is_filled(line)).skip(lines_above);
+    if bytes.len() > MAX_POINTS && rows.nth(MAX_POINTS).is_some() {
+        return Err(Error::new(format!("the table is past the limit of {MAX_POINTS} rows")));
+    }
+    Ok(())
+}
+
+/// Whether a line is neither blank nor a comment.
+fn is_filled(line: &[u8]) -> bool {
+    line.iter()
+        .find(|byte| byte.is_ascii_alphanumeric() || **byte == b'#')
+        .is_some_and(|it| *it != b'#')
 }

@@ -1,23 +1,22 @@
 //! `klattice morph`: a continuum between two recordings or grids.
 
+mod end;
+
 use std::collections::HashSet;
 use std::fs;
-use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use klattice_core::copy;
-use klattice_core::formats::audio;
 use klattice_core::formats::klattgrid::{self, Form};
 use klattice_core::grid::{Grid, TierId};
-use klattice_core::morph::{self, Continuum, Group, MorphError, Shares, Summary};
+use klattice_core::morph::{self, Continuum, Group, Shares, Summary};
 use rayon::prelude::*;
 
-use crate::job;
 use crate::output::{self, Finished, Output};
 use crate::progress::Progress;
 use crate::protection::{Naming, Protection};
 use crate::wav::{Encoding, WavWriter};
+use end::End;
 
 const GRID_RATE_HZ: u32 = 44_100;
 const MOST_PEAK: f32 = 0.99;
@@ -129,35 +128,14 @@ impl Args {
     }
 }
 
-/// An end of the continuum, and its sample rate if it is a recording.
-fn read_end(path: &Path) -> Result<(Grid, Option<u32>)> {
-    let bytes = job::read(path)?;
-    let (grid, rate_hz) = match crate::grids::read_one(path, &bytes) {
-        Ok(grid) => (grid, None),
-        Err(as_grid) => {
-            let extension = path.extension().unwrap_or_default();
-            let is_named_grid = ["klattgrid", "csv", "tsv", "txt"]
-                .iter()
-                .any(|it| extension.eq_ignore_ascii_case(it));
-            ensure!(audio::is_audio(&bytes) || !is_named_grid && !bytes.is_ascii(), as_grid);
-            let audio = audio::read(Cursor::new(bytes))?;
-            let duration_s = audio.samples.len() as f64 / f64::from(audio.rate_hz);
-            ensure!(duration_s > 0.0, "the file has no samples");
-            ensure!(duration_s <= morph::MAX_DURATION_S, MorphError::TooLong(duration_s));
-            (copy::to_grid(&audio.samples, audio.rate_hz.into())?, Some(audio.rate_hz))
-        }
-    };
-    morph::check(&grid)?;
-    Ok((grid, rate_hz))
-}
-
 pub fn run(args: &Args) -> Result<()> {
     ensure!(Group::ALL.iter().any(|&group| args.moves(group)), "--hold leaves nothing to move");
     output::check_folder(&args.output, "-o is a folder")?;
-    let read = |path: &Path| read_end(path).with_context(|| path.display().to_string());
-    let (from, to) = rayon::join(|| read(&args.from), || read(&args.to));
-    let ((from, from_rate_hz), (to, to_rate_hz)) = (from?, to?);
-    let rate_hz = args.rate.or(from_rate_hz.max(to_rate_hz)).unwrap_or(GRID_RATE_HZ);
+    // Both are read before either is copied, so that a wrong one is refused at once.
+    let (from, to) = (End::read(&args.from)?, End::read(&args.to)?);
+    let rate_hz = args.rate.or(from.rate_hz().max(to.rate_hz())).unwrap_or(GRID_RATE_HZ);
+    let (from, to) = rayon::join(|| from.into_grid(), || to.into_grid());
+    let (from, to) = (from?, to?);
     let continuum = Continuum::new(&from, &to)?;
     let progress = Progress::new(2 * usize::from(args.steps));
     let make = |index: u16| -> Result<(Grid, Vec<f32>)> {
