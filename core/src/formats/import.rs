@@ -44,7 +44,7 @@ pub struct Import {
 pub fn read(bytes: &[u8]) -> Result<Vec<Import>, Error> {
     let Some(lines_above) = table_start(bytes)? else { return praat::read(bytes) };
     table::check_length(bytes, lines_above)?;
-    table::import(&text::decode(bytes))
+    table::import(&text::read(bytes)?)
 }
 
 /// Refuses a file by its first [`START_BYTES`], so that the rest of a wrong one need not be read.
@@ -60,7 +60,7 @@ fn table_start(bytes: &[u8]) -> Result<Option<usize>, Error> {
         b"MThd" => "a MIDI file",
         b"PK\x03\x04" | b"\xd0\xcf\x11\xe0" => "a workbook or an archive (save the sheet as CSV)",
         _ => {
-            let text = text::decode(text::start(bytes, START_BYTES));
+            let text = text::read(text::start(bytes, START_BYTES))?;
             if !klatt::is_parameter_file(&text) {
                 return table::lines_above_rows(&text).map(Some);
             }

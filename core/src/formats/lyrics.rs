@@ -10,8 +10,8 @@ pub fn read(bytes: &[u8]) -> Result<String, Error> {
     if bytes.len() > MAX_BYTES {
         return Err(Error::new("not lyrics: it is past the size limit of 1 MiB"));
     }
-    let text = text::decode(bytes);
-    if text.contains('\0') || text.starts_with("{\\rtf") || text.starts_with("%PDF") {
+    let text = text::read(bytes)?;
+    if text.starts_with("{\\rtf") || text.starts_with("%PDF") {
         return Err(Error::new("not plain text; save the lyrics as a .txt file"));
     }
     Ok(text.into_owned())

@@ -69,10 +69,7 @@ pub fn read(bytes: &[u8]) -> Result<Preset, Error> {
     if bytes.len() > MAX_BYTES {
         return Err(Error::new("not a preset: it is past the size limit of 1 MiB"));
     }
-    if text::decode_unicode(bytes).is_none() {
-        return Err(Error::new("a preset is text in UTF-8 or UTF-16, and this is not"));
-    }
-    let text = text::decode(bytes);
+    let text = text::read(bytes)?;
     let fail = |span: Range<usize>, cause: &dyn Display| {
         Error::at(format!("line {}", text::line_at(&text, span.start)), cause)
     };

@@ -81,7 +81,7 @@ fn lines(bytes: &[u8], file: &str) -> Result<Vec<String>, Error> {
         // Files from DOS end in Ctrl-Z.
         None => line.replace('\u{1a}', "").trim().to_owned(),
     };
-    Ok(text::decode(bytes).lines().map(tidy).collect())
+    Ok(text::read(bytes).map_err(|error| Error::at(file, error))?.lines().map(tidy).collect())
 }
 
 fn values(lines: &mut [String]) -> impl Iterator<Item = (usize, &mut String)> {

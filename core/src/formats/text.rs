@@ -3,14 +3,24 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::Encoding;
 
-/// The text of a file in UTF-8 or UTF-16, with every line ending turned into `\n`.
-///
-/// Anything else is taken as Windows-1252. Numbers and names of tiers are the same in every code
-/// page, so a wrong guess can only garble a title or a comment.
+use super::Error;
+
+/// The detector is slow, and has long made up its mind after this much beyond ASCII.
+const DETECTED_BYTES: usize = 1 << 16;
+
+/// The encoding of text that has no byte-order mark. Decoding heeds a mark by itself.
+pub(super) fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(start(bytes, Encoding::ascii_valid_up_to(bytes) + DETECTED_BYTES), true);
+    detector.guess(None, Utf8Detection::Allow)
+}
+
+/// The text of a file, with every line ending turned into `\n`.
 pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    let text = decode_unicode(bytes).unwrap_or_else(|| WINDOWS_1252.decode(bytes).0);
+    let text = encoding_of(bytes).decode(bytes).0;
     if !text.contains('\r') {
         return text;
     }
@@ -18,15 +28,14 @@ pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n").into()
 }
 
-/// The text of a file in UTF-8 or UTF-16, as it is.
-pub(super) fn decode_unicode(bytes: &[u8]) -> Option<Cow<'_, str>> {
-    let (encoding, mark_len) = Encoding::for_bom(bytes).unwrap_or(match bytes {
-        [0, 1..=255, 0, 1..=255, ..] => (UTF_16BE, 0),
-        [1..=255, 0, 1..=255, 0, ..] => (UTF_16LE, 0),
-        _ => (UTF_8, 0),
-    });
-    let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark_len..]);
-    (!malformed || encoding != UTF_8).then_some(text)
+/// The same for a file that may be something else than text.
+pub(super) fn read(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
+    let text = decode(bytes);
+    if text.trim_end_matches('\0').contains('\0') {
+        let cause = "not plain text, or UTF-16 without its byte-order mark; save it as UTF-8";
+        return Err(Error::new(cause));
+    }
+    Ok(text)
 }
 
 /// Up to `len` bytes from the start, without half of a character of UTF-8 at the end.

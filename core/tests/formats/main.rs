@@ -9,6 +9,7 @@ mod preset;
 mod properties;
 mod scala;
 mod table;
+mod text;
 mod tools;
 
 use std::fmt::Debug;
@@ -28,12 +29,11 @@ fn assert_refused(result: Result<impl Debug, Error>, parts: &[&str]) {
 fn saved_forms(text: &str) -> Vec<Vec<u8>> {
     let mut forms = Vec::new();
     for ending in ["\n", "\r\n", "\r"] {
-        for mark in ["", "\u{feff}"] {
-            let text = mark.to_owned() + &text.replace('\n', ending);
-            forms.push(text.encode_utf16().flat_map(u16::to_le_bytes).collect());
-            forms.push(text.encode_utf16().flat_map(u16::to_be_bytes).collect());
-            forms.push(text.into_bytes());
-        }
+        let text = text.replace('\n', ending);
+        let marked = format!("\u{feff}{text}");
+        forms.push(marked.encode_utf16().flat_map(u16::to_le_bytes).collect());
+        forms.push(marked.encode_utf16().flat_map(u16::to_be_bytes).collect());
+        forms.extend([marked.into_bytes(), text.into_bytes()]);
     }
     forms
 }

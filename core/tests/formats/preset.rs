@@ -41,7 +41,6 @@ fn errors_name_the_line_and_the_cause() {
     ] {
         assert_refused(read(VERSION_1.replace(old, new).as_bytes()), parts);
     }
-    assert_refused(read(b"version = 1\nname = \"Caf\xe9\""), &["UTF-8"]);
 }
 
 #[test]

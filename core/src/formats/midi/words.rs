@@ -1,8 +1,7 @@
 //! The words of a song: its lyric events, or the text events of a `.kar` file.
 
-use encoding_rs::WINDOWS_1252;
-
 use super::Song;
+use crate::formats::text::encoding_of;
 
 /// A lyric event is sung by a note that starts within this time of it.
 const NEAR_S: f64 = 0.06;
@@ -15,7 +14,7 @@ const FEWEST_SYLLABLES: usize = 8;
 pub struct LyricEvent {
     /// Seconds from the start.
     pub time_s: f64,
-    /// What the file has, decoded from UTF-8 or else Latin-1.
+    /// What the file has, decoded.
     pub text: String,
 }
 
@@ -53,13 +52,11 @@ pub(super) fn choose(texts: &[(f64, &RawText)]) -> Vec<LyricEvent> {
         })
     };
     let events = fullest(true).or_else(as_karaoke).unwrap_or_default();
-    let is_utf8 = events.iter().all(|(_, text)| str::from_utf8(text.bytes).is_ok());
+    // One syllable is too short to show its encoding.
+    let all: Vec<u8> = events.iter().flat_map(|(_, text)| text.bytes).copied().collect();
+    let encoding = encoding_of(&all);
     let event = |&&(time_s, text): &&(f64, &RawText)| {
-        let text = if is_utf8 {
-            String::from_utf8_lossy(text.bytes)
-        } else {
-            WINDOWS_1252.decode(text.bytes).0
-        };
+        let text = encoding.decode(text.bytes).0;
         LyricEvent { time_s, text: text.replace('\0', "") }
     };
     events.iter().map(event).collect()

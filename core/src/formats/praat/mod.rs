@@ -14,10 +14,6 @@ pub(super) const TEXT_MARK: &str = "ooTextFile";
 
 /// Whether the bytes start like a file in which Praat has saved an object of any class.
 pub(super) fn is_from_praat(bytes: &[u8]) -> bool {
-    // Without its zero bytes, ASCII in UTF-16 is plain ASCII.
-    let start: Vec<u8> = bytes.iter().take(4096).copied().filter(|&byte| byte != 0).collect();
-    let holds = |mark: &[u8]| start.windows(mark.len()).any(|window| window == mark);
-    bytes.starts_with(BINARY_MARK)
-        || holds(TEXT_MARK.as_bytes())
-        || start.starts_with(b"File type =")
+    let start = super::text::decode(super::text::start(bytes, 4096));
+    bytes.starts_with(BINARY_MARK) || start.contains(TEXT_MARK) || start.starts_with("File type =")
 }

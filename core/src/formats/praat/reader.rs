@@ -27,7 +27,7 @@ impl Reader<'_> {
         } else if bytes.starts_with(BINARY_MARK) {
             start(&mut Binary::new(bytes))
         } else {
-            start(&mut Text::new(&text::decode(bytes)))
+            start(&mut Text::new(&text::read(bytes)?))
         }
     }
 

@@ -38,7 +38,7 @@ const SPAN_MARK: &str = "# span:";
 
 /// Reads a table as spreadsheets, scripts, phoneticians' tools and `klattice track` save it.
 pub fn read(bytes: &[u8]) -> Result<Grid, Error> {
-    Ok(import::only(import(&text::decode(bytes))?)?.into_grid())
+    Ok(import::only(import(&text::read(bytes)?)?)?.into_grid())
 }
 
 pub(super) fn import(text: &str) -> Result<Vec<Import>, Error> {
