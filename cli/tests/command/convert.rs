@@ -1,11 +1,11 @@
-use klattice_core::formats::{midi, read_grid};
+use klattice_core::formats::{import, midi, table};
 
 use crate::{Folder, VOWEL};
 
 #[test]
 fn a_grid_keeps_its_points_through_every_kind_of_file() {
     let folder = Folder::new();
-    let grid = read_grid(VOWEL.as_bytes()).unwrap();
+    let grid = table::read(VOWEL.as_bytes()).unwrap();
     let mut input = "vowel.csv";
     for (output, flags, start) in [
         ("a.KlattGrid", "", "File type"),
@@ -17,7 +17,7 @@ fn a_grid_keeps_its_points_through_every_kind_of_file() {
         folder.run(&format!("convert {input} -o {output} {flags}"));
         let bytes = folder.read(output);
         assert!(bytes.starts_with(start.as_bytes()), "{output}");
-        assert!(read_grid(&bytes).unwrap().tiers().eq(grid.tiers()), "{output}");
+        assert!(import::read_one(&bytes).unwrap().into_grid().tiers().eq(grid.tiers()), "{output}");
         input = output;
     }
     folder.run("convert vowel.csv -o lanes.mid");

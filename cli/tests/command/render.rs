@@ -1,4 +1,4 @@
-use klattice_core::formats::{klattgrid, read_grid};
+use klattice_core::formats::{klattgrid, table};
 use klattice_core::grid::{Grid, Tier, TierId};
 use klattice_core::player::{Model, RenderOptions, render};
 
@@ -21,7 +21,7 @@ fn the_default_is_24_bits_at_44100_hz_with_a_peak_of_099() {
         folder.run(&format!("render {name} -o a.wav"));
         let (spec, samples) = folder.wav("a.wav");
         assert_eq!((spec.channels, spec.sample_rate, spec.bits_per_sample), (1, 44_100, 24));
-        let grid = read_grid(&folder.read(name)).unwrap();
+        let grid = table::read(&folder.read(name)).unwrap();
         let raw = render(&grid, &RenderOptions::default()).unwrap();
         let gain = 0.99 / raw.iter().fold(0.0, |peak, x| x.abs().max(peak));
         assert_eq!(samples.len(), raw.len());
@@ -34,7 +34,7 @@ fn raw_is_the_unscaled_sound() {
     let folder = Folder::new();
     folder.run("render vowel.csv -o a.wav --raw --rate 16000 --model parallel");
     let options = RenderOptions::new(16_000.0, Model::Parallel);
-    let raw = render(&read_grid(VOWEL.as_bytes()).unwrap(), &options).unwrap();
+    let raw = render(&table::read(VOWEL.as_bytes()).unwrap(), &options).unwrap();
     let (spec, samples) = folder.wav("a.wav");
     assert_eq!((spec.sample_rate, spec.sample_format), (16_000, hound::SampleFormat::Float));
     assert!(samples.into_iter().eq(raw.into_iter().map(|x| x as f32)));
@@ -105,13 +105,12 @@ fn a_grid_for_the_parallel_model_is_never_rendered_wrongly_in_silence() {
 
 #[test]
 fn a_copy_that_was_edited_elsewhere_is_followed_and_can_go_back_to_praat() {
-    use klattice_core::formats::{read_grid, table};
     use klattice_core::grid::{Bank, Tier, TierId};
 
     let folder = Folder::new();
     folder.run("render vowel.csv -o vowel.wav");
     folder.run("copy vowel.wav -o copy.wav --grid");
-    let grid = read_grid(&folder.read("copy.KlattGrid")).unwrap();
+    let grid = klattgrid::read(&folder.read("copy.KlattGrid")).unwrap();
     let edited = grid.with(TierId::frequency(Bank::Oral, 2), Tier::constant(2000.0));
     folder.write("edited.csv", table::write(&edited));
     for command in ["render edited.csv -o followed.wav", "convert edited.csv -o followed.KlattGrid"]

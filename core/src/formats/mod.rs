@@ -19,11 +19,3 @@ pub mod wav;
 
 pub use error::Error;
 pub use limits::MAX_POINTS;
-
-use crate::grid::Grid;
-
-/// Reads the one sound of a KlattGrid, another of Praat's objects or a table, whichever the content
-/// is. [`import`] also gives warnings, and takes files with several sounds.
-pub fn read_grid(bytes: &[u8]) -> Result<Grid, Error> {
-    Ok(import::read_one(bytes)?.into_grid())
-}

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use klattice_core::copy::{self, Method};
-use klattice_core::formats::{klattgrid, read_grid, table};
+use klattice_core::formats::{import, klattgrid, table};
 use klattice_core::grid::{Bank, Grid, Tier, TierId};
 use klattice_core::instrument::{Clip, Instrument, Transport};
 use klattice_core::params::Param::{self, *};
@@ -117,7 +117,7 @@ fn an_edit_changes_nothing_outside_its_own_stretch_and_is_followed_once() {
 fn anchors_survive_every_kind_of_file_and_never_sound() {
     let grid = copy::to_grid(&vowel(120.0, AH, 0.4), RATE).unwrap();
     for bytes in [klattgrid::write(&grid, klattgrid::Form::Binary), table::write(&grid).into()] {
-        let read = read_grid(&bytes).unwrap();
+        let read = import::read_one(&bytes).unwrap().into_grid();
         assert!(
             copy::is_anchored(&read) && matches!(copy::follow_edits(&read), Ok(Cow::Borrowed(_)))
         );

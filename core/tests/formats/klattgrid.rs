@@ -1,8 +1,7 @@
 use klattice_core::formats::klattgrid::{Form, read, write};
-use klattice_core::formats::read_grid;
 use klattice_core::grid::{Aspect, Bank, Grid, Tier, TierId};
 
-use crate::{assert_refused, saved_forms};
+use crate::{assert_refused, only_grid, saved_forms};
 
 pub const LONG: &str = include_str!("samples/praat_long.KlattGrid");
 pub const SHORT: &str = include_str!("samples/praat_short.KlattGrid");
@@ -45,7 +44,7 @@ fn sample_grid() -> Grid {
 fn reads_and_writes_the_very_bytes_that_praat_does() {
     let forms = [Form::LongText, Form::ShortText, Form::Binary];
     for (form, bytes) in forms.into_iter().zip([LONG.as_bytes(), SHORT.as_bytes(), BINARY]) {
-        assert_eq!(read_grid(bytes).unwrap(), sample_grid(), "{form:?}");
+        assert_eq!(only_grid(bytes).unwrap(), sample_grid(), "{form:?}");
         assert_eq!(write(&sample_grid(), form), bytes, "{form:?}");
     }
 }
@@ -55,7 +54,7 @@ fn encodings_comments_and_spacing_change_nothing() {
     let edited = LONG.replace("value = 800", "value=8e2! was 750, \"é\"");
     let commented = format!("! made in 2009\n{}", SHORT.replace("800\n", "800 ! 750\n! 3\n"));
     for bytes in [LONG, SHORT, &edited, &commented].into_iter().flat_map(saved_forms) {
-        assert_eq!(read_grid(&bytes).unwrap(), sample_grid());
+        assert_eq!(only_grid(&bytes).unwrap(), sample_grid());
     }
 }
 
@@ -90,8 +89,8 @@ fn errors_name_the_place_and_the_cause() {
         assert_refused(read(LONG.replacen(old, new, 1).as_bytes()), parts);
     }
     assert_refused(read(b"ooBinaryFile\x08TextGrid"), &["\"TextGrid\", not a KlattGrid"]);
-    assert_refused(read_grid(b"RIFF....WAVE"), &["audio file"]);
-    assert_refused(read_grid(b""), &["empty"]);
+    assert_refused(only_grid(b"RIFF....WAVE"), &["audio file"]);
+    assert_refused(only_grid(b""), &["empty"]);
 }
 
 #[test]

@@ -14,7 +14,12 @@ mod tools;
 
 use std::fmt::Debug;
 
-use klattice_core::formats::Error;
+use klattice_core::formats::{Error, import};
+use klattice_core::grid::Grid;
+
+fn only_grid(bytes: &[u8]) -> Result<Grid, Error> {
+    import::read_one(bytes).map(import::Import::into_grid)
+}
 
 /// Asserts that reading failed with a message that has all these parts.
 #[track_caller]

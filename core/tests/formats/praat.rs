@@ -3,12 +3,11 @@
 use klattice_core::analysis::Frame;
 use klattice_core::formats::import::{self, Import};
 use klattice_core::formats::praat::{write_formant, write_pitch_tier};
-use klattice_core::formats::read_grid;
 use klattice_core::grid::TierId;
 
-use crate::assert_refused;
 use crate::klattgrid::SHORT;
 use crate::table::{level_db, value};
+use crate::{assert_refused, only_grid};
 
 pub const COLLECTIONS: [&[u8]; 3] = [
     include_bytes!("samples/praat_long.Collection"),
@@ -26,7 +25,7 @@ fn every_class_is_read_in_every_form_and_joins_those_of_its_name() {
         let sounds = import::read(bytes).unwrap();
         assert_eq!(import::names(&sounds), r#""v", "table", "tiers""#);
         assert!(sounds[0].notes[0].starts_with("1 of the Collection's 8"));
-        assert_refused(read_grid(bytes), &["3 sounds"]);
+        assert_refused(only_grid(bytes), &["3 sounds"]);
         assert_refused(import::read(&bytes[..bytes.len() - 60]), &["cut off"]);
         sounds.into_iter().map(Import::into_grid).collect::<Vec<_>>()
     });
@@ -60,12 +59,12 @@ fn a_pitch_is_unvoiced_at_zero_and_above_its_ceiling_even_on_a_klattgrid() {
 
 #[test]
 fn what_cannot_be_used_is_named() {
-    assert_refused(read_grid(&object("TextGrid", "0 1")), &["\"TextGrid\", not a KlattGrid"]);
-    assert_refused(read_grid(&object("Collection", "1 \"Sound 2\" \"a\" 0 1")), &["nothing in"]);
-    assert_refused(read_grid(&object("Pitch 9", "0 1")), &["newer"]);
-    assert_refused(read_grid(b"ooBinaryFile\x09Formant 1"), &["save it again"]);
-    assert_refused(read_grid(&object("Formant 2", "0 1 99999999 0.1 0")), &["limit"]);
-    assert_refused(read_grid(&object("Table", "2 \"a\" \"b\" 0")), &["Table", "header"]);
+    assert_refused(only_grid(&object("TextGrid", "0 1")), &["\"TextGrid\", not a KlattGrid"]);
+    assert_refused(only_grid(&object("Collection", "1 \"Sound 2\" \"a\" 0 1")), &["nothing in"]);
+    assert_refused(only_grid(&object("Pitch 9", "0 1")), &["newer"]);
+    assert_refused(only_grid(b"ooBinaryFile\x09Formant 1"), &["save it again"]);
+    assert_refused(only_grid(&object("Formant 2", "0 1 99999999 0.1 0")), &["limit"]);
+    assert_refused(only_grid(&object("Table", "2 \"a\" \"b\" 0")), &["Table", "header"]);
 }
 
 #[test]
@@ -78,8 +77,8 @@ fn tracks_come_back_from_praats_classes() {
         frame
     };
     let frames: Vec<Frame> = (0..10).map(frame).collect();
-    let formant = read_grid(write_formant(&frames, 0.04).as_bytes()).unwrap();
+    let formant = only_grid(write_formant(&frames, 0.04).as_bytes()).unwrap();
     assert!((value(&formant, "f2", 0.03) - 1007.0).abs() < 1e-6 && formant.end_s == 0.04);
-    let pitch = read_grid(write_pitch_tier(&frames, 0.04).as_bytes()).unwrap();
+    let pitch = only_grid(write_pitch_tier(&frames, 0.04).as_bytes()).unwrap();
     assert_eq!([0.0, 0.03].map(|time_s| value(&pitch, "pitch", time_s)), [105.0, 107.0]);
 }

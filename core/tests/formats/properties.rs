@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use klattice_core::formats::klattgrid::Form;
 use klattice_core::formats::preset::Preset;
-use klattice_core::formats::{audio, klattgrid, midi, preset, read_grid, scala, table};
+use klattice_core::formats::{audio, klattgrid, midi, preset, scala, table};
 use klattice_core::grid::{Bank, Grid, Tier, TierId};
 use klattice_core::params::{Param, Patch};
 use proptest::collection::vec;
@@ -75,11 +75,11 @@ proptest! {
     #[test]
     fn every_point_survives_every_form(grid in grids()) {
         for form in [Form::LongText, Form::ShortText, Form::Binary] {
-            let back = read_grid(&klattgrid::write(&grid, form))?;
+            let back = crate::only_grid(&klattgrid::write(&grid, form))?;
             prop_assert!(back.tiers().eq(grid.tiers()));
             prop_assert_eq!((back.start_s, back.end_s), (grid.start_s, grid.end_s));
         }
-        let back = read_grid(table::write(&grid).as_bytes())?;
+        let back = crate::only_grid(table::write(&grid).as_bytes())?;
         prop_assert!(grid.tiers().all(|(id, tier)| back.tier(id) == tier));
         prop_assert_eq!((back.start_s, back.end_s), (grid.start_s, grid.end_s));
     }
@@ -94,7 +94,7 @@ proptest! {
 
     #[test]
     fn a_damaged_grid_is_refused_or_sound(bytes in damaged(grid_files())) {
-        if let Ok(grid) = read_grid(&bytes) {
+        if let Ok(grid) = crate::only_grid(&bytes) {
             let back = klattgrid::read(&klattgrid::write(&grid, Form::Binary))?;
             prop_assert!(back.tiers().eq(grid.tiers()));
         }

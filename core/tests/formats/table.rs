@@ -1,15 +1,15 @@
+use klattice_core::formats::Error;
 use klattice_core::formats::table::{read, write};
-use klattice_core::formats::{Error, read_grid};
 use klattice_core::grid::{Aspect, Bank, Grid, Tier, TierId};
 use klattice_core::params::Param;
 use klattice_core::player::{RenderOptions, render};
 
-use crate::{assert_refused, saved_forms};
+use crate::{assert_refused, only_grid, saved_forms};
 
 pub const PLAIN: &str = "time,pitch,f1,f2\n0,130.5,800,1200\n0.2,,500,\n0.4,100,300,600\n";
 
 fn parse(text: &str) -> Result<Grid, Error> {
-    read_grid(text.as_bytes())
+    only_grid(text.as_bytes())
 }
 
 pub fn value(grid: &Grid, tier: &str, time_s: f64) -> f64 {
@@ -46,7 +46,7 @@ fn every_spelling_gives_the_same_grid() {
         "Time_s  F0_Hz  F1_Hz  F2_Hz\n0  130.5  800  1200\n0.2  -  500  --undefined--\n0.4 100 300 600\n",
     ] {
         for bytes in saved_forms(text) {
-            assert_eq!(read_grid(&bytes), parse(PLAIN), "{text}");
+            assert_eq!(only_grid(&bytes), parse(PLAIN), "{text}");
         }
     }
     assert_eq!(read(&[b"Voyelle ferm\xe9e\n", PLAIN.as_bytes()].concat()), parse(PLAIN));

@@ -1,9 +1,9 @@
 //! The tables of phoneticians' programs, and the ones that deserve a warning.
 
-use klattice_core::formats::{import, read_grid, table};
+use klattice_core::formats::{import, table};
 
 use crate::table::{level_db, value};
-use crate::{assert_refused, saved_forms};
+use crate::{assert_refused, only_grid, saved_forms};
 
 pub const VOICE_SAUCE: &str = "\
 Filename\tLabel\tseg_Start\tseg_End\tt_ms\tH1c\tCPP\tstrF0\tpF0\tsF1\tpF1\tsB1\tpB1\t
@@ -51,12 +51,12 @@ fn a_corpus_is_a_sound_for_each_recording_and_silent_between_segments() {
         [0.05, 0.11, 0.2, 0.3, 0.31].map(|time_s| value(&grid, "voicing_amplitude", time_s));
     assert_eq!(levels, [0.0, 90.0, 0.0, 90.0, 0.0]);
     let shifted = VOICE_SAUCE.replacen("Label", "Label\tvar1\tvar2", 1);
-    assert_refused(read_grid(shifted.as_bytes()), &["line 2", "14 cells for 15 headings"]);
+    assert_refused(only_grid(shifted.as_bytes()), &["line 2", "14 cells for 15 headings"]);
 }
 
 #[test]
 fn an_intensity_listing_sets_the_level() {
-    let grid = read_grid(b"Time_s   Intensity_dB\n0   74\n0.5   74\n").unwrap();
+    let grid = only_grid(b"Time_s   Intensity_dB\n0   74\n0.5   74\n").unwrap();
     assert!((level_db(&grid, 0.1, 0.4) + 20.0).abs() < 1.0);
 }
 
@@ -124,6 +124,6 @@ fn klatts_own_files_are_named() {
         "\tSynthesis specification for file: 'a.wav'\nVaried Parameters:\ntime f0 F1\n0 100 500\n495 90 500\n",
         &frame.repeat(3),
     ] {
-        assert_refused(read_grid(text.as_bytes()), &["Klatt (klsyn) parameter file"]);
+        assert_refused(only_grid(text.as_bytes()), &["Klatt (klsyn) parameter file"]);
     }
 }

@@ -97,7 +97,7 @@ fn an_edit_of_an_old_take_is_followed_in_its_export() {
         (rig.model().clip.current().unwrap().grid.clone(), rig.folder.path().join("take"));
     rig.model().use_file(Request::Export(edited, Format::KlattGrid), path.clone());
     rig.finish_jobs();
-    let exported = klattice_core::formats::read_grid(&std::fs::read(path).unwrap()).unwrap();
+    let exported = klattice_core::formats::klattgrid::read(&std::fs::read(path).unwrap()).unwrap();
     let a3_db = |grid: &Grid| grid.tier(TierId::amplitude(Bank::Oral, 3)).value_at(0.2).unwrap();
     assert!(a3_db(&exported) > a3_db(&old) + 3.0, "F3 rises as F2 comes near");
 }

@@ -1,7 +1,7 @@
 use std::fs;
 
 use klattice_core::formats::audio::Decoder;
-use klattice_core::formats::read_grid;
+use klattice_core::formats::table;
 use klattice_core::grid::{Bank, TierId};
 use klattice_core::params::ClipMode;
 
@@ -32,7 +32,7 @@ fn the_sound_goes_out_and_comes_back_in_every_format() {
     rig.use_file(Request::Export(grid.clone(), Format::MidiLanes), "clip.mid").unwrap();
     let read = |name| fs::read(rig.folder.path().join(name)).unwrap();
     assert_eq!(
-        read_grid(&read("clip.csv")).unwrap().tier(f1).value_at(0.1),
+        table::read(&read("clip.csv")).unwrap().tier(f1).value_at(0.1),
         grid.tier(f1).value_at(0.1)
     );
     assert!(read("clip.mid").starts_with(b"MThd"));
