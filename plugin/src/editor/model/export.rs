@@ -50,11 +50,10 @@ pub fn write(
     usual: Format,
     rendering: Rendering,
 ) -> Result<String, Box<dyn Error>> {
-    let mut offered = vec![export::Format::Wav];
-    offered.extend(export::Format::OF_GRIDS);
-    offered.sort_by_key(|&format| format != usual.of_file());
     let extension = path.extension().map(|extension| extension.to_string_lossy());
-    let format = export::Format::choose(extension.as_deref(), &offered)?;
+    let among = |formats: &[export::Format]| export::Format::choose(extension.as_deref(), formats);
+    let all = [&[export::Format::Wav][..], &export::Format::OF_GRIDS].concat();
+    let format = among(&[usual.of_file()]).or_else(|_| among(&all))?;
     let (grid, mut remark) = (copy::follow_edits(grid)?, String::new());
     let bytes = match format {
         export::Format::Wav if grid.duration_s() > MAX_SOUND_S => {
