@@ -1,5 +1,6 @@
 //! One input of a batch, and the way to its outputs.
 
+use std::io::Seek;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
@@ -39,7 +40,9 @@ impl Job<'_> {
 
     /// The input as a stream of mono blocks.
     pub fn open_audio(&self) -> Result<Decoder<'static>> {
-        Ok(Decoder::open(input::open(self.input)?)?)
+        let mut file = input::open(self.input)?;
+        ensure!(file.rewind().is_ok(), "a recording cannot come from a pipe; save it as a file");
+        Ok(Decoder::open(file)?)
     }
 
     /// Starts the output. Nothing is at its path until [`Job::commit`].

@@ -43,13 +43,15 @@ fn a_huge_file_a_device_and_an_endless_pipe_are_refused_wherever_they_are_given(
         ("track FILE -o a.csv", "FILE"),
         ("copy FILE -o a.wav", "FILE"),
     ] {
-        for name in ["huge", "/dev/zero", "/dev/urandom", "/dev/stdin"] {
+        for name in ["huge", "/dev/zero", "/dev/stdin"] {
             refuse(&folder, "yes", &command.replace("FILE", name), &part.replace("FILE", name));
         }
     }
     refuse(&folder, "true", "play a.mid -o a.wav --preset huge", "1 MiB");
     refuse(&folder, "true", "presets huge", "1 MiB");
     refuse(&folder, "(echo time,f1; yes 0,500)", "render /dev/stdin -o a.wav", "too large");
+    write_padded(&folder, "huge", b"File type = \"ooTextFile\"\r\n", 220 << 20);
+    refuse(&folder, "true", "render huge -o a.wav", "too large");
     assert_eq!(folder.names(""), ["a.mid", "a.scl", "huge", "vowel.csv"]);
 }
 

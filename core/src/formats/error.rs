@@ -3,6 +3,7 @@
 use std::fmt::{self, Display};
 
 pub(super) const CUT_OFF: &str = "the file ends too early: it is cut off";
+pub(super) const NO_MEMORY: &str = "the file is too large for the memory";
 
 /// Why some bytes could not be read. Its text gives the place, if there is one, and the cause.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -7,6 +7,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::Encoding;
 
 use super::Error;
+use super::error::NO_MEMORY;
 
 /// The detector is slow, and has long made up its mind after this much beyond ASCII.
 const DETECTED_BYTES: usize = 1 << 16;
@@ -18,24 +19,29 @@ pub(super) fn encoding_of(bytes: &[u8]) -> &'static Encoding {
     detector.guess(None, Utf8Detection::Allow)
 }
 
-/// The text of a file, with every line ending turned into `\n`.
+/// The text of a file, as it is.
 pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    let text = encoding_of(bytes).decode(bytes).0;
-    if !text.contains('\r') {
-        return text;
-    }
-    // "\r\r\n" is what a second conversion to Windows line endings leaves.
-    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n").into()
+    encoding_of(bytes).decode(bytes).0
 }
 
-/// The same for a file that may be something else than text.
+/// The text of a file that must be plain text, with every line ending turned into `\n`.
 pub(super) fn read(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
     let text = decode(bytes);
     if text.trim_end_matches('\0').contains('\0') {
         let cause = "not plain text, or UTF-16 without its byte-order mark; save it as UTF-8";
         return Err(Error::new(cause));
     }
-    Ok(text)
+    if !text.contains('\r') {
+        return Ok(text);
+    }
+    let (mut plain, mut rest) = (String::new(), &*text);
+    plain.try_reserve_exact(text.len()).map_err(|_| Error::new(NO_MEMORY))?;
+    while let Some((line, after)) = rest.split_once('\r') {
+        plain.extend([line, "\n"]);
+        // "\r\r\n" is what a second conversion to Windows line endings leaves.
+        rest = after.strip_prefix('\n').or(after.strip_prefix("\r\n")).unwrap_or(after);
+    }
+    Ok((plain + rest).into())
 }
 
 /// Up to `len` bytes from the start, without half of a character of UTF-8 at the end.

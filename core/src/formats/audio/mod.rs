@@ -15,6 +15,7 @@ mod source;
 use std::io::{Read, Seek};
 
 use super::Error;
+use super::error::NO_MEMORY;
 use packets::Packets;
 
 /// A whole recording.
@@ -45,7 +46,7 @@ pub fn read_start(reader: impl Read + Seek + Send + Sync, duration_s: f64) -> Re
 
 /// Adds a block to the samples so far. A recording within the limits can still outgrow the memory.
 pub fn append(samples: &mut Vec<f32>, block: &[f32]) -> Result<(), Error> {
-    samples.try_reserve(block.len()).map_err(|_| Error::new("it is too long for the memory"))?;
+    samples.try_reserve(block.len()).map_err(|_| Error::new(NO_MEMORY))?;
     samples.extend_from_slice(block);
     Ok(())
 }
