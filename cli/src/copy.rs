@@ -108,7 +108,7 @@ fn copy_file(job: &Job, args: &Args, patch: &Patch) -> Result<()> {
         if !args.live {
             spool.push(&copy::render(&grid, rate_hz)?, wav.output())?;
         }
-        outputs.push(file.finish_with(&klattgrid::write(&grid, Form::LongText))?);
+        outputs.push(file.finish_with(&klattgrid::write(&grid, Form::suiting(&grid)))?);
     }
     // A copy can peak higher than its original, and offline no limiter holds it down.
     let peak = spool.peak();

@@ -103,3 +103,15 @@ fn adds_the_slots_that_praat_needs_and_drops_what_it_cannot_read() {
     assert_eq!(back.tier(TierId::Pitch), &Tier::from_iter([(1.0, 100.0)]));
     assert!(back.duration_s() > 0.0);
 }
+
+#[test]
+fn a_grid_too_large_for_text_is_binary() {
+    let with_points = |count: u32| {
+        let points = (0..count).map(|index| (f64::from(index) / 3e3, 1e3 / 7.0));
+        Grid::new(0.0, 4000.0).with(TierId::Pitch, points.collect())
+    };
+    let point_bytes = write(&with_points(1000), Form::LongText).len() / 1000;
+    let too_many = klattice_core::formats::import::MAX_BYTES / point_bytes;
+    assert_eq!(Form::suiting(&with_points(1000)), Form::LongText);
+    assert_eq!(Form::suiting(&with_points(too_many as u32)), Form::Binary);
+}
