@@ -1,6 +1,7 @@
 //! Writes WAV files, in pieces so that a long one can be streamed.
 //!
-//! The header is the plain kind, written here: `hound` marks 24-bit mono as the left speaker only.
+//! The header is the plain kind, written here. For 24 bits `hound` 3.5 writes the extensible kind, which
+//! Python 3.11's `wave` module refuses, and marks mono as the left speaker only.
 
 /// What a WAV file's 32-bit sizes can count, less the header.
 pub const MAX_DATA_BYTES: u64 = u32::MAX as u64 - 64;
