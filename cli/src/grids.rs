@@ -32,7 +32,7 @@ pub struct Options {
 impl Options {
     /// Hands each grid of the input to `work`. Several get outputs of their own, `OUT-NAME.ext`.
     pub fn for_each(&self, job: &Job, work: impl Fn(&Job, Grid) -> Result<()>) -> Result<()> {
-        let mut sounds = import::read(&Started::open(job.input)?.read_grid()?)?;
+        let mut sounds = import::read(&Started::open(job.input)?.grid_bytes()?)?;
         let names = import::names(&sounds);
         if self.sound.is_some() {
             sounds.retain(|sound| sound.name == self.sound);
@@ -93,7 +93,7 @@ impl Options {
 }
 
 fn only_sound(file: Started) -> Result<Import> {
-    Ok(import::read_one(&file.read_grid()?)?)
+    Ok(import::read_one(&file.grid_bytes()?)?)
 }
 
 /// Reads the one grid of a file that an option or `morph` names, and tells how it was read.

@@ -46,7 +46,7 @@ impl Started {
     }
 
     /// The bytes of a grid or a table.
-    pub fn read_grid(self) -> Result<Vec<u8>> {
+    pub fn grid_bytes(self) -> Result<Vec<u8>> {
         import::check_start(&self.start)?;
         self.read_whole()
     }
