@@ -26,6 +26,8 @@ LANES = {"Pitch": "f0", "F1": "f1", "F2": "f2", "F3": "f3"}
 # The copy fits its formants to the spectrum, and may leave the track by twice this.
 MOST_MEDIAN_ERROR = 0.08
 F2_EDIT = 0.8
+# An export is read from this long before the voice, since lanes may be early too.
+MARGIN_S = 0.04
 SCREEN = "1600x1000x24"
 
 
@@ -110,7 +112,7 @@ def export(session: Session) -> Samples:
     out = session.folder / "export.wav"
     command = ["ardour7-export", "-b", "float", "-o", str(out), str(session.folder), "voice"]
     subprocess.run(command, check=True, capture_output=True, timeout=300)
-    return read(out)[int((LEAD_IN_S - 0.02) * RATE) :]
+    return read(out)[int((LEAD_IN_S - MARGIN_S) * RATE) :]
 
 
 def check_edit(checks: Checks, session: Session, klattice: str, before: Samples) -> None:
@@ -139,11 +141,12 @@ def main() -> None:
     parser.add_argument("--screenshot", type=Path, help="a PNG file for a picture of the lanes")
     parser.add_argument("--coarse", action="store_true", help="keep Ardour's default thinning")
     parser.add_argument("--small", action="store_true", help="write the Small set")
+    parser.add_argument("--plugin", choices=["Klattice", "Klattice FX"], default="Klattice FX")
     args = parser.parse_args()
     voice, checks = read(args.voice), Checks()
     with tempfile.TemporaryDirectory() as home:
         configure(Path(home), args.bundle.resolve(), args.coarse)
-        session = Session(Path(home) / "session", args.small)
+        session = Session(Path(home) / "session", args.small, args.plugin)
         session.add_voice(voice)
         record(session, LEAD_IN_S + len(voice) / RATE)
         check_lanes(checks, session, args.klattice, voice)
@@ -160,8 +163,10 @@ def main() -> None:
 
         session.remove_voice()
         playback = export(session)
-        score = stoi(voice, playback[delay_of(playback, voice) :])
-        checks.that(score >= 0.8, f"reopened without the audio, the lanes play at STOI {score:.3f}")
+        delay = delay_of(playback, voice)
+        score, late_ms = stoi(voice, playback[delay:]), 1000 * (delay / RATE - MARGIN_S)
+        found = f"at STOI {score:.3f}, {late_ms:.0f} ms late"
+        checks.that(score >= 0.8, f"reopened without the audio, the lanes play {found}")
         check_edit(checks, session, args.klattice, playback)
     checks.finish()
 

@@ -1,12 +1,21 @@
 -- Builds the Ardour session of ardour.py in the folder that it is given:
--- one track with Klattice FX, its lanes in Touch mode. The second argument is 1 for the Small set.
+-- one track with the plugin, its lanes in Touch mode. The second argument is 1 for the Small set,
+-- and the third is the plugin's name.
 AudioEngine:set_backend("None (Dummy)", "", "")
 local session = create_session(arg[1], "voice", 48000)
 local last = ARDOUR.PresentationInfo.max_order
 local track = session:new_audio_track(1, 1, nil, 1, "Voice", last, ARDOUR.TrackMode.Normal, true):front()
-local insert = ARDOUR.LuaAPI.new_plugin(session, "Klattice FX", ARDOUR.PluginType.VST3, "")
-assert(not insert:isnil(), "Ardour has not found Klattice FX")
+local insert = ARDOUR.LuaAPI.new_plugin(session, arg[3], ARDOUR.PluginType.VST3, "")
+assert(not insert:isnil(), "Ardour has not found " .. arg[3])
 track:add_processor_by_index(insert, 0, nil, true)
+if arg[3] == "Klattice" then
+  -- As in the window Pin Connections: the track's sound goes to both pins of the side-chain.
+  local pins = ARDOUR.ChanMapping()
+  for pin = 0, 1 do
+    pins:set(ARDOUR.DataType("audio"), pin, 0)
+  end
+  insert:to_insert():set_input_map(0, pins)
+end
 
 local plugin = insert:to_insert():plugin(0)
 for index = 0, plugin:parameter_count() - 1 do

@@ -67,12 +67,12 @@ def ticks(seconds: float) -> str:
 
 
 class Session:
-    """One track, with Klattice FX on it."""
+    """One track, with Klattice or Klattice FX on it."""
 
-    def __init__(self, folder: Path, small: bool) -> None:
+    def __init__(self, folder: Path, small: bool, plugin: str = "Klattice FX") -> None:
         self.folder, self.file = folder, folder / "voice.ardour"
         script = Path(__file__).with_suffix(".lua")
-        command = ["ardour7-lua", str(script), str(folder), str(int(small))]
+        command = ["ardour7-lua", str(script), str(folder), str(int(small)), plugin]
         lines = subprocess.run(command, check=True, capture_output=True, text=True).stdout
         self.voice_file = next(folder.glob("interchange/*/audiofiles")) / "voice.wav"
         rows = [
