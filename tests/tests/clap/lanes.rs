@@ -208,7 +208,8 @@ fn stopping_in_the_middle_of_a_word_ends_it_and_gives_the_patch_back() {
         let mut reopened = self::host(Kind::Instrument);
         reopened.load(&host.save().unwrap()).unwrap();
         assert_eq!(peak(&run(&mut reopened, &silence(0.2), &[])), 0.0);
-        assert!(peak(&sing(&mut reopened)) > 0.05);
+        let distance_db = distance_db(&sing(&mut host), &sing(&mut reopened));
+        assert!(distance_db < 0.3, "{lane_set}: {distance_db}");
     }
 }
 

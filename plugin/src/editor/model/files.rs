@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use klattice_core::copy;
 use klattice_core::engine::MAX_TAKE_S;
 use klattice_core::formats::import::Import;
-use klattice_core::formats::{audio, import, preset, scala};
+use klattice_core::formats::{audio, import, midi, preset, scala};
 use klattice_core::grid::Grid;
 use klattice_core::instrument::live_to_praat;
 use klattice_core::params::Param;
@@ -26,7 +26,6 @@ use crate::project::{Project, StoredTuning};
 
 /// A dialog that is over sooner than this was never on the screen.
 const NO_DIALOG: Duration = Duration::from_millis(400);
-const MAX_FILE_BYTES: u64 = 1 << 30;
 const AUDIO_EXTENSIONS: &[&str] = &[
     "wav", "flac", "aif", "aiff", "aifc", "ogg", "mp3", "m4a", "mp4", "aac", "caf", "w64", "rf64",
     "au", "snd", "sph", "WAV",
@@ -93,7 +92,7 @@ impl Request {
         let done = |text: String| then(|model| model.notice = Some(Notice::Done(text)));
         Ok(match self {
             Self::LoadGrid => {
-                let mut sounds = import::read(&read(path)?)?;
+                let mut sounds = import::read(&read(path, import::MAX_BYTES)?)?;
                 let (count, names) = (sounds.len(), import::names(&sounds));
                 let several = (count > 1).then(|| {
                     format!("it holds {count} sounds ({names}), and this is the first; klattice convert splits them")
@@ -102,7 +101,7 @@ impl Request {
             }
             Self::AddTiers(grid, name) => {
                 let mut sound = Import::from(Grid::clone(&grid));
-                sound.add(import::read_one(&read(path)?)?)?;
+                sound.add(import::read_one(&read(path, import::MAX_BYTES)?)?)?;
                 install_import(project, name, sound, None)
             }
             Self::CopyAudio => {
@@ -123,7 +122,7 @@ impl Request {
                 let preset = read_preset(path)?;
                 then(move |model| model.choose_preset(preset))
             }
-            Self::LoadLyrics => lyrics::import(project, name, &read(path)?)?,
+            Self::LoadLyrics => lyrics::import(project, name, &read(path, midi::MAX_BYTES)?)?,
             Self::Export(grid, format) => done(export::write(&grid, path, format, rendering)?),
             Self::ExportSound(live) => {
                 done(export::write(&live_to_praat(&live)?, path, Format::KlattGrid, rendering)?)
@@ -236,21 +235,24 @@ fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
 }
 
-fn read(path: &Path) -> Result<Vec<u8>, Box<dyn Error>> {
-    let mut bytes = Vec::new();
-    if File::open(path)?.take(MAX_FILE_BYTES).read_to_end(&mut bytes)? as u64 == MAX_FILE_BYTES {
-        return Err("it is larger than 1 GB".into());
+/// Reads no more than its kind of file may have, since the memory is the host's too.
+fn read(path: &Path, max_bytes: usize) -> Result<Vec<u8>, Box<dyn Error>> {
+    let (file, mut bytes) = (File::open(path)?, Vec::new());
+    let is_too_large = file.metadata()?.len() > max_bytes as u64
+        || file.take(max_bytes as u64 + 1).read_to_end(&mut bytes)? > max_bytes;
+    if is_too_large {
+        return Err(format!("it is past the size limit of {} MiB", max_bytes >> 20).into());
     }
     Ok(bytes)
 }
 
 fn read_text(path: &Path) -> Result<String, Box<dyn Error>> {
-    Ok(scala::text(&read(path)?))
+    Ok(scala::text(&read(path, scala::MAX_BYTES)?))
 }
 
 /// A preset without a name gets its file's.
 pub(super) fn read_preset(path: &Path) -> Result<preset::Preset, Box<dyn Error>> {
-    let mut preset = preset::read(&read(path)?)?;
+    let mut preset = preset::read(&read(path, preset::MAX_BYTES)?)?;
     if preset.name.is_empty() {
         preset.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     }

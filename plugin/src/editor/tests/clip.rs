@@ -115,7 +115,7 @@ fn the_clip_that_a_take_replaced_can_be_brought_back() {
     rig.listen(0.05);
     assert!(rig.link.params.project.has_unsaved_take() && rig.stored() != before);
     rig.click(Role::Tab, "Take");
-    rig.click(Role::Button, "Import");
+    rig.click(Role::ComboBox, "Import");
     rig.click(Role::Button, "Bring back other take");
     assert!(rig.stored() == before);
 }

@@ -130,3 +130,16 @@ fn a_dropped_recording_becomes_the_clip_and_is_shown() {
     rig.finish_jobs();
     assert!(rig.says("Syllables") && rig.stored().duration_s() == 0.4);
 }
+
+#[test]
+fn a_file_past_the_limit_of_its_kind_is_refused_unread() {
+    let mut rig = Rig::new();
+    std::fs::File::create(rig.folder.path().join("big")).unwrap().set_len(65 << 20).unwrap();
+    for (request, limit) in [
+        (Request::LoadPreset, "1 MiB"),
+        (Request::LoadScale, "1 MiB"),
+        (Request::LoadLyrics, "64 MiB"),
+    ] {
+        assert!(rig.use_file(request, "big").unwrap_err().ends_with(limit));
+    }
+}
