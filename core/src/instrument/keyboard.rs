@@ -1,11 +1,11 @@
 //! Gives voices to notes: polyphony, stealing, mono and legato, pedals and the drone.
 
-use super::channels::Channels;
-use super::controllers::{Expressions, within};
-use super::event::{Event, Note};
-use super::held::{Held, Key};
 use super::knobs::Knobs;
-use super::singer::Singer;
+use super::notes::channels::Channels;
+use super::notes::controllers::{Expressions, within};
+use super::notes::event::{Event, Note};
+use super::notes::held::{Held, Key};
+use super::voice::singer::Singer;
 use super::voice::{Hold, Voice};
 use crate::params::{Param, VoiceMode};
 use crate::voices::VOICES;

@@ -48,6 +48,8 @@ use segments::Segments;
 use syllable::Syllable;
 use text::Token;
 
+/// Notes that start within this time are one chord, and share a syllable.
+pub(crate) const CHORD_S: f64 = 0.035;
 /// What follows this many characters of a text is not sung.
 pub const MAX_CHARACTERS: usize = 20_000;
 

@@ -3,9 +3,8 @@
 use std::ops::Range;
 
 use super::dictionary::Dictionary;
-use super::read;
+use super::{CHORD_S, read};
 use crate::formats::midi::{LyricEvent, Song};
-use crate::instrument::CHORD_S;
 
 /// A word as the file has it.
 struct Written {

@@ -22,15 +22,15 @@ impl Note {
         Self { id: None, channel: Some(0), key: Some(key) }
     }
 
-    pub(super) fn channel_index(&self) -> usize {
+    pub(crate) fn channel_index(&self) -> usize {
         usize::from(self.channel.unwrap_or(0) & 0x0f)
     }
 
-    pub(super) fn key_bit(&self) -> u128 {
+    pub(crate) fn key_bit(&self) -> u128 {
         self.key.map_or(0, |key| 1 << (key & 0x7f))
     }
 
-    pub(super) fn picks(&self, other: &Self) -> bool {
+    pub(crate) fn picks(&self, other: &Self) -> bool {
         // A note that began without an ID can still be named by its channel and key.
         let named_otherwise = other.id.is_none() && self.key.is_some();
         (self.id.is_none() || self.id == other.id || named_otherwise)

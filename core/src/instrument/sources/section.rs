@@ -2,9 +2,9 @@
 
 use super::gain_guard::GainGuard;
 use super::shaping::{Articulation, shape};
-use super::voice::{BlockContext, Voice};
 use crate::exchange::FULL_SCALE_PA;
 use crate::grid::Bank;
+use crate::instrument::voice::{BlockContext, Voice};
 use crate::params::Param;
 use crate::signal::Place;
 use crate::simd::vectorized;
@@ -12,14 +12,14 @@ use crate::tiers::{Address, HigherFormants, TierValues, VOICES, for_first_voices
 use crate::voices::{Choir, SimdPath, Socket, Targets, new_choir};
 
 /// What keeps a producer's tiers from jumping or blaring.
-pub(super) enum Protection {
+pub(crate) enum Protection {
     /// For tiers that glide already, but that anyone may set to anything while they sound.
     GainGuard(Box<GainGuard>),
     /// For tiers that may jump, but whose peak was measured beforehand.
     Smoothing(Box<Smoothing>),
 }
 
-pub(super) struct Smoothing {
+pub(crate) struct Smoothing {
     pub time_constant_s: f32,
     /// The tiers that move.
     pub addresses: Vec<Address>,
@@ -28,14 +28,14 @@ pub(super) struct Smoothing {
 }
 
 /// What a producer says of its tiers for one plan.
-pub(super) struct Delivery {
+pub(crate) struct Delivery {
     /// Whether any has changed since the last plan.
     pub changed: bool,
     pub articulation: Articulation,
     pub output_gain: f32,
 }
 
-pub(super) struct Section {
+pub(crate) struct Section {
     pub choir: Box<dyn Choir>,
     /// What the producer fills before each plan.
     pub tiers: TierValues,

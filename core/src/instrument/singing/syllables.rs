@@ -1,11 +1,13 @@
 //! Starts and ends syllables as keys go down and come up.
 
-use super::event::{Event, Note};
-use super::keyboard::NoteContext;
-use super::mouth::{Reading, Stage, Way};
-use super::prompter::Turn;
-use super::voice::{Hold, Voice};
-use super::{Instrument, keyboard};
+use super::Singing;
+use super::cursor::Turn;
+use crate::instrument::keyboard;
+use crate::instrument::keyboard::NoteContext;
+use crate::instrument::notes::event::{Event, Note};
+use crate::instrument::synth::Synth;
+use crate::instrument::voice::articulator::{Reading, Stage, Way};
+use crate::instrument::voice::{Hold, Voice};
 use crate::lyrics::Lyrics;
 use crate::params::{Param, VoiceMode};
 
@@ -29,11 +31,11 @@ const LATEST_CUT_OFF_S: f32 = 0.2;
 /// Consonants are never hurried more than this, unless the notes ahead are known.
 const LEAST_STRETCH: f32 = 0.5;
 /// A key that goes down this soon after a syllable has ended goes on with the phrase.
-pub(super) const JOIN_S: f32 = 0.02;
+pub(crate) const JOIN_S: f32 = 0.02;
 
 /// How the notes of a chord start their syllable.
 #[derive(Clone, Copy)]
-pub(super) struct Start {
+pub(crate) struct Start {
     pub turn: Turn,
     pub reading: Reading,
     /// When the reading takes over, if the voice has something to finish first.
@@ -44,14 +46,11 @@ pub(super) struct Start {
     pub is_joined: bool,
 }
 
-impl Instrument {
-    /// Exchanges the lyrics for `other`. Notes that sound stay on their vowels.
-    ///
-    /// Notes sing them unless they play a clip, or `Copy` is on.
-    pub fn swap_lyrics(&mut self, other: &mut Option<std::sync::Arc<Lyrics>>) {
+impl Singing {
+    pub fn swap_lyrics(&mut self, synth: &mut Synth, other: &mut Option<std::sync::Arc<Lyrics>>) {
         if let Some(old) = &self.lyrics {
-            let context = NoteContext { knobs: &self.knobs, now: self.now, clip: false };
-            for voice in self.keyboard.sounding().filter(|voice| voice.mouth.has_words()) {
+            let context = NoteContext { knobs: &synth.knobs, now: synth.now, clip: false };
+            for voice in synth.keyboard.sounding().filter(|voice| voice.mouth.has_words()) {
                 if voice.hold == Hold::Nothing {
                     keyboard::choke(voice, context);
                 }
@@ -62,38 +61,30 @@ impl Instrument {
         std::mem::swap(&mut self.lyrics, other);
     }
 
-    /// Gives the instrument a memory of the timeline, so that its place in the lyrics survives a
-    /// jump. Call it away from the audio thread.
-    pub fn keep_places_in(&mut self, places: std::sync::Arc<crate::lyrics::Places>) {
-        self.prompter.places = Some(places);
+    pub fn next_syllable(&self, synth: &Synth) -> Option<usize> {
+        self.prompter.next(self.sung_lyrics(synth)?, synth.knobs.patch.choice(Param::LyricsLine))
     }
 
-    /// The syllable that the next note sings, counted from 0, unless the transport jumps first.
-    pub fn next_syllable(&self) -> Option<usize> {
-        self.prompter.next(self.sung_lyrics()?, self.knobs.patch.choice(Param::LyricsLine))
-    }
-
-    /// Has the next note sing this syllable.
-    pub fn seek_syllable(&mut self, syllable: usize) {
+    pub fn seek_syllable(&mut self, synth: &Synth, syllable: usize) {
         if let Some(lyrics) = &self.lyrics {
-            self.prompter.seek(lyrics, self.knobs.patch.choice(Param::LyricsLine), syllable);
+            self.prompter.seek(lyrics, synth.knobs.patch.choice(Param::LyricsLine), syllable);
         }
     }
 
     /// The lyrics, if new notes sing them.
-    pub(super) fn sung_lyrics(&self) -> Option<&Lyrics> {
-        let is_free = !self.plays_clip() && !self.knobs.patch.is_on(Param::Copy);
+    pub(crate) fn sung_lyrics(&self, synth: &Synth) -> Option<&Lyrics> {
+        let is_free = !synth.plays_clip() && !synth.knobs.patch.is_on(Param::Copy);
         self.lyrics.as_deref().filter(|lyrics| is_free && lyrics.syllable_count() > 0)
     }
 
     /// Tells the prompter of an event as it arrives. A key that goes down gets its turn.
-    pub(super) fn prompt(&mut self, event: Event) -> Option<Turn> {
-        self.sung_lyrics()?;
-        let position_beats = self.host_clock.at(self.now).after(-self.lag_s).position_beats;
-        let words = (self.lyrics.as_deref()?, self.knobs.patch.choice(Param::LyricsLine));
+    pub(crate) fn prompt(&mut self, synth: &Synth, event: Event) -> Option<Turn> {
+        self.sung_lyrics(synth)?;
+        let position_beats = synth.host_clock.at(synth.now).after(-synth.lag_s).position_beats;
+        let words = (self.lyrics.as_deref()?, synth.knobs.patch.choice(Param::LyricsLine));
         match event {
             Event::NoteOn(note, _) => {
-                self.prompter.press(words, note, (self.now, self.rate_hz), position_beats)
+                self.prompter.press(words, note, (synth.now, synth.rate_hz), position_beats)
             }
             Event::NoteOff(note) | Event::Choke(note) => {
                 self.prompter.lift(note, position_beats);
@@ -103,22 +94,19 @@ impl Instrument {
         }
     }
 
-    pub(super) fn is_monophonic(&self) -> bool {
-        VoiceMode::of(&self.knobs.patch) != VoiceMode::Poly
-    }
-
     /// The attack of a phrase that starts with a vowel, in samples.
-    pub(super) fn vowel_attack(&self) -> f32 {
-        self.knobs.samples(Param::Attack).min(self.knobs.samples_in(LONGEST_ATTACK_MS))
+    pub(crate) fn vowel_attack(&self, synth: &Synth) -> f32 {
+        synth.knobs.samples(Param::Attack).min(synth.knobs.samples_in(LONGEST_ATTACK_MS))
     }
 
     /// Starts a syllable with no knowledge of what is to come: its consonants begin at the key.
-    pub(super) fn start_live(&mut self, turn: Turn) -> Option<Start> {
+    pub(crate) fn start_live(&mut self, synth: &mut Synth, turn: Turn) -> Option<Start> {
         if let Some(start) = self.start.filter(|start| start.turn == turn) {
             return Some(start);
         }
-        self.close_released(None);
-        let (now, rate_hz, is_monophonic) = (self.now, self.rate_hz as f32, self.is_monophonic());
+        self.close_released(synth, None);
+        let (now, rate_hz, is_monophonic) =
+            (synth.now, synth.rate_hz as f32, synth.is_monophonic());
         let lyrics = self.lyrics.as_deref()?;
         let passages = lyrics.passages.get(turn.syllable)?;
         let interval_s = self
@@ -131,7 +119,7 @@ impl Instrument {
         let is_audible =
             |voice: &&Voice| voice.sounding && voice.mouth.has_words() && !voice.is_choked;
         let latest =
-            self.keyboard.voices.iter().filter(is_audible).max_by_key(|voice| voice.serial);
+            synth.keyboard.voices.iter().filter(is_audible).max_by_key(|voice| voice.serial);
         let unfinished = latest.and_then(|voice| {
             let last = voice.mouth.latest()?;
             let exit = &lyrics.passages.get(last.syllable)?.exit;
@@ -156,7 +144,7 @@ impl Instrument {
             Some((last, exit, done_s)) if is_monophonic => {
                 let done = (done_s.max(exit.coda_s - HURRIED_GLIDE_S), now);
                 let ending = Reading::through(last, Way::Exit, done, LEAST_STRETCH * rate_hz);
-                let singing = self.keyboard.sounding().filter(|voice| voice.mouth.has_words());
+                let singing = synth.keyboard.sounding().filter(|voice| voice.mouth.has_words());
                 singing.for_each(|voice| voice.mouth.say(ending, now));
                 from = ending.time(exit.onset_s).max(now);
             }
@@ -167,8 +155,10 @@ impl Instrument {
         if way == Way::Link && !is_monophonic {
             let is_ending =
                 |last: Reading| last.way == Way::Exit && last.syllable + 1 == turn.syllable;
-            for voice in
-                self.keyboard.sounding().filter(|voice| voice.mouth.latest().is_some_and(is_ending))
+            for voice in synth
+                .keyboard
+                .sounding()
+                .filter(|voice| voice.mouth.latest().is_some_and(is_ending))
             {
                 voice.mouth.say(reading, now);
                 voice.mouth.stage = Stage::HandingOver;
@@ -178,29 +168,29 @@ impl Instrument {
             turn,
             reading,
             from,
-            phrase_start: self.phrase_start(is_joined),
+            phrase_start: self.phrase_start(synth, is_joined),
             is_joined,
         });
         self.start
     }
 
-    pub(super) fn phrase_start(&self, is_joined: bool) -> u64 {
-        self.start.filter(|_| is_joined).map_or(self.now, |last| last.phrase_start)
+    pub(crate) fn phrase_start(&self, synth: &Synth, is_joined: bool) -> u64 {
+        self.start.filter(|_| is_joined).map_or(synth.now, |last| last.phrase_start)
     }
 
     /// Gives the syllable to the voices that a key has just started or taken over.
-    pub(super) fn begin_syllable(&mut self, note: Note, start: Start) {
-        let (now, knobs) = (self.now, &self.knobs);
+    pub(crate) fn begin_syllable(&mut self, synth: &mut Synth, note: Note, start: Start) {
+        let (now, knobs) = (synth.now, &synth.knobs);
         let passage = self.lyrics.as_deref().and_then(|lyrics| start.reading.passage(lyrics));
         let attack = match passage {
             _ if start.is_joined => knobs.samples_in(HAND_OVER_MS[0]),
             Some(entry) if entry.vowel_s > 0.0 => knobs.samples_in(CONSONANT_ATTACK_MS),
-            _ => self.vowel_attack(),
+            _ => self.vowel_attack(synth),
         };
         let is_its = |voice: &&mut Voice| {
             voice.hold == Hold::Key && voice.note == note && voice.pressed_at == now
         };
-        for voice in self.keyboard.sounding().filter(is_its).filter(|voice| !voice.plays_clip) {
+        for voice in synth.keyboard.sounding().filter(is_its).filter(|voice| !voice.plays_clip) {
             voice.mouth.say(start.reading, start.from);
             voice.mouth.stage = Stage::Singing;
             voice.mouth.phrase_start = start.phrase_start;
@@ -222,13 +212,13 @@ impl Instrument {
 
     /// Has the voices that were let go finish their syllables before they fade. `stretch` is a
     /// factor on the times of those endings, if the length of their notes is known.
-    pub(super) fn close_released(&mut self, stretch: Option<f32>) {
+    pub(crate) fn close_released(&mut self, synth: &mut Synth, stretch: Option<f32>) {
         let Some(lyrics) = self.lyrics.as_deref() else { return };
-        let (now, knobs, rate_hz) = (self.now, &self.knobs, self.rate_hz as f32);
+        let (now, knobs, rate_hz) = (synth.now, &synth.knobs, synth.rate_hz as f32);
         let is_open =
             |voice: &&mut Voice| matches!(voice.mouth.stage, Stage::Singing | Stage::HandingOver);
         for voice in
-            self.keyboard.sounding().filter(is_open).filter(|voice| voice.hold == Hold::Nothing)
+            synth.keyboard.sounding().filter(is_open).filter(|voice| voice.hold == Hold::Nothing)
         {
             let stage = std::mem::replace(&mut voice.mouth.stage, Stage::Closed);
             let Some(mut reading) = voice.mouth.latest().filter(|_| !voice.is_choked) else {

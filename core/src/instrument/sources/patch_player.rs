@@ -1,17 +1,17 @@
 //! The voices that play the parameters, with or without words.
 
 use super::gain_guard::GainGuard;
+use super::postures::Words;
 use super::section::{Delivery, Protection, Section};
 use super::shaping::Articulation;
-use super::voice::{BlockContext, Voice};
-use super::words::Words;
 use crate::grid::Bank;
+use crate::instrument::voice::{BlockContext, Voice};
 use crate::params::Param;
 use crate::signal::Place;
 use crate::tiers::{Address, HIGHER_FORMANTS, TierParams, VOICES, higher_sign};
 use crate::voices::{SimdPath, Socket, parallel_place};
 
-pub(super) struct PatchPlayer {
+pub(crate) struct PatchPlayer {
     pub section: Section,
     /// Where the section keeps each parameter that is a tier.
     pub addresses: Vec<(Param, Address)>,

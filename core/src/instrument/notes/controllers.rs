@@ -3,7 +3,7 @@
 use super::event::{Expression, PER_NOTE_PARAMS};
 
 /// `value` within a range, or `rest` if it is NaN.
-pub(super) fn within(value: f32, min: f32, max: f32, rest: f32) -> f32 {
+pub(crate) fn within(value: f32, min: f32, max: f32, rest: f32) -> f32 {
     if value.is_nan() { rest } else { value.clamp(min, max) }
 }
 
@@ -14,7 +14,7 @@ fn centred(value: f32) -> f32 {
 
 /// The controllers of a MIDI channel.
 #[derive(Clone, Copy)]
-pub(super) struct Channel {
+pub(crate) struct Channel {
     pub bend: f32,
     pub pressure: f32,
     /// `None` until the controller has moved.
@@ -101,7 +101,7 @@ impl Channel {
 
 /// The expressions of one note.
 #[derive(Clone, Copy)]
-pub(super) struct Expressions {
+pub(crate) struct Expressions {
     pub semitones: f32,
     pub pressure: f32,
     pub timbre: f32,

@@ -2,11 +2,9 @@
 
 use std::sync::Arc;
 
-use super::event::{Note, Transport};
-use crate::lyrics::{Lyrics, Mark, Places, ticks_of};
+use crate::instrument::notes::event::{Note, Transport};
+use crate::lyrics::{CHORD_S, Lyrics, Mark, Places, ticks_of};
 
-/// Notes that start within this time are one chord.
-pub(crate) const CHORD_S: f64 = 0.035;
 /// A move of the playhead by more than this is a loop or a seek.
 const JUMP_S: f64 = 0.02;
 /// How far hosts' clocks and files may disagree on a note's place, in ticks.
@@ -16,14 +14,14 @@ const NUDGE: u32 = 60;
 
 /// A chord's turn to sing.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Turn {
+pub(crate) struct Turn {
     /// The sample time of the chord's first note.
     pub time: u64,
     pub syllable: usize,
 }
 
 #[derive(Default)]
-pub(super) struct Prompter {
+pub(crate) struct Prompter {
     pub places: Option<Arc<Places>>,
     /// How many syllables of the whole text have been sung.
     in_text: usize,

@@ -34,7 +34,7 @@ impl Entry {
     const AT_REST: Self = Self { number: NO_RPN, is_unregistered: false, coarse: [2, CENTRE] };
 }
 
-pub(super) struct Channels {
+pub(crate) struct Channels {
     pub all: [Channel; CHANNELS],
     entries: [Entry; CHANNELS],
     /// How many members each zone has, once a message has said so. Until then `MPE` decides.

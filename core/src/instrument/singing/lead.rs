@@ -3,9 +3,10 @@
 
 use std::collections::VecDeque;
 
-use super::Instrument;
-use super::event::{Event, Note, Transport};
-use super::prompter::Turn;
+use super::Singing;
+use super::cursor::Turn;
+use crate::instrument::notes::event::{Event, Note, Transport};
+use crate::instrument::synth::Synth;
 use crate::params::Param;
 
 /// How late an instrument plays while `Lyrics Lead` is on, in seconds.
@@ -21,7 +22,7 @@ pub fn lead_samples(sample_rate_hz: f64) -> usize {
 
 /// A change that keeps its place in time.
 #[derive(Clone, Copy)]
-pub(super) enum Cue {
+pub(crate) enum Cue {
     Event(Event),
     Knob(Param, f32, Option<usize>),
     SharedOffset(Param, f32),
@@ -32,7 +33,7 @@ pub(super) enum Cue {
 
 /// What starts or ends notes. These keep their order among themselves.
 #[derive(Clone, Copy)]
-pub(super) enum Stroke {
+pub(crate) enum Stroke {
     Press(Note, f32, Option<Turn>),
     /// An event, and the notes that it ends.
     End(Event, Note),
@@ -54,7 +55,7 @@ impl Stroke {
 }
 
 /// What waits, each with the sample time at which it is due.
-pub(super) struct Lead {
+pub(crate) struct Lead {
     /// 0 while it is off.
     pub samples: u64,
     /// No syllable begins before this sample time: the start of a file, and then its first vowel.
@@ -88,113 +89,121 @@ impl Lead {
     }
 }
 
-impl Instrument {
-    /// How late it plays: 0, or [`lead_samples`] while `Lyrics Lead` is on.
-    pub fn lead_samples(&self) -> usize {
-        self.lead.samples as usize
+impl Singing {
+    pub fn send_knob(
+        &mut self,
+        synth: &mut Synth,
+        param: Param,
+        value: f32,
+        samples: Option<usize>,
+    ) {
+        // A note gets its syllable as it arrives, so these two cannot wait with the rest.
+        if matches!(param, Param::LyricsLine | Param::LyricsLead) {
+            synth.move_knob(param, value, samples);
+            return self.switch_lead(synth, synth.knobs.patch.is_on(Param::LyricsLead));
+        }
+        if self.lead.samples == 0 {
+            synth.move_knob(param, value, samples);
+        } else if self.lead.is_news(param, value) {
+            self.send_cue(synth, Cue::Knob(param, value, samples));
+        }
     }
 
-    /// Says that the song starts now, and that what the lead plays before it will be cut off. A
-    /// first syllable that has no room for its consonants sings them in the time of its own note.
-    pub fn start_file(&mut self) {
-        self.lead.earliest = self.now + self.lead.samples;
-    }
-
-    pub(super) fn switch_lead(&mut self, is_on: bool) {
-        let samples = if is_on { lead_samples(self.rate_hz) as u64 } else { 0 };
+    pub(crate) fn switch_lead(&mut self, synth: &mut Synth, is_on: bool) {
+        let samples = if is_on { lead_samples(synth.rate_hz) as u64 } else { 0 };
         if samples != self.lead.samples {
-            self.flush_lead();
+            self.flush_lead(synth);
             self.lead.samples = samples;
             self.lead.values.fill(f32::NAN);
-            let heard = self.host_clock.at(self.now).after(-(samples as f64) / self.rate_hz);
-            self.heard_clock.jump(heard, self.now);
+            let heard = synth.host_clock.at(synth.now).after(-(samples as f64) / synth.rate_hz);
+            synth.heard_clock.jump(heard, synth.now);
         }
     }
 
     /// Plays all that waits, at once.
-    pub(super) fn flush_lead(&mut self) {
+    pub(crate) fn flush_lead(&mut self, synth: &mut Synth) {
         while let Some((_, cue)) = self.lead.cues.pop_front() {
-            self.play_cue(cue);
+            self.play_cue(synth, cue);
         }
         while let Some((_, stroke)) = self.lead.strokes.pop_front() {
-            self.play_stroke(stroke);
+            self.play_stroke(synth, stroke);
         }
         self.approach = None;
         self.lead.earliest = 0;
     }
 
-    pub(super) fn send_event(&mut self, event: Event) {
-        match Stroke::of(event, self.prompt(event)) {
-            Some(stroke) => self.send_stroke(stroke),
-            None => self.send_cue(Cue::Event(event)),
+    pub(crate) fn send_event(&mut self, synth: &mut Synth, event: Event) {
+        match Stroke::of(event, self.prompt(synth, event)) {
+            Some(stroke) => self.send_stroke(synth, stroke),
+            None => self.send_cue(synth, Cue::Event(event)),
         }
     }
 
-    pub(super) fn send_cue(&mut self, cue: Cue) {
+    pub(crate) fn send_cue(&mut self, synth: &mut Synth, cue: Cue) {
         if self.lead.samples == 0 {
-            return self.play_cue(cue);
+            return self.play_cue(synth, cue);
         }
         // In a flood the oldest is played early.
         if self.lead.cues.len() == MOST_CUES
             && let Some((_, oldest)) = self.lead.cues.pop_front()
         {
-            self.play_cue(oldest);
+            self.play_cue(synth, oldest);
         }
-        self.lead.cues.push_back((self.now + self.lead.samples, cue));
+        self.lead.cues.push_back((synth.now + self.lead.samples, cue));
     }
 
-    pub(super) fn send_stroke(&mut self, stroke: Stroke) {
+    pub(crate) fn send_stroke(&mut self, synth: &mut Synth, stroke: Stroke) {
         if self.lead.samples == 0 {
-            return self.play_stroke(stroke);
+            return self.play_stroke(synth, stroke);
         }
         if self.lead.strokes.len() == MOST_NOTES
             && let Some((_, oldest)) = self.lead.strokes.pop_front()
         {
-            self.play_stroke(oldest);
+            self.play_stroke(synth, oldest);
         }
-        self.lead.strokes.push_back((self.now + self.lead.samples, stroke));
+        self.lead.strokes.push_back((synth.now + self.lead.samples, stroke));
     }
 
-    pub(super) fn play_cue(&mut self, cue: Cue) {
+    pub(crate) fn play_cue(&mut self, synth: &mut Synth, cue: Cue) {
         match cue {
-            Cue::Event(event) => self.play_event(event),
-            Cue::Knob(param, value, samples) => self.move_knob(param, value, samples),
-            Cue::SharedOffset(param, offset) => self.share_offset(param, offset),
+            Cue::Event(event) => synth.play_event(event),
+            Cue::Knob(param, value, samples) => synth.move_knob(param, value, samples),
+            Cue::SharedOffset(param, offset) => synth.share_offset(param, offset),
             Cue::Transport(transport) => {
-                self.heard_clock.jump(transport, self.now);
-                self.needs_plan = true;
+                synth.heard_clock.jump(transport, synth.now);
+                synth.needs_plan = true;
             }
             Cue::Done => {}
         }
     }
 
-    pub(super) fn play_stroke(&mut self, stroke: Stroke) {
+    pub(crate) fn play_stroke(&mut self, synth: &mut Synth, stroke: Stroke) {
         match stroke {
             Stroke::Press(note, velocity, turn) => {
-                let start = turn.and_then(|turn| self.start_live(turn));
-                self.play_event(Event::NoteOn(note, velocity));
-                start.into_iter().for_each(|start| self.begin_syllable(note, start));
+                let start = turn.and_then(|turn| self.start_live(synth, turn));
+                synth.play_event(Event::NoteOn(note, velocity));
+                start.into_iter().for_each(|start| self.begin_syllable(synth, note, start));
             }
-            Stroke::End(event, _) => self.play_event(event),
-            Stroke::LetGo => self.let_go(),
+            Stroke::End(event, _) => synth.play_event(event),
+            Stroke::LetGo => synth.let_go(),
         }
     }
 
     /// Plays what is due. Looking ahead only as blocks start keeps the buffer size from being heard.
-    pub(super) fn follow_lead(&mut self, starts_block: bool) {
-        while let Some((_, cue)) = self.lead.cues.pop_front_if(|cue| cue.0 <= self.now) {
-            self.play_cue(cue);
+    pub(crate) fn follow_lead(&mut self, synth: &mut Synth, starts_block: bool) {
+        while let Some((_, cue)) = self.lead.cues.pop_front_if(|cue| cue.0 <= synth.now) {
+            self.play_cue(synth, cue);
         }
         if starts_block {
-            self.anticipate();
+            self.anticipate(synth);
         }
         while let Some(&(due, stroke)) = self.lead.strokes.front()
-            && due <= self.now
-            && !self.waits_for_next_syllable(due, stroke)
+            && due <= synth.now
+            && !self.waits_for_next_syllable(synth, due, stroke)
         {
-            if !self.start_next_syllable() {
+            if !self.start_next_syllable(synth) {
                 self.lead.strokes.pop_front();
-                self.play_stroke(stroke);
+                self.play_stroke(synth, stroke);
             }
         }
     }

@@ -3,7 +3,7 @@
 use super::event::Transport;
 
 #[derive(Clone, Copy)]
-pub(super) struct Clock {
+pub(crate) struct Clock {
     rate_hz: f64,
     transport: Transport,
     /// The sample time that it was given at.

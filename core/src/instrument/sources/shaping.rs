@@ -1,6 +1,6 @@
 //! What a singer does to the tiers: effort, vowel, tract size and formant tuning.
 
-use super::voice::Voice;
+use crate::instrument::voice::Voice;
 use crate::params::Param;
 use crate::simd::{larger, smaller};
 use crate::tiers::{Row, TierValues, VOICES, for_first_voices, voices_in};
@@ -19,7 +19,7 @@ const EFFORT_CLOSING: f32 = 0.35;
 
 /// How much of a singer's own articulation a producer of tiers wants.
 #[derive(Clone, Copy)]
-pub(super) struct Articulation {
+pub(crate) struct Articulation {
     /// Whether F1 to F3 follow each voice's vowel: the morph, the LFO, the onset and timbre.
     pub follows_vowel: bool,
     /// From 0 to 1.
@@ -33,7 +33,7 @@ impl Articulation {
 
 /// Sets those of `shaped` that differ from voice to voice, for the voices with a bit in `sounding`.
 #[inline(always)]
-pub(super) fn shape(
+pub(crate) fn shape(
     tiers: &TierValues,
     voices: &[Voice; VOICES],
     sounding: u32,

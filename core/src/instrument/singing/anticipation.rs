@@ -5,14 +5,15 @@
 //! last vowel ────┤ glide │ coda ├──── onset ───────┤ vowel
 //! ```
 
-use super::Instrument;
-use super::diction::{JOIN_S, Start};
-use super::event::{Event, Note};
+use super::Singing;
+use super::cursor::Turn;
 use super::lead::{Cue, Stroke};
-use super::mouth::{Reading, Stage, Way};
-use super::prompter::Turn;
-use super::singer::LATENESS_MS;
-use super::voice::{DICTION_TIGHTNESS, Hold, Voice};
+use super::syllables::{JOIN_S, Start};
+use crate::instrument::notes::event::{Event, Note};
+use crate::instrument::synth::Synth;
+use crate::instrument::voice::articulator::{Reading, Stage, Way};
+use crate::instrument::voice::singer::LATENESS_MS;
+use crate::instrument::voice::{DICTION_TIGHTNESS, Hold, Voice};
 use crate::params::Param;
 use crate::tiers::VOICES;
 
@@ -29,7 +30,7 @@ const FIRST_ONSET: (f32, f32) = (0.14, 0.35);
 
 /// A syllable whose voices have set off.
 #[derive(Clone, Copy)]
-pub(super) struct Approach {
+pub(crate) struct Approach {
     start: Start,
     /// When the old keys come up and the new go down.
     keys_change: u64,
@@ -43,18 +44,14 @@ struct Next {
     turn: Turn,
 }
 
-impl Instrument {
-    pub(super) fn anticipate(&mut self) {
+impl Singing {
+    pub(crate) fn anticipate(&mut self, synth: &mut Synth) {
         while !self.lead.strokes.is_empty() {
-            self.end_early();
-            if !self.start_next_syllable() {
+            self.end_early(synth);
+            if !self.start_next_syllable(synth) {
                 return;
             }
         }
-    }
-
-    fn samples(&self, seconds: f32) -> u64 {
-        (seconds * self.rate_hz as f32) as u64
     }
 
     fn first_press(&self) -> usize {
@@ -77,68 +74,75 @@ impl Instrument {
         })
     }
 
-    fn voice_of(&self, note: Note) -> Option<&Voice> {
-        self.keyboard.voices.iter().find(|voice| voice.hold == Hold::Key && note.picks(&voice.note))
+    fn voice_of<'a>(&self, synth: &'a Synth, note: Note) -> Option<&'a Voice> {
+        synth
+            .keyboard
+            .voices
+            .iter()
+            .find(|voice| voice.hold == Hold::Key && note.picks(&voice.note))
     }
 
     /// Whether the consonants around a gap fill it, from a voice's `end` to the next beat.
-    fn is_joined(&self, voice: &Voice, end: u64, next: Next) -> Option<bool> {
+    fn is_joined(&self, synth: &Synth, voice: &Voice, end: u64, next: Next) -> Option<bool> {
         let passages = &self.lyrics.as_ref()?.passages;
         let (exit, link) = (
             &passages.get(voice.mouth.latest()?.syllable)?.exit,
             &passages.get(next.turn.syllable)?.link,
         );
         let filled_s = exit.onset_s - exit.cut_off_s() + link.vowel_s - link.onset_s + JOIN_S;
-        let joined =
-            next.beat.saturating_sub(self.samples(filled_s))..=next.beat + self.samples(OVERLAP_S);
+        let joined = next.beat.saturating_sub(synth.samples(filled_s))
+            ..=next.beat + synth.samples(OVERLAP_S);
         Some(joined.contains(&end))
     }
 
     /// Whether a key stays down past its time, until the next keys go down.
-    pub(super) fn waits_for_next_syllable(&self, due: u64, stroke: Stroke) -> bool {
+    pub(crate) fn waits_for_next_syllable(&self, synth: &Synth, due: u64, stroke: Stroke) -> bool {
         let Stroke::End(Event::NoteOff(note), _) = stroke else { return false };
-        let (Some(voice), Some(next)) = (self.voice_of(note), self.next()) else { return false };
-        voice.mouth.stage == Stage::HandingOver || self.is_joined(voice, due, next) == Some(true)
+        let (Some(voice), Some(next)) = (self.voice_of(synth, note), self.next()) else {
+            return false;
+        };
+        voice.mouth.stage == Stage::HandingOver
+            || self.is_joined(synth, voice, due, next) == Some(true)
     }
 
     /// Lets go of the keys that a rest follows, in time for their glides and codas.
-    fn end_early(&mut self) {
+    fn end_early(&mut self, synth: &mut Synth) {
         let mut index = 0;
         while index < self.first_press() {
             let (due, stroke) = self.lead.strokes[index];
-            let Some(stretch) = self.ending_stretch(due, stroke) else {
+            let Some(stretch) = self.ending_stretch(synth, due, stroke) else {
                 index += 1;
                 continue;
             };
             self.lead.strokes.remove(index);
-            self.play_stroke(stroke);
-            self.close_released(Some(stretch));
+            self.play_stroke(synth, stroke);
+            self.close_released(synth, Some(stretch));
         }
     }
 
     /// The factor on the times of a note's ending, if that is to start now.
-    fn ending_stretch(&self, due: u64, stroke: Stroke) -> Option<f32> {
+    fn ending_stretch(&self, synth: &Synth, due: u64, stroke: Stroke) -> Option<f32> {
         let (Stroke::End(Event::NoteOff(note), _), Some(lyrics)) = (stroke, &self.lyrics) else {
             return None;
         };
         // A key whose voice has been taken over must not get it back when the next ends early.
-        let Some(voice) = self.voice_of(note) else { return self.start.map(|_| 1.0) };
+        let Some(voice) = self.voice_of(synth, note) else { return self.start.map(|_| 1.0) };
         let reading = voice.mouth.latest()?;
         let exit = &lyrics.passages.get(reading.syllable)?.exit;
-        if self.now + self.samples(exit.cut_off_s()) < due {
+        if synth.now + synth.samples(exit.cut_off_s()) < due {
             return None;
         }
         let beat = reading.time(reading.passage(lyrics)?.vowel_s);
-        let length_s = due.saturating_sub(beat) as f32 / self.rate_hz as f32;
+        let length_s = due.saturating_sub(beat) as f32 / synth.rate_hz as f32;
         let stretch = exit.stretch_in_note(length_s, LONGEST_ENDING_S);
-        let goes_back_to_a_key = self.is_monophonic() && self.keyboard.held.keys().len() > 1;
-        let is_time = self.now + self.samples(stretch * exit.cut_off_s()) >= due;
-        (is_time && !goes_back_to_a_key && !self.waits_for_next_syllable(due, stroke))
+        let goes_back_to_a_key = synth.is_monophonic() && synth.keyboard.held.keys().len() > 1;
+        let is_time = synth.now + synth.samples(stretch * exit.cut_off_s()) >= due;
+        (is_time && !goes_back_to_a_key && !self.waits_for_next_syllable(synth, due, stroke))
             .then_some(stretch)
     }
 
     /// Whether a voice gives way to the next chord without a rest.
-    fn gives_way(&self, voice: &Voice, next: Next) -> bool {
+    fn gives_way(&self, synth: &Synth, voice: &Voice, next: Next) -> bool {
         if voice.hold == Hold::Nothing || !voice.mouth.has_words() {
             return false;
         }
@@ -148,31 +152,33 @@ impl Instrument {
             Stroke::Press(..) => None,
         });
         match end {
-            Some(end) if end < next.beat || !self.is_monophonic() => {
-                self.is_joined(voice, end, next) == Some(true)
+            Some(end) if end < next.beat || !synth.is_monophonic() => {
+                self.is_joined(synth, voice, end, next) == Some(true)
             }
-            _ => self.is_monophonic(),
+            _ => synth.is_monophonic(),
         }
     }
 
     /// Plays the next chord if its time has come, and returns whether it did.
-    pub(super) fn start_next_syllable(&mut self) -> bool {
+    pub(crate) fn start_next_syllable(&mut self, synth: &mut Synth) -> bool {
         let Some(next) = self.next() else { return false };
-        if self.now + self.samples(LONGEST_APPROACH_S) < next.beat {
+        if synth.now + synth.samples(LONGEST_APPROACH_S) < next.beat {
             return false;
         }
-        self.approach =
-            self.approach.filter(|it| it.start.turn == next.turn).or_else(|| self.set_off(next));
-        let Some(approach) = self.approach.take_if(|it| it.keys_change <= self.now) else {
+        self.approach = self
+            .approach
+            .filter(|it| it.start.turn == next.turn)
+            .or_else(|| self.set_off(synth, next));
+        let Some(approach) = self.approach.take_if(|it| it.keys_change <= synth.now) else {
             return false;
         };
-        let phrase_start = self.phrase_start(approach.start.is_joined);
-        self.start = Some(Start { phrase_start, from: self.now, ..approach.start });
-        self.change_keys(next);
-        self.close_released(None);
+        let phrase_start = self.phrase_start(synth, approach.start.is_joined);
+        self.start = Some(Start { phrase_start, from: synth.now, ..approach.start });
+        self.change_keys(synth, next);
+        self.close_released(synth, None);
         // The pedal has kept these, and they sing on.
         for voice in
-            self.keyboard.sounding().filter(|voice| voice.mouth.stage == Stage::HandingOver)
+            synth.keyboard.sounding().filter(|voice| voice.mouth.stage == Stage::HandingOver)
         {
             voice.mouth.stage = Stage::Singing;
         }
@@ -180,38 +186,38 @@ impl Instrument {
     }
 
     /// Singers in unison are late at random, so they all aim this many samples early.
-    fn mean_lateness(&self) -> u64 {
-        let patch = &self.knobs.patch;
+    fn mean_lateness(&self, synth: &Synth) -> u64 {
+        let patch = &synth.knobs.patch;
         let is_choir = f32::from(patch.choice(Param::Unison) > 1);
         let ensemble = is_choir * patch[Param::Human] * patch[Param::HumanEnsemble] / 100.0;
-        self.knobs.samples_in(ensemble * LATENESS_MS / 2.0) as u64 / DICTION_TIGHTNESS
+        synth.knobs.samples_in(ensemble * LATENESS_MS / 2.0) as u64 / DICTION_TIGHTNESS
     }
 
     /// How many samples the first onset of a file may take, if it should be over at `beat`.
-    fn first_onset(&self, next: Next, beat: u64) -> f32 {
+    fn first_onset(&self, synth: &Synth, next: Next, beat: u64) -> f32 {
         let end = self.lead.strokes.iter().find(|&&(due, stroke)| {
             due > next.beat
                 && !matches!(stroke, Stroke::Press(_, _, turn) if turn == Some(next.turn))
         });
         let length = end.map_or(f32::MAX, |(due, _)| (due - next.beat) as f32);
         let room = beat.saturating_sub(self.lead.earliest) as f32;
-        (room + FIRST_ONSET.1 * length).min(self.samples(FIRST_ONSET.0) as f32).max(room)
+        (room + FIRST_ONSET.1 * length).min(synth.samples(FIRST_ONSET.0) as f32).max(room)
     }
 
     /// Starts the way from the last vowel to the next, if it is time to.
-    fn set_off(&mut self, next: Next) -> Option<Approach> {
-        let (now, rate_hz, lyrics) = (self.now, self.rate_hz as f32, self.lyrics.as_deref()?);
-        let (mut beat, turn) = (next.beat.saturating_sub(self.mean_lateness()), next.turn);
+    fn set_off(&mut self, synth: &mut Synth, next: Next) -> Option<Approach> {
+        let (now, rate_hz, lyrics) = (synth.now, synth.rate_hz as f32, self.lyrics.as_deref()?);
+        let (mut beat, turn) = (next.beat.saturating_sub(self.mean_lateness(synth)), next.turn);
         // The voices of one note mostly lie side by side, and all do the same.
         let (mut giving_way, mut known) = ([false; VOICES], None);
-        for (gives_way, voice) in giving_way.iter_mut().zip(self.keyboard.used()) {
+        for (gives_way, voice) in giving_way.iter_mut().zip(synth.keyboard.used()) {
             let note = (voice.serial, voice.hold, voice.mouth.stage);
             *gives_way = match known {
                 Some((last, answer)) if last == note => answer,
-                _ => known.insert((note, self.gives_way(voice, next))).1,
+                _ => known.insert((note, self.gives_way(synth, voice, next))).1,
             };
         }
-        let voices = self.keyboard.voices.iter().zip(giving_way).filter(|it| it.1);
+        let voices = synth.keyboard.voices.iter().zip(giving_way).filter(|it| it.1);
         let last = voices
             .max_by_key(|it| it.0.serial)
             .and_then(|it| it.0.mouth.latest())
@@ -233,16 +239,16 @@ impl Instrument {
         let onset = |stretch: f32| (passage.vowel_s * (stretch * rate_hz)) as u64;
         let lacks_room = self.start.is_none() && beat < earliest + onset(stretch);
         if lacks_room {
-            let most = self.first_onset(next, beat);
+            let most = self.first_onset(synth, next, beat);
             stretch = stretch.min(most / (passage.vowel_s * rate_hz)).max(1e-3);
             beat = earliest + onset(stretch);
         }
         let reading =
             Reading::through(turn.syllable, way, (passage.vowel_s, beat), stretch * rate_hz);
         let early = match last {
-            None if passage.vowel_s == 0.0 => (self.vowel_attack() / 2.0) as u64,
+            None if passage.vowel_s == 0.0 => (self.vowel_attack(synth) / 2.0) as u64,
             None => 0,
-            Some(_) => self.samples(EARLIEST_PITCH_S),
+            Some(_) => synth.samples(EARLIEST_PITCH_S),
         };
         let keys_change =
             reading.time(passage.onset_s).min(beat.saturating_sub(early)).max(earliest);
@@ -253,7 +259,7 @@ impl Instrument {
             self.lead.earliest = beat;
         }
 
-        for (voice, _) in self.keyboard.voices.iter_mut().zip(giving_way).filter(|it| it.1) {
+        for (voice, _) in synth.keyboard.voices.iter_mut().zip(giving_way).filter(|it| it.1) {
             match voice.mouth.latest().map(|it| it.syllable) {
                 Some(own) if is_linked && Some(own) == last => {
                     voice.mouth.say(reading, now);
@@ -271,24 +277,25 @@ impl Instrument {
     }
 
     /// Plays the chord, all that came before it, and the ends of the notes that it overlaps.
-    fn change_keys(&mut self, next: Next) {
+    fn change_keys(&mut self, synth: &mut Synth, next: Next) {
         for _ in 0..next.index {
             self.lead
                 .strokes
                 .pop_front()
                 .into_iter()
-                .for_each(|(_, stroke)| self.play_stroke(stroke));
+                .for_each(|(_, stroke)| self.play_stroke(synth, stroke));
         }
         let mut index = 0;
         while let Some(&(due, stroke)) = self.lead.strokes.get(index)
-            && due <= next.beat + self.samples(OVERLAP_S)
+            && due <= next.beat + synth.samples(OVERLAP_S)
         {
             let is_old = |note: Note| {
-                self.keyboard
+                synth
+                    .keyboard
                     .held
                     .keys()
                     .iter()
-                    .any(|key| note.picks(&key.note) && key.pressed_at < self.now)
+                    .any(|key| note.picks(&key.note) && key.pressed_at < synth.now)
             };
             match stroke {
                 Stroke::Press(_, _, turn) if turn != Some(next.turn) => break,
@@ -300,18 +307,18 @@ impl Instrument {
                 }
             }
             self.lead.strokes.remove(index);
-            self.play_stroke(stroke);
+            self.play_stroke(synth, stroke);
             if let Stroke::Press(note, ..) = stroke {
-                self.play_expressions(note, due);
+                self.play_expressions(synth, note, due);
             }
         }
     }
 
     /// Brings forward the bend, pressure and timbre that a note was to start with.
-    fn play_expressions(&mut self, note: Note, due: u64) {
+    fn play_expressions(&mut self, synth: &mut Synth, note: Note, due: u64) {
         let own = note.channel_index();
         let has_channel =
-            self.keyboard.channels.master_of(own, &self.knobs.patch).is_some_and(|it| it != own);
+            synth.keyboard.channels.master_of(own, &synth.knobs.patch).is_some_and(|it| it != own);
         let count = self.lead.cues.partition_point(|cue| cue.0 <= due);
         for index in 0..count {
             let (time, Cue::Event(event)) = self.lead.cues[index] else { continue };
@@ -326,7 +333,7 @@ impl Instrument {
             };
             if is_its {
                 self.lead.cues[index].1 = Cue::Done;
-                self.play_event(event);
+                synth.play_event(event);
             }
         }
     }

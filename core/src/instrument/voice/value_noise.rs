@@ -3,17 +3,17 @@
 use fearless_simd::{f32x8, prelude::*, u32x8};
 
 /// A movement's RMS size, and how many new values it takes in a second.
-pub(super) type Pace = (f32, f64);
+pub(crate) type Pace = (f32, f64);
 
 /// How many movements go on at once. They lie side by side in a vector.
-pub(super) const WANDERS: usize = 8;
+pub(crate) const WANDERS: usize = 8;
 
 /// The way from one point to the next has this many bits, and so converts as a signed number.
 const SHARE_BITS: u32 = 31;
 const WHOLE_WAY: u32 = 1 << SHARE_BITS;
 
 /// How far each movement has come at some time, if it began on a point.
-pub(super) struct Progress {
+pub(crate) struct Progress {
     peaks: [f32; WANDERS],
     points: [u32; WANDERS],
     shares: [u32; WANDERS],
@@ -26,15 +26,14 @@ impl Progress {
             // A curve between -1 and 1 has an RMS of 0.5.
             peaks: paces.map(|(size, _)| 2.0 * size),
             points: places.map(|place| (place >> SHARE_BITS) as u32),
-            // The last bit stands for all that were cut off, so that a share rounds as if it had them.
-            shares: places.map(|place| (place as u32 % WHOLE_WAY) | 1),
+            shares: places.map(|place| place as u32 % WHOLE_WAY),
         }
     }
 }
 
 /// Value noise: random points, joined by smoothsteps.
 #[derive(Clone, Copy)]
-pub(super) struct Wanders {
+pub(crate) struct Wanders {
     /// The high half of each also tells how far past a point it is at time 0.
     seeds: [u32; WANDERS],
     pub values: [f32; WANDERS],
@@ -63,24 +62,19 @@ impl Wanders {
     }
 }
 
-pub(super) fn smoothstep(share: f32) -> f32 {
-    let share = share.clamp(0.0, 1.0);
-    share * share * (3.0 - 2.0 * share)
-}
-
 /// The shifts and factors of MurmurHash3's finaliser.
 const SHIFTS: [u32; 3] = [16, 13, 16];
 const FACTORS: [u32; 2] = [0x85eb_ca6b, 0xc2b2_ae35];
 
 /// Mixes the bits of a counter.
-pub(super) const fn hash(mut bits: u32) -> u32 {
+pub(crate) const fn hash(mut bits: u32) -> u32 {
     bits = (bits ^ (bits >> SHIFTS[0])).wrapping_mul(FACTORS[0]);
     bits = (bits ^ (bits >> SHIFTS[1])).wrapping_mul(FACTORS[1]);
     bits ^ (bits >> SHIFTS[2])
 }
 
 /// From -1 to 1.
-pub(super) fn uniform(seed: u32) -> f32 {
+pub(crate) fn uniform(seed: u32) -> f32 {
     hash(seed).cast_signed() as f32 / WHOLE_WAY as f32
 }
 
@@ -102,6 +96,7 @@ fn as_shares<S: Simd>(bits: u32x8<S>) -> f32x8<S> {
 mod tests {
     use fearless_simd::{Level, dispatch};
 
+    use super::super::smoothing::smoothstep;
     use super::*;
 
     #[test]

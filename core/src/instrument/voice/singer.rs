@@ -2,9 +2,9 @@
 //!
 //! All randomness is a function of a seed and the time, so a render repeats, at any sample rate.
 
-use super::knobs::Knobs;
-use super::voice::approach;
-use super::wander::{Pace, WANDERS, Wanders, hash, smoothstep, uniform};
+use super::smoothing::{approach, smoothstep};
+use super::value_noise::{Pace, WANDERS, Wanders, hash, uniform};
+use crate::instrument::knobs::Knobs;
 use crate::params::Param;
 
 /// These three are tuned to the medians of recorded singers' held notes (`docs/dev/singer.md`).
@@ -49,7 +49,7 @@ const DEVOICING: f32 = 0.6;
 /// 16 to 30 cents that real choirs have (Ternström and Sundberg 1988; Jers and Ternström 2005).
 const SCATTER_CENTS: f32 = 11.0;
 /// The most that a singer is late, and differs in F1 to F3 and in vibrato rate and depth.
-pub(super) const LATENESS_MS: f32 = 55.0;
+pub(crate) const LATENESS_MS: f32 = 55.0;
 const OWN_FORMANTS: f32 = 0.045;
 const OWN_VIBRATO: [f32; 2] = [0.08, 0.3];
 /// Irrational steps round a circle, which spread any number of singers evenly.
@@ -72,7 +72,7 @@ enum Stream {
 }
 
 /// The paces of the first streams, which wander.
-pub(super) const PACES: [Pace; WANDERS] = [
+pub(crate) const PACES: [Pace; WANDERS] = [
     DRIFT_CENTS[0],
     DRIFT_CENTS[1],
     JITTER_CENTS[0],
@@ -84,7 +84,7 @@ pub(super) const PACES: [Pace; WANDERS] = [
 ];
 
 /// Where a voice is in its note. Times are in samples.
-pub(super) struct NoteState {
+pub(crate) struct NoteState {
     /// From 0, which would be a plain KlattGrid voice.
     pub humanity: f32,
     pub key: f32,
@@ -98,7 +98,7 @@ pub(super) struct NoteState {
 
 /// What the singer does to one block.
 #[derive(Clone, Copy)]
-pub(super) struct Life {
+pub(crate) struct Life {
     pub semitones: f32,
     /// Factors on the vibrato, and how far that moves the level.
     pub vibrato_rate: f32,
@@ -154,7 +154,7 @@ struct Manner {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Singer {
+pub(crate) struct Singer {
     /// New for each note.
     seed: u32,
     /// Which singer of a unison it is, who keeps the same tract from note to note.

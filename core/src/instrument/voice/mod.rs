@@ -1,16 +1,23 @@
 //! One voice of the instrument: its note, and how a singer would shape it.
 
-use super::channels::Channels;
-use super::controllers::{Channel, Expressions};
-use super::envelope::Envelope;
-use super::event::{Note, PER_NOTE_PARAMS};
-use super::knobs::Knobs;
-use super::mouth::Mouth;
-use super::singer::{Life, NoteState, Singer};
+pub(crate) mod articulator;
+mod envelope;
+pub(crate) mod singer;
+mod smoothing;
+pub(crate) mod value_noise;
+
 use crate::decibels::gain_of_db;
+use crate::instrument::knobs::Knobs;
+use crate::instrument::notes::channels::Channels;
+use crate::instrument::notes::controllers::{Channel, Expressions};
+use crate::instrument::notes::event::{Note, PER_NOTE_PARAMS};
 use crate::lyrics::Lyrics;
 use crate::params::Param;
 use crate::simd::rough_sine;
+use articulator::Mouth;
+use envelope::Envelope;
+use singer::{Life, NoteState, Singer};
+use smoothing::approach_each;
 
 /// The velocity at which the tiers sound as they are set.
 const NEUTRAL_VELOCITY: f32 = 100.0 / 127.0;
@@ -18,11 +25,11 @@ const NEUTRAL_VELOCITY: f32 = 100.0 / 127.0;
 const BALANCED_KEYS: (f32, f32) = (48.0, 77.0);
 
 /// A choir keeps its consonants this many times closer together than its notes.
-pub(super) const DICTION_TIGHTNESS: u64 = 3;
+pub(crate) const DICTION_TIGHTNESS: u64 = 3;
 
 /// What keeps a voice sounding.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Hold {
+pub(crate) enum Hold {
     Key,
     Pedal,
     Drone,
@@ -32,7 +39,7 @@ pub(super) enum Hold {
 /// The part of a voice's state that is smoothed from block to block.
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub(super) struct Modulation {
+pub(crate) struct Modulation {
     /// Bend, tuning and detune, in semitones.
     pub offset_semitones: f32,
     pub vibrato_semitones: f32,
@@ -46,14 +53,14 @@ pub(super) struct Modulation {
 /// F1 to F3 are `base * own_share + added_hz`, before the tract's scale. It is smoothed too.
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub(super) struct Vowel {
+pub(crate) struct Vowel {
     pub own_share: f32,
     pub added_hz: [f32; 3],
 }
 
 /// What the controllers and the parameters ask of a voice. It is kept until one of them moves.
 #[derive(Clone, Copy)]
-pub(super) struct Wanted {
+pub(crate) struct Wanted {
     /// The key that it was worked out for.
     key: f32,
     /// Its vibrato is left out, since that grows with time.
@@ -67,7 +74,7 @@ pub(super) struct Wanted {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Voice {
+pub(crate) struct Voice {
     pub sounding: bool,
     /// It has started since the last plan.
     pub fresh: bool,
@@ -109,7 +116,7 @@ pub(super) struct Voice {
 }
 
 /// What all voices share during one block.
-pub(super) struct BlockContext<'a> {
+pub(crate) struct BlockContext<'a> {
     pub knobs: &'a Knobs,
     pub lyrics: Option<&'a Lyrics>,
     /// The sample time of the block's end.
@@ -426,26 +433,8 @@ impl Voice {
 }
 
 /// How many octaves of Key Balance a key gets.
-pub(super) fn balanced_octaves(key: f32) -> f32 {
+pub(crate) fn balanced_octaves(key: f32) -> f32 {
     (key.clamp(BALANCED_KEYS.0, BALANCED_KEYS.1) - BALANCED_KEYS.0) / 12.0
-}
-
-pub(super) fn approach(value: &mut f32, target: f32, share: f32) {
-    let gap = target - *value;
-    // Arriving, and not just nearing, keeps denormals out.
-    *value = if gap.abs() < 1e-6 { target } else { *value + gap * share };
-}
-
-/// The same for values side by side, as vector code. Returns whether any has moved.
-#[inline(always)]
-fn approach_each<const N: usize>(values: &mut [f32; N], targets: [f32; N], share: f32) -> bool {
-    let mut has_moved = false;
-    for (value, target) in values.iter_mut().zip(targets) {
-        let before = *value;
-        approach(value, target, share);
-        has_moved |= *value != before;
-    }
-    has_moved
 }
 
 impl Vowel {

@@ -8,7 +8,7 @@ use crate::simd::larger;
 const CATCH_UP_S: f32 = 0.025;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Way {
+pub(crate) enum Way {
     Entry,
     Link,
     Exit,
@@ -16,7 +16,7 @@ pub(super) enum Way {
 
 /// One of a syllable's passages, placed in time.
 #[derive(Clone, Copy)]
-pub(super) struct Reading {
+pub(crate) struct Reading {
     pub syllable: usize,
     pub way: Way,
     /// The sample time of the passage's start, which may be before the first sample.
@@ -57,7 +57,7 @@ impl Reading {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Stage {
+pub(crate) enum Stage {
     /// It sings the patch's vowel.
     Wordless,
     Singing,
@@ -68,7 +68,7 @@ pub(super) enum Stage {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Mouth {
+pub(crate) struct Mouth {
     pub stage: Stage,
     pub posture: Posture,
     /// Whether the last update changed the posture.

@@ -1,15 +1,13 @@
 //! What the leading voice sings, as a take keeps it.
 
-use super::Instrument;
-use super::voice::Hold;
+use super::Synth;
 use crate::decibels::db_of_amplitude;
 use crate::grid::Unit;
+use crate::instrument::voice::Hold;
 use crate::params::{Param, Patch};
 use crate::signal::REFERENCE_PA;
 
-impl Instrument {
-    /// The tiers of the highest voice of the latest syllable, with all that its singer adds.
-    ///
+impl Synth {
     /// The top octaves are left out. A grid has them as antiformants, which in Praat come before the
     /// oral formants and turn every movement of those into a crackle.
     pub fn sung_tiers(&self) -> Option<Patch> {

@@ -37,7 +37,7 @@ fn losses(filters: &[Resonator<f64>], squares_hz: [f64; PEAKS]) -> [f64; PEAKS] 
     products
 }
 
-pub(super) struct GainGuard {
+pub(crate) struct GainGuard {
     poles: ArrayVec<Resonator<f64>, MOST_POLES>,
     zeros: ArrayVec<Resonator<f64>, 8>,
     /// What the filters call for, once worked out.

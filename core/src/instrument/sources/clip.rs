@@ -5,10 +5,10 @@ use std::ops::RangeInclusive;
 use super::clip_levels::ClipLevels;
 use super::section::{Delivery, Protection, Section, Smoothing};
 use super::shaping::Articulation;
-use super::voice::{BlockContext, Voice};
 use crate::copy::follow_edits;
 use crate::exchange::levels;
 use crate::grid::{Aspect, Bank, Grid, Properties, Tier, TierId, Unit};
+use crate::instrument::voice::{BlockContext, Voice};
 use crate::params::{ClipMode, ClipModel, Param};
 use crate::player::wiring::{Wire, wire};
 use crate::player::{Model, RenderError, RenderOptions, check};
@@ -32,7 +32,7 @@ struct Feed {
 ///
 /// Making and dropping one allocates, so do both away from the audio thread.
 pub struct Clip {
-    pub(super) section: Section,
+    pub(crate) section: Section,
     rate_hz: f64,
     start_s: f64,
     duration_s: f64,
@@ -122,12 +122,12 @@ impl Clip {
     }
 
     /// Whether the grid spans a time on the host's timeline.
-    pub(super) fn covers(&self, position_s: f64) -> bool {
+    pub(crate) fn covers(&self, position_s: f64) -> bool {
         (0.0..self.duration_s).contains(&(position_s - self.start_s))
     }
 
     /// Moves a voice on by a block. Returns false once it has played a one-shot clip through.
-    pub(super) fn advance(
+    pub(crate) fn advance(
         &self,
         voice: &mut Voice,
         context: &BlockContext,
@@ -146,16 +146,16 @@ impl Clip {
         mode != ClipMode::Once || onward_s < self.duration_s
     }
 
-    pub(super) fn pitch_hz(&self, voice: &Voice) -> f32 {
+    pub(crate) fn pitch_hz(&self, voice: &Voice) -> f32 {
         self.pitch.value_at(self.start_s + voice.clip_time_s).unwrap_or(100.0) as f32
     }
 
     /// Forgets the past, while no voice sounds.
-    pub(super) fn rest(&mut self) {
+    pub(crate) fn rest(&mut self) {
         self.parallel = None;
     }
 
-    pub(super) fn plan(
+    pub(crate) fn plan(
         &mut self,
         voices: &[Voice; VOICES],
         context: &BlockContext,

@@ -1,8 +1,10 @@
 //! A note's level, as a function of the sample time.
 
+use super::smoothing::smoothstep;
+
 /// Attack, decay, sustain and release. Its stages are polynomials, so each ends exactly.
 #[derive(Clone, Copy)]
-pub(super) struct Envelope {
+pub(crate) struct Envelope {
     /// When the attack or the release began, and at what level.
     since: u64,
     from: f32,
@@ -73,8 +75,7 @@ impl Envelope {
         if self.released {
             self.from * falling(elapsed, self.length)
         } else if elapsed < self.length {
-            let share = elapsed / self.length;
-            self.from + (1.0 - self.from) * share * share * (3.0 - 2.0 * share)
+            self.from + (1.0 - self.from) * smoothstep(elapsed / self.length)
         } else if elapsed - self.length >= self.decay {
             sustain
         } else {

@@ -1,10 +1,10 @@
 //! Fills tier values from the postures of voices that sing words, in the voice of the patch.
 
-use super::knobs::Knobs;
 use super::section::Section;
-use super::voice::{Voice, balanced_octaves};
 use crate::decibels::gain_of_db;
 use crate::grid::{Aspect, Bank, TierId};
+use crate::instrument::knobs::Knobs;
+use crate::instrument::voice::{Voice, balanced_octaves};
 use crate::lyrics::posture::{
     ASPIRATION, BANDWIDTHS, FORMANTS, FRICATION, NASALITY, NEUTRAL, TILT, VOICING,
 };
@@ -43,7 +43,7 @@ pub(crate) fn speaker_scale(patch: &Patch) -> f32 {
     (scale / patch.tract_scale().max(1.0)).max(1.0)
 }
 
-pub(super) struct Words {
+pub(crate) struct Words {
     addresses: Vec<Address>,
     /// What the patch has for those.
     own: [f32; MOVED.len()],

@@ -17,9 +17,9 @@ const NOTE_PEAK: f32 = 0.35;
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ClipLevels {
-    pub(super) whole_gains: WholeGains,
+    pub(crate) whole_gains: WholeGains,
     /// The gains that bring the cascade and the parallel model to [`NOTE_PEAK`].
-    pub(super) note_gains: [f32; 2],
+    pub(crate) note_gains: [f32; 2],
 }
 
 impl ClipLevels {

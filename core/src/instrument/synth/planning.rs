@@ -3,12 +3,14 @@
 use fearless_simd::Simd;
 use rand::{Rng, RngExt};
 
-use super::keyboard::{self, Keyboard, NoteContext};
-use super::knobs::Knobs;
-use super::singer::PACES;
-use super::voice::{BlockContext, Hold, Voice};
-use super::wander::Progress;
-use super::{Instrument, Note};
+use super::Synth;
+use crate::instrument::keyboard::{self, Keyboard, NoteContext};
+use crate::instrument::knobs::Knobs;
+use crate::instrument::notes::event::Note;
+use crate::instrument::voice::singer::PACES;
+use crate::instrument::voice::value_noise::Progress;
+use crate::instrument::voice::{BlockContext, Hold, Voice};
+use crate::lyrics::Lyrics;
 use crate::params::{ClipMode, ClipPitch, LFO_LENGTHS, Param, PitchSource, vowels};
 use crate::simd::{widest_level, with_simd};
 use crate::tiers::{VOICES, voices_in};
@@ -17,9 +19,9 @@ use crate::voices::{Start, block_length};
 /// The time constant with which a voice follows its controllers.
 const CONTROLLER_SMOOTHING_S: f32 = 0.004;
 
-impl Instrument {
+impl Synth {
     /// Whether new voices play the clip. A live copy goes before it.
-    pub(super) fn plays_clip(&self) -> bool {
+    pub(crate) fn plays_clip(&self) -> bool {
         let patch = &self.knobs.patch;
         let copying =
             patch.is_on(Param::Copy) && (patch.is_on(Param::Drone) || patch.is_on(Param::KeepTake));
@@ -47,7 +49,7 @@ impl Instrument {
     }
 
     /// Tells each section which voices are its own. Returns a bit for each voice, by section.
-    pub(super) fn assign_voices(&mut self) -> [u32; 2] {
+    pub(crate) fn assign_voices(&mut self) -> [u32; 2] {
         let mut masks = [0, 0];
         for (index, voice) in self.keyboard.used().iter().enumerate() {
             if voice.sounding {
@@ -64,11 +66,7 @@ impl Instrument {
     }
 
     /// Plans from `position` to the end of the block.
-    pub(super) fn plan(&mut self, position: usize) {
-        if position == 0 {
-            self.keyboard.retire(self.now);
-        }
-        self.close_released(None);
+    pub(crate) fn plan(&mut self, lyrics: Option<&Lyrics>, position: usize) {
         self.follow_drone();
         let was_sounding = self.patch_player.section.is_sounding();
         let masks = self.assign_voices();
@@ -94,7 +92,7 @@ impl Instrument {
         let Keyboard { voices, channels, .. } = &mut self.keyboard;
         let context = BlockContext {
             knobs: &self.knobs,
-            lyrics: self.lyrics.as_deref(),
+            lyrics,
             time,
             block_s,
             smoothing: block_s / (block_s + CONTROLLER_SMOOTHING_S),

@@ -8,7 +8,7 @@ use crate::voices::VOICES;
 const MOST_KEYS: usize = 128;
 
 #[derive(Clone, Copy)]
-pub(super) struct Key {
+pub(crate) struct Key {
     pub note: Note,
     pub velocity: f32,
     pub pressed_at: u64,
@@ -17,7 +17,7 @@ pub(super) struct Key {
 }
 
 #[derive(Default)]
-pub(super) struct Held {
+pub(crate) struct Held {
     /// The latest last.
     keys: ArrayVec<Key, MOST_KEYS>,
     pub finished: ArrayVec<Note, { MOST_KEYS + 2 * VOICES }>,

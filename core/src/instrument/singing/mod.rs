@@ -1,0 +1,37 @@
+//! Sings words. Every note and control passes through here on its way to the synth, since
+//! `Lyrics Lead` holds them all back.
+
+pub(crate) mod anticipation;
+mod cursor;
+pub(crate) mod lead;
+mod syllables;
+
+use std::sync::Arc;
+
+use crate::lyrics::Lyrics;
+use anticipation::Approach;
+use cursor::Prompter;
+use lead::Lead;
+use syllables::Start;
+
+pub(crate) struct Singing {
+    pub lyrics: Option<Arc<Lyrics>>,
+    pub prompter: Prompter,
+    /// How the latest syllable started, and the next if it has set off.
+    start: Option<Start>,
+    approach: Option<Approach>,
+    pub lead: Lead,
+}
+
+impl Singing {
+    pub fn new() -> Self {
+        let prompter = Prompter::default();
+        Self { lyrics: None, prompter, start: None, approach: None, lead: Lead::new() }
+    }
+
+    /// Goes back to the first syllable. Flush the lead first.
+    pub fn rewind(&mut self) {
+        self.prompter.reset();
+        self.start = None;
+    }
+}
