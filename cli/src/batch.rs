@@ -8,10 +8,10 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use klattice_core::formats::export::Format;
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
+use crate::files::output;
+use crate::files::protection::{Naming, Protection};
 use crate::job::Job;
-use crate::output;
 use crate::progress::Progress;
-use crate::protection::{Naming, Protection};
 
 /// Calls `work` for each input. A failure is reported with the input's name and stops no other.
 ///

@@ -9,9 +9,9 @@ use klattice_core::copy;
 use klattice_core::formats::import::{self, Import};
 use klattice_core::grid::Grid;
 
-use crate::input::Started;
+use crate::files::input::Started;
+use crate::files::output::STANDARD_OUTPUT;
 use crate::job::Job;
-use crate::output::STANDARD_OUTPUT;
 
 #[derive(clap::Args)]
 pub struct Options {

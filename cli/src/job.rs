@@ -7,10 +7,10 @@ use anyhow::{Result, ensure};
 use klattice_core::formats::audio::Decoder;
 use klattice_core::formats::export::Format;
 
-use crate::input;
-use crate::output::{Finished, Output, STANDARD_OUTPUT};
+use crate::files::input;
+use crate::files::output::{Finished, Output, STANDARD_OUTPUT};
+use crate::files::protection::{Naming, Protection};
 use crate::progress::Bar;
-use crate::protection::{Naming, Protection};
 
 /// Errors from a job need not name the input: the batch adds that.
 pub struct Job<'a> {

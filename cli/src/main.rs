@@ -4,29 +4,21 @@
 //! files hands [`batch::run`] a closure, which gets a [`job::Job`] for each input.
 
 mod batch;
-mod channels;
-mod convert;
-mod copy;
+mod commands;
+mod files;
 mod grids;
-mod input;
 mod job;
-mod ledger;
-mod morph;
-mod output;
-mod params;
-mod performance;
-mod play;
-mod presets;
 mod progress;
-mod protection;
-mod render;
 mod sound;
-mod spool;
-mod take;
-mod track;
-mod wav;
-mod words;
 
+use commands::convert;
+use commands::copy;
+use commands::morph;
+use commands::params;
+use commands::play;
+use commands::presets;
+use commands::render;
+use commands::track;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};

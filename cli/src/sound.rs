@@ -7,7 +7,7 @@ use klattice_core::formats::preset::{self, Preset};
 use klattice_core::params::Param;
 use klattice_core::presets;
 
-use crate::input;
+use crate::files::input;
 
 /// One `--set NAME=VALUE`.
 pub type Setting = (Param, f32);

@@ -16,8 +16,8 @@ use std::error::Error;
 use std::io::{self, BufRead};
 
 use arrays::{read_array, write_array};
+use klattice_core::instrument::training::{Phrase, describe_voice};
 use klattice_core::lyrics::Lyrics;
-use klattice_core::lyrics::training::{Phrase, describe_voice};
 use klattice_core::params::{Param, Patch};
 use klattice_core::presets;
 

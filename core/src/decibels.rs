@@ -1,7 +1,5 @@
 //! Decibels, to and from powers and amplitudes.
 
-use crate::signal::OCTAVES_PER_DB;
-
 /// Decibels in one unit of the natural logarithm of an amplitude.
 pub(crate) const DB_PER_NEPER: f32 = 20.0 * std::f32::consts::LOG10_E;
 
@@ -26,9 +24,4 @@ pub(crate) fn power_of_db(db: f32) -> f32 {
 
 pub(crate) fn amplitude_of_db(db: f32) -> f32 {
     power_of_db(db / 2.0)
-}
-
-/// [`amplitude_of_db`] as the voices round it, which saved projects depend on to the bit.
-pub(crate) fn gain_of_db(db: f32) -> f32 {
-    (db * OCTAVES_PER_DB as f32).exp2()
 }

@@ -15,6 +15,10 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> std::io::Result<()>
     // Made as any other file is: the crate's own would be readable by its owner alone.
     let mut file = tempfile::Builder::new()
         .make_in(path.parent().unwrap_or(&path), |path| File::create_new(path))?;
+    if let Ok(old) = fs::metadata(&path) {
+        // Some file systems have no permissions to keep.
+        let _ = file.as_file().set_permissions(old.permissions());
+    }
     file.write_all(bytes)?;
     file.as_file().sync_all()?;
     file.persist(&path)?;

@@ -8,6 +8,7 @@ mod feed;
 mod host_params;
 mod identity;
 mod link;
+mod platform;
 mod plugin;
 mod processor;
 mod project;

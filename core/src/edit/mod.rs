@@ -94,8 +94,6 @@ impl Edit {
     #[doc(hidden)]
     pub fn sketch(&self, grid: &Grid, span: &Span) -> Grid {
         let mut edited = grid.clone();
-        // A take of the first release has no anchors, and needs them to follow an edit.
-        copy::anchor(&mut edited);
         let mut ids: Vec<TierId> = edited.tiers().map(|(id, _)| id).collect();
         if let Self::Paste(source, _) = self {
             let brought = source.tiers().map(|(id, _)| id).filter(|&id| is_source_level(id));

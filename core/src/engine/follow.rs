@@ -22,7 +22,7 @@ const fn follow_switch(param: Param) -> Option<Param> {
             Facet::Formants
         }
         Param::Model | Param::VoicingOn => Facet::Amplitudes,
-        _ => match param.tier() {
+        _ => match param.spec().tier {
             Some(tier) => tier.properties().facet,
             None => return None,
         },

@@ -18,6 +18,8 @@ mod notes;
 mod singing;
 mod sources;
 mod synth;
+#[cfg(feature = "training")]
+pub mod training;
 mod voice;
 
 use std::sync::Arc;

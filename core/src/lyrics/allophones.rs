@@ -2,10 +2,11 @@
 //!
 //! The factors on durations follow the rules of Klatt (1979), and their sizes are chosen.
 
-use super::phone::{Phone, Phone::*};
 use super::posture::{ASPIRATION, FRICATION, VOICING};
 use super::segments::{Allophone, Part, Segment, Segments};
-use super::syllable::Syllable;
+use super::words::phone::Phone;
+use super::words::phone::Phone::*;
+use super::words::syllable::Syllable;
 
 const IN_CLUSTER: f32 = 0.8;
 const INSIDE_WORD: f32 = 0.9;

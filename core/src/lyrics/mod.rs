@@ -20,33 +20,28 @@
 //! ```
 
 mod allophones;
-mod dictionary;
 mod passage;
-mod phone;
 mod places;
 pub(crate) mod posture;
-mod pronounce;
-mod segments;
+pub(crate) mod segments;
 mod song;
-mod spelling;
-mod syllable;
-mod text;
-#[cfg(feature = "training")]
-pub mod training;
+pub(crate) mod words;
 
 use std::ops::Range;
 use std::sync::Arc;
+use words::pronounce;
+use words::text;
 
 pub(crate) use passage::Passage;
 pub use places::Places;
 pub(crate) use places::{Mark, ticks_of};
 pub use song::{count_chords, text_of_song};
 
-use dictionary::Dictionary;
-use pronounce::Pronunciation;
 use segments::Segments;
-use syllable::Syllable;
-use text::Token;
+use words::dictionary::Dictionary;
+use words::pronounce::Pronunciation;
+use words::syllable::Syllable;
+use words::text::Token;
 
 /// Notes that start within this time are one chord, and share a syllable.
 pub(crate) const CHORD_S: f64 = 0.035;
@@ -98,7 +93,7 @@ impl Lyrics {
         Self::with_segments(text, &Segments::read(segments::TABLE)).0
     }
 
-    fn with_segments(text: &str, segments: &Segments) -> (Self, Vec<Syllable>) {
+    pub(crate) fn with_segments(text: &str, segments: &Segments) -> (Self, Vec<Syllable>) {
         let mut dictionary = None;
         let (words, syllables) = read(&text[..sung_length(text)], &mut dictionary);
         let starts = words.chunk_by(|a, b| a.line == b.line).map(|line| line[0].first_syllable);

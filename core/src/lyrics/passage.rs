@@ -3,7 +3,7 @@
 use super::allophones::{Gesture, Rank, beginning, ending};
 use super::posture::{FORMANTS, Point, Posture, SLOW, VOICING, posture_at};
 use super::segments::{Segment, Segments};
-use super::syllable::Syllable;
+use super::words::syllable::Syllable;
 
 /// Room for the transitions at the edge of a vowel. What they do not use is cut off again.
 const VOWEL_S: f32 = 0.4;
@@ -35,7 +35,7 @@ pub(crate) struct Passage {
 
 impl Passage {
     /// From the nucleus of one syllable to that of the next. `None` is a rest.
-    pub(super) fn between(
+    pub(crate) fn between(
         from: Option<&Syllable>,
         to: Option<&Syllable>,
         segments: &Segments,

@@ -1,16 +1,16 @@
 //! The table of what each part of each phone sounds like. `docs/dev/lyrics.md` explains its columns.
 
-use super::phone::Phone;
 use super::posture::{BANDWIDTHS, NEUTRAL, Posture, VOICING};
-use crate::decibels::gain_of_db;
+use super::words::phone::Phone;
+use crate::decibels::amplitude_of_db;
 
-pub(super) const TABLE: &str = include_str!("segments.csv");
+pub(crate) const TABLE: &str = include_str!("segments.csv");
 /// Four times, three shares of coarticulation, and a posture.
-pub(super) const COLUMNS: usize = 7 + NEUTRAL.len();
+pub(crate) const COLUMNS: usize = 7 + NEUTRAL.len();
 
 /// A stretch of a phone with one kind of sound.
 #[derive(Clone, Copy)]
-pub(super) struct Segment {
+pub(crate) struct Segment {
     pub duration_s: f32,
     /// How long its source takes to set in and to give way.
     pub rise_s: f32,
@@ -29,7 +29,7 @@ impl Segment {
         let [duration_s, rise_s, fall_s, transition_s] =
             [0, 1, 2, 3].map(|column| cells[column].unwrap_or(0.0) / 1000.0);
         let posture = std::array::from_fn(|tier| match cells[7 + tier] {
-            level_db if tier >= VOICING => level_db.map_or(0.0, gain_of_db),
+            level_db if tier >= VOICING => level_db.map_or(0.0, amplitude_of_db),
             Some(percent) if BANDWIDTHS.contains(&tier) => percent / 100.0,
             value => value.unwrap_or(NEUTRAL[tier]),
         });
@@ -40,7 +40,7 @@ impl Segment {
 
 /// The parts of a phone, in their order.
 #[derive(Clone, Copy)]
-pub(super) enum Part {
+pub(crate) enum Part {
     /// A vowel's nucleus, a stop's closure, or all of another consonant.
     Hold,
     /// A diphthong's glide, or a burst.
@@ -50,21 +50,21 @@ pub(super) enum Part {
 
 /// Which of a phone's rows are meant.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Allophone {
+pub(crate) struct Allophone {
     pub is_coda: bool,
     /// Beside a front vowel.
     pub is_front: bool,
 }
 
 #[derive(Clone)]
-pub(super) struct Segments {
+pub(crate) struct Segments {
     pub rows: Vec<Segment>,
     /// By phone, coda, front and part.
     index: Vec<[[[Option<usize>; 3]; 2]; 2]>,
 }
 
 /// The name and the cells of each row of a table.
-pub(super) fn read_rows(table: &str) -> impl Iterator<Item = (&str, [Option<f32>; COLUMNS])> {
+pub(crate) fn read_rows(table: &str) -> impl Iterator<Item = (&str, [Option<f32>; COLUMNS])> {
     table.lines().filter(|line| !line.starts_with('#')).skip(1).map(|line| {
         let mut cells = line.split(',').map(str::trim);
         let name = cells.next().unwrap_or_default();

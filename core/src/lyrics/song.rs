@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::dictionary::Dictionary;
+use super::words::dictionary::Dictionary;
 use super::{CHORD_S, read};
 use crate::formats::midi::{LyricEvent, Song};
 

@@ -24,13 +24,8 @@ impl Param {
     pub const COUNT: usize = Self::ALL.len();
 
     /// Its ID, name, unit, range, default and smoothing.
-    pub fn spec(self) -> &'static Spec {
+    pub const fn spec(self) -> &'static Spec {
         &table::SPECS[self as usize]
-    }
-
-    /// The tier of its spec, for tables that are made as the crate compiles.
-    pub(crate) const fn tier(self) -> Option<TierId> {
-        table::SPECS[self as usize].tier
     }
 
     /// Every parameter, in the order that hosts list them.

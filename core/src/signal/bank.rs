@@ -78,10 +78,16 @@ fn count_in_series<'a, V: Vector, C: 'a>(
     if light == 6 || (light >= 4 && ahead.clone().nth(light).is_none()) {
         return light;
     }
+    // The loop for pairs has no blends.
+    let pairs = ahead.clone().step_by(2).take(2).take_while(|filter| filter.blend == 0.0).count();
     let mut role = || ahead.next().map(|filter| filter.role);
     match [role(), role(), role()] {
-        [Some(Formant), Some(Antiformant), Some(Formant)] if role() == Some(Antiformant) => 4,
-        [Some(Formant), Some(Antiformant), _] => 2,
+        [Some(Formant), Some(Antiformant), Some(Formant)]
+            if pairs == 2 && role() == Some(Antiformant) =>
+        {
+            4
+        }
+        [Some(Formant), Some(Antiformant), _] if pairs > 0 => 2,
         [Some(Formant), Some(Formant), Some(Formant)] => 3,
         [Some(Antiformant), ..] | [_, Some(Antiformant) | None, _] => 1,
         _ => 2,
@@ -188,18 +194,10 @@ fn each_sample<
 #[inline(always)]
 pub(super) fn cascade<V: VoiceVector, C: Control<V>, const N: usize>(
     strands: &mut [Strand<V, C, N>],
-    mut block: Block<V, N>,
+    block: Block<V, N>,
 ) {
-    // In a pair a formant loses its blend, which neither packed filters nor those abreast know.
-    let loses_blend =
-        |pair: &[Filter<V, C>]| pair[0].blend != 0.0 && pair[1].role == Role::Antiformant;
-    let keeps_blends = !strands[0].filters.windows(2).any(loses_blend);
-    block.lone = block.lone.filter(|_| keeps_blends);
     while !strands[0].filters.is_empty() {
-        let count = match keeps_blends {
-            true => run_alike::<V, C, N, true>(strands, block),
-            false => strands[0].filters.len(),
-        };
+        let count = run_alike::<V, C, N, true>(strands, block);
         for strand in strands.iter_mut() {
             own_cascade(strand.take(count), block, strand.openness, strand.signal);
         }

@@ -1,7 +1,7 @@
 //! Fills tier values from the parameters.
 
 use super::TierValues;
-use crate::decibels::gain_of_db;
+use crate::decibels::amplitude_of_db;
 use crate::grid::{Bank, Unit};
 use crate::params::{FormantParams, Param};
 use crate::signal::REFERENCE_PA;
@@ -10,8 +10,8 @@ impl Unit {
     /// A value as the DSP takes it: a level in pascals, and a gain as a factor.
     pub fn for_dsp(self, value: f32) -> f32 {
         match self {
-            Self::Level => REFERENCE_PA as f32 * gain_of_db(value),
-            Self::Gain => gain_of_db(value),
+            Self::Level => REFERENCE_PA as f32 * amplitude_of_db(value),
+            Self::Gain => amplitude_of_db(value),
             Self::Plain => value,
         }
     }

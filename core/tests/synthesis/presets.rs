@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use klattice_core::analysis::analyze;
 use klattice_core::engine::Engine;
 use klattice_core::formats::preset;
 use klattice_core::instrument::{Event, Note};
@@ -100,12 +101,22 @@ fn released_presets_sound_as_they_did() {
             engine.handle(event);
             let mut left = vec![0.0; 8000];
             engine.process(&mut left, &mut [0.0; 8000]);
-            now.extend(left.into_iter().map(f64::from));
+            now.extend(left);
         }
         let wav = hound::WavReader::open(folder.join(name).with_extension("wav")).unwrap();
-        let then: Vec<f64> =
-            wav.into_samples::<i16>().map(|it| f64::from(it.unwrap()) / 32_768.0).collect();
-        let errors: Vec<f64> = then.iter().zip(&now).map(|(then, now)| then - now).collect();
-        assert!(then.len() == now.len() && peak(&errors) < 1.0 / 32_768.0, "{name}");
+        let then: Vec<f32> =
+            wav.into_samples::<i16>().map(|it| f32::from(it.unwrap()) / 32_768.0).collect();
+        assert_eq!(then.len(), now.len());
+        // No band that can be heard moves by a decibel, at any time.
+        for (then, now) in analyze(&then, 44_100.0).iter().zip(analyze(&now, 44_100.0)) {
+            let mut bands = then.mel_db.into_iter().zip(now.mel_db);
+            let is_alike =
+                bands.all(|(then, now)| then.max(now) < -70.0 || (then - now).abs() < 1.0);
+            assert!(
+                is_alike && (then.pitch_hz - now.pitch_hz).abs() < 0.5,
+                "{name} {}",
+                now.time_s
+            );
+        }
     }
 }

@@ -1,26 +1,23 @@
 //! The editor. `views` draw the `model` with `widgets`, and `window` puts them on the screen.
 
-mod browser;
-mod footer;
-mod handle;
-mod header;
+mod chrome;
 mod keys;
 mod model;
-mod notices;
-mod prompts;
-mod room;
-mod system;
 #[cfg(test)]
 mod tests;
 mod theme;
 mod views;
 mod widgets;
 mod window;
-mod zoom;
 
+use chrome::footer;
+use chrome::header;
+use chrome::notices;
+use chrome::prompts;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
+use window::zoom;
 
 use egui::{Rect, Ui};
 

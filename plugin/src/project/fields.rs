@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use klattice_core::instrument::ClipLevels;
 
-use super::{Project, StoredClip, packing};
+use super::{Project, StoredClip, packing, with_anchors};
 
 pub(crate) type Fields = BTreeMap<String, String>;
 
@@ -123,7 +123,7 @@ impl Project {
             clip.name = name;
             return Ok(true);
         }
-        let grid = Arc::new(packing::unpack(encoded)?);
+        let grid = Arc::new(with_anchors(packing::unpack(encoded)?));
         // An earlier release keeps the field while it changes the clip, so the field says whose it is.
         let saved = fields.get(CLIP_LEVELS).and_then(|levels| levels.split_once(' '));
         let saved = saved.filter(|(owner, _)| *owner == packing::fingerprint(encoded));

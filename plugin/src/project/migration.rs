@@ -1,5 +1,7 @@
 //! Brings what an earlier release saved up to date.
 
+use klattice_core::copy;
+use klattice_core::grid::Grid;
 use klattice_core::params::Param;
 use serde_json::{Map, Value, json};
 
@@ -29,4 +31,10 @@ pub(crate) fn migrate(params: &mut Map<String, Value>, fields: &mut Fields) {
     {
         *clip = on_time;
     }
+}
+
+/// A copy from the first release has no anchors, and needs them to follow an edit.
+pub(crate) fn with_anchors(mut clip: Grid) -> Grid {
+    copy::anchor(&mut clip);
+    clip
 }

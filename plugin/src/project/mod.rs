@@ -30,7 +30,7 @@ pub(crate) use delivery::Delivery;
 use delivery::Post;
 pub(crate) use fields::Fields;
 pub(crate) use loads::{Loads, RECORDING_SWITCHES};
-pub(crate) use migration::migrate;
+pub(crate) use migration::{migrate, with_anchors};
 pub(crate) use takes::SetAside;
 use worker::Worker;
 

@@ -1,12 +1,12 @@
 //! Replaces the framework's two export macros, around its unmodified wrappers.
 //!
 //! The shim reads the host's events, writes automation, and corrects the framework where it departs
-//! from CLAP or VST3; `docs/dev/architecture.md` has the list. All the plugin's `unsafe` is in here.
+//! from CLAP or VST3; `docs/dev/architecture.md` has the list. All the plugin's `unsafe` is in here,
+//! and in `platform::ffi`.
 
 mod buses;
 mod clap;
 mod params;
-pub(crate) mod system;
 mod vst3;
 
 use klattice_core::instrument::Note;

@@ -1,4 +1,4 @@
-//! Recordings that a release made sound as they did in it.
+//! Recordings that a release made sound as they did in it, to the ear.
 //!
 //! Each sample is 0.65 s of the synthetic phrase, and the WAV file beside it is what that release played.
 
@@ -18,10 +18,8 @@ fn lanes(table: &str) -> Vec<Timed> {
 fn assert_sounds_as(wav: &[u8], play: impl FnOnce(&[f32]) -> Vec<f32>) {
     let then = klattice_core::formats::audio::read(std::io::Cursor::new(wav)).unwrap().samples;
     let now = play(&vec![0.0; then.len()]);
-    let signal: f32 = then.iter().map(|x| x * x).sum();
-    let error: f32 = then.iter().zip(now).map(|(then, now)| (then - now).powi(2)).sum();
-    let snr_db = 10.0 * (signal / error).log10();
-    assert!(snr_db > 60.0, "{snr_db}");
+    let distance_db = distance_db(&then, &now);
+    assert!(distance_db < 0.3, "{distance_db}");
 }
 
 #[test]

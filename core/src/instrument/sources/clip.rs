@@ -7,13 +7,13 @@ use super::section::{Delivery, Protection, Section, Smoothing};
 use super::shaping::Articulation;
 use crate::copy::follow_edits;
 use crate::exchange::levels;
-use crate::grid::{Aspect, Bank, Grid, Properties, Tier, TierId, Unit};
+use crate::grid::{Bank, Grid, Properties, Tier, TierId, Unit};
 use crate::instrument::voice::{BlockContext, Voice};
 use crate::params::{ClipMode, ClipModel, Param};
 use crate::player::wiring::{Wire, wire};
 use crate::player::{Model, RenderError, RenderOptions, check};
 use crate::signal::Place;
-use crate::tiers::{Address, HIGHER_FORMANTS, TierValues, VOICES};
+use crate::tiers::{Address, TierValues, VOICES};
 use crate::voices::{SimdPath, Socket};
 
 /// Softens the jump at a loop point, and little else.
@@ -67,11 +67,11 @@ impl Clip {
         let mut live = levels::to_live(grid, measured.whole_gains);
         let mut wires = wire(grid, &cascade);
         // Each antiformant follows its formant at once, to stay within the precision of `f32`.
-        // The many that an exported singer has take turns with the oral formants, for the same reason.
-        let has_many = grid.slots(Bank::NasalAnti, Aspect::Frequency) > HIGHER_FORMANTS + 2;
+        // Those past a patch's two, as an exported singer has, balance the oral formants and take
+        // turns with them for the same reason.
         wires.sort_by_key(|wire| match wire.formant {
-            Some((Bank::NasalAnti, number @ 3..)) if has_many => (2, 2 * (number - 2) + 1),
-            Some((Bank::Oral, number)) if has_many => (2, 2 * number),
+            Some((Bank::NasalAnti, number @ 3..)) => (2, 2 * (number - 2) + 1),
+            Some((Bank::Oral, number)) => (2, 2 * number),
             Some((Bank::Nasal | Bank::NasalAnti, number)) => (0, number),
             Some((Bank::Tracheal | Bank::TrachealAnti, number)) => (1, number),
             _ => (2, 0),
@@ -85,7 +85,7 @@ impl Clip {
         formants.sort();
         formants.dedup();
         let mut tiers = TierValues::new(formants);
-        for formant in tiers.formants.iter_mut().filter(|formant| has_many && formant.number > 2) {
+        for formant in tiers.formants.iter_mut().filter(|formant| formant.number > 2) {
             formant.balances_tract = matches!(formant.bank, Bank::Nasal | Bank::NasalAnti);
         }
         let socket = |&Wire { place, formant, sign }| Socket {

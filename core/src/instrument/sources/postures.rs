@@ -1,7 +1,7 @@
 //! Fills tier values from the postures of voices that sing words, in the voice of the patch.
 
 use super::section::Section;
-use crate::decibels::gain_of_db;
+use crate::decibels::amplitude_of_db;
 use crate::grid::{Aspect, Bank, TierId};
 use crate::instrument::knobs::Knobs;
 use crate::instrument::voice::{Voice, balanced_octaves};
@@ -176,7 +176,7 @@ impl Words {
             // Key Balance makes up for harmonics that meet F1, which noise does not have.
             if noise.elements()[element] > 0.0 {
                 carrier.elements_mut()[element] *=
-                    gain_of_db(-knobs[KeyBalance] * balanced_octaves(voice.semitones));
+                    amplitude_of_db(-knobs[KeyBalance] * balanced_octaves(voice.semitones));
             }
         }
         let aspiration =

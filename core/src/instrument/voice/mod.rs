@@ -6,7 +6,7 @@ pub(crate) mod singer;
 mod smoothing;
 pub(crate) mod value_noise;
 
-use crate::decibels::gain_of_db;
+use crate::decibels::amplitude_of_db;
 use crate::instrument::knobs::Knobs;
 use crate::instrument::notes::channels::Channels;
 use crate::instrument::notes::controllers::{Channel, Expressions};
@@ -274,7 +274,7 @@ impl Voice {
             self.life.voicing_db += self.life.vibrato_db_per_semitone * swing.clamp(-1.0, 1.0);
         }
         if self.life.voicing_db != 0.0 {
-            self.life.voicing_gain *= gain_of_db(std::mem::take(&mut self.life.voicing_db));
+            self.life.voicing_gain *= amplitude_of_db(std::mem::take(&mut self.life.voicing_db));
         }
         let (middle_c_hz, follows_key) = tier_pitch_hz.unwrap_or((261.625_58, true));
         semitones += if follows_key { key - 60.0 } else { 0.0 };
@@ -356,8 +356,9 @@ impl Voice {
         let mut gain = struck * (1.0 + 0.5 * pressure) * channel.volume * channel.expression;
         gain *= own.gain * self.unison_gain;
         if !self.is_drone && !self.plays_clip {
-            gain *=
-                gain_of_db(knobs[Param::KeyBalance] * balanced_octaves(key) * context.singing());
+            gain *= amplitude_of_db(
+                knobs[Param::KeyBalance] * balanced_octaves(key) * context.singing(),
+            );
         }
         let pan = (channel.pan + own.pan + self.unison_positions[0] * knobs[Param::UnisonSpread])
             .clamp(-1.0, 1.0);

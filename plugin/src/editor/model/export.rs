@@ -9,7 +9,7 @@ use klattice_core::formats::wav::{self, Encoding};
 use klattice_core::grid::Grid;
 use klattice_core::player::SCALED_PEAK;
 
-use super::picture::{MAX_SOUND_S, Rendering, peak};
+use super::take::picture::{MAX_SOUND_S, Rendering, peak};
 use crate::disk::write_atomically;
 
 /// What the user has asked to export.

@@ -19,10 +19,11 @@ use klattice_core::player;
 use super::export::{self, Format};
 use super::history::Memento;
 use super::jobs::{Outcome, then};
-use super::picture::Rendering;
 use super::spectrum::Spectrogram;
-use super::{Model, Notice, clip, lyrics};
-use crate::project::{Project, StoredTuning};
+use super::take::clip;
+use super::take::picture::Rendering;
+use super::{Model, Notice, lyrics};
+use crate::project::{Project, StoredTuning, with_anchors};
 
 /// A dialog that is over sooner than this was never on the screen.
 const NO_DIALOG: Duration = Duration::from_millis(400);
@@ -139,7 +140,7 @@ impl Model {
             return;
         }
         let ((title, extensions), start) = (request.describe(), Instant::now());
-        crate::shim::system::pin_library();
+        crate::platform::pin_library();
         let dialog =
             self.window.as_ref().and_then(|window| window.new_dialog()).unwrap_or_default();
         let dialog = dialog
@@ -221,7 +222,7 @@ fn install_import(
     let warnings: Vec<String> = warning.into_iter().chain(sound.warnings()).collect();
     let remarks = [&warnings[..], &sound.notes].concat().join("; ");
     let text = format!("The clip is now {name}: {remarks}.");
-    let finish = clip::install(project, name, sound.into_grid(), None)?;
+    let finish = clip::install(project, name, with_anchors(sound.into_grid()), None)?;
     then(move |model| {
         finish(model);
         if !remarks.is_empty() {

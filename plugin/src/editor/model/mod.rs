@@ -1,6 +1,5 @@
 //! What the editor knows and does, apart from how it looks.
 
-pub mod clip;
 pub mod export;
 pub mod files;
 pub mod history;
@@ -8,14 +7,11 @@ pub mod jobs;
 pub mod knobs;
 pub mod live;
 mod lyrics;
-pub mod picture;
-mod playback;
 mod preset_files;
 pub mod presets;
-pub mod selection;
 pub mod settings;
 pub mod spectrum;
-pub mod tracks;
+pub mod take;
 pub mod trajectory;
 
 use std::path::PathBuf;
@@ -26,21 +22,21 @@ use klattice_core::edit::Span;
 use klattice_core::grid::Grid;
 use klattice_core::params::{ClipMode, Param, Patch};
 
-use super::system::SystemWindow;
 use crate::feed::Feed;
 use crate::link::Link;
+use crate::platform::SystemWindow;
 use crate::project::Project;
 use crate::state::without_lanes;
-use clip::{ClipEditor, Document};
 use files::Request;
 use history::History;
 use jobs::Jobs;
 use knobs::Knobs;
 use live::Live;
 use lyrics::LyricsEditor;
-use picture::Pictures;
-use playback::Playback;
 use presets::Presets;
+use take::clip::{ClipEditor, Document};
+use take::picture::Pictures;
+use take::playback::Playback;
 
 /// The outcome of the last thing that the user asked for.
 #[derive(Clone, Debug, PartialEq)]

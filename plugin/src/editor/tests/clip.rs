@@ -90,7 +90,9 @@ fn an_edit_of_an_old_take_is_followed_in_its_export() {
     let buzz: Vec<f32> = (0..6400).map(|index| (index % 128) as f32 / 640.0 - 0.1).collect();
     let take = copy::to_grid(&buzz, 16_000.0).unwrap();
     let old = copy::ANCHOR_TIERS.iter().fold(take, |grid, &id| grid.with(id, Tier::new()));
-    rig.link.params.project.set_clip("Take", old.clone()).unwrap();
+    let saver = Rig::new_link();
+    saver.params.project.set_clip("Take", old.clone()).unwrap();
+    rig.link.params.load(&saver.params.save()).unwrap();
     rig.click(Role::Tab, "Take");
     rig.model().edit_tier(TierId::frequency(Bank::Oral, 2), Tier::constant(2400.0));
     let (edited, path) =

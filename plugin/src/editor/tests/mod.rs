@@ -21,8 +21,8 @@ use klattice_core::params::{Param, Patch};
 
 use super::model::export::Format;
 use super::model::files::Request;
-use super::model::picture::peak;
 use super::model::settings::MIN_SIZE;
+use super::model::take::picture::peak;
 use super::model::{Model, Notice};
 use super::{Editor, theme};
 use crate::feed::Feed;

@@ -133,8 +133,9 @@ fn two_gestures_give_a_word_another_vowel() {
     after.expect_neighbours(0.0);
     assert!((after.level_db(0.7) - before.level_db(0.7)).abs() < 1.5);
 
-    let at_1800_hz =
-        |it: &crate::editor::model::picture::Picture| it.spectrogram.column_at(0.7).unwrap()[57];
+    let at_1800_hz = |it: &crate::editor::model::take::picture::Picture| {
+        it.spectrogram.column_at(0.7).unwrap()[57]
+    };
     assert!(
         at_1800_hz(rig.model().picture().unwrap()) > at_1800_hz(&picture) + 20,
         "the picture follows"

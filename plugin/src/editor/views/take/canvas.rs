@@ -13,8 +13,8 @@ use super::strips::{self, STRIPS, Strip};
 use super::viewport::Viewport;
 use super::{notes, ruler};
 use crate::editor::model::Model;
-use crate::editor::model::clip::{Document, Original};
-use crate::editor::model::tracks::Span;
+use crate::editor::model::take::clip::{Document, Original};
+use crate::editor::model::take::tracks::Span;
 use crate::editor::theme::{ACCENT, SIGNAL, TEXT};
 use crate::editor::widgets::plot::{tag, well};
 

@@ -4,7 +4,7 @@ use egui::Pos2;
 use klattice_core::grid::{Point, Tier};
 
 use super::axes::Axes;
-use crate::editor::model::tracks::spliced;
+use crate::editor::model::take::tracks::spliced;
 
 /// How near the mouse must be to take a point.
 const REACH: f32 = 8.0;

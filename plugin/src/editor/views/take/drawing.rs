@@ -13,9 +13,9 @@ use super::axes::{Axes, tier_name};
 use super::draft::nearest;
 use super::gesture::Proposal;
 use crate::editor::model::Model;
-use crate::editor::model::clip::Document;
-use crate::editor::model::picture::Picture;
 use crate::editor::model::spectrum::{ROWS, Spectrogram, TOP_HZ};
+use crate::editor::model::take::clip::Document;
+use crate::editor::model::take::picture::Picture;
 use crate::editor::theme::{self, ACCENT, DIM, LINE, PANEL, RAISED, SIGNAL, TEXT, WELL};
 use crate::editor::widgets::plot::{across, caption, palette};
 

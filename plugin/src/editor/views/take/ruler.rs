@@ -4,7 +4,7 @@ use egui::{Align2, CursorIcon, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
 use super::axes::Axes;
 use crate::editor::model::Model;
-use crate::editor::model::selection::SHORTEST_S;
+use crate::editor::model::take::selection::SHORTEST_S;
 use crate::editor::theme::{self, ACCENT, LINE, TEXT, WELL};
 use crate::editor::widgets::plot::{caption, tag, ticks};
 

@@ -9,8 +9,8 @@ use klattice_core::params::Param;
 
 use super::gesture::Proposal;
 use super::{notes, selection_plane};
-use crate::editor::model::clip::Original;
-use crate::editor::model::picture::Picture;
+use crate::editor::model::take::clip::Original;
+use crate::editor::model::take::picture::Picture;
 use crate::editor::model::{Model, Notice};
 use crate::editor::theme::{self, DIM, RAISED, WELL};
 use crate::editor::widgets::layout::{Cut, panel};

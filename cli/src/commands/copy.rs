@@ -1,0 +1,153 @@
+//! `klattice copy`: a recording in, its copy from tiers alone out.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, bail, ensure};
+use klattice_core::copy::{self, GRID_CONTROLS, Method, SectionCopier};
+use klattice_core::engine::Engine;
+use klattice_core::formats::audio;
+use klattice_core::formats::export::Format;
+use klattice_core::formats::klattgrid::{self, Form};
+use klattice_core::params::{InputChannel, Param, Patch};
+
+use crate::batch;
+use crate::files::spool::Spool;
+use crate::files::wav::{Encoding, WavWriter};
+use crate::job::Job;
+use crate::sound::{Setting, parse_setting};
+
+const EXAMPLES: &str = "\
+Examples:
+  klattice copy speech.wav -o copy.wav --grid          also writes copy.KlattGrid
+  klattice copy takes/*.wav -o copies --live           what the plugin plays
+  klattice copy speech.wav -o giant.wav --set copy_transpose=-7 --set copy_formant_shift=-3
+  klattice copy heed.wav -o hod.wav --set copy_f1_shift=14 --set copy_f2_shift=-11
+  klattice copy speech.wav -o robot.wav --live --set follow_pitch=off --set pitch=110";
+
+/// Copies recordings of a voice into tiers, and plays those
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// WAV, AIFF, FLAC, MP3 or Ogg Vorbis files
+    #[arg(required = true, value_name = "AUDIO")]
+    inputs: Vec<PathBuf>,
+    /// The WAV file to write, aligned with the input; with several inputs, a folder
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// Run exactly what the plugin runs, instead of refining the copy over the whole file
+    #[arg(long)]
+    live: bool,
+    /// Also write OUT.KlattGrid, for the parallel model
+    #[arg(long)]
+    grid: bool,
+    /// Set a parameter by its ID or name, such as copy_whisper=1; may be repeated
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = parse_setting)]
+    settings: Vec<Setting>,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let in_engine_only = (args.settings.iter())
+        .find(|&&(param, _)| !GRID_CONTROLS.contains(&param) && param != Param::InputChannel);
+    if let Some((param, _)) = in_engine_only.filter(|_| !args.live || args.grid) {
+        let allowed =
+            GRID_CONTROLS.iter().map(|control| control.spec().id).collect::<Vec<_>>().join(", ");
+        bail!("{} needs --live and no --grid; a grid takes only {allowed}", param.spec().id);
+    }
+    let patch = Patch::default().with([(Param::Copy, 1.0)]).with(args.settings.iter().copied());
+    batch::run(&args.inputs, &[], &args.output, &[Format::Wav], |job| copy_file(job, args, &patch))
+}
+
+fn copy_file(job: &Job, args: &Args, patch: &Patch) -> Result<()> {
+    let mut decoder = job.open_audio()?;
+    match InputChannel::of(patch) {
+        InputChannel::Both => {}
+        InputChannel::Left => decoder.take_channel(0),
+        InputChannel::Right => decoder.take_channel(1),
+    }
+    let rate_hz = decoder.rate_hz();
+    let mut wav = WavWriter::new(job.create()?, rate_hz, 1, Encoding::Pcm24)?;
+    let grid_file = args.grid.then(|| job.create_beside("KlattGrid")).transpose()?;
+    let mut live = args.live.then(|| AlignedEngine::new(rate_hz, patch));
+    // A grid is made of the whole recording at once, and the sound alone as the recording comes in.
+    let mut sections = (!args.live && !args.grid).then(|| SectionCopier::new(rate_hz, patch));
+
+    let (mut samples, mut spool, mut is_empty) = (Vec::new(), Spool::default(), true);
+    let mut done = 0.0;
+    while let Some(block) = decoder.next_block()? {
+        is_empty = false;
+        let mut has_copied = false;
+        if let Some(live) = &mut live {
+            wav.write(live.process(block))?;
+            has_copied = !args.grid;
+        }
+        if let Some(sections) = &mut sections {
+            let sound = sections.push(block)?;
+            spool.push(&sound, wav.output())?;
+            has_copied = !sound.is_empty();
+        }
+        if args.grid {
+            audio::append(&mut samples, block)?;
+        }
+        if has_copied {
+            done = decoder.progress();
+            job.progress(done);
+        }
+    }
+    ensure!(!is_empty, "the file has no samples");
+    let progress = |rest: f64| job.progress(done + 0.9 * (1.0 - done) * rest);
+    if let Some(live) = &mut live {
+        wav.write(live.finish())?;
+    }
+    if let Some(sections) = sections {
+        spool.push(&sections.finish(progress)?, wav.output())?;
+    }
+    let mut outputs = Vec::new();
+    if let Some(file) = grid_file {
+        let method = if args.live { Method::Live } else { Method::Refined };
+        let grid = copy::to_grid_with(&samples, rate_hz.into(), method, patch, progress)?;
+        if !args.live {
+            spool.push(&copy::render(&grid, rate_hz)?, wav.output())?;
+        }
+        outputs.push(file.finish_with(&klattgrid::write(&grid, Form::suiting(&grid)))?);
+    }
+    // A copy can peak higher than its original, and offline no limiter holds it down.
+    let peak = spool.peak();
+    if peak > 1.0 {
+        wav = WavWriter::new(job.create()?, rate_hz, 1, Encoding::Float32)?;
+    }
+    spool.write_scaled(peak, &mut wav)?;
+    outputs.push(wav.finish()?);
+    job.commit(outputs)
+}
+
+/// The plugin's engine, with its latency taken out as a host would.
+struct AlignedEngine {
+    engine: Engine,
+    to_skip: usize,
+    left: Vec<f32>,
+    right: Vec<f32>,
+}
+
+impl AlignedEngine {
+    fn new(rate_hz: u32, patch: &Patch) -> Self {
+        let mut engine = Engine::new(rate_hz.into());
+        engine.set_patch(&patch.clone().with([(Param::LyricsLead, 0.0)]));
+        Self { to_skip: engine.latency_samples(), engine, left: Vec::new(), right: Vec::new() }
+    }
+
+    fn process(&mut self, input: &[f32]) -> &[f32] {
+        input.clone_into(&mut self.left);
+        input.clone_into(&mut self.right);
+        self.engine.process(&mut self.left, &mut self.right);
+        for (left, right) in self.left.iter_mut().zip(&self.right) {
+            *left = (*left + right) / 2.0;
+        }
+        let skipped = self.to_skip.min(input.len());
+        self.to_skip -= skipped;
+        &self.left[skipped..]
+    }
+
+    fn finish(&mut self) -> &[f32] {
+        self.process(&vec![0.0; self.engine.latency_samples()])
+    }
+}

@@ -1,0 +1,126 @@
+//! One song, played through the engine into its files.
+
+use anyhow::{Result, ensure};
+use klattice_core::engine::Engine;
+use klattice_core::formats::klattgrid::{self, Form};
+use klattice_core::formats::midi::Song;
+use klattice_core::instrument::{Event, Transport};
+use klattice_core::params::Param;
+
+use super::take::{self, SungTake};
+use crate::files::output::Output;
+use crate::files::wav::WavWriter;
+use crate::job::Job;
+
+const BLOCK_FRAMES: u64 = 1024;
+/// Longer than the longest release.
+const LONGEST_TAIL_S: f64 = 30.0;
+
+pub struct Performance<'a> {
+    engine: Engine,
+    wav: WavWriter,
+    rate_hz: f64,
+    /// How many the engine has made. Those of its lead are left out of the file, as a host would.
+    frames: u64,
+    take: Option<SungTake>,
+    job: &'a Job<'a>,
+    song: &'a Song,
+}
+
+impl<'a> Performance<'a> {
+    pub fn new(
+        (engine, rate_hz): (Engine, f64),
+        wav: WavWriter,
+        job: &'a Job<'a>,
+        song: &'a Song,
+    ) -> Self {
+        Self { engine, wav, rate_hz, frames: 0, take: None, job, song }
+    }
+
+    /// `grid` gets the words as a take.
+    pub fn record(mut self, grid: Option<Output>) -> Result<()> {
+        let song = self.song;
+        self.wav.check_room(self.frame_at(song.duration_s))?;
+        if grid.is_some() {
+            ensure!(
+                song.duration_s <= take::MAX_DURATION_S,
+                "the song lasts {:.0} s, and --grid takes at most {} s",
+                song.duration_s,
+                take::MAX_DURATION_S
+            );
+            self.take = Some(SungTake::default());
+        }
+        self.engine.start_file();
+        let mut events = song.events.iter().peekable();
+        let mut transport = Transport { playing: true, ..Transport::default() };
+        for (index, tempo) in song.tempos.iter().enumerate() {
+            transport.position_beats +=
+                (tempo.time_s - transport.position_s) * transport.tempo_bpm / 60.0;
+            transport.position_s = tempo.time_s;
+            transport.tempo_bpm = tempo.bpm;
+            self.run_until(self.frame_at(tempo.time_s))?;
+            self.engine.set_transport(transport);
+            let next_s = song.tempos.get(index + 1).map_or(f64::INFINITY, |next| next.time_s);
+            while let Some(event) = events.next_if(|event| event.time_s < next_s) {
+                self.run_until(self.frame_at(event.time_s))?;
+                Event::from_midi(event.message)
+                    .into_iter()
+                    .for_each(|event| self.engine.handle(event));
+            }
+        }
+        self.run_until(self.frame_at(song.duration_s))?;
+        self.ring_out()?;
+        let mut outputs = Vec::new();
+        if let Some((file, take)) = grid.zip(self.take) {
+            outputs.push(file.finish_with(&klattgrid::write(&take.into_grid()?, Form::LongText))?);
+        }
+        outputs.push(self.wav.finish()?);
+        self.job.commit(outputs)
+    }
+
+    /// Lets go of whatever still sounds, and runs until it has faded.
+    fn ring_out(&mut self) -> Result<()> {
+        let stopped = Transport { playing: false, ..self.engine.instrument().transport() };
+        self.engine.set_transport(stopped);
+        self.engine.set(Param::Drone, 0.0);
+        self.run_until(self.frames + self.lead_frames())?;
+        let limit = self.frames + self.frame_at(LONGEST_TAIL_S);
+        while self.frames < limit && self.engine.instrument().voices().next().is_some() {
+            self.run_until(self.frames + BLOCK_FRAMES)?;
+        }
+        Ok(())
+    }
+
+    fn frame_at(&self, time_s: f64) -> u64 {
+        (time_s * self.rate_hz).round() as u64
+    }
+
+    fn lead_frames(&self) -> u64 {
+        self.engine.instrument().lead_samples() as u64
+    }
+
+    fn run_until(&mut self, end: u64) -> Result<()> {
+        let step = if self.take.is_some() { self.frame_at(take::STEP_S) } else { u64::MAX };
+        let (mut left, mut right, mut frames) = (Vec::new(), Vec::new(), Vec::new());
+        while self.frames < end {
+            let len = (end - self.frames).min(step - self.frames % step).min(BLOCK_FRAMES);
+            // The engine's input is what the buffers hold: silence.
+            for side in [&mut left, &mut right] {
+                side.clear();
+                side.resize(len as usize, 0.0);
+            }
+            self.engine.process(&mut left, &mut right);
+            let early = self.lead_frames().saturating_sub(self.frames) as usize;
+            frames.clear();
+            frames.extend(left.iter().zip(&right).skip(early).map(|(&left, &right)| [left, right]));
+            self.wav.write(frames.as_flattened())?;
+            self.frames += len;
+            let time_s = self.frames.saturating_sub(self.lead_frames()) as f64 / self.rate_hz;
+            if let Some(take) = self.take.as_mut().filter(|_| self.frames.is_multiple_of(step)) {
+                take.add(time_s, self.engine.instrument().sung_tiers());
+            }
+            self.job.progress((time_s / self.song.duration_s).min(1.0));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,104 @@
+//! Which words `play` sings.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Result, bail, ensure};
+use klattice_core::formats::midi::Song;
+use klattice_core::formats::{self, midi};
+use klattice_core::lyrics::{Lyrics, MAX_CHARACTERS, count_chords, text_of_song};
+
+use crate::files::input;
+use crate::job::Job;
+
+/// The most guessed words that a note lists.
+const MOST_LISTED: usize = 8;
+
+#[derive(clap::Args)]
+#[group(id = "words", multiple = false)]
+pub struct Args {
+    /// Words to sing, a syllable to a note [default: the song's own]
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, conflicts_with = "clip")]
+    lyrics: Option<String>,
+    /// The same from a text file, or from another MIDI file's words
+    #[arg(long, value_name = "FILE", conflicts_with = "clip")]
+    lyrics_file: Option<PathBuf>,
+    /// Sing the preset's vowel, even if the song has words
+    #[arg(long)]
+    no_lyrics: bool,
+}
+
+impl Args {
+    /// The name of a text file is not worth singing, so `--lyrics` reads that too.
+    pub fn file(&self) -> Option<PathBuf> {
+        let is_text =
+            |path: &PathBuf| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("txt"));
+        self.lyrics_file.clone().or(self.lyrics.as_ref().map(PathBuf::from).filter(is_text))
+    }
+
+    /// `None` leaves it to each song.
+    pub fn load(&self) -> Result<Option<Arc<Lyrics>>> {
+        let text = match self.file() {
+            Some(path) => Some(read(&path)?),
+            None => self.lyrics.clone().or(self.no_lyrics.then(String::new)),
+        };
+        Ok(text.map(|text| Lyrics::new(&text).into()))
+    }
+}
+
+fn read(path: &Path) -> Result<String> {
+    input::parse(path, midi::MAX_BYTES.max(formats::lyrics::MAX_BYTES), |bytes| {
+        if !midi::is_midi(bytes) {
+            return formats::lyrics::read(bytes);
+        }
+        let mut song = midi::read(bytes)?;
+        song.keep_channels(song.sung_channels());
+        Ok(text_of_song(&song))
+    })
+}
+
+/// The song's own words. Unless channels were chosen, it keeps only those that sing them.
+pub fn of_song(job: &Job, song: &mut Song, keeps_channels: bool) -> Arc<Lyrics> {
+    let (used, sung) = (song.channels_with_notes(), song.sung_channels());
+    let numbers: Vec<usize> = (0..16).filter(|&it| used[it] && sung[it]).map(|it| it + 1).collect();
+    if !keeps_channels && numbers.len() < used.iter().filter(|&&it| it).count() {
+        job.note(&format!(
+            "only channels {numbers:?} go with the song's words; --channels or --no-lyrics sings others"
+        ));
+        song.keep_channels(sung);
+    }
+    Lyrics::new(&text_of_song(song)).into()
+}
+
+/// Refuses words that cannot be sung, and tells what a user could not know without listening.
+pub fn check(job: &Job, lyrics: &Lyrics, song: &Song) -> Result<()> {
+    let (syllables, notes) = (lyrics.syllable_count(), count_chords(song));
+    ensure!(
+        !lyrics.is_cut_short() || syllables >= notes,
+        "the lyrics are past the limit of {MAX_CHARACTERS} characters; split the song"
+    );
+    match syllables {
+        0 if !lyrics.text().trim().is_empty() => {
+            bail!("the lyrics have no words; --no-lyrics sings the preset's vowel")
+        }
+        0 => {}
+        _ if syllables > notes => job.note(&format!(
+            "there are more syllables ({syllables}) than notes ({notes}), so the last are not sung"
+        )),
+        _ if syllables < notes => job.note(&format!(
+            "there are fewer syllables ({syllables}) than notes ({notes}), so the words start again"
+        )),
+        _ => {}
+    }
+    let mut guesses = Vec::new();
+    for word in lyrics.words().iter().filter(|word| word.is_guessed) {
+        let guess = format!("{} [{}]", &lyrics.text()[word.span.clone()], word.syllables.join(" "));
+        if !guesses.contains(&guess) && guesses.len() < MOST_LISTED {
+            guesses.push(guess);
+        }
+    }
+    if !guesses.is_empty() {
+        job.note(&format!("not in the dictionary, and guessed: {}", guesses.join(", ")));
+    }
+    Ok(())
+}

@@ -1,0 +1,8 @@
+//! From text to syllables of phones.
+
+pub(crate) mod dictionary;
+pub(crate) mod phone;
+pub(crate) mod pronounce;
+pub(crate) mod spelling;
+pub(crate) mod syllable;
+pub(crate) mod text;
