@@ -2,7 +2,7 @@
 //!
 //! # The model
 //!
-//! A voice is a source and a filter (Klatt 1980; Weenink 2009). The glottis makes pulses and breath,
+//! A voice is a source and a filter (Weenink 2009). The glottis makes pulses and breath,
 //! and the vocal tract shapes them with resonances called *formants*. A second noise, *frication*,
 //! has formants of its own, and makes sounds like "s".
 //!

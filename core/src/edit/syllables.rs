@@ -1,6 +1,5 @@
-//! Finds syllables as peaks of sonority with a dip between them, after P. Mermelstein (1975),
-//! "Automatic segmentation of speech into syllabic units", JASA 58(4), 880-883, and then the notes in
-//! those that are sung. The thresholds are set by eye, on read English and on singing.
+//! Finds syllables as peaks of sonority with a dip between them, and then the notes in those that
+//! are sung. The thresholds are set by eye, on read English and on singing.
 
 use std::ops::Range;
 

@@ -1,6 +1,6 @@
 //! Chooses the segments of the phones between two vowels, and how long each lasts.
 //!
-//! The factors on durations follow the rules of Klatt (1979), and their sizes are chosen.
+//! The factors on durations are chosen.
 
 use super::posture::{ASPIRATION, FRICATION, VOICING};
 use super::segments::{Allophone, Part, Segment, Segments};
@@ -20,7 +20,7 @@ const FINAL_BURST: f32 = 2.0;
 /// A weak syllable that has a whole note is still a little softer: about 1.5 dB.
 const UNSTRESSED_VOICING: f32 = 0.85;
 
-/// Which of two neighbours keeps its formants up to their boundary (Holmes, Mattingly and Shearme 1964).
+/// Which of two neighbours keeps its formants up to their boundary.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Rank {
     Vowel,

@@ -7,8 +7,8 @@ use super::words::syllable::Syllable;
 
 /// Room for the transitions at the edge of a vowel. What they do not use is cut off again.
 const VOWEL_S: f32 = 0.4;
-/// The formants leave a consonant fast and settle slowly, and F1 is the fastest (Stevens 1998):
-/// after this part of the time, they have gone these parts of the way.
+/// The formants leave a consonant fast and settle slowly, and F1 is the fastest:
+/// after this part of the time, they have gone these parts of the way. The numbers are chosen.
 const BEND: (f32, [f32; 4]) = (0.35, [0.75, 0.6, 0.55, 0.6]);
 /// The part of the transition from an approximant that is heard as its own.
 const APPROXIMANT_SHARE: f32 = 0.3;

@@ -17,8 +17,7 @@ pub(crate) struct Segment {
     pub fall_s: f32,
     /// How long the formants take between it and a vowel.
     pub transition_s: f32,
-    /// How far F1 to F3 lean to those of its neighbour: the slopes of its locus equations
-    /// (Sussman, McCaffrey and Matthews 1991).
+    /// How far F1 to F3 lean to those of its neighbour: the slopes of its locus equations.
     pub coarticulation: [f32; 3],
     pub posture: Posture,
 }

@@ -1,4 +1,4 @@
-//! Finds which instants of two sounds belong together, by dynamic time warping (Sakoe and Chiba 1978).
+//! Finds which instants of two sounds belong together, by dynamic time warping.
 //!
 //! The two are meant to differ in a vowel or a consonant, so they are compared mostly by what such a
 //! pair shares: how the level, the voicing and the balance of high and low sound run.

@@ -5,7 +5,7 @@ use crate::copy::{Balance, ramp};
 use crate::decibels::{db_of_power, power_of_db};
 use crate::grid::{Aspect, Bank, TierId, Unit};
 
-/// Loudness grows as about this power of pressure (Stevens 1955).
+/// Loudness is taken to grow as this power of pressure, the usual one of the sone scale.
 const LOUDNESS_EXPONENT: f64 = 0.6;
 /// A level or a gain that one end lacks is this quiet there, in dB.
 const OFF_DB: f64 = -100.0;

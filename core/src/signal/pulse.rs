@@ -7,7 +7,7 @@ use crate::simd::{Real, Vector};
 /// Delta formants come and go over this part of the time that the glottis is open.
 pub(crate) const DELTA_RAMP: f64 = 0.1;
 
-/// The relative change of pitch at full flutter (Klatt and Klatt 1990, at Praat's depth).
+/// The relative change of pitch at full flutter (Weenink 2009, at the depth that Praat renders).
 /// `sine` takes its angle in cycles.
 pub(crate) fn flutter_deviation(time_s: f64, sine: impl Fn(f64) -> f64) -> f64 {
     0.02 * [12.7, 7.1, 4.7].iter().map(|hz| sine(hz * time_s)).sum::<f64>()

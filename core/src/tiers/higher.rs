@@ -1,6 +1,6 @@
 //! The resonances above the eighth formant, which a real tract has and a KlattGrid's cascade lacks.
 //!
-//! More poles in series would lift the formants below them (Fant 1960), and leave `f32` no
+//! More poles in series would lift the formants below them, and leave `f32` no
 //! precision. So these stand beside the cascade, with alternating signs, as the partial fractions
 //! of a tube do. They hear the same source, and so carry its harmonics and its pulsing breath.
 
@@ -11,8 +11,8 @@ use crate::grid::Bank;
 use crate::params::Param;
 
 /// Frequency and bandwidth in Hz and peak gain, for a man's neutral vowel. They begin above the dip
-/// that the piriform sinuses make (Dang and Honda 1997), and widen as radiation loses more. The gains
-/// are tuned to the levels of singers' top octaves (Monson, Lotto and Story 2012).
+/// that the piriform sinuses make, and widen as radiation loses more. The gains
+/// are tuned to the levels of singers' top octaves; the other numbers are chosen.
 const NEUTRAL: [[f32; 3]; HIGHER_FORMANTS] = [
     [5900.0, 330.0, 0.66],
     [6950.0, 330.0, 1.15],

@@ -1,7 +1,7 @@
 //! Band-limits a corner that is gentle on both sides, with BLEP, BLAMP and their higher integrals.
 //!
-//! A jump in the value is corrected by a band-limited step (BLEP: Brandt 2001), one in the slope by
-//! a band-limited ramp (BLAMP: Esqueda, Välimäki and Bilbao 2016), and so on:
+//! A jump in the value is corrected by a band-limited step (BLEP), one in the slope by
+//! a band-limited ramp (BLAMP), and so on:
 //!
 //! ```text
 //! out(t) += Σ_n jump_n · (h_n(t − t₀) − max(t − t₀, 0)ⁿ / n!)

@@ -10,7 +10,7 @@ use klattice_core::params::Param::{self, *};
 use klattice_core::params::Patch;
 use klattice_core::presets;
 
-use crate::measure::{Spectrum, decibels, peak};
+use crate::measure::{Spectrum, decibels};
 use crate::rig::{NEUTRAL, RATE_HZ, drone, settled};
 
 /// The loudest 400 ms of a note in dB, with roughly the K weighting of ITU-R BS.1770.

@@ -6,7 +6,7 @@ use crate::simd::{larger, smaller};
 use crate::tiers::{Row, TierValues, VOICES, for_first_voices, voices_in};
 
 /// F1 is kept this far above the pitch, so that vibrato stays on one side of its peak. Sopranos
-/// tune F1 so (Joliveau, Smith and Wolfe 2004); this number and the next two are chosen, not fitted.
+/// tune F1 so; this number and the next two are chosen, not fitted.
 const TUNED_F1_RATIO: f32 = 1.12;
 /// A raised formant pushes the next one up to keep this ratio, or the ratio that they had.
 const PUSHED_RATIO: f32 = 1.5;

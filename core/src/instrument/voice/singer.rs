@@ -1,4 +1,5 @@
-//! What a human adds to a note. Each figure is that of a typical singer, at 100 % of its control.
+//! What a human adds to a note. Each figure is at 100 % of its control, and is chosen unless it is
+//! said to be tuned.
 //!
 //! All randomness is a function of a seed and the time, so a render repeats, at any sample rate.
 
@@ -11,42 +12,40 @@ use crate::params::Param;
 const DRIFT_CENTS: [Pace; 2] = [(8.0, 1.5), (9.0, 4.5)];
 const JITTER_CENTS: [Pace; 2] = [(2.6, 45.0), (2.0, 160.0)];
 const SHIMMER_DB: Pace = (0.34, 55.0);
-/// Within a note the rate moves by up to about 10 % (Prame 1994), and the depth by more (Prame 1997).
+/// Within a note the rate moves a little, and the depth more.
 const VIBRATO_RATE: Pace = (0.05, 2.5);
 const VIBRATO_DEPTH: Pace = (0.18, 2.0);
-/// The level swings with the pitch (Sundberg 1995).
+/// The level swings with the pitch.
 const VIBRATO_DB_PER_SEMITONE: f32 = 1.6;
 
-/// How far below its pitch a phrase begins, and how long it takes to rise. Both are chosen.
+/// How far below its pitch a phrase begins, and how long it takes to rise.
 const SCOOP_SEMITONES: f32 = 0.8;
 const SCOOP_MS: f32 = 140.0;
-/// The step response of Saitou, Unoki and Akagi's (2005) second-order model, with its damping of
-/// 0.54, passes the new note by this part of the interval.
+/// A slur passes its note by this part of the interval, as a second-order system does with a
+/// damping of 0.54.
 const OVERSHOOT: f32 = 0.13;
 const MOST_OVERSHOOT_SEMITONES: f32 = 0.8;
 const OVERSHOOT_MS: f32 = 190.0;
 
-/// By `Speaker`, the key that is half way from chest to head voice (Sundberg 1987), and how many
+/// By `Speaker`, the key that is half way from chest to head voice, and how many
 /// semitones that change takes. Full effort carries the chest voice this many higher.
 const PASSAGGIO_KEYS: [f32; 3] = [65.0, 69.0, 72.0];
 const PASSAGGIO_SEMITONES: f32 = 14.0;
 const BELT_SEMITONES: f32 = 6.0;
-/// In head voice the glottis stays open longer (Henrich, d'Alessandro, Doval and Castellengo 2005),
-/// and the higher harmonics are weaker.
+/// In head voice the glottis stays open longer, and the higher harmonics are weaker.
 const HEAD_OPEN_PHASE: f32 = 0.12;
 const HEAD_TILT_DB: f32 = 1.5;
 /// Fewer harmonics share the power as the pitch rises, and yet singers' stand no further above
 /// their breath. So breathiness against voicing grows by this for each 100 Hz above C3. It is tuned.
 const BREATHINESS_PER_100_HZ: f32 = 0.021;
 
-/// Aspiration against voicing as a phrase starts and ends, and how long each takes. They are chosen.
+/// Aspiration against voicing as a phrase starts and ends, and how long each takes.
 const BREATH: f32 = 0.13;
 const BREATH_MS: [f32; 2] = [130.0, 60.0];
 /// The part of the voicing that turns into breath at the end.
 const DEVOICING: f32 = 0.6;
 
-/// The RMS of a choir singer's own error in a note. With drift and detune, that gives the scatter of
-/// 16 to 30 cents that real choirs have (Ternström and Sundberg 1988; Jers and Ternström 2005).
+/// The RMS of a choir singer's own error in a note.
 const SCATTER_CENTS: f32 = 11.0;
 /// The most that a singer is late, and differs in F1 to F3 and in vibrato rate and depth.
 pub(crate) const LATENESS_MS: f32 = 55.0;
