@@ -10,7 +10,7 @@ use super::follow::{EDITED, follow};
 use super::rework::rework;
 use super::tract;
 use crate::exchange::{live_to_praat, praat_to_live};
-use crate::grid::{Bank, Grid, TierId};
+use crate::grid::{Bank, Grid, Live, TierId};
 use crate::params::Param;
 use crate::player::RenderError;
 
@@ -29,7 +29,7 @@ fn formant_tier(index: usize) -> TierId {
 }
 
 /// Whether a grid has the tiers that every copy has in its tract, and nothing else in the anchors' slots.
-fn can_be_anchored(grid: &Grid) -> bool {
+fn can_be_anchored<Levels>(grid: &Grid<Levels>) -> bool {
     let has = |param: Param| param.spec().tier.is_some_and(|id| !grid.tier(id).is_empty());
     let tiers = tract::FORMANTS.iter().flat_map(|formant| formant.tiers);
     tiers.filter(|tier| !tier.is_parallel_only()).all(has)
@@ -37,18 +37,18 @@ fn can_be_anchored(grid: &Grid) -> bool {
 }
 
 /// Whether a grid is a copy that knows the formants that it was recorded with.
-pub fn is_anchored(grid: &Grid) -> bool {
+pub fn is_anchored<Levels>(grid: &Grid<Levels>) -> bool {
     can_be_anchored(grid) && ANCHOR_TIERS.iter().all(|&id| !grid.tier(id).is_empty())
 }
 
 /// Gives a copy that has no anchors its present F1 to F3 as anchors. Other grids stay as they are.
-pub fn anchor(grid: &mut Grid) {
+pub fn anchor<Levels>(grid: &mut Grid<Levels>) {
     if can_be_anchored(grid) && !is_anchored(grid) {
         anchor_here(grid);
     }
 }
 
-fn anchor_here(grid: &mut Grid) {
+fn anchor_here<Levels>(grid: &mut Grid<Levels>) {
     for (index, id) in ANCHOR_TIERS.into_iter().enumerate() {
         *grid.tier_mut(id) = grid.tier(formant_tier(index)).clone();
     }
@@ -89,9 +89,9 @@ fn has_edits(grid: &Grid) -> bool {
 }
 
 /// [`follow_edits`] for an anchored grid of live values.
-pub(crate) fn follow_live_edits(live: &mut Grid) {
-    let read = |grid: &Grid, id, time_s| grid.tier(id).value_at(time_s).unwrap_or(0.0) as f32;
-    let is_edited = |grid: &Grid, time_s| {
+pub(crate) fn follow_live_edits(live: &mut Grid<Live>) {
+    let read = |grid: &Grid<Live>, id, time_s| grid.tier(id).value_at(time_s).unwrap_or(0.0) as f32;
+    let is_edited = |grid: &Grid<Live>, time_s| {
         (0..3).any(|index| {
             read(grid, formant_tier(index), time_s) != read(grid, ANCHOR_TIERS[index], time_s)
         })

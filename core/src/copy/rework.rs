@@ -3,7 +3,7 @@
 use super::collector::thinned;
 use super::{TIERS, silence};
 use crate::exchange::cancel_spare_formants;
-use crate::grid::{Grid, Tier, TierId};
+use crate::grid::{Grid, Live, Tier, TierId};
 use crate::params::{Param, Patch};
 
 /// The instants are a hop of the copy apart, or there are this many if that makes fewer.
@@ -13,7 +13,7 @@ const MOST_STEPS: f64 = 1e6;
 const LEAST_CHANGE: f32 = 1e-3;
 
 /// The tiers of a copy's grid of live values at one time.
-pub(crate) fn tiers_at(live: &Grid, time_s: f64) -> Patch {
+pub(crate) fn tiers_at(live: &Grid<Live>, time_s: f64) -> Patch {
     let read =
         |&param: &Param| Some((param, live.tier(param.spec().tier?).value_at(time_s)? as f32));
     silence().with(TIERS.iter().filter_map(read))
@@ -22,9 +22,9 @@ pub(crate) fn tiers_at(live: &Grid, time_s: f64) -> Patch {
 /// Lets `change` alter the tiers at each instant that `is_wanted`. A tier keeps its points wherever
 /// it is left alone, and an empty one stays empty.
 pub(crate) fn rework(
-    live: &mut Grid,
-    is_wanted: impl Fn(&Grid, f64) -> bool,
-    change: impl Fn(&Grid, f64, &mut Patch),
+    live: &mut Grid<Live>,
+    is_wanted: impl Fn(&Grid<Live>, f64) -> bool,
+    change: impl Fn(&Grid<Live>, f64, &mut Patch),
 ) {
     let steps = (live.duration_s() / STEP_S).ceil().clamp(1.0, MOST_STEPS);
     let (start_s, step_s) = (live.start_s, live.duration_s() / steps);

@@ -2,7 +2,7 @@
 
 use super::{Edit, Span, render};
 use crate::exchange::live_to_praat;
-use crate::grid::{Grid, Tier, TierId};
+use crate::grid::{Grid, Live, Tier, TierId};
 use crate::player::{RenderError, RenderOptions};
 use crate::voices::REFERENCE_RATE_HZ;
 
@@ -12,10 +12,10 @@ const MOST_DB: f64 = 18.0;
 /// Of a longer stretch, only this much is measured.
 const MEASURED_S: f64 = 30.0;
 
-/// Gives the voiced sound of `after` the energy that it has in `before`. Both are of live values.
+/// Gives the voiced sound of `after` the energy that it has in `before`.
 pub(super) fn match_voicing(
-    after: &mut Grid,
-    before: &Grid,
+    after: &mut Grid<Live>,
+    before: &Grid<Live>,
     span: &Span,
 ) -> Result<(), RenderError> {
     let ratio = voiced_energy(before, span)? / voiced_energy(after, span)?;
@@ -28,12 +28,13 @@ pub(super) fn match_voicing(
     Ok(())
 }
 
-fn voiced_energy(live: &Grid, span: &Span) -> Result<f64, RenderError> {
+fn voiced_energy(live: &Grid<Live>, span: &Span) -> Result<f64, RenderError> {
     let end_s = span.end.min(span.start + MEASURED_S);
     let mut stretch = Edit::Delete.sketch(live, &(end_s..live.end_s));
     stretch = Edit::Delete.sketch(&stretch, &(live.start_s..span.start));
     stretch = UNVOICED.into_iter().fold(stretch, |grid, id| grid.with(id, Tier::new()));
-    let model = RenderOptions::suiting(live, REFERENCE_RATE_HZ).model;
-    let samples = render(&live_to_praat(&stretch)?, model, REFERENCE_RATE_HZ as u32)?;
+    let stretch = live_to_praat(&stretch)?;
+    let model = RenderOptions::suiting(&stretch, REFERENCE_RATE_HZ).model;
+    let samples = render(&stretch, model, REFERENCE_RATE_HZ as u32)?;
     Ok(samples.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>() + 1e-20)
 }

@@ -79,7 +79,10 @@ impl Edit {
         // Praat's levels depend on the whole sound; live values do not.
         let live_edit = match self {
             Self::Shift { .. } | Self::Vowel(_) => return Ok(self.sketch(grid, span)),
-            Self::Paste(source, from) => &Self::Paste(praat_to_live(source)?.into(), from.clone()),
+            // A sketch takes the pasted numbers as they are, so they must be live ones too.
+            Self::Paste(source, from) => {
+                &Self::Paste(praat_to_live(source)?.relabelled().into(), from.clone())
+            }
             _ => self,
         };
         let before = praat_to_live(grid)?;
@@ -92,7 +95,7 @@ impl Edit {
 
     /// [`Self::apply`] without its correction of the levels, which takes a pass through the sound.
     #[doc(hidden)]
-    pub fn sketch(&self, grid: &Grid, span: &Span) -> Grid {
+    pub fn sketch<Levels: Clone>(&self, grid: &Grid<Levels>, span: &Span) -> Grid<Levels> {
         let mut edited = grid.clone();
         let mut ids: Vec<TierId> = edited.tiers().map(|(id, _)| id).collect();
         if let Self::Paste(source, _) = self {
@@ -109,7 +112,7 @@ impl Edit {
 
     /// One tier of the [sketch](Self::sketch), if the edit changes it.
     #[doc(hidden)]
-    pub fn tier(&self, grid: &Grid, span: &Span, id: TierId) -> Option<Tier> {
+    pub fn tier<Levels>(&self, grid: &Grid<Levels>, span: &Span, id: TierId) -> Option<Tier> {
         let tier = grid.tier(id);
         let eased = |change: &dyn Fn(f64, f64) -> f64| {
             values::changed(tier, &values::easing(grid, span), |_, value, share| {

@@ -11,7 +11,7 @@ const JOIN_STEPS: u8 = 4;
 
 /// How much of an edit applies: a raised cosine within each end of the span, and 1 between. An end
 /// of the grid needs no join. The first and last points bound all that is changed.
-pub(super) fn easing(grid: &Grid, span: &Span) -> Tier {
+pub(super) fn easing<Levels>(grid: &Grid<Levels>, span: &Span) -> Tier {
     let join_s = JOIN_S.min((span.end - span.start) / 4.0);
     let join = |edge_s: f64, inward_s: f64, is_open: bool| {
         (0..=JOIN_STEPS).filter(move |&step| step == 0 || !is_open).map(move |step| {

@@ -29,7 +29,7 @@ pub struct VowelChange {
     novelty: f64,
 }
 
-fn formant(grid: &Grid, index: usize) -> &Tier {
+fn formant<Levels>(grid: &Grid<Levels>, index: usize) -> &Tier {
     grid.tier(TierId::frequency(Bank::Oral, index + 1))
 }
 
@@ -80,7 +80,12 @@ impl VowelChange {
         Some(Self { vowels, from_hz, to_hz: [to_hz[0], to_hz[1], f3_hz], novelty })
     }
 
-    pub(super) fn tier(&self, grid: &Grid, span: &Span, id: TierId) -> Option<Tier> {
+    pub(super) fn tier<Levels>(
+        &self,
+        grid: &Grid<Levels>,
+        span: &Span,
+        id: TierId,
+    ) -> Option<Tier> {
         let index = (0..3).find(|&index| id == TierId::frequency(Bank::Oral, index + 1))?;
         let easing = values::easing(grid, span);
         let knots = self.vowels.points().iter().filter(|point| span.contains(&point.time_s));
@@ -93,7 +98,7 @@ impl VowelChange {
     }
 
     /// A formant where the whole change applies.
-    fn wanted_hz(&self, grid: &Grid, index: usize, time_s: f64) -> f64 {
+    fn wanted_hz<Levels>(&self, grid: &Grid<Levels>, index: usize, time_s: f64) -> f64 {
         let own_hz = formant(grid, index).value_at(time_s).unwrap_or(self.from_hz[index]).max(1.0);
         let movement = 1.0 - self.novelty * (1.0 - KEPT_MOVEMENT);
         let moved_hz = self.to_hz[index] * (own_hz / self.from_hz[index]).powf(movement);

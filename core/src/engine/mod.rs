@@ -236,11 +236,6 @@ impl Engine {
         self.instrument.keep_places_in(places);
     }
 
-    /// See [`Instrument::start_file`].
-    pub fn start_file(&mut self) {
-        self.instrument.start_file();
-    }
-
     /// See [`Instrument::seek_syllable`].
     pub fn seek_syllable(&mut self, syllable: usize) {
         self.instrument.seek_syllable(syllable);

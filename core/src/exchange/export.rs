@@ -1,6 +1,6 @@
 //! The sound of a patch as a grid.
 
-use crate::grid::{Aspect, Bank, Grid, Tier, TierId};
+use crate::grid::{Aspect, Bank, Grid, Live, Tier, TierId};
 use crate::params::{FormantParams, Param, Patch};
 
 /// The tiers of `patch` as a steady grid of live values, without the parts that are off.
@@ -8,15 +8,15 @@ use crate::params::{FormantParams, Param, Patch};
 /// Pass it through [`live_to_praat`](super::live_to_praat) before rendering or saving it. Only a
 /// parallel patch gets amplitude tiers for its vocal tract. Of what `Human` adds, a grid gets the
 /// top octaves, as more formants and antiformants.
-pub fn patch_as_grid(patch: &Patch, start_s: f64, end_s: f64) -> Grid {
+pub fn patch_as_grid(patch: &Patch, start_s: f64, end_s: f64) -> Grid<Live> {
     let mut grid = plain_grid(patch, start_s, end_s);
     super::higher::add_higher_formants(&mut grid, patch);
     grid
 }
 
 /// The same without the top octaves.
-pub(crate) fn plain_grid(patch: &Patch, start_s: f64, end_s: f64) -> Grid {
-    let mut grid = Grid::new(start_s, end_s);
+pub(crate) fn plain_grid(patch: &Patch, start_s: f64, end_s: f64) -> Grid<Live> {
+    let mut grid = Grid::new(start_s, end_s).relabelled();
     for param in Param::all().filter(|&param| is_exported(patch, param)) {
         let Some(id) = param.spec().tier else { continue };
         let value = match param {
@@ -37,7 +37,7 @@ pub(crate) fn plain_grid(patch: &Patch, start_s: f64, end_s: f64) -> Grid {
 
 /// Puts an antiformant on each formant that is [parallel only](Param::is_parallel_only), so that a
 /// grid's cascade leaves them out too.
-pub(crate) fn cancel_spare_formants(grid: &mut Grid) {
+pub(crate) fn cancel_spare_formants(grid: &mut Grid<Live>) {
     let spare = Param::all().filter(|param| param.is_parallel_only());
     for id in spare.filter_map(|param| param.spec().tier) {
         if let TierId::Formant(_, aspect, number) = id
@@ -68,7 +68,6 @@ fn is_exported(patch: &Patch, param: Param) -> bool {
     let Some(formant) = formant.filter(|&formant| is_on(formant)) else { return false };
     let has_gain = formant.amplitude.is_some_and(is_up);
     match formant.bank {
-        // Patches that do not use these export as they did before they were added.
         _ if param.is_parallel_only() => formant.sounds(patch) && has_gain,
         Bank::Frication => fricating && (formant.number < 8 || has_gain),
         // A delta on a formant that is missing crashes Praat.

@@ -5,7 +5,7 @@
 //! in series, and an antiformant for each pair of roots of `N`. That keeps the magnitude.
 
 use crate::analysis::roots;
-use crate::grid::{Bank, Grid, Tier, TierId};
+use crate::grid::{Bank, Grid, Live, Tier, TierId};
 use crate::params::{FormantParams, Param, Patch};
 use crate::tiers::{FEED_PER_HZ, HIGHER_FORMANTS, HigherFormants, TierValues, higher_sign};
 
@@ -30,7 +30,7 @@ fn denominator(frequency_hz: f32, bandwidth_hz: f32) -> [f64; 3] {
     [1.0, bandwidth, frequency * frequency + bandwidth * bandwidth / 4.0]
 }
 
-pub(super) fn add_higher_formants(grid: &mut Grid, patch: &Patch) {
+pub(super) fn add_higher_formants(grid: &mut Grid<Live>, patch: &Patch) {
     // In the grid the pairs filter the whole sum, so here they must not.
     let tiers = TierValues::of_patch(
         &patch.clone().with([(Param::NasalOn, 0.0), (Param::TrachealOn, 0.0)]),

@@ -5,7 +5,7 @@
 //! level and has a fixed feed. The same sound therefore has different numbers in the two.
 
 use crate::decibels::db_of_amplitude_f64;
-use crate::grid::{Aspect, Bank, Grid, Tier, TierId};
+use crate::grid::{Aspect, Bank, Grid, Live, Tier, TierId};
 use crate::player::{Model, Player, RenderError, RenderOptions};
 use crate::signal::{Place, PulseShape};
 use crate::voices::{REFERENCE_RATE_HZ, parallel_place};
@@ -29,8 +29,8 @@ impl WholeGains {
 }
 
 /// A grid of live tier values, changed so that Praat renders the same sound at 44.1 kHz.
-pub fn live_to_praat(grid: &Grid) -> Result<Grid, RenderError> {
-    let mut grid = grid.clone();
+pub fn live_to_praat(live: &Grid<Live>) -> Result<Grid, RenderError> {
+    let mut grid = live.clone().relabelled();
     let derivative_gain = Player::new(&grid, &options(&grid, Model::Cascade))?.derivative_gain();
     shift_voicing(&mut grid, derivative_gain, -1.0);
     let slope_gain_db = db_of_amplitude_f64(WholeGains::of(&grid)?.slope);
@@ -39,16 +39,16 @@ pub fn live_to_praat(grid: &Grid) -> Result<Grid, RenderError> {
 }
 
 /// The inverse of [`live_to_praat`].
-pub fn praat_to_live(grid: &Grid) -> Result<Grid, RenderError> {
+pub fn praat_to_live(grid: &Grid) -> Result<Grid<Live>, RenderError> {
     Ok(to_live(grid, WholeGains::of(grid)?))
 }
 
 /// The same for a grid whose gains are known.
-pub(crate) fn to_live(grid: &Grid, gains: WholeGains) -> Grid {
+pub(crate) fn to_live(grid: &Grid, gains: WholeGains) -> Grid<Live> {
     let mut live = grid.clone();
     shift_voicing(&mut live, gains.derivative, 1.0);
     shift_sloped_formants(&mut live, db_of_amplitude_f64(gains.slope));
-    live
+    live.relabelled()
 }
 
 /// Praat's settings, with voicing off if the grid has none.

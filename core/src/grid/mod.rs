@@ -5,6 +5,7 @@ mod tier;
 mod tier_id;
 
 use std::collections::BTreeMap;
+use std::marker::PhantomData;
 
 pub(crate) use properties::{Facet, Properties, Tolerance, USUAL_OPEN_PHASE, Unit};
 pub(crate) use tier::Cursor;
@@ -16,20 +17,43 @@ pub const MAX_FORMANTS: usize = 256;
 /// The longest grid that is read or rendered: 24 hours.
 pub const MAX_DURATION_S: f64 = 86_400.0;
 
-/// A set of tiers over a span of time.
+/// Marks a grid whose levels are Praat's, as in every file. They depend on the whole sound.
+#[derive(Clone, Copy, Debug)]
+pub enum Praat {}
+
+/// Marks a grid whose levels are those of the knobs, where each instant stands for itself.
+#[derive(Clone, Copy, Debug)]
+pub enum Live {}
+
+/// A set of tiers over a span of time. Only one of Praat's levels can be rendered or saved:
+///
+/// ```compile_fail
+/// use klattice_core::{instrument::patch_as_grid, player::render};
+///
+/// render(&patch_as_grid(&Default::default(), 0.0, 1.0), &Default::default());
+/// ```
 #[derive(Clone, Debug)]
-pub struct Grid {
+pub struct Grid<Levels = Praat> {
     /// Start of the span, in seconds.
     pub start_s: f64,
     /// End of the span, in seconds.
     pub end_s: f64,
     tiers: BTreeMap<TierId, Tier>,
+    levels: PhantomData<Levels>,
 }
 
 impl Grid {
     /// A grid with no points and no formant slots.
     pub fn new(start_s: f64, end_s: f64) -> Self {
-        Self { start_s, end_s, tiers: BTreeMap::new() }
+        Self { start_s, end_s, tiers: BTreeMap::new(), levels: PhantomData }
+    }
+}
+
+impl<Levels> Grid<Levels> {
+    /// The same numbers, taken for other levels.
+    pub(crate) fn relabelled<Other>(self) -> Grid<Other> {
+        let Self { start_s, end_s, tiers, .. } = self;
+        Grid { start_s, end_s, tiers, levels: PhantomData }
     }
 
     /// Length of the span, in seconds.

@@ -149,6 +149,9 @@ impl Instrument {
         };
         self.singing.prompter.follow_transport(before, transport);
         self.singing.send_cue(&mut self.synth, Cue::Transport(transport));
+        if !before.playing && transport.playing && transport.position_s <= 0.0 {
+            self.singing.start_song(&self.synth);
+        }
         if before.playing && !transport.playing {
             self.singing.send_stroke(&mut self.synth, Stroke::LetGo);
         }
@@ -226,12 +229,6 @@ impl Instrument {
     /// How late it plays: 0, or [`lead_samples`] while `Lyrics Lead` is on.
     pub fn lead_samples(&self) -> usize {
         self.singing.lead.samples as usize
-    }
-
-    /// Says that the song starts now, and that what the lead plays before it will be cut off. A
-    /// first syllable that has no room for its consonants sings them in the time of its own note.
-    pub fn start_file(&mut self) {
-        self.singing.lead.earliest = self.synth.now + self.singing.lead.samples;
     }
 
     /// Exchanges the lyrics for `other`. Notes that sound stay on their vowels.

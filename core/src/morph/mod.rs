@@ -28,7 +28,7 @@ use std::collections::BTreeSet;
 
 use crate::copy::{self, ANCHOR_TIERS, Balance};
 use crate::exchange::{live_to_praat, praat_to_live};
-use crate::grid::{Aspect, Bank, Grid, Tier, TierId};
+use crate::grid::{Aspect, Bank, Grid, Live, Tier, TierId};
 use crate::player::{Model, RenderError, RenderOptions};
 use crate::voices::REFERENCE_RATE_HZ;
 
@@ -152,8 +152,7 @@ fn is_parallel(grid: &Grid) -> bool {
 
 /// Two grids, aligned in time.
 pub struct Continuum {
-    /// In live values, whose levels do not depend on the rest of the sound.
-    ends: [Grid; 2],
+    ends: [Grid<Live>; 2],
     /// Instants that belong together, in seconds from the start of each end. Both rise.
     path: Vec<[f64; 2]>,
 }
@@ -164,7 +163,7 @@ impl Continuum {
     pub fn new(from: &Grid, to: &Grid) -> Result<Self, MorphError> {
         let sounds = [heard(from)?, heard(to)?];
         let any_parallel = is_parallel(from) || is_parallel(to);
-        let prepared = |grid: &Grid| -> Result<Grid, RenderError> {
+        let prepared = |grid: &Grid| -> Result<Grid<Live>, RenderError> {
             let mut grid = if any_parallel && !is_parallel(grid) {
                 copy::to_grid(&render(grid, REFERENCE_RATE_HZ as u32)?, REFERENCE_RATE_HZ)?
             } else {
@@ -193,7 +192,7 @@ impl Continuum {
         let is_anchored = self.ends.iter().all(copy::is_anchored);
         let ids = self.ends.iter().flat_map(|end| end.tiers()).map(|(id, _)| id);
         let ids: BTreeSet<TierId> = ids.collect();
-        let mut grid = Grid::new(0.0, duration_s);
+        let mut grid = Grid::new(0.0, duration_s).relabelled();
         for id in ids {
             let is_lone_anchor = !is_anchored
                 && ANCHOR_TIERS.contains(&id)

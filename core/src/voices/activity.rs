@@ -39,6 +39,8 @@ impl Part {
 /// A socket, and whether its filter runs.
 pub(super) struct Slot {
     pub socket: Socket,
+    /// An antiformant comes next.
+    pub is_paired: bool,
     /// What its formant needs.
     matters: bool,
     has_deltas: bool,
@@ -58,13 +60,17 @@ impl Slot {
     }
 
     fn current_role(&self) -> Role {
-        match self.socket.formant {
+        match &self.socket {
             _ if !self.running.is_on() => Role::Idle,
-            Some((Bank::NasalAnti | Bank::TrachealAnti, _)) => Role::Antiformant,
+            socket if is_antiformant(socket) => Role::Antiformant,
             _ if self.coupled.is_on() => Role::Coupled,
             _ => Role::Formant,
         }
     }
+}
+
+fn is_antiformant(socket: &Socket) -> bool {
+    matches!(socket.formant, Some((Bank::NasalAnti | Bank::TrachealAnti, _)))
 }
 
 /// A list for each [`Place`].
@@ -96,9 +102,12 @@ impl Activity {
         let off = Part::default();
         let slots_at = |place| {
             let there = sockets.iter().filter(|socket| socket.place == place);
+            let next_is_anti = there.clone().skip(1).map(is_antiformant).chain([false]);
             there
-                .map(|&socket| Slot {
+                .zip(next_is_anti)
+                .map(|(&socket, is_paired)| Slot {
                     socket,
+                    is_paired,
                     matters: false,
                     has_deltas: false,
                     running: off,

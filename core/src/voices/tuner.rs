@@ -181,7 +181,7 @@ impl<V: VoiceVector> Tuner<'_, V> {
             }
         }
         let tuning = tuned.closed;
-        if IN_CASCADE && formant.bank == Bank::Oral {
+        if IN_CASCADE && formant.bank == Bank::Oral && !slot.is_paired {
             // The others are in pairs, whose formant and antiformant cancel each other's lift.
             filter.blend = FORMANT_BLEND * presence;
         }

@@ -172,3 +172,17 @@ fn no_number_of_sounds_on_one_note_outlasts_it_by_a_second() {
         }
     }
 }
+
+#[test]
+fn each_bounce_from_the_songs_start_has_its_first_consonant() {
+    let mut engine = singer(&Patch::default(), "see", true);
+    let lead = engine.instrument().lead_samples();
+    for _ in 0..2 {
+        engine.set_transport(Transport { playing: true, ..Transport::default() });
+        let sound = run(&mut engine, &notes(&[(48, 0.0, 0.6)]), 1.5, 512).split_off(lead);
+        let [first_db, later_db] = [0.02..0.09, 0.3..0.4].map(|it| band_db(&sound, it, HISS_HZ));
+        assert!(first_db > later_db + 15.0, "{first_db} {later_db}");
+        engine.set_transport(Transport::default());
+        run(&mut engine, &[], 0.5, 512);
+    }
+}

@@ -10,7 +10,7 @@ use klattice_core::params::Param::{self, *};
 use klattice_core::params::Patch;
 use klattice_core::presets;
 
-use crate::measure::{Spectrum, decibels};
+use crate::measure::{Spectrum, decibels, partial_hz};
 use crate::rig::{NEUTRAL, RATE_HZ, drone, settled};
 
 /// The loudest 400 ms of a note in dB, with roughly the K weighting of ITU-R BS.1770.
@@ -111,12 +111,13 @@ fn released_presets_sound_as_they_did() {
         for (then, now) in analyze(&then, 44_100.0).iter().zip(analyze(&now, 44_100.0)) {
             let mut bands = then.mel_db.into_iter().zip(now.mel_db);
             let is_alike =
-                bands.all(|(then, now)| then.max(now) < -70.0 || (then - now).abs() < 1.0);
-            assert!(
-                is_alike && (then.pitch_hz - now.pitch_hz).abs() < 0.5,
-                "{name} {}",
-                now.time_s
-            );
+                |(then, now): (f32, f32)| then.max(now) < -70.0 || (then - now).abs() < 1.0;
+            assert!(bands.all(is_alike), "{name} at {} s", now.time_s);
         }
+        let [then_hz, now_hz] = [then, now].map(|sound| {
+            let first_note = Vec::from_iter(sound[..8000].iter().map(|&it| f64::from(it)));
+            partial_hz(&first_note, 44_100.0, 150.0, 250.0)
+        });
+        assert!((then_hz - now_hz).abs() < 0.2, "{name}: {then_hz} {now_hz}");
     }
 }

@@ -2,7 +2,7 @@
 
 use assert_no_alloc::{AllocDisabler, assert_no_alloc};
 use klattice_core::engine::{CEILING, Engine};
-use klattice_core::instrument::{Clip, Event, Note, Transport, patch_as_grid};
+use klattice_core::instrument::{Clip, Event, Note, Transport, live_to_praat, patch_as_grid};
 use klattice_core::params::{Param, Patch};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -47,7 +47,7 @@ fn input(kind: u8, time: usize) -> f32 {
 fn engine(rate_hz: f64) -> Engine {
     let mut engine = Engine::effect(rate_hz);
     let grid = patch_as_grid(&Patch::default().with(COUPLED).with(NOISY), 0.0, 0.05);
-    engine.swap_clip(&mut Some(Clip::new(&grid, rate_hz).unwrap()));
+    engine.swap_clip(&mut Some(Clip::new(&live_to_praat(&grid).unwrap(), rate_hz).unwrap()));
     engine
 }
 

@@ -50,7 +50,6 @@ impl<'a> Performance<'a> {
             );
             self.take = Some(SungTake::default());
         }
-        self.engine.start_file();
         let mut events = song.events.iter().peekable();
         let mut transport = Transport { playing: true, ..Transport::default() };
         for (index, tempo) in song.tempos.iter().enumerate() {

@@ -3,7 +3,7 @@
 use midly::num::u7;
 use midly::{Format, Header, MetaMessage, MidiMessage, Timing, TrackEvent, TrackEventKind};
 
-use crate::grid::{Grid, MAX_DURATION_S};
+use crate::grid::{Grid, Live, MAX_DURATION_S};
 use crate::params::Param;
 
 /// The controller that carries each parameter's high 7 bits. The one 32 above has the low 7.
@@ -35,7 +35,7 @@ const STEP_TICKS: usize = 10;
 /// A type 0 MIDI file at 120 bpm with the [`LANES`] of a grid of live values on channel 1, and no notes.
 ///
 /// A tier without points has no lane. A value is sent when it changes, at most every 5 ms.
-pub fn write_lanes(grid: &Grid) -> Vec<u8> {
+pub fn write_lanes(grid: &Grid<Live>) -> Vec<u8> {
     let mut track = Vec::new();
     let mut last_tick = 0;
     let mut push = |tick: u32, kind| {

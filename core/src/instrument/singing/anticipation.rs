@@ -25,7 +25,7 @@ const OVERLAP_S: f32 = 0.07;
 pub(crate) const LONGEST_ENDING_S: f32 = 0.22;
 /// With no onset to hide in, the keys change this long before the beat.
 const EARLIEST_PITCH_S: f32 = 0.015;
-/// At the start of a file, the most time that consonants are given, and the most part of their note.
+/// At the start of the song, the most time that consonants are given, and the most part of their note.
 const FIRST_ONSET: (f32, f32) = (0.14, 0.35);
 
 /// A syllable whose voices have set off.
@@ -193,7 +193,7 @@ impl Singing {
         synth.knobs.samples_in(ensemble * LATENESS_MS / 2.0) as u64 / DICTION_TIGHTNESS
     }
 
-    /// How many samples the first onset of a file may take, if it should be over at `beat`.
+    /// How many samples the first onset of the song may take, if it should be over at `beat`.
     fn first_onset(&self, synth: &Synth, next: Next, beat: u64) -> f32 {
         let end = self.lead.strokes.iter().find(|&&(due, stroke)| {
             due > next.beat

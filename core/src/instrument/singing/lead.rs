@@ -58,7 +58,7 @@ impl Stroke {
 pub(crate) struct Lead {
     /// 0 while it is off.
     pub samples: u64,
-    /// No syllable begins before this sample time: the start of a file, and then its first vowel.
+    /// No syllable begins before this sample time: the start of the song, and then its first vowel.
     pub earliest: u64,
     pub cues: VecDeque<(u64, Cue)>,
     pub strokes: VecDeque<(u64, Stroke)>,

@@ -8,6 +8,7 @@ mod syllables;
 
 use std::sync::Arc;
 
+use super::synth::Synth;
 use crate::lyrics::Lyrics;
 use anticipation::Approach;
 use cursor::Prompter;
@@ -27,6 +28,16 @@ impl Singing {
     pub fn new() -> Self {
         let prompter = Prompter::default();
         Self { lyrics: None, prompter, start: None, approach: None, lead: Lead::new() }
+    }
+
+    /// A file or a bounce cuts off what is sung before the song's start. So a first syllable that has
+    /// no room for its consonants sings them in the time of its own note.
+    pub fn start_song(&mut self, synth: &Synth) {
+        if self.lead.samples > 0 {
+            let lag_samples = (synth.lag_s * synth.rate_hz).round() as u64;
+            self.lead.earliest = synth.now + lag_samples + self.lead.samples;
+            self.start = None;
+        }
     }
 
     /// Goes back to the first syllable. Flush the lead first.

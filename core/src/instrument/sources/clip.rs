@@ -7,7 +7,7 @@ use super::section::{Delivery, Protection, Section, Smoothing};
 use super::shaping::Articulation;
 use crate::copy::follow_edits;
 use crate::exchange::levels;
-use crate::grid::{Bank, Grid, Properties, Tier, TierId, Unit};
+use crate::grid::{Bank, Grid, Live, Properties, Tier, TierId, Unit};
 use crate::instrument::voice::{BlockContext, Voice};
 use crate::params::{ClipMode, ClipModel, Param};
 use crate::player::wiring::{Wire, wire};
@@ -188,7 +188,7 @@ impl Clip {
 }
 
 /// Takes the tiers that are heard out of `live`. It marks in `tiers` which parts they need.
-fn feeds(live: &mut Grid, is_voiced: bool, tiers: &mut TierValues) -> Vec<Feed> {
+fn feeds(live: &mut Grid<Live>, is_voiced: bool, tiers: &mut TierValues) -> Vec<Feed> {
     // Effort moves these two, so they are fed even where the grid leaves them out.
     let left_out = [TierId::SpectralTilt, TierId::OpenPhase]
         .into_iter()

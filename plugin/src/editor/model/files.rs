@@ -11,7 +11,7 @@ use klattice_core::copy;
 use klattice_core::engine::MAX_TAKE_S;
 use klattice_core::formats::import::Import;
 use klattice_core::formats::{audio, import, midi, preset, scala};
-use klattice_core::grid::Grid;
+use klattice_core::grid::{Grid, Live};
 use klattice_core::instrument::live_to_praat;
 use klattice_core::params::Param;
 use klattice_core::player;
@@ -57,10 +57,9 @@ pub enum Request {
     LoadKeyboardMap,
     LoadPreset,
     LoadLyrics,
-    /// A grid in Praat's levels.
     Export(Arc<Grid>, Format),
-    /// A grid of live values, to be saved as a KlattGrid.
-    ExportSound(Arc<Grid>),
+    /// To be saved as a KlattGrid.
+    ExportSound(Arc<Grid<Live>>),
 }
 
 impl Request {

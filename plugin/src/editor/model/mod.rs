@@ -19,7 +19,7 @@ use std::sync::Arc;
 
 use crossbeam_queue::SegQueue;
 use klattice_core::edit::Span;
-use klattice_core::grid::Grid;
+use klattice_core::grid::{self, Grid};
 use klattice_core::params::{ClipMode, Param, Patch};
 
 use crate::feed::Feed;
@@ -145,7 +145,7 @@ impl Model {
     }
 
     /// The parameters as a steady grid of live values.
-    pub fn sound_as_grid(&self, duration_s: f64) -> Grid {
+    pub fn sound_as_grid(&self, duration_s: f64) -> Grid<grid::Live> {
         klattice_core::instrument::patch_as_grid(&self.user_patch(), 0.0, duration_s)
     }
 }

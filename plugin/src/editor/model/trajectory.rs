@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use klattice_core::grid::{Bank, Grid, TierId};
+use klattice_core::grid::{Bank, Grid, Live, TierId};
 
 use super::settings::numbers;
 use crate::feed::MAX_PATH_S;
@@ -65,7 +65,7 @@ impl Trajectory {
     }
 
     /// `grid` with its F1 and F2, where it has them, following this path times `scale`.
-    pub fn steer(&self, mut grid: Grid, scale: f32) -> Grid {
+    pub fn steer(&self, mut grid: Grid<Live>, scale: f32) -> Grid<Live> {
         for formant in 0..2 {
             let id = TierId::frequency(Bank::Oral, formant + 1);
             if !grid.tier(id).is_empty() {

@@ -85,10 +85,10 @@ fn a_tuning_is_named_by_typing_mapped_and_cleared() {
 fn analyses_are_loaded_combined_and_warned_of() {
     let mut rig = Rig::new();
     let write = |name, text: &str| fs::write(rig.folder.path().join(name), text).unwrap();
-    write("late.txt", "Time_s   F1_Hz\n3.0   500\n3.2   400\n");
+    write("late.txt", "Time_s   F1_Hz\n3.0   500\n4.0   400\n");
     write("a.PitchTier", "\"ooTextFile\"\n\"PitchTier\"\n0 3.2 1\n0.1 220\n");
     let warning = rig.use_file(Request::LoadGrid, "late.txt").unwrap_err();
-    assert!(warning.starts_with("The clip is now late.txt") && warning.contains("# span: 3 3.2"));
+    assert!(warning.starts_with("The clip is now late.txt") && warning.contains("# span: 3 4"));
     let clip = |rig: &Rig| rig.stored();
     rig.use_file(Request::AddTiers(clip(&rig), "late.txt".into()), "a.PitchTier").unwrap();
     let value = |id| clip(&rig).tier(id).value_at(3.0);

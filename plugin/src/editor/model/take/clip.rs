@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 use klattice_core::edit::{Edit, Span};
-use klattice_core::grid::{Grid, Tier, TierId};
+use klattice_core::grid::{Grid, Live, Tier, TierId};
 use klattice_core::instrument::live_to_praat;
 use klattice_core::params::{ClipPitch, Param};
 use klattice_core::player::RenderError;
@@ -133,7 +133,7 @@ impl Model {
     }
 
     /// Makes a grid of live values the clip, to be sung at the pitch of each note.
-    pub fn sing_from_notes(&mut self, name: &'static str, live: Grid) {
+    pub fn sing_from_notes(&mut self, name: &'static str, live: Grid<Live>) {
         let project = Arc::clone(self.project());
         self.jobs.run("Preparing the clip…", move || {
             let grid = live_to_praat(&live).map_err(|error| error.to_string())?;
