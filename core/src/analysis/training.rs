@@ -15,7 +15,10 @@ pub fn network_inputs(networks: [&[u8]; 3], samples: &[f32], sample_rate_hz: f64
         tracker.push(hop);
         let stream = &tracker.stream;
         if stream.is_past_start() {
-            rows.extend(&stream.pitch.choices.periods[1..]);
+            let peaks = &stream.pitch.candidates.peaks;
+            rows.extend(
+                (0..CANDIDATES).map(|index| peaks.get(index).map_or(0.0, |peak| peak.period)),
+            );
             let candidates: &[[f32; FEATURES]; CANDIDATES] = &stream.pitch.candidates.features;
             rows.extend(candidates.as_flattened());
             rows.extend(&stream.formants.coarse.features);

@@ -185,3 +185,34 @@ fn levels_are_in_db_re_full_scale() {
         assert!((frame.mel_db[band] + 3.5).abs() < 1.0, "{}", frame.mel_db[band]);
     }
 }
+
+#[test]
+fn a_note_is_followed_as_it_fades_into_noise_and_no_further() {
+    let rms =
+        |sound: &[f32]| (sound.iter().map(|it| it * it).sum::<f32>() / sound.len() as f32).sqrt();
+    // Like a crowd, the noise lies among the first harmonics.
+    let mut past = 0.0;
+    let smooth = |sample: f32| {
+        past += 0.1 * (sample - past);
+        past
+    };
+    let crowd: Vec<f32> = noise(4 * RATE_HZ as usize).into_iter().map(smooth).collect();
+    for pitch_hz in [130.0, 220.0, 330.0] {
+        let note = render(&voice(Tier::constant(pitch_hz), 1.0, &[(1.5, O)]));
+        let (mut sound, gain) = (crowd.clone(), rms(&crowd) / rms(&note));
+        for (index, sample) in note.iter().enumerate() {
+            let snr_db = (14.0 - 20.0 * index as f32 / RATE_HZ as f32).max(0.0);
+            sound[2 * RATE_HZ as usize + index] += gain * 10f32.powf(snr_db / 20.0) * sample;
+        }
+        let scale = 0.01 / rms(&crowd);
+        sound.iter_mut().for_each(|sample| *sample *= scale);
+        for frames in [live(&sound), analyze(&sound, RATE_HZ)] {
+            let is_found = |frame: &Frame| (frame.pitch_hz / pitch_hz as f32 - 1.0).abs() < 0.05;
+            let found = mean(&during(&frames, 2.8..3.5), |frame| f32::from(is_found(frame)));
+            assert!(found > 0.9, "{found} at {pitch_hz} Hz");
+            for span_s in [1.0..1.95, 3.65..4.0] {
+                assert!(during(&frames, span_s).iter().all(|frame| frame.pitch_hz == 0.0));
+            }
+        }
+    }
+}

@@ -17,7 +17,7 @@ pub(in crate::analysis) const FEATURES: usize = OWN_FEATURES + SHARED_FEATURES +
 const OWN_FEATURES: usize = 33;
 const SHARED_FEATURES: usize = 24;
 /// The period of 1,330 Hz.
-const MIN_LAG: usize = 12;
+pub(super) const MIN_LAG: usize = 12;
 /// The loudest recent level falls by this much, in nepers of power, each frame: 13 dB a second.
 const PEAK_FALL: f32 = 0.012;
 /// How far below that level a clear voice can stay, in nepers of power: 26 dB.
@@ -46,7 +46,7 @@ pub(in crate::analysis) struct Candidates {
     /// The mean of the two centred correlations.
     combined: Curve,
     /// `combined`, averaged over the last 30 ms.
-    recent: Curve,
+    pub(super) recent: Curve,
     /// The same over the last 200 ms, along the best path to each lag, which follows vibrato. In
     /// this a held note stands out of a crowd.
     lasting: Curve,
@@ -119,6 +119,11 @@ impl Candidates {
             concatenate(&[&own, &shared, &context], &mut self.features[index]);
         }
         self.follow_usual_period();
+    }
+
+    /// The log power of the bass in the newest hop.
+    pub(super) fn bass_level(&self) -> f32 {
+        self.bass_levels[7]
     }
 
     /// The level against the loudest recent one: 0 at that level, -1 at 22 dB below.

@@ -2,6 +2,7 @@
 
 pub(super) mod candidates;
 mod context;
+mod continuation;
 mod correlation;
 pub(super) mod path;
 
@@ -10,6 +11,7 @@ use super::kernels::Kernels;
 use super::network::Models;
 use super::spectrum::{POWER_FLOOR, Spectrum};
 use candidates::Candidates;
+use continuation::Continuation;
 use path::{Choices, Costs, LOW_PERIOD, Path};
 
 /// Low, because the network has already weighed the past.
@@ -27,6 +29,7 @@ const HUM_PACES: (f32, f32) = (0.1, 0.999);
 pub(super) struct Pitch {
     kernels: Kernels,
     pub candidates: Candidates,
+    continuation: Continuation,
     path: Path,
     unfilled_hops: u32,
     /// From 0 to 1: whether mains hum has lately been the strongest sound.
@@ -40,6 +43,7 @@ impl Pitch {
         Self {
             kernels,
             candidates: Candidates::new(kernels),
+            continuation: Continuation::new(),
             path: Path::new(LIVE_COSTS),
             unfilled_hops: FILLING_HOPS,
             hum: 0.0,
@@ -69,8 +73,11 @@ impl Pitch {
         }
         let total: f32 = self.choices.probabilities.iter().sum();
         self.choices.probabilities.iter_mut().for_each(|odds| *odds /= total);
+        let own = self.choices;
+        self.choices = self.continuation.extend(&own, &self.candidates.recent);
         self.path.step(&self.choices);
         let state = self.path.best();
+        self.continuation.update(self.candidates.bass_level(), self.choices.periods[state], &own);
         (self.choices.periods[state], self.choices.voicing(state))
     }
 }
