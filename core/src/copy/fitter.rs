@@ -9,6 +9,7 @@ use super::meter::Measurement;
 use super::shares::Shares;
 use super::solver::Target;
 use super::source::Sources;
+use super::steadiness::Steadiness;
 use super::tract::{self, Excitation, Tract};
 use super::tuned::TUNED;
 use super::{LEVELS, ramp};
@@ -46,6 +47,8 @@ pub(super) struct Fitter {
     tract: Tract,
     hiss: Hiss,
     shares: Shares,
+    steadiness: Steadiness,
+    voiced_hops: u32,
     /// A factor on what the spectrum weighs against the priors.
     pub trust: f32,
 }
@@ -60,6 +63,8 @@ impl Fitter {
             tract: Tract::new(&tract::FORMANTS),
             hiss: Hiss::new(&hiss::FORMANTS),
             shares: Shares::new(),
+            steadiness: Steadiness::new(),
+            voiced_hops: 0,
             trust: 1.0,
         }
     }
@@ -68,6 +73,8 @@ impl Fitter {
         self.tract.unknowns = None;
         self.hiss.unknowns = None;
         self.shares = Shares::new();
+        self.steadiness = Steadiness::new();
+        self.voiced_hops = 0;
     }
 
     pub fn memory(&self) -> Memory {
@@ -108,6 +115,8 @@ impl Fitter {
         let evidence = self.trust * evidence(voice);
         let weight = tract_weights(simd, envelope, &density, evidence);
         let mut target = Target { len: axis.len, density, weight };
+        let steadiness = self.steadiness.update(envelope, &target, pitch_hz);
+        self.voiced_hops = if pitch_hz > 0.0 { self.voiced_hops.saturating_add(1) } else { 0 };
 
         let shares = self.shares.update(voice, frame, &self.sources);
         let hiss_evidence =
@@ -133,7 +142,12 @@ impl Fitter {
                 target.weight[point] *= left.sqrt();
             }
         }
-        let excitation = Excitation { pitch_hz, breathiness: self.shares.breathiness() };
+        let excitation = Excitation {
+            pitch_hz,
+            breathiness: self.shares.breathiness(),
+            voiced_hops: self.voiced_hops,
+            steadiness,
+        };
         let glottal = self.tract.fit(simd, setting, (&target, frame, excitation), steps, tiers);
         made += envelope.integrate(self.tract.density());
 

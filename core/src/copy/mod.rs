@@ -35,6 +35,7 @@ mod solver;
 mod sound;
 mod source;
 mod spectrum;
+mod steadiness;
 mod tract;
 #[cfg(feature = "training")]
 pub mod training;

@@ -10,7 +10,7 @@ use super::bank::{Axis, Sum};
 use super::envelope::{Envelope, POINTS, Row};
 use super::fit::Fit;
 use super::formant::{Formant, Regularisation, set_tiers};
-use super::solver::{BANDWIDTH, FREQUENCY, Model, PowerPenalties, Prior, Target};
+use super::solver::{AMPLITUDE, BANDWIDTH, FREQUENCY, Model, PowerPenalties, Prior, Target};
 use super::source::Sources;
 use super::tuned::TUNED;
 use crate::analysis::Frame;
@@ -34,6 +34,16 @@ const ASPIRATION_GAIN: f32 = -2.4;
 /// Up to this pitch F1's prior weighs so many times as much, and from an octave higher as usual.
 const LOW_PITCH_HZ: f32 = 120.0;
 const LOW_F1_PRIOR_FACTOR: f32 = 3.0;
+/// After a consonant the tracker takes up to this many hops to reach the vowel.
+const ONSET_HOPS: u32 = 10;
+/// A formant within this log ratio of a tracked one stands on its peak.
+const SAME_PEAK: f32 = 0.2;
+/// The places in [`FORMANTS`] of F2 and F3, and of the tracheal formants that can reach them.
+const TRACKED: [usize; 2] = [1, 2];
+const TRACHEAL: [usize; 3] = [10, 11, 12];
+/// In a steady sound, steps are this many times as short. Many sets of formants match one spectrum
+/// about as well, and a quick move from one to another is heard as a click.
+const STEADY_STEP_DIVISOR: f32 = 12.0;
 
 /// F1. The other kinds say how they differ from it.
 fn first() -> Regularisation {
@@ -145,6 +155,10 @@ pub(super) struct Excitation {
     pub pitch_hz: f32,
     /// The power of the breathiness tier over that of the voicing tier.
     pub breathiness: f32,
+    /// For how many hops it has been voiced, with this one.
+    pub voiced_hops: u32,
+    /// From 0 in a sound that changes, to 1 in one that is held.
+    pub steadiness: f32,
 }
 
 pub(super) type Tract = Fit<COUNT, UNKNOWNS>;
@@ -162,7 +176,12 @@ impl Tract {
     ) -> f32 {
         let priors = priors(frame, envelope, target, excitation.pitch_hz, axis.rate_hz);
         let unknowns = self.unknowns.get_or_insert_with(|| priors.map(|prior| prior.mean));
-        let priors = in_order(priors, unknowns);
+        if (1..=ONSET_HOPS).contains(&excitation.voiced_hops) {
+            reclaim_peaks(unknowns, &priors);
+        }
+        let mut priors = in_order(priors, unknowns);
+        let divisor = 1.0 + (STEADY_STEP_DIVISOR - 1.0) * excitation.steadiness;
+        priors[..GAIN].iter_mut().for_each(|prior| prior.max_step /= divisor);
         let mut model = Voice {
             sum: &mut self.sum,
             envelope,
@@ -231,6 +250,23 @@ fn priors(
     priors
 }
 
+/// Gives F2 and F3 their peaks back from tracheal formants that got there first, while the tracker
+/// was on its way. That is a local minimum, in which an edit of the formant would not be heard.
+fn reclaim_peaks(unknowns: &mut [f32; UNKNOWNS], priors: &[Prior; UNKNOWNS]) {
+    let (formants, priors) = (unknowns.as_chunks_mut::<3>().0, priors.as_chunks::<3>().0);
+    for tracked in TRACKED {
+        for tracheal in TRACHEAL {
+            let distance = formants[tracheal][FREQUENCY] - priors[tracked][FREQUENCY].mean;
+            if distance.abs() < SAME_PEAK
+                && formants[tracheal][AMPLITUDE] > formants[tracked][AMPLITUDE]
+            {
+                formants[tracked] = formants[tracheal];
+                formants[tracheal] = priors[tracheal].map(|prior| prior.mean);
+            }
+        }
+    }
+}
+
 /// Keeps F4 to F8 above where the formant before each was.
 fn in_order(mut priors: [Prior; UNKNOWNS], last: &[f32; UNKNOWNS]) -> [Prior; UNKNOWNS] {
     for index in 3..8 {
@@ -255,7 +291,7 @@ impl Model<UNKNOWNS> for Voice<'_> {
     #[inline(always)]
     fn evaluate<S: Simd>(&mut self, simd: S, unknowns: &[f32; UNKNOWNS], density: &mut Row) {
         self.sum.evaluate(simd, self.axis, unknowns, 0.0);
-        let Excitation { pitch_hz, breathiness } = self.excitation;
+        let Excitation { pitch_hz, breathiness, .. } = self.excitation;
         let (lost, open_phase) = ((2.0 * unknowns[TILT]).exp(), unknowns[OPEN_PHASE].exp());
         let breath = breathiness * self.sources.breathiness * open_phase;
         let per_versine = tilt_versine(self.axis.rate_hz.into()).recip() as f32;

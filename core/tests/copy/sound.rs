@@ -63,24 +63,48 @@ fn voicing_carries_the_level_and_the_formants_are_relative() {
     }
 }
 
+/// Takes of an "s" and a vowel. They differ in their last bits, which send the fit down other paths.
+fn takes_after_an_s(vowel: &[f32], count: u8) -> impl Iterator<Item = Vec<f32>> {
+    (0..count).map(move |take| {
+        let s = fricative(5000.0 + 500.0 * f64::from(take % 4), 0.2);
+        louder(&[&s, vowel].concat(), 0.001 * f32::from(take))
+    })
+}
+
 #[test]
 fn a_clear_vowel_gets_no_audible_frication() {
-    let input = [fricative(5000.0, 0.2), vowel(120.0, AH, 0.4)].concat();
-    // The last bits of the input decide when the fit leaves a poor start, and that one jump counts
-    // as noise. So the sound is judged by the middle one of many copies, and the tiers in all.
-    let mut clarities_db: Vec<f32> = (0..15u8)
-        .map(|take| {
-            let input = louder(&input, 0.001 * f32::from(take));
-            for time_s in [0.3, 0.58] {
-                let tiers = tiers_after(during(&input, 0.0, time_s), &[]);
-                let margin_db = tiers[VoicingAmplitude] - tiers[FricationAmplitude];
-                assert!(margin_db > 60.0, "{margin_db} dB at {time_s} s");
+    for (take, input) in takes_after_an_s(&vowel(120.0, AH, 0.4), 40).enumerate() {
+        for time_s in [0.3, 0.58] {
+            let tiers = tiers_after(during(&input, 0.0, time_s), &[]);
+            let margin_db = tiers[VoicingAmplitude] - tiers[FricationAmplitude];
+            assert!(margin_db > 60.0, "take {take}: {margin_db} dB at {time_s} s");
+        }
+        let output = copy(&input, &[]);
+        let clarity_db = harmonicity_db(during(&output, 0.3, 0.58), 120.0, 1500.0, 5000.0);
+        assert!(clarity_db > 38.0, "take {take}: {clarity_db} dB");
+    }
+}
+
+#[test]
+fn a_held_vowel_does_not_jump_in_any_take() {
+    for pitch_hz in [100.0, 120.0, 200.0] {
+        for (take, input) in takes_after_an_s(&vowel(pitch_hz, AH, 0.8), 40).enumerate() {
+            let mut engine = engine(RATE, &[]);
+            process(&mut engine, during(&input, 0.0, 0.34));
+            let amplitudes_after = |piece: &[f32]| {
+                process(&mut engine, piece);
+                [A1, A2, A3, TrachealA1, TrachealA2].map(|tier| engine.instrument().patch()[tier])
+            };
+            let pieces = during(&input, 0.34, 1.0).chunks(count(0.02));
+            let amplitudes_db: Vec<_> = pieces.map(amplitudes_after).collect();
+            let what = format!("take {take} at {pitch_hz} Hz");
+            for pair in amplitudes_db.windows(2) {
+                for (before_db, after_db) in pair[0].into_iter().zip(pair[1]) {
+                    assert_near(after_db, before_db, 2.0, &what);
+                }
             }
-            harmonicity_db(during(&copy(&input, &[]), 0.3, 0.58), 120.0, 1500.0, 5000.0)
-        })
-        .collect();
-    clarities_db.sort_by(f32::total_cmp);
-    assert!(clarities_db[7] > 38.0, "{clarities_db:?}");
+        }
+    }
 }
 
 #[test]
