@@ -1,6 +1,5 @@
 //! One hop of a copy, live or offline: gate, measure, fit, then the playing controls.
 
-use super::background::Background;
 use super::burst::{self, PIECES};
 use super::controls::{Controls, is_silent, raise};
 use super::fitter::Fitter;
@@ -17,7 +16,6 @@ const GATE_REACH_S: f32 = 0.01;
 
 pub(super) struct Copier {
     hop_s: f32,
-    pub background: Background,
     meter: Meter,
     pub fitter: Fitter,
     controls: Controls,
@@ -32,7 +30,6 @@ impl Copier {
     pub fn new(input_rate_hz: f32, synthesis_rate_hz: f64, hop_s: f32) -> Self {
         Self {
             hop_s,
-            background: Background::new(),
             meter: Meter::new(input_rate_hz),
             fitter: Fitter::new(synthesis_rate_hz),
             controls: Controls::new(hop_s),
@@ -43,7 +40,6 @@ impl Copier {
     }
 
     pub fn reset(&mut self) {
-        self.background = Background::new();
         self.meter.reset();
         self.fitter.reset();
         self.controls.reset();
@@ -53,17 +49,16 @@ impl Copier {
     }
 
     /// Gates and measures the hop that ends at the excerpt's instant. There is nothing to fit while
-    /// the gate is shut or the sound is frozen.
+    /// the gate is shut or the sound is frozen. `opening` is the background gate's.
     pub fn measure(
         &mut self,
         (excerpt, frame): (Excerpt, &Frame),
+        opening: f32,
         knobs: &Patch,
     ) -> Option<Measurement> {
         let gate_db = knobs[Param::InputGate];
-        let opening =
-            ramp(db_of_power(excerpt.power(GATE_REACH_S)), gate_db, gate_db + GATE_KNEE_DB);
-        self.background.update(frame);
-        let opening = opening * self.background_opening(knobs);
+        let level_db = db_of_power(excerpt.power(GATE_REACH_S));
+        let opening = opening * ramp(level_db, gate_db, gate_db + GATE_KNEE_DB);
         if opening == 0.0 {
             LEVELS.iter().for_each(|&level| self.fitted.set(level, 0.0));
         }
@@ -93,11 +88,6 @@ impl Copier {
         }
         self.played.swap(0, 1);
         self.played[1] = self.controls.apply(&self.fitted, knobs, &self.fitter.sources);
-    }
-
-    /// From 0 while there is only background, and that is shut out, to 1.
-    pub fn background_opening(&self, knobs: &Patch) -> f32 {
-        if knobs.is_on(Param::BackgroundGate) { self.background.opening() } else { 1.0 }
     }
 
     pub fn is_silent(&self) -> bool {

@@ -1,5 +1,6 @@
 //! The copy as a stream.
 
+use super::background::Background;
 use super::copier::Copier;
 use super::history::History;
 use super::meter::Measurement;
@@ -36,6 +37,7 @@ pub(crate) struct LiveCopy {
     rate_hz: f64,
     tracker: Tracker,
     history: History,
+    background: Box<Background>,
     copier: Box<Copier>,
     /// The smoothed input gain; `None` before the first sample.
     gain: Option<f32>,
@@ -58,6 +60,7 @@ impl LiveCopy {
             rate_hz,
             tracker,
             history,
+            background: Box::new(Background::new()),
             copier: Box::new(copier),
             gain: None,
             piece: 0,
@@ -77,6 +80,7 @@ impl LiveCopy {
     pub fn reset(&mut self) {
         self.tracker.reset();
         self.history.reset();
+        *self.background = Background::new();
         self.copier.reset();
         self.gain = None;
         self.piece = 0;
@@ -98,7 +102,12 @@ impl LiveCopy {
     }
 
     pub fn background_db(&self) -> Option<f32> {
-        self.copier.background.level_db()
+        self.background.level_db()
+    }
+
+    /// From 0 while there is only background, and that is shut out, to 1.
+    fn opening(&self, knobs: &Patch) -> f32 {
+        if knobs.is_on(Param::BackgroundGate) { self.background.opening() } else { 1.0 }
     }
 
     /// How many more samples complete the next update; at least 1.
@@ -119,9 +128,12 @@ impl LiveCopy {
         let due = self.samples_until_update();
         let frame = self.track(&input[..input.len().min(due)], controls[Param::InputGain]);
         if input.len() >= due {
-            let excerpt = self.history.around(LOOK_AHEAD_S);
-            self.heard =
-                frame.map(|frame| (frame, self.copier.measure((excerpt, &frame), controls)));
+            self.heard = frame.map(|frame| {
+                self.background.update(&frame);
+                let (excerpt, opening) =
+                    (self.history.around(LOOK_AHEAD_S), self.opening(controls));
+                (frame, self.copier.measure((excerpt, &frame), opening, controls))
+            });
             self.is_due = true;
         }
     }
@@ -172,8 +184,7 @@ impl LiveCopy {
         self.copier.advance((excerpt, &frame), voice, knobs, STEPS);
         // The voice starts as soon as the newest input is loud enough, before it is needed.
         let newest = self.history.around(NEWEST_REACH_S).power(NEWEST_REACH_S);
-        let is_coming = db_of_power(newest) > knobs[Param::InputGate]
-            && self.copier.background_opening(knobs) > 0.0;
+        let is_coming = db_of_power(newest) > knobs[Param::InputGate] && self.opening(knobs) > 0.0;
         let sounding = is_coming || !self.copier.is_silent();
         self.linger_hops = if sounding { LINGER_HOPS } else { self.linger_hops.saturating_sub(1) };
         self.update.active = self.linger_hops > 0;

@@ -15,7 +15,7 @@ pub(super) const NOISE_SPACING_HZ: f32 = 75.0;
 const LEVEL_REACH_S: f32 = 0.008;
 /// The loudest recent power fades by this factor each hop: 5 dB a second.
 const FORGETTING: f32 = 0.995;
-/// Until something louder is heard, a voice is taken to reach this power: -30 dB.
+/// A voice is taken to reach this power, -30 dB, unless a quieter one has been heard.
 const EXPECTED_POWER: f32 = 1e-3;
 /// A sound goes from loud to faint over this range.
 const LOUD_SPAN_DB: f32 = 22.0;
@@ -45,6 +45,8 @@ pub(super) struct Meter {
     comparer: Comparer,
     reader: Reader,
     loudest: f32,
+    /// The greatest power of any voiced sound so far.
+    loudest_voiced: Option<f32>,
     doubtful_hops: u32,
 }
 
@@ -52,17 +54,21 @@ impl Meter {
     pub fn new(rate_hz: f32) -> Self {
         let transform = Transform::new(rate_hz);
         let (comparer, reader) = (Comparer::new(&transform), Reader::new(&transform));
-        Self { transform, comparer, reader, loudest: 0.0, doubtful_hops: 0 }
+        Self { transform, comparer, reader, loudest: 0.0, loudest_voiced: None, doubtful_hops: 0 }
     }
 
     pub fn reset(&mut self) {
         self.loudest = 0.0;
+        self.loudest_voiced = None;
         self.doubtful_hops = 0;
     }
 
     pub fn measure(&mut self, excerpt: Excerpt, frame: &Frame) -> Measurement {
         let power = excerpt.power(LEVEL_REACH_S);
         self.loudest = power.max(self.loudest * FORGETTING).max(1e-20);
+        if frame.pitch_hz > 0.0 {
+            self.loudest_voiced = Some(power.max(self.loudest_voiced.unwrap_or(0.0)));
+        }
         let (mut pitch_hz, mut reach_s) = (0.0, TUNED.unvoiced_reach_s);
         if self.sounds_voiced(frame, power) {
             let is_likely = frame.voicing > TUNED.guiding_voicing && frame.faint_pitch_hz > 0.0;
@@ -104,7 +110,9 @@ impl Meter {
             return true;
         }
         let low = ramp(share(BASS_BANDS), 0.1, 0.8);
-        let depth_db = -db_of_power(power / self.loudest.max(EXPECTED_POWER));
+        let expected =
+            self.loudest_voiced.map_or(EXPECTED_POWER, |power| power.min(EXPECTED_POWER));
+        let depth_db = -db_of_power(power / self.loudest.max(expected));
         let loud = 1.0 - ramp(depth_db, TUNED.loud_depth_db, TUNED.loud_depth_db + LOUD_SPAN_DB);
         let needed = TUNED.doubtful_voicing
             * (TUNED.least_voicing / TUNED.doubtful_voicing).powf(low * loud);

@@ -1,6 +1,6 @@
 //! Analysis by synthesis: copies a recording, listens to the copy, and aims off by its errors.
 
-use super::background::Background;
+use super::background;
 use super::collector::Collector;
 use super::copier::Copier;
 use super::envelope::{POINTS, Row};
@@ -52,14 +52,16 @@ pub(super) fn copy(
             frames.len()
         ];
     // The copy is compared with the original as it is, and is played with only in the last pass.
-    let plain = Patch::default()
-        .with([Param::InputGate, Param::BackgroundGate].map(|gate| (gate, controls[gate])));
-    let background = Background::of_recording(&frames);
+    let plain = Patch::default().with([(Param::InputGate, controls[Param::InputGate])]);
+    let openings = match controls.is_on(Param::BackgroundGate) {
+        true => background::openings(&frames),
+        false => vec![1.0; frames.len()],
+    };
     let mut heard = None;
 
     for done in 1..PASSES {
         let recording =
-            pass(&original, heard.as_ref(), &frames, &background, &mut corrections, &plain);
+            pass(&original, heard.as_ref(), &frames, &openings, &mut corrections, &plain);
         let rate_hz = rate_hz.round();
         heard = Some(Whole::new(
             &render(&recording.into_grid(0.0..duration_s)?, rate_hz as u32)?,
@@ -67,7 +69,7 @@ pub(super) fn copy(
         ));
         progress(done as f64 / PASSES as f64);
     }
-    pass(&original, heard.as_ref(), &frames, &background, &mut corrections, controls)
+    pass(&original, heard.as_ref(), &frames, &openings, &mut corrections, controls)
         .into_grid(0.0..duration_s)
 }
 
@@ -75,13 +77,12 @@ fn pass(
     original: &Whole,
     heard: Option<&Whole>,
     frames: &[Frame],
-    background: &Background,
+    openings: &[f32],
     corrections: &mut [Correction],
     controls: &Patch,
 ) -> Collector {
     let hop_s = frames.get(1).map_or(0.004, |second| second.time_s - frames[0].time_s);
     let mut copier = Box::new(Copier::new(original.rate_hz(), REFERENCE_RATE_HZ, hop_s as f32));
-    copier.background = background.clone();
     copier.fitter.trust = EVIDENCE_WEIGHT;
     let mut meter = Meter::new(original.rate_hz());
     let mut collector = Collector::of_copy(controls).fine();
@@ -91,7 +92,7 @@ fn pass(
             copier.fitter.meet(&next.fitted);
         }
         let (correction, excerpt) = (&mut corrections[index], original.around(frame.time_s));
-        let mut voice = copier.measure((excerpt, frame), controls);
+        let mut voice = copier.measure((excerpt, frame), openings[index], controls);
         if let (Some(voice), Some(heard)) = (&mut voice, heard) {
             let [wanted, got] = [excerpt, heard.around(frame.time_s)]
                 .map(|excerpt| meter.envelope(excerpt, voice.pitch_hz, voice.reach_s).density);

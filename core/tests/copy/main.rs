@@ -2,6 +2,7 @@
 
 mod controls;
 mod editing;
+mod gate;
 mod grid;
 mod input;
 mod latency;
