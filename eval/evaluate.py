@@ -15,6 +15,7 @@ from pathlib import Path
 
 import copying
 import editing
+import gate
 import rooms
 import singers
 import tracking
@@ -34,6 +35,7 @@ VOICE_SECTIONS: dict[str, Callable[[Harness], None]] = {
     "noise": rooms.pitch,
     "tracts": rooms.formants,
     "pauses": rooms.pauses,
+    "gate": gate.gate,
 }
 
 

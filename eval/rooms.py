@@ -21,6 +21,7 @@ FORMANTS = ("f1", "f2", "f3")
 PITCH_COLUMNS = {
     "gross_pct": "Gross errors, %",
     "missed_pct": "Voice missed, %",
+    "gaps_pct": "Gaps voiced, %",
     "phantom_pct": "Voiced with no voice, %",
 }
 PAUSE_COLUMNS = {
@@ -44,8 +45,15 @@ def written(harness: Harness, sounds: Iterable[Array]) -> Path:
     return folder
 
 
-def live_tracks(harness: Harness, sounds: Iterable[Array]) -> list[Path]:
-    return sorted(harness.run(["track", "--live"], written(harness, sounds))[0].iterdir())
+def tracked(harness: Harness, sounds: Iterable[Array], is_live: bool = True) -> list[Path]:
+    arguments = ["track", "--live"] if is_live else ["track"]
+    return sorted(harness.run(arguments, written(harness, sounds))[0].iterdir())
+
+
+def sung_pitch(song: Array) -> tuple[Array, Array]:
+    """The times of Praat's frames, and its pitch or 0."""
+    track = parselmouth.Sound(song, RATE).to_pitch_ac(0.01, 75, pitch_ceiling=1200)
+    return track.xs(), track.selected_array["frequency"]
 
 
 def in_room(sound: Array, response: Array) -> Array:
@@ -62,29 +70,32 @@ def percent(flags: Iterable[np.ndarray]) -> float:
 def pitch(harness: Harness) -> None:
     """Against Praat's pitch of the dry singer."""
     songs = [song[: SONG_S * RATE] for song in recordings(harness.voices / "singing").values()]
-    truths = [parselmouth.Sound(it, RATE).to_pitch_ac(0.01, 75, pitch_ceiling=1200) for it in songs]
-    truth_hz = np.concatenate([truth.selected_array["frequency"] for truth in truths])
+    times, truths = zip(*map(sung_pitch, songs))
+    truth_hz = np.concatenate(truths)
     songs = [np.pad(song * SINGER_RMS / song.std(), (LEAD_S * RATE, 0)) for song in songs]
 
-    def scores(sounds: Iterator[Array]) -> Scores:
-        tracks = live_tracks(harness, sounds)
-        found = [sample_track(it, ["f0"], LEAD_S + at.xs()) for it, at in zip(tracks, truths)]
+    def scores(sounds: Iterator[Array], is_live: bool = True) -> Scores:
+        tracks = tracked(harness, sounds, is_live)
+        found = [sample_track(it, ["f0"], LEAD_S + at) for it, at in zip(tracks, times)]
         found_hz, before_s = np.concatenate(found).ravel(), np.arange(1, LEAD_S - 0.05, 0.004)
         both = (truth_hz > 0) & (found_hz > 0)
         return {
             "gross_pct": percent([np.abs(found_hz[both] / truth_hz[both] - 1) > 0.2]),
             "missed_pct": percent([~both[truth_hz > 0]]),
+            "gaps_pct": percent([found_hz[truth_hz == 0] > 0]),
             "phantom_pct": percent(sample_track(it, ["f0"], before_s) > 0 for it in tracks),
         }
 
     rows = {"dry": scores(iter(songs))}
     for name, noise in recordings(harness.voices / "noise").items():
         noise = noise * SINGER_RMS / noise.std() / np.sqrt(10)
-        rows[name] = scores(song + np.resize(noise, len(song)) for song in songs)
+        mixes = [song + np.resize(noise, len(song)) for song in songs]
+        rows[name] = scores(iter(mixes))
+        rows[f"{name}, offline"] = scores(iter(mixes), is_live=False)
     for name, response in recordings(harness.voices / "rooms").items():
         rows[name] = scores(in_room(song, response) for song in songs)
     whispers = [it for name, it in recordings(harness.voices / "speech").items() if "whisp" in name]
-    tracks = [numbers(read_table(path, ()), ["f0"]) for path in live_tracks(harness, whispers)]
+    tracks = [numbers(read_table(path, ()), ["f0"]) for path in tracked(harness, whispers)]
     rows["whisper"] = {"phantom_pct": percent(track > 0 for track in tracks)}
     harness.table("Singers' pitch", PITCH_COLUMNS, rows)
 
@@ -115,7 +126,7 @@ def formants(harness: Harness) -> None:
     for name, response in recordings(harness.voices / "rooms").items():
         places[f"sentences, {name}"] = [in_room(sound, response) for sound in sentences]
     for name, sounds in places.items():
-        found = [sample_track(it, FORMANTS, at) for it, at in zip(live_tracks(harness, sounds), times)]
+        found = [sample_track(it, FORMANTS, at) for it, at in zip(tracked(harness, sounds), times)]
         rows[name] = scored(truth_hz, np.concatenate(found))
     harness.table("Formants in running speech", FORMANT_COLUMNS, rows)
 
