@@ -25,6 +25,8 @@ const FILLING_HOPS: u32 = 7;
 const HUM_CAUTION: f32 = 8.0;
 /// What a hop of hum adds to that, and what a hop without it leaves.
 const HUM_PACES: (f32, f32) = (0.1, 0.999);
+/// Until hum has faded to this, no note is continued: its harmonics would pass for the note.
+const FORGOTTEN_HUM: f32 = 0.2;
 
 pub(super) struct Pitch {
     kernels: Kernels,
@@ -74,7 +76,9 @@ impl Pitch {
         let total: f32 = self.choices.probabilities.iter().sum();
         self.choices.probabilities.iter_mut().for_each(|odds| *odds /= total);
         let own = self.choices;
-        self.choices = self.continuation.extend(&own, &self.candidates.recent);
+        if self.hum < FORGOTTEN_HUM {
+            self.choices = self.continuation.extend(&own, &self.candidates.recent);
+        }
         self.path.step(&self.choices);
         let state = self.path.best();
         self.continuation.update(self.candidates.bass_level(), self.choices.periods[state], &own);
