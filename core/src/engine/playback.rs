@@ -11,8 +11,9 @@ use crate::params::{Group, LaneSet, Param, Patch};
 /// Lanes are heard for this long after they last moved: with the transport rolling, and stopped.
 const HOLD_S: f64 = 1.0;
 const SCRUB_S: f64 = 0.25;
-/// Voicing above this level, in dB SPL, is a held note however still its lanes are.
-const SUNG_DB: f32 = 60.0;
+/// Voicing above this level, in dB SPL, is a held note however still its lanes are. It is
+/// 74 dB under full scale, so that the quietest singer's is one.
+const SUNG_DB: f32 = 40.0;
 /// Longer than the release of the drone, which must not ring on in the user's patch.
 const FADE_S: f64 = 0.03;
 /// How often lanes that do not move are looked at.

@@ -251,6 +251,14 @@ fn the_patch_outlasts_a_save_and_a_restart_inside_the_lanes_and_a_punch_in_after
 }
 
 #[test]
+fn a_quiet_note_is_held_however_still_its_lanes_are() {
+    let mut host = host(Kind::Instrument);
+    host.transport = Some((true, 0.0));
+    let lanes = typed(&mut host, &[("Lane Loudness", "-60")]);
+    assert!((level_db(&run(&mut host, &silence(2.0), &lanes)[72_000..]) + 60.0).abs() < 1.0);
+}
+
+#[test]
 fn lanes_that_end_in_a_pause_do_not_keep_the_instrument_mute() {
     for lane_set in SETS {
         let mut host = players_instrument();

@@ -6,7 +6,7 @@ use super::*;
 /// A steady vowel of 0.4 s with F1 at 700 Hz, in the Take view. Returns the canvas too.
 fn with_clip() -> (Rig, Rect) {
     let mut rig = Rig::new();
-    let grid = rig.model().sound_as_grid(0.4);
+    let grid = klattice_core::instrument::live_to_praat(&rig.model().sound_as_grid(0.4)).unwrap();
     rig.link.params.project.set_clip("Take", grid).unwrap();
     rig.click(Role::Tab, "Take");
     let canvas = rig.place(Role::Canvas, "Tiers");
