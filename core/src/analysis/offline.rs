@@ -1,7 +1,7 @@
 //! Analysis of a whole signal: the live stream, then passes that look both ways.
 
 use super::RATE_HZ;
-use super::formants::{self, Estimate, follow};
+use super::formants::{self, Estimate, continuity};
 use super::frame::{FORMANTS, Frame};
 use super::network::Models;
 use super::options::{Method, Options, OptionsError};
@@ -86,7 +86,7 @@ fn trace_pitch(frames: &mut [Frame], evidence: &[Evidence], frequency_scale: f32
 fn smooth_formants(frames: &mut [Frame], evidence: &[Evidence], frequency_scale: f32) {
     for index in 0..FORMANTS {
         let estimates: Vec<Estimate> = evidence.iter().map(|each| each.estimates[index]).collect();
-        for (frame, formant) in frames.iter_mut().zip(follow::smooth(index, &estimates)) {
+        for (frame, formant) in frames.iter_mut().zip(continuity::smooth(index, &estimates)) {
             frame.formants[index] = formant;
             frame.formants[index].frequency_hz *= frequency_scale;
         }

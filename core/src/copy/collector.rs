@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::{LEVELS, TIERS, anchor, between, silence};
+use super::anchor;
+use super::tiers::{LEVELS, TIERS, between, silence};
 use crate::exchange::{cancel_spare_formants, live_to_praat, plain_grid};
 use crate::grid::{Grid, Tier, TierId, Tolerance};
 use crate::params::{Param, Patch};

@@ -1,11 +1,11 @@
 //! One hop of a copy, live or offline: gate, measure, fit, then the playing controls.
 
-use super::burst::{self, PIECES};
-use super::controls::{Controls, is_silent, raise};
-use super::fitter::Fitter;
-use super::history::Excerpt;
-use super::meter::{Measurement, Meter};
-use super::{LEVELS, RINGING_S, TIERS, between, ramp, silence};
+use super::fit::fitter::Fitter;
+use super::measure::burst::{self, PIECES};
+use super::measure::history::Excerpt;
+use super::measure::meter::{Measurement, Meter};
+use super::modify::controls::Controls;
+use super::tiers::{LEVELS, RINGING_S, TIERS, between, is_silent, raise, ramp, silence};
 use crate::analysis::Frame;
 use crate::decibels::db_of_power;
 use crate::params::{Param, Patch};

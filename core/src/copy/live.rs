@@ -1,10 +1,10 @@
 //! The copy as a stream.
 
-use super::background::Background;
 use super::copier::Copier;
-use super::history::History;
-use super::meter::Measurement;
-use super::{RINGING_S, silence, usable_sample};
+use super::measure::background::Background;
+use super::measure::history::History;
+use super::measure::meter::Measurement;
+use super::tiers::{RINGING_S, silence, usable_sample};
 use crate::analysis::{Frame, Tracker, usable_rate_hz};
 use crate::decibels::{amplitude_of_db, db_of_power};
 use crate::params::{Param, Patch};

@@ -1,7 +1,8 @@
 //! The copy of a whole recording.
 
 use super::collector::Collector;
-use super::{LiveCopy, follow_edits, refine, usable_sample};
+use super::tiers::usable_sample;
+use super::{LiveCopy, follow_edits, refine};
 use crate::decibels::amplitude_of_db;
 use crate::exchange::FULL_SCALE_PA;
 use crate::grid::{Grid, MAX_DURATION_S};

@@ -1,13 +1,14 @@
 //! Analysis by synthesis: copies a recording, listens to the copy, and aims off by its errors.
 
-use super::background;
 use super::collector::Collector;
 use super::copier::Copier;
-use super::envelope::{POINTS, Row};
-use super::fitter::Memory;
-use super::history::Whole;
-use super::meter::{Measurement, Meter};
-use super::{RINGING_S, render};
+use super::fit::fitter::Memory;
+use super::measure::background;
+use super::measure::envelope::{POINTS, Row};
+use super::measure::history::Whole;
+use super::measure::meter::{Measurement, Meter};
+use super::render;
+use super::tiers::RINGING_S;
 use crate::analysis::{Frame, analyze};
 use crate::grid::Grid;
 use crate::params::{Param, Patch};

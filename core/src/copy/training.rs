@@ -1,9 +1,11 @@
 //! What edits of a vowel sound like with given trends, for learning them. This is not a stable interface.
 
-use super::follow::{EDITED, follow_with};
+use super::LiveCopy;
+use super::measure::envelope::POINTS;
+use super::modify::sound::Sound;
+use super::modify::vowel_edits::follow_with;
 use super::small::{self, Trends};
-use super::sound::Sound;
-use super::{LiveCopy, envelope::POINTS};
+use super::tiers::EDITED;
 use crate::params::{Param, Patch};
 
 /// The tiers of the live copy at the end of `samples`, less its latency.

@@ -3,14 +3,16 @@
 mod delayed;
 mod downmix;
 mod dry;
-mod follow;
+mod follow_switches;
+mod lanes;
 mod limiter;
-mod playback;
 mod record;
+mod sink;
 
+pub use lanes::playback::is_set_by_lanes;
 pub use limiter::CEILING;
-pub use playback::is_set_by_lanes;
-pub use record::{LaneEvent, MAX_TAKE_S, Recording, Sink, Take, TakeEvent};
+pub use record::{MAX_TAKE_S, Recording, Take};
+pub use sink::{LaneEvent, Sink, TakeEvent};
 
 use std::sync::Arc;
 
@@ -22,8 +24,8 @@ use crate::params::{Group, InputChannel, Param, Patch};
 use delayed::DelayedEvents;
 use downmix::Downmix;
 use dry::{Crossfade, Delay, tame};
+use lanes::playback::Playback;
 use limiter::Limiter;
-use playback::Playback;
 use record::Recorder;
 
 /// The most samples that are worked on at a time.
@@ -336,7 +338,7 @@ impl Engine {
         let moves = update.active || was_active || self.is_droning();
         if moves && self.knobs.is_on(Param::Copy) {
             let glide_samples = Some(update.glide_samples);
-            let of_voice = Param::all().filter(|&param| follow::is_of_voice(param));
+            let of_voice = Param::all().filter(|&param| follow_switches::is_of_voice(param));
             of_voice.for_each(|param| self.apply(param, glide_samples));
         }
     }
@@ -386,7 +388,7 @@ impl Engine {
         let copying = knobs.is_on(Param::Copy) && (copy.active || !drone_plays);
         let (value, glide_samples) = if copying && param == Param::Drone {
             (f32::from(copy.active), None)
-        } else if copying && follow::follows(param, knobs) {
+        } else if copying && follow_switches::follows(param, knobs) {
             (copy.tiers[param], glide_samples)
         } else {
             (self.playback.value(param, knobs), self.playback.glide_samples(param))

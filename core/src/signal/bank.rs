@@ -6,9 +6,9 @@
 use arrayvec::ArrayVec;
 
 use super::Reach;
-use super::abreast::{TEAM_SIZES, run_alike};
 use super::control::{Block, Control};
-use super::lone::Packed;
+use super::filter_parallel::Packed;
+use super::interleaved::{TEAM_SIZES, run_alike};
 use super::resonator::{COUPLED, Filter, MOVING, Memory, Motion, Role, STEADY, SWELLING, Tuning};
 use crate::simd::{Vector, VoiceVector};
 

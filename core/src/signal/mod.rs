@@ -5,12 +5,12 @@
 //! voice in each vector element and straight ramps. Whoever owns a path plans the glottal pulses and
 //! sets the controls.
 
-mod abreast;
 mod bank;
 mod control;
 mod delay;
+mod filter_parallel;
 mod frication;
-mod lone;
+mod interleaved;
 mod noise;
 mod phonation;
 mod pulse;
@@ -20,9 +20,9 @@ mod tract;
 
 use std::ops::Range;
 
-pub(crate) use abreast::TEAM_SIZES;
 pub(crate) use control::{Control, Ramp};
 pub(crate) use delay::Delay;
+pub(crate) use interleaved::TEAM_SIZES;
 pub(crate) use noise::{ASPIRATION_GAIN, NoiseColour};
 pub(crate) use phonation::{Glottis, tilt_pole, tilt_versine};
 pub(crate) use pulse::{DELTA_RAMP, PulseCurve, PulseShape, flutter_deviation};

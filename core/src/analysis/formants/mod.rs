@@ -2,8 +2,8 @@
 //! then followed over time.
 
 pub(super) mod coarse;
+pub(super) mod continuity;
 pub(super) mod fine;
-pub(super) mod follow;
 mod motion;
 mod poles;
 
@@ -13,8 +13,8 @@ use super::network::Models;
 use super::spectrum::Spectrum;
 use crate::simd::vectorized;
 use coarse::Coarse;
+use continuity::Follower;
 use fine::Fine;
-use follow::Follower;
 use motion::Motion;
 use poles::Poles;
 

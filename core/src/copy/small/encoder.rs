@@ -5,7 +5,8 @@
 
 use super::fit::{Bands, Curvature, Target, dot, within_range};
 use super::{COLOURS, Colour, FIRST_COLOUR, FULL_SCALE_DB, LANES, PAUSE_DB, Trends, Values};
-use crate::copy::{Update, ramp};
+use crate::copy::Update;
+use crate::copy::tiers::ramp;
 use crate::decibels::power_of_db;
 use crate::params::Param;
 

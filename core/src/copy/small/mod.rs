@@ -16,9 +16,9 @@ pub(super) use fit::settle;
 pub(super) use timbre::Timbre;
 pub(super) use trends::Trends;
 
-use super::controls::cancel_fillers;
-use super::follow::EDITED;
-use super::{Update, quality, ramp, silence};
+use super::Update;
+use super::modify::quality;
+use super::tiers::{EDITED, cancel_fillers, ramp, silence};
 use crate::decibels::db_of_power;
 use crate::params::Param::{self, *};
 use crate::params::Patch;

@@ -1,56 +1,20 @@
 //! Writes the copy down: into the host's automation lanes, and into a take.
 
-mod full;
-mod lanes;
 mod take;
 mod take_writer;
 mod voice_activity;
 
-pub use take::{MAX_TAKE_S, Take, TakeEvent};
+pub use take::{MAX_TAKE_S, Take};
 
-use super::follow;
+use super::lanes::writer::{LaneWriter, set_once};
+use super::sink::{Sink, TakeEvent};
 use crate::copy::Update;
 use crate::instrument::Transport;
 use crate::params::{ClipMode, Param, Patch};
-use lanes::LaneWriter;
 use take_writer::{TakeWriter, WordsEnd};
 
 /// A move of the playhead by more than this is a loop or a seek.
 const JUMP_S: f64 = 0.02;
-
-/// One step in writing an automation lane.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum LaneEvent {
-    /// A gesture begins.
-    Begin(Param),
-    /// The parameter takes this value.
-    Value(Param, f32),
-    /// The gesture ends.
-    End(Param),
-}
-
-/// Receives what the engine writes down. It is called on the audio thread.
-pub trait Sink {
-    /// An event `offset` samples into the current buffer. Returning false for want of room makes
-    /// the engine offer it again later; an `End` must always be taken.
-    fn write_lane(&mut self, offset: usize, event: LaneEvent) -> bool;
-    /// The value that puts the user's patch back, just before a gesture ends. It is not offered
-    /// again, so a sink that can run out of room should keep some for these.
-    fn write_last_value(&mut self, offset: usize, param: Param, value: f32) {
-        self.write_lane(offset, LaneEvent::Value(param, value));
-    }
-    /// The next step of a take, for [`Take::add`] on another thread.
-    fn write_take(&mut self, event: &TakeEvent);
-}
-
-/// Discards everything.
-impl Sink for () {
-    fn write_lane(&mut self, _: usize, _: LaneEvent) -> bool {
-        true
-    }
-
-    fn write_take(&mut self, _: &TakeEvent) {}
-}
 
 /// What `Write Automation` or `Keep Take` is doing.
 #[doc(hidden)]
@@ -209,9 +173,9 @@ impl Recorder {
         if self.take.is_armed() {
             // The next pass must play this take, not replace it.
             self.take = Recording::Disarmed;
-            lanes::set_once(Param::KeepTake, 0.0, offset, sink);
+            set_once(Param::KeepTake, 0.0, offset, sink);
         }
-        lanes::set_once(Param::ClipMode, ClipMode::Timeline.into(), offset, sink);
+        set_once(Param::ClipMode, ClipMode::Timeline.into(), offset, sink);
     }
 
     pub fn advance(&mut self, elapsed_s: f64) {

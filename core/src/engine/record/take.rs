@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::copy::{Collector, LEVELS, TIERS};
+use crate::engine::sink::TakeEvent;
 use crate::exchange::plain_grid;
 use crate::grid::Grid;
 use crate::params::{Param, Patch};
@@ -10,37 +11,6 @@ use crate::player::RenderError;
 
 /// A take ends by itself after this long, and keeps what it has.
 pub const MAX_TAKE_S: f64 = 900.0;
-
-/// One step of a take. It holds no allocation, so it can cross a queue from the audio thread.
-#[derive(Clone, Debug)]
-#[expect(clippy::large_enum_variant, reason = "a box would allocate on the audio thread")]
-pub enum TakeEvent {
-    /// A take starts at this time on the timeline, in seconds. An unfinished one is dropped.
-    Start(f64),
-    /// The tiers move to new values.
-    Tiers {
-        /// When they set off.
-        from_s: f64,
-        /// When they arrive.
-        to_s: f64,
-        /// Where they arrive. `Drone` is off where the voice falls silent.
-        tiers: Patch,
-    },
-    /// The take is complete.
-    Finish,
-    /// The take has ended, and must not replace another.
-    SetAside {
-        /// If so, it was made before the transport rolled. Otherwise it is of the room or a bump.
-        has_voice: bool,
-    },
-}
-
-impl TakeEvent {
-    /// Whether it is the last of its take.
-    pub fn ends_take(&self) -> bool {
-        matches!(self, Self::Finish | Self::SetAside { .. })
-    }
-}
 
 /// A take that is being collected.
 #[derive(Default)]

@@ -1,8 +1,9 @@
 //! Writes a take, of the input or of sung words, on the audio thread.
 
 use super::voice_activity::VoiceActivity;
-use super::{Sink, TakeEvent, follow};
 use crate::copy::Update;
+use crate::engine::follow_switches;
+use crate::engine::sink::{Sink, TakeEvent};
 use crate::instrument::Transport;
 use crate::params::{Param, Patch};
 
@@ -100,7 +101,7 @@ impl TakeWriter {
         }
         if copy.active || was_active {
             let mut tiers = knobs.clone();
-            for param in Param::all().filter(|&param| follow::follows(param, knobs)) {
+            for param in Param::all().filter(|&param| follow_switches::follows(param, knobs)) {
                 tiers.set(param, copy.tiers[param]);
             }
             tiers.set(Param::Drone, f32::from(copy.active));

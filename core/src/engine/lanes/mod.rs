@@ -1,0 +1,5 @@
+//! Automation lanes: what is written to them, and how they play.
+
+pub(crate) mod full;
+pub(crate) mod playback;
+pub(crate) mod writer;
