@@ -4,7 +4,7 @@
 use klattice_core::formats::audio::Decoder;
 
 /// A few bytes of FLAC can hold minutes of silence.
-const MOST_BLOCKS: usize = 200;
+const MAX_BLOCKS: usize = 200;
 
 libfuzzer_sys::fuzz_target!(
     // The reader turns a panic of the decoding library into an error. The fuzzer's hook would
@@ -12,7 +12,7 @@ libfuzzer_sys::fuzz_target!(
     init: std::panic::set_hook(Box::new(|_| {})),
     |bytes: &[u8]| {
         let Ok(mut decoder) = Decoder::open(std::io::Cursor::new(bytes)) else { return };
-        for _ in 0..MOST_BLOCKS {
+        for _ in 0..MAX_BLOCKS {
             let Ok(Some(block)) = decoder.next_block() else { return };
             assert!(!block.is_empty() && block.iter().all(|sample| sample.is_finite()));
             assert!((0.0..=1.0).contains(&decoder.progress()));

@@ -142,7 +142,7 @@ impl HostParams {
     }
 
     /// Where the setting is on its travel.
-    pub fn travel(&self, param: Param) -> f32 {
+    pub fn normalized(&self, param: Param) -> f32 {
         match &self.params[param as usize] {
             HostParam::Float(param) => param.unmodulated_normalized_value(),
             _ => param.spec().normalize(self.setting(param)),

@@ -253,7 +253,7 @@ impl Processor {
         }
         let params = &self.link.params;
         match change {
-            Change::Param(param, travel) => params.set_travel(param, travel),
+            Change::Param(param, normalized) => params.set_normalized(param, normalized),
             Change::Modulation(param, offset) => params.modulate(param, offset),
             Change::Play(event) => return self.engine.handle(event),
             Change::Clock(clock) => return self.follow_clock(clock),
@@ -272,7 +272,7 @@ impl Processor {
             params.project.repaint.request_repaint_with(bindings.learner().is_some());
             bindings.teach(number);
             for param in bindings.params(number) {
-                params.set_travel(param, value);
+                params.set_normalized(param, value);
                 bindings.has_moved.store(true, Relaxed);
             }
         }
@@ -290,8 +290,11 @@ fn take_changes(params: &HostParams, remote: &Remote, engine: &mut Engine) {
 /// CLAP's modulation of a note includes that of all notes, so the engine must know how much that is.
 fn share_modulation(params: &HostParams, param: Param, engine: &mut Engine) {
     if PER_NOTE_PARAMS.contains(&param) {
-        let travel = params.travel(param);
-        engine.set_shared_offset(param, params.modulation(param).clamp(-travel, 1.0 - travel));
+        let normalized = params.normalized(param);
+        engine.set_shared_offset(
+            param,
+            params.modulation(param).clamp(-normalized, 1.0 - normalized),
+        );
     }
 }
 

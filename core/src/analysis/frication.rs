@@ -28,7 +28,7 @@ const FRACTIONS: usize = 256;
 /// The pitch contour is corrected from the harmonics up to this one.
 const GUIDING_HARMONICS: usize = 8;
 /// The most that it is corrected: in its middle, and from end to end.
-const MOST_BEND: [f32; 2] = [0.04, 0.2];
+const MAX_BEND: [f32; 2] = [0.04, 0.2];
 /// The part of the way that a share moves in a hop.
 const PACE: f32 = 0.35;
 /// Noise alone measures as at least this share, nine times in ten.
@@ -198,8 +198,8 @@ impl Frication {
             total += middle as f32 * weight;
         }
         Contour {
-            period: guess.period / (1.0 + (offset / total).clamp(-MOST_BEND[0], MOST_BEND[0])),
-            rise: (guess.rise + slope / total).clamp(-MOST_BEND[1], MOST_BEND[1]),
+            period: guess.period / (1.0 + (offset / total).clamp(-MAX_BEND[0], MAX_BEND[0])),
+            rise: (guess.rise + slope / total).clamp(-MAX_BEND[1], MAX_BEND[1]),
             ..guess
         }
     }

@@ -15,7 +15,7 @@ pub(super) type Values = [f32; MAX_WIDTH];
 /// How many steps of the low half of a word make one of the high half.
 const HALF_WORD: f32 = 65_536.0;
 /// The largest weight of each output, in steps. The last step is left for the rounding.
-const MOST_STEPS: f32 = 32_766.0;
+const MAX_STEPS: f32 = 32_766.0;
 
 /// The weights from two inputs to [`SIMD_WIDTH`] outputs. A word read as a signed number is the first
 /// input's weight, and shifted up by 16 bits it is the second's.
@@ -38,7 +38,7 @@ impl Layer {
         let (outputs, inputs) = (biases.len(), weights.len() / biases.len());
         let step_of = |output| {
             let own = weights[output..].iter().step_by(outputs);
-            own.fold(1e-9, |most, weight| weight.abs().max(most)) / MOST_STEPS
+            own.fold(1e-9, |most, weight| weight.abs().max(most)) / MAX_STEPS
         };
         let steps: Vec<f32> = (0..outputs).map(step_of).collect();
         let word = |pair: usize, output: usize| {

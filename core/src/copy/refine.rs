@@ -23,7 +23,7 @@ const EVIDENCE_WEIGHT: f32 = 0.4;
 /// The part of each correction that a voiced spectrum takes. More makes a held note flicker.
 const VOICED_STEP_SIZE: f32 = 0.7;
 /// The largest ratio of powers that one pass acts on.
-const MOST_ERROR: f32 = 3.0;
+const MAX_ERROR: f32 = 3.0;
 /// Points under this density, in a sound of power 1, are left alone. Their errors are the chance of
 /// a faint noise, and chasing that would fill the tiers of a steady vowel with points.
 const LEAST_DENSITY: f32 = 1e-9;
@@ -113,7 +113,7 @@ fn pass(
 /// Adds up to half of the last copy's error in decibels to the correction, and aims the voice off by that.
 fn correct(voice: &mut Measurement, wanted: &Row, got: &Row, correction: &mut Correction) {
     let step =
-        |wanted: f32, got: f32| (wanted / (got + 1e-30)).clamp(1.0 / MOST_ERROR, MOST_ERROR).sqrt();
+        |wanted: f32, got: f32| (wanted / (got + 1e-30)).clamp(1.0 / MAX_ERROR, MAX_ERROR).sqrt();
     let envelope = &mut voice.envelope;
     let measured = envelope.power_above(0.0);
     let step_size = if voice.pitch_hz > 0.0 { VOICED_STEP_SIZE } else { 1.0 };

@@ -8,7 +8,7 @@ use crate::voices::REFERENCE_RATE_HZ;
 
 const VOICED: [TierId; 2] = [TierId::VoicingAmplitude, TierId::BreathinessAmplitude];
 const UNVOICED: [TierId; 2] = [TierId::AspirationAmplitude, TierId::FricationAmplitude];
-const MOST_DB: f64 = 18.0;
+const MAX_DB: f64 = 18.0;
 /// Of a longer stretch, only this much is measured.
 const MEASURED_S: f64 = 30.0;
 
@@ -19,7 +19,7 @@ pub(super) fn match_voicing(
     span: &Span,
 ) -> Result<(), RenderError> {
     let ratio = voiced_energy(before, span)? / voiced_energy(after, span)?;
-    let correction = Edit::Amplify((10.0 * ratio.log10()).clamp(-MOST_DB, MOST_DB));
+    let correction = Edit::Amplify((10.0 * ratio.log10()).clamp(-MAX_DB, MAX_DB));
     for id in VOICED {
         if let Some(tier) = correction.tier(after, span, id) {
             *after.tier_mut(id) = tier;

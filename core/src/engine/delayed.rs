@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use crate::instrument::Event;
 
 /// Far more than a player sends within the latency.
-const MOST_EVENTS: usize = 2048;
+const MAX_EVENTS: usize = 2048;
 
 pub(super) struct DelayedEvents {
     now: u64,
@@ -15,12 +15,12 @@ pub(super) struct DelayedEvents {
 
 impl DelayedEvents {
     pub fn new() -> Self {
-        Self { now: 0, waiting: VecDeque::with_capacity(MOST_EVENTS) }
+        Self { now: 0, waiting: VecDeque::with_capacity(MAX_EVENTS) }
     }
 
     /// In a flood this returns the oldest event, which has to be played early.
     pub fn push(&mut self, event: Event, delay_samples: usize) -> Option<Event> {
-        let oldest = if self.waiting.len() == MOST_EVENTS { self.pop() } else { None };
+        let oldest = if self.waiting.len() == MAX_EVENTS { self.pop() } else { None };
         self.waiting.push_back((self.now + delay_samples as u64, event));
         oldest
     }

@@ -7,7 +7,7 @@ pub const CEILING: f32 = 0.99;
 const HOLD_S: f64 = 0.03;
 const RECOVERY_DB_PER_S: f64 = 150.0;
 /// Input beyond this is clipped, which bounds the time to recover.
-const MOST_INPUT: f32 = 1000.0;
+const MAX_INPUT: f32 = 1000.0;
 
 pub(super) struct Limiter {
     /// The recent peak, and never less than the ceiling.
@@ -36,7 +36,7 @@ impl Limiter {
         }
         for pair in left.iter_mut().zip(right) {
             let tame = |sample: f32| {
-                if sample.is_nan() { 0.0 } else { sample.clamp(-MOST_INPUT, MOST_INPUT) }
+                if sample.is_nan() { 0.0 } else { sample.clamp(-MAX_INPUT, MAX_INPUT) }
             };
             let (left, right) = (tame(*pair.0), tame(*pair.1));
             let loudest = left.abs().max(right.abs());

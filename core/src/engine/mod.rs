@@ -19,7 +19,7 @@ use std::sync::Arc;
 use crate::analysis::Frame;
 use crate::copy::LiveCopy;
 use crate::instrument::{Clip, Event, Instrument, Note, Sounding, Transport, lead_samples};
-use crate::lyrics::{Lyrics, Places};
+use crate::lyrics::{Lyrics, TimelineMap};
 use crate::params::{Group, InputChannel, Param, Patch};
 use delayed::DelayedEvents;
 use downmix::Downmix;
@@ -234,7 +234,7 @@ impl Engine {
     }
 
     /// See [`Instrument::keep_places_in`].
-    pub fn keep_places_in(&mut self, places: Arc<Places>) {
+    pub fn keep_places_in(&mut self, places: Arc<TimelineMap>) {
         self.instrument.keep_places_in(places);
     }
 

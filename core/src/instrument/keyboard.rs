@@ -254,7 +254,7 @@ impl Keyboard {
                 voice.envelope = old.envelope;
                 voice.modulation = old.modulation;
                 voice.vowel = old.vowel;
-                voice.mouth.posture = old.mouth.posture;
+                voice.articulator.posture = old.articulator.posture;
                 voice.pitch_hz = old.pitch_hz;
                 voice.steady_pitch_hz = old.steady_pitch_hz;
             }

@@ -37,12 +37,12 @@ pub(crate) use {
 
 pub use crate::exchange::{FULL_SCALE_PA, live_to_praat, patch_as_grid, praat_to_live};
 
-use crate::lyrics::{Lyrics, Places};
+use crate::lyrics::{Lyrics, TimelineMap};
 use crate::params::{Param, Patch};
 use crate::voices::{SimdPath, block_length};
 use keyboard::{Keyboard, NoteContext};
 use singing::Singing;
-use singing::lead::{Cue, Stroke};
+use singing::lead::{DelayedControl, NoteEvent};
 use synth::{Synth, equal_temperament};
 
 /// A sounding voice, for display.
@@ -120,7 +120,7 @@ impl Instrument {
     /// Says how much of the travel of one of [`PER_NOTE_PARAMS`] is a modulation of all notes. A
     /// note with an [offset](Expression::Offset) of its own leaves that part out.
     pub fn set_shared_offset(&mut self, param: Param, offset: f32) {
-        self.singing.send_cue(&mut self.synth, Cue::SharedOffset(param, offset));
+        self.singing.send_control(&mut self.synth, DelayedControl::SharedOffset(param, offset));
     }
 
     pub(crate) fn set_lag(&mut self, lag_s: f64) {
@@ -147,13 +147,13 @@ impl Instrument {
         let Some(transport) = self.synth.host_clock.follow(transport, self.synth.now) else {
             return;
         };
-        self.singing.prompter.follow_transport(before, transport);
-        self.singing.send_cue(&mut self.synth, Cue::Transport(transport));
+        self.singing.cursor.follow_transport(before, transport);
+        self.singing.send_control(&mut self.synth, DelayedControl::Transport(transport));
         if !before.playing && transport.playing && transport.position_s <= 0.0 {
             self.singing.start_song(&self.synth);
         }
         if before.playing && !transport.playing {
-            self.singing.send_stroke(&mut self.synth, Stroke::LetGo);
+            self.singing.send_note_event(&mut self.synth, NoteEvent::LetGo);
         }
     }
 
@@ -206,7 +206,7 @@ impl Instrument {
             },
             level: voice.envelope.level(self.synth.now, voice.sustain(&self.synth.knobs)),
             clip_time_s: voice.plays_clip.then_some(voice.clip_time_s),
-            syllable: voice.mouth.latest().map(|reading| reading.syllable),
+            syllable: voice.articulator.latest().map(|reading| reading.syllable),
         })
     }
 
@@ -222,8 +222,8 @@ impl Instrument {
 
     /// Gives the instrument a memory of the timeline, so that its place in the lyrics survives a
     /// jump. Call it away from the audio thread.
-    pub fn keep_places_in(&mut self, places: Arc<Places>) {
-        self.singing.prompter.places = Some(places);
+    pub fn keep_places_in(&mut self, places: Arc<TimelineMap>) {
+        self.singing.cursor.places = Some(places);
     }
 
     /// How late it plays: 0, or [`lead_samples`] while `Lyrics Lead` is on.

@@ -21,10 +21,10 @@
 
 mod allophones;
 mod passage;
-mod places;
 pub(crate) mod posture;
 pub(crate) mod segments;
 mod song;
+mod timeline_map;
 pub(crate) mod words;
 
 use std::ops::Range;
@@ -33,9 +33,9 @@ use words::pronounce;
 use words::text;
 
 pub(crate) use passage::Passage;
-pub use places::Places;
-pub(crate) use places::{Mark, ticks_of};
 pub use song::{count_chords, text_of_song};
+pub use timeline_map::TimelineMap;
+pub(crate) use timeline_map::{Mark, ticks_of};
 
 use segments::Segments;
 use words::dictionary::Dictionary;

@@ -4,7 +4,7 @@ use super::{Param, Patch, table};
 use crate::grid::{Aspect, Bank, TierId};
 
 /// The highest number that a formant with parameters can have.
-const MOST_FORMANTS: usize = 8;
+const MAX_FORMANTS: usize = 8;
 
 /// The parameters of one formant or antiformant.
 #[doc(hidden)]
@@ -48,7 +48,7 @@ impl FormantParams {
 
     /// Every formant of a bank, in the order of their numbers.
     pub fn in_bank(bank: Bank) -> impl Iterator<Item = Self> {
-        (1..=MOST_FORMANTS).filter_map(move |number| Self::of(bank, number))
+        (1..=MAX_FORMANTS).filter_map(move |number| Self::of(bank, number))
     }
 
     /// Every formant that is a filter, in cascade order. Each antiformant follows its formant at
@@ -61,7 +61,7 @@ impl FormantParams {
             &[Bank::Frication],
         ];
         let numbered = |banks: &'static [Bank]| {
-            (1..=MOST_FORMANTS).flat_map(move |number| {
+            (1..=MAX_FORMANTS).flat_map(move |number| {
                 banks.iter().filter_map(move |&bank| Self::of(bank, number))
             })
         };

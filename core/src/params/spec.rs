@@ -133,8 +133,8 @@ impl Spec {
     }
 
     /// The inverse of [`Self::normalize`].
-    pub fn denormalize(&self, travel: f32) -> f32 {
-        let share = travel.clamp(0.0, 1.0).powf(self.skew().recip());
+    pub fn denormalize(&self, normalized: f32) -> f32 {
+        let share = normalized.clamp(0.0, 1.0).powf(self.skew().recip());
         self.constrain(self.min + share * (self.max - self.min))
     }
 

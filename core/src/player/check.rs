@@ -6,7 +6,7 @@ use crate::grid::{Grid, MAX_DURATION_S, MAX_FORMANTS, TierId};
 /// The sample rates at which sound can be rendered, played and analysed.
 pub const SAMPLE_RATES_HZ: std::ops::RangeInclusive<f64> = 1000.0..=1_536_000.0;
 /// A day of speech.
-const MOST_EARLY_CYCLES: f64 = 2e7;
+const MAX_EARLY_CYCLES: f64 = 2e7;
 
 /// Why a grid cannot be rendered.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -91,7 +91,7 @@ fn check_voicing(grid: &Grid, options: &RenderOptions) -> Result<(), RenderError
     for pair in grid.tier(TierId::Pitch).points().windows(2) {
         let early_s = pair[1].time_s.min(grid.start_s) - pair[0].time_s;
         early_cycles += early_s.max(0.0) * pair[0].value.max(pair[1].value);
-        if early_cycles > MOST_EARLY_CYCLES {
+        if early_cycles > MAX_EARLY_CYCLES {
             return Err(RenderError::DistantPitch(pair[0].time_s));
         }
     }

@@ -13,7 +13,7 @@ use super::resonator::{COUPLED, Filter, MOVING, Memory, Motion, Role, STEADY, SW
 use crate::simd::{Vector, VoiceVector};
 
 /// One path's filters of one place, and what they work on.
-pub(super) struct Strand<'a, V, C, const N: usize> {
+pub(super) struct FilterChain<'a, V, C, const N: usize> {
     pub filters: &'a mut [Filter<V, C>],
     pub openness: &'a [V; N],
     /// What filters side by side hear. In series it is the openness again.
@@ -23,10 +23,10 @@ pub(super) struct Strand<'a, V, C, const N: usize> {
 }
 
 /// Those of the paths that are rendered together.
-pub(super) type Strands<'a, V, C, const N: usize> =
-    ArrayVec<Strand<'a, V, C, N>, { TEAM_SIZES[0] }>;
+pub(super) type FilterChains<'a, V, C, const N: usize> =
+    ArrayVec<FilterChain<'a, V, C, N>, { TEAM_SIZES[0] }>;
 
-impl<'a, V, C, const N: usize> Strand<'a, V, C, N> {
+impl<'a, V, C, const N: usize> FilterChain<'a, V, C, N> {
     /// Takes the first filters off it.
     #[inline(always)]
     pub fn take(&mut self, count: usize) -> &'a mut [Filter<V, C>] {
@@ -193,13 +193,13 @@ fn each_sample<
 /// Sends each signal through its filters in order. Each has a gain of 1 at 0 Hz.
 #[inline(always)]
 pub(super) fn cascade<V: VoiceVector, C: Control<V>, const N: usize>(
-    strands: &mut [Strand<V, C, N>],
+    chains: &mut [FilterChain<V, C, N>],
     block: Block<V, N>,
 ) {
-    while !strands[0].filters.is_empty() {
-        let count = run_alike::<V, C, N, true>(strands, block);
-        for strand in strands.iter_mut() {
-            own_cascade(strand.take(count), block, strand.openness, strand.signal);
+    while !chains[0].filters.is_empty() {
+        let count = run_alike::<V, C, N, true>(chains, block);
+        for chain in chains.iter_mut() {
+            own_cascade(chain.take(count), block, chain.openness, chain.signal);
         }
     }
 }
@@ -308,7 +308,7 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> ParallelBank<V, C, N> {
         input: &[V; N],
         bypass: Option<&C>,
         sum: &'a mut [V; N],
-    ) -> Strand<'a, V, C, N> {
+    ) -> FilterChain<'a, V, C, N> {
         let ([mut one, mut two, mut three], taps) = (self.history, self.taps);
         for tick in block {
             let now = input[tick.index];
@@ -323,7 +323,7 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> ParallelBank<V, C, N> {
             one = now;
         }
         self.history = [one, two, three];
-        Strand { filters: &mut self.filters, openness, feed: &self.feed, signal: sum }
+        FilterChain { filters: &mut self.filters, openness, feed: &self.feed, signal: sum }
     }
 
     #[inline(always)]
@@ -340,13 +340,13 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> ParallelBank<V, C, N> {
 /// Adds the answers of formants side by side to each signal.
 #[inline(always)]
 pub(super) fn add_up<V: VoiceVector, C: Control<V>, const N: usize>(
-    strands: &mut [Strand<V, C, N>],
+    chains: &mut [FilterChain<V, C, N>],
     block: Block<V, N>,
 ) {
-    while !strands[0].filters.is_empty() {
-        let count = run_alike::<V, C, N, false>(strands, block);
-        for strand in strands.iter_mut() {
-            add_own(strand.take(count), block, (strand.openness, strand.feed), strand.signal);
+    while !chains[0].filters.is_empty() {
+        let count = run_alike::<V, C, N, false>(chains, block);
+        for chain in chains.iter_mut() {
+            add_own(chain.take(count), block, (chain.openness, chain.feed), chain.signal);
         }
     }
 }

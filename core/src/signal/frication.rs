@@ -1,7 +1,7 @@
 //! Frication: noise through its own formants and a bypass, past the vocal tract.
 
 use super::Reach;
-use super::bank::{ParallelBank, Strand};
+use super::bank::{FilterChain, ParallelBank};
 use super::control::{Block, Control, Tick};
 use super::noise::{NoiseColour, colour};
 use crate::simd::VoiceVector;
@@ -65,7 +65,7 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Frication<V, C, N> {
         &'a mut self,
         block: Block<V, N>,
         sum: &'a mut [V; N],
-    ) -> Strand<'a, V, C, N> {
+    ) -> FilterChain<'a, V, C, N> {
         // No frication formant is coupled, so what stands in for the openness has no effect.
         self.bank.feed(block, &self.hiss, &self.hiss, Some(&self.bypass), sum)
     }

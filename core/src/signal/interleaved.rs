@@ -2,12 +2,12 @@
 //!
 //! Their ramps are then read only once, and no path has to wait for its own last result.
 
-use super::bank::Strand;
+use super::bank::FilterChain;
 use super::control::{Block, Control, Tick};
 use super::resonator::{Filter, Memory, Role, Tuning};
 use crate::simd::Vector;
 
-/// How many paths can go abreast. A loop has four filters in all: one of each path, or two.
+/// How many paths can go interleaved. A loop has four filters in all: one of each path, or two.
 pub(crate) const TEAM_SIZES: [usize; 2] = [4, 2];
 
 /// What a filter does to a sample.
@@ -23,37 +23,37 @@ const ADD_TO_SUM: Job = 5;
 /// of those that follow each strand must run by itself.
 #[inline(always)]
 pub(super) fn run_alike<V: Vector, C: Control<V>, const N: usize, const IN_SERIES: bool>(
-    strands: &mut [Strand<V, C, N>],
+    chains: &mut [FilterChain<V, C, N>],
     block: Block<V, N>,
 ) -> usize {
-    if !C::IS_RAMP || !TEAM_SIZES.contains(&strands.len()) {
-        return strands[0].filters.len();
+    if !C::IS_RAMP || !TEAM_SIZES.contains(&chains.len()) {
+        return chains[0].filters.len();
     }
-    while let Some(first) = next_running(strands, 0) {
+    while let Some(first) = next_running(chains, 0) {
         // No closure compares vectors here, since one that is not inlined would lose its instructions.
         let mut own = first;
-        while own < strands[0].filters.len()
-            && (strands[0].filters[own].is_idle() || !is_alike::<V, C, N, IN_SERIES>(strands, own))
+        while own < chains[0].filters.len()
+            && (chains[0].filters[own].is_idle() || !is_alike::<V, C, N, IN_SERIES>(chains, own))
         {
             own += 1;
         }
         if own > first {
             return own;
         }
-        let second = match next_running(strands, first + 1) {
-            Some(next) if strands.len() == 2 && is_alike::<V, C, N, IN_SERIES>(strands, next) => {
+        let second = match next_running(chains, first + 1) {
+            Some(next) if chains.len() == 2 && is_alike::<V, C, N, IN_SERIES>(chains, next) => {
                 Some(next)
             }
             _ => None,
         };
-        let job = |index: usize| job::<V, C, IN_SERIES>(&strands[0].filters[index]);
+        let job = |index: usize| job::<V, C, IN_SERIES>(&chains[0].filters[index]);
         let both = [first, second.unwrap_or(first)];
         macro_rules! run {
             ($paths:literal, $first:ident, $second:ident) => {
-                run::<V, C, N, $paths, $first, $second>(strands, both, block)
+                run::<V, C, N, $paths, $first, $second>(chains, both, block)
             };
         }
-        let last = match (strands.len(), job(first), second.map_or(NOTHING, job)) {
+        let last = match (chains.len(), job(first), second.map_or(NOTHING, job)) {
             (2, _, ADD_TO_SUM) if !IN_SERIES => run!(2, ADD_TO_SUM, ADD_TO_SUM),
             (2, ..) if !IN_SERIES => run!(2, ADD_TO_SUM, NOTHING),
             (2, FOLLOW, ANTIRESONATE) => run!(2, FOLLOW, ANTIRESONATE),
@@ -63,36 +63,36 @@ pub(super) fn run_alike<V: Vector, C: Control<V>, const N: usize, const IN_SERIE
             (2, _, FOLLOW_AND_BLEND) => run!(2, FOLLOW_AND_BLEND, FOLLOW_AND_BLEND),
             (2, ..) => run!(2, FOLLOW_AND_BLEND, NOTHING),
             // The widest vectors hold all voices in two paths.
-            _ if V::LEN > 8 => return strands[0].filters.len(),
+            _ if V::LEN > 8 => return chains[0].filters.len(),
             _ if !IN_SERIES => run!(4, ADD_TO_SUM, NOTHING),
             (_, FOLLOW, _) => run!(4, FOLLOW, NOTHING),
             (_, ANTIRESONATE, _) => run!(4, ANTIRESONATE, NOTHING),
             (_, FOLLOW_COUPLED, _) => run!(4, FOLLOW_COUPLED, NOTHING),
             _ => run!(4, FOLLOW_AND_BLEND, NOTHING),
         };
-        for strand in strands.iter_mut() {
-            strand.take(last + 1);
+        for chain in chains.iter_mut() {
+            chain.take(last + 1);
         }
     }
-    strands[0].filters.len()
+    chains[0].filters.len()
 }
 
 #[inline(always)]
 fn next_running<V: Vector, C: Control<V>, const N: usize>(
-    strands: &[Strand<V, C, N>],
+    chains: &[FilterChain<V, C, N>],
     from: usize,
 ) -> Option<usize> {
-    (from..strands[0].filters.len()).find(|&index| !strands[0].filters[index].is_idle())
+    (from..chains[0].filters.len()).find(|&index| !chains[0].filters[index].is_idle())
 }
 
 #[inline(always)]
 fn is_alike<V: Vector, C: Control<V>, const N: usize, const IN_SERIES: bool>(
-    strands: &[Strand<V, C, N>],
+    chains: &[FilterChain<V, C, N>],
     index: usize,
 ) -> bool {
-    let first = &strands[0].filters[index];
-    for strand in &strands[1..] {
-        if !first.does_as(&strand.filters[index]) {
+    let first = &chains[0].filters[index];
+    for chain in &chains[1..] {
+        if !first.does_as(&chain.filters[index]) {
             return false;
         }
     }
@@ -121,22 +121,22 @@ fn run<
     const FIRST: Job,
     const SECOND: Job,
 >(
-    strands: &mut [Strand<V, C, N>],
+    chains: &mut [FilterChain<V, C, N>],
     indices: [usize; 2],
     block: Block<V, N>,
 ) -> usize {
-    let (strands, count) = (&mut strands[..PATHS], if SECOND == NOTHING { 1 } else { 2 });
-    let mut memories = [[strands[0].filters[indices[0]].memory; PATHS]; 2];
+    let (chains, count) = (&mut chains[..PATHS], if SECOND == NOTHING { 1 } else { 2 });
+    let mut memories = [[chains[0].filters[indices[0]].memory; PATHS]; 2];
     for which in 0..count {
         for path in 0..PATHS {
-            memories[which][path] = strands[path].filters[indices[which]].memory;
+            memories[which][path] = chains[path].filters[indices[which]].memory;
         }
     }
     // Out of their strands, the buffers' addresses can stay in registers.
     let (mut buffers, mut filters) = ([const { None }; PATHS], &[][..]);
-    for (buffers, strand) in buffers.iter_mut().zip(strands.iter_mut()) {
-        *buffers = Some((strand.feed, &mut *strand.signal));
-        filters = strand.filters;
+    for (buffers, chain) in buffers.iter_mut().zip(chains.iter_mut()) {
+        *buffers = Some((chain.feed, &mut *chain.signal));
+        filters = chain.filters;
     }
     let filters = [&filters[indices[0]], &filters[indices[1]]];
     let mut copies = None;
@@ -170,7 +170,7 @@ fn run<
     }
     for which in 0..count {
         for path in 0..PATHS {
-            strands[path].filters[indices[which]].memory = memories[which][path];
+            chains[path].filters[indices[which]].memory = memories[which][path];
         }
     }
     indices[count - 1]

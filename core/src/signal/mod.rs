@@ -32,7 +32,7 @@ pub(crate) use resonator::{
 pub(crate) use response::{Probe, Resonator};
 
 use crate::simd::VoiceVector;
-use bank::{Strands, add_up};
+use bank::{FilterChains, add_up};
 use control::Block;
 use frication::Frication;
 use phonation::Phonation;
@@ -139,11 +139,11 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Path<V, C, N> {
         }
         Tract::render(team, block);
         if team[0].path.frication.on {
-            let mut strands = Strands::new();
+            let mut chains = FilterChains::new();
             for Member { path, out, .. } in team {
-                strands.push(path.frication.feed(block, out));
+                chains.push(path.frication.feed(block, out));
             }
-            add_up(&mut strands, block);
+            add_up(&mut chains, block);
         }
     }
 

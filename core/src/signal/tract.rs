@@ -1,6 +1,6 @@
 //! Coupling and the vocal tract, in cascade or in parallel.
 
-use super::bank::{ParallelBank, Strand, Strands, add_up, cascade};
+use super::bank::{FilterChain, FilterChains, ParallelBank, add_up, cascade};
 use super::control::{Block, Control};
 use super::delay::Delay;
 use super::resonator::Filter;
@@ -52,21 +52,21 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Tract<V, C, N> {
             for place in [Place::Direct, Place::Sloped, Place::Higher] {
                 let is_on = if place == Place::Higher { higher_on } else { parallel_on };
                 if is_on {
-                    let mut strands = Strands::new();
+                    let mut chains = FilterChains::new();
                     for Member { path, glottis, out } in team.iter_mut() {
-                        strands.push(path.tract.feed(place, block, &glottis.openness, out));
+                        chains.push(path.tract.feed(place, block, &glottis.openness, out));
                     }
-                    add_up(&mut strands, block);
+                    add_up(&mut chains, block);
                 }
             }
         }
         if team[0].path.tract.cascade_gain.is_some() {
-            let mut strands = Strands::new();
+            let mut chains = FilterChains::new();
             for Member { path, glottis, out } in team.iter_mut() {
                 let (filters, openness) = (&mut path.tract.cascade[..], &glottis.openness);
-                strands.push(Strand { filters, openness, feed: openness, signal: out });
+                chains.push(FilterChain { filters, openness, feed: openness, signal: out });
             }
-            cascade(&mut strands, block);
+            cascade(&mut chains, block);
         }
         for Member { path, out, .. } in team {
             path.tract.join_models(block, has_sum, out);
@@ -80,7 +80,7 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Tract<V, C, N> {
         block: Block<V, N>,
         openness: &'a [V; N],
         source: &[V; N],
-    ) -> Strand<'a, V, C, N> {
+    ) -> FilterChain<'a, V, C, N> {
         let (bank, input) = match place {
             Place::Direct => (&mut self.direct, source),
             Place::Sloped => (&mut self.sloped, source),

@@ -16,14 +16,14 @@ pub(super) const SINGLE: Terms = Terms { exp: 7, log: 4, sin: 6 };
 /// Relative error below 1e-11, which is 120 dB better than a render has to be.
 pub(super) const DOUBLE: Terms = Terms { exp: 10, log: 7, sin: 8 };
 
-const MOST_TERMS: usize = 10;
+const MAX_TERMS: usize = 10;
 
 /// The coefficients that start at `$first`, each made from the one before and its index.
 macro_rules! series {
     ($first:expr, |$before:ident, $index:ident| $next:expr) => {{
-        let mut coefficients = [$first; MOST_TERMS];
+        let mut coefficients = [$first; MAX_TERMS];
         let mut term = 1;
-        while term < MOST_TERMS {
+        while term < MAX_TERMS {
             let ($before, $index) = (coefficients[term - 1], term as f64);
             coefficients[term] = $next;
             term += 1;
@@ -32,9 +32,9 @@ macro_rules! series {
     }};
 }
 
-const EXP2: [f64; MOST_TERMS] = series!(1.0, |before, n| before * LN_2 / n);
-const SINE: [f64; MOST_TERMS] = series!(1.0, |before, n| -before / (2.0 * n * (2.0 * n + 1.0)));
-const ARTANH: [f64; MOST_TERMS] =
+const EXP2: [f64; MAX_TERMS] = series!(1.0, |before, n| before * LN_2 / n);
+const SINE: [f64; MAX_TERMS] = series!(1.0, |before, n| -before / (2.0 * n * (2.0 * n + 1.0)));
+const ARTANH: [f64; MAX_TERMS] =
     series!(2.0 / LN_2, |before, n| before * (2.0 * n - 1.0) / (2.0 * n + 1.0));
 
 /// Evaluates a polynomial whose coefficients run from the constant up.

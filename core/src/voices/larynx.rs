@@ -15,7 +15,7 @@ use crate::simd::{Real, Vector, rough_sine};
 const FLUTTER_CYCLE_S: f64 = 10.0;
 const LOWEST_PITCH_HZ: f64 = 4.0;
 /// More than can overlap with the longest tail at the highest pitch.
-const MOST_PULSES: usize = 16;
+const MAX_PULSES: usize = 16;
 
 #[repr(C)]
 pub(super) struct Larynx<R> {
@@ -30,7 +30,7 @@ pub(super) struct Larynx<R> {
     last_was_delayed: bool,
     template: PulseTemplate,
     /// Those that reach past the waveforms.
-    pulses: ArrayVec<Pulse<R>, MOST_PULSES>,
+    pulses: ArrayVec<Pulse<R>, MAX_PULSES>,
 }
 
 impl<R: Real> Larynx<R> {

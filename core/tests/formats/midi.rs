@@ -80,9 +80,10 @@ fn lanes_follow_the_tiers_to_14_bits() {
             [high.message[..2].to_vec(), low.message[..2].to_vec()],
             [[0xb0, 22], [0xb0, 54]]
         );
-        let travel = (f32::from(high.message[2]) * 128.0 + f32::from(low.message[2])) / 16_383.0;
+        let normalized =
+            (f32::from(high.message[2]) * 128.0 + f32::from(low.message[2])) / 16_383.0;
         let wanted_hz = glide.value_at(1.0 + high.time_s).unwrap() as f32;
-        assert!((Param::F1.spec().denormalize(travel) - wanted_hz).abs() < 0.1);
+        assert!((Param::F1.spec().denormalize(normalized) - wanted_hz).abs() < 0.1);
     }
 }
 

@@ -85,8 +85,8 @@ proptest! {
     }
 
     #[test]
-    fn every_preset_comes_back(name in ".*", description in "[a\n\r\"'\\\\]*", travels in vec(0f32..=1.0, Param::COUNT)) {
-        let values = Param::all().zip(travels).map(|(param, x)| (param, param.spec().denormalize(x)));
+    fn every_preset_comes_back(name in ".*", description in "[a\n\r\"'\\\\]*", normalized_values in vec(0f32..=1.0, Param::COUNT)) {
+        let values = Param::all().zip(normalized_values).map(|(param, x)| (param, param.spec().denormalize(x)));
         let patch = Patch::default().with(values);
         let preset = Preset { name, description, patch, ..Preset::default() };
         prop_assert_eq!(preset::read(preset::write(&preset).as_bytes())?, preset);

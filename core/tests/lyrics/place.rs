@@ -2,14 +2,14 @@ use std::sync::Arc;
 
 use klattice_core::engine::Engine;
 use klattice_core::instrument::Transport;
-use klattice_core::lyrics::Places;
+use klattice_core::lyrics::TimelineMap;
 use klattice_core::params::{Param, Patch};
 
 use crate::rig::*;
 
 const TEXT: &str = "one two three four\nfive six\nnine ten";
 
-fn engine(places: &Arc<Places>) -> Engine {
+fn engine(places: &Arc<TimelineMap>) -> Engine {
     let mut engine = singer(&Patch::default(), TEXT, true);
     engine.keep_places_in(Arc::clone(places));
     engine
@@ -46,7 +46,7 @@ fn notes_that_start_together_share_a_syllable() {
 
 #[test]
 fn the_place_survives_a_loop_a_jump_and_a_saved_project() {
-    let places = Arc::<Places>::default();
+    let places = Arc::<TimelineMap>::default();
     let mut first = engine(&places);
     assert_eq!(play(&mut first, 0.0, &[0.0, 1.0, 2.0, 4.0, 5.0, 6.0]), [0, 1, 2, 3, 4, 5]);
     for _ in 0..2 {
@@ -56,7 +56,7 @@ fn the_place_survives_a_loop_a_jump_and_a_saved_project() {
     first.reset();
     assert_eq!(play(&mut first, 6.0, &[6.0, 7.0]), [5, 6]);
 
-    let loaded = Arc::<Places>::default();
+    let loaded = Arc::<TimelineMap>::default();
     loaded.load(&format!("{} nonsense 1:2", places.save()));
     assert_eq!(loaded.save(), places.save());
     assert_eq!(play(&mut engine(&loaded), 5.0, &[5.0]), [4]);
@@ -64,7 +64,7 @@ fn the_place_survives_a_loop_a_jump_and_a_saved_project() {
 
 #[test]
 fn notes_that_were_added_or_removed_are_learned_on_the_next_pass() {
-    let places = Arc::<Places>::default();
+    let places = Arc::<TimelineMap>::default();
     let mut engine = engine(&places);
     play(&mut engine, 0.0, &[0.0, 1.0, 2.0, 4.0, 5.0]);
     play(&mut engine, 0.0, &[0.0, 2.0]);
@@ -75,7 +75,7 @@ fn notes_that_were_added_or_removed_are_learned_on_the_next_pass() {
 
 #[test]
 fn a_note_that_the_host_starts_in_its_middle_keeps_its_syllable() {
-    let places = Arc::<Places>::default();
+    let places = Arc::<TimelineMap>::default();
     let mut engine = engine(&places);
     play(&mut engine, 0.0, &[0.0, 1.0, 3.0]);
     assert_eq!(play(&mut engine, 1.5, &[1.5, 3.0]), [1, 2]);
@@ -84,7 +84,7 @@ fn a_note_that_the_host_starts_in_its_middle_keeps_its_syllable() {
 
 #[test]
 fn a_picked_line_goes_round_and_the_text_goes_on_after_it() {
-    let places = Arc::<Places>::default();
+    let places = Arc::<TimelineMap>::default();
     let mut engine = engine(&places);
     assert_eq!(play(&mut engine, 0.0, &[0.0]), [0]);
     engine.set(Param::LyricsLine, 2.0);

@@ -1,5 +1,5 @@
 use klattice_core::formats::midi::{self, Song};
-use klattice_core::lyrics::{Places, count_chords, text_of_song};
+use klattice_core::lyrics::{TimelineMap, count_chords, text_of_song};
 
 use crate::rig::lyrics;
 
@@ -83,7 +83,7 @@ fn the_channel_that_fits_the_words_is_found_and_its_notes_are_remembered() {
     let mut song = song(LYRIC, &[(0, b"a "), (1, b"b "), (2, b"c "), (4, b"d ")], true);
     song.keep_channels(song.sung_channels());
     assert_eq!(song.channels_with_notes(), std::array::from_fn(|channel| channel == 3));
-    let places = Places::default();
+    let places = TimelineMap::default();
     places.learn(&song);
     assert_eq!(
         places.save(),

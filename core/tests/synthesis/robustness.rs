@@ -23,10 +23,10 @@ enum Step {
 }
 
 fn step() -> impl Strategy<Value = Step> {
-    let travel = prop_oneof![Just(0.0f32), Just(1.0), 0.0f32..1.0, Just(f32::NAN)];
+    let normalized = prop_oneof![Just(0.0f32), Just(1.0), 0.0f32..1.0, Just(f32::NAN)];
     let message = (0x80u8..0xf0, any::<u8>(), any::<u8>()).prop_map(<[u8; 3]>::from);
     prop_oneof![
-        30 => (proptest::sample::select(Param::ALL), travel).prop_map(|(param, travel)| Step::Set(param, param.spec().denormalize(travel))),
+        30 => (proptest::sample::select(Param::ALL), normalized).prop_map(|(param, normalized)| Step::Set(param, param.spec().denormalize(normalized))),
         2 => proptest::collection::vec(message, 1..200).prop_map(Step::Midi),
         1 => (any::<bool>(), prop_oneof![0.0..1.0, any::<f64>()]).prop_map(|(on, position_s)| Step::Roll(on, position_s)),
         1 => Just(Step::Reset),

@@ -9,7 +9,7 @@ use klattice_core::params::Param;
 use crate::host_params::HostParams;
 
 /// How many parameter changes, and how many other events, keep their sample in one buffer.
-const MOST_OF_A_KIND: usize = 32_768;
+const MAX_OF_A_KIND: usize = 32_768;
 const CHANNELS: u8 = 16;
 /// The sustain and sostenuto pedals.
 const PEDALS: [u8; 2] = [64, 66];
@@ -51,7 +51,7 @@ impl Pending {
         };
         let count = &mut self.counts[usize::from(late.is_none())];
         *count = count.saturating_add(1);
-        if *count <= MOST_OF_A_KIND {
+        if *count <= MAX_OF_A_KIND {
             self.timed.push((time, self.timed.len() as u32, change));
         } else if let Some(late) = late {
             *late = Some(change);
@@ -67,7 +67,7 @@ pub(crate) struct Inbox {
 
 impl Inbox {
     pub(super) fn new(params: Arc<HostParams>) -> Self {
-        let timed = Vec::with_capacity(2 * MOST_OF_A_KIND);
+        let timed = Vec::with_capacity(2 * MAX_OF_A_KIND);
         Self { params, pending: Pending { timed, counts: [0; 2], late: [[None; 2]; _] }.into() }
     }
 
@@ -77,7 +77,9 @@ impl Inbox {
         let Ok(mut pending) = self.pending.try_borrow_mut() else { return };
         read(&mut |time, change| match change {
             Change::Param(_, value) | Change::Modulation(_, value) if !value.is_finite() => {}
-            Change::Param(param, travel) if samples == 0 => self.params.set_travel(param, travel),
+            Change::Param(param, normalized) if samples == 0 => {
+                self.params.set_normalized(param, normalized)
+            }
             Change::Modulation(param, offset) if samples == 0 => {
                 self.params.modulate(param, offset)
             }
@@ -94,7 +96,7 @@ impl Inbox {
         let end = timed.last().map_or(0, |last| last.0 as usize);
         timed.drain(..).for_each(|(time, _, change)| apply(time as usize, change));
 
-        let [lost_values, lost_notes] = std::mem::take(counts).map(|count| count > MOST_OF_A_KIND);
+        let [lost_values, lost_notes] = std::mem::take(counts).map(|count| count > MAX_OF_A_KIND);
         if lost_values {
             late.as_flattened_mut()
                 .iter_mut()

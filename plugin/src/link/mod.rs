@@ -143,7 +143,7 @@ impl Link {
         }
         if let LaneEvent::Value(param, value) = event {
             // Hosts need not send the value back.
-            self.params.set_travel(param, param.spec().normalize(value));
+            self.params.set_normalized(param, param.spec().normalize(value));
         }
         true
     }

@@ -10,12 +10,12 @@ use klattice_core::instrument::Clip;
 use klattice_core::lyrics::Lyrics;
 
 /// A queue of one item each way. A newer item replaces one that has not been collected.
-pub(super) struct Shuttle<T> {
+pub(super) struct Mailbox<T> {
     sent: ArrayQueue<Option<T>>,
     returned: ArrayQueue<T>,
 }
 
-impl<T> Shuttle<T> {
+impl<T> Mailbox<T> {
     fn new() -> Self {
         Self { sent: ArrayQueue::new(1), returned: ArrayQueue::new(1) }
     }
@@ -26,19 +26,19 @@ impl<T> Shuttle<T> {
     }
 }
 
-pub(super) struct Post {
-    pub clips: Shuttle<Box<Clip>>,
-    pub lyrics: Shuttle<Arc<Lyrics>>,
+pub(super) struct Mailboxes {
+    pub clips: Mailbox<Box<Clip>>,
+    pub lyrics: Mailbox<Arc<Lyrics>>,
     tunings: ArrayQueue<Option<KeyFrequencies>>,
 }
 
-impl Default for Post {
+impl Default for Mailboxes {
     fn default() -> Self {
-        Self { clips: Shuttle::new(), lyrics: Shuttle::new(), tunings: ArrayQueue::new(1) }
+        Self { clips: Mailbox::new(), lyrics: Mailbox::new(), tunings: ArrayQueue::new(1) }
     }
 }
 
-impl Post {
+impl Mailboxes {
     pub fn send_tuning(&self, keys_hz: Option<KeyFrequencies>) {
         self.tunings.force_push(keys_hz);
     }
@@ -49,50 +49,50 @@ impl Post {
     }
 }
 
-/// What the audio thread holds of one shuttle.
-struct Dock<T> {
+/// What the audio thread holds of one mailbox.
+struct PendingSwap<T> {
     /// Waits for the engine to take it.
     arriving: Option<Option<T>>,
-    /// Waits for room in the shuttle.
+    /// Waits for room in the mailbox.
     leaving: Option<T>,
 }
 
-impl<T> Dock<T> {
+impl<T> PendingSwap<T> {
     const EMPTY: Self = Self { arriving: None, leaving: None };
 
     /// `swap` returns whether it has made the exchange. This returns whether there is something to free.
-    fn serve(&mut self, shuttle: &Shuttle<T>, swap: impl FnOnce(&mut Option<T>) -> bool) -> bool {
+    fn serve(&mut self, mailbox: &Mailbox<T>, swap: impl FnOnce(&mut Option<T>) -> bool) -> bool {
         if self.arriving.is_none() && self.leaving.is_none() {
-            self.arriving = shuttle.sent.pop();
+            self.arriving = mailbox.sent.pop();
         }
         if self.arriving.as_mut().is_some_and(swap) {
             self.leaving = self.arriving.take().flatten();
         }
         let Some(old) = self.leaving.take() else { return false };
-        self.leaving = shuttle.returned.push(old).err();
+        self.leaving = mailbox.returned.push(old).err();
         true
     }
 }
 
-/// The audio thread's end of the post.
+/// The audio thread's end of the mailboxes.
 pub(crate) struct Delivery {
-    post: Arc<Post>,
+    mailboxes: Arc<Mailboxes>,
     worker: Option<Thread>,
-    clips: Dock<Box<Clip>>,
-    lyrics: Dock<Arc<Lyrics>>,
+    clips: PendingSwap<Box<Clip>>,
+    lyrics: PendingSwap<Arc<Lyrics>>,
 }
 
 impl Delivery {
-    pub(super) fn new(post: Arc<Post>, worker: Option<Thread>) -> Self {
-        Self { post, worker, clips: Dock::EMPTY, lyrics: Dock::EMPTY }
+    pub(super) fn new(mailboxes: Arc<Mailboxes>, worker: Option<Thread>) -> Self {
+        Self { mailboxes, worker, clips: PendingSwap::EMPTY, lyrics: PendingSwap::EMPTY }
     }
 
     pub fn hand_over(&mut self, engine: &mut Engine) {
-        if let Some(keys_hz) = self.post.tunings.pop() {
+        if let Some(keys_hz) = self.mailboxes.tunings.pop() {
             engine.set_tuning(keys_hz.as_ref());
         }
-        let has_old_clip = self.clips.serve(&self.post.clips, |clip| engine.swap_clip(clip));
-        let has_old_lyrics = self.lyrics.serve(&self.post.lyrics, |lyrics| {
+        let has_old_clip = self.clips.serve(&self.mailboxes.clips, |clip| engine.swap_clip(clip));
+        let has_old_lyrics = self.lyrics.serve(&self.mailboxes.lyrics, |lyrics| {
             engine.swap_lyrics(lyrics);
             true
         });

@@ -1,7 +1,7 @@
 //! What a DAW project stores besides the parameters: the clip, the lyrics, the tuning, learned
 //! controllers and the preset's name.
 //!
-//! The audio thread uses only [`Delivery`], [`Bindings`], [`Places`], [`Loads`] and
+//! The audio thread uses only [`Delivery`], [`Bindings`], [`TimelineMap`], [`Loads`] and
 //! [`Worker::record`]; it never takes the lock here.
 
 mod bindings;
@@ -20,14 +20,14 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use klattice_core::formats::scala::{self, KeyFrequencies};
 use klattice_core::grid::Grid;
 use klattice_core::instrument::{Clip, ClipLevels};
-use klattice_core::lyrics::{Lyrics, Places};
+use klattice_core::lyrics::{Lyrics, TimelineMap};
 use nice_plug_egui::RepaintNotifier;
 
 use bindings::Bindings;
 pub(crate) use bindings::{is_learnable, value_at_rest};
 use changes::Changes;
 pub(crate) use delivery::Delivery;
-use delivery::Post;
+use delivery::Mailboxes;
 pub(crate) use fields::Fields;
 pub(crate) use loads::{Loads, RECORDING_SWITCHES};
 pub(crate) use migration::{migrate, with_anchors};
@@ -88,7 +88,7 @@ impl Contents {
 
 pub(crate) struct Project {
     contents: Mutex<Contents>,
-    post: Arc<Post>,
+    mailboxes: Arc<Mailboxes>,
     pub worker: Worker,
     /// Wakes the editor. It only sets a flag, so any thread may use it.
     pub repaint: RepaintNotifier,
@@ -96,14 +96,14 @@ pub(crate) struct Project {
     pub has_lanes: AtomicBool,
     pub changes: Changes,
     pub bindings: Bindings,
-    pub places: Arc<Places>,
+    pub places: Arc<TimelineMap>,
 }
 
 impl Project {
     pub fn new() -> Arc<Self> {
         Arc::new_cyclic(|project| Self {
             contents: Mutex::default(),
-            post: Arc::default(),
+            mailboxes: Arc::default(),
             worker: Worker::new(project.clone()),
             repaint: RepaintNotifier::new(),
             has_lanes: false.into(),
@@ -125,10 +125,10 @@ impl Project {
         if let Err(cause) = &clip {
             contents.problem = Some(format!("The saved clip cannot be played: {cause}."));
         }
-        self.post.clips.send(clip.unwrap_or(None));
-        self.post.lyrics.send(contents.lyrics.clone());
-        self.post.send_tuning(contents.tuning.as_ref().map(|tuning| tuning.keys_hz));
-        Delivery::new(Arc::clone(&self.post), self.worker.start())
+        self.mailboxes.clips.send(clip.unwrap_or(None));
+        self.mailboxes.lyrics.send(contents.lyrics.clone());
+        self.mailboxes.send_tuning(contents.tuning.as_ref().map(|tuning| tuning.keys_hz));
+        Delivery::new(Arc::clone(&self.mailboxes), self.worker.start())
     }
 
     /// Replaces the clip. A grid that cannot be played changes nothing.
@@ -152,7 +152,7 @@ impl Project {
             let clip = rate_hz.map(|rate_hz| stored.prepare(rate_hz)).transpose()?;
             let mut contents = self.contents();
             if contents.rate_hz == rate_hz {
-                self.post.clips.send(clip);
+                self.mailboxes.clips.send(clip);
                 contents.replace_clip(Some(stored));
                 return Ok(());
             }
@@ -162,7 +162,7 @@ impl Project {
     pub fn clear_clip(&self) {
         let mut contents = self.contents();
         contents.replace_clip(None);
-        self.post.clips.send(None);
+        self.mailboxes.clips.send(None);
         drop(contents);
         self.changes.note();
     }
@@ -175,7 +175,7 @@ impl Project {
         }
         let lyrics = (!text.is_empty()).then(|| Arc::new(Lyrics::new(text)));
         let mut contents = self.contents();
-        self.post.lyrics.send(lyrics.clone());
+        self.mailboxes.lyrics.send(lyrics.clone());
         contents.lyrics = lyrics;
         drop(contents);
         self.changes.note();
@@ -195,7 +195,7 @@ impl Project {
 
     pub fn replace_tuning(&self, tuning: Option<StoredTuning>) -> Option<StoredTuning> {
         let mut contents = self.contents();
-        self.post.send_tuning(tuning.as_ref().map(|tuning| tuning.keys_hz));
+        self.mailboxes.send_tuning(tuning.as_ref().map(|tuning| tuning.keys_hz));
         contents.unread_tuning = None;
         let old = std::mem::replace(&mut contents.tuning, tuning);
         drop(contents);

@@ -7,15 +7,15 @@ use klattice_core::grid::Grid;
 use miniz_oxide::inflate::stream::{InflateState, inflate};
 use miniz_oxide::{DataFormat, MZFlush, MZStatus};
 
-const MOST_GRID_MB: usize = 512;
+const MAX_GRID_MB: usize = 512;
 /// A whole state can be loaded up to 256 MB.
-const MOST_TEXT_MB: usize = 250;
+const MAX_TEXT_MB: usize = 250;
 /// A take inflates to less than this many times its size.
 const LIKELY_RATIO: usize = 6;
 
 fn too_large() -> String {
     format!(
-        "the grid is too large for a project: the limit is {MOST_GRID_MB} MB, or {MOST_TEXT_MB} MB packed"
+        "the grid is too large for a project: the limit is {MAX_GRID_MB} MB, or {MAX_TEXT_MB} MB packed"
     )
 }
 
@@ -23,7 +23,7 @@ fn too_large() -> String {
 pub(super) fn pack(grid: &Grid) -> Result<String, String> {
     let bytes = klattgrid::write(grid, Form::Binary);
     let text = BASE64.encode(miniz_oxide::deflate::compress_to_vec_zlib(&bytes, 1));
-    let fits = bytes.len() <= MOST_GRID_MB << 20 && text.len() <= MOST_TEXT_MB << 20;
+    let fits = bytes.len() <= MAX_GRID_MB << 20 && text.len() <= MAX_TEXT_MB << 20;
     if fits { Ok(text) } else { Err(too_large()) }
 }
 
@@ -35,9 +35,9 @@ pub(super) fn fingerprint(text: &str) -> String {
 pub(super) fn unpack(text: &str) -> Result<Grid, String> {
     let deflated = BASE64.decode(text).map_err(|error| error.to_string())?;
     // A few bytes can inflate to gigabytes, so more than a take would give is measured before it is kept.
-    let (mut bytes, likely) = (Vec::new(), (LIKELY_RATIO * deflated.len()).min(MOST_GRID_MB << 20));
+    let (mut bytes, likely) = (Vec::new(), (LIKELY_RATIO * deflated.len()).min(MAX_GRID_MB << 20));
     if inflate_with(&deflated, likely, |piece| bytes.extend_from_slice(piece)).is_err() {
-        bytes = Vec::with_capacity(inflate_with(&deflated, MOST_GRID_MB << 20, |_| {})?);
+        bytes = Vec::with_capacity(inflate_with(&deflated, MAX_GRID_MB << 20, |_| {})?);
         inflate_with(&deflated, usize::MAX, |piece| bytes.extend_from_slice(piece))?;
     }
     klattgrid::read(&bytes).map_err(|error| error.to_string())

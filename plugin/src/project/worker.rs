@@ -136,7 +136,7 @@ fn collect(queues: &Queues, take: &mut Take, finisher: &Thread) {
 
 fn finish(project: &Weak<Project>, queues: &Queues) {
     let Some(project) = project.upgrade() else { return };
-    project.post.free_returned();
+    project.mailboxes.free_returned();
     while let Some((mut take, end)) = queues.ended.pop() {
         let outcome = take.add(&end).map_or(Ok(()), |grid| {
             let grid = grid.map_err(|error| error.to_string())?;

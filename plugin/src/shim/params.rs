@@ -20,10 +20,10 @@ pub(super) fn by_host_id() -> HashMap<u32, Param> {
 
 impl HostParams {
     /// Sets a parameter without telling the host.
-    pub fn set_travel(&self, param: Param, travel: f32) {
+    pub fn set_normalized(&self, param: Param, normalized: f32) {
         // SAFETY: the pointer is into `self`, and the setter only stores atomics. The framework
         // itself calls it from both threads.
-        unsafe { self.pointer(param)._internal_set_normalized_value(travel.clamp(0.0, 1.0)) };
+        unsafe { self.pointer(param)._internal_set_normalized_value(normalized.clamp(0.0, 1.0)) };
     }
 
     /// The same by its value, which would creep on its way along the travel and back.

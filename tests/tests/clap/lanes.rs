@@ -72,9 +72,9 @@ fn pitch_error(reference: &[f32], sound: &[f32]) -> f32 {
 fn scaled(lanes: &[Timed], param: Param, ratio: f32) -> Vec<Timed> {
     let (own, spec) = (host(Kind::Instrument).id(param.spec().name).unwrap(), param.spec());
     let scale = |&(time, message): &Timed| match message {
-        Message::Value(id, travel) if id == own => (
+        Message::Value(id, normalized) if id == own => (
             time,
-            Message::Value(id, spec.normalize(ratio * spec.denormalize(travel as f32)).into()),
+            Message::Value(id, spec.normalize(ratio * spec.denormalize(normalized as f32)).into()),
         ),
         _ => (time, message),
     };

@@ -67,12 +67,12 @@ impl IParamValueQueueTrait for Queue {
     unsafe fn getPointCount(&self) -> int32 {
         self.0.len() as int32
     }
-    unsafe fn getPoint(&self, index: int32, time: *mut int32, travel: *mut f64) -> tresult {
+    unsafe fn getPoint(&self, index: int32, time: *mut int32, normalized: *mut f64) -> tresult {
         let point = self.0[index as usize];
         // SAFETY: the plugin passes two values to fill.
         unsafe {
             time.write(point.0 as int32);
-            travel.write(point.2);
+            normalized.write(point.2);
         }
         kResultOk
     }

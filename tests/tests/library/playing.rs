@@ -56,8 +56,10 @@ fn a_sweep_is_the_same_at_any_buffer_size() {
         let f2 = plugin.id("F2");
         plugin.play(&QUIET, &[(0, f2, 0.3)], &[A3]);
         let ends = (buffer..=QUIET.len()).step_by(buffer);
-        let travels = ends.map(|end| 0.3 + 0.4 * end as f64 / QUIET.len() as f64);
-        travels.flat_map(|to| plugin.play(&QUIET[..buffer], &[(buffer - 1, f2, to)], &[])).collect()
+        let normalized_values = ends.map(|end| 0.3 + 0.4 * end as f64 / QUIET.len() as f64);
+        normalized_values
+            .flat_map(|to| plugin.play(&QUIET[..buffer], &[(buffer - 1, f2, to)], &[]))
+            .collect()
     };
     let (fine, coarse) = (sweep(64), sweep(2048));
     let gaps: Vec<f32> = fine.iter().zip(coarse).map(|(fine, coarse)| fine - coarse).collect();

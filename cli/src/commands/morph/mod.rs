@@ -19,7 +19,7 @@ use crate::progress::Progress;
 use end::End;
 
 const GRID_RATE_HZ: u32 = 44_100;
-const MOST_PEAK: f32 = 0.99;
+const MAX_PEAK: f32 = 0.99;
 const TABLE: &str = "steps.csv";
 const COLUMNS: &str = "file,step,share,duration_s,pitch_hz,f1_hz,f2_hz,f3_hz,onset_s,voicing_onset_s,noise_centre_hz,level_db";
 
@@ -149,7 +149,7 @@ pub fn run(args: &Args) -> Result<()> {
     let measure = |index| {
         let (_, sound) = make(index).with_context(|| format!("step {}", index + 1))?;
         let peak = sound.iter().fold(1e-9, |peak: f32, sample| peak.max(sample.abs()));
-        Ok((morph::active_level_db(&sound, rate_hz), 20.0 * (MOST_PEAK / peak).log10()))
+        Ok((morph::active_level_db(&sound, rate_hz), 20.0 * (MAX_PEAK / peak).log10()))
     };
     let levels: Vec<(f32, f32)> =
         (0..args.steps).into_par_iter().map(measure).collect::<Result<_>>()?;

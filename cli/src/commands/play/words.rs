@@ -12,7 +12,7 @@ use crate::files::input;
 use crate::job::Job;
 
 /// The most guessed words that a note lists.
-const MOST_LISTED: usize = 8;
+const MAX_LISTED: usize = 8;
 
 #[derive(clap::Args)]
 #[group(id = "words", multiple = false)]
@@ -93,7 +93,7 @@ pub fn check(job: &Job, lyrics: &Lyrics, song: &Song) -> Result<()> {
     let mut guesses = Vec::new();
     for word in lyrics.words().iter().filter(|word| word.is_guessed) {
         let guess = format!("{} [{}]", &lyrics.text()[word.span.clone()], word.syllables.join(" "));
-        if !guesses.contains(&guess) && guesses.len() < MOST_LISTED {
+        if !guesses.contains(&guess) && guesses.len() < MAX_LISTED {
             guesses.push(guess);
         }
     }

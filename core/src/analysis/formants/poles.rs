@@ -33,7 +33,7 @@ const SPEAKER_FRAMES: f32 = 250.0;
 /// the first pitch, and gone above the second.
 const PITCHES_HZ: (f32, f32) = (120.0, 240.0);
 /// The most of the way to its pole that each of F1 to F3 moves.
-const MOST_SHARES: [f32; 3] = [1.0, 0.85, 0.85];
+const MAX_SHARES: [f32; 3] = [1.0, 0.85, 0.85];
 /// A pole pulls half as hard if it is this far off, in Hz and as a part of the formant, or this wide.
 const REACH: (f32, f32) = (60.0, 0.06);
 const WIDEST_HZ: f32 = 500.0;
@@ -109,7 +109,7 @@ impl Poles {
         let Some(predictor) = self.predictor(band, newest(history, 2 * AHEAD)) else { return };
 
         let share = share * trust;
-        for (estimate, most) in estimates.iter_mut().zip(MOST_SHARES) {
+        for (estimate, most) in estimates.iter_mut().zip(MAX_SHARES) {
             let pole = nearest_pole(&predictor, f64::from(estimate.frequency_hz / band.rate_hz()));
             let Some([frequency_hz, bandwidth_hz]) =
                 pole.map(|pole| pole.map(|it| it as f32 * band.rate_hz()))

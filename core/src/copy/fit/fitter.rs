@@ -26,7 +26,7 @@ const FLOOR: f32 = 1e-11;
 const LEAST_FRICATION: f32 = 1e-6;
 /// The most that a voice's frication is raised to reach the power of its share, and the least
 /// part of the sound that it must be. In less, the lift would mostly fill the valleys.
-const MOST_LIFT: f32 = 1.3;
+const MAX_LIFT: f32 = 1.3;
 const LEAST_LIFTED: f32 = 0.01;
 /// The least part of each point that is left to the tract.
 const LEAST_LEFT: f32 = 0.15;
@@ -129,7 +129,7 @@ impl Fitter {
             // A fit in decibels falls short of a noise's power. Unvoiced, the tract makes that up.
             let shortfall = envelope.integrate(&own.density) / fitted;
             let is_short = pitch_hz > 0.0 && fitted > LEAST_LIFTED && shortfall > 1.0;
-            let lift = if is_short { shortfall.min(MOST_LIFT) } else { 1.0 };
+            let lift = if is_short { shortfall.min(MAX_LIFT) } else { 1.0 };
             frication *= lift;
             made += lift * fitted;
             for (point, taken) in self.hiss.density()[..envelope.count].iter().enumerate() {

@@ -8,7 +8,7 @@ pub(crate) const PIECES: usize = 4;
 const REACH: usize = 9;
 /// A burst is two pieces with this many times the mean power of five before them.
 const RISE: f32 = 15.0;
-const MOST_GAIN: f32 = 6.0;
+const MAX_GAIN: f32 = 6.0;
 
 /// Near a burst, the factors on the power of the noise at the ends of the pieces of the hop that
 /// ends at the excerpt's instant. They undo the blur of a window that reaches `reach_s`.
@@ -34,6 +34,6 @@ pub(crate) fn shape(excerpt: Excerpt, hop_s: f32, reach_s: f32) -> Option<[f32; 
             blurred += weight * power;
             total += weight;
         }
-        (powers[piece + REACH] * total / blurred).min(MOST_GAIN)
+        (powers[piece + REACH] * total / blurred).min(MAX_GAIN)
     }))
 }

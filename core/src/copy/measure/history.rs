@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use crate::simd::{sum_of, vectorized};
 
 /// Faster input is averaged down by a whole factor.
-const MOST_RATE_HZ: f64 = 50_000.0;
+const MAX_RATE_HZ: f64 = 50_000.0;
 const HIGH_PASS_HZ: f64 = 12.0;
 const KEPT_S: f64 = 0.08;
 
@@ -28,7 +28,7 @@ pub(crate) struct History {
 
 impl History {
     pub fn new(input_rate_hz: f64) -> Self {
-        let factor = (input_rate_hz / MOST_RATE_HZ).ceil();
+        let factor = (input_rate_hz / MAX_RATE_HZ).ceil();
         let rate_hz = input_rate_hz / factor;
         let kept = (KEPT_S * rate_hz) as usize;
         let (samples, factor) = (vec![0.0; 2 * kept], factor as usize);

@@ -12,7 +12,7 @@ use crate::copy::tuned::TUNED;
 const TOP_HZ: f32 = 1500.0;
 const SHORTEST_REACH_S: f32 = 0.005;
 /// The most that the tracker's pitch is changed by.
-const MOST_CHANGE: f32 = 0.05;
+const MAX_CHANGE: f32 = 0.05;
 
 pub(crate) struct Comparer {
     earlier: Vec<Complex32>,
@@ -42,7 +42,7 @@ impl Comparer {
             turn *= step;
         }
         let change = self.earliness_s(transform.bin_hz) * pitch_hz;
-        pitch_hz * (1.0 + change.clamp(-MOST_CHANGE, MOST_CHANGE))
+        pitch_hz * (1.0 + change.clamp(-MAX_CHANGE, MAX_CHANGE))
     }
 
     /// How much sooner than expected the later period comes: the slope of the phase between them.

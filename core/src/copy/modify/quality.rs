@@ -15,14 +15,14 @@ use crate::params::Patch;
 const BRIGHTNESS_HZ: f32 = 3000.0;
 /// The power of the breathiness that is added at most, over that of the voicing, at this pitch.
 /// It buries the harmonics from about 1.5 kHz up.
-const MOST_BREATH: f32 = 0.7;
+const MAX_BREATH: f32 = 0.7;
 const BREATH_PITCH_HZ: f32 = 120.0;
 /// A breathy glottis stays open for this part of the period.
 const BREATHY_OPEN_PHASE: f32 = 0.85;
 /// The part of the added noise's level that the formants give back, so that it does not hiss.
 const BREATH_BALANCE: f32 = 0.8;
 /// The double pulsing at full creak. At 1 it would be a clean voice an octave lower.
-const MOST_DOUBLE_PULSING: f32 = 0.7;
+const MAX_DOUBLE_PULSING: f32 = 0.7;
 
 /// Makes the voice brighter or darker by `brightness_db`, and adds breath from 0 to 1.
 pub(crate) fn colour(tiers: &mut Patch, brightness_db: f32, breath: f32) {
@@ -60,7 +60,7 @@ fn add_breath(sound: &mut Sound, breath: f32) {
     let before = *sound;
     sound.open_phase += breath * (BREATHY_OPEN_PHASE - sound.open_phase).max(0.0);
     // Higher harmonics are stronger, and need more noise to bury them.
-    sound.breathiness += MOST_BREATH * breath.powi(2) * sound.pitch_hz / BREATH_PITCH_HZ;
+    sound.breathiness += MAX_BREATH * breath.powi(2) * sound.pitch_hz / BREATH_PITCH_HZ;
     let breathiness = sound.breathiness;
     for peak in &mut sound.tract {
         let [pulses, old] = before.voiced_source(peak.frequency_hz.max(before.pitch_hz));
@@ -71,7 +71,7 @@ fn add_breath(sound: &mut Sound, breath: f32) {
 
 /// Sets the double pulsing for a creak from 0 to 1.
 pub(crate) fn set_creak(tiers: &mut Patch, creak: f32) {
-    let double_pulsing = MOST_DOUBLE_PULSING * creak;
+    let double_pulsing = MAX_DOUBLE_PULSING * creak;
     tiers.set(DoublePulsing, double_pulsing);
     let change_db = db_of_power(power_with_creak(tiers));
     for level in [VoicingAmplitude, BreathinessAmplitude] {
@@ -81,7 +81,7 @@ pub(crate) fn set_creak(tiers: &mut Patch, creak: f32) {
 
 /// The creak that [`set_creak`] was given.
 pub(crate) fn creak(tiers: &Patch) -> f32 {
-    tiers[DoublePulsing] / MOST_DOUBLE_PULSING
+    tiers[DoublePulsing] / MAX_DOUBLE_PULSING
 }
 
 /// The part of the power of the voicing that is left when every other pulse is weakened and late.

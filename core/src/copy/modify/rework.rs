@@ -8,7 +8,7 @@ use crate::params::{Param, Patch};
 
 /// The instants are a hop of the copy apart, or there are this many if that makes fewer.
 const STEP_S: f64 = 0.004;
-const MOST_STEPS: f64 = 1e6;
+const MAX_STEPS: f64 = 1e6;
 /// A smaller change than this, in a tier's own unit, is rounding.
 const LEAST_CHANGE: f32 = 1e-3;
 
@@ -26,7 +26,7 @@ pub(crate) fn rework(
     is_wanted: impl Fn(&Grid<Live>, f64) -> bool,
     change: impl Fn(&Grid<Live>, f64, &mut Patch),
 ) {
-    let steps = (live.duration_s() / STEP_S).ceil().clamp(1.0, MOST_STEPS);
+    let steps = (live.duration_s() / STEP_S).ceil().clamp(1.0, MAX_STEPS);
     let (start_s, step_s) = (live.start_s, live.duration_s() / steps);
     let time_of = |step: usize| start_s + step as f64 * step_s;
 

@@ -33,7 +33,7 @@ const UNVOICED: (f32, f32) = (0.3, 2.0);
 const POINT_PRICE: f32 = 0.25;
 /// Hosts join points by lines, so a lane that held still must not start to move long before it did.
 /// A point is written after this many hops: in loudness, breath and hiss, which jump, and in the rest.
-const MOST_HOPS: (u8, u8) = (8, 16);
+const MAX_HOPS: (u8, u8) = (8, 16);
 
 /// Follows a copy hop by hop. It never allocates.
 #[derive(Default)]
@@ -94,7 +94,7 @@ impl Encoder {
             self.ages[lane] = self.ages[lane].saturating_add(1);
             let jumps =
                 matches!(LANES[lane], Param::LaneLoudness | Param::LaneBreath | Param::LaneHiss);
-            self.ages[lane] >= if jumps { MOST_HOPS.0 } else { MOST_HOPS.1 }
+            self.ages[lane] >= if jumps { MAX_HOPS.0 } else { MAX_HOPS.1 }
         })
     }
 

@@ -203,9 +203,9 @@ pub(super) fn dot(a: &Colours, b: &Colours) -> f32 {
 
 /// The nearest steps that a colour's lane can hold, short of those that switch the hiss off.
 pub(super) fn within_range(colour: usize, steps: f32) -> f32 {
-    const MOST_STEPS: f32 = 38.0;
-    const MOST_F4_STEPS: f32 = 34.0;
-    let most = if colour == Colour::F4Shift as usize { MOST_F4_STEPS } else { MOST_STEPS };
+    const MAX_STEPS: f32 = 38.0;
+    const MAX_F4_STEPS: f32 = 34.0;
+    let most = if colour == Colour::F4Shift as usize { MAX_F4_STEPS } else { MAX_STEPS };
     steps.max(-most).min(most)
 }
 

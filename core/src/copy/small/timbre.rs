@@ -43,7 +43,7 @@ const MIDDLE: Peak = Peak { frequency_hz: 780.0, bandwidth_hz: 400.0, gain: 1.0 
 /// What a whisper adds to the levels of those two.
 const WHISPERED_DB: [f32; 2] = [-16.0, 5.0];
 /// The amplitude tiers end at 60 dB, and extreme lanes must not be cut off there.
-const MOST_GAIN: f32 = 300.0;
+const MAX_GAIN: f32 = 300.0;
 const UNUSED: Peak = Peak { frequency_hz: 1000.0, bandwidth_hz: 200.0, gain: 0.0 };
 
 /// The formants of the hiss: frequency over Hiss Pitch, and gain. They share one relative width.
@@ -124,8 +124,8 @@ impl Timbre {
 
     /// The sound with its sources at the lanes' mix and loudness.
     pub(super) fn at_level(mut self, values: &Values) -> Sound {
-        let highest = self.sound.tract.iter().map(|peak| peak.gain).fold(MOST_GAIN, f32::max);
-        self.sound.scale_tract(MOST_GAIN / highest);
+        let highest = self.sound.tract.iter().map(|peak| peak.gain).fold(MAX_GAIN, f32::max);
+        self.sound.scale_tract(MAX_GAIN / highest);
         let power = power_of_db(FULL_SCALE_DB + values.loudness_db);
         let (factors, _) = self.mix(values, &self.sound.points());
         let [voicing, aspiration, frication] = factors.map(|factor| factor * power);

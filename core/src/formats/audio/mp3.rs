@@ -11,7 +11,7 @@ use symphonia::core::units::Duration;
 use super::source::ADVICE;
 
 /// So many strange frames in a row are another recording, and not a picture in a tag.
-const MOST_STRANGE_FRAMES: usize = 8;
+const MAX_STRANGE_FRAMES: usize = 8;
 
 pub(super) struct Mp3 {
     /// How many more frames the first tag speaks for.
@@ -35,7 +35,7 @@ impl Mp3 {
         if *self.kind.get_or_insert(kind) != kind {
             let count = 1 + self.strange.filter(|last| last.0 == kind).map_or(0, |last| last.1);
             self.strange = Some((kind, count));
-            return match count < MOST_STRANGE_FRAMES {
+            return match count < MAX_STRANGE_FRAMES {
                 true => Ok(false),
                 false => Err(format!("the sample rate or the channel count changes; {ADVICE}")),
             };

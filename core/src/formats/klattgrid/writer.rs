@@ -13,7 +13,7 @@ use crate::grid::{Aspect, Bank, Grid, MAX_FORMANTS, Point, TierId};
 /// The span of a grid that has none of its own, which Praat would refuse.
 const FALLBACK_DURATION_S: f64 = 0.001;
 /// A point in long text: three lines, with labels, indents and two numbers of 17 digits.
-const MOST_POINT_BYTES: usize = 110;
+const MAX_POINT_BYTES: usize = 110;
 
 /// The forms in which Praat saves an object.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,7 +32,7 @@ impl Form {
     /// Long text, unless the grid might then be too large to be read again.
     pub fn suiting(grid: &Grid) -> Self {
         let points: usize = grid.tiers().map(|(_, tier)| tier.points().len()).sum();
-        if points < MAX_BYTES / MOST_POINT_BYTES { Self::LongText } else { Self::Binary }
+        if points < MAX_BYTES / MAX_POINT_BYTES { Self::LongText } else { Self::Binary }
     }
 }
 

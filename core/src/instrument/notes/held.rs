@@ -5,7 +5,7 @@ use arrayvec::ArrayVec;
 use super::event::Note;
 use crate::voices::VOICES;
 
-const MOST_KEYS: usize = 128;
+const MAX_KEYS: usize = 128;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Key {
@@ -19,8 +19,8 @@ pub(crate) struct Key {
 #[derive(Default)]
 pub(crate) struct Held {
     /// The latest last.
-    keys: ArrayVec<Key, MOST_KEYS>,
-    pub finished: ArrayVec<Note, { MOST_KEYS + 2 * VOICES }>,
+    keys: ArrayVec<Key, MAX_KEYS>,
+    pub finished: ArrayVec<Note, { MAX_KEYS + 2 * VOICES }>,
 }
 
 impl Held {

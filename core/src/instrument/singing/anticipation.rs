@@ -7,13 +7,13 @@
 
 use super::Singing;
 use super::cursor::Turn;
-use super::lead::{Cue, Stroke};
+use super::lead::{DelayedControl, NoteEvent};
 use super::syllables::{JOIN_S, Start};
 use crate::instrument::notes::event::{Event, Note};
 use crate::instrument::synth::Synth;
 use crate::instrument::voice::articulator::{Reading, Stage, Way};
 use crate::instrument::voice::singer::LATENESS_MS;
-use crate::instrument::voice::{DICTION_TIGHTNESS, Hold, Voice};
+use crate::instrument::voice::{CONSONANT_TIGHTNESS, Hold, Voice};
 use crate::params::Param;
 use crate::tiers::VOICES;
 
@@ -46,7 +46,7 @@ struct Next {
 
 impl Singing {
     pub(crate) fn anticipate(&mut self, synth: &mut Synth) {
-        while !self.lead.strokes.is_empty() {
+        while !self.lead.note_events.is_empty() {
             self.end_early(synth);
             if !self.start_next_syllable(synth) {
                 return;
@@ -55,16 +55,16 @@ impl Singing {
     }
 
     fn first_press(&self) -> usize {
-        let strokes = &self.lead.strokes;
-        strokes
+        let note_events = &self.lead.note_events;
+        note_events
             .iter()
-            .position(|(_, stroke)| matches!(stroke, Stroke::Press(..)))
-            .unwrap_or(strokes.len())
+            .position(|(_, note_event)| matches!(note_event, NoteEvent::Press(..)))
+            .unwrap_or(note_events.len())
     }
 
     fn next(&self) -> Option<Next> {
         let index = self.first_press();
-        let &(beat, Stroke::Press(_, _, Some(turn))) = self.lead.strokes.get(index)? else {
+        let &(beat, NoteEvent::Press(_, _, Some(turn))) = self.lead.note_events.get(index)? else {
             return None;
         };
         (turn.syllable < self.lyrics.as_ref()?.syllable_count()).then_some(Next {
@@ -86,7 +86,7 @@ impl Singing {
     fn is_joined(&self, synth: &Synth, voice: &Voice, end: u64, next: Next) -> Option<bool> {
         let passages = &self.lyrics.as_ref()?.passages;
         let (exit, link) = (
-            &passages.get(voice.mouth.latest()?.syllable)?.exit,
+            &passages.get(voice.articulator.latest()?.syllable)?.exit,
             &passages.get(next.turn.syllable)?.link,
         );
         let filled_s = exit.onset_s - exit.cut_off_s() + link.vowel_s - link.onset_s + JOIN_S;
@@ -96,12 +96,17 @@ impl Singing {
     }
 
     /// Whether a key stays down past its time, until the next keys go down.
-    pub(crate) fn waits_for_next_syllable(&self, synth: &Synth, due: u64, stroke: Stroke) -> bool {
-        let Stroke::End(Event::NoteOff(note), _) = stroke else { return false };
+    pub(crate) fn waits_for_next_syllable(
+        &self,
+        synth: &Synth,
+        due: u64,
+        note_event: NoteEvent,
+    ) -> bool {
+        let NoteEvent::End(Event::NoteOff(note), _) = note_event else { return false };
         let (Some(voice), Some(next)) = (self.voice_of(synth, note), self.next()) else {
             return false;
         };
-        voice.mouth.stage == Stage::HandingOver
+        voice.articulator.stage == Stage::HandingOver
             || self.is_joined(synth, voice, due, next) == Some(true)
     }
 
@@ -109,25 +114,26 @@ impl Singing {
     fn end_early(&mut self, synth: &mut Synth) {
         let mut index = 0;
         while index < self.first_press() {
-            let (due, stroke) = self.lead.strokes[index];
-            let Some(stretch) = self.ending_stretch(synth, due, stroke) else {
+            let (due, note_event) = self.lead.note_events[index];
+            let Some(stretch) = self.ending_stretch(synth, due, note_event) else {
                 index += 1;
                 continue;
             };
-            self.lead.strokes.remove(index);
-            self.play_stroke(synth, stroke);
+            self.lead.note_events.remove(index);
+            self.play_note_event(synth, note_event);
             self.close_released(synth, Some(stretch));
         }
     }
 
     /// The factor on the times of a note's ending, if that is to start now.
-    fn ending_stretch(&self, synth: &Synth, due: u64, stroke: Stroke) -> Option<f32> {
-        let (Stroke::End(Event::NoteOff(note), _), Some(lyrics)) = (stroke, &self.lyrics) else {
+    fn ending_stretch(&self, synth: &Synth, due: u64, note_event: NoteEvent) -> Option<f32> {
+        let (NoteEvent::End(Event::NoteOff(note), _), Some(lyrics)) = (note_event, &self.lyrics)
+        else {
             return None;
         };
         // A key whose voice has been taken over must not get it back when the next ends early.
         let Some(voice) = self.voice_of(synth, note) else { return self.start.map(|_| 1.0) };
-        let reading = voice.mouth.latest()?;
+        let reading = voice.articulator.latest()?;
         let exit = &lyrics.passages.get(reading.syllable)?.exit;
         if synth.now + synth.samples(exit.cut_off_s()) < due {
             return None;
@@ -137,19 +143,19 @@ impl Singing {
         let stretch = exit.stretch_in_note(length_s, LONGEST_ENDING_S);
         let goes_back_to_a_key = synth.is_monophonic() && synth.keyboard.held.keys().len() > 1;
         let is_time = synth.now + synth.samples(stretch * exit.cut_off_s()) >= due;
-        (is_time && !goes_back_to_a_key && !self.waits_for_next_syllable(synth, due, stroke))
+        (is_time && !goes_back_to_a_key && !self.waits_for_next_syllable(synth, due, note_event))
             .then_some(stretch)
     }
 
     /// Whether a voice gives way to the next chord without a rest.
     fn gives_way(&self, synth: &Synth, voice: &Voice, next: Next) -> bool {
-        if voice.hold == Hold::Nothing || !voice.mouth.has_words() {
+        if voice.hold == Hold::Nothing || !voice.articulator.has_words() {
             return false;
         }
-        let end = self.lead.strokes.iter().find_map(|&(due, stroke)| match stroke {
-            Stroke::End(_, note) => note.picks(&voice.note).then_some(due),
-            Stroke::LetGo => Some(due),
-            Stroke::Press(..) => None,
+        let end = self.lead.note_events.iter().find_map(|&(due, note_event)| match note_event {
+            NoteEvent::End(_, note) => note.picks(&voice.note).then_some(due),
+            NoteEvent::LetGo => Some(due),
+            NoteEvent::Press(..) => None,
         });
         match end {
             Some(end) if end < next.beat || !synth.is_monophonic() => {
@@ -178,9 +184,9 @@ impl Singing {
         self.close_released(synth, None);
         // The pedal has kept these, and they sing on.
         for voice in
-            synth.keyboard.sounding().filter(|voice| voice.mouth.stage == Stage::HandingOver)
+            synth.keyboard.sounding().filter(|voice| voice.articulator.stage == Stage::HandingOver)
         {
-            voice.mouth.stage = Stage::Singing;
+            voice.articulator.stage = Stage::Singing;
         }
         true
     }
@@ -190,14 +196,14 @@ impl Singing {
         let patch = &synth.knobs.patch;
         let is_choir = f32::from(patch.choice(Param::Unison) > 1);
         let ensemble = is_choir * patch[Param::Human] * patch[Param::HumanEnsemble] / 100.0;
-        synth.knobs.samples_in(ensemble * LATENESS_MS / 2.0) as u64 / DICTION_TIGHTNESS
+        synth.knobs.samples_in(ensemble * LATENESS_MS / 2.0) as u64 / CONSONANT_TIGHTNESS
     }
 
     /// How many samples the first onset of the song may take, if it should be over at `beat`.
     fn first_onset(&self, synth: &Synth, next: Next, beat: u64) -> f32 {
-        let end = self.lead.strokes.iter().find(|&&(due, stroke)| {
+        let end = self.lead.note_events.iter().find(|&&(due, note_event)| {
             due > next.beat
-                && !matches!(stroke, Stroke::Press(_, _, turn) if turn == Some(next.turn))
+                && !matches!(note_event, NoteEvent::Press(_, _, turn) if turn == Some(next.turn))
         });
         let length = end.map_or(f32::MAX, |(due, _)| (due - next.beat) as f32);
         let room = beat.saturating_sub(self.lead.earliest) as f32;
@@ -211,7 +217,7 @@ impl Singing {
         // The voices of one note mostly lie side by side, and all do the same.
         let (mut giving_way, mut known) = ([false; VOICES], None);
         for (gives_way, voice) in giving_way.iter_mut().zip(synth.keyboard.used()) {
-            let note = (voice.serial, voice.hold, voice.mouth.stage);
+            let note = (voice.serial, voice.hold, voice.articulator.stage);
             *gives_way = match known {
                 Some((last, answer)) if last == note => answer,
                 _ => known.insert((note, self.gives_way(synth, voice, next))).1,
@@ -220,7 +226,7 @@ impl Singing {
         let voices = synth.keyboard.voices.iter().zip(giving_way).filter(|it| it.1);
         let last = voices
             .max_by_key(|it| it.0.serial)
-            .and_then(|it| it.0.mouth.latest())
+            .and_then(|it| it.0.articulator.latest())
             .map(|it| it.syllable);
         let earliest = self.lead.earliest;
         let interval_s = self.start.map_or(f32::MAX, |last| {
@@ -260,13 +266,13 @@ impl Singing {
         }
 
         for (voice, _) in synth.keyboard.voices.iter_mut().zip(giving_way).filter(|it| it.1) {
-            match voice.mouth.latest().map(|it| it.syllable) {
+            match voice.articulator.latest().map(|it| it.syllable) {
                 Some(own) if is_linked && Some(own) == last => {
-                    voice.mouth.say(reading, now);
-                    voice.mouth.stage = Stage::HandingOver;
+                    voice.articulator.say(reading, now);
+                    voice.articulator.stage = Stage::HandingOver;
                 }
                 Some(own) => voice
-                    .mouth
+                    .articulator
                     .say(Reading::through(own, Way::Exit, (0.0, now), stretch * rate_hz), now),
                 None => {}
             }
@@ -280,13 +286,13 @@ impl Singing {
     fn change_keys(&mut self, synth: &mut Synth, next: Next) {
         for _ in 0..next.index {
             self.lead
-                .strokes
+                .note_events
                 .pop_front()
                 .into_iter()
-                .for_each(|(_, stroke)| self.play_stroke(synth, stroke));
+                .for_each(|(_, note_event)| self.play_note_event(synth, note_event));
         }
         let mut index = 0;
-        while let Some(&(due, stroke)) = self.lead.strokes.get(index)
+        while let Some(&(due, note_event)) = self.lead.note_events.get(index)
             && due <= next.beat + synth.samples(OVERLAP_S)
         {
             let is_old = |note: Note| {
@@ -297,18 +303,18 @@ impl Singing {
                     .iter()
                     .any(|key| note.picks(&key.note) && key.pressed_at < synth.now)
             };
-            match stroke {
-                Stroke::Press(_, _, turn) if turn != Some(next.turn) => break,
-                Stroke::Press(..) => {}
-                Stroke::End(Event::NoteOff(note), _) if note.key.is_some() && is_old(note) => {}
+            match note_event {
+                NoteEvent::Press(_, _, turn) if turn != Some(next.turn) => break,
+                NoteEvent::Press(..) => {}
+                NoteEvent::End(Event::NoteOff(note), _) if note.key.is_some() && is_old(note) => {}
                 _ => {
                     index += 1;
                     continue;
                 }
             }
-            self.lead.strokes.remove(index);
-            self.play_stroke(synth, stroke);
-            if let Stroke::Press(note, ..) = stroke {
+            self.lead.note_events.remove(index);
+            self.play_note_event(synth, note_event);
+            if let NoteEvent::Press(note, ..) = note_event {
                 self.play_expressions(synth, note, due);
             }
         }
@@ -319,9 +325,9 @@ impl Singing {
         let own = note.channel_index();
         let has_channel =
             synth.keyboard.channels.master_of(own, &synth.knobs.patch).is_some_and(|it| it != own);
-        let count = self.lead.cues.partition_point(|cue| cue.0 <= due);
+        let count = self.lead.controls.partition_point(|control| control.0 <= due);
         for index in 0..count {
-            let (time, Cue::Event(event)) = self.lead.cues[index] else { continue };
+            let (time, DelayedControl::Event(event)) = self.lead.controls[index] else { continue };
             let is_its = match event {
                 Event::Expression(picker, ..) => time == due && picker.picks(&note),
                 Event::Bend(channel, _)
@@ -332,7 +338,7 @@ impl Singing {
                 _ => false,
             };
             if is_its {
-                self.lead.cues[index].1 = Cue::Done;
+                self.lead.controls[index].1 = DelayedControl::Done;
                 synth.play_event(event);
             }
         }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::instrument::notes::event::{Note, Transport};
-use crate::lyrics::{CHORD_S, Lyrics, Mark, Places, ticks_of};
+use crate::lyrics::{CHORD_S, Lyrics, Mark, TimelineMap, ticks_of};
 
 /// A move of the playhead by more than this is a loop or a seek.
 const JUMP_S: f64 = 0.02;
@@ -21,8 +21,8 @@ pub(crate) struct Turn {
 }
 
 #[derive(Default)]
-pub(crate) struct Prompter {
-    pub places: Option<Arc<Places>>,
+pub(crate) struct LyricCursor {
+    pub places: Option<Arc<TimelineMap>>,
     /// How many syllables of the whole text have been sung.
     in_text: usize,
     /// The line that the last note was sung with, and how many notes in a row were.
@@ -35,7 +35,7 @@ pub(crate) struct Prompter {
     open: Option<(usize, u128)>,
 }
 
-impl Prompter {
+impl LyricCursor {
     /// Goes back to the first syllable.
     pub fn reset(&mut self) {
         *self = Self { places: self.places.take(), ..Self::default() };

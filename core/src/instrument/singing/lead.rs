@@ -12,8 +12,8 @@ use crate::params::Param;
 /// How late an instrument plays while `Lyrics Lead` is on, in seconds.
 const LEAD_S: f64 = 0.4;
 /// Enough for a live copy's tiers, which are the busiest.
-const MOST_CUES: usize = 16_384;
-const MOST_NOTES: usize = 512;
+const MAX_CONTROLS: usize = 16_384;
+const MAX_NOTES: usize = 512;
 
 /// The latency of `Lyrics Lead` at a sample rate.
 pub fn lead_samples(sample_rate_hz: f64) -> usize {
@@ -22,7 +22,7 @@ pub fn lead_samples(sample_rate_hz: f64) -> usize {
 
 /// A change that keeps its place in time.
 #[derive(Clone, Copy)]
-pub(crate) enum Cue {
+pub(crate) enum DelayedControl {
     Event(Event),
     Knob(Param, f32, Option<usize>),
     SharedOffset(Param, f32),
@@ -33,7 +33,7 @@ pub(crate) enum Cue {
 
 /// What starts or ends notes. These keep their order among themselves.
 #[derive(Clone, Copy)]
-pub(crate) enum Stroke {
+pub(crate) enum NoteEvent {
     Press(Note, f32, Option<Turn>),
     /// An event, and the notes that it ends.
     End(Event, Note),
@@ -41,7 +41,7 @@ pub(crate) enum Stroke {
     LetGo,
 }
 
-impl Stroke {
+impl NoteEvent {
     fn of(event: Event, turn: Option<Turn>) -> Option<Self> {
         match event {
             Event::NoteOn(note, velocity) => Some(Self::Press(note, velocity, turn)),
@@ -60,27 +60,29 @@ pub(crate) struct Lead {
     pub samples: u64,
     /// No syllable begins before this sample time: the start of the song, and then its first vowel.
     pub earliest: u64,
-    pub cues: VecDeque<(u64, Cue)>,
-    pub strokes: VecDeque<(u64, Stroke)>,
-    /// The last value of each parameter among the cues.
+    pub controls: VecDeque<(u64, DelayedControl)>,
+    pub note_events: VecDeque<(u64, NoteEvent)>,
+    /// The last value of each parameter among the controls.
     values: Box<[f32; Param::COUNT]>,
 }
 
 impl Lead {
     pub fn new() -> Self {
-        let (cues, strokes) =
-            (VecDeque::with_capacity(MOST_CUES), VecDeque::with_capacity(MOST_NOTES));
-        Self { samples: 0, earliest: 0, cues, strokes, values: Box::new([f32::NAN; _]) }
+        let (controls, note_events) =
+            (VecDeque::with_capacity(MAX_CONTROLS), VecDeque::with_capacity(MAX_NOTES));
+        Self { samples: 0, earliest: 0, controls, note_events, values: Box::new([f32::NAN; _]) }
     }
 
-    /// Whether a value is worth a cue. A copy sets every parameter again and again.
+    /// Whether a value is worth a control. A copy sets every parameter again and again.
     pub fn is_news(&mut self, param: Param, value: f32) -> bool {
         std::mem::replace(&mut self.values[param as usize], value) != value
     }
 
     pub fn samples_until_due(&self, now: u64) -> usize {
-        let dues =
-            [self.cues.front().map(|cue| cue.0), self.strokes.front().map(|stroke| stroke.0)];
+        let dues = [
+            self.controls.front().map(|control| control.0),
+            self.note_events.front().map(|note_event| note_event.0),
+        ];
         dues.into_iter()
             .flatten()
             .filter(|&due| due > now)
@@ -105,7 +107,7 @@ impl Singing {
         if self.lead.samples == 0 {
             synth.move_knob(param, value, samples);
         } else if self.lead.is_news(param, value) {
-            self.send_cue(synth, Cue::Knob(param, value, samples));
+            self.send_control(synth, DelayedControl::Knob(param, value, samples));
         }
     }
 
@@ -122,88 +124,90 @@ impl Singing {
 
     /// Plays all that waits, at once.
     pub(crate) fn flush_lead(&mut self, synth: &mut Synth) {
-        while let Some((_, cue)) = self.lead.cues.pop_front() {
-            self.play_cue(synth, cue);
+        while let Some((_, control)) = self.lead.controls.pop_front() {
+            self.play_control(synth, control);
         }
-        while let Some((_, stroke)) = self.lead.strokes.pop_front() {
-            self.play_stroke(synth, stroke);
+        while let Some((_, note_event)) = self.lead.note_events.pop_front() {
+            self.play_note_event(synth, note_event);
         }
         self.approach = None;
         self.lead.earliest = 0;
     }
 
     pub(crate) fn send_event(&mut self, synth: &mut Synth, event: Event) {
-        match Stroke::of(event, self.prompt(synth, event)) {
-            Some(stroke) => self.send_stroke(synth, stroke),
-            None => self.send_cue(synth, Cue::Event(event)),
+        match NoteEvent::of(event, self.prompt(synth, event)) {
+            Some(note_event) => self.send_note_event(synth, note_event),
+            None => self.send_control(synth, DelayedControl::Event(event)),
         }
     }
 
-    pub(crate) fn send_cue(&mut self, synth: &mut Synth, cue: Cue) {
+    pub(crate) fn send_control(&mut self, synth: &mut Synth, control: DelayedControl) {
         if self.lead.samples == 0 {
-            return self.play_cue(synth, cue);
+            return self.play_control(synth, control);
         }
         // In a flood the oldest is played early.
-        if self.lead.cues.len() == MOST_CUES
-            && let Some((_, oldest)) = self.lead.cues.pop_front()
+        if self.lead.controls.len() == MAX_CONTROLS
+            && let Some((_, oldest)) = self.lead.controls.pop_front()
         {
-            self.play_cue(synth, oldest);
+            self.play_control(synth, oldest);
         }
-        self.lead.cues.push_back((synth.now + self.lead.samples, cue));
+        self.lead.controls.push_back((synth.now + self.lead.samples, control));
     }
 
-    pub(crate) fn send_stroke(&mut self, synth: &mut Synth, stroke: Stroke) {
+    pub(crate) fn send_note_event(&mut self, synth: &mut Synth, note_event: NoteEvent) {
         if self.lead.samples == 0 {
-            return self.play_stroke(synth, stroke);
+            return self.play_note_event(synth, note_event);
         }
-        if self.lead.strokes.len() == MOST_NOTES
-            && let Some((_, oldest)) = self.lead.strokes.pop_front()
+        if self.lead.note_events.len() == MAX_NOTES
+            && let Some((_, oldest)) = self.lead.note_events.pop_front()
         {
-            self.play_stroke(synth, oldest);
+            self.play_note_event(synth, oldest);
         }
-        self.lead.strokes.push_back((synth.now + self.lead.samples, stroke));
+        self.lead.note_events.push_back((synth.now + self.lead.samples, note_event));
     }
 
-    pub(crate) fn play_cue(&mut self, synth: &mut Synth, cue: Cue) {
-        match cue {
-            Cue::Event(event) => synth.play_event(event),
-            Cue::Knob(param, value, samples) => synth.move_knob(param, value, samples),
-            Cue::SharedOffset(param, offset) => synth.share_offset(param, offset),
-            Cue::Transport(transport) => {
+    pub(crate) fn play_control(&mut self, synth: &mut Synth, control: DelayedControl) {
+        match control {
+            DelayedControl::Event(event) => synth.play_event(event),
+            DelayedControl::Knob(param, value, samples) => synth.move_knob(param, value, samples),
+            DelayedControl::SharedOffset(param, offset) => synth.share_offset(param, offset),
+            DelayedControl::Transport(transport) => {
                 synth.heard_clock.jump(transport, synth.now);
                 synth.needs_plan = true;
             }
-            Cue::Done => {}
+            DelayedControl::Done => {}
         }
     }
 
-    pub(crate) fn play_stroke(&mut self, synth: &mut Synth, stroke: Stroke) {
-        match stroke {
-            Stroke::Press(note, velocity, turn) => {
+    pub(crate) fn play_note_event(&mut self, synth: &mut Synth, note_event: NoteEvent) {
+        match note_event {
+            NoteEvent::Press(note, velocity, turn) => {
                 let start = turn.and_then(|turn| self.start_live(synth, turn));
                 synth.play_event(Event::NoteOn(note, velocity));
                 start.into_iter().for_each(|start| self.begin_syllable(synth, note, start));
             }
-            Stroke::End(event, _) => synth.play_event(event),
-            Stroke::LetGo => synth.let_go(),
+            NoteEvent::End(event, _) => synth.play_event(event),
+            NoteEvent::LetGo => synth.let_go(),
         }
     }
 
     /// Plays what is due. Looking ahead only as blocks start keeps the buffer size from being heard.
     pub(crate) fn follow_lead(&mut self, synth: &mut Synth, starts_block: bool) {
-        while let Some((_, cue)) = self.lead.cues.pop_front_if(|cue| cue.0 <= synth.now) {
-            self.play_cue(synth, cue);
+        while let Some((_, control)) =
+            self.lead.controls.pop_front_if(|control| control.0 <= synth.now)
+        {
+            self.play_control(synth, control);
         }
         if starts_block {
             self.anticipate(synth);
         }
-        while let Some(&(due, stroke)) = self.lead.strokes.front()
+        while let Some(&(due, note_event)) = self.lead.note_events.front()
             && due <= synth.now
-            && !self.waits_for_next_syllable(synth, due, stroke)
+            && !self.waits_for_next_syllable(synth, due, note_event)
         {
             if !self.start_next_syllable(synth) {
-                self.lead.strokes.pop_front();
-                self.play_stroke(synth, stroke);
+                self.lead.note_events.pop_front();
+                self.play_note_event(synth, note_event);
             }
         }
     }

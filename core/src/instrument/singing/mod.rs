@@ -11,13 +11,13 @@ use std::sync::Arc;
 use super::synth::Synth;
 use crate::lyrics::Lyrics;
 use anticipation::Approach;
-use cursor::Prompter;
+use cursor::LyricCursor;
 use lead::Lead;
 use syllables::Start;
 
 pub(crate) struct Singing {
     pub lyrics: Option<Arc<Lyrics>>,
-    pub prompter: Prompter,
+    pub cursor: LyricCursor,
     /// How the latest syllable started, and the next if it has set off.
     start: Option<Start>,
     approach: Option<Approach>,
@@ -26,8 +26,8 @@ pub(crate) struct Singing {
 
 impl Singing {
     pub fn new() -> Self {
-        let prompter = Prompter::default();
-        Self { lyrics: None, prompter, start: None, approach: None, lead: Lead::new() }
+        let cursor = LyricCursor::default();
+        Self { lyrics: None, cursor, start: None, approach: None, lead: Lead::new() }
     }
 
     /// A file or a bounce cuts off what is sung before the song's start. So a first syllable that has
@@ -42,7 +42,7 @@ impl Singing {
 
     /// Goes back to the first syllable. Flush the lead first.
     pub fn rewind(&mut self) {
-        self.prompter.reset();
+        self.cursor.reset();
         self.start = None;
     }
 }

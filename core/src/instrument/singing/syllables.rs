@@ -50,11 +50,11 @@ impl Singing {
     pub fn swap_lyrics(&mut self, synth: &mut Synth, other: &mut Option<std::sync::Arc<Lyrics>>) {
         if let Some(old) = &self.lyrics {
             let context = NoteContext { knobs: &synth.knobs, now: synth.now, clip: false };
-            for voice in synth.keyboard.sounding().filter(|voice| voice.mouth.has_words()) {
+            for voice in synth.keyboard.sounding().filter(|voice| voice.articulator.has_words()) {
                 if voice.hold == Hold::Nothing {
                     keyboard::choke(voice, context);
                 }
-                voice.mouth.hold_vowel(old);
+                voice.articulator.hold_vowel(old);
             }
         }
         self.start = None;
@@ -62,12 +62,12 @@ impl Singing {
     }
 
     pub fn next_syllable(&self, synth: &Synth) -> Option<usize> {
-        self.prompter.next(self.sung_lyrics(synth)?, synth.knobs.patch.choice(Param::LyricsLine))
+        self.cursor.next(self.sung_lyrics(synth)?, synth.knobs.patch.choice(Param::LyricsLine))
     }
 
     pub fn seek_syllable(&mut self, synth: &Synth, syllable: usize) {
         if let Some(lyrics) = &self.lyrics {
-            self.prompter.seek(lyrics, synth.knobs.patch.choice(Param::LyricsLine), syllable);
+            self.cursor.seek(lyrics, synth.knobs.patch.choice(Param::LyricsLine), syllable);
         }
     }
 
@@ -77,17 +77,17 @@ impl Singing {
         self.lyrics.as_deref().filter(|lyrics| is_free && lyrics.syllable_count() > 0)
     }
 
-    /// Tells the prompter of an event as it arrives. A key that goes down gets its turn.
+    /// Tells the cursor of an event as it arrives. A key that goes down gets its turn.
     pub(crate) fn prompt(&mut self, synth: &Synth, event: Event) -> Option<Turn> {
         self.sung_lyrics(synth)?;
         let position_beats = synth.host_clock.at(synth.now).after(-synth.lag_s).position_beats;
         let words = (self.lyrics.as_deref()?, synth.knobs.patch.choice(Param::LyricsLine));
         match event {
             Event::NoteOn(note, _) => {
-                self.prompter.press(words, note, (synth.now, synth.rate_hz), position_beats)
+                self.cursor.press(words, note, (synth.now, synth.rate_hz), position_beats)
             }
             Event::NoteOff(note) | Event::Choke(note) => {
-                self.prompter.lift(note, position_beats);
+                self.cursor.lift(note, position_beats);
                 None
             }
             _ => None,
@@ -117,11 +117,11 @@ impl Singing {
 
         // The syllable that has yet to end, and how far into its ending it is.
         let is_audible =
-            |voice: &&Voice| voice.sounding && voice.mouth.has_words() && !voice.is_choked;
+            |voice: &&Voice| voice.sounding && voice.articulator.has_words() && !voice.is_choked;
         let latest =
             synth.keyboard.voices.iter().filter(is_audible).max_by_key(|voice| voice.serial);
         let unfinished = latest.and_then(|voice| {
-            let last = voice.mouth.latest()?;
+            let last = voice.articulator.latest()?;
             let exit = &lyrics.passages.get(last.syllable)?.exit;
             let done_s = if last.way == Way::Exit {
                 last.time_s(now)
@@ -144,8 +144,9 @@ impl Singing {
             Some((last, exit, done_s)) if is_monophonic => {
                 let done = (done_s.max(exit.coda_s - HURRIED_GLIDE_S), now);
                 let ending = Reading::through(last, Way::Exit, done, LEAST_STRETCH * rate_hz);
-                let singing = synth.keyboard.sounding().filter(|voice| voice.mouth.has_words());
-                singing.for_each(|voice| voice.mouth.say(ending, now));
+                let singing =
+                    synth.keyboard.sounding().filter(|voice| voice.articulator.has_words());
+                singing.for_each(|voice| voice.articulator.say(ending, now));
                 from = ending.time(exit.onset_s).max(now);
             }
             _ => {}
@@ -158,10 +159,10 @@ impl Singing {
             for voice in synth
                 .keyboard
                 .sounding()
-                .filter(|voice| voice.mouth.latest().is_some_and(is_ending))
+                .filter(|voice| voice.articulator.latest().is_some_and(is_ending))
             {
-                voice.mouth.say(reading, now);
-                voice.mouth.stage = Stage::HandingOver;
+                voice.articulator.say(reading, now);
+                voice.articulator.stage = Stage::HandingOver;
             }
         }
         self.start = Some(Start {
@@ -191,9 +192,9 @@ impl Singing {
             voice.hold == Hold::Key && voice.note == note && voice.pressed_at == now
         };
         for voice in synth.keyboard.sounding().filter(is_its).filter(|voice| !voice.plays_clip) {
-            voice.mouth.say(start.reading, start.from);
-            voice.mouth.stage = Stage::Singing;
-            voice.mouth.phrase_start = start.phrase_start;
+            voice.articulator.say(start.reading, start.from);
+            voice.articulator.stage = Stage::Singing;
+            voice.articulator.phrase_start = start.phrase_start;
             if voice.struck_at == now {
                 voice.envelope.attack(
                     now,
@@ -201,7 +202,7 @@ impl Singing {
                     attack,
                     knobs.samples(Param::Decay),
                 );
-                voice.envelope.postpone(voice.diction_lateness());
+                voice.envelope.postpone(voice.consonant_lateness());
             }
             // Words join notes that only touch, which Legato would not slur.
             if start.is_joined && VoiceMode::of(&knobs.patch) == VoiceMode::Legato {
@@ -215,13 +216,14 @@ impl Singing {
     pub(crate) fn close_released(&mut self, synth: &mut Synth, stretch: Option<f32>) {
         let Some(lyrics) = self.lyrics.as_deref() else { return };
         let (now, knobs, rate_hz) = (synth.now, &synth.knobs, synth.rate_hz as f32);
-        let is_open =
-            |voice: &&mut Voice| matches!(voice.mouth.stage, Stage::Singing | Stage::HandingOver);
+        let is_open = |voice: &&mut Voice| {
+            matches!(voice.articulator.stage, Stage::Singing | Stage::HandingOver)
+        };
         for voice in
             synth.keyboard.sounding().filter(is_open).filter(|voice| voice.hold == Hold::Nothing)
         {
-            let stage = std::mem::replace(&mut voice.mouth.stage, Stage::Closed);
-            let Some(mut reading) = voice.mouth.latest().filter(|_| !voice.is_choked) else {
+            let stage = std::mem::replace(&mut voice.articulator.stage, Stage::Closed);
+            let Some(mut reading) = voice.articulator.latest().filter(|_| !voice.is_choked) else {
                 continue;
             };
             let (Some(passage), Some(passages)) =
@@ -239,7 +241,7 @@ impl Singing {
                     .unwrap_or(exit.stretch_in_note(length_s, LATEST_CUT_OFF_S).max(LEAST_STRETCH));
                 reading =
                     Reading::through(reading.syllable, Way::Exit, (0.0, from), stretch * rate_hz);
-                voice.mouth.say(reading, from);
+                voice.articulator.say(reading, from);
             }
             let (fade_start, length) = match stage {
                 Stage::HandingOver => (now, knobs.samples_in(HAND_OVER_MS[1])),
@@ -248,7 +250,7 @@ impl Singing {
                 }
                 _ => (reading.time(exit.onset_s), knobs.samples(Param::Release)),
             };
-            let fade_start = fade_start.max(now) + voice.diction_lateness();
+            let fade_start = fade_start.max(now) + voice.consonant_lateness();
             voice.envelope.release_at(fade_start, (now, knobs[Param::Sustain]), length);
         }
     }

@@ -12,12 +12,12 @@ use crate::tiers::FormantValues;
 use crate::voices::block_length;
 
 /// About 8 dB above an open vowel, in the units of [`GainGuard::power`].
-const MOST_POWER: f64 = 0.3;
+const MAX_POWER: f64 = 0.3;
 /// Quicker than a formant builds up, and slow enough not to click.
 const ATTACK_S: f64 = 0.0015;
 /// Slower than a formant rings down, so that the gain does not return too soon.
 const RECOVERY_DB_PER_S: f64 = 250.0;
-const MOST_POLES: usize = 16;
+const MAX_POLES: usize = 16;
 /// As many as most patches have, in whole vectors.
 const PEAKS: usize = 12;
 
@@ -38,7 +38,7 @@ fn losses(filters: &[Resonator<f64>], squares_hz: [f64; PEAKS]) -> [f64; PEAKS] 
 }
 
 pub(crate) struct GainGuard {
-    poles: ArrayVec<Resonator<f64>, MOST_POLES>,
+    poles: ArrayVec<Resonator<f64>, MAX_POLES>,
     zeros: ArrayVec<Resonator<f64>, 8>,
     /// What the filters call for, once worked out.
     wanted: Option<f64>,
@@ -111,7 +111,7 @@ impl GainGuard {
                 #[inline(always)]
                 || self.power(),
             );
-            if power > MOST_POWER { (MOST_POWER / power).sqrt() } else { 1.0 }
+            if power > MAX_POWER { (MAX_POWER / power).sqrt() } else { 1.0 }
         });
         self.wanted = Some(wanted);
         let gain = self.gain.unwrap_or(wanted);

@@ -58,10 +58,10 @@ impl PatchPlayer {
     ) {
         let knobs = context.knobs;
         let (mut singing, mut moved) = (0, 0);
-        for index in self.section.voices().filter(|&index| voices[index].mouth.has_words()) {
+        for index in self.section.voices().filter(|&index| voices[index].articulator.has_words()) {
             let voice = &voices[index];
             singing |= 1 << index;
-            moved |= u32::from(voice.mouth.has_moved || !voice.is_settled) << index;
+            moved |= u32::from(voice.articulator.has_moved || !voice.is_settled) << index;
         }
         let was_singing = std::mem::replace(&mut self.singing, singing) != 0;
         let knobs_moved = knobs_moved || was_singing != (singing != 0);

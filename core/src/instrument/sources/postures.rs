@@ -152,7 +152,7 @@ impl Words {
             |value: f32| zero.broadcast(value),
             [zero; NEUTRAL.len()],
         );
-        V::transpose(|element| &voices[element].mouth.posture, &mut posture);
+        V::transpose(|element| &voices[element].articulator.posture, &mut posture);
         let (mut formants_hz, mut bandwidths_hz) = ([zero; 3], [zero; 3]);
         for (index, own_hz) in [b1, b2, b3].into_iter().enumerate() {
             formants_hz[index] = (posture[FORMANTS.start + index] * all(scale)).max(all(100.0));

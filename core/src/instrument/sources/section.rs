@@ -164,13 +164,14 @@ impl Section {
 }
 
 fn set_higher_formants(voices: &[Voice; VOICES], targets: &mut Targets) {
-    targets.airy = voices_in(targets.sounding).any(|index| voices[index].life.air > 0.0);
+    targets.airy =
+        voices_in(targets.sounding).any(|index| voices[index].singer_modulation.air > 0.0);
     if !targets.airy {
         return targets.higher.iter_mut().for_each(|formant| formant.gain.share(0.0));
     }
     for_first_voices!(targets.sounding, COUNT => {
         let mut airs = [0.0; COUNT];
-        voices_in(targets.sounding).for_each(|index| airs[index % COUNT] = voices[index].life.air);
+        voices_in(targets.sounding).for_each(|index| airs[index % COUNT] = voices[index].singer_modulation.air);
         let higher = HigherFormants::new(&targets.tiers);
         vectorized(#[inline(always)] || higher.fill(&airs, &mut targets.higher));
     });

@@ -64,7 +64,7 @@ fn shape_first<const COUNT: usize>(
     for index in voices_in(sounding) {
         let (voice, index) = (&voices[index], index % COUNT);
         scale[index] = voice.modulation.tract_scale;
-        for (row, ratio) in ratios.iter_mut().zip(voice.life.formant_ratios) {
+        for (row, ratio) in ratios.iter_mut().zip(voice.singer_modulation.formant_ratios) {
             row[index] = ratio;
         }
         if articulation.follows_vowel {
@@ -139,13 +139,13 @@ fn shape_source<const COUNT: usize>(
     let mut tilt_db = tiers[Param::SpectralTilt].first::<COUNT>();
     let mut open_phase = tiers[Param::OpenPhase].first::<COUNT>();
     for index in voices_in(sounding) {
-        let (Voice { life, modulation, .. }, index) = (&voices[index], index % COUNT);
+        let (Voice { singer_modulation, modulation, .. }, index) = (&voices[index], index % COUNT);
         efforts[index] = modulation.effort;
-        gains[index] = life.voicing_gain;
-        leaks[index] = life.breathiness;
-        breaths[index] = life.aspiration;
-        tilt_db[index] += life.tilt_db;
-        open_phase[index] += life.open_phase;
+        gains[index] = singer_modulation.voicing_gain;
+        leaks[index] = singer_modulation.breathiness;
+        breaths[index] = singer_modulation.aspiration;
+        tilt_db[index] += singer_modulation.tilt_db;
+        open_phase[index] += singer_modulation.open_phase;
     }
     let mut voicing_pa = tiers[Param::VoicingAmplitude].first::<COUNT>();
     let mut breathiness_pa = tiers[Param::BreathinessAmplitude].first::<COUNT>();

@@ -172,7 +172,7 @@ fn move_singers<S: Simd>(simd: S, voices: &mut [Voice; VOICES], due: u32, contex
         let time_s = context.time as f64 / f64::from(context.knobs.samples_in(1000.0));
         let progress = Progress::new(&PACES, time_s);
         for index in voices_in(humans) {
-            voices[index].singer.wanders.move_to(simd, &progress);
+            voices[index].singer.value_noise.move_to(simd, &progress);
         }
     }
     for index in voices_in(due) {

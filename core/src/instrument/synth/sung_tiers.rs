@@ -12,14 +12,14 @@ impl Synth {
     /// oral formants and turn every movement of those into a crackle.
     pub fn sung_tiers(&self) -> Option<Patch> {
         let voices = self.keyboard.voices.iter().enumerate();
-        let voices =
-            voices.filter(|(_, voice)| voice.sounding && !voice.fresh && voice.mouth.has_words());
+        let voices = voices
+            .filter(|(_, voice)| voice.sounding && !voice.fresh && voice.articulator.has_words());
         let level_of = |index: usize| {
             let voice = &self.keyboard.voices[index];
             voice.envelope.level(self.now, voice.sustain(&self.knobs))
         };
         let (index, voice) = voices.max_by_key(|&(index, voice)| {
-            let syllable = voice.mouth.latest().map(|reading| reading.time(0.0));
+            let syllable = voice.articulator.latest().map(|reading| reading.time(0.0));
             // Of two voices that hand a phrase over, the new one leads once it can be heard.
             let leads = voice.hold != Hold::Nothing && level_of(index) > 0.5;
             (syllable, leads, (voice.semitones * 100.0) as i32, voice.singer.lateness == 0)

@@ -68,7 +68,7 @@ pub(crate) enum Stage {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Mouth {
+pub(crate) struct Articulator {
     pub stage: Stage,
     pub posture: Posture,
     /// Whether the last update changed the posture.
@@ -87,7 +87,7 @@ pub(crate) struct Mouth {
     is_at_rest: bool,
 }
 
-impl Mouth {
+impl Articulator {
     pub const WORDLESS: Self = Self {
         stage: Stage::Wordless,
         posture: NEUTRAL,

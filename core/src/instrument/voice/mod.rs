@@ -14,9 +14,9 @@ use crate::instrument::notes::event::{Note, PER_NOTE_PARAMS};
 use crate::lyrics::Lyrics;
 use crate::params::Param;
 use crate::simd::rough_sine;
-use articulator::Mouth;
+use articulator::Articulator;
 use envelope::Envelope;
-use singer::{Life, NoteState, Singer};
+use singer::{NoteState, Singer, SingerModulation};
 use smoothing::approach_each;
 
 /// The velocity at which the tiers sound as they are set.
@@ -25,7 +25,7 @@ const NEUTRAL_VELOCITY: f32 = 100.0 / 127.0;
 const BALANCED_KEYS: (f32, f32) = (48.0, 77.0);
 
 /// A choir keeps its consonants this many times closer together than its notes.
-pub(crate) const DICTION_TIGHTNESS: u64 = 3;
+pub(crate) const CONSONANT_TIGHTNESS: u64 = 3;
 
 /// What keeps a voice sounding.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,7 +60,7 @@ pub(crate) struct Vowel {
 
 /// What the controllers and the parameters ask of a voice. It is kept until one of them moves.
 #[derive(Clone, Copy)]
-pub(crate) struct Wanted {
+pub(crate) struct ControlTargets {
     /// The key that it was worked out for.
     key: f32,
     /// Its vibrato is left out, since that grows with time.
@@ -102,14 +102,14 @@ pub(crate) struct Voice {
     pub expressions: Expressions,
     pub vibrato_phase: f32,
     pub clip_time_s: f64,
-    pub wanted: Option<Wanted>,
+    pub wanted: Option<ControlTargets>,
     pub modulation: Modulation,
     /// The modulation will stay as it is until a controller or a parameter moves.
     pub is_settled: bool,
     pub vowel: Vowel,
-    pub mouth: Mouth,
+    pub articulator: Articulator,
     pub singer: Singer,
-    pub life: Life,
+    pub singer_modulation: SingerModulation,
     pub pitch_hz: f32,
     /// The pitch that F1 is tuned to.
     pub steady_pitch_hz: f32,
@@ -173,9 +173,9 @@ impl Voice {
         },
         is_settled: false,
         vowel: Vowel { own_share: 1.0, added_hz: [0.0; 3] },
-        mouth: Mouth::WORDLESS,
+        articulator: Articulator::WORDLESS,
         singer: Singer::NONE,
-        life: Life::NONE,
+        singer_modulation: SingerModulation::NONE,
         pitch_hz: 100.0,
         steady_pitch_hz: 100.0,
     };
@@ -224,7 +224,7 @@ impl Voice {
         let is_plain = wanted.timbre_morph == 0.0
             && !wanted.has_offsets
             && age >= context.knobs.samples(Param::OnsetTime);
-        let known = &mut plain_vowels[usize::from(self.mouth.has_words())];
+        let known = &mut plain_vowels[usize::from(self.articulator.has_words())];
         let vowel = match *known {
             Some(vowel) if is_plain => vowel,
             _ => {
@@ -234,9 +234,9 @@ impl Voice {
             }
         };
         self.vowel.approach(&vowel, share);
-        if self.mouth.has_words() {
-            let time = context.time.saturating_sub(self.diction_lateness());
-            self.mouth.update(context.lyrics, (time, context.block_s), self.fresh);
+        if self.articulator.has_words() {
+            let time = context.time.saturating_sub(self.consonant_lateness());
+            self.articulator.update(context.lyrics, (time, context.block_s), self.fresh);
         }
     }
 
@@ -248,12 +248,12 @@ impl Voice {
     /// The second: lets the singer move on.
     #[inline(always)]
     pub fn enliven(&mut self, context: &BlockContext) {
-        self.life = match &self.wanted {
+        self.singer_modulation = match &self.wanted {
             Some(wanted) if self.is_human() => {
                 let note = self.note_state(context, wanted);
                 self.singer.next(context.knobs, &note, self.smoothing(context))
             }
-            _ => Life::NONE,
+            _ => SingerModulation::NONE,
         };
     }
 
@@ -261,20 +261,22 @@ impl Voice {
     #[inline(always)]
     pub fn intone(&mut self, context: &BlockContext, tier_pitch_hz: Option<(f32, bool)>) {
         let (key, share) = (self.gliding_semitones(context.time), self.smoothing(context));
-        let mut semitones = self.modulation.offset_semitones + self.life.semitones;
+        let mut semitones = self.modulation.offset_semitones + self.singer_modulation.semitones;
         if self.modulation.vibrato_semitones > 1e-4 {
             // Singers in unison do not keep quite the same rate.
             let rate_hz =
                 context.knobs[Param::VibratoRate] * (1.0 + 0.08 * self.unison_positions[1]);
-            self.vibrato_phase += rate_hz * self.life.vibrato_rate * context.block_s;
+            self.vibrato_phase += rate_hz * self.singer_modulation.vibrato_rate * context.block_s;
             self.vibrato_phase -= f32::from(self.vibrato_phase >= 1.0);
-            let depth = self.modulation.vibrato_semitones * self.life.vibrato_depth;
+            let depth = self.modulation.vibrato_semitones * self.singer_modulation.vibrato_depth;
             let swing = depth * rough_sine(self.vibrato_phase);
             semitones += swing;
-            self.life.voicing_db += self.life.vibrato_db_per_semitone * swing.clamp(-1.0, 1.0);
+            self.singer_modulation.voicing_db +=
+                self.singer_modulation.vibrato_db_per_semitone * swing.clamp(-1.0, 1.0);
         }
-        if self.life.voicing_db != 0.0 {
-            self.life.voicing_gain *= amplitude_of_db(std::mem::take(&mut self.life.voicing_db));
+        if self.singer_modulation.voicing_db != 0.0 {
+            self.singer_modulation.voicing_gain *=
+                amplitude_of_db(std::mem::take(&mut self.singer_modulation.voicing_db));
         }
         let (middle_c_hz, follows_key) = tier_pitch_hz.unwrap_or((261.625_58, true));
         semitones += if follows_key { key - 60.0 } else { 0.0 };
@@ -290,14 +292,18 @@ impl Voice {
     fn note_state(
         &self,
         context: &BlockContext,
-        &Wanted { key, humanity, .. }: &Wanted,
+        &ControlTargets { key, humanity, .. }: &ControlTargets,
     ) -> NoteState {
         let since = |time: u64| context.time.saturating_sub(time).cast_signed() as f32;
         let (from, glide_start, glide_length) = self.glide;
         // In a chord, the last key was another voice's.
         let has_leapt = glide_length > 0.0 || glide_start > self.struck_at + self.singer.lateness;
         let interval = if has_leapt { self.semitones - from } else { 0.0 };
-        let start = if self.mouth.has_words() { self.mouth.phrase_start } else { self.struck_at };
+        let start = if self.articulator.has_words() {
+            self.articulator.phrase_start
+        } else {
+            self.struck_at
+        };
         NoteState {
             humanity,
             key: if self.is_drone {
@@ -307,7 +313,7 @@ impl Voice {
             },
             effort: self.modulation.effort,
             since_start: since(start + self.singer.lateness),
-            has_words: self.mouth.has_words(),
+            has_words: self.articulator.has_words(),
             leap: (interval, since(glide_start) - glide_length / 2.0),
             since_release: self.envelope.since_release(context.time),
         }
@@ -321,8 +327,8 @@ impl Voice {
     }
 
     /// How many samples late it sings words.
-    pub fn diction_lateness(&self) -> u64 {
-        self.singer.lateness / DICTION_TIGHTNESS
+    pub fn consonant_lateness(&self) -> u64 {
+        self.singer.lateness / CONSONANT_TIGHTNESS
     }
 
     /// The master channel of this voice's MPE zone, unless the voice is on it.
@@ -333,7 +339,7 @@ impl Voice {
     }
 
     #[inline(never)]
-    fn read_controls(&self, context: &BlockContext, key: f32) -> Wanted {
+    fn read_controls(&self, context: &BlockContext, key: f32) -> ControlTargets {
         let (knobs, own) = (context.knobs, &self.expressions);
         let master = self.master(context);
         let channel = master.map_or(self.channel, |master| self.channel.under(master));
@@ -377,7 +383,7 @@ impl Voice {
             && context.channels.master_of(self.channel_index(), &knobs.patch).is_some();
         let master_timbre = master.map_or(0.0, |master| master.timbre(is_centred));
         let timbre = self.channel.timbre(is_centred) + master_timbre + own.timbre;
-        Wanted {
+        ControlTargets {
             key,
             modulation,
             wheel_cents: knobs[Param::WheelVibrato] * (channel.mod_wheel + own.vibrato).min(1.0),
@@ -389,14 +395,14 @@ impl Voice {
 
     /// The way from the formant parameters towards the target vowel and the onset vowel.
     #[inline(always)]
-    fn wanted_vowel(&self, context: &BlockContext, wanted: &Wanted, age: f32) -> Vowel {
+    fn wanted_vowel(&self, context: &BlockContext, wanted: &ControlTargets, age: f32) -> Vowel {
         let knobs = context.knobs;
         let [offsets_hz @ .., morph_offset] =
             if wanted.has_offsets { self.offsets(context) } else { [0.0; _] };
         let mut morph = knobs[Param::VowelMorph] + morph_offset + wanted.timbre_morph;
         let mut onset = 0.0;
         // Words take the place of the vowels that the LFO and the onset would choose.
-        if !self.mouth.has_words() {
+        if !self.articulator.has_words() {
             morph += context.lfo * knobs[Param::VowelLfoDepth];
             if age < knobs.samples(Param::OnsetTime) {
                 let left = 1.0 - age / knobs.samples(Param::OnsetTime);

@@ -4,7 +4,7 @@
 //! All randomness is a function of a seed and the time, so a render repeats, at any sample rate.
 
 use super::smoothing::{approach, smoothstep};
-use super::value_noise::{Pace, WANDERS, Wanders, hash, uniform};
+use super::value_noise::{Pace, ValueNoise, WANDERS, hash, uniform};
 use crate::instrument::knobs::Knobs;
 use crate::params::Param;
 
@@ -24,7 +24,7 @@ const SCOOP_MS: f32 = 140.0;
 /// A slur passes its note by this part of the interval, as a second-order system does with a
 /// damping of 0.54.
 const OVERSHOOT: f32 = 0.13;
-const MOST_OVERSHOOT_SEMITONES: f32 = 0.8;
+const MAX_OVERSHOOT_SEMITONES: f32 = 0.8;
 const OVERSHOOT_MS: f32 = 190.0;
 
 /// By `Speaker`, the key that is half way from chest to head voice, and how many
@@ -97,7 +97,7 @@ pub(crate) struct NoteState {
 
 /// What the singer does to one block.
 #[derive(Clone, Copy)]
-pub(crate) struct Life {
+pub(crate) struct SingerModulation {
     pub semitones: f32,
     /// Factors on the vibrato, and how far that moves the level.
     pub vibrato_rate: f32,
@@ -116,7 +116,7 @@ pub(crate) struct Life {
     pub air: f32,
 }
 
-impl Life {
+impl SingerModulation {
     pub const NONE: Self = Self {
         semitones: 0.0,
         vibrato_rate: 1.0,
@@ -149,7 +149,7 @@ struct Manner {
     /// Added to the factors on the vibrato's rate and depth.
     own_vibrato: [f32; 2],
     /// Those of its values that do not move.
-    life: Life,
+    singer_modulation: SingerModulation,
 }
 
 #[derive(Clone, Copy)]
@@ -162,7 +162,7 @@ pub(crate) struct Singer {
     gesture_semitones: f32,
     /// How many samples after the key it starts, moves and stops.
     pub lateness: u64,
-    pub wanders: Wanders,
+    pub value_noise: ValueNoise,
     manner: Option<Manner>,
 }
 
@@ -172,7 +172,7 @@ impl Singer {
         place: None,
         gesture_semitones: 0.0,
         lateness: 0,
-        wanders: Wanders::new(0),
+        value_noise: ValueNoise::new(0),
         manner: None,
     };
 
@@ -180,9 +180,9 @@ impl Singer {
     /// scaled by how loose the ensemble is.
     pub fn new(serial: u64, key: f32, (place, count): (usize, usize), samples_per_ms: f32) -> Self {
         let seed = hash(hash(serial as u32 ^ key.to_bits()) ^ place as u32);
-        let wanders = Wanders::new(seed);
+        let value_noise = ValueNoise::new(seed);
         let mut singer =
-            Self { seed, place: (count > 1).then_some(place as u32), wanders, ..Self::NONE };
+            Self { seed, place: (count > 1).then_some(place as u32), value_noise, ..Self::NONE };
         // The singer in the middle keeps the beat.
         if place != count / 2 {
             let share = 0.5 + 0.5 * singer.draw(Stream::Lateness);
@@ -231,19 +231,19 @@ impl Singer {
                 ensemble * OWN_VIBRATO[0] * self.draw(Stream::VibratoRate),
                 ensemble * OWN_VIBRATO[1] * self.draw(Stream::VibratoDepth),
             ],
-            life: Life {
+            singer_modulation: SingerModulation {
                 vibrato_db_per_semitone: vibrato * VIBRATO_DB_PER_SEMITONE,
                 breathiness: register * BREATHINESS_PER_100_HZ * above_c3_hz / 100.0,
                 formant_ratios: std::array::from_fn(own_formant),
                 air: amount(Param::HumanAir),
-                ..Life::NONE
+                ..SingerModulation::NONE
             },
         }
     }
 
     /// `smoothing` is the share of the way that a gesture moves in this block. The wanders have moved.
     #[inline(always)]
-    pub fn next(&mut self, knobs: &Knobs, note: &NoteState, smoothing: f32) -> Life {
+    pub fn next(&mut self, knobs: &Knobs, note: &NoteState, smoothing: f32) -> SingerModulation {
         let manner = match &self.manner {
             Some(manner) if manner.key == note.key => manner,
             _ => self.manner.insert(self.manner(knobs, note)),
@@ -251,7 +251,7 @@ impl Singer {
         let gesture = manner.scoop * manner.gesture(knobs, note);
         approach(&mut self.gesture_semitones, gesture, smoothing);
 
-        let wander = |stream: Stream| self.wanders.values[stream as usize];
+        let wander = |stream: Stream| self.value_noise.values[stream as usize];
         let cents = manner.drift * (wander(Stream::SlowDrift) + wander(Stream::FastDrift))
             + manner.jitter * (wander(Stream::SlowJitter) + wander(Stream::FastJitter))
             + manner.scatter_cents;
@@ -267,7 +267,7 @@ impl Singer {
         let starting =
             if note.has_words { 0.0 } else { 1.0 - smoothstep(note.since_start / start_breath) };
         let ending = note.since_release.map_or(0.0, |since| smoothstep(since / end_breath));
-        Life {
+        SingerModulation {
             semitones: cents / 100.0 + self.gesture_semitones,
             vibrato_rate: vibrato(Stream::VibratoRate, manner.own_vibrato[0]),
             vibrato_depth: vibrato(Stream::VibratoDepth, manner.own_vibrato[1]),
@@ -276,7 +276,7 @@ impl Singer {
             aspiration: BREATH * manner.breath * starting.max(ending),
             tilt_db: HEAD_TILT_DB * head,
             open_phase: HEAD_OPEN_PHASE * head,
-            ..manner.life
+            ..manner.singer_modulation
         }
     }
 }
@@ -294,7 +294,7 @@ impl Manner {
         let share = (since / knobs.samples_in(OVERSHOOT_MS)).clamp(0.0, 1.0);
         // It peaks at 1, a third of the way through, and settles without a corner.
         let bump = 6.75 * share * (1.0 - share).powi(2);
-        let most = MOST_OVERSHOOT_SEMITONES;
+        let most = MAX_OVERSHOOT_SEMITONES;
         (OVERSHOOT * interval).clamp(-most, most) * bump - scoop
     }
 }

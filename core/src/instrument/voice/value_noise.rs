@@ -33,13 +33,13 @@ impl Progress {
 
 /// Value noise: random points, joined by smoothsteps.
 #[derive(Clone, Copy)]
-pub(crate) struct Wanders {
+pub(crate) struct ValueNoise {
     /// The high half of each also tells how far past a point it is at time 0.
     seeds: [u32; WANDERS],
     pub values: [f32; WANDERS],
 }
 
-impl Wanders {
+impl ValueNoise {
     pub const fn new(seed: u32) -> Self {
         let (mut seeds, mut index) = ([0; WANDERS], 0);
         while index < WANDERS {
@@ -102,11 +102,13 @@ mod tests {
     #[test]
     fn wanders_join_their_random_points_with_smoothsteps() {
         let paces = [1.5, 4.5, 45.0, 160.0, 55.0, 2.5, 2.0, 0.0].map(|rate_hz| (3.0, rate_hz));
-        let mut wanders = Wanders::new(77);
+        let mut value_noise = ValueNoise::new(77);
         for time_s in (0..3000).map(|step| f64::from(step).powi(2) / 750.0) {
             let progress = Progress::new(&paces, time_s);
-            dispatch!(Level::new(), simd => wanders.move_to(simd, &progress));
-            for ((got, seed), (_, rate_hz)) in wanders.values.iter().zip(wanders.seeds).zip(paces) {
+            dispatch!(Level::new(), simd => value_noise.move_to(simd, &progress));
+            for ((got, seed), (_, rate_hz)) in
+                value_noise.values.iter().zip(value_noise.seeds).zip(paces)
+            {
                 let place = time_s * rate_hz + f64::from(seed >> 16) / 65_536.0;
                 let [from, to] = [0, 1].map(|next| uniform(seed.wrapping_add(place as u32 + next)));
                 let wanted = 6.0 * (from + smoothstep(place.fract() as f32) * (to - from));

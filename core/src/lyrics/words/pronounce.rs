@@ -9,7 +9,7 @@ use super::syllable::{Syllable, divide};
 use super::text::Spelling;
 
 /// A number with more digits than this is read digit by digit.
-const MOST_DIGITS: usize = 12;
+const MAX_DIGITS: usize = 12;
 
 #[derive(Default)]
 pub(crate) struct Pronunciation {
@@ -90,7 +90,7 @@ fn sounds_of(typed: &str, dictionary: &Dictionary) -> (Vec<Sound>, bool) {
 
 fn numbers_as_words(part: &str) -> Vec<String> {
     let digits = part.bytes().filter(u8::is_ascii_digit).count();
-    let is_code = digits > MOST_DIGITS || part.starts_with('0') && !part.contains('.');
+    let is_code = digits > MAX_DIGITS || part.starts_with('0') && !part.contains('.');
     let spaced =
         part.chars().flat_map(|it| [Some(it), (is_code && it.is_ascii_digit()).then_some(' ')]);
     let mut text = normalize_numbers(&spaced.flatten().collect::<String>());

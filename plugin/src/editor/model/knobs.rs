@@ -96,7 +96,7 @@ impl Knobs {
         self.patch.set(param, value);
         self.tell(LaneEvent::Value(param, value));
         // The sound need not wait for the host to send the value back.
-        self.link.params.set_travel(param, param.spec().normalize(value));
+        self.link.params.set_normalized(param, param.spec().normalize(value));
     }
 
     /// Moves a parameter, in a gesture that ends with this frame.

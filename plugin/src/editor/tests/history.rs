@@ -1,9 +1,10 @@
 use super::*;
 
 fn state(rig: &Rig) -> (Vec<i32>, Vec<(String, String)>) {
-    let travels = Param::all().map(|param| (1e4 * rig.link.params.travel(param)).round() as i32);
+    let normalized_values =
+        Param::all().map(|param| (1e4 * rig.link.params.normalized(param)).round() as i32);
     let fields = rig.link.params.project.save().into_iter();
-    (travels.collect(), fields.filter(|field| !field.1.is_empty()).collect())
+    (normalized_values.collect(), fields.filter(|field| !field.1.is_empty()).collect())
 }
 
 #[test]

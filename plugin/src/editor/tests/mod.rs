@@ -85,7 +85,7 @@ impl Rig {
 
     /// Sets a parameter as a host would.
     fn automate(&mut self, param: Param, value: f32) {
-        self.link.params.set_travel(param, param.spec().normalize(value));
+        self.link.params.set_normalized(param, param.spec().normalize(value));
         self.ui.step();
     }
 

@@ -17,7 +17,7 @@ const SHOWN_HZ: f32 = 5500.0;
 const PITCH_HZ: [f32; 2] = [50.0, 800.0];
 const TOP_DB: f32 = -22.0;
 /// The most columns made for one frame, so that catching up cannot stall it.
-const MOST_AT_ONCE: u64 = 48;
+const MAX_AT_ONCE: u64 = 48;
 
 #[derive(Default)]
 pub struct Scroll {
@@ -46,7 +46,7 @@ impl Scroll {
         });
         let hop = ((HOP_S * latest.rate_hz) as u64).max(1);
         let newest = latest.position.saturating_sub(analyser.window_length() as u64);
-        let oldest = newest.saturating_sub((MOST_AT_ONCE * hop).min(RING_LENGTH as u64 / 2));
+        let oldest = newest.saturating_sub((MAX_AT_ONCE * hop).min(RING_LENGTH as u64 / 2));
         self.position = self.position.clamp(oldest, newest);
         let colours =
             palette(TOP_DB - model.knobs.patch()[klattice_core::params::Param::InputGain]);

@@ -25,20 +25,20 @@ const HOW: &str = "Drag, scroll or use the arrow keys, with Shift for fine steps
 pub(super) fn knob(ui: &mut Ui, cell: Rect, knobs: &mut Knobs, param: Param) {
     let response = operate(ui, cell.with_max_y(cell.bottom() - 20.0), knobs, param);
     let (spec, centre, radius) = (param.spec(), cell.center() - vec2(0.0, 1.0), 18.0);
-    let direction = |travel: f32| Vec2::angled(PI * (0.75 + 1.5 * travel));
+    let direction = |normalized: f32| Vec2::angled(PI * (0.75 + 1.5 * normalized));
     let arc = |from: f32, to: f32| {
         let steps = ((to - from).abs() * 32.0).ceil().max(1.0) as u8;
-        let travel = |step: u8| from + (to - from) * f32::from(step) / f32::from(steps);
-        (0..=steps).map(|step| centre + direction(travel(step)) * radius).collect()
+        let normalized = |step: u8| from + (to - from) * f32::from(step) / f32::from(steps);
+        (0..=steps).map(|step| centre + direction(normalized(step)) * radius).collect()
     };
-    let (travel, painter) = (spec.normalize(knobs.patch()[param]), ui.painter());
+    let (normalized, painter) = (spec.normalize(knobs.patch()[param]), ui.painter());
     painter.line(arc(0.0, 1.0), Stroke::new(3.0, WELL));
-    if travel != origin(param) {
-        painter.line(arc(origin(param), travel), Stroke::new(3.0, ACCENT));
+    if normalized != origin(param) {
+        painter.line(arc(origin(param), normalized), Stroke::new(3.0, ACCENT));
     }
     let is_touched = response.hovered() || response.dragged();
     painter.circle(centre, radius - 5.0, if is_touched { LINE } else { RAISED }, (1.0, LINE));
-    let pointer = [4.0, radius - 6.0].map(|reach| centre + direction(travel) * reach);
+    let pointer = [4.0, radius - 6.0].map(|reach| centre + direction(normalized) * reach);
     painter.line_segment(pointer, Stroke::new(2.0, TEXT));
 
     let field = cell.with_min_y(cell.bottom() - 20.0).with_max_y(cell.bottom() - 2.0);
@@ -56,7 +56,7 @@ pub fn value_bar(ui: &mut Ui, area: Rect, knobs: &mut Knobs, param: Param) {
     ui.painter().rect_filled(area, 4.0, if is_touched { RAISED } else { WELL });
     let track = area.x_range().shrink(4.0);
     let ends = [origin(param), param.spec().normalize(knobs.patch()[param])];
-    let [from, to] = ends.map(|travel| track.min + track.span() * travel);
+    let [from, to] = ends.map(|normalized| track.min + track.span() * normalized);
     ui.painter().hline(from.min(to)..=from.max(to), area.bottom() - 2.0, (2.0, ACCENT));
     show_value(ui, area, &response, false, knobs, param);
     explain(response, param, HOW);
@@ -81,9 +81,9 @@ fn operate(ui: &Ui, area: Rect, knobs: &mut Knobs, param: Param) -> Response {
         // The travel is kept unrounded, so that a slow drag still moves a count.
         let kept = ui.data(|data| data.get_temp(response.id)).filter(|_| !response.drag_started());
         let step = (response.drag_delta().x - response.drag_delta().y) * pace / FULL_DRAG;
-        let travel = (kept.unwrap_or(spec.normalize(value)) + step).clamp(0.0, 1.0);
-        ui.data_mut(|data| data.insert_temp(response.id, travel));
-        knobs.hold(param, spec.denormalize(travel));
+        let normalized = (kept.unwrap_or(spec.normalize(value)) + step).clamp(0.0, 1.0);
+        ui.data_mut(|data| data.insert_temp(response.id, normalized));
+        knobs.hold(param, spec.denormalize(normalized));
     } else if response.double_clicked() {
         knobs.set(param, knobs.default_of(param));
     } else if steps != 0.0 {

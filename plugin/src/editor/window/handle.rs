@@ -128,8 +128,8 @@ impl EditorHandle for Handle {
         self.0.state_changed();
     }
 
-    fn param_value_changed(&self, id: &str, travel: f32) {
-        self.0.param_value_changed(id, travel);
+    fn param_value_changed(&self, id: &str, normalized: f32) {
+        self.0.param_value_changed(id, normalized);
     }
 
     fn param_modulation_changed(&self, id: &str, offset: f32) {

@@ -13,9 +13,9 @@ use vst3::{Class, ComPtr, ComRef};
 use super::edits::{Edits, Timer};
 use super::forward;
 use super::input::Ids;
+use super::pending_values::PendingValues;
 use super::pump::Pump;
 use super::stream;
-use super::told::Told;
 use crate::link::{HAS_EVENT_LOOP, Link};
 use crate::shim::buses::Silence;
 
@@ -28,7 +28,7 @@ pub(super) struct Component<P: Vst3Plugin> {
     factory_context: Option<ComPtr<FUnknown>>,
     pub edits: Arc<Edits>,
     pub ids: Ids,
-    pub told: Told,
+    pub pending_values: PendingValues,
     pub silence: Silence,
     /// The input as the host has arranged it; the framework never learns of it.
     pub input_arrangement: AtomicU64,
@@ -44,7 +44,7 @@ impl<P: Vst3Plugin> Component<P> {
             _pump: HAS_EVENT_LOOP.then(|| Pump::start(&link)),
             edits: Edits::new(&link),
             ids: Ids::new(&inner),
-            told: Told::default(),
+            pending_values: PendingValues::default(),
             inner,
             link,
             factory_context,
@@ -136,7 +136,7 @@ forward! {
             // SAFETY: the host passes null or a live stream.
             let Some(bytes) = unsafe { ComRef::from_raw(state) }.and_then(stream::read_all) else { return kResultFalse };
             self.edits.end_gestures();
-            self.told.forget();
+            self.pending_values.forget();
             if self.link.params.load(&bytes).is_ok() { kResultOk } else { kResultFalse }
         }
 

@@ -28,8 +28,8 @@ forward! {
         setComponentState(state: *mut IBStream) -> tresult;
         setState(state: *mut IBStream) -> tresult;
         getState(state: *mut IBStream) -> tresult;
-        getParamValueByString(id: ParamID, text: *mut TChar, travel: *mut ParamValue) -> tresult;
-        normalizedParamToPlain(id: ParamID, travel: ParamValue) -> ParamValue;
+        getParamValueByString(id: ParamID, text: *mut TChar, normalized: *mut ParamValue) -> tresult;
+        normalizedParamToPlain(id: ParamID, normalized: ParamValue) -> ParamValue;
         plainParamToNormalized(id: ParamID, plain: ParamValue) -> ParamValue;
     } and {
         unsafe fn getParameterCount(&self) -> int32 {
@@ -62,32 +62,32 @@ forward! {
             kResultOk
         }
 
-        unsafe fn getParamStringByValue(&self, id: ParamID, travel: ParamValue, text: *mut String128) -> tresult {
+        unsafe fn getParamStringByValue(&self, id: ParamID, normalized: ParamValue, text: *mut String128) -> tresult {
             // SAFETY: the host passes null or a string to fill.
             unsafe {
                 if self.ids.controller(id).is_some() && let Some(text) = text.as_mut() {
-                    write_text(&format!("{:.0}", travel * 127.0), text);
+                    write_text(&format!("{:.0}", normalized * 127.0), text);
                     return kResultOk;
                 }
-                self.inner.getParamStringByValue(id, travel, text)
+                self.inner.getParamStringByValue(id, normalized, text)
             }
         }
 
         unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
-            let own = self.ids.controller(id).map(|controller| controller.at_rest).or_else(|| self.told.get(id));
+            let own = self.ids.controller(id).map(|controller| controller.at_rest).or_else(|| self.pending_values.get(id));
             // SAFETY: the host's call, passed on as it is.
             own.unwrap_or_else(|| unsafe { self.inner.getParamNormalized(id) })
         }
 
-        unsafe fn setParamNormalized(&self, id: ParamID, travel: ParamValue) -> tresult {
+        unsafe fn setParamNormalized(&self, id: ParamID, normalized: ParamValue) -> tresult {
             if self.ids.controller(id).is_some() {
                 return kResultOk;
             }
             if self.is_processing.load(Relaxed) {
-                self.told.set(id, travel);
+                self.pending_values.set(id, normalized);
             }
             // SAFETY: the host's call, passed on as it is.
-            unsafe { self.inner.setParamNormalized(id, travel) }
+            unsafe { self.inner.setParamNormalized(id, normalized) }
         }
 
         unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
@@ -131,22 +131,22 @@ forward! {
     impl<P: Vst3Plugin> INoteExpressionControllerTrait for Component<P> {
         getNoteExpressionCount(bus: int32, channel: int16) -> int32;
     } and {
-        unsafe fn getNoteExpressionStringByValue(&self, _: int32, _: int16, id: NoteExpressionTypeID, travel: NoteExpressionValue, text: *mut String128) -> tresult {
+        unsafe fn getNoteExpressionStringByValue(&self, _: int32, _: int16, id: NoteExpressionTypeID, normalized: NoteExpressionValue, text: *mut String128) -> tresult {
             // SAFETY: the host passes null or a string to fill.
             let (Some(meaning), Some(text)) = (Meaning::of(id), unsafe { text.as_mut() }) else { return kInvalidArgument };
-            write_text(&meaning.text(travel), text);
+            write_text(&meaning.text(normalized), text);
             kResultOk
         }
 
-        unsafe fn getNoteExpressionValueByString(&self, _: int32, _: int16, id: NoteExpressionTypeID, text: *const TChar, travel: *mut NoteExpressionValue) -> tresult {
-            if text.is_null() || travel.is_null() {
+        unsafe fn getNoteExpressionValueByString(&self, _: int32, _: int16, id: NoteExpressionTypeID, text: *const TChar, normalized: *mut NoteExpressionValue) -> tresult {
+            if text.is_null() || normalized.is_null() {
                 return kInvalidArgument;
             }
             // SAFETY: the host passes a string that ends in a zero, and a value to fill.
             unsafe {
                 let units: Vec<u16> = (0..).map(|at| *text.add(at)).take_while(|&unit| unit != 0).collect();
                 let Some(parsed) = Meaning::of(id).and_then(|it| it.parse(&String::from_utf16_lossy(&units))) else { return kResultFalse };
-                travel.write(parsed);
+                normalized.write(parsed);
             }
             kResultOk
         }

@@ -27,11 +27,11 @@ impl Meaning {
         Some(Self { expression, span, zero })
     }
 
-    pub fn value(self, travel: f64) -> f64 {
-        self.span * (travel - self.zero)
+    pub fn value(self, normalized: f64) -> f64 {
+        self.span * (normalized - self.zero)
     }
 
-    fn travel(self, value: f64) -> f64 {
+    fn normalized(self, value: f64) -> f64 {
         (value / self.span + self.zero).clamp(0.0, 1.0)
     }
 
@@ -41,29 +41,32 @@ impl Meaning {
 
     /// The travel that changes nothing.
     pub fn at_rest(self) -> f64 {
-        self.travel(self.is_gain().into())
+        self.normalized(self.is_gain().into())
     }
 
     /// A gain is shown in dB.
-    pub fn text(self, travel: f64) -> String {
-        let value = self.value(travel);
+    pub fn text(self, normalized: f64) -> String {
+        let value = self.value(normalized);
         format!("{:.2}", if self.is_gain() { 20.0 * value.log10() } else { value })
     }
 
     pub fn parse(self, text: &str) -> Option<f64> {
         let number =
             text.split_whitespace().next()?.parse().ok().filter(|it: &f64| !it.is_nan())?;
-        Some(self.travel(if self.is_gain() { 10f64.powf(number / 20.0) } else { number }))
+        Some(self.normalized(if self.is_gain() { 10f64.powf(number / 20.0) } else { number }))
     }
 }
 
 #[test]
 fn text_and_travel_go_both_ways() {
-    for (id, travel, text) in
+    for (id, normalized, text) in
         [(0, 0.25, "0.00"), (0, 0.0, "-inf"), (1, 0.0, "-1.00"), (2, 0.55, "12.00")]
     {
         let meaning = Meaning::of(id).unwrap();
-        assert_eq!((meaning.text(travel).as_str(), meaning.parse(text)), (text, Some(travel)));
+        assert_eq!(
+            (meaning.text(normalized).as_str(), meaning.parse(text)),
+            (text, Some(normalized))
+        );
     }
     assert_eq!(Meaning::of(0).unwrap().parse("loud"), None);
 }

@@ -46,13 +46,13 @@ pub(super) struct Controller {
 }
 
 impl Controller {
-    fn event(self, travel: f32) -> Event {
-        let bend = 2.0 * travel - 1.0;
+    fn event(self, normalized: f32) -> Event {
+        let bend = 2.0 * normalized - 1.0;
         match self.number {
-            PRESSURE => Event::Pressure(self.channel, travel),
+            PRESSURE => Event::Pressure(self.channel, normalized),
             // Hosts put the centre at a half, or half a step above it.
             BEND => Event::Bend(self.channel, if bend.abs() < 1e-4 { 0.0 } else { bend }),
-            number => Event::Controller(self.channel, number, travel),
+            number => Event::Controller(self.channel, number, normalized),
         }
     }
 }
@@ -107,10 +107,10 @@ impl Ids {
         };
         for (id, points) in queues {
             if let Some(&param) = self.params.get(&id) {
-                let mut step = |time, travel| add(time, Change::Param(param, travel));
+                let mut step = |time, normalized| add(time, Change::Param(param, normalized));
                 match param.spec().is_stepped() {
-                    true => points.for_each(|(time, travel)| step(time, travel)),
-                    false => points.play_lines(params.travel(param), samples, step),
+                    true => points.for_each(|(time, normalized)| step(time, normalized)),
+                    false => points.play_lines(params.normalized(param), samples, step),
                 }
             } else if let Some(known) = self.controller(id) {
                 match rpn::NUMBERS.iter().position(|&number| number == known.number) {
@@ -123,8 +123,8 @@ impl Ids {
             }
         }
         for ((channel, sequence), queues) in (0..).zip(&self.rpns).zip(rpn_queues) {
-            sequence.read(queues, channel == 0 || channel == 15, |time, number, travel| {
-                add(time, Change::Play(Event::Controller(channel, number, travel)));
+            sequence.read(queues, channel == 0 || channel == 15, |time, number, normalized| {
+                add(time, Change::Play(Event::Controller(channel, number, normalized)));
             });
         }
     }

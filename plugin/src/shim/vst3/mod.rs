@@ -6,6 +6,7 @@ mod edits;
 mod expressions;
 mod frame;
 mod input;
+mod pending_values;
 mod points;
 mod processing;
 mod pump;
@@ -13,7 +14,6 @@ mod rpn;
 mod stream;
 #[cfg(test)]
 mod tests;
-mod told;
 mod view;
 
 use std::ffi::c_void;

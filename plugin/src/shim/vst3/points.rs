@@ -7,7 +7,7 @@ use vst3::Steinberg::kResultOk;
 /// A line is played as steps on this grid of samples, which the engine's smoothing joins.
 const STEP_SAMPLES: i64 = 32;
 /// The grid is wider in a buffer so long that every parameter's steps would not fit the inbox.
-const MOST_STEPS: i64 = 128;
+const MAX_STEPS: i64 = 128;
 
 /// Gives each point's sample time and travel.
 pub(super) struct Points<'a> {
@@ -22,10 +22,10 @@ impl<'a> Points<'a> {
     }
 
     /// Hands over the lines of a buffer as steps. The first starts from `travel`, a sample earlier.
-    pub fn play_lines(self, travel: f32, samples: u32, mut step: impl FnMut(i64, f32)) {
+    pub fn play_lines(self, normalized: f32, samples: u32, mut step: impl FnMut(i64, f32)) {
         let samples = i64::from(samples);
-        let grid = STEP_SAMPLES * (1 + (samples - 1).max(0) / (STEP_SAMPLES * MOST_STEPS));
-        let (mut start, mut from) = (-1, travel);
+        let grid = STEP_SAMPLES * (1 + (samples - 1).max(0) / (STEP_SAMPLES * MAX_STEPS));
+        let (mut start, mut from) = (-1, normalized);
         for (end, to) in self {
             let end = end.min(samples - 1).max(start);
             let first = (start + 1) / grid * grid + grid - 1;
@@ -44,10 +44,11 @@ impl Iterator for Points<'_> {
 
     fn next(&mut self) -> Option<Self::Item> {
         self.indices.find_map(|index| {
-            let (mut time, mut travel) = (0, 0.0);
+            let (mut time, mut normalized) = (0, 0.0);
             // SAFETY: the queue lives as long as the reference, and both outputs can be written.
-            let found = unsafe { self.queue.getPoint(index, &mut time, &mut travel) } == kResultOk;
-            (found && travel.is_finite()).then_some((time.into(), travel as f32))
+            let found =
+                unsafe { self.queue.getPoint(index, &mut time, &mut normalized) } == kResultOk;
+            (found && normalized.is_finite()).then_some((time.into(), normalized as f32))
         })
     }
 }

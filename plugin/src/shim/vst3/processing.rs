@@ -61,7 +61,7 @@ forward! {
         canProcessSampleSize(size: int32) -> tresult;
     } and {
         unsafe fn setProcessing(&self, state: TBool) -> tresult {
-            self.told.forget();
+            self.pending_values.forget();
             let was_processing = self.is_processing.swap(state != 0, Relaxed);
             // SAFETY: the host's call, passed on. Starting is allowed wherever stopping is.
             unsafe {
@@ -147,7 +147,7 @@ forward! {
                     ComRef::from_raw(data.inputParameterChanges).inspect(|&list| self.ids.read_changes(list, &self.link.params, samples as u32, add));
                     ComRef::from_raw(data.inputEvents).inspect(|&list| input::read_notes(list, add));
                 });
-                self.told.forget();
+                self.pending_values.forget();
                 if samples == 0 {
                     return kResultOk;
                 }

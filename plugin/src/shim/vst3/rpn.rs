@@ -37,13 +37,13 @@ impl Sequence {
         while let Some(time) = next_time(&mut queues) {
             let round = queues.each_mut().map(|it| it.as_mut()?.next_if(|point| point.0 == time));
             let messages = NUMBERS.into_iter().zip(round).filter_map(|(number, point)| {
-                let travel = point?.1;
-                Some((number, travel, (travel * 127.0).round() as u8))
+                let normalized = point?.1;
+                Some((number, normalized, (normalized * 127.0).round() as u8))
             });
             let deselects = |&(number, _, data): &(u8, f32, u8)| number >= 98 && data == NONE;
             let (first, last) =
                 (messages.clone().filter(|it| !deselects(it)), messages.filter(deselects));
-            for (number, travel, data) in first.chain(last) {
+            for (number, normalized, data) in first.chain(last) {
                 if COARSE_SELECTORS.contains(&number) {
                     self.is_selected.store(data != NONE, Relaxed);
                 } else if number == COARSE_DATA
@@ -54,7 +54,7 @@ impl Sequence {
                     send(time, 101, 0.0);
                     send(time, 100, f32::from(lost) / 127.0);
                 }
-                send(time, number, travel);
+                send(time, number, normalized);
             }
         }
     }

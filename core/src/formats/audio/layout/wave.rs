@@ -10,7 +10,7 @@ use crate::formats::error::CUT_OFF;
 const PLACEHOLDER_SIZE: u64 = 0x7fff_0000;
 const MAX_CHUNKS: usize = 1024;
 /// Fewer bytes than this after the samples are padding, even if they are no chunk.
-const MOST_PADDING: u64 = 4096;
+const MAX_PADDING: u64 = 4096;
 const EXTENSIBLE: u64 = 0xfffe;
 
 /// How the chunks are written.
@@ -135,7 +135,7 @@ fn true_size(
     let next = form.after(source, start + stated)?;
     let after = source.peek(next, 3)?;
     let is_tag = [b"ID3", b"TAG", b"APE", b"RIF"].iter().any(|mark| after == *mark);
-    let goes_on = present - stated > if stated == 0 { 0 } else { MOST_PADDING };
+    let goes_on = present - stated > if stated == 0 { 0 } else { MAX_PADDING };
     Ok(if goes_on && !is_tag && !form.is_chunk(source, next)? { present } else { stated })
 }
 

@@ -19,7 +19,7 @@ use crate::editor::model::take::picture::Picture;
 use crate::editor::theme::{self, ACCENT, DIM, LINE, PANEL, RAISED, SIGNAL, TEXT, WELL};
 use crate::editor::widgets::plot::{across, caption, palette};
 
-const MOST_COLUMNS: usize = 1024;
+const MAX_COLUMNS: usize = 1024;
 /// Curves are drawn in steps of this many points, and in this many shades.
 const STEP: f32 = 2.0;
 const SHADES: f32 = 5.0;
@@ -36,7 +36,7 @@ fn image(
     top_db: f32,
     time_in_it: impl Fn(f64) -> f64,
 ) -> ColorImage {
-    let width = (((end_s - start_s) / spectrogram.hop_s) as usize).clamp(2, MOST_COLUMNS);
+    let width = (((end_s - start_s) / spectrogram.hop_s) as usize).clamp(2, MAX_COLUMNS);
     let (colours, mut pixels) = (palette(top_db), vec![WELL; width * ROWS]);
     for x in 0..width {
         let time_s = start_s + (end_s - start_s) * (x as f64 + 0.5) / width as f64;

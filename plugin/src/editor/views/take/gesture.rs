@@ -14,7 +14,7 @@ const REACH: f32 = 6.0;
 /// Outside any syllable, a curve is moved for this long to each side of the mouse.
 const AROUND_S: f64 = 0.08;
 const DB_PER_POINT: f32 = 0.2;
-const MOST_DB: f32 = 30.0;
+const MAX_DB: f32 = 30.0;
 
 /// An edit that is shown while the mouse is still down.
 pub struct Proposal {
@@ -88,7 +88,7 @@ impl Scene<'_> {
         let (edit, label) = match grip {
             Grip::Loudness => {
                 let by_db = (2.0 * DB_PER_POINT * (from.y - to.y)).round() / 2.0;
-                let by_db = by_db.clamp(-MOST_DB, MOST_DB);
+                let by_db = by_db.clamp(-MAX_DB, MAX_DB);
                 (by_db != 0.0).then(|| (Edit::Amplify(by_db.into()), format!("{by_db:+} dB")))?
             }
             Grip::Curve(id) => {

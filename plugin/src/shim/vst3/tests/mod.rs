@@ -47,7 +47,7 @@ impl Rig {
             );
         }
         for switch in [Param::Copy, Param::WriteAutomation] {
-            plugin.link.params.set_travel(switch, 1.0);
+            plugin.link.params.set_normalized(switch, 1.0);
         }
         Self { plugin, host }
     }
@@ -154,14 +154,14 @@ fn one_route_is_used_at_a_time_and_losing_the_run_loop_ends_the_gestures() {
 fn a_full_queue_drops_values_and_never_an_end() {
     let rig = Rig::new(Some(SpeakerArr::kStereo));
     let _timer = Timer::start(rig.host.to_com_ptr().unwrap(), &rig.plugin.edits);
-    rig.plugin.link.params.set_travel(Param::LaneDetail, 1.0);
+    rig.plugin.link.params.set_normalized(Param::LaneDetail, 1.0);
     // The host's UI thread is stuck all this time.
     for _ in 0..150 {
         rig.buzz(Some(2), 6);
         rig.buzz(None, 2);
     }
     assert!(rig.plugin.link.written.len() > 15_000);
-    rig.plugin.link.params.set_travel(Param::WriteAutomation, 0.0);
+    rig.plugin.link.params.set_normalized(Param::WriteAutomation, 0.0);
     rig.buzz(Some(2), 1);
     rig.tick();
     let [begins, _, ends] = *rig.host.edits.borrow();
@@ -187,7 +187,7 @@ fn note_on(velocity: f32, tuning: f32) -> Event {
 #[test]
 fn notes_survive_a_call_without_samples_and_a_velocity_of_zero_lets_go() {
     let rig = Rig::new(None);
-    rig.plugin.link.params.set_travel(Param::Copy, 0.0);
+    rig.plugin.link.params.set_normalized(Param::Copy, 0.0);
     rig.flush(vec![note_on(0.8, 0.0)]);
     assert!(rig.buzz(None, 20) > 0.05);
     rig.flush(vec![note_on(0.0, 0.0)]);
@@ -222,7 +222,7 @@ fn a_note_has_its_own_tuning_and_its_brightness_is_timbre() {
 fn stopping_ends_the_take_and_the_tail_is_endless() {
     let rig = Rig::new(Some(SpeakerArr::kStereo));
     let params = &rig.plugin.link.params;
-    params.set_travel(Param::KeepTake, 1.0);
+    params.set_normalized(Param::KeepTake, 1.0);
     rig.buzz(Some(2), 30);
     // SAFETY: plain calls on an active plugin.
     unsafe {
@@ -238,7 +238,7 @@ fn stopping_ends_the_take_and_the_tail_is_endless() {
 fn the_state_passes_a_slow_stream_and_a_failed_write_is_reported() {
     let rig = Rig::new(None);
     let params = &rig.plugin.link.params;
-    params.set_travel(Param::F1, 0.1);
+    params.set_normalized(Param::F1, 0.1);
     let saved_hz = params.value(Param::F1);
     // SAFETY: the stream outlives the calls.
     unsafe {
@@ -247,7 +247,7 @@ fn the_state_passes_a_slow_stream_and_a_failed_write_is_reported() {
         assert_eq!(IComponentTrait::setState(&rig.plugin, rig.host_as()), kResultFalse);
         rig.host.stream_room.set(usize::MAX);
         assert_eq!(IComponentTrait::getState(&rig.plugin, rig.host_as()), kResultOk);
-        params.set_travel(Param::F1, 0.9);
+        params.set_normalized(Param::F1, 0.9);
         assert_eq!(IComponentTrait::setState(&rig.plugin, rig.host_as()), kResultOk);
     }
     assert_eq!(params.value(Param::F1), saved_hz);
@@ -261,7 +261,7 @@ fn switching_the_lead_tells_the_host_of_the_new_latency_once() {
     // SAFETY: the call has no arguments.
     let latency = || unsafe { rig.plugin.getLatencySamples() };
     assert_eq!(latency(), 0);
-    rig.plugin.link.params.set_travel(Param::LyricsLead, 1.0);
+    rig.plugin.link.params.set_normalized(Param::LyricsLead, 1.0);
     (0..2).for_each(|_| rig.tick());
     assert_eq!(rig.host.restarts.take(), [RestartFlags_::kLatencyChanged as int32]);
     assert_eq!(latency(), 19_200);

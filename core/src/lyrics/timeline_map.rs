@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use super::song::chords;
 use crate::formats::midi::Song;
 
-const MOST_MARKS: usize = 8192;
+const MAX_MARKS: usize = 8192;
 const TICKS_PER_BEAT: f64 = 960.0;
 /// The tick of the song's start, which leaves room for a count-in.
 const ORIGIN: i64 = 1 << 24;
@@ -42,19 +42,19 @@ impl Mark {
 /// playhead, and so finds its place in any text.
 ///
 /// The audio thread writes it while others save it: each mark is one atomic, and they have no order.
-pub struct Places {
+pub struct TimelineMap {
     slots: Box<[AtomicU64]>,
     /// All slots from here on are free.
     used: AtomicUsize,
 }
 
-impl Default for Places {
+impl Default for TimelineMap {
     fn default() -> Self {
-        Self { slots: (0..MOST_MARKS).map(|_| AtomicU64::new(FREE)).collect(), used: 0.into() }
+        Self { slots: (0..MAX_MARKS).map(|_| AtomicU64::new(FREE)).collect(), used: 0.into() }
     }
 }
 
-impl Places {
+impl TimelineMap {
     /// Whether no note is remembered.
     pub fn is_empty(&self) -> bool {
         self.marks().next().is_none()
@@ -108,7 +108,7 @@ impl Places {
     }
 
     fn in_use(&self) -> &[AtomicU64] {
-        &self.slots[..self.used.load(Relaxed).min(MOST_MARKS)]
+        &self.slots[..self.used.load(Relaxed).min(MAX_MARKS)]
     }
 
     pub(crate) fn marks(&self) -> impl Iterator<Item = Mark> {
