@@ -145,6 +145,17 @@ fn every_interruption_ends_the_gestures() {
 }
 
 #[test]
+fn a_bump_does_not_hold_the_lanes_open_and_a_voice_does() {
+    for (sound, stays_open) in [(&phrase()[20_000..22_400], false), (&phrase()[..], true)] {
+        let mut host = host(Kind::Effect);
+        set(&mut host, &[WRITE]);
+        run(&mut host, &[sound, &silence(1.0)].concat(), &[]);
+        assert!(values(&host.written) > 0);
+        assert_eq!(!open_gestures(&host.written).is_empty(), stays_open);
+    }
+}
+
+#[test]
 fn writing_goes_on_through_the_hosts_undo() {
     let (_, live, _) = record(&[FULL]);
     let mut host = host(Kind::Effect);

@@ -12,9 +12,13 @@ use crate::copy::Update;
 use crate::instrument::Transport;
 use crate::params::{ClipMode, Param, Patch};
 use take_writer::{TakeWriter, WordsEnd};
+use voice_activity::VoiceActivity;
 
 /// A move of the playhead by more than this is a loop or a seek.
 const JUMP_S: f64 = 0.02;
+/// An open gesture erases what is in its lane. One that a bump or the room began ends after this
+/// much silence.
+const FALSE_START_S: f64 = 0.5;
 
 /// What `Write Automation` or `Keep Take` is doing.
 #[doc(hidden)]
@@ -60,6 +64,8 @@ pub(super) struct Recorder {
     pub automation: Recording,
     pub take: Recording,
     lanes: LaneWriter,
+    /// What the open gestures have heard, and for how long they have been silent.
+    heard_in_lanes: (VoiceActivity, f64),
     open_take: Option<TakeWriter>,
     interruption: Option<Interruption>,
     was_active: bool,
@@ -71,6 +77,7 @@ impl Recorder {
             automation: Recording::Off,
             take: Recording::Off,
             lanes: LaneWriter::new(),
+            heard_in_lanes: (VoiceActivity::NONE, 0.0),
             open_take: None,
             interruption: None,
             was_active: false,
@@ -146,10 +153,7 @@ impl Recorder {
         let interruption =
             self.interruption.take().or(knobs.is_on(Param::Bypass).then_some(Interruption::Finish));
         if interruption.is_some() || !self.automation.is_armed() {
-            self.lanes.close(offset, sink);
-            if self.automation == Recording::Writing {
-                self.automation = Recording::Waiting;
-            }
+            self.close_lanes(offset, sink);
         }
         let ends = interruption.is_some() || !self.take.is_armed();
         let Some(take) = self.open_take.take_if(|take| ends || take.length_s >= MAX_TAKE_S) else {
@@ -165,6 +169,13 @@ impl Recorder {
         }
         if self.take == Recording::Writing {
             self.take = Recording::Waiting;
+        }
+    }
+
+    fn close_lanes(&mut self, offset: usize, sink: &mut dyn Sink) {
+        self.lanes.close(offset, sink);
+        if self.automation == Recording::Writing {
+            self.automation = Recording::Waiting;
         }
     }
 
@@ -220,7 +231,15 @@ impl Recorder {
             return;
         }
         if self.automation.is_armed() && self.lanes.write([knobs, patch], copy, offset, sink) {
-            self.automation = Recording::Writing;
+            if std::mem::replace(&mut self.automation, Recording::Writing) != Recording::Writing {
+                self.heard_in_lanes = (VoiceActivity::NONE, 0.0);
+            }
+            let (heard, silent_s) = &mut self.heard_in_lanes;
+            heard.add(copy, knobs);
+            *silent_s = if copy.active { 0.0 } else { *silent_s + glide_s };
+            if *silent_s > FALSE_START_S && !heard.has_voice() {
+                self.close_lanes(offset, sink);
+            }
         }
         if self.take == Recording::Waiting && copy.active {
             self.take = Recording::Writing;

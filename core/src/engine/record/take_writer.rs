@@ -96,9 +96,7 @@ impl TakeWriter {
         if self.words.is_some() {
             return;
         }
-        if copy.starts_hop {
-            self.input.add(&copy.frame, knobs[Param::InputGate]);
-        }
+        self.input.add(copy, knobs);
         if copy.active || was_active {
             let mut tiers = knobs.clone();
             for param in Param::all().filter(|&param| follow_switches::follows(param, knobs)) {

@@ -3,8 +3,10 @@
 //! The background gate cannot say: it has a few milliseconds to decide, and lets through what it
 //! is unsure of. This has the whole take in view. Its frames are 4 ms apart.
 
-use crate::analysis::{Frame, SILENCE_DB};
+use crate::analysis::SILENCE_DB;
+use crate::copy::Update;
 use crate::decibels::{db_of_power, power_of_db};
+use crate::params::{Param, Patch};
 
 /// Levels leave out the mel bands under about 400 Hz, where thumps and hum are strongest.
 const FIRST_BAND: usize = 4;
@@ -74,8 +76,10 @@ impl VoiceActivity {
         direct: Histogram([0; _]),
     };
 
-    /// Input under `gate_db` is silence, and says nothing of the room.
-    pub fn add(&mut self, frame: &Frame, gate_db: f32) {
+    pub fn add(&mut self, Update { frame, starts_hop, .. }: &Update, knobs: &Patch) {
+        if !starts_hop {
+            return;
+        }
         let level_db =
             db_of_power(frame.mel_db[FIRST_BAND..].iter().map(|&db| power_of_db(db)).sum());
         self.peak_db = level_db.max(self.peak_db - DECAY_DB_PER_FRAME);
@@ -88,7 +92,8 @@ impl VoiceActivity {
         self.loudest_vowel_db = self.loudest_vowel_db.max(vowel_db);
 
         let level_db = sustained_db(&mut self.recent_db, level_db);
-        if frame.level_db > gate_db {
+        // Silence says nothing of the room.
+        if frame.level_db > knobs[Param::InputGate] {
             self.frames += 1;
             self.all.add(level_db);
             self.direct.add(if is_direct { level_db } else { SILENCE_DB });
