@@ -1,8 +1,8 @@
 //! Draws a low voice's formants toward the poles of a robust linear predictor.
 //!
 //! The networks see only magnitudes, which mix the tract's resonances with the glottis open and
-//! shut. A low voice leaves time between its pulses, and Huber's weights fit the ringing there
-//! (Lee 1988). The networks have already said which pole is which, and where the ceiling is.
+//! shut. A low voice leaves time between its pulses, and Huber's weights fit the ringing there.
+//! The networks have already said which pole is which, and where the ceiling is.
 
 use std::f64::consts::{PI, TAU};
 

@@ -12,11 +12,11 @@
 //! `P` is the model's power density at a point, `T` the target's, and `w` the point's weight. `H` is
 //! the summed response of the formants. `α`, `β` and `γ` are the weights in `Regularisation`.
 //!
-//! The misfit is a Box-Cox transform (Box and Cox 1964) of the ratio of magnitudes. Near a fit it
+//! The misfit is a Box-Cox transform of the ratio of magnitudes. Near a fit it
 //! is the squared log ratio, but it stays finite in a dip, where parallel formants cancel.
 //!
 //! Each step solves the Gauss-Newton equations `(JᵀJ + α + β + λ) δ = −½ ∇cost`, with the damping
-//! `λ` of Levenberg (1944) and Marquardt (1963). An unknown that presses on a bound is held there.
+//! `λ` of the Levenberg-Marquardt method. An unknown that presses on a bound is held there.
 
 use std::hint::select_unpredictable;
 

@@ -1,7 +1,7 @@
 //! The voice that the Small set's lanes describe.
 //!
 //! With every colour at 0 it is the *plain voice*: parallel formants at the levels that a cascade of
-//! the same frequencies gives (Fant 1956), corrected by what real vowels do (`trends`). The colours
+//! the same frequencies gives, corrected by what real vowels do (`trends`). The colours
 //! are offsets from that. The constants were tuned on the corpus's sentences, less those held out.
 
 use super::trends::{Trend, Trends};
