@@ -14,8 +14,7 @@ const WORDS: [(f64, [f64; 3]); 3] =
     [(0.1, [730.0, 1150.0, 110.0]), (0.55, [560.0, 900.0, 130.0]), (1.0, [330.0, 2200.0, 100.0])];
 const SENTENCE_S: f64 = 1.4;
 
-/// The copy of a recording of them.
-static TAKE: LazyLock<Grid> = LazyLock::new(|| {
+static RECORDING: LazyLock<Vec<f32>> = LazyLock::new(|| {
     let tier = |shape: &dyn Fn([f64; 3]) -> [f64; 4]| -> Tier {
         let times_s = |start_s: f64| [-0.02, 0.01, 0.29, 0.32].map(|it| start_s + it);
         WORDS
@@ -29,9 +28,9 @@ static TAKE: LazyLock<Grid> = LazyLock::new(|| {
         .with(TierId::frequency(Bank::Oral, 2), tier(&|word| [word[1]; 4]))
         .with(TierId::Pitch, tier(&|word| [0.95, 0.95, 1.05, 1.05].map(|it| it * word[2])))
         .with(TierId::VoicingAmplitude, tier(&|_| [0.0, 85.0, 85.0, 0.0]));
-    let recording = edit::render(&live_to_praat(&live).unwrap(), player::Model::Cascade, 48_000);
-    copy::to_grid(&recording.unwrap(), RATE_HZ).unwrap()
+    edit::render(&live_to_praat(&live).unwrap(), player::Model::Cascade, 48_000).unwrap()
 });
+static TAKE: LazyLock<Grid> = LazyLock::new(|| copy::to_grid(&RECORDING, RATE_HZ).unwrap());
 
 fn with_sentence() -> Rig {
     let mut rig = Rig::new();
@@ -92,17 +91,24 @@ impl Heard {
 
     #[track_caller]
     fn expect(&self, time_s: f64, word: [f64; 3]) {
+        self.expect_within([0.1, 0.06, 0.025], time_s, word);
+    }
+
+    #[track_caller]
+    fn expect_within(&self, shares: [f64; 3], time_s: f64, word: [f64; 3]) {
         let heard = self.word_at(time_s);
-        let is_near =
-            |index: usize| (heard[index] / word[index] - 1.0).abs() < [0.1, 0.06, 0.025][index];
+        let is_near = |index: usize| (heard[index] / word[index] - 1.0).abs() < shares[index];
         assert!((0..3).all(is_near), "at {time_s} s: {heard:?}, not {word:?}");
     }
 
-    /// The first word where it was, and the last this much later.
+    /// The first word where it was, and the last this much later. They are held to what the tracker
+    /// hears in the recording, since it reads the last F1 as 7 % lower than it was set.
     #[track_caller]
     fn expect_neighbours(&self, delay_s: f64) {
-        self.expect(0.25, WORDS[0].1);
-        self.expect(1.15 + delay_s, WORDS[2].1);
+        let recorded = Heard::of(RECORDING.clone());
+        for (time_s, delay_s) in [(0.25, 0.0), (1.15, delay_s)] {
+            self.expect_within([0.06, 0.06, 0.025], time_s + delay_s, recorded.word_at(time_s));
+        }
     }
 }
 
