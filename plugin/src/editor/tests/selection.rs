@@ -228,7 +228,7 @@ fn a_word_is_cut_and_pasted_at_the_cursor() {
     let heard = rig.hear();
     heard.expect((pasted.start + pasted.end) / 2.0, WORDS[1].1);
     heard.expect(0.25 + pasted.end - pasted.start, WORDS[0].1);
-    heard.expect(1.15, WORDS[2].1);
+    heard.expect_within([0.06, 0.06, 0.025], 1.15, Heard::of(RECORDING.clone()).word_at(1.15));
 }
 
 #[test]
