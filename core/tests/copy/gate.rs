@@ -191,3 +191,13 @@ fn a_fan_does_not_mute_a_quieter_voice_before_or_after_it() {
         }
     }
 }
+
+#[test]
+fn a_first_breath_that_is_no_louder_than_the_room_is_kept() {
+    let breath = louder(&spoken(white(count(0.3)), RATE, EE), -70.0 - LEVEL_DB);
+    let input = mixed(&[silence(1.5), breath, vowel(200.0, AH, 0.6)].concat(), &fan(-60.0, 2.4));
+    for (method, output) in copies(&input) {
+        let [wanted, got] = [&input, &output].map(|x| level_db(during(x, 1.55, 1.75)));
+        assert_near(got, wanted, 3.0, method);
+    }
+}

@@ -42,6 +42,9 @@ const NEAR_RATIO_DB: f32 = -14.0;
 /// The gate stays open for this long after a blip, and after a phrase. It fades in the last part.
 const HOLD_HOPS: (u32, u32) = (60, 96);
 const FADE_HOPS: u32 = 12;
+/// It stays open for the first 1.85 s. A take often starts with a moment of room and then a breath,
+/// which that moment is too short to tell from the room.
+const FIRST_HOPS: u32 = 462;
 /// In a recording it opens this much early, for the soft start of a breath or a word.
 const LEAD_HOPS: u32 = 50;
 
@@ -59,6 +62,7 @@ pub(crate) struct Background {
     /// For how many hops something has stood out, less those in which nothing did.
     proof_hops: f32,
     hold_hops: u32,
+    first_hops: u32,
 }
 
 impl Background {
@@ -72,6 +76,7 @@ impl Background {
             near_blocks: 0,
             proof_hops: 0.0,
             hold_hops: 0,
+            first_hops: FIRST_HOPS,
         }
     }
 
@@ -82,10 +87,15 @@ impl Background {
 
     /// From 0 while there is only background, to 1.
     pub fn opening(&self) -> f32 {
-        opening(self.hold_hops)
+        opening(self.open_hops())
+    }
+
+    fn open_hops(&self) -> u32 {
+        self.hold_hops.max(self.first_hops)
     }
 
     pub fn update(&mut self, frame: &Frame) {
+        self.first_hops = self.first_hops.saturating_sub(1);
         let levels_db = band_levels_db(frame);
         let stands_out = self.follow(&levels_db, frame);
         if self.stretch.push(frame, &levels_db, stands_out) {
@@ -184,26 +194,9 @@ fn opening(hold_hops: u32) -> f32 {
 pub(crate) fn openings(frames: &[Frame]) -> Vec<f32> {
     let mut gate = Background::new();
     let mut holds_hops = Vec::with_capacity(frames.len());
-    let mut first = None;
-    for (index, frame) in frames.iter().enumerate() {
+    for frame in frames {
         gate.update(frame);
-        holds_hops.push(gate.hold_hops);
-        first = first.or(gate.room.map(|room| (index, room, gate.pause_db)));
-    }
-    // The stretch that taught the first room is gated too, unless it may have been a voice.
-    if let Some((index, mut room, pause_db)) = first
-        && room.level_db < pause_db + OVER_PAUSE_DB
-        && !room.is_talk
-    {
-        room.forget_newest();
-        let start = (index + 1).saturating_sub(Stretch::FULL_HOPS as usize);
-        let hold_hops = if start > 0 { FADE_HOPS } else { 0 };
-        let mut early = Background { room: Some(room), hold_hops, ..Background::new() };
-        let end = index + HOLD_HOPS.1 as usize;
-        for (frame, hold_hops) in frames.iter().zip(&mut holds_hops).take(end).skip(start) {
-            early.follow(&band_levels_db(frame), frame);
-            *hold_hops = early.hold_hops.min(*hold_hops);
-        }
+        holds_hops.push(gate.open_hops());
     }
     let mut lead_hops = 0u32;
     for hold_hops in holds_hops.iter_mut().rev() {

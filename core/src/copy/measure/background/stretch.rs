@@ -107,7 +107,7 @@ pub(super) struct Stretch {
 }
 
 impl Stretch {
-    pub const FULL_HOPS: u32 = BLOCK_HOPS * BLOCKS as u32;
+    const FULL_HOPS: u32 = BLOCK_HOPS * BLOCKS as u32;
 
     pub fn new() -> Self {
         Self {
