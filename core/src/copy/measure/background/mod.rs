@@ -45,8 +45,8 @@ const FADE_HOPS: u32 = 12;
 /// It stays open for the first 1.85 s. A take often starts with a moment of room and then a breath,
 /// which that moment is too short to tell from the room.
 const FIRST_HOPS: u32 = 462;
-/// In a recording it opens this much early, for the soft start of a breath or a word.
-const LEAD_HOPS: u32 = 50;
+/// In a recording it opens this much early, for a breath that is too faint to stand out.
+const LEAD_HOPS: u32 = 125;
 
 pub(crate) struct Background {
     stretch: Stretch,
