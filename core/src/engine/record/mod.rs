@@ -16,9 +16,6 @@ use voice_activity::VoiceActivity;
 
 /// A move of the playhead by more than this is a loop or a seek.
 const JUMP_S: f64 = 0.02;
-/// An open gesture erases what is in its lane. One that a bump or the room began ends after this
-/// much silence.
-const FALSE_START_S: f64 = 0.5;
 
 /// What `Write Automation` or `Keep Take` is doing.
 #[doc(hidden)]
@@ -64,8 +61,8 @@ pub(super) struct Recorder {
     pub automation: Recording,
     pub take: Recording,
     lanes: LaneWriter,
-    /// What the open gestures have heard, and for how long they have been silent.
-    heard_in_lanes: (VoiceActivity, f64),
+    /// What the open gestures have heard.
+    heard_in_lanes: VoiceActivity,
     open_take: Option<TakeWriter>,
     interruption: Option<Interruption>,
     was_active: bool,
@@ -77,7 +74,7 @@ impl Recorder {
             automation: Recording::Off,
             take: Recording::Off,
             lanes: LaneWriter::new(),
-            heard_in_lanes: (VoiceActivity::NONE, 0.0),
+            heard_in_lanes: VoiceActivity::NONE,
             open_take: None,
             interruption: None,
             was_active: false,
@@ -232,12 +229,11 @@ impl Recorder {
         }
         if self.automation.is_armed() && self.lanes.write([knobs, patch], copy, offset, sink) {
             if std::mem::replace(&mut self.automation, Recording::Writing) != Recording::Writing {
-                self.heard_in_lanes = (VoiceActivity::NONE, 0.0);
+                self.heard_in_lanes = VoiceActivity::NONE;
             }
-            let (heard, silent_s) = &mut self.heard_in_lanes;
-            heard.add(copy, knobs);
-            *silent_s = if copy.active { 0.0 } else { *silent_s + glide_s };
-            if *silent_s > FALSE_START_S && !heard.has_voice() {
+            self.heard_in_lanes.add(copy, knobs);
+            // An open gesture erases its lane, so one that a bump or the room began ends with that sound.
+            if !copy.active && !self.heard_in_lanes.has_voice() {
                 self.close_lanes(offset, sink);
             }
         }
