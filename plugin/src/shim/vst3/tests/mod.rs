@@ -134,7 +134,8 @@ fn the_side_chain_can_be_absent_inactive_mono_or_stereo() {
 #[test]
 fn one_route_is_used_at_a_time_and_losing_the_run_loop_ends_the_gestures() {
     let rig = Rig::new(Some(SpeakerArr::kStereo));
-    rig.buzz(Some(2), 5);
+    // Long enough to be a voice, whose gestures outlast a pause.
+    rig.buzz(Some(2), 40);
     assert!(rig.host.outputs.take() > 0 && *rig.host.edits.borrow() == [0; 3]);
 
     // As an editor does when it opens.
