@@ -30,6 +30,18 @@ fn a_grid_renders_as_the_recording_by_either_method() {
 }
 
 #[test]
+fn a_vowel_after_a_burst_keeps_its_colour_in_every_take() {
+    for take in 0..40 {
+        // The last bits of the input decide which minimum the fit finds.
+        let input: Vec<f32> = phrase().iter().map(|x| x * (1.0 + take as f32 * 1e-5)).collect();
+        let grid = to_grid_with(&input, RATE, Method::Live, &Patch::default(), |_| {}).unwrap();
+        let output = render(&grid, RATE as u32).unwrap();
+        let [input, output] = [&input, &output].map(|x| centre_hz(during(x, 0.6, 0.78), 530.0));
+        assert_near(output / input, 1.0, 0.1, "centre of gravity");
+    }
+}
+
+#[test]
 fn the_tiers_of_a_steady_vowel_are_thin_and_true() {
     let grid = to_grid(&vowel(120.0, EE, 1.0), RATE).unwrap();
     let in_the_middle = |id| grid.tier(id).value_at(0.5).unwrap() as f32;

@@ -38,6 +38,9 @@ const LOW_F1_PRIOR_FACTOR: f32 = 3.0;
 const ONSET_HOPS: u32 = 10;
 /// A formant within this log ratio of a tracked one stands on its peak.
 const SAME_PEAK: f32 = 0.2;
+/// A tracked formant shares its peak if it is this broad, and leads by less than so many nepers.
+const BROAD_HZ: f32 = 400.0;
+const SHARED_PEAK_LEAD: f32 = 1.4;
 /// The places in [`FORMANTS`] of F2 and F3, and of the tracheal formants that can reach them.
 const TRACKED: [usize; 2] = [1, 2];
 const TRACHEAL: [usize; 3] = [10, 11, 12];
@@ -257,12 +260,20 @@ fn reclaim_peaks(unknowns: &mut [f32; UNKNOWNS], priors: &[Prior; UNKNOWNS]) {
     for tracked in TRACKED {
         for tracheal in TRACHEAL {
             let distance = formants[tracheal][FREQUENCY] - priors[tracked][FREQUENCY].mean;
-            if distance.abs() < SAME_PEAK
-                && formants[tracheal][AMPLITUDE] > formants[tracked][AMPLITUDE]
-            {
-                formants[tracked] = formants[tracheal];
-                formants[tracheal] = priors[tracheal].map(|prior| prior.mean);
+            if distance.abs() >= SAME_PEAK {
+                continue;
             }
+            let lead = formants[tracked][AMPLITUDE] - formants[tracheal][AMPLITUDE];
+            if lead < 0.0 {
+                formants[tracked] = formants[tracheal];
+            } else if lead < SHARED_PEAK_LEAD && formants[tracked][BANDWIDTH] > BROAD_HZ.ln() {
+                // Two broad formants make the peak between them, and too weakly.
+                formants[tracked][FREQUENCY] = priors[tracked][FREQUENCY].mean;
+                formants[tracked][BANDWIDTH] = priors[tracked][BANDWIDTH].mean;
+            } else {
+                continue;
+            }
+            formants[tracheal] = priors[tracheal].map(|prior| prior.mean);
         }
     }
 }
