@@ -27,7 +27,7 @@ def noise(pole: float) -> Tensor:
 
 def power(postures: Tensor, voice: Tensor, pitch_hz: float) -> Tensor:
     """Frames by bins. `postures` and `voice` are as in core/src/lyrics/{posture,training}.rs."""
-    scale, higher, widths, hiss_hz, hiss_widths = voice.split([1, 5, 8, 4, 6])
+    scale, higher, widths, frication_hz, frication_widths = voice.split([1, 5, 8, 4, 6])
     formants, nasality, widening, tilt, voicing, aspiration, gains, bypass = postures.split(
         [3, 1, 3, 1, 1, 1, 5, 1], dim=1
     )
@@ -43,7 +43,7 @@ def power(postures: Tensor, voice: Tensor, pitch_hz: float) -> Tensor:
     pulses = pulses / (1 + (10 ** (tilt / 10) - 1) * (HZ / 3000) ** 2)
     source = voicing**2 * pulses + (1.75 * aspiration) ** 2 * noise(0.5625)
 
-    fixed_hz = (hiss_hz[:3] * (1 + scale) / 2).expand(len(postures), 3)
-    centres, hiss_widths = torch.cat([formants[:, 1:], fixed_hz], dim=1), hiss_widths[:5]
-    peaks = resonance(centres, hiss_widths) * ((gains * hiss_widths / centres) ** 2)[..., None]
+    fixed_hz = (frication_hz[:3] * (1 + scale) / 2).expand(len(postures), 3)
+    centres, frication_widths = torch.cat([formants[:, 1:], fixed_hz], dim=1), frication_widths[:5]
+    peaks = resonance(centres, frication_widths) * ((gains * frication_widths / centres) ** 2)[..., None]
     return source * tract + (peaks.sum(dim=1) + bypass**2) * noise(0.75)

@@ -1,4 +1,4 @@
-//! An embedded CLAP host and something to say to it, for the tests and the demo.
+//! An embedded CLAP host and something to say to it, for the tests, the demo and the benchmark.
 
 mod callbacks;
 mod host;
@@ -7,4 +7,4 @@ mod voice;
 
 pub use host::{Entry, Host, Kind, ParamInfo, load_bundle};
 pub use messages::{Message, Timed};
-pub use voice::spoken_phrase;
+pub use voice::{preset, spoken_phrase};

@@ -1,8 +1,10 @@
-//! A synthetic speaker, for when there is no recording to copy.
+//! Voices to play: the factory presets, and a synthetic speaker for when there is no recording to copy.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use klattice_core::grid::{Bank, Grid, Tier, TierId};
+use klattice_core::params::Patch;
 use klattice_core::player::{Model, RenderOptions, render};
+use klattice_core::presets;
 
 /// Time in seconds, voicing and frication in dB SPL, F1 to F3, and the centre of the hiss in Hz.
 type Target = (f64, [f64; 6]);
@@ -33,6 +35,12 @@ const PHRASE: [Target; 21] = [
 ];
 const PITCH_HZ: [(f64, f64); 7] =
     [(0.3, 150.), (0.6, 105.), (0.86, 118.), (1.3, 112.), (1.45, 135.), (1.75, 150.), (2.25, 92.)];
+
+/// The patch of a factory preset.
+pub fn preset(name: &str) -> Result<Patch> {
+    let preset = presets::factory().into_iter().find(|preset| preset.name == name);
+    Ok(preset.with_context(|| format!("there is no preset {name}"))?.patch)
+}
 
 /// 2.6 s of speech with silence at both ends, peaking at half of full scale.
 pub fn spoken_phrase(rate_hz: f64) -> Result<Vec<f32>> {

@@ -4,12 +4,14 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
-use crate::platform::{Platform, System};
-use crate::workspace::{copy_all, succeed, target_folder};
+use crate::platform::{Platform, System, artifacts};
+use crate::workspace::{cargo, copy_all, succeed, target_folder};
 
 const PLUGIN: &str = "klattice-plugin";
+/// With these two, every task asks for the same features of each crate, and so compiles it once.
+const PACKAGES: [&str; 2] = ["--package=klattice-plugin", "--package=klattice-tests"];
 pub const CLAP: &str = "Klattice.clap";
 pub const VST3: &str = "Klattice.vst3";
 
@@ -46,12 +48,25 @@ pub fn release() -> Result<PathBuf> {
     Ok(target_folder()?.join("bundled"))
 }
 
+/// The same, and a program of `klattice-tests`, whose path comes second.
+pub fn release_with(program: &str) -> Result<(PathBuf, PathBuf)> {
+    let targets = ["--release", "--lib", "--bin", program];
+    let built = artifacts(cargo().arg("build").args(PACKAGES).args(targets))?;
+    let (_, path) =
+        built.into_iter().find(|it| it.0 == program).context("cargo built no program")?;
+    Ok((release()?, path))
+}
+
 /// Builds both bundles into `folder`.
 pub fn build(platform: &Platform, arguments: &[&str], folder: &Path) -> Result<()> {
     fs::create_dir_all(folder)?;
     let scratch = tempfile::tempdir_in(folder)?;
     let library = scratch.path().join("library");
-    platform.build(&[&["--package", PLUGIN], arguments].concat(), "klattice_plugin", &library)?;
+    platform.build(
+        &[&PACKAGES, &["--lib"][..], arguments].concat(),
+        "klattice_plugin",
+        &library,
+    )?;
     lay_out(platform, &library, folder)?;
     if platform.system == System::MacOs {
         [CLAP, VST3].into_iter().try_for_each(|bundle| sign(&folder.join(bundle)))?;

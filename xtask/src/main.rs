@@ -1,15 +1,13 @@
 //! Project tasks, run as `cargo xtask`.
 
-mod bench;
 mod bundle;
 mod cross;
-mod demo;
 mod eval;
+mod hosted;
 mod install;
 mod licences;
 mod package;
 mod platform;
-mod reference;
 mod screenshot;
 mod wine;
 mod workspace;
@@ -21,13 +19,13 @@ use clap::Parser;
 #[command(bin_name = "cargo xtask", about = "Klattice's project tasks")]
 enum Task {
     /// Build the plugin, play it in an embedded host, and write what it sings as WAV files
-    Demo(demo::Args),
+    Demo(hosted::DemoArgs),
     /// Build Klattice.clap and Klattice.vst3 into target/bundled
     Bundle(bundle::Args),
     /// Build the plugin and copy it into your CLAP and VST3 folders
     Install,
     /// Measure speed, beside Praat if it is installed
-    Bench(bench::Args),
+    Bench(hosted::BenchArgs),
     Eval(eval::Args),
     /// Make an archive of the plugin, the command, the app and the licences
     Package(package::Args),
@@ -41,14 +39,14 @@ enum Task {
 
 fn main() -> Result<()> {
     match Task::parse() {
-        Task::Demo(args) => demo::run(&args),
+        Task::Demo(args) => hosted::demo(&args),
         Task::Bundle(args) => bundle::run(&args),
         Task::Install => install::run(),
-        Task::Bench(args) => bench::run(&args),
+        Task::Bench(args) => hosted::bench(&args),
         Task::Eval(args) => eval::run(&args),
         Task::Package(args) => package::run(&args),
         Task::Cross(args) => cross::run(&args),
-        Task::Reference => reference::run(),
+        Task::Reference => hosted::reference(),
         Task::Screenshot(args) => screenshot::run(&args),
     }
 }

@@ -11,7 +11,8 @@ use rustfft::{Fft, FftPlanner};
 
 use crate::simd::vectorized;
 
-pub(crate) struct Fourier {
+/// The editor and the tests use it too: each crate that makes a planner compiles all of `rustfft`.
+pub struct Fourier {
     fft: Arc<dyn Fft<f32>>,
     /// The samples in pairs, and their transform with its first value again at the end.
     pairs: Vec<Complex32>,

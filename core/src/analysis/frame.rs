@@ -1,9 +1,9 @@
 //! What analysis says about one instant.
 
+use super::frication::{MAX_RATIO_DB, NoiseShares};
 use std::f32::consts::LOG10_E;
 
 use super::RATE_HZ;
-use super::frication::NoiseShares;
 use super::kernels::ln;
 
 /// How many formants a frame has.
@@ -12,9 +12,6 @@ pub const FORMANTS: usize = 5;
 pub const MEL_BANDS: usize = 24;
 /// The lowest level that a frame reports, in dB re full scale.
 pub const SILENCE_DB: f32 = -120.0;
-
-/// The largest frication-to-voicing ratio, either way.
-pub(super) const MAX_RATIO_DB: f32 = 40.0;
 
 /// One resonance of the vocal tract.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -11,7 +11,6 @@ use rustfft::num_complex::Complex32;
 
 use super::bands::{Bands, newest};
 use super::fourier::Fourier;
-use super::frame::MAX_RATIO_DB;
 use super::kernels::{Kernels, SIMD_WIDTH, interpolate, ln, make_room, whole_part};
 use super::resampler::low_pass_tap;
 use super::{AHEAD, HOP, RATE_HZ};
@@ -43,6 +42,9 @@ const TOP_HZ: f32 = 7200.0;
 fn place(frequency_hz: f32) -> f32 {
     (BANDS - 1) as f32 * ln(1.0 + frequency_hz / CORNER_HZ) / ln(1.0 + TOP_HZ / CORNER_HZ)
 }
+
+/// The furthest that the ratio of noise to voice goes, either way.
+pub(super) const MAX_RATIO_DB: f32 = 40.0;
 
 /// The part of the power that is noise, across the spectrum.
 #[derive(Clone, Copy, Debug, PartialEq)]

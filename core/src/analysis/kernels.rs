@@ -1,8 +1,8 @@
 //! The inner loops, in the widest vectors that the processor has.
 
-use fearless_simd::{Level, dispatch, f32x16, prelude::*};
+use fearless_simd::{Level, f32x16, prelude::*};
 
-use crate::simd::{four_sums, larger, smaller, widest_level};
+use crate::simd::{four_sums, larger, smaller, widest_level, with_simd};
 
 /// Slices given to the kernels are a multiple of this long.
 pub(super) const SIMD_WIDTH: usize = 16;
@@ -18,18 +18,18 @@ impl Kernels {
 
     /// The sum of `a[i] * b[i]`.
     pub fn dot(self, a: &[f32], b: &[f32]) -> f32 {
-        dispatch!(self.0, simd => products(simd, [a, b]).reduce_sum())
+        with_simd!(self.0, simd => simd.vectorize(#[inline(always)] || products(simd, [a, b]).reduce_sum()))
     }
 
     /// Fills `out` with the dot product of the pair at each index. Mark the closure `#[inline(always)]`.
     #[inline(always)]
     pub fn dots<'a>(self, out: &mut [f32], pair: impl Fn(usize) -> [&'a [f32]; 2]) {
-        dispatch!(self.0, simd => dots(simd, out, pair));
+        with_simd!(self.0, simd => simd.vectorize(#[inline(always)] || dots(simd, out, pair)));
     }
 
     /// `out[j] = sum of weights[i] * samples[i + j]`.
     pub fn correlate(self, weights: &[f32], samples: &[f32], out: &mut [f32]) {
-        dispatch!(self.0, simd => correlate(simd, weights, samples, out));
+        with_simd!(self.0, simd => simd.vectorize(#[inline(always)] || correlate(simd, weights, samples, out)));
     }
 }
 

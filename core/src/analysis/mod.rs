@@ -23,7 +23,8 @@ mod tracker;
 #[cfg(feature = "training")]
 pub mod training;
 
-pub(crate) use fourier::Fourier;
+#[doc(hidden)]
+pub use fourier::Fourier;
 pub use frame::{FORMANTS, Formant, Frame, MEL_BANDS, SILENCE_DB, mel_band_centre_hz};
 pub use offline::{analyze, analyze_with};
 pub use options::{Method, Options, OptionsError};

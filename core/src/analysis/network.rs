@@ -2,10 +2,10 @@
 
 use std::sync::{Arc, LazyLock};
 
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::Simd;
 
 use super::layer::{Layer, MAX_WIDTH};
-use crate::simd::widest_level;
+use crate::simd::{widest_level, with_simd};
 
 /// The width of the last layer, of which a network uses the first few.
 const OUTPUTS: usize = 16;
@@ -36,7 +36,7 @@ impl Network {
         &self,
         cases: &[[f32; FEATURES]; CASES],
     ) -> [[f32; OUTPUTS]; CASES] {
-        dispatch!(widest_level(), simd => self.run_with(simd, cases))
+        with_simd!(widest_level(), simd => simd.vectorize(#[inline(always)] || self.run_with(simd, cases)))
     }
 
     #[inline(always)]
@@ -124,7 +124,7 @@ mod tests {
                 })
             });
             for (_, level) in levels() {
-                let all = dispatch!(*level, simd => network.run_with(simd, &cases));
+                let all = with_simd!(*level, simd => simd.vectorize(#[inline(always)] || network.run_with(simd, &cases)));
                 for (outputs, features) in all.iter().zip(&cases) {
                     for (&got, wanted) in outputs.iter().zip(exact(bytes, features)) {
                         let error = (f64::from(got) - wanted).abs() / wanted.abs().max(1.0);

@@ -5,6 +5,7 @@ use super::measure::background::Background;
 use super::measure::history::History;
 use super::measure::meter::Measurement;
 use super::tiers::{RINGING_S, silence, usable_sample};
+use super::update::Update;
 use crate::analysis::{Frame, Tracker, usable_rate_hz};
 use crate::decibels::{amplitude_of_db, db_of_power};
 use crate::params::{Param, Patch};
@@ -17,20 +18,6 @@ const STEPS: usize = 4;
 const LINGER_HOPS: u32 = 12;
 const GAIN_SMOOTHING_S: f64 = 0.01;
 const NEWEST_REACH_S: f32 = 0.004;
-
-/// The voice's next tiers.
-pub(crate) struct Update {
-    /// A whole patch that plays the copy: tiers, model and part switches.
-    pub tiers: Patch,
-    /// Whether the copy sounds or is about to. The levels are at rest before this turns false.
-    pub active: bool,
-    /// How long the tiers take to reach these values.
-    pub glide_samples: usize,
-    /// Whether this is the first update of a hop. Near a burst there are several.
-    pub starts_hop: bool,
-    /// The latest analysis, for display.
-    pub frame: Frame,
-}
 
 /// Follows a live voice. After `new`, no method allocates, frees, locks or waits.
 pub(crate) struct LiveCopy {

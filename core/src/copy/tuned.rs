@@ -66,33 +66,33 @@ tuned! {
     handover_from_hz,
     handover_to_hz,
     /// Below that, the part of the hiss that it still aims at.
-    least_hiss,
+    least_frication,
     /// In any sound it has taken over by here: unvoiced, and voiced.
     air_hz,
     voiced_air_hz,
 
     /// The evidence for the frication's fit, over the tract's: voiced, and unvoiced.
     breath_evidence,
-    hiss_evidence,
+    frication_evidence,
     /// A point's weight there grows as these powers of its density, and of frication's share of it.
-    hiss_loudness_power,
-    hiss_share_power,
+    frication_loudness_power,
+    frication_share_power,
     /// Formants leak at least this part of their peak, and aiming lower would only bend the peak.
-    hiss_depth,
+    frication_depth,
     /// The usual frication formants are evenly spread between these, in the logarithm of frequency
     /// plus a corner. They have this bandwidth over their frequency.
-    hiss_lowest_hz,
-    hiss_highest_hz,
-    hiss_corner_hz,
-    hiss_width,
+    frication_lowest_hz,
+    frication_highest_hz,
+    frication_corner_hz,
+    frication_width,
     /// The weights of their priors.
-    hiss_frequency_prior_weight,
-    hiss_bandwidth_prior_weight,
-    hiss_amplitude_prior_weight,
-    hiss_frequency_continuity_weight,
-    hiss_bandwidth_continuity_weight,
-    hiss_amplitude_continuity_weight,
-    hiss_power_weight,
+    frication_frequency_prior_weight,
+    frication_bandwidth_prior_weight,
+    frication_amplitude_prior_weight,
+    frication_frequency_continuity_weight,
+    frication_bandwidth_continuity_weight,
+    frication_amplitude_continuity_weight,
+    frication_power_weight,
 
     /// The weights of the tract's priors.
     high_frequency_prior_weight,

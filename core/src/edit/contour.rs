@@ -4,12 +4,11 @@ use std::f64::consts::PI;
 use std::ops::Range;
 
 use super::Span;
-use super::syllables::Measures;
+use super::syllables::{HOP_S, Measures};
 use crate::copy::ramp;
 use crate::decibels::db_of_power;
 use crate::grid::{Bank, Grid, Tier, TierId};
 
-pub(super) const HOP_S: f64 = 0.005;
 /// Powers are averaged under a Hann window of this many hops to each side.
 const REACH: usize = 4;
 /// Where vowels are louder than nasals, and far louder than fricatives: centre and width.

@@ -3,8 +3,7 @@
 
 use std::ops::Range;
 
-use super::contour::HOP_S;
-
+pub(super) const HOP_S: f64 = 0.005;
 /// The least dip between two syllables.
 const DIP_DB: f32 = 3.0;
 /// A held vowel swells and fades, and vibrato shakes it, so within one a dip must be this deep.
@@ -20,7 +19,7 @@ const FAINT_DB: [f32; 2] = [30.0, 22.0];
 /// The periodicity from which sound is voiced.
 const VOICED: f32 = 0.4;
 /// A peak whose sonority is this far below its level is a fricative.
-const HISS_DB: f32 = 20.0;
+const FRICATION_DB: f32 = 20.0;
 /// A syllable ends where its level is this far below its peak's, for longer than a stop's closure.
 const EDGE_DB: f32 = 30.0;
 const CLOSURE_S: f64 = 0.1;
@@ -93,7 +92,7 @@ impl Measures<'_> {
         let is_peak = |&hop: &usize| {
             let neighbour = |hop: usize| sonorities_db.get(hop).copied().unwrap_or(f32::MIN);
             let faint_db = highest_db - FAINT_DB[usize::from(self.periodicities[hop] < VOICED)];
-            let floor_db = faint_db.max(self.levels_db[hop] - HISS_DB);
+            let floor_db = faint_db.max(self.levels_db[hop] - FRICATION_DB);
             sonorities_db[hop] > neighbour(hop.wrapping_sub(1)).max(floor_db)
                 && sonorities_db[hop] >= neighbour(hop + 1)
         };

@@ -11,7 +11,7 @@ mod sink;
 
 pub use lanes::playback::is_set_by_lanes;
 pub use limiter::CEILING;
-pub use record::{MAX_TAKE_S, Recording, Take};
+pub use record::{MAX_TAKE_S, Recording, Take, Takes};
 pub use sink::{LaneEvent, Sink, TakeEvent};
 
 use std::sync::Arc;

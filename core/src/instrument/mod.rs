@@ -32,7 +32,7 @@ pub use sources::clip_levels::ClipLevels;
 #[cfg(feature = "training")]
 pub(crate) use {
     singing::anticipation::{LONGEST_APPROACH_S, LONGEST_ENDING_S},
-    sources::postures::{HISS_BANDWIDTHS_HZ, HISS_HZ, speaker_scale},
+    sources::postures::{FRICATION_BANDWIDTHS_HZ, FRICATION_HZ, speaker_scale},
 };
 
 pub use crate::exchange::{FULL_SCALE_PA, live_to_praat, patch_as_grid, praat_to_live};

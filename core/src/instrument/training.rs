@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{
-    Event, HISS_BANDWIDTHS_HZ, HISS_HZ, Instrument, LONGEST_APPROACH_S, LONGEST_ENDING_S, Note,
-    speaker_scale,
+    Event, FRICATION_BANDWIDTHS_HZ, FRICATION_HZ, Instrument, LONGEST_APPROACH_S, LONGEST_ENDING_S,
+    Note, speaker_scale,
 };
 use crate::lyrics::posture::{NEUTRAL, Posture, posture_at};
 use crate::lyrics::segments::{COLUMNS, Segment, Segments, read_rows};
@@ -140,5 +140,5 @@ impl Phrase {
 pub fn describe_voice(patch: &Patch) -> Vec<f32> {
     use Param::*;
     let own = [F4, F5, F6, F7, F8, B1, B2, B3, B4, B5, B6, B7, B8].map(|param| patch[param]);
-    [&[speaker_scale(patch)][..], &own, &HISS_HZ, &HISS_BANDWIDTHS_HZ].concat()
+    [&[speaker_scale(patch)][..], &own, &FRICATION_HZ, &FRICATION_BANDWIDTHS_HZ].concat()
 }

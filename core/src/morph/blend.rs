@@ -70,8 +70,9 @@ pub(super) fn balance([from, to]: [Balance; 2], blended: &Balance, shares: &Shar
         [TierId::VoicingAmplitude, TierId::AspirationAmplitude, TierId::FricationAmplitude];
     let gap_db = (from.levels_db[2] - to.levels_db[2]).abs();
     let doubt = ramp(gap_db, UNEQUAL_DB.0, UNEQUAL_DB.1);
-    let [hiss_hz, noise_hz] = [[from.hiss_hz, to.hiss_hz], [from.noise_hz(), to.noise_hz()]]
-        .map(|[from, to]| mix(TierId::frequency(Bank::Frication, 2), from, to));
+    let [frication_hz, noise_hz] =
+        [[from.frication_hz, to.frication_hz], [from.noise_hz(), to.noise_hz()]]
+            .map(|[from, to]| mix(TierId::frequency(Bank::Frication, 2), from, to));
     let levels_db = std::array::from_fn(|index| {
         mix(sources[index], from.levels_db[index], to.levels_db[index])
     });
@@ -84,7 +85,9 @@ pub(super) fn balance([from, to]: [Balance; 2], blended: &Balance, shares: &Shar
     let taken = 0.99 * sibilance * inside * (1.0 - doubt);
     Balance {
         levels_db: fricated(levels_db, taken),
-        hiss_hz: hiss_hz + taken * (noise_hz - hiss_hz) + doubt * (blended.hiss_hz - hiss_hz),
+        frication_hz: frication_hz
+            + taken * (noise_hz - frication_hz)
+            + doubt * (blended.frication_hz - frication_hz),
         ..*blended
     }
 }

@@ -1,6 +1,6 @@
 //! Filters in series and side by side.
 //!
-//! A lone formant spends most of its time waiting for its own last result, so neighbours run
+//! A single formant spends most of its time waiting for its own last result, so neighbours run
 //! together. How they are grouped changes the result by rounding at most.
 
 use arrayvec::ArrayVec;
@@ -211,7 +211,7 @@ fn own_cascade<V: VoiceVector, C: Control<V>, const N: usize>(
     openness: &[V; N],
     signal: &mut [V; N],
 ) {
-    while let Some(mut packed) = Packed::take(&mut filters, block.lone, |_| true) {
+    while let Some(mut packed) = Packed::take(&mut filters, block.single_voice, |_| true) {
         packed.in_series(block, openness, signal);
     }
     loop {
@@ -358,7 +358,9 @@ fn add_own<V: VoiceVector, C: Control<V>, const N: usize>(
     (openness, feed): (&[V; N], &[V; N]),
     sum: &mut [V; N],
 ) {
-    while let Some(mut packed) = Packed::take(&mut filters, block.lone, |it| it.motion >= MOVING) {
+    while let Some(mut packed) =
+        Packed::take(&mut filters, block.single_voice, |it| it.motion >= MOVING)
+    {
         packed.side_by_side(block, openness, feed, sum);
     }
     while let (mut run, motion) = next_run::<V, C, false>(&mut filters)

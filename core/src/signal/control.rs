@@ -37,14 +37,14 @@ pub(crate) struct Block<V, const N: usize> {
     next: Tick<V>,
     end: usize,
     /// The only element that is listened to, if the others may be left wrong.
-    pub lone: Option<usize>,
+    pub single_voice: Option<usize>,
 }
 
 impl<V: Vector, const N: usize> Block<V, N> {
     #[inline(always)]
     pub fn new(zero: V, samples: Range<usize>) -> Self {
         let next = Tick { index: samples.start, clock: zero.splat(samples.start as f64) };
-        Self { next, end: samples.end.min(N), lone: None }
+        Self { next, end: samples.end.min(N), single_voice: None }
     }
 
     #[inline(always)]

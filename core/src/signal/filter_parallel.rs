@@ -1,4 +1,4 @@
-//! The filters of a lone voice, with a filter in each element where a choir has a voice.
+//! The filters of a single voice, with a filter in each element where a choir has a voice.
 //!
 //! They are packed for each block and their memory is put back, so a second voice can join at any
 //! sample. What the other elements put out is not meant to be heard.

@@ -13,7 +13,7 @@ pub(crate) struct Frication<V: VoiceVector, C, const N: usize> {
     pub bank: ParallelBank<V, C, N>,
     pub colour: NoiseColour<V>,
     pub(super) noise: V::Noise,
-    hiss: [V; N],
+    noise_source: [V; N],
 }
 
 pub(super) struct Memory<V: VoiceVector> {
@@ -31,7 +31,7 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Frication<V, C, N> {
             bank: ParallelBank::new(zero),
             colour: NoiseColour::frication(zero),
             noise: zero.unseeded_noise(),
-            hiss: [zero; N],
+            noise_source: [zero; N],
         }
     }
 
@@ -53,9 +53,9 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Frication<V, C, N> {
 
     /// Makes one sample of noise.
     #[inline(always)]
-    pub(super) fn hiss(&mut self, memory: &mut Memory<V>, tick: Tick<V>) {
+    pub(super) fn add_noise(&mut self, memory: &mut Memory<V>, tick: Tick<V>) {
         let white = V::draw_noise(&mut memory.noise).0;
-        self.hiss[tick.index] =
+        self.noise_source[tick.index] =
             colour(memory.coefficients, &mut memory.coloured, white) * self.level.at(tick);
     }
 
@@ -67,7 +67,7 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Frication<V, C, N> {
         sum: &'a mut [V; N],
     ) -> FilterChain<'a, V, C, N> {
         // No frication formant is coupled, so what stands in for the openness has no effect.
-        self.bank.feed(block, &self.hiss, &self.hiss, Some(&self.bypass), sum)
+        self.bank.feed(block, &self.noise_source, &self.noise_source, Some(&self.bypass), sum)
     }
 
     #[inline(always)]

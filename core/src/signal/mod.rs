@@ -67,7 +67,7 @@ pub(crate) struct Path<V: VoiceVector, C, const N: usize> {
     pub tract: Tract<V, C, N>,
     pub frication: Frication<V, C, N>,
     /// The only element that is listened to, if there is one. The others are then left wrong.
-    pub lone: Option<usize>,
+    pub single_voice: Option<usize>,
     zero: V,
 }
 
@@ -85,7 +85,7 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Path<V, C, N> {
             phonation: Phonation::new(zero),
             tract: Tract::new(zero),
             frication: Frication::new(zero),
-            lone: None,
+            single_voice: None,
             zero,
         }
     }
@@ -127,7 +127,7 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Path<V, C, N> {
     #[inline(always)]
     pub fn render(team: &mut [Member<V, C, N>], samples: Range<usize>) {
         let mut block = Block::new(team[0].path.zero, samples);
-        block.lone = team[0].path.lone.filter(|_| team.len() == 1);
+        block.single_voice = team[0].path.single_voice.filter(|_| team.len() == 1);
         for Member { path, glottis, out } in team.iter_mut() {
             // Each case gets a loop with no branches.
             match (path.phonation.noisy, path.frication.on) {
@@ -156,15 +156,15 @@ impl<V: VoiceVector, C: Control<V>, const N: usize> Path<V, C, N> {
         block: Block<V, N>,
         out: &mut [V; N],
     ) {
-        let (mut glottal, mut hissing) = (self.phonation.memory(), self.frication.memory());
+        let (mut glottal, mut fricating) = (self.phonation.memory(), self.frication.memory());
         for tick in block {
             out[tick.index] = self.phonation.sample::<N, NOISY>(&mut glottal, tick, glottis);
             if FRICATING {
-                self.frication.hiss(&mut hissing, tick);
+                self.frication.add_noise(&mut fricating, tick);
             }
         }
         self.phonation.remember(glottal);
-        self.frication.remember(hissing);
+        self.frication.remember(fricating);
     }
 
     /// Clears all that is remembered in the elements where `fresh` is positive.

@@ -99,11 +99,11 @@ impl<V: VoiceVector, C: Control<V>> Phonation<V, C> {
         let mut source = glottis.voice[tick.index] * self.voicing.at(tick);
         let mut aspiration = zero;
         if NOISY {
-            let (breath, hiss) = V::draw_noise(&mut memory.noise);
+            let (breath, noise) = V::draw_noise(&mut memory.noise);
             let breathiness = glottis.flow[tick.index] * self.breathiness.at(tick);
             source = (breath * NOISE_SCALE).mul_add(breathiness, source);
             aspiration =
-                colour(memory.coefficients, &mut memory.coloured, hiss) * self.aspiration.at(tick);
+                colour(memory.coefficients, &mut memory.coloured, noise) * self.aspiration.at(tick);
         }
         let pole = self.tilt_pole.at(tick);
         let tilted = pole.mul_add(memory.tilted, source.less_product(pole, source));

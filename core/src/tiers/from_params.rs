@@ -63,7 +63,7 @@ impl TierParams {
         let frication = level(Param::FricationAmplitude);
         tiers.noisy = glottal_noise > 0.0;
         tiers.fricating = frication > 0.0;
-        tiers.has_wide_hiss = false;
+        tiers.has_wide_frication = false;
         tiers.parallel = value(Param::Model);
         self.read_formants(value, tiers);
     }

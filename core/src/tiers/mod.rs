@@ -86,7 +86,7 @@ pub(crate) struct TierValues {
     /// False promises that frication is zero.
     pub fricating: bool,
     /// True promises that no frication formant is narrower than 200 Hz.
-    pub has_wide_hiss: bool,
+    pub has_wide_frication: bool,
     /// Where in `formants` the oral ones are, side by side.
     pub oral: Range<usize>,
     /// Those of `sources` that are used.
@@ -111,7 +111,7 @@ impl TierValues {
             parallel: 0.0,
             noisy: false,
             fricating: false,
-            has_wide_hiss: false,
+            has_wide_frication: false,
         }
     }
 
@@ -166,7 +166,7 @@ impl TierValues {
         self.parallel = other.parallel;
         self.noisy = other.noisy;
         self.fricating = other.fricating;
-        self.has_wide_hiss = other.has_wide_hiss;
+        self.has_wide_frication = other.has_wide_frication;
     }
 }
 

@@ -193,8 +193,11 @@ impl Activity {
         update(&mut self.cascade, targets.cascade_gain > 0.0);
         update(&mut self.parallel, targets.parallel_gain > 0.0);
         update(&mut self.higher, targets.airy && targets.cascade_gain > 0.0);
-        let linger_blocks =
-            self.linger_blocks.div_ceil(if targets.tiers.has_wide_hiss { WIDE_DIVISOR } else { 1 });
+        let linger_blocks = self.linger_blocks.div_ceil(if targets.tiers.has_wide_frication {
+            WIDE_DIVISOR
+        } else {
+            1
+        });
         self.frication.update(targets.tiers.fricating, linger_blocks, new_block);
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::activity::{Activity, ByPlace};
 use super::larynx::{Larynx, Tiers};
-use super::mix::{Mix, RUNAWAY_PA, add_lone};
+use super::mix::{Mix, RUNAWAY_PA, add_single};
 use super::pulse::{PulseTemplate, Tools};
 use super::steering::{LivePath, Rate, Steering};
 use super::targets::Targets;
@@ -99,7 +99,7 @@ impl<V: VoiceVector> Group<V> {
         self.heard =
             sounding_voices | if position == 0 || woke { self.sounding } else { self.heard };
         self.sounding = sounding_voices;
-        self.path.lone =
+        self.path.single_voice =
             self.heard.is_power_of_two().then_some(self.heard.trailing_zeros() as usize);
         if !self.is_sounding() {
             return;
@@ -138,24 +138,24 @@ impl<V: VoiceVector> Group<V> {
             self.path.clear_elements(fresh);
         }
         if position == 0 || started || activity.noise.woke || activity.coupling.woke {
-            let (larynxes, lone) = (&self.larynxes[..V::LEN], self.path.lone);
+            let (larynxes, single_voice) = (&self.larynxes[..V::LEN], self.path.single_voice);
             let Glottis { voice, flow, openness } = &mut self.glottis;
             gather(
                 |element| larynxes[element].block_of(|all| &all.voice),
-                lone,
+                single_voice,
                 &mut voice[..block],
             );
             if activity.noise.is_on() {
                 gather(
                     |element| larynxes[element].block_of(|all| &all.flow),
-                    lone,
+                    single_voice,
                     &mut flow[..block],
                 );
             }
             if activity.coupling.is_on() {
                 gather(
                     |element| larynxes[element].block_of(|all| &all.openness),
-                    lone,
+                    single_voice,
                     &mut openness[..block],
                 );
             }
@@ -170,8 +170,8 @@ impl<V: VoiceVector> Group<V> {
         }
     }
 
-    pub fn has_lone_voice(&self) -> bool {
-        self.path.lone.is_some()
+    pub fn has_single_voice(&self) -> bool {
+        self.path.single_voice.is_some()
     }
 
     /// What is rendered.
@@ -183,9 +183,9 @@ impl<V: VoiceVector> Group<V> {
     #[inline(always)]
     pub fn deliver(&mut self, samples: Range<usize>, mix: &mut Mix<V>, sides: [&mut [f32]; 2]) {
         let zero = self.zero.splat(0.0);
-        match self.path.lone {
+        match self.path.single_voice {
             Some(element) => {
-                add_lone((&self.signal, element), &self.outputs, samples.clone(), sides)
+                add_single((&self.signal, element), &self.outputs, samples.clone(), sides)
             }
             None => mix.add(&self.signal, &self.outputs, samples.clone()),
         }
@@ -200,14 +200,14 @@ impl<V: VoiceVector> Group<V> {
     }
 }
 
-/// Turns a row for each element into vectors. The other elements may as well have a lone one's row.
+/// Turns a row for each element into vectors. The other elements may as well have a single one's row.
 #[inline(always)]
 fn gather<'a, V: VoiceVector>(
     row: impl Fn(usize) -> &'a [V::Real],
-    lone: Option<usize>,
+    single_voice: Option<usize>,
     out: &mut [V],
 ) {
-    let Some(element) = lone else { return V::transpose(row, out) };
+    let Some(element) = single_voice else { return V::transpose(row, out) };
     for (out, &value) in out.iter_mut().zip(row(element)) {
         *out = out.broadcast(value);
     }

@@ -84,7 +84,7 @@ fn add_samples<R: Real>(samples: &[R], side: &mut [f32]) {
 
 /// Adds one element straight to the two sides. Here the vectors run along time.
 #[inline(always)]
-pub(super) fn add_lone<V: VoiceVector>(
+pub(super) fn add_single<V: VoiceVector>(
     (signal, element): (&[V; BLOCK], usize),
     gains: &[Ramp<V>; 2],
     samples: Range<usize>,

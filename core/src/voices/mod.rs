@@ -157,14 +157,14 @@ impl<V: VoiceVector> Choir for VectorChoir<V> {
     }
 }
 
-/// Takes the next groups that sound, as many as can be rendered together. A lone voice is quicker
+/// Takes the next groups that sound, as many as can be rendered together. A single voice is quicker
 /// by itself.
 #[inline(always)]
 fn next_team<'a, V: VoiceVector>(
     rest: &mut &'a mut [Group<V>],
 ) -> ArrayVec<Member<'a, V, Ramp<V>, BLOCK>, { TEAM_SIZES[0] }> {
     let sounding = rest.iter().filter(|group| group.is_sounding());
-    let ready = sounding.take_while(|group| !group.has_lone_voice()).count();
+    let ready = sounding.take_while(|group| !group.has_single_voice()).count();
     let size = TEAM_SIZES.into_iter().find(|&size| size <= ready).unwrap_or(1);
     let mut team = ArrayVec::new();
     while team.len() < size

@@ -1,7 +1,6 @@
 //! What lines up with the input once a host has taken the latency off.
 
-use klattice_core::engine::{Engine, LaneEvent, Sink, Take, TakeEvent};
-use klattice_core::grid::Grid;
+use klattice_core::engine::{Engine, Takes};
 use klattice_core::instrument::{Clip, Event, Note, Transport};
 use klattice_core::params::{ClipMode, Param};
 
@@ -60,19 +59,6 @@ fn no_delayed_note_outlives_a_stop_or_a_flood() {
     assert_eq!(peak(during(&process(&mut effect, &silence(0.6)), 0.5, 0.6)), 0.0);
 }
 
-#[derive(Default)]
-struct Tape(Take, Option<Grid>);
-
-impl Sink for Tape {
-    fn write_lane(&mut self, _: usize, _: LaneEvent) -> bool {
-        true
-    }
-
-    fn write_take(&mut self, event: &TakeEvent) {
-        self.1 = self.0.add(event).map(Result::unwrap).or(self.1.take());
-    }
-}
-
 /// The centre of gravity of the energy, in milliseconds.
 fn middle_ms(sound: &[f32]) -> f64 {
     let energies = sound.iter().map(|&sample| f64::from(sample).powi(2));
@@ -83,11 +69,11 @@ fn middle_ms(sound: &[f32]) -> f64 {
 #[test]
 fn a_take_plays_at_the_time_of_the_voice_on_both_plugins() {
     let voice = [silence(0.2), vowel(200.0, AH, 0.2), silence(0.3)].concat();
-    let (mut recorder, mut tape) = (engine(RATE, &[(Param::KeepTake, 1.0)]), Tape::default());
+    let (mut recorder, mut tape) = (engine(RATE, &[(Param::KeepTake, 1.0)]), Takes::default());
     recorder.set_transport(rolling(true));
     recorder.process_and_record(&mut voice.clone(), &mut voice.clone(), &mut tape);
     recorder.stop_recording(&mut tape);
-    let take = tape.1.unwrap();
+    let take = tape.grids().remove(0).unwrap();
 
     let latency = recorder.latency_samples();
     for (mut player, reported) in [(Engine::new(RATE), 0), (Engine::effect(RATE), latency)] {

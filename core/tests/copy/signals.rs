@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use realfft::RealFftPlanner;
+use klattice_core::analysis::Fourier;
 
 use crate::RATE;
 
@@ -106,12 +106,13 @@ pub fn peak(samples: &[f32]) -> f32 {
 
 /// The frequency and the power of each bin.
 pub fn spectrum(samples: &[f32]) -> Vec<(f32, f32)> {
+    let samples = &samples[..samples.len() & !1];
     let length = samples.len() as f32;
     let hann = |index: usize| (std::f32::consts::PI * index as f32 / length).sin().powi(2);
-    let mut windowed: Vec<f32> = samples.iter().enumerate().map(|(i, x)| x * hann(i)).collect();
-    let fft = RealFftPlanner::new().plan_fft_forward(samples.len());
-    let mut bins = fft.make_output_vec();
-    fft.process(&mut windowed, &mut bins).unwrap();
+    let windowed: Vec<f32> = samples.iter().enumerate().map(|(i, x)| x * hann(i)).collect();
+    let mut fft = Fourier::new(samples.len());
+    let mut bins = fft.make_bins();
+    fft.apply(&windowed, &mut bins);
     let scale = 2.0 / (0.375 * length * length);
     let hz = |index: usize| index as f32 * RATE as f32 / length;
     bins.iter().enumerate().map(|(index, bin)| (hz(index), scale * bin.norm_sqr())).collect()

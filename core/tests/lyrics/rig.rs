@@ -4,13 +4,12 @@ use std::ops::Range;
 use std::sync::{Arc, LazyLock};
 
 use assert_no_alloc::assert_no_alloc;
-use klattice_core::analysis::{Frame, analyze};
+use klattice_core::analysis::{Fourier, Frame, analyze};
 use klattice_core::engine::Engine;
 use klattice_core::instrument::{Event, Note};
 use klattice_core::lyrics::Lyrics;
 use klattice_core::params::{Param, Patch};
 use klattice_core::presets;
-use realfft::RealFftPlanner;
 
 pub const RATE_HZ: f64 = 32_000.0;
 pub const VOWEL_HZ: Range<f64> = 350.0..1400.0;
@@ -79,18 +78,19 @@ pub fn sing(mut engine: Engine, events: &[Timed], duration_s: f64) -> Vec<f32> {
 /// The level in a band, in dB re full scale.
 pub fn band_db(sound: &[f32], span_s: Range<f64>, band_hz: Range<f64>) -> f64 {
     let part = &sound[samples(span_s.start)..samples(span_s.end)];
+    let part = &part[..part.len() & !1];
     let length = part.len() as f64;
     let hann = |index: usize| (std::f64::consts::PI * (index as f64 + 0.5) / length).sin().powi(2);
-    let mut windowed: Vec<f64> =
-        part.iter().enumerate().map(|(at, &x)| hann(at) * f64::from(x)).collect();
-    let fft = RealFftPlanner::new().plan_fft_forward(part.len());
-    let mut spectrum = fft.make_output_vec();
-    fft.process(&mut windowed, &mut spectrum).unwrap();
+    let windowed: Vec<f32> = part.iter().enumerate().map(|(at, &x)| hann(at) as f32 * x).collect();
+    let mut fft = Fourier::new(part.len());
+    let mut spectrum = fft.make_bins();
+    fft.apply(&windowed, &mut spectrum);
     let bins = spectrum
         .iter()
         .enumerate()
         .filter(|(bin, _)| band_hz.contains(&(*bin as f64 * RATE_HZ / length)));
-    10.0 * (1e-20 + bins.map(|(_, it)| it.norm_sqr()).sum::<f64>() * 16.0 / 3.0 / length / length)
+    10.0 * (1e-20
+        + bins.map(|(_, it)| f64::from(it.norm_sqr())).sum::<f64>() * 16.0 / 3.0 / length / length)
         .log10()
 }
 

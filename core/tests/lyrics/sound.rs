@@ -1,5 +1,4 @@
-use klattice_core::engine::{LaneEvent, Sink, Take, TakeEvent};
-use klattice_core::grid::Grid;
+use klattice_core::engine::Takes;
 use klattice_core::instrument::{Clip, Event, Note, Transport};
 use klattice_core::params::{Param, Patch};
 use klattice_core::presets;
@@ -89,29 +88,16 @@ fn new_words_leave_a_held_note_on_its_vowel() {
     assert_eq!(engine.instrument().voices().count(), 0);
 }
 
-#[derive(Default)]
-struct Keeper(Take, Option<Grid>);
-
-impl Sink for Keeper {
-    fn write_lane(&mut self, _: usize, _: LaneEvent) -> bool {
-        true
-    }
-
-    fn write_take(&mut self, event: &TakeEvent) {
-        self.1 = self.0.add(event).map(Result::unwrap).or(self.1.take());
-    }
-}
-
 #[test]
 fn a_take_of_a_loop_has_its_first_consonant_and_its_last_note() {
-    let (mut engine, mut keeper) = (singer(&Patch::default(), "saw", true), Keeper::default());
+    let (mut engine, mut keeper) = (singer(&Patch::default(), "saw", true), Takes::default());
     engine.set(Param::KeepTake, 1.0);
     for _ in 0..2 {
         engine.set_transport(Transport { playing: true, position_s: 8.0, ..Transport::default() });
         engine.handle(Event::NoteOn(Note::key(48), 0.8));
         engine.process_and_record(&mut [0.0; 32_000], &mut [0.0; 32_000], &mut keeper);
     }
-    let take = keeper.1.unwrap();
+    let take = keeper.grids().remove(0).unwrap();
     assert!((7.8..7.95).contains(&take.start_s) && (take.end_s - 9.0).abs() < 0.01);
 }
 
@@ -119,7 +105,7 @@ fn a_take_of_a_loop_has_its_first_consonant_and_its_last_note() {
 fn a_sung_phrase_becomes_a_take_that_sounds_the_same_at_the_same_time() {
     let (patch, rolling) = (preset("Tenor"), Transport { playing: true, ..Transport::default() });
     let (mut engine, mut keeper, mut sung) =
-        (singer(&patch, "sea shells", true), Keeper::default(), Vec::new());
+        (singer(&patch, "sea shells", true), Takes::default(), Vec::new());
     engine.set(Param::KeepTake, 1.0);
     engine.set_transport(rolling);
     let mut events = notes(&[(48, 0.4, 0.9), (55, 0.9, 1.5)]).into_iter().peekable();
@@ -139,7 +125,7 @@ fn a_sung_phrase_becomes_a_take_that_sounds_the_same_at_the_same_time() {
     let sung = sung.split_off(engine.instrument().lead_samples());
 
     let mut player = singer(&patch.with([(Param::ClipMode, 4.0)]), "", false);
-    player.swap_clip(&mut Some(Clip::new(&keeper.1.unwrap(), RATE_HZ).unwrap()));
+    player.swap_clip(&mut Some(Clip::new(&keeper.grids().remove(0).unwrap(), RATE_HZ).unwrap()));
     player.set_transport(rolling);
     let played = run(&mut player, &[], 2.0, 512);
     for (span_s, band_hz) in [

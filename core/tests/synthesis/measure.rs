@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use realfft::RealFftPlanner;
+use klattice_core::analysis::Fourier;
 
 pub fn decibels(power: f64) -> f64 {
     10.0 * power.max(1e-300).log10()
@@ -27,17 +27,20 @@ pub struct Spectrum {
 impl Spectrum {
     /// `sharpness` is the power of the sine window: 2 is Hann, and 8 leaks next to nothing.
     pub fn new(sound: &[f64], rate_hz: f64, length: usize, sharpness: i32) -> Self {
-        let fft = RealFftPlanner::new().plan_fft_forward(length);
+        let mut fft = Fourier::new(length);
         let taper = |n| (TAU / 2.0 * n as f64 / length as f64).sin().powi(sharpness);
         let window: Vec<f64> = (0..length).map(taper).collect();
         let frames: Vec<&[f64]> = sound.windows(length).step_by(length / 4).collect();
         let energy: f64 = window.iter().map(|weight| weight * weight).sum();
         let scale = 2.0 / (energy * (length * frames.len()) as f64);
-        let (mut power, mut bins) = (vec![0.0; length / 2 + 1], fft.make_output_vec());
+        let (mut power, mut bins) = (vec![0.0; length / 2 + 1], fft.make_bins());
         for frame in frames {
-            let mut weighted: Vec<f64> = frame.iter().zip(&window).map(|(a, b)| a * b).collect();
-            fft.process(&mut weighted, &mut bins).unwrap();
-            power.iter_mut().zip(&bins).for_each(|(sum, bin)| *sum += bin.norm_sqr() * scale);
+            let weighted = Vec::from_iter(frame.iter().zip(&window).map(|(a, b)| (a * b) as f32));
+            fft.apply(&weighted, &mut bins);
+            power
+                .iter_mut()
+                .zip(&bins)
+                .for_each(|(sum, bin)| *sum += f64::from(bin.norm_sqr()) * scale);
         }
         Self { power, bin_hz: rate_hz / length as f64 }
     }

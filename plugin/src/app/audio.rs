@@ -12,8 +12,8 @@ use cpal::{
 };
 use fixed_resample::{ResamplingChannelConfig, ResamplingCons, ResamplingProd, resampling_channel};
 
+use super::choices::{DEFAULT, NONE};
 use super::midi::Messages;
-use super::setup::{DEFAULT, NONE};
 use crate::feed::Feed;
 use crate::link::Link;
 use crate::processor::Processor;

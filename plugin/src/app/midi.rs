@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crossbeam_queue::ArrayQueue;
 use midir::{MidiInput, MidiInputConnection};
 
-use super::setup::{ALL, NONE};
+use super::choices::{ALL, NONE};
 
 const CLIENT: &str = "Klattice";
 const PEDALS_UP_AND_NOTES_OFF: [u8; 3] = [64, 66, 123];

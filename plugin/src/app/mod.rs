@@ -4,6 +4,7 @@
 //! and `midi` open those that the window chooses.
 
 mod audio;
+mod choices;
 mod memory;
 mod midi;
 mod setup;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::audio::{self, Audio};
+use super::choices::{ALL, DEFAULT, NONE};
 use super::memory::store;
 use super::midi::{self, Midi};
 use crate::disk::user_folder;
@@ -12,10 +13,6 @@ use crate::feed::Feed;
 use crate::link::{Devices, Link, Listing, Menu};
 
 const FILE: &str = "App devices.json";
-/// The IDs of the options that are not devices.
-pub(super) const NONE: &str = "none";
-pub(super) const DEFAULT: &str = "default";
-pub(super) const ALL: &str = "all";
 
 /// Each menu's key in the file, its title, and what it starts at. A microphone that opened by itself
 /// could howl.

@@ -10,7 +10,8 @@ use rustfft::{Fft, FftPlanner};
 use super::Resonances;
 use super::chirp::{self, Chirp};
 use super::peak_picking::{PAPER_RATE_HZ, pick};
-use crate::analysis::frame::{FORMANTS, Frame, MAX_RATIO_DB};
+use crate::analysis::frame::{FORMANTS, Frame};
+use crate::analysis::frication::MAX_RATIO_DB;
 use crate::analysis::kernels::parabola_top;
 
 const SIZE: usize = 1024;

@@ -3,7 +3,7 @@
 use fearless_simd::{Level, Simd, dispatch};
 
 use super::bank::Axis;
-use super::frication::{self, Hiss};
+use super::frication::{self, FricationFit};
 use super::shares::Shares;
 use super::solver::Target;
 use super::source::Sources;
@@ -37,7 +37,7 @@ const PURE_NOISE: (f32, f32) = (0.6, 0.9);
 #[derive(Clone, Default)]
 pub(crate) struct Memory {
     tract: Option<[f32; tract::UNKNOWNS]>,
-    hiss: Option<[f32; frication::UNKNOWNS]>,
+    frication: Option<[f32; frication::UNKNOWNS]>,
 }
 
 pub(crate) struct Fitter {
@@ -45,7 +45,7 @@ pub(crate) struct Fitter {
     rate_hz: f32,
     pub sources: Sources,
     tract: Tract,
-    hiss: Hiss,
+    frication: FricationFit,
     shares: Shares,
     steadiness: Steadiness,
     voiced_hops: u32,
@@ -61,7 +61,7 @@ impl Fitter {
             rate_hz: rate_hz as f32,
             sources: Sources::new(rate_hz),
             tract: Tract::new(&tract::FORMANTS),
-            hiss: Hiss::new(&frication::FORMANTS),
+            frication: FricationFit::new(&frication::FORMANTS),
             shares: Shares::new(),
             steadiness: Steadiness::new(),
             voiced_hops: 0,
@@ -71,14 +71,14 @@ impl Fitter {
 
     pub fn reset(&mut self) {
         self.tract.unknowns = None;
-        self.hiss.unknowns = None;
+        self.frication.unknowns = None;
         self.shares = Shares::new();
         self.steadiness = Steadiness::new();
         self.voiced_hops = 0;
     }
 
     pub fn memory(&self) -> Memory {
-        Memory { tract: self.tract.unknowns, hiss: self.hiss.unknowns }
+        Memory { tract: self.tract.unknowns, frication: self.frication.unknowns }
     }
 
     /// Starts the next fit halfway to a later one, so that the tiers are smoothed without lag.
@@ -89,7 +89,7 @@ impl Fitter {
             }
         }
         meet(&mut self.tract.unknowns, &later.tract);
-        meet(&mut self.hiss.unknowns, &later.hiss);
+        meet(&mut self.frication.unknowns, &later.frication);
     }
 
     /// Sets the tiers that matter at this instant, in at most `steps` steps, and leaves the rest.
@@ -119,20 +119,21 @@ impl Fitter {
         self.voiced_hops = if pitch_hz > 0.0 { self.voiced_hops.saturating_add(1) } else { 0 };
 
         let shares = self.shares.update(voice, frame, &self.sources);
-        let hiss_evidence =
-            if pitch_hz > 0.0 { TUNED.breath_evidence } else { TUNED.hiss_evidence };
-        let own = target_of_hiss(simd, envelope, &target, &shares, evidence * hiss_evidence);
+        let frication_evidence =
+            if pitch_hz > 0.0 { TUNED.breath_evidence } else { TUNED.frication_evidence };
+        let own =
+            target_of_frication(simd, envelope, &target, &shares, evidence * frication_evidence);
         let (mut frication, mut made) = (0.0, 1e-9);
         if envelope.integrate(&own.density) > LEAST_FRICATION {
-            frication = self.hiss.fit(simd, setting, &own, steps, tiers);
-            let fitted = envelope.integrate(self.hiss.density());
+            frication = self.frication.fit(simd, setting, &own, steps, tiers);
+            let fitted = envelope.integrate(self.frication.density());
             // A fit in decibels falls short of a noise's power. Unvoiced, the tract makes that up.
             let shortfall = envelope.integrate(&own.density) / fitted;
             let is_short = pitch_hz > 0.0 && fitted > LEAST_LIFTED && shortfall > 1.0;
             let lift = if is_short { shortfall.min(MAX_LIFT) } else { 1.0 };
             frication *= lift;
             made += lift * fitted;
-            for (point, taken) in self.hiss.density()[..envelope.count].iter().enumerate() {
+            for (point, taken) in self.frication.density()[..envelope.count].iter().enumerate() {
                 let missed = shares[point] - lift * taken / target.density[point];
                 // Harmonics must not stand in for what is all but pure noise.
                 let voice_left = 1.0 - ramp(shares[point], PURE_NOISE.0, PURE_NOISE.1);
@@ -172,7 +173,7 @@ fn evidence(voice: &Measurement) -> f32 {
 
 /// What frication aims at, given its part of each point.
 #[inline(always)]
-fn target_of_hiss<S: Simd>(
+fn target_of_frication<S: Simd>(
     simd: S,
     envelope: &Envelope,
     whole: &Target,
@@ -181,10 +182,10 @@ fn target_of_hiss<S: Simd>(
 ) -> Target {
     let density: Row = std::array::from_fn(|point| shares[point] * whole.density[point]);
     let peak = largest(&density[..envelope.count]).max(0.0);
-    let density = density.map(|density| density + TUNED.hiss_depth * peak);
+    let density = density.map(|density| density + TUNED.frication_depth * peak);
     let mut weights = envelope.weight;
-    weigh(simd, &mut weights, &density, TUNED.hiss_loudness_power);
-    weigh(simd, &mut weights, shares, TUNED.hiss_share_power);
+    weigh(simd, &mut weights, &density, TUNED.frication_loudness_power);
+    weigh(simd, &mut weights, shares, TUNED.frication_share_power);
     Target { len: whole.len, density, weight: adding_up_to(evidence, weights) }
 }
 

@@ -26,16 +26,16 @@ fn regularisation() -> Regularisation {
         reach: 0.4,
         widths: (0.37, 3.3),
         prior_weights: [
-            TUNED.hiss_frequency_prior_weight,
-            TUNED.hiss_bandwidth_prior_weight,
-            TUNED.hiss_amplitude_prior_weight,
+            TUNED.frication_frequency_prior_weight,
+            TUNED.frication_bandwidth_prior_weight,
+            TUNED.frication_amplitude_prior_weight,
         ],
         continuity_weights: [
-            TUNED.hiss_frequency_continuity_weight,
-            TUNED.hiss_bandwidth_continuity_weight,
-            TUNED.hiss_amplitude_continuity_weight,
+            TUNED.frication_frequency_continuity_weight,
+            TUNED.frication_bandwidth_continuity_weight,
+            TUNED.frication_amplitude_continuity_weight,
         ],
-        power_weight: TUNED.hiss_power_weight,
+        power_weight: TUNED.frication_power_weight,
     }
 }
 
@@ -49,9 +49,9 @@ pub(crate) const FORMANTS: [Formant; COUNT] = [
     Formant::new(Frication, 8, regularisation),
 ];
 
-pub(crate) type Hiss = Fit<COUNT, UNKNOWNS>;
+pub(crate) type FricationFit = Fit<COUNT, UNKNOWNS>;
 
-impl Hiss {
+impl FricationFit {
     /// Sets the frication formants and the bypass in `tiers`, and returns the power of the source.
     #[inline(always)]
     pub fn fit<S: Simd>(
@@ -74,13 +74,13 @@ impl Hiss {
 }
 
 fn priors(top_hz: f32, rate_hz: f32) -> [Prior; UNKNOWNS] {
-    let highest_hz = (0.92 * top_hz).min(TUNED.hiss_highest_hz);
-    let lowest_hz = TUNED.hiss_lowest_hz;
-    let corner_hz = TUNED.hiss_corner_hz;
+    let highest_hz = (0.92 * top_hz).min(TUNED.frication_highest_hz);
+    let lowest_hz = TUNED.frication_lowest_hz;
+    let corner_hz = TUNED.frication_corner_hz;
     let step = ((highest_hz + corner_hz) / (lowest_hz + corner_hz)).powf(1.0 / (COUNT - 1) as f32);
     let (mut priors, mut hz) = ([Prior::FREE; UNKNOWNS], lowest_hz);
     for (priors, formant) in priors.as_chunks_mut().0.iter_mut().zip(&FORMANTS) {
-        *priors = formant.priors([hz, TUNED.hiss_width * hz, 0.0], rate_hz);
+        *priors = formant.priors([hz, TUNED.frication_width * hz, 0.0], rate_hz);
         hz = (hz + corner_hz) * step - corner_hz;
     }
     priors[BYPASS] = Prior {

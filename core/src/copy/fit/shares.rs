@@ -37,12 +37,12 @@ pub(crate) struct Shares {
     /// The breathiness tier over the voicing tier.
     breathiness_db: f32,
     /// How much of an unvoiced treble is given to frication, from 0 to 1.
-    hissing: f32,
+    fricating: f32,
 }
 
 impl Shares {
     pub fn new() -> Self {
-        Self { breathiness_db: FIRST_BREATHINESS_DB, hissing: 0.0 }
+        Self { breathiness_db: FIRST_BREATHINESS_DB, fricating: 0.0 }
     }
 
     /// The power of the breathiness tier over that of the voicing tier.
@@ -55,16 +55,17 @@ impl Shares {
     pub fn update(&mut self, voice: &Measurement, frame: &Frame, sources: &Sources) -> Row {
         let envelope = &voice.envelope;
         let treble = envelope.power_above(3000.0) / (envelope.power_above(0.0) + 1e-20);
-        let hissing = ramp(treble, TREBLE.0, TREBLE.1).max(LEAST_SHARE);
-        self.hissing += (hissing - self.hissing) * (0.1 + 0.9 * voice.prominence);
+        let fricating = ramp(treble, TREBLE.0, TREBLE.1).max(LEAST_SHARE);
+        self.fricating += (fricating - self.fricating) * (0.1 + 0.9 * voice.prominence);
         if voice.pitch_hz > 0.0 {
             self.follow_breathiness(voice.pitch_hz, frame, sources);
             return of_breath(envelope, voice.pitch_hz, frame);
         }
         envelope.frequency_hz.map(|hz| {
-            let hiss = ramp(hz, TUNED.handover_from_hz, TUNED.handover_to_hz).max(TUNED.least_hiss);
+            let frication =
+                ramp(hz, TUNED.handover_from_hz, TUNED.handover_to_hz).max(TUNED.least_frication);
             let air = ramp(hz, 0.8 * TUNED.air_hz, TUNED.air_hz);
-            (hiss * self.hissing).max(air)
+            (frication * self.fricating).max(air)
         })
     }
 

@@ -14,7 +14,7 @@ pub(crate) struct Balance {
     /// Of voicing, aspiration and frication, in dB SPL.
     pub levels_db: [f32; 3],
     /// The centre of gravity of the frication.
-    pub hiss_hz: f32,
+    pub frication_hz: f32,
     /// And that of the aspiration.
     pub aspiration_hz: f32,
 }
@@ -34,7 +34,7 @@ impl Balance {
             [(sound.voicing, voiced), (sound.aspiration, aspirated), (sound.frication, fricated)];
         Self {
             levels_db: sources.map(|(level, powers)| db_of_power(level * total(&powers))),
-            hiss_hz: centre_hz(&fricated, &points),
+            frication_hz: centre_hz(&fricated, &points),
             aspiration_hz: centre_hz(&aspirated, &glottal_points),
         }
     }
@@ -42,14 +42,14 @@ impl Balance {
     /// The centre of gravity of aspiration and frication together.
     pub fn noise_hz(&self) -> f32 {
         let ratio = power_of_db((self.levels_db[1] - self.levels_db[2]).min(60.0));
-        (self.hiss_hz + ratio * self.aspiration_hz) / (1.0 + ratio)
+        (self.frication_hz + ratio * self.aspiration_hz) / (1.0 + ratio)
     }
 
     /// Moves the frication formants and the sources until the tiers make this. What is off stays off.
     pub fn impose(&self, tiers: &mut Patch) {
         // The bypass does not move with the formants, so once is not enough.
         for _ in 0..2 {
-            let ratio = (self.hiss_hz / Self::of(tiers).hiss_hz.max(1.0)).clamp(0.5, 2.0);
+            let ratio = (self.frication_hz / Self::of(tiers).frication_hz.max(1.0)).clamp(0.5, 2.0);
             for &tier in frication::FORMANTS.iter().flat_map(|formant| &formant.tiers[..2]) {
                 tiers.set(tier, ratio * tiers[tier]);
             }

@@ -45,7 +45,10 @@ pub(crate) fn colour(tiers: &mut Patch, brightness_db: f32, breath: f32) {
         // The breath of a vowel is frication, and belongs to the voice.
         let tilt = tilt_power_gain((-brightness_db).max(0.0));
         let lift = power_of_db(brightness_db.max(0.0));
-        sound.hiss.iter_mut().for_each(|peak| peak.gain *= (lift * tilt(peak.frequency_hz)).sqrt());
+        sound
+            .frication_peaks
+            .iter_mut()
+            .for_each(|peak| peak.gain *= (lift * tilt(peak.frequency_hz)).sqrt());
         sound.frication *= (power / (sound.glottal_power() + 1e-30)).min(1.0);
         sound.write_frication(tiers);
     }

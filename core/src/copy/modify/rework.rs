@@ -1,6 +1,6 @@
 //! Changes a copy's grid an instant at a time, as the controls change a live copy.
 
-use crate::copy::collector::thinned;
+use crate::copy::thinning::thinned;
 use crate::copy::tiers::{TIERS, silence};
 use crate::exchange::cancel_spare_formants;
 use crate::grid::{Grid, Live, Tier, TierId};

@@ -78,7 +78,7 @@ pub(crate) fn tilt_power_gain(tilt_db: f32) -> impl Fn(f32) -> f32 {
 pub(crate) struct Sound {
     /// In the order of [`tract::FORMANTS`].
     pub tract: [Peak; tract::FORMANTS.len()],
-    pub hiss: [Peak; frication::FORMANTS.len()],
+    pub frication_peaks: [Peak; frication::FORMANTS.len()],
     pub bypass_gain: f32,
     pub pitch_hz: f32,
     pub open_phase: f32,
@@ -96,7 +96,9 @@ impl Sound {
             LEVELS.map(|level| power_or_off(level, tiers));
         Self {
             tract: tract::FORMANTS.each_ref().map(|formant| Peak::read(formant, tiers)),
-            hiss: frication::FORMANTS.each_ref().map(|formant| Peak::read(formant, tiers)),
+            frication_peaks: frication::FORMANTS
+                .each_ref()
+                .map(|formant| Peak::read(formant, tiers)),
             bypass_gain: power_or_off(Param::FricationBypass, tiers).sqrt(),
             pitch_hz: tiers[Param::Pitch],
             open_phase: tiers[Param::OpenPhase],
@@ -122,7 +124,7 @@ impl Sound {
     }
 
     pub fn write_frication(&self, tiers: &mut Patch) {
-        for (peak, formant) in self.hiss.iter().zip(&frication::FORMANTS) {
+        for (peak, formant) in self.frication_peaks.iter().zip(&frication::FORMANTS) {
             peak.write(formant, tiers);
         }
         tiers.set(Param::FricationBypass, db_of_amplitude(self.bypass_gain));
@@ -158,7 +160,8 @@ impl Sound {
 
     /// The power that a frication of 1 puts into each point.
     pub fn frication_powers(&self, points: &Envelope) -> Row {
-        let response = summed_power(&frication::FORMANTS, &self.hiss, self.bypass_gain, points);
+        let response =
+            summed_power(&frication::FORMANTS, &self.frication_peaks, self.bypass_gain, points);
         std::array::from_fn(|point| {
             response[point] * points.width_hz[point] * SOURCES.frication(points.frequency_hz[point])
         })
@@ -222,7 +225,8 @@ mod tests {
         let (sound, response) = (Sound::read(&tiers), PatchResponse::new(&tiers));
         let points = Envelope::new(110.0, 6000.0);
         let voice = summed_power(&tract::FORMANTS, &sound.tract, 0.0, &points);
-        let noise = summed_power(&frication::FORMANTS, &sound.hiss, sound.bypass_gain, &points);
+        let noise =
+            summed_power(&frication::FORMANTS, &sound.frication_peaks, sound.bypass_gain, &points);
         for (point, &hz) in points.frequency_hz[..points.count].iter().enumerate() {
             for (quick, exact) in [(voice, response.tract(hz)), (noise, response.frication(hz))] {
                 let error_db = db_of_power(quick[point] / exact.norm_sqr() as f32);

@@ -123,8 +123,8 @@ fn moved(spoken: &Sound, [before, after]: [&Sound; 2], fading: f32) -> Sound {
     }
     let oral = edited.tract;
     // The spare formants and the breath draw ripples around the oral formants, and go with them.
-    let (spare, hiss) = (&mut edited.tract[SPARE..], &mut edited.hiss[..]);
-    for (peaks, fade) in [(spare, SPARE_FADE), (hiss, BREATH_FADE)] {
+    let (spare, frication) = (&mut edited.tract[SPARE..], &mut edited.frication_peaks[..]);
+    for (peaks, fade) in [(spare, SPARE_FADE), (frication, BREATH_FADE)] {
         for peak in peaks {
             let (ratio, nearness) = warp(peak.frequency_hz, [&spoken.tract, &oral]);
             peak.frequency_hz *= ratio;

@@ -164,10 +164,10 @@ impl Encoder {
         (curvature, price): (&Curvature, f32),
         is_old: [bool; LANES.len()],
     ) {
-        let (ages, hiss_turns) =
-            (&mut self.ages[FIRST_COLOUR..], best.has_hiss() != held.has_hiss());
+        let (ages, frication_turns) =
+            (&mut self.ages[FIRST_COLOUR..], best.has_frication() != held.has_frication());
         for colour in 0..COLOURS {
-            if is_old[FIRST_COLOUR + colour] || hiss_turns && colour == Colour::Hiss as usize {
+            if is_old[FIRST_COLOUR + colour] || frication_turns && colour == Colour::Hiss as usize {
                 held.colours[colour] = best.colours[colour];
                 ages[colour] = 0;
             }
@@ -194,10 +194,10 @@ impl Encoder {
 /// Where the fit of a hop starts: the new readings, with the last hop's colours.
 fn continued(last: &Values, read: &Values) -> Values {
     let mut values = Values { colours: last.colours, ..*read };
-    if read.has_hiss() != last.has_hiss() {
+    if read.has_frication() != last.has_frication() {
         values.colours[Colour::Hiss as usize] =
             read.colour(Colour::Hiss).max(Param::LaneHiss.spec().min);
-        if read.has_hiss() {
+        if read.has_frication() {
             let pitch = Colour::HissPitch as usize;
             values.colours[pitch] = within_range(pitch, read.colours[pitch]);
         }

@@ -107,8 +107,8 @@ impl Target {
         let voicing = sound.voicing * quality::power_with_creak(tiers);
         let sources =
             [(voicing, &voiced), (sound.aspiration, &aspirated), (sound.frication, &fricated)];
-        let [voice, whisper, hiss] = sources.map(|(level, powers)| level * total(powers));
-        let power = voice + whisper + hiss + 1e-30;
+        let [voice, whisper, frication] = sources.map(|(level, powers)| level * total(powers));
+        let power = voice + whisper + frication + 1e-30;
         let shares = std::array::from_fn(|point| {
             sources.iter().map(|(level, powers)| level * powers[point]).sum::<f32>() / power
         });
@@ -117,14 +117,14 @@ impl Target {
         let mut values = Values::plain(formants_hz, sound.pitch_hz, true);
         values.loudness_db = (db_of_power(power) - FULL_SCALE_DB).max(PAUSE_DB);
         values.creak = quality::creak(tiers);
-        let is_breath = hiss < voice * power_of_db(LOUDEST_BREATH_DB);
+        let is_breath = frication < voice * power_of_db(LOUDEST_BREATH_DB);
         values.set_breath([voice, whisper], sound.breathiness);
-        if hiss > 0.0 && !is_breath {
+        if frication > 0.0 && !is_breath {
             let place = |hz: f32| steps_of(Param::LaneHissPitch, hz);
             let places = points.frequency_hz.iter().map(|&hz| place(hz));
             let centre = places.zip(fricated).map(|(place, power)| place * power).sum::<f32>();
             values.colours[Colour::Hiss as usize] =
-                db_of_power(hiss / (voice + whisper + 1e-3 * hiss));
+                db_of_power(frication / (voice + whisper + 1e-3 * frication));
             values.colours[Colour::HissPitch as usize] = centre / total(&fricated);
         }
         let pooling = Pooling::new(points);

@@ -130,13 +130,13 @@ impl Values {
         self.colours[colour as usize]
     }
 
-    fn has_hiss(&self) -> bool {
+    fn has_frication(&self) -> bool {
         self.colour(Colour::Hiss) > LaneHiss.spec().min + 1.0
     }
 
     /// The colours from this one on change the sound.
     fn first_free_colour(&self) -> usize {
-        if self.has_hiss() { 0 } else { Colour::Bass as usize }
+        if self.has_frication() { 0 } else { Colour::Bass as usize }
     }
 
     /// Breathiness over voicing.

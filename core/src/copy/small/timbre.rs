@@ -46,10 +46,10 @@ const WHISPERED_DB: [f32; 2] = [-16.0, 5.0];
 const MAX_GAIN: f32 = 300.0;
 const UNUSED: Peak = Peak { frequency_hz: 1000.0, bandwidth_hz: 200.0, gain: 0.0 };
 
-/// The formants of the hiss: frequency over Hiss Pitch, and gain. They share one relative width.
-const HISS: [(f32, f32); 3] = [(0.77, 0.7), (1.0, 1.0), (1.3, 0.8)];
-const HISS_WIDTH: f32 = 0.22;
-const HISS_BYPASS_GAIN: f32 = 0.01;
+/// The formants of the frication: frequency over Hiss Pitch, and gain. They share one relative width.
+const FRICATION: [(f32, f32); 3] = [(0.77, 0.7), (1.0, 1.0), (1.3, 0.8)];
+const FRICATION_WIDTH: f32 = 0.22;
+const FRICATION_BYPASS_GAIN: f32 = 0.01;
 
 /// The tiers of the lanes' voice. Each source that sounds at all has a power of 1.
 pub(in crate::copy) struct Timbre {
@@ -79,26 +79,26 @@ impl Timbre {
             peak.gain *= tilt(peak.frequency_hz).powf((whisper - 1.0) / 2.0);
         }
 
-        let hiss_hz = value_of(Param::LaneHissPitch, values.colour(Colour::HissPitch));
-        let hiss = std::array::from_fn(|index| match HISS.get(index) {
+        let frication_hz = value_of(Param::LaneHissPitch, values.colour(Colour::HissPitch));
+        let frication_peaks = std::array::from_fn(|index| match FRICATION.get(index) {
             Some(&(ratio, gain)) => Peak {
-                frequency_hz: ratio * hiss_hz,
-                bandwidth_hz: HISS_WIDTH * ratio * hiss_hz,
+                frequency_hz: ratio * frication_hz,
+                bandwidth_hz: FRICATION_WIDTH * ratio * frication_hz,
                 gain,
             },
             None => UNUSED,
         });
         let sound = Sound {
             tract,
-            hiss,
-            bypass_gain: HISS_BYPASS_GAIN,
+            frication_peaks,
+            bypass_gain: FRICATION_BYPASS_GAIN,
             pitch_hz: values.pitch_hz,
             open_phase: (OPEN_PHASE * (BASS_OPENING * bass).exp()).clamp(0.2, 0.95),
             tilt_db,
             voicing: f32::from(whisper < 1.0),
             breathiness: power_of_db(values.breathiness_db()),
             aspiration: f32::from(whisper > 0.0),
-            frication: f32::from(values.has_hiss()),
+            frication: f32::from(values.has_frication()),
         };
         Self { sound }
     }
@@ -107,13 +107,13 @@ impl Timbre {
     /// total power of 1, and the power that each point then has.
     pub(super) fn mix(&self, values: &Values, points: &Envelope) -> ([f32; 3], Row) {
         let [voiced, aspirated] = self.sound.glottal_powers(points);
-        let (fricated, hiss) = match values.has_hiss() {
+        let (fricated, frication) = match values.has_frication() {
             true => (self.sound.frication_powers(points), power_of_db(values.colour(Colour::Hiss))),
             false => ([0.0; _], 0.0),
         };
         let whisper = values.whisper();
-        let factors = [(1.0 - whisper, &voiced), (whisper, &aspirated), (hiss, &fricated)]
-            .map(|(share, powers)| share / (1.0 + hiss) / total(powers));
+        let factors = [(1.0 - whisper, &voiced), (whisper, &aspirated), (frication, &fricated)]
+            .map(|(share, powers)| share / (1.0 + frication) / total(powers));
         let mixed = std::array::from_fn(|point| {
             factors[0] * voiced[point]
                 + factors[1] * aspirated[point]

@@ -4,7 +4,7 @@ mod take;
 mod take_writer;
 mod voice_activity;
 
-pub use take::{MAX_TAKE_S, Take};
+pub use take::{MAX_TAKE_S, Take, Takes};
 
 use super::lanes::writer::{LaneWriter, set_once};
 use super::sink::{Sink, TakeEvent};

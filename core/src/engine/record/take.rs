@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::copy::{Collector, LEVELS, TIERS};
-use crate::engine::sink::TakeEvent;
+use crate::engine::sink::{LaneEvent, Sink, TakeEvent};
 use crate::exchange::plain_grid;
 use crate::grid::Grid;
 use crate::params::{Param, Patch};
@@ -41,6 +41,28 @@ impl Take {
             }
         }
         None
+    }
+}
+
+/// A sink that keeps the takes and no lanes. It allocates, so it is not for an audio thread.
+#[derive(Default)]
+pub struct Takes(Vec<TakeEvent>);
+
+impl Takes {
+    /// Those that have ended.
+    pub fn grids(&self) -> Vec<Result<Grid, RenderError>> {
+        let mut take = Take::default();
+        self.0.iter().filter_map(|event| take.add(event)).collect()
+    }
+}
+
+impl Sink for Takes {
+    fn write_lane(&mut self, _: usize, _: LaneEvent) -> bool {
+        true
+    }
+
+    fn write_take(&mut self, event: &TakeEvent) {
+        self.0.push(event.clone());
     }
 }
 

@@ -14,6 +14,9 @@ fn note([status, key, velocity]: [u8; 3]) -> Option<((u8, u8), bool)> {
     matches!(status & 0xf0, NOTE_OFF | NOTE_ON).then_some(((status & 0x0f, key), strikes))
 }
 
+/// A lyric event is sung by a note that starts within this time of it.
+const NEAR_S: f64 = 0.06;
+
 impl Song {
     /// The time and the key of each note's start and end, and whether it is the start.
     pub(crate) fn notes(&self) -> impl Iterator<Item = (f64, u8, bool)> {
@@ -75,5 +78,31 @@ impl Song {
             *depth = if strikes { *depth + usize::from(counts) } else { depth.saturating_sub(1) };
             strikes || *depth == 0
         });
+    }
+}
+
+impl Song {
+    /// The channels whose notes go with the words: the one that fits them best, and any that fit
+    /// about as well. In MPE, or with no words, it is all of them.
+    pub fn sung_channels(&self) -> [bool; 16] {
+        let words = self.lyrics.iter().filter(|it| it.text.contains(char::is_alphanumeric));
+        let words_s: Vec<f64> = words.map(|it| it.time_s).collect();
+        let fits: [f64; 16] = std::array::from_fn(|channel| {
+            let strikes = self
+                .events
+                .iter()
+                .filter(|it| it.message[0] == 0x90 + channel as u8 && it.message[2] > 0);
+            let mut starts_s: Vec<f64> = strikes.map(|it| it.time_s).collect();
+            starts_s.dedup();
+            let has_note = |&&time_s: &&f64| {
+                let next = starts_s.partition_point(|&start_s| start_s < time_s - NEAR_S);
+                starts_s.get(next).is_some_and(|&start_s| start_s <= time_s + NEAR_S)
+            };
+            // Dice's coefficient, so that a busy accompaniment does not win by having a note everywhere.
+            2.0 * words_s.iter().filter(has_note).count() as f64
+                / (words_s.len() + starts_s.len()).max(1) as f64
+        });
+        let best = fits.into_iter().fold(0.0, f64::max);
+        fits.map(|fit| self.is_mpe() || fit >= 0.95 * best)
     }
 }

@@ -27,15 +27,15 @@ const SPEAKER_SCALES: [f32; 3] = [1.0, 1.15, 1.28];
 /// F3 pushes F4 and F5 ahead of it by this much, since formants that meet in a cascade blare.
 const CLEARANCE_HZ: f32 = 380.0;
 /// A man's frication formants 4 to 7. Formants 2 and 3 are at F2 and F3.
-pub(crate) const HISS_HZ: [f32; 4] = [3700.0, 5200.0, 7400.0, 10_500.0];
+pub(crate) const FRICATION_HZ: [f32; 4] = [3700.0, 5200.0, 7400.0, 10_500.0];
 /// Of formants 2 to 7.
-pub(crate) const HISS_BANDWIDTHS_HZ: [f32; 6] = [250.0, 350.0, 550.0, 1000.0, 1700.0, 3200.0];
+pub(crate) const FRICATION_BANDWIDTHS_HZ: [f32; 6] = [250.0, 350.0, 550.0, 1000.0, 1700.0, 3200.0];
 /// Formant 7 against formant 6.
-const TOP_HISS: f32 = 0.6;
+const TOP_FRICATION: f32 = 0.6;
 /// A whisper is as loud as a voice whose amplitude is this many times its own.
 const WHISPER_GAIN: f32 = 4.0;
 /// Frication is as loud as aspiration of this part of its amplitude.
-const HISS_AS_BREATH: f32 = 0.3;
+const FRICATION_AS_BREATH: f32 = 0.3;
 
 /// The factor on a man's F1 to F3: the speaker's, as far as Tract Size does not give it already.
 pub(crate) fn speaker_scale(patch: &Patch) -> f32 {
@@ -73,12 +73,12 @@ impl Words {
             tiers[address].each().fill(own);
         }
         self.own_noises = [tiers.noisy, tiers.fricating];
-        tiers.has_wide_hiss = true;
+        tiers.has_wide_frication = true;
         for formant in &mut tiers.formants {
             match (formant.bank, formant.number) {
                 (Bank::Nasal | Bank::NasalAnti, 1) => formant.matters_in_cascade = true,
                 (Bank::Frication, number) => {
-                    let bandwidth_hz = HISS_BANDWIDTHS_HZ.get(number - 2);
+                    let bandwidth_hz = FRICATION_BANDWIDTHS_HZ.get(number - 2);
                     bandwidth_hz.inspect(|&&hz| formant.bandwidth_hz.share(hz));
                     formant.matters_in_parallel = bandwidth_hz.is_some();
                 }
@@ -145,7 +145,7 @@ impl Words {
         scale: f32,
     ) -> [V; MOVED.len()] {
         let [_, _, _, f4, f5, b1, b2, b3, anti_hz, ..] = self.own;
-        let [_, _, _, _, _, _, _, _, _, voicing, breathiness, aspiration, tilt_db, hiss, ..] =
+        let [_, _, _, _, _, _, _, _, _, voicing, breathiness, aspiration, tilt_db, frication, ..] =
             self.own;
         let (all, mut posture) = (
             #[inline(always)]
@@ -164,7 +164,7 @@ impl Words {
         let anti_hz = all(anti_hz) + posture[NASALITY] * all(knobs[NasalOn]);
 
         // Consonants need the frication formants, so a patch's steady hiss becomes breath.
-        let (breath, voiced) = (aspiration + HISS_AS_BREATH * hiss, posture[VOICING]);
+        let (breath, voiced) = (aspiration + FRICATION_AS_BREATH * frication, posture[VOICING]);
         let mut loudest = zero;
         for &gain in &posture[FRICATION] {
             loudest = loudest.max(gain);
@@ -182,21 +182,21 @@ impl Words {
         let aspiration =
             all(breath) * voiced + carrier * posture[ASPIRATION] * all(knobs[AspirationOn]);
         let share = all(1e-6).if_below(loudest, all(1.0) / loudest, zero);
-        let (mut gains, mut hiss_hz) = ([zero; 6], [zero; 4]);
+        let (mut gains, mut frication_hz) = ([zero; 6], [zero; 4]);
         for (gain, &own) in gains.iter_mut().zip(&posture[FRICATION]) {
             *gain = own * share;
         }
         // The cavity before the teeth differs less from singer to singer than the whole tract.
-        for (hz, own_hz) in hiss_hz.iter_mut().zip(HISS_HZ) {
+        for (hz, own_hz) in frication_hz.iter_mut().zip(FRICATION_HZ) {
             *hz = all(own_hz) * (all(scale) * tract + 1.0) * 0.5;
         }
-        let ([a2, a3, a4, a5, a6, bypass], [h4, h5, h6, h7]) = (gains, hiss_hz);
+        let ([a2, a3, a4, a5, a6, bypass], [h4, h5, h6, h7]) = (gains, frication_hz);
         #[rustfmt::skip]
         let values = [
             f1, f2, f3, f4, f5, b1, b2, b3, anti_hz,
             all(voicing) * voiced, all(breathiness) * voiced, aspiration, all(tilt_db) + posture[TILT], carrier * loudest * all(knobs[FricationOn]),
             f2 * tract, f3 * tract, h4, h5, h6, h7,
-            a2, a3, a4, a5, a6, all(TOP_HISS) * a6, bypass,
+            a2, a3, a4, a5, a6, all(TOP_FRICATION) * a6, bypass,
         ];
         values
     }

@@ -1,10 +1,9 @@
 //! Spectra and spectrograms, for showing and for snapping to.
 
 use std::f32::consts::{PI, TAU};
-use std::sync::Arc;
 
-use realfft::num_complex::Complex32;
-use realfft::{RealFftPlanner, RealToComplex};
+use klattice_core::analysis::Fourier;
+use num_complex::Complex32;
 
 /// A spectrogram has this many rows, evenly spread from 0 to [`TOP_HZ`].
 pub const ROWS: usize = 256;
@@ -27,7 +26,7 @@ pub fn cell_db(cell: u8) -> f32 {
 
 pub struct Analyser {
     pub rate_hz: f64,
-    fft: Arc<dyn RealToComplex<f32>>,
+    fft: Fourier,
     window: Vec<f32>,
     samples: Vec<f32>,
     bins: Vec<Complex32>,
@@ -36,10 +35,11 @@ pub struct Analyser {
 impl Analyser {
     pub fn new(rate_hz: f64, window_s: f64) -> Self {
         let length = ((window_s * rate_hz) as usize).clamp(4, 16_384);
-        let fft = RealFftPlanner::new().plan_fft_forward((2 * length).next_power_of_two());
+        let samples = vec![0.0; (2 * length).next_power_of_two()];
+        let fft = Fourier::new(samples.len());
         // A Hann window, scaled so that a full-scale sine reads 0 dB.
         let hann = |n| (1.0 - (TAU * (n as f32 + 0.5) / length as f32).cos()) * 2.0 / length as f32;
-        let (samples, bins) = (fft.make_input_vec(), fft.make_output_vec());
+        let bins = fft.make_bins();
         Self { rate_hz, fft, window: (0..length).map(hann).collect(), samples, bins }
     }
 
@@ -57,8 +57,7 @@ impl Analyser {
         for (offset, (slot, weight)) in self.samples.iter_mut().zip(&self.window).enumerate() {
             *slot = weight * sample(offset);
         }
-        // The buffers come from the plan, so their lengths are right.
-        let _ = self.fft.process(&mut self.samples, &mut self.bins);
+        self.fft.apply(&self.samples, &mut self.bins);
     }
 
     fn bin_at(&self, frequency_hz: f32) -> f32 {

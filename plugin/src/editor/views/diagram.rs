@@ -78,15 +78,15 @@ pub fn show(ui: &Ui, area: Rect, knobs: &mut Knobs, chosen: &mut Part) {
     arrow(painter, vec![sum + vec2(11.0, 0.0), sum + vec2(32.0, 0.0)], wire);
     painter.text(sum + vec2(37.0, 0.0), Align2::LEFT_CENTER, "Out", theme::strong_font(12.5), TEXT);
 
-    let hiss = Rect::from_min_max(
+    let frication = Rect::from_min_max(
         pos2(block.left(), area.bottom() - 34.0),
         pos2(block.right(), area.bottom()),
     );
-    frame(ui, hiss, Part::Frication, chosen);
-    switch_row(ui, hiss.right_center() - vec2(76.0, 0.0), knobs, &[(FricationOn, "Noise")]);
+    frame(ui, frication, Part::Frication, chosen);
+    switch_row(ui, frication.right_center() - vec2(76.0, 0.0), knobs, &[(FricationOn, "Noise")]);
     arrow(
         painter,
-        vec![hiss.right_center(), pos2(sum.x, hiss.center().y), sum + vec2(0.0, 12.0)],
+        vec![frication.right_center(), pos2(sum.x, frication.center().y), sum + vec2(0.0, 12.0)],
         wire,
     );
 }

@@ -47,7 +47,7 @@ impl ResponsePlot {
         let is_following = copy.is_some() && model.knobs.patch().is_on(Param::FollowFormants);
         let patch = copy.unwrap_or_else(|| model.knobs.patch().clone());
         let response = PatchResponse::new(&patch);
-        let edits_hiss = banks == [Bank::Frication];
+        let edits_frication = banks == [Bank::Frication];
         let curve = |response: &PatchResponse, filter: Filter| -> Vec<Pos2> {
             // A narrow peak would fall between even steps.
             let peaks = response.formants().map(|(_, frequency_hz)| x.place(frequency_hz));
@@ -59,15 +59,17 @@ impl ResponsePlot {
         };
         let mut legend = vec![("Output spectrum", SIGNAL), ("— Vocal tract", ACCENT)];
         let tract = curve(&response, PatchResponse::tract);
-        painter.line(tract, Stroke::new(if edits_hiss { 1.0 } else { 2.0 }, ACCENT));
+        painter.line(tract, Stroke::new(if edits_frication { 1.0 } else { 2.0 }, ACCENT));
         if let Some(sung) = as_sung(model, &patch) {
             let sung = curve(&PatchResponse::new(&sung), PatchResponse::tract);
             painter.line(sung, Stroke::new(1.0, TEXT));
             legend.push(("— As sung, after morph and tuning", TEXT));
         }
-        if edits_hiss || patch.is_on(Param::FricationOn) && patch[Param::FricationAmplitude] > 0.0 {
-            let hiss = curve(&response, PatchResponse::frication);
-            painter.extend(Shape::dashed_line(&hiss, (1.5, TEXT), 5.0, 3.0));
+        if edits_frication
+            || patch.is_on(Param::FricationOn) && patch[Param::FricationAmplitude] > 0.0
+        {
+            let frication = curve(&response, PatchResponse::frication);
+            painter.extend(Shape::dashed_line(&frication, (1.5, TEXT), 5.0, 3.0));
             legend.push(("- - Frication", TEXT));
         }
         if is_following {

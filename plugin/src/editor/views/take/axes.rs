@@ -4,10 +4,13 @@ use egui::{Align2, Painter, Pos2, Rect, pos2};
 use klattice_core::grid::{Aspect, Bank, Point, Tier, TierId};
 use klattice_core::params::Param;
 
-use super::notes;
+use super::notes::{self, NAMES, key_of, name, pitch_hz};
+use crate::editor::theme::{GRID, PANEL, WELL};
 use crate::editor::widgets::plot::{Axis, caption, ticks};
 
 pub const SHOWN_HZ: f64 = 5500.0;
+/// The least height of a key's name.
+const LABEL: f32 = 12.0;
 
 /// Whether a tier is a frequency that can be seen in a spectrogram.
 pub fn is_frequency(id: TierId) -> bool {
@@ -160,6 +163,34 @@ impl Axes {
                 let at = pos2(self.area.left() - 6.0, self.y(value));
                 caption(painter, at, Align2::RIGHT_CENTER, format!("{value} {}", unit(self.id)));
             }
+        }
+    }
+}
+
+/// A row for each key, dark for the black ones, and as many names in the margin as fit.
+pub fn draw_keys(painter: &Painter, axes: &Axes) {
+    let (area, [low, high]) = (axes.area, axes.values.map(key_of));
+    let (inside, row_height) = (painter.with_clip_rect(area), area.height() / (high - low) as f32);
+    for key in low.floor() as i32..=high.ceil() as i32 {
+        let y = |offset: f64| axes.y(pitch_hz(f64::from(key) + offset));
+        let step = key.rem_euclid(12) as usize;
+        let is_white = NAMES[step].len() == 1;
+        if is_white {
+            let row = Rect::from_x_y_ranges(area.x_range(), y(0.5)..=y(-0.5));
+            inside.rect_filled(row, 0.0, WELL.lerp_to_gamma(PANEL, 0.8));
+        }
+        if step == 0 || step == 5 {
+            inside.hline(area.x_range(), y(-0.5), (1.0, if step == 0 { GRID } else { WELL }));
+        }
+        let is_named = match (LABEL / row_height).ceil() as u32 {
+            0..=1 => true,
+            2 => [0, 2, 4, 7, 9].contains(&step),
+            3 => [0, 4, 7].contains(&step),
+            4..=5 => [0, 7].contains(&step),
+            _ => step == 0,
+        };
+        if is_named && area.y_range().shrink(4.0).contains(y(0.0)) {
+            caption(painter, pos2(area.left() - 6.0, y(0.0)), Align2::RIGHT_CENTER, name(key));
         }
     }
 }

@@ -113,7 +113,7 @@ impl Canvas {
 
         let painter = ui.painter_at(area);
         self.backdrop.draw(ui, &axes[2], model, is_frequency(self.lower_tier));
-        notes::draw_grid(&painter, &axes[1]);
+        super::axes::draw_keys(&painter, &axes[1]);
         drawing::loudness(&painter, &axes[0], model, proposal.as_ref());
         let selection = self.gesture.selecting.clone().or(model.selection.clone());
         let stroke = self.stroke.map(|(_, [start_s, end_s])| start_s..end_s);

@@ -1,6 +1,6 @@
-//! Writes the parameter reference from the parameter table.
+//! `cargo xtask reference`: writes the parameter reference from the parameter table.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use klattice_core::params::{Group, Param, Scale, Spec};
@@ -15,7 +15,7 @@ A change starts on its own sample, and takes as long as the time since the last 
 ";
 
 fn path() -> PathBuf {
-    crate::workspace::root().join("docs/parameters.md")
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/parameters.md")
 }
 
 fn row(spec: &Spec) -> String {
@@ -54,7 +54,7 @@ fn text() -> String {
     text
 }
 
-pub fn run() -> Result<()> {
+fn main() -> Result<()> {
     Ok(std::fs::write(path(), text())?)
 }
 

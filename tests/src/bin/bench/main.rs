@@ -1,4 +1,4 @@
-//! Measures speed at 48 kHz, beside Praat in the same run, on each SIMD path.
+//! `cargo xtask bench`: measures speed at 48 kHz, beside Praat in the same run, on each SIMD path.
 
 mod engine;
 mod everything;
@@ -9,30 +9,14 @@ mod take;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use klattice_core::grid::Grid;
 use klattice_core::voices::SimdPath;
-
-use crate::bundle;
-use crate::demo::preset;
-use crate::workspace::{cargo, succeed};
+use klattice_tests::preset;
 
 const RATE_HZ: f64 = 48_000.0;
 const REPEATS: usize = 5;
 const TURNS: usize = 5;
-
-#[derive(clap::Args)]
-pub struct Args {
-    /// Measure only how long a project with a 15-minute take needs to open
-    #[arg(long)]
-    take: bool,
-    /// Measure this bundle, and build nothing
-    #[arg(long, hide = true)]
-    bundle: Option<String>,
-    /// Print the rows of this process's own path, with tabs
-    #[arg(long, hide = true, requires = "bundle")]
-    column: bool,
-}
 
 /// Prints the rows of one column.
 struct Column {
@@ -64,16 +48,13 @@ fn best_in_turns(
     (0..TURNS).try_fold([0.0f64; 2], |best, _| Ok([best[0].max(one()?), best[1].max(other()?)]))
 }
 
-pub fn run(args: &Args) -> Result<()> {
-    match &args.bundle {
-        Some(clap) if args.take => take::measure(clap.as_ref()),
-        Some(clap) if args.column => measure_column(clap.as_ref()),
-        Some(clap) => print_table(clap),
-        None => {
-            let clap = bundle::release()?.join(bundle::CLAP);
-            let optimised = ["run", "--release", "--package", "xtask", "--", "bench", "--bundle"];
-            succeed(cargo().args(optimised).arg(clap).args(args.take.then_some("--take")))
-        }
+fn main() -> Result<()> {
+    let words = Vec::from_iter(std::env::args().skip(1));
+    match Vec::from_iter(words.iter().map(String::as_str))[..] {
+        [clap] => print_table(clap),
+        [clap, "--take"] => take::measure(clap.as_ref()),
+        [clap, "--column"] => measure_column(clap.as_ref()),
+        _ => bail!("run this as `cargo xtask bench`"),
     }
 }
 
@@ -84,7 +65,7 @@ fn print_table(clap: &str) -> Result<()> {
     for path in SimdPath::available() {
         eprintln!("Measuring {}", path.name());
         let output = Command::new(std::env::current_exe()?)
-            .args(["bench", "--column", "--bundle", clap])
+            .args([clap, "--column"])
             .env("KLATTICE_SIMD", path.name())
             .stderr(Stdio::inherit())
             .output()?;

@@ -9,9 +9,9 @@ use klattice_core::instrument::{Event, Instrument, Note};
 use klattice_core::lyrics::Lyrics;
 use klattice_core::params::{Param, Patch};
 use klattice_core::player::{Model, Player, RenderOptions};
+use klattice_tests::preset;
 
 use super::{Column, RATE_HZ, REPEATS, best_in_turns, everything, keys};
-use crate::demo::preset;
 
 pub fn measure(column: &Column, grid: &Grid, full_grid: &Patch) -> Result<()> {
     column.speed("The same grid from a file", || file_speed(grid))?;

@@ -1,14 +1,12 @@
-//! Plays the built plugin in an embedded host.
+//! `cargo xtask demo`: plays the built plugin in an embedded host.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use klattice_core::formats::audio;
-use klattice_core::params::{Param, Patch, vowels};
-use klattice_core::presets;
-use klattice_tests::{Entry, Host, Kind, Message, Timed, load_bundle, spoken_phrase};
-
-use crate::{bundle, workspace};
+use klattice_core::params::{Param, vowels};
+use klattice_tests::{Entry, Host, Kind, Message, Timed, load_bundle, preset, spoken_phrase};
 
 const RATE_HZ: f64 = 48_000.0;
 /// Keeps the sound in the repository small.
@@ -35,27 +33,19 @@ const LINE: [(u8, f64); 16] = [
 ];
 const LINE_BEAT_S: f64 = 0.6;
 
-#[derive(clap::Args)]
-pub struct Args {
-    /// A recording of a voice to copy [default: a synthesized one]
-    #[arg(long, value_name = "FILE")]
-    voice: Option<PathBuf>,
-    /// Also remake docs/sounds/words.wav, which the README links
-    #[arg(long)]
-    manual: bool,
-}
-
-pub fn run(args: &Args) -> Result<()> {
-    eprintln!("Building the plugin, which takes several minutes the first time.");
-    // Read first, so that a bad file is reported before the long build.
-    let (voice, voice_rate_hz) = match &args.voice {
+fn main() -> Result<()> {
+    let mut args = pico_args::Arguments::from_env();
+    let path = |word: &OsStr| anyhow::Ok(PathBuf::from(word));
+    let voice = args.opt_value_from_os_str("--voice", path)?;
+    let manual_sound = args.opt_value_from_os_str("--manual", path)?;
+    let entry = load_bundle(&args.free_from_os_str(path)?)?;
+    let folder = args.free_from_os_str(path)?;
+    let (voice, voice_rate_hz) = match &voice {
         Some(path) => {
             read_voice(path).with_context(|| format!("cannot read {}", path.display()))?
         }
         None => (spoken_phrase(RATE_HZ)?, RATE_HZ),
     };
-    let entry = load_bundle(&bundle::release()?.join(bundle::CLAP))?;
-    let folder = workspace::target_folder()?.join("demo");
     std::fs::create_dir_all(&folder)?;
     let save = |name: &str, about: &str, sound: &[Vec<f32>], rate_hz: f64| {
         write_wav(&folder.join(name), sound, rate_hz)?;
@@ -63,9 +53,9 @@ pub fn run(args: &Args) -> Result<()> {
         anyhow::Ok(())
     };
 
-    if args.manual {
+    if let Some(path) = manual_sound {
         let [left, _] = sing_words(&entry, MANUAL_RATE_HZ)?;
-        write_wav(&workspace::root().join("docs/sounds/words.wav"), &[left], MANUAL_RATE_HZ)?;
+        write_wav(&path, &[left], MANUAL_RATE_HZ)?;
     }
     println!();
     save(
@@ -101,11 +91,6 @@ pub fn run(args: &Args) -> Result<()> {
 fn read_voice(path: &Path) -> Result<(Vec<f32>, f64)> {
     let audio = audio::read(std::io::BufReader::new(std::fs::File::open(path)?))?;
     Ok((audio.samples, audio.rate_hz.into()))
-}
-
-pub fn preset(name: &str) -> Result<Patch> {
-    let preset = presets::factory().into_iter().find(|preset| preset.name == name);
-    Ok(preset.with_context(|| format!("there is no preset {name}"))?.patch)
 }
 
 fn sing_words(entry: &Entry, rate_hz: f64) -> Result<[Vec<f32>; 2]> {
