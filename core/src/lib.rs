@@ -152,4 +152,5 @@ pub mod presets;
 mod signal;
 mod simd;
 mod tiers;
+pub mod timeline;
 pub mod voices;

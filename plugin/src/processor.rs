@@ -4,15 +4,16 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use klattice_core::engine::{Engine, LaneEvent, Recording, Sink, TakeEvent};
-use klattice_core::instrument::{Event, Note, PER_NOTE_PARAMS, Transport};
+use klattice_core::instrument::{Event, Note, PER_NOTE_PARAMS};
 use klattice_core::params::Param;
 use klattice_core::player::SAMPLE_RATES_HZ;
+use klattice_core::timeline::{HostTime, Playhead};
 use nice_plug::midi::{Channel, Key, MidiResult, VoiceID};
 use nice_plug::prelude::{NoteEvent, Plugin, ProcessContext};
 
 use crate::feed::{self, Feed, Remote, Tap};
 use crate::host_params::HostParams;
-use crate::link::{Change, HostClock, Link};
+use crate::link::{Change, Link};
 use crate::project::{Delivery, RECORDING_SWITCHES, value_at_rest};
 use crate::state::without_lanes;
 
@@ -26,7 +27,8 @@ pub(crate) struct Processor {
     remote: Remote,
     /// Stands in for the right channel on a mono track.
     spare: Vec<f32>,
-    last_position_s: Option<f64>,
+    rate_hz: f64,
+    playhead: Playhead,
     /// Whether each MIDI controller has left its resting value.
     has_moved: [bool; 128],
     /// Whether lanes have been written that the project has yet to hear of.
@@ -102,7 +104,8 @@ impl Processor {
             tap: Tap::new(feed, rate_hz, project.repaint.clone()),
             remote: Remote::new(feed, rate_hz),
             spare: vec![0.0; most_samples],
-            last_position_s: None,
+            rate_hz,
+            playhead: Playhead::default(),
             has_moved: [false; _],
             has_new_lanes: false,
         })
@@ -111,7 +114,7 @@ impl Processor {
     pub fn reset(&mut self) {
         self.stop_recording();
         self.engine.reset();
-        self.last_position_s = None;
+        self.playhead = Playhead::default();
         // The host takes a note that was still waiting to be gone, and would never let go of it.
         Arc::clone(&self.link).inbox.drain(|_, change| {
             if !matches!(change, Change::Play(Event::NoteOn(..))) {
@@ -131,7 +134,8 @@ impl Processor {
         let (engine, link) = (&mut self.engine, &self.link);
         link.params.loads.follow(engine, |engine| take_changes(&link.params, &self.remote, engine));
         engine.set_compensated(link.is_effect || link.latency.is_copy_compensated.load(Relaxed));
-        self.delivery.hand_over(engine);
+        engine.set_automation_trails(link.params.project.host_trails.load(Relaxed));
+        self.delivery.hand_over(engine, &mut self.remote.song.song);
     }
 
     /// Tells the other threads what has become of the patch and of the recording.
@@ -147,22 +151,24 @@ impl Processor {
         }
     }
 
-    fn follow_clock(&mut self, host: HostClock) {
+    fn follow_clock(&mut self, host: HostTime) {
+        let project = &self.link.params.project;
+        host.beats_per_bar.inspect(|&beats| project.set_beats_per_bar(beats));
+        let latency_s = f64::from(self.link.latency.reported_samples()) / self.rate_hz;
+        let trail_s = project.host_trails.load(Relaxed).then_some(latency_s);
         let expected = self.engine.instrument().transport();
-        // Some hosts roll without moving their clock.
-        let stuck = std::mem::replace(&mut self.last_position_s, host.position_s)
-            == host.position_s
-            && host.playing
-            && expected.playing;
-        self.engine.set_transport(Transport {
-            playing: host.playing,
-            position_s: host.position_s.filter(|_| !stuck).unwrap_or(expected.position_s),
-            position_beats: host
-                .position_beats
-                .filter(|_| !stuck)
-                .unwrap_or(expected.position_beats),
-            tempo_bpm: host.tempo_bpm.unwrap_or(expected.tempo_bpm),
+        self.engine.set_transport(self.playhead.follow(HostTime { trail_s, ..host }, expected));
+    }
+
+    /// The app has no timeline but that of the song that it plays.
+    fn follow_song(&mut self, samples: usize) {
+        let (mut time, song) = (None, &mut self.remote.song);
+        self.link.inbox.fill(samples as u32, |add| {
+            time = song
+                .advance(samples, self.rate_hz, |offset, event| add(offset, Change::Play(event)));
         });
+        self.engine.set_has_timeline(self.link.has_shim || song.is_playing());
+        time.into_iter().for_each(|time| self.follow_clock(time));
     }
 
     /// Replaces the input in `channels` by the output.
@@ -172,9 +178,11 @@ impl Processor {
         context: &mut impl ProcessContext<P>,
     ) {
         self.follow_host();
-        self.follow_clock(clock(context.transport()));
         let samples = channels.first().map_or(0, |channel| channel.len());
-        if !self.link.has_shim {
+        if self.link.has_shim {
+            self.follow_clock(clock(context.transport()));
+        } else {
+            self.follow_song(samples);
             self.link.inbox.fill(samples as u32, |add| read_midi(context, add));
         }
         self.render(channels);
@@ -186,7 +194,7 @@ impl Processor {
         }
     }
 
-    /// The same without the framework, and with a transport that always rolls.
+    /// The same without the framework.
     #[cfg(any(test, feature = "standalone"))]
     pub fn process_alone(
         &mut self,
@@ -195,8 +203,7 @@ impl Processor {
     ) {
         nice_assert_no_alloc::assert_no_alloc(|| {
             self.follow_host();
-            let transport = Transport { playing: true, ..self.engine.instrument().transport() };
-            self.engine.set_transport(transport);
+            self.follow_song(channels.first().map_or(0, |channel| channel.len()));
             midi.filter_map(Event::from_midi).for_each(|event| self.apply(Change::Play(event)));
             self.render(channels);
             while self.engine.next_finished_note().is_some() {}
@@ -233,16 +240,21 @@ impl Processor {
     fn run(&mut self, left: &mut [f32], right: &mut [f32]) {
         let (link, total) = (Arc::clone(&self.link), left.len().min(right.len()));
         let mut done = 0;
-        let mut render_until = |engine: &mut Engine, time: usize| {
-            let span = done..time.clamp(done, total);
+        let mut render_until = |this: &mut Self, time: usize| loop {
+            let end = time.clamp(done, total);
+            let wrap = this.playhead.next_wrap(this.engine.instrument().transport(), this.rate_hz);
+            let wrap = wrap.filter(|(samples, _)| *samples <= end - done);
+            let span = done..wrap.map_or(end, |(samples, _)| done + samples);
             let outlet = &mut Outlet { link: &link, start: std::mem::replace(&mut done, span.end) };
-            engine.process_and_record(&mut left[span.clone()], &mut right[span], outlet);
+            this.engine.process_and_record(&mut left[span.clone()], &mut right[span], outlet);
+            let Some((_, wrapped)) = wrap else { break };
+            this.engine.set_transport(wrapped);
         };
         link.inbox.drain(|time, change| {
-            render_until(&mut self.engine, time);
+            render_until(self, time);
             self.apply(change);
         });
-        render_until(&mut self.engine, total);
+        render_until(self, total);
     }
 
     fn apply(&mut self, change: Change) {
@@ -298,13 +310,17 @@ fn share_modulation(params: &HostParams, param: Param, engine: &mut Engine) {
     }
 }
 
-fn clock(host: &nice_plug::prelude::Transport) -> HostClock {
+fn clock(host: &nice_plug::prelude::Transport) -> HostTime {
     let exact_s = host.pos_samples.map(|samples| samples as f64 / f64::from(host.sample_rate));
-    HostClock {
+    let metre = host.time_sig_numerator.zip(host.time_sig_denominator);
+    HostTime {
         playing: host.playing,
         position_s: exact_s.or(host.pos_seconds()),
         position_beats: host.pos_beats(),
         tempo_bpm: host.tempo,
+        loop_beats: host.loop_range_beats().map(Into::into),
+        beats_per_bar: metre.map(|(count, unit)| 4.0 * f64::from(count) / f64::from(unit)),
+        trail_s: None,
     }
 }
 

@@ -2,15 +2,17 @@
 //!
 //! Whatever this release cannot read in it is written back as it came.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use klattice_core::engine::is_set_by_lanes;
 use klattice_core::params::{ClipMode, Param, Patch, Scale};
 use serde_json::{Map, Value, json};
 
 use crate::host_params::HostParams;
-use crate::project::{Fields, RECORDING_SWITCHES, migrate};
+use crate::project::{Delays, Fields, RECORDING_SWITCHES, migrate};
 
 /// A later format must give a new meaning a new name, since this one reads the names that it knows.
-const FORMAT_VERSION: &str = "1";
+const FORMAT_VERSION: &str = "2";
 /// A longer state is refused.
 pub(crate) const MAX_STATE_BYTES: usize = 256 << 20;
 
@@ -86,12 +88,20 @@ impl HostParams {
                 other => _ = unread_fields.insert(key, other),
             }
         }
-        let is_newer = unread_fields.get(FORMAT).is_some_and(|format| format != FORMAT_VERSION);
+        let is_older = unread_fields.get(FORMAT).is_none_or(|format| format == "1");
+        let is_newer = !is_older && unread_fields[FORMAT] != FORMAT_VERSION;
+        if !is_newer {
+            unread_fields.remove(FORMAT);
+        }
         // A parameter that a whole state lacks is newer than the state.
         let is_whole = has_fields && params.contains_key(Param::F1.spec().id);
-        if is_whole && !is_newer {
-            migrate(&mut params, &mut fields);
-        }
+        let (is_effect, trails) =
+            (self.defaults.is_on(Param::Copy), self.project.host_trails.load(Relaxed));
+        let delays = if is_whole && is_older {
+            migrate(&mut params, is_effect, trails)
+        } else {
+            Delays::default()
+        };
         let mut settings = self.settings();
         for param in Param::all() {
             let saved = params.remove(param.spec().id);
@@ -104,7 +114,7 @@ impl HostParams {
         state.insert(PARAMS.into(), params.into());
         state.insert(FIELDS.into(), unread_fields.into());
 
-        let mut problems = self.apply(settings, &own, has_fields.then_some(fields));
+        let mut problems = self.apply(settings, &own, has_fields.then_some((fields, delays)));
         if is_newer {
             problems.push("This project is from a newer Klattice, and may sound different.".into());
         }
@@ -116,16 +126,21 @@ impl HostParams {
     }
 
     /// Hosts also load a state to undo, at any time, so what is being recorded goes on.
-    fn apply(&self, mut settings: Patch, own: &Patch, fields: Option<Fields>) -> Vec<String> {
+    fn apply(
+        &self,
+        mut settings: Patch,
+        own: &Patch,
+        fields: Option<(Fields, Delays)>,
+    ) -> Vec<String> {
         // The state is from before the end of a take, which is nowhere else.
         let keeps_take = self.project.has_unsaved_take() && settings.is_on(Param::KeepTake);
         if keeps_take {
             settings.set(Param::KeepTake, self.setting(Param::KeepTake));
             settings.set(Param::ClipMode, ClipMode::Timeline.into());
         }
-        // The clip comes first, so that a take which the parameters end is not replaced by it.
+        // The takes come first, so that one which the parameters end is not replaced by them.
         let problems = match fields {
-            Some(fields) => self.project.load(fields, keeps_take),
+            Some((fields, delays)) => self.project.load(fields, delays, keeps_take),
             None => vec!["The saved state is damaged: it has nothing but parameters.".into()],
         };
         let armed = self.loads.armed();

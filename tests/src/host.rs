@@ -59,6 +59,8 @@ pub struct Host {
     pub input_channels: usize,
     /// Whether the transport rolls, and where it is in seconds. `None` sends no transport.
     pub transport: Option<(bool, f64)>,
+    /// The loop in seconds, while it is on. It wraps inside a buffer, with no word of that.
+    pub loop_s: Option<[f64; 2]>,
     /// Wraps each call on the audio thread, for instance in an allocation guard.
     pub guard: fn(&mut dyn FnMut()),
     /// What the plugin has sent, timed from the start of the run that it came in.
@@ -81,6 +83,7 @@ impl Host {
             buffer: 512,
             input_channels: 2,
             transport: None,
+            loop_s: None,
             guard: |call| call(),
             written: Vec::new(),
             rate_hz,
@@ -303,7 +306,7 @@ impl Host {
                 channels: AudioPortBufferType::f32_output_only(channels),
             }]);
 
-            let transport = self.transport.map(transport_event);
+            let transport = self.transport.map(|now| transport_event(now, self.loop_s));
             let processor = self
                 .processor
                 .as_mut()
@@ -331,6 +334,9 @@ impl Host {
             );
             if let Some((true, position_s)) = &mut self.transport {
                 *position_s += span.len() as f64 / self.rate_hz;
+                if let Some([start_s, end_s]) = self.loop_s.filter(|it| *position_s >= it[1]) {
+                    *position_s -= end_s - start_s;
+                }
             }
             self.plugin.call_on_main_thread_callback();
         }

@@ -62,7 +62,10 @@ impl Message {
             }
             Self::Transport(playing, position_s) => {
                 let header = EventHeader::new_core(time, EventFlags::empty());
-                list.push(&TransportEvent { header, ..transport_event((playing, position_s)) })
+                list.push(&TransportEvent {
+                    header,
+                    ..transport_event((playing, position_s), None)
+                })
             }
             // A host plays back values only.
             Self::Begin(_) | Self::End(_) | Self::NoteEnd(_) => {}
@@ -82,12 +85,17 @@ impl Message {
     }
 }
 
-/// A transport at 120 beats a minute: whether it rolls, and its position in seconds.
-pub(crate) fn transport_event((playing, position_s): (bool, f64)) -> TransportEvent {
+/// A transport at 120 beats a minute: whether it rolls, its position and its loop in seconds.
+pub(crate) fn transport_event(
+    (playing, position_s): (bool, f64),
+    loop_s: Option<[f64; 2]>,
+) -> TransportEvent {
     let mut flags = TransportFlags::HAS_TEMPO
         | TransportFlags::HAS_BEATS_TIMELINE
         | TransportFlags::HAS_SECONDS_TIMELINE;
     flags.set(TransportFlags::IS_PLAYING, playing);
+    flags.set(TransportFlags::IS_LOOP_ACTIVE, loop_s.is_some());
+    let [start_s, end_s] = loop_s.unwrap_or_default();
     TransportEvent {
         header: EventHeader::new_core(0, EventFlags::empty()),
         flags,
@@ -95,10 +103,10 @@ pub(crate) fn transport_event((playing, position_s): (bool, f64)) -> TransportEv
         song_pos_seconds: SecondsTime::from_float(position_s),
         tempo: 120.0,
         tempo_inc: 0.0,
-        loop_start_beats: BeatTime::from_int(0),
-        loop_end_beats: BeatTime::from_int(0),
-        loop_start_seconds: SecondsTime::from_int(0),
-        loop_end_seconds: SecondsTime::from_int(0),
+        loop_start_beats: BeatTime::from_float(2.0 * start_s),
+        loop_end_beats: BeatTime::from_float(2.0 * end_s),
+        loop_start_seconds: SecondsTime::from_float(start_s),
+        loop_end_seconds: SecondsTime::from_float(end_s),
         bar_start: BeatTime::from_int(0),
         bar_number: 0,
         time_signature_numerator: 4,

@@ -70,9 +70,9 @@ const BUILT_IN: [&[u8]; 3] = [
 pub(super) struct Models {
     /// Rates a pitch candidate against the frame being unvoiced.
     pub pitch: Network,
-    /// TimelineMap the formants roughly, from the whole spectrum.
+    /// Places the formants roughly, from the whole spectrum.
     pub coarse: Network,
-    /// TimelineMap one formant exactly, from the spectrum around it.
+    /// Places one formant exactly, from the spectrum around it.
     pub fine: Network,
 }
 

@@ -1,19 +1,17 @@
-//! Holds notes back by an effect's latency, which the host takes off again.
+//! Holds notes and automation back by the copy's latency, which the host takes off again.
 
 use std::collections::VecDeque;
-
-use crate::instrument::Event;
 
 /// Far more than a player sends within the latency.
 const MAX_EVENTS: usize = 2048;
 
-pub(super) struct DelayedEvents {
+pub(super) struct Delayed<Event> {
     now: u64,
     /// Each with the sample time at which it is due.
     waiting: VecDeque<(u64, Event)>,
 }
 
-impl DelayedEvents {
+impl<Event> Delayed<Event> {
     pub fn new() -> Self {
         Self { now: 0, waiting: VecDeque::with_capacity(MAX_EVENTS) }
     }
@@ -28,6 +26,12 @@ impl DelayedEvents {
     /// The oldest event, due or not.
     pub fn pop(&mut self) -> Option<Event> {
         self.waiting.pop_front().map(|(_, event)| event)
+    }
+
+    /// The oldest event that `is_picked`, due or not.
+    pub fn pop_where(&mut self, is_picked: impl Fn(&Event) -> bool) -> Option<Event> {
+        let index = self.waiting.iter().position(|(_, event)| is_picked(event))?;
+        self.waiting.remove(index).map(|(_, event)| event)
     }
 
     pub fn pop_due(&mut self) -> Option<Event> {

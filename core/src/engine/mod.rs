@@ -21,7 +21,7 @@ use crate::copy::LiveCopy;
 use crate::instrument::{Clip, Event, Instrument, Note, Sounding, Transport, lead_samples};
 use crate::lyrics::{Lyrics, TimelineMap};
 use crate::params::{Group, InputChannel, Param, Patch};
-use delayed::DelayedEvents;
+use delayed::Delayed;
 use downmix::Downmix;
 use dry::{Crossfade, Delay, tame};
 use lanes::playback::Playback;
@@ -57,7 +57,10 @@ pub struct Engine {
     recorder: Recorder,
     playback: Box<Playback>,
     echo_left_s: f64,
-    delayed_events: DelayedEvents,
+    delayed_events: Delayed<Event>,
+    delayed_knobs: Delayed<(Param, f32)>,
+    /// The host sends automation when it is to be heard, and not with the notes of its time.
+    automation_trails: bool,
     delay: Delay,
     dry_mix: Crossfade,
     limiter: Limiter,
@@ -82,7 +85,9 @@ impl Engine {
             playback: Box::new(Playback::new(sample_rate_hz)),
             echo_left_s: 0.0,
             instrument: Instrument::new(sample_rate_hz),
-            delayed_events: DelayedEvents::new(),
+            delayed_events: Delayed::new(),
+            delayed_knobs: Delayed::new(),
+            automation_trails: false,
             delay: Delay::new(copy.latency_samples(), lead_samples(sample_rate_hz)),
             dry_mix: Crossfade::new(sample_rate_hz),
             bypass: Crossfade::new(sample_rate_hz),
@@ -113,8 +118,19 @@ impl Engine {
         }
     }
 
+    /// Says that the host's automation trails its notes by the latency, as Ardour's does.
+    pub fn set_automation_trails(&mut self, trails: bool) {
+        self.automation_trails = trails;
+    }
+
+    /// See [`Instrument::set_has_timeline`].
+    pub fn set_has_timeline(&mut self, has_timeline: bool) {
+        self.instrument.set_has_timeline(has_timeline);
+    }
+
     /// Silences everything and forgets the past. The patch, the tuning, the clip and the lyrics stay.
     pub fn reset(&mut self) {
+        self.move_delayed_knobs(|_| true);
         self.echo_left_s = 0.0;
         self.recorder.interrupt();
         self.downmix.reset();
@@ -166,14 +182,43 @@ impl Engine {
         self.downmix.weights()
     }
 
-    /// Moves a parameter.
+    /// Moves a parameter. While the transport rolls, that is as late as the notes.
     pub fn set(&mut self, param: Param, value: f32) {
+        let is_of_lanes = |param: Param| {
+            param.spec().group == Group::Lanes || follow_switches::is_of_voice(param)
+        };
+        // Recorded lanes have the copy's latency in them already.
+        let has_lanes = self.playback.has_lanes(&self.knobs)
+            || self.recorder.automation.is_armed()
+            || self.echo_left_s > 0.0;
+        let is_urgent = matches!(param.spec().group, Group::Lanes | Group::Recording)
+            || matches!(param, Param::Bypass | Param::LyricsLead | Param::FullLanes);
+        let is_automated = self.instrument.transport().playing && !self.automation_trails;
+        if self.lag_samples > 0 && is_automated && !is_urgent && !(has_lanes && is_of_lanes(param))
+        {
+            let oldest = self.delayed_knobs.push((param, value), self.lag_samples);
+            return oldest.into_iter().for_each(|(param, value)| self.move_knob(param, value));
+        }
+        self.move_delayed_knobs(|other| other == param || is_of_lanes(param) && is_of_lanes(other));
+        self.move_knob(param, value);
+    }
+
+    fn move_delayed_knobs(&mut self, is_picked: impl Fn(Param) -> bool) {
+        while let Some((param, value)) = self.delayed_knobs.pop_where(|change| is_picked(change.0))
+        {
+            self.move_knob(param, value);
+        }
+    }
+
+    fn move_knob(&mut self, param: Param, value: f32) {
         let (before, was_listening) = (self.knobs[param], self.is_listening());
         self.knobs.set(param, value);
         if self.knobs[param] == before {
             return;
         }
-        self.recorder.follow_switches(&self.knobs);
+        let is_early = self.instrument.transport().playing && !self.automation_trails;
+        self.recorder.follow_switches(&self.knobs, if is_early { self.late_s() } else { 0.0 });
+        self.follow_recording();
         self.playback.note_change();
         if was_listening && !self.is_listening() {
             self.copy.reset();
@@ -214,6 +259,7 @@ impl Engine {
         // A note that came after the stop would never be let go.
         if before.playing && !transport.playing {
             self.play_delayed_events();
+            self.move_delayed_knobs(|_| true);
         }
         self.instrument.set_transport(transport);
     }
@@ -261,17 +307,24 @@ impl Engine {
             while let Some(event) = self.delayed_events.pop_due() {
                 self.instrument.handle(event);
             }
+            while let Some((param, value)) = self.delayed_knobs.pop_due() {
+                self.move_knob(param, value);
+            }
             self.recorder.close(&self.knobs, done, sink);
+            self.follow_recording();
             if self.playback.update(&self.knobs, || self.instrument.what_sounds()) {
                 self.apply_all();
             }
             if self.copy.catch_up(&self.knobs) {
                 self.follow_update(done, sink);
+                self.recorder.close(&self.knobs, done, sink);
+                self.follow_recording();
             }
             let until_update =
                 if self.is_listening() { self.copy.samples_until_update() } else { CHUNK };
             let length = until_update.min(self.playback.samples_until_update()).min(CHUNK);
             let length = length.min(self.delayed_events.samples_until_due());
+            let length = length.min(self.delayed_knobs.samples_until_due());
             let span = done..total.min(done + length);
             done = span.end;
             self.process_chunk(&mut left[span.clone()], &mut right[span]);
@@ -299,6 +352,7 @@ impl Engine {
     /// Call this after setting saved parameters, with the [`Self::user_patch`] of that time. They may
     /// be from the middle of a word, so lanes stay silent until they move or the transport rolls.
     pub fn restore_user_patch(&mut self, patch: &Patch) {
+        self.move_delayed_knobs(|_| true);
         self.playback.restore(&self.knobs, patch);
         self.recorder.follow_load(patch);
     }
@@ -306,6 +360,11 @@ impl Engine {
     /// How late notes and the timeline are played with the lead, in seconds.
     fn late_s(&self) -> f64 {
         (self.lag_samples + self.instrument.lead_samples()) as f64 / self.rate_hz
+    }
+
+    fn follow_recording(&mut self) {
+        self.instrument
+            .follow_recording(self.recorder.take.is_armed(), self.recorder.covers_takes());
     }
 
     fn play_delayed_events(&mut self) {
@@ -321,10 +380,13 @@ impl Engine {
         let timing = (spoken_at, update.glide_samples as f64 / self.rate_hz);
         if self.recorder.takes_words() {
             let is_held = self.instrument.what_sounds() == Sounding::Notes;
+            // A first consonant comes before the transport is heard to start.
+            let heard_at = Some(self.instrument.heard_transport()).filter(|heard| heard.playing);
+            let heard_at = heard_at.unwrap_or(self.instrument.transport().after(-self.late_s()));
             self.recorder.write_words(
                 &self.knobs,
-                (self.instrument.sung_tiers(), is_held),
-                self.instrument.transport().after(-self.late_s()),
+                (self.instrument.sung(), is_held),
+                heard_at,
                 sink,
             );
         }
@@ -361,6 +423,7 @@ impl Engine {
         self.recorder.advance(elapsed_s);
         self.playback.advance(count);
         self.delayed_events.advance(count);
+        self.delayed_knobs.advance(count);
         self.echo_left_s -= elapsed_s;
         if listening {
             self.downmix.mix(InputChannel::of(&self.knobs), [dry_left, dry_right], mono);
@@ -393,9 +456,11 @@ impl Engine {
         } else {
             (self.playback.value(param, knobs), self.playback.glide_samples(param))
         };
-        match glide_samples {
-            Some(samples) => self.instrument.glide(param, value, samples),
-            None => self.instrument.set(param, value),
-        }
+        let is_of_copy = knobs.is_on(Param::Copy) && follow_switches::is_of_voice(param);
+        self.instrument.move_knob(
+            (param, value),
+            glide_samples,
+            self.automation_trails && !is_of_copy,
+        );
     }
 }

@@ -17,8 +17,21 @@ pub enum TakeEvent {
         /// Where they arrive. `Drone` is off where the voice falls silent.
         tiers: Patch,
     },
+    /// Where the take has got to, at each syllable and now and then between.
+    Position {
+        /// Its place on the timeline.
+        time_s: f64,
+        /// The same in quarter notes, while the transport rolls.
+        beats: Option<f64>,
+        /// The syllable of the lyrics that starts here.
+        syllable: Option<usize>,
+    },
     /// The take is complete.
-    Finish,
+    Finish {
+        /// Whether it covers the takes at its place. A scrap of a loop's last pass does not, nor
+        /// does a take that was made with the transport stopped.
+        is_on_top: bool,
+    },
     /// The take has ended, and must not replace another.
     SetAside {
         /// If so, it was made before the transport rolled. Otherwise it is of the room or a bump.
@@ -29,7 +42,7 @@ pub enum TakeEvent {
 impl TakeEvent {
     /// Whether it is the last of its take.
     pub fn ends_take(&self) -> bool {
-        matches!(self, Self::Finish | Self::SetAside { .. })
+        matches!(self, Self::Finish { .. } | Self::SetAside { .. })
     }
 }
 

@@ -51,6 +51,29 @@ pub(crate) fn to_live(grid: &Grid, gains: WholeGains) -> Grid<Live> {
     live.relabelled()
 }
 
+/// Makes up for the gains of `grid` not being those of `original`, of which it is a near copy. They
+/// hang on single samples, and the least change of pitch can move them by a decibel. Levels move by
+/// whole numbers of `step_db`.
+pub(crate) fn match_gains(
+    grid: &mut Grid,
+    original: &Grid,
+    step_db: f64,
+) -> Result<(), RenderError> {
+    let [wanted, own] = [WholeGains::of(original)?, WholeGains::of(grid)?];
+    let shift_db = |ratio: f64| {
+        Some((db_of_amplitude_f64(ratio) / step_db).round() * step_db)
+            .filter(|it| it.abs() < 20.0)
+            .unwrap_or(0.0)
+    };
+    shift(grid.tier_mut(TierId::VoicingAmplitude), shift_db(wanted.derivative / own.derivative));
+    shift_sloped_formants(grid, shift_db(wanted.slope / own.slope));
+    Ok(())
+}
+
+fn shift(tier: &mut Tier, shift_db: f64) {
+    *tier = tier.points().iter().map(|point| (point.time_s, point.value + shift_db)).collect();
+}
+
 /// Praat's settings, with voicing off if the grid has none.
 pub(crate) fn options(grid: &Grid, model: Model) -> RenderOptions {
     let mut options = RenderOptions::suiting(grid, REFERENCE_RATE_HZ);
@@ -62,12 +85,7 @@ fn shift_sloped_formants(grid: &mut Grid, shift_db: f64) {
     for bank in [Bank::Oral, Bank::Tracheal] {
         for number in 1..=grid.slots(bank, Aspect::Amplitude) {
             if parallel_place(bank, number).0 == Place::Sloped {
-                let tier = grid.tier_mut(TierId::amplitude(bank, number));
-                *tier = tier
-                    .points()
-                    .iter()
-                    .map(|point| (point.time_s, point.value + shift_db))
-                    .collect();
+                shift(grid.tier_mut(TierId::amplitude(bank, number)), shift_db);
             }
         }
     }

@@ -1,6 +1,8 @@
 //! File formats, read from and written to bytes.
 
 pub mod audio;
+#[doc(hidden)]
+pub mod compact;
 mod error;
 pub mod export;
 pub mod import;

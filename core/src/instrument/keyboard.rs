@@ -7,7 +7,8 @@ use super::notes::event::{Event, Note};
 use super::notes::held::{Held, Key};
 use super::voice::singer::Singer;
 use super::voice::{Hold, Voice};
-use crate::params::{Param, VoiceMode};
+use crate::lyrics::PARTS;
+use crate::params::{Param, Patch, VoiceMode};
 use crate::voices::VOICES;
 
 /// The quickest fade that does not click.
@@ -15,6 +16,8 @@ const CHOKE_MS: f32 = 5.0;
 /// The drone is quick: the tiers themselves shape the start and the end of speech.
 const DRONE_ATTACK_MS: f32 = 2.0;
 const DRONE_RELEASE_MS: f32 = 25.0;
+/// Where one take gives way to another, or to the knobs.
+const JOIN_MS: f32 = 15.0;
 /// The part of its velocity that a note keeps under the soft pedal.
 const SOFT_PEDAL_SHARE: f32 = 0.7;
 
@@ -27,8 +30,8 @@ const ALL_NOTES_OFF: std::ops::RangeInclusive<u8> = 123..=127;
 pub(super) struct NoteContext<'a> {
     pub knobs: &'a Knobs,
     pub now: u64,
-    /// Whether new voices play the clip.
-    pub clip: bool,
+    /// The stored grid that new voices play.
+    pub layer: Option<usize>,
 }
 
 pub(super) struct Keyboard {
@@ -42,7 +45,9 @@ pub(super) struct Keyboard {
     pub tuning: [Option<f32>; 128],
     pub held: Held,
     last_serial: u64,
-    last_semitones: Option<f32>,
+    last_semitones: [Option<f32>; PARTS],
+    /// A bit for each channel that has words of its own, and so in the mono modes a voice.
+    pub own_channels: u16,
 }
 
 impl Keyboard {
@@ -55,7 +60,8 @@ impl Keyboard {
             tuning,
             held: Held::default(),
             last_serial: 0,
-            last_semitones: None,
+            last_semitones: [None; _],
+            own_channels: 0,
         }
     }
 
@@ -70,6 +76,13 @@ impl Keyboard {
 
     fn picked(&mut self, note: Note) -> impl Iterator<Item = &mut Voice> {
         self.sounding().filter(move |voice| !voice.is_drone && note.picks(&voice.note))
+    }
+
+    pub fn part_of(&self, note: Note, patch: &Patch) -> usize {
+        let channel = note.channel_index();
+        let is_own = self.own_channels & 1 << channel != 0
+            && self.channels.master_of(channel, patch).is_none();
+        if is_own { channel + 1 } else { 0 }
     }
 
     pub fn any_note_held(&self) -> bool {
@@ -145,7 +158,8 @@ impl Keyboard {
         let is_soft =
             self.channels.is_down(|it| it.soft_pedal, note.channel_index(), &context.knobs.patch);
         let velocity = if is_soft { SOFT_PEDAL_SHARE * velocity } else { velocity };
-        self.held.press(note, velocity, context.now);
+        let part = self.part_of(note, &context.knobs.patch);
+        self.held.press(note, velocity, part, context.now);
         // A key that the pedal holds is struck again, not doubled.
         for voice in
             self.picked(Note { id: None, ..note }).filter(|voice| voice.hold == Hold::Pedal)
@@ -153,19 +167,18 @@ impl Keyboard {
             release(voice, context, context.knobs.samples(Param::Release));
         }
         if !self.take_over(note, velocity, semitones, context) {
-            let from = self
-                .last_semitones
+            let from = self.last_semitones[part]
                 .filter(|_| VoiceMode::of(&context.knobs.patch) != VoiceMode::Legato);
             let glide =
                 (from.unwrap_or(semitones), context.now, context.knobs.samples(Param::Glide));
             let envelope = [Param::Attack, Param::Decay].map(|time| context.knobs.samples(time));
             self.start(
-                Voice { note, velocity, semitones, glide, hold: Hold::Key, ..Voice::SILENT },
+                Voice { note, part, velocity, semitones, glide, hold: Hold::Key, ..Voice::SILENT },
                 envelope,
                 context,
             );
         }
-        self.last_semitones = Some(semitones);
+        self.last_semitones[part] = Some(semitones);
     }
 
     /// In the mono modes, moves the latest note's voices to the latest key. Returns whether any moved.
@@ -177,10 +190,9 @@ impl Keyboard {
         context: NoteContext,
     ) -> bool {
         let (mode, knobs) = (VoiceMode::of(&context.knobs.patch), context.knobs);
-        let notes = self
-            .voices
-            .iter()
-            .filter(|voice| voice.sounding && !voice.is_drone && voice.plays_clip == context.clip);
+        let part = self.part_of(note, &knobs.patch);
+        let notes = self.voices.iter().filter(|voice| voice.sounding && !voice.is_drone);
+        let notes = notes.filter(|voice| voice.layer == context.layer && voice.part == part);
         let Some(&latest) =
             notes.max_by_key(|voice| voice.serial).filter(|_| mode != VoiceMode::Poly)
         else {
@@ -189,7 +201,7 @@ impl Keyboard {
         let slurred = mode == VoiceMode::Legato && !latest.envelope.is_released();
         let glide_length =
             if slurred || mode == VoiceMode::Mono { knobs.samples(Param::Glide) } else { 0.0 };
-        let pressed_at = self.held.keys().last().map_or(context.now, |key| key.pressed_at);
+        let pressed_at = self.held.latest(part).map_or(context.now, |key| key.pressed_at);
         for voice in self.sounding().filter(|voice| voice.serial == latest.serial) {
             let start = context.now + voice.singer.lateness;
             voice.glide = (voice.gliding_semitones(context.now), start, glide_length);
@@ -207,7 +219,7 @@ impl Keyboard {
                 voice.envelope.attack(context.now, knobs[Param::Sustain], attack, decay);
             }
         }
-        self.held.pass_voice_on(latest.note);
+        self.held.pass_voice_on(latest.note, part);
         true
     }
 
@@ -221,12 +233,9 @@ impl Keyboard {
         for place in 0..count {
             // A voice of the other choir cannot carry its sound over, so it goes last.
             let worth = |(_, voice): &(usize, &mut Voice)| match voice.sounding {
-                true => (
-                    true,
-                    voice.plays_clip != context.clip,
-                    voice.hold != Hold::Nothing,
-                    voice.serial,
-                ),
+                true => {
+                    (true, voice.layer != context.layer, voice.hold != Hold::Nothing, voice.serial)
+                }
                 false => (false, false, false, 0),
             };
             let Some((index, voice)) = self.voices.iter_mut().enumerate().min_by_key(worth) else {
@@ -234,11 +243,11 @@ impl Keyboard {
             };
             self.used = self.used.max(index + 1);
             let old = *voice;
-            let carries_on = old.sounding && old.plays_clip == context.clip;
+            let carries_on = old.sounding && old.layer == context.layer;
             *voice = Voice {
                 sounding: true,
                 fresh: old.fresh || !carries_on,
-                plays_clip: context.clip,
+                layer: context.layer,
                 serial: self.last_serial,
                 struck_at: context.now,
                 pressed_at: context.now,
@@ -283,20 +292,21 @@ impl Keyboard {
                 .any(|key| note.picks(&key.note) && key.pressed_at < context.now);
         let is_meant = |pressed_at| !ends_earlier_note || pressed_at < context.now;
         self.held.lift(|key| note.picks(&key.note) && is_meant(key.pressed_at));
-        let mut lifted = false;
+        let mut lifted = None;
         for voice in
             self.picked(note).filter(|voice| voice.hold == Hold::Key && is_meant(voice.pressed_at))
         {
             voice.hold = Hold::Pedal;
-            lifted = true;
+            lifted = Some(voice.part);
         }
         // In the mono modes the voice goes back to the latest key that is still down.
-        if let Some(&Key { note, velocity, .. }) = self.held.keys().last().filter(|_| lifted)
+        if let Some(Key { note, velocity, part, .. }) =
+            lifted.and_then(|part| self.held.latest(part))
             && let Some(&Some(semitones)) =
                 note.key.and_then(|key| self.tuning.get(usize::from(key)))
             && self.take_over(note, velocity, semitones, context)
         {
-            self.last_semitones = Some(semitones);
+            self.last_semitones[part] = Some(semitones);
         }
         self.follow_pedals(context);
     }
@@ -319,12 +329,50 @@ impl Keyboard {
         self.picked(note).for_each(|voice| choke(voice, context));
     }
 
+    /// Has the notes that are held go on with the source that new ones play.
+    pub fn move_held_notes(&mut self, context: NoteContext) {
+        let is_behind = |voice: &&Voice| {
+            matches!(voice.hold, Hold::Key | Hold::Pedal) && voice.layer != context.layer
+        };
+        let join = context.knobs.samples_in(JOIN_MS);
+        while let Some(&Voice {
+            note,
+            part,
+            velocity,
+            semitones,
+            glide,
+            hold,
+            serial,
+            expressions,
+            ..
+        }) = self.used().iter().find(is_behind)
+        {
+            self.sounding()
+                .filter(|voice| voice.serial == serial)
+                .for_each(|voice| release(voice, context, join));
+            let voice = Voice {
+                note,
+                part,
+                velocity,
+                semitones,
+                glide,
+                hold,
+                expressions,
+                ..Voice::SILENT
+            };
+            self.start(voice, [join, context.knobs.samples(Param::Decay)], context);
+        }
+    }
+
     /// Starts or ends the voice that sounds without a note.
     pub fn set_drone(&mut self, on: bool, context: NoteContext) {
-        let mut droning = false;
+        let (mut droning, mut attack_ms) = (false, DRONE_ATTACK_MS);
         for voice in self.sounding().filter(|voice| voice.hold == Hold::Drone) {
-            if on && voice.plays_clip == context.clip {
+            if on && voice.layer == context.layer {
                 droning = true;
+            } else if on && voice.layer.and(context.layer).is_some() {
+                attack_ms = JOIN_MS;
+                release(voice, context, context.knobs.samples_in(JOIN_MS));
             } else {
                 release(voice, context, context.knobs.samples_in(DRONE_RELEASE_MS));
             }
@@ -332,10 +380,9 @@ impl Keyboard {
         if !on || droning {
             return;
         }
-        let attack = context.knobs.samples_in(DRONE_ATTACK_MS);
+        let attack = context.knobs.samples_in(attack_ms);
         // A drone that is still fading is picked up again: two at one pitch would comb-filter.
-        for voice in
-            self.sounding().filter(|voice| voice.is_drone && voice.plays_clip == context.clip)
+        for voice in self.sounding().filter(|voice| voice.is_drone && voice.layer == context.layer)
         {
             voice.envelope.attack(context.now, 1.0, attack, 1.0);
             voice.hold = Hold::Drone;

@@ -24,9 +24,11 @@ mod voice;
 
 use std::sync::Arc;
 
-pub use notes::event::{Event, Expression, Note, PER_NOTE_PARAMS, Transport};
+pub use notes::event::{Event, Expression, Note, PER_NOTE_PARAMS};
 pub use singing::lead::lead_samples;
 pub use sources::clip::Clip;
+#[doc(hidden)]
+pub use sources::clip::ClipTake;
 #[doc(hidden)]
 pub use sources::clip_levels::ClipLevels;
 #[cfg(feature = "training")]
@@ -36,13 +38,15 @@ pub(crate) use {
 };
 
 pub use crate::exchange::{FULL_SCALE_PA, live_to_praat, patch_as_grid, praat_to_live};
+pub use crate::timeline::Transport;
 
 use crate::lyrics::{Lyrics, TimelineMap};
 use crate::params::{Param, Patch};
 use crate::voices::{SimdPath, block_length};
 use keyboard::{Keyboard, NoteContext};
 use singing::Singing;
-use singing::lead::{DelayedControl, NoteEvent};
+use singing::lead::DelayedControl;
+pub(crate) use synth::Utterance;
 use synth::{Synth, equal_temperament};
 
 /// A sounding voice, for display.
@@ -97,8 +101,7 @@ impl Instrument {
 
     /// Silences everything and forgets the past. The patch, the tuning, the clip and the lyrics stay.
     pub fn reset(&mut self) {
-        self.singing.flush_lead(&mut self.synth);
-        self.singing.rewind();
+        self.singing.reset(&mut self.synth);
         self.synth.reset();
     }
 
@@ -109,18 +112,46 @@ impl Instrument {
 
     /// Moves a parameter, with its own smoothing.
     pub fn set(&mut self, param: Param, value: f32) {
-        self.singing.send_knob(&mut self.synth, param, value, None);
+        self.singing.send_knob(&mut self.synth, (param, value), None, false);
     }
 
     /// Moves a parameter in exactly `samples`.
     pub fn glide(&mut self, param: Param, value: f32, samples: usize) {
-        self.singing.send_knob(&mut self.synth, param, value, Some(samples));
+        self.singing.send_knob(&mut self.synth, (param, value), Some(samples), false);
+    }
+
+    /// Moves a parameter. If the host has sent it late by the lead, it is not held back again.
+    pub(crate) fn move_knob(
+        &mut self,
+        change: (Param, f32),
+        samples: Option<usize>,
+        is_late: bool,
+    ) {
+        self.singing.send_knob(&mut self.synth, change, samples, is_late);
+    }
+
+    /// Whether `Keep Take` waits for a take or is making one, and whether it has begun to.
+    pub(crate) fn follow_recording(&mut self, is_armed: bool, is_recording: bool) {
+        let synth = &mut self.synth;
+        let now = (is_armed && self.singing.lyrics.is_some(), is_recording);
+        synth.needs_plan |= (synth.takes_words, synth.is_recording) != now;
+        (synth.takes_words, synth.is_recording) = now;
+    }
+
+    /// Without a timeline, as in the stand-alone app, notes play a take once.
+    pub fn set_has_timeline(&mut self, has_timeline: bool) {
+        self.synth.has_timeline = has_timeline;
+    }
+
+    /// The place on the timeline of what is heard now.
+    pub fn heard_transport(&self) -> Transport {
+        self.synth.heard_at(self.synth.now)
     }
 
     /// Says how much of the travel of one of [`PER_NOTE_PARAMS`] is a modulation of all notes. A
     /// note with an [offset](Expression::Offset) of its own leaves that part out.
     pub fn set_shared_offset(&mut self, param: Param, offset: f32) {
-        self.singing.send_control(&mut self.synth, DelayedControl::SharedOffset(param, offset));
+        self.singing.lead.send(&mut self.synth, DelayedControl::SharedOffset(param, offset));
     }
 
     pub(crate) fn set_lag(&mut self, lag_s: f64) {
@@ -147,14 +178,7 @@ impl Instrument {
         let Some(transport) = self.synth.host_clock.follow(transport, self.synth.now) else {
             return;
         };
-        self.singing.cursor.follow_transport(before, transport);
-        self.singing.send_control(&mut self.synth, DelayedControl::Transport(transport));
-        if !before.playing && transport.playing && transport.position_s <= 0.0 {
-            self.singing.start_song(&self.synth);
-        }
-        if before.playing && !transport.playing {
-            self.singing.send_note_event(&mut self.synth, NoteEvent::LetGo);
-        }
+        self.singing.follow_transport(&mut self.synth, before, transport);
     }
 
     /// Where the host's timeline is now.
@@ -170,9 +194,9 @@ impl Instrument {
     /// Exchanges the clip for `other`, and returns true. If the old one is sounding, this fades it
     /// and returns false: call it again a few milliseconds later.
     pub fn swap_clip(&mut self, other: &mut Option<Box<Clip>>) -> bool {
-        let context = NoteContext { knobs: &self.synth.knobs, now: self.synth.now, clip: true };
+        let context = NoteContext { knobs: &self.synth.knobs, now: self.synth.now, layer: None };
         let mut quiet = true;
-        for voice in self.synth.keyboard.sounding().filter(|voice| voice.plays_clip) {
+        for voice in self.synth.keyboard.sounding().filter(|voice| voice.layer.is_some()) {
             keyboard::choke(voice, context);
             quiet = false;
         }
@@ -200,12 +224,17 @@ impl Instrument {
         sounding.map(|(index, voice)| SoundingVoice {
             index,
             pitch_hz: voice.pitch_hz,
-            formants_hz: match self.synth.clip.as_ref().filter(|_| voice.plays_clip) {
-                Some(clip) => clip.section.formants_hz(index),
+            formants_hz: match self.synth.clip.as_ref().zip(voice.layer) {
+                Some((clip, layer)) => clip.layers[layer].section.formants_hz(index),
                 None => self.synth.patch_player.section.formants_hz(index),
             },
             level: voice.envelope.level(self.synth.now, voice.sustain(&self.synth.knobs)),
-            clip_time_s: voice.plays_clip.then_some(voice.clip_time_s),
+            clip_time_s: (self
+                .synth
+                .clip
+                .as_ref()
+                .is_some_and(|clip| voice.layer == Some(clip.chosen)))
+            .then_some(voice.clip_time_s),
             syllable: voice.articulator.latest().map(|reading| reading.syllable),
         })
     }
@@ -220,10 +249,10 @@ impl Instrument {
         }
     }
 
-    /// Gives the instrument a memory of the timeline, so that its place in the lyrics survives a
-    /// jump. Call it away from the audio thread.
+    /// Gives the instrument a memory of the timeline, so that its words keep their
+    /// places. Call it away from the audio thread.
     pub fn keep_places_in(&mut self, places: Arc<TimelineMap>) {
-        self.singing.cursor.places = Some(places);
+        self.singing.places = Some(places);
     }
 
     /// How late it plays: 0, or [`lead_samples`] while `Lyrics Lead` is on.
@@ -250,6 +279,11 @@ impl Instrument {
 
     /// The tiers of the highest voice of the latest syllable, with all that its singer adds.
     pub fn sung_tiers(&self) -> Option<Patch> {
+        self.synth.sung_tiers().map(|sung| sung.0)
+    }
+
+    /// The same with that syllable.
+    pub(crate) fn sung(&self) -> Option<(Patch, Option<Utterance>)> {
         self.synth.sung_tiers()
     }
 
@@ -267,13 +301,11 @@ impl Instrument {
             if std::mem::take(&mut self.synth.needs_plan) || position == 0 {
                 self.plan_block(position);
             }
-            let span = done..total.min(
-                done + (block - position).min(self.singing.lead.samples_until_due(self.synth.now)),
-            );
-            let clip_section = self.synth.clip.as_mut().map(|clip| &mut clip.section);
-            for section in
-                [Some(&mut self.synth.patch_player.section), clip_section].into_iter().flatten()
-            {
+            let span = done..total
+                .min(done + (block - position).min(self.singing.samples_until_due(&self.synth)));
+            let layers = self.synth.clip.iter_mut().flat_map(|clip| &mut clip.layers);
+            let sections = layers.map(|layer| &mut layer.section);
+            for section in std::iter::once(&mut self.synth.patch_player.section).chain(sections) {
                 if section.is_sounding() {
                     section.choir.render(
                         position,
@@ -292,7 +324,7 @@ impl Instrument {
         if position == 0 {
             synth.keyboard.retire(synth.now);
         }
-        singing.close_released(synth, None);
+        singing.close_released(synth);
         synth.plan(singing.lyrics.as_deref(), position);
     }
 }

@@ -20,11 +20,13 @@
 //! ```
 
 mod allophones;
+mod chords;
+mod parts;
 mod passage;
+mod places;
 pub(crate) mod posture;
 pub(crate) mod segments;
 mod song;
-mod timeline_map;
 pub(crate) mod words;
 
 use std::ops::Range;
@@ -32,10 +34,12 @@ use std::sync::Arc;
 use words::pronounce;
 use words::text;
 
+pub(crate) use chords::{CHORD_S, Chords, Onset};
+pub(crate) use parts::PARTS;
 pub(crate) use passage::Passage;
+pub(crate) use places::{Follower, Mark, ROUNDING, Sung, ticks_of};
+pub use places::{PlacedLine, Score, ScoreNote, TimelineMap};
 pub use song::{count_chords, text_of_song};
-pub use timeline_map::TimelineMap;
-pub(crate) use timeline_map::{Mark, ticks_of};
 
 use segments::Segments;
 use words::dictionary::Dictionary;
@@ -43,8 +47,6 @@ use words::pronounce::Pronunciation;
 use words::syllable::Syllable;
 use words::text::Token;
 
-/// Notes that start within this time are one chord, and share a syllable.
-pub(crate) const CHORD_S: f64 = 0.035;
 /// What follows this many characters of a text is not sung.
 pub const MAX_CHARACTERS: usize = 20_000;
 
@@ -63,6 +65,8 @@ pub struct Word {
     pub syllables: Vec<String>,
     /// The dictionary lacks it.
     pub is_guessed: bool,
+    /// The number of the MIDI channel that sings it, or 0 for any.
+    pub part: usize,
 }
 
 /// The ways into and out of a syllable.
@@ -73,6 +77,8 @@ pub(crate) struct Passages {
     pub link: Passage,
     /// To a rest.
     pub exit: Passage,
+    /// Its vowel alone, for a note that has no syllable.
+    pub hold: Passage,
 }
 
 /// A text, made ready to be sung.
@@ -82,6 +88,8 @@ pub struct Lyrics {
     text: String,
     words: Vec<Word>,
     lines: Vec<Range<usize>>,
+    /// The part of each line.
+    parts: Vec<usize>,
     pub(crate) passages: Vec<Passages>,
     /// Kept so that the next edit of the text need not load it again.
     _dictionary: Option<Arc<Dictionary>>,
@@ -101,14 +109,18 @@ impl Lyrics {
         let lines = starts.windows(2).map(|pair| pair[0]..pair[1]).collect();
         let passages = syllables.iter().enumerate().map(|(index, syllable)| {
             let before = index.checked_sub(1).map(|before| &syllables[before]);
+            let entry = Passage::between(None, Some(syllable), segments);
             Passages {
-                entry: Passage::between(None, Some(syllable), segments),
+                hold: entry.last_posture(),
+                entry,
                 link: Passage::between(before, Some(syllable), segments),
                 exit: Passage::between(Some(syllable), None, segments),
             }
         });
         let passages = passages.collect();
-        (Self { text: text.into(), words, lines, passages, _dictionary: dictionary }, syllables)
+        let parts = words.chunk_by(|a, b| a.line == b.line).map(|line| line[0].part).collect();
+        let text = text.into();
+        (Self { text, words, lines, parts, passages, _dictionary: dictionary }, syllables)
     }
 
     /// The whole text, as it was given.
@@ -131,6 +143,26 @@ impl Lyrics {
         &self.lines
     }
 
+    /// What is typed in a line, from its first word to its last.
+    pub fn line_text(&self, line: usize) -> &str {
+        let words = &self.words[self.words.partition_point(|word| word.line < line)..];
+        let words = &words[..words.partition_point(|word| word.line == line)];
+        words.first().zip(words.last()).map_or("", |(a, b)| &self.text[a.span.start..b.span.end])
+    }
+
+    /// The letters of a syllable, as near as its word can be cut, or `_` for a hold.
+    pub fn syllable_text(&self, syllable: usize) -> String {
+        let next = self.words.partition_point(|word| word.first_syllable <= syllable);
+        let Some(word) = self.words[..next].iter().rfind(|word| !word.syllables.is_empty()) else {
+            return String::new();
+        };
+        words::letters::of_syllable(
+            &self.text[word.span.clone()],
+            &word.syllables,
+            syllable - word.first_syllable,
+        )
+    }
+
     /// How many notes the whole text takes.
     pub fn syllable_count(&self) -> usize {
         self.passages.len()
@@ -143,7 +175,7 @@ fn sung_length(text: &str) -> usize {
 
 fn read(text: &str, dictionary: &mut Option<Arc<Dictionary>>) -> (Vec<Word>, Vec<Syllable>) {
     let (mut words, mut syllables) = (Vec::<Word>::new(), Vec::<Syllable>::new());
-    let mut starts_line = false;
+    let (mut starts_line, mut part) = (false, 0);
     for (span, token) in text::tokens(text) {
         let pronunciation = match token {
             Token::LineEnd => {
@@ -152,6 +184,10 @@ fn read(text: &str, dictionary: &mut Option<Arc<Dictionary>>) -> (Vec<Word>, Vec
             }
             Token::Word(it) => {
                 pronounce::of_word(&it, dictionary.get_or_insert_with(Dictionary::shared))
+            }
+            Token::Phones(it) if let Some(channel) = parts::channel_of_heading(&it) => {
+                (starts_line, part) = (!words.is_empty(), channel);
+                continue;
             }
             Token::Phones(it) => {
                 pronounce::of_phones(&it, dictionary.get_or_insert_with(Dictionary::shared))
@@ -176,7 +212,14 @@ fn read(text: &str, dictionary: &mut Option<Arc<Dictionary>>) -> (Vec<Word>, Vec
             let line = words.last().map_or(0, |last| last.line)
                 + usize::from(std::mem::take(&mut starts_line));
             let (first_syllable, is_guessed) = (syllables.len(), pronunciation.is_guessed);
-            words.push(Word { span, line, first_syllable, syllables: Vec::new(), is_guessed });
+            words.push(Word {
+                span,
+                line,
+                first_syllable,
+                syllables: Vec::new(),
+                is_guessed,
+                part,
+            });
             syllables.extend(pronunciation.syllables);
         }
     }

@@ -75,6 +75,12 @@ impl Passage {
         Self::merged(&slow, &quick, marks_s, from.is_some()).hurried()
     }
 
+    /// A passage that stays where this one ends.
+    pub(crate) fn last_posture(&self) -> Self {
+        let points = self.points.last().map(|last| Point { time_s: 0.0, posture: last.posture });
+        Self { points: points.into_iter().collect(), ..Self::default() }
+    }
+
     fn hurried(mut self) -> Self {
         let clusters = [0.0..self.onset_s, self.onset_s..self.vowel_s];
         let times_s = self.points.iter_mut().map(|point| &mut point.time_s);

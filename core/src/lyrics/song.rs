@@ -1,9 +1,8 @@
 //! The words of a MIDI file, as text that fits its notes.
 
-use std::ops::Range;
-
+use super::chords::{Played, syllable_starts};
+use super::read;
 use super::words::dictionary::Dictionary;
-use super::{CHORD_S, read};
 use crate::formats::midi::{LyricEvent, Song};
 
 /// A word as the file has it.
@@ -13,22 +12,16 @@ struct Written {
     starts_line: bool,
 }
 
-/// When each note or chord of a song starts, and when its last key comes up, in seconds.
-pub(super) fn chords(song: &Song) -> Vec<Range<f64>> {
-    let mut chords: Vec<Range<f64>> = Vec::new();
-    let mut held = 0_u128;
-    for (time_s, key, strikes) in song.notes() {
-        let bit = 1 << (key & 0x7f);
-        if let Some(last) = chords.last_mut().filter(|_| held & bit != 0 || strikes && held != 0) {
-            last.end = time_s;
-        }
-        if strikes && chords.last().is_none_or(|last| time_s - last.start > CHORD_S) {
-            chords.push(time_s..time_s);
-            held = 0;
-        }
-        held = if strikes { held | bit } else { held & !bit };
-    }
-    chords
+/// When each note or chord of a song that takes a syllable starts, in seconds.
+fn chords(song: &Song) -> Vec<f64> {
+    let is_mpe = song.is_mpe();
+    let notes = Vec::from_iter(song.notes().into_iter().map(|(span_s, channel, key)| Played {
+        start_s: span_s.start,
+        end_s: span_s.end,
+        channel: if is_mpe { 0 } else { channel },
+        key,
+    }));
+    syllable_starts(&notes).into_iter().map(|index| notes[index].start_s).collect()
 }
 
 /// How many syllables a song's notes take.
@@ -43,11 +36,9 @@ pub fn count_chords(song: &Song) -> usize {
 pub fn text_of_song(song: &Song) -> String {
     let (words, chords) = (written_words(&song.lyrics), chords(song));
     let nearest = |time_s: f64| {
-        let next = chords.partition_point(|chord| chord.start < time_s);
+        let next = chords.partition_point(|&start_s| start_s < time_s);
         let is_late = next > 0
-            && chords
-                .get(next)
-                .is_none_or(|it| it.start - time_s > time_s - chords[next - 1].start);
+            && chords.get(next).is_none_or(|start_s| start_s - time_s > time_s - chords[next - 1]);
         next - usize::from(is_late)
     };
     let Some(first) = words.first() else { return String::new() };

@@ -201,7 +201,7 @@ parameters! {
     // Recording and output.
     LaneSet, "lane_set", "Lane Set": choice(Recording, LaneSet::NAMES, "Small writes 17 lanes that are easy to edit. Full writes every tier of the copy.").starting_at(1.0);
     LaneDetail, "lane_detail", "Lane Detail": knob(Recording, 0.5, "Higher writes smaller movements, and so more points.");
-    KeepTake, "keep_take", "Keep Take": switch(Recording, false, "Records the next take, of the input or of sung lyrics, into the plugin's own clip, replacing it.");
+    KeepTake, "keep_take", "Keep Take": switch(Recording, false, "Records a take, of the input or of sung lyrics, at its place in the song. Each pass of a loop is kept.");
     Bypass, "bypass", "Bypass": switch(Output, false, "Passes the effect's input, and mutes the instrument.");
 
     // Editing the copy.

@@ -1,6 +1,7 @@
 //! The copy of a whole recording as a grid.
 
-use klattice_core::copy::{Method, render, to_grid, to_grid_with};
+use klattice_core::copy::{Method, is_anchored, render, to_grid, to_grid_with};
+use klattice_core::formats::compact;
 use klattice_core::grid::{Bank, TierId};
 use klattice_core::params::{Param, Patch};
 use klattice_core::player::RenderError;
@@ -79,4 +80,18 @@ fn odd_recordings_give_a_grid_or_a_reason() {
     }
     assert_eq!(to_grid(&[], RATE), Err(RenderError::Duration(0.0)));
     assert_eq!(to_grid(&[0.0], 10.0), Err(RenderError::SampleRate(10.0)));
+}
+
+#[test]
+fn a_compact_grid_sounds_the_same_and_any_cut_of_it_is_refused() {
+    let grid = to_grid(&phrase(), RATE).unwrap();
+    let bytes = compact::write(&compact::round(&grid).unwrap());
+    let back = compact::read(&bytes).unwrap();
+    assert!(compact::write(&back) == bytes && is_anchored(&back));
+    let [then, now] = [&grid, &back].map(|it| render(it, RATE as u32).unwrap());
+    for (low_hz, high_hz) in [(100.0, 500.0), (500.0, 1500.0), (1500.0, 4000.0), (4000.0, 8000.0)] {
+        let gap_db = band_db(&then, low_hz, high_hz) - band_db(&now, low_hz, high_hz);
+        assert!(gap_db.abs() < 0.3, "{low_hz}: {gap_db}");
+    }
+    assert!((0..bytes.len()).step_by(331).all(|length| compact::read(&bytes[..length]).is_err()));
 }

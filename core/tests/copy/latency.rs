@@ -85,3 +85,15 @@ fn a_take_plays_at_the_time_of_the_voice_on_both_plugins() {
         assert!(late_ms.abs() < 3.0, "{late_ms} ms late");
     }
 }
+
+#[test]
+fn drawn_automation_is_as_late_as_the_notes_unless_the_host_has_seen_to_that() {
+    for (trails, late) in [(false, Engine::new(RATE).latency_samples()), (true, 0)] {
+        let mut effect = keyboard_effect(true);
+        effect.set_automation_trails(trails);
+        effect.set_transport(rolling(true));
+        effect.set(Param::Drone, 1.0);
+        let first = process(&mut effect, &silence(0.1)).iter().position(|&it| it != 0.0).unwrap();
+        assert!(first.abs_diff(late) < 70, "{trails}: {first}");
+    }
+}

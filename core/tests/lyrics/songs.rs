@@ -85,8 +85,9 @@ fn the_channel_that_fits_the_words_is_found_and_its_notes_are_remembered() {
     assert_eq!(song.channels_with_notes(), std::array::from_fn(|channel| channel == 3));
     let places = TimelineMap::default();
     places.learn(&song);
-    assert_eq!(
-        places.save(),
-        (0..6).map(|beat| format!("{}:960:0", 960 * beat)).collect::<Vec<_>>().join(" ")
-    );
+    let lyrics = lyrics(&text_of_song(&song));
+    places.place_words(&lyrics);
+    let notes = places.scores(&lyrics).remove(0).notes;
+    let wanted = (0..6u8).map(|beat| (f64::from(beat), Some(usize::from(beat))));
+    assert!(notes.iter().map(|note| (note.beats.start, note.syllable)).eq(wanted));
 }

@@ -2,6 +2,7 @@
 
 mod preview;
 mod remote;
+mod song;
 mod tap;
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
@@ -9,7 +10,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use crossbeam_queue::ArrayQueue;
 use klattice_core::analysis::Frame;
 use klattice_core::engine::Recording;
-use klattice_core::instrument::SoundingVoice;
+use klattice_core::instrument::{SoundingVoice, Transport};
 use klattice_core::params::Patch;
 use klattice_core::voices::VOICES;
 
@@ -33,6 +34,8 @@ pub(crate) struct Snapshot {
     pub patch: Patch,
     pub voices: [Option<SoundingVoice>; VOICES],
     pub next_syllable: Option<usize>,
+    /// The place of what is heard.
+    pub transport: Transport,
     pub frame: Option<Frame>,
     /// How many samples `frame` lags the input, at most.
     pub latency: usize,
@@ -65,6 +68,7 @@ pub(crate) struct Feed {
     pub is_open: AtomicBool,
     /// Whether the editor is showing the input, so that a sound there is worth a repaint.
     pub shows_input: AtomicBool,
+    pub is_song_playing: AtomicBool,
     pub snapshots: ArrayQueue<Snapshot>,
     pub input: Ring,
     pub output: Ring,
@@ -79,6 +83,7 @@ impl Default for Feed {
         Self {
             is_open: false.into(),
             shows_input: false.into(),
+            is_song_playing: false.into(),
             snapshots: ArrayQueue::new(64),
             input: Ring::new(),
             output: Ring::new(),

@@ -1,6 +1,7 @@
 //! The audio thread's side of the editor's keyboard and auditions.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use klattice_core::engine::Engine;
 use klattice_core::instrument::{Event, Note};
@@ -8,6 +9,7 @@ use klattice_core::params::{ClipMode, Param, PitchSource};
 
 use super::Feed;
 use super::preview::Previewer;
+use super::song::SongPlayer;
 use crate::host_params::HostParams;
 
 pub(crate) const PATH_STEP_S: f64 = 0.005;
@@ -37,6 +39,8 @@ pub(crate) enum Command {
     Audition(Audition),
     /// The syllable that the next note sings.
     Syllable(usize),
+    /// Starts or stops the app's song.
+    Song(bool),
 }
 
 pub(crate) fn is_from_editor(note: Note) -> bool {
@@ -52,6 +56,7 @@ pub(crate) struct Remote {
     /// How far the path has been read ahead of the sound.
     path_lead_s: f64,
     previewer: Previewer,
+    pub song: SongPlayer,
 }
 
 impl Remote {
@@ -66,6 +71,7 @@ impl Remote {
             formants_hz: [0.0; 2],
             path_lead_s: 0.0,
             previewer: Previewer::new(rate_hz),
+            song: SongPlayer::default(),
         }
     }
 
@@ -93,8 +99,10 @@ impl Remote {
             }
             Some(Command::Audition(audition)) => self.start(audition, engine, params),
             Some(Command::Syllable(syllable)) => engine.seek_syllable(syllable),
+            Some(Command::Song(is_on)) => self.song.play(is_on),
             None => {}
         }
+        self.feed.is_song_playing.store(self.song.is_playing(), Relaxed);
         if self.audition == Audition::Path {
             self.follow_path(engine, params, samples);
         }

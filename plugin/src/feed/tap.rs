@@ -85,6 +85,7 @@ impl Tap {
         let is_lively = std::mem::replace(&mut self.recording, engine.recording())
             != self.recording
             || has_sought
+            || self.feed.is_song_playing.load(Relaxed)
             || engine.instrument().voices().next().is_some()
             || output_peaks.iter().any(|&peak| peak > SILENCE)
             || shows_input && (input_peak > SILENCE || has_learned);
@@ -103,6 +104,7 @@ impl Tap {
             patch: engine.instrument().patch().clone(),
             voices,
             next_syllable,
+            transport: engine.instrument().heard_transport(),
             frame: engine.input_frame().copied(),
             latency: engine.latency_samples(),
             background_db,

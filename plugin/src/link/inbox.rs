@@ -5,6 +5,7 @@ use std::sync::Arc;
 use atomic_refcell::AtomicRefCell;
 use klattice_core::instrument::{Event, Note};
 use klattice_core::params::Param;
+use klattice_core::timeline::HostTime;
 
 use crate::host_params::HostParams;
 
@@ -14,15 +15,6 @@ const CHANNELS: u8 = 16;
 /// The sustain and sostenuto pedals.
 const PEDALS: [u8; 2] = [64, 66];
 
-/// What a host says of its timeline.
-#[derive(Clone, Copy)]
-pub(crate) struct HostClock {
-    pub playing: bool,
-    pub position_s: Option<f64>,
-    pub position_beats: Option<f64>,
-    pub tempo_bpm: Option<f64>,
-}
-
 #[derive(Clone, Copy)]
 pub(crate) enum Change {
     /// A parameter, with its new place on its travel.
@@ -30,7 +22,7 @@ pub(crate) enum Change {
     /// A parameter, with the host's offset along its travel.
     Modulation(Param, f32),
     Play(Event),
-    Clock(HostClock),
+    Clock(HostTime),
 }
 
 struct Pending {

@@ -21,6 +21,7 @@ pub(crate) struct Latency {
     lead: AtomicU32,
     /// What the host believes, while it has to hear of a change.
     told: AtomicU32,
+    reported: AtomicU32,
     /// Whether the host was last told of the copy's part.
     pub is_copy_compensated: AtomicBool,
     /// Whether `Write Automation` is armed, and so needs that part.
@@ -48,8 +49,14 @@ impl Latency {
     pub(super) fn tell(&self, parts: Parts) -> u32 {
         let samples = self.samples(parts);
         self.told.store(samples, Relaxed);
+        self.reported.store(samples, Relaxed);
         self.is_copy_compensated.store(parts.has_copy, Relaxed);
         samples
+    }
+
+    /// What the host was last given.
+    pub fn reported_samples(&self) -> u32 {
+        self.reported.load(Relaxed)
     }
 
     pub(super) fn is_stale(&self, parts: Parts) -> bool {

@@ -17,7 +17,7 @@ use klattice_core::params::Param;
 pub(crate) use devices::{DeviceRequest, Devices};
 #[cfg(any(test, feature = "standalone"))]
 pub(crate) use devices::{Listing, Menu};
-pub(crate) use inbox::{Change, HostClock, Inbox};
+pub(crate) use inbox::{Change, Inbox};
 use latency::{Latency, Parts};
 pub(crate) use route::{HAS_EVENT_LOOP, Route};
 use screen::Screen;

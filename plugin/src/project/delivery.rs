@@ -1,10 +1,11 @@
-//! Carries clips, lyrics and tunings to the audio thread, and what they replace back to be freed.
+//! Carries clips, lyrics, songs and tunings to the audio thread, and what they replace back to be freed.
 
 use std::sync::Arc;
 use std::thread::Thread;
 
 use crossbeam_queue::ArrayQueue;
 use klattice_core::engine::Engine;
+use klattice_core::formats::midi::Song;
 use klattice_core::formats::scala::KeyFrequencies;
 use klattice_core::instrument::Clip;
 use klattice_core::lyrics::Lyrics;
@@ -29,12 +30,18 @@ impl<T> Mailbox<T> {
 pub(super) struct Mailboxes {
     pub clips: Mailbox<Box<Clip>>,
     pub lyrics: Mailbox<Arc<Lyrics>>,
+    pub songs: Mailbox<Arc<Song>>,
     tunings: ArrayQueue<Option<KeyFrequencies>>,
 }
 
 impl Default for Mailboxes {
     fn default() -> Self {
-        Self { clips: Mailbox::new(), lyrics: Mailbox::new(), tunings: ArrayQueue::new(1) }
+        Self {
+            clips: Mailbox::new(),
+            lyrics: Mailbox::new(),
+            songs: Mailbox::new(),
+            tunings: ArrayQueue::new(1),
+        }
     }
 }
 
@@ -46,6 +53,7 @@ impl Mailboxes {
     pub fn free_returned(&self) {
         self.clips.returned.pop();
         self.lyrics.returned.pop();
+        self.songs.returned.pop();
     }
 }
 
@@ -80,14 +88,21 @@ pub(crate) struct Delivery {
     worker: Option<Thread>,
     clips: PendingSwap<Box<Clip>>,
     lyrics: PendingSwap<Arc<Lyrics>>,
+    songs: PendingSwap<Arc<Song>>,
 }
 
 impl Delivery {
     pub(super) fn new(mailboxes: Arc<Mailboxes>, worker: Option<Thread>) -> Self {
-        Self { mailboxes, worker, clips: PendingSwap::EMPTY, lyrics: PendingSwap::EMPTY }
+        Self {
+            mailboxes,
+            worker,
+            clips: PendingSwap::EMPTY,
+            lyrics: PendingSwap::EMPTY,
+            songs: PendingSwap::EMPTY,
+        }
     }
 
-    pub fn hand_over(&mut self, engine: &mut Engine) {
+    pub fn hand_over(&mut self, engine: &mut Engine, song: &mut Option<Arc<Song>>) {
         if let Some(keys_hz) = self.mailboxes.tunings.pop() {
             engine.set_tuning(keys_hz.as_ref());
         }
@@ -96,7 +111,11 @@ impl Delivery {
             engine.swap_lyrics(lyrics);
             true
         });
-        if has_old_clip || has_old_lyrics {
+        let has_old_song = self.songs.serve(&self.mailboxes.songs, |new| {
+            std::mem::swap(song, new);
+            true
+        });
+        if has_old_clip || has_old_lyrics || has_old_song {
             self.worker.iter().for_each(Thread::unpark);
         }
     }

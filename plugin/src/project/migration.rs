@@ -1,36 +1,71 @@
-//! Brings what an earlier release saved up to date.
+//! Brings a state of format 1 up to date.
+
+use std::collections::BTreeMap;
 
 use klattice_core::copy;
 use klattice_core::grid::Grid;
 use klattice_core::params::Param;
+use klattice_core::player::{Model, RenderOptions};
+use klattice_core::voices::REFERENCE_RATE_HZ;
 use serde_json::{Map, Value, json};
 
-use super::fields::{CLIP, CLIP_NAME, Fields};
-use super::packing;
-use super::takes::TAKE_NAME;
+use super::packing::{self, Packing};
+use super::takes::{Origin, StoredTake, TAKE_NAME};
 
-/// The copy's latency, by which a take was stamped late unless `compensate_latency` was on.
-const TAKE_LATENESS_S: f64 = 0.015;
+/// The fields of its one clip, and of the notes that had been sung.
+pub(super) const CLIP_FIELDS: [&str; 3] = ["clip", "clip_name", "clip_levels"];
+pub(super) const PLACES: &str = "lyrics_places";
 
-/// `params` is all that a state of format 1 has.
-pub(crate) fn migrate(params: &mut Map<String, Value>, fields: &mut Fields) {
+const COPY_LATENCY_S: f64 = 0.015;
+const LEAD_S: f64 = 0.4;
+
+/// How much later the take and the notes of an old state belong than it says, in seconds.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Delays {
+    pub take_s: f64,
+    pub notes_s: f64,
+}
+
+/// `params` is all that the state has. In a host whose position `trails`, format 1 stamped everything
+/// early by the latency.
+pub(crate) fn migrate(params: &mut Map<String, Value>, is_effect: bool, trails: bool) -> Delays {
     let human = Param::Human.spec().id;
     params.remove("rpn_and_pedals");
-    // The first release had neither of these two.
+    // The first release had neither of these two, and stamped a take late by the copy's latency.
     let was_compensated = match params.remove("compensate_latency") {
         Some(switch) => switch["bool"] != false,
         None => params.contains_key(human),
     };
     params.entry(human).or_insert(json!({"f32": 0.0}));
 
-    if !was_compensated
-        && fields.get(CLIP_NAME).is_some_and(|name| name == TAKE_NAME)
-        && let Some(clip) = fields.get_mut(CLIP)
-        && let Ok(take) = packing::unpack(clip)
-        && let Ok(on_time) = packing::pack(&take.shifted(-TAKE_LATENESS_S))
-    {
-        *clip = on_time;
+    let has_lead = params.get(Param::LyricsLead.spec().id).is_some_and(|it| it["bool"] == true);
+    let latency_s =
+        f64::from(has_lead) * LEAD_S + f64::from(is_effect && was_compensated) * COPY_LATENCY_S;
+    let notes_s = if trails { latency_s } else { 0.0 };
+    Delays { take_s: notes_s - f64::from(!was_compensated) * COPY_LATENCY_S, notes_s }
+}
+
+/// The clip in [`CLIP_FIELDS`], if there is one.
+pub(super) fn clip(
+    fields: &BTreeMap<String, String>,
+    delay_s: f64,
+    has_lyrics: bool,
+) -> Result<Option<StoredTake>, String> {
+    let [packed, name, levels] = CLIP_FIELDS.map(|key| fields.get(key).map(String::as_str));
+    let (Some(packed), name) = (packed, name.unwrap_or_default()) else { return Ok(None) };
+    let grid = with_anchors(packing::unpack(packed, Packing::Praat)?);
+    // They say whose they are, since the first release changed the clip and kept them.
+    let fingerprint =
+        format!("{}:{} ", packed.len(), packed.get(packed.len().saturating_sub(8)..).unwrap_or(""));
+    let levels = levels.and_then(|levels| levels.strip_prefix(&fingerprint)?.parse().ok());
+    if name != TAKE_NAME {
+        return StoredTake::new(name, Origin::File, grid, levels).map(Some);
     }
+    // A copy of a voice is parallel.
+    let is_sung =
+        has_lyrics && RenderOptions::suiting(&grid, REFERENCE_RATE_HZ).model != Model::Parallel;
+    let origin = if is_sung { Origin::Words } else { Origin::Voice };
+    StoredTake::new(&format!("{TAKE_NAME} 1"), origin, grid.shifted(delay_s), levels).map(Some)
 }
 
 /// A copy from the first release has no anchors, and needs them to follow an edit.

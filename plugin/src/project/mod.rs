@@ -1,4 +1,4 @@
-//! What a DAW project stores besides the parameters: the clip, the lyrics, the tuning, learned
+//! What a DAW project stores besides the parameters: the takes, the lyrics, the tuning, learned
 //! controllers and the preset's name.
 //!
 //! The audio thread uses only [`Delivery`], [`Bindings`], [`TimelineMap`], [`Loads`] and
@@ -11,15 +11,17 @@ mod fields;
 mod loads;
 mod migration;
 mod packing;
+mod recording;
+mod saved_takes;
 mod takes;
 mod worker;
 
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use klattice_core::formats::midi::Song;
 use klattice_core::formats::scala::{self, KeyFrequencies};
 use klattice_core::grid::Grid;
-use klattice_core::instrument::{Clip, ClipLevels};
 use klattice_core::lyrics::{Lyrics, TimelineMap};
 use nice_plug_egui::RepaintNotifier;
 
@@ -30,25 +32,10 @@ pub(crate) use delivery::Delivery;
 use delivery::Mailboxes;
 pub(crate) use fields::Fields;
 pub(crate) use loads::{Loads, RECORDING_SWITCHES};
-pub(crate) use migration::{migrate, with_anchors};
-pub(crate) use takes::SetAside;
+pub(crate) use migration::{Delays, migrate, with_anchors};
+use recording::SetAside;
+pub(crate) use takes::{Origin, StoredTake, SungWords, Takes};
 use worker::Worker;
-
-/// The grid that notes or the timeline play.
-#[derive(Clone)]
-pub(crate) struct StoredClip {
-    pub name: String,
-    pub grid: Arc<Grid>,
-    /// The grid as it is saved, kept so that saving a long take is quick.
-    encoded: Arc<str>,
-    levels: ClipLevels,
-}
-
-impl StoredClip {
-    fn prepare(&self, rate_hz: f64) -> Result<Box<Clip>, String> {
-        Clip::with_levels(&self.grid, &self.levels, rate_hz).map_err(|error| error.to_string())
-    }
-}
 
 /// A Scala tuning, as the text of its files.
 #[derive(Clone)]
@@ -62,13 +49,17 @@ pub(crate) struct StoredTuning {
 #[derive(Default)]
 pub(crate) struct Contents {
     pub preset_name: String,
-    pub clip: Option<StoredClip>,
+    pub takes: Arc<Takes>,
+    /// The MIDI file that the app plays. It is not saved.
+    pub song: Option<Arc<Song>>,
     pub lyrics: Option<Arc<Lyrics>>,
     pub tuning: Option<StoredTuning>,
     /// Saved fields that this module does not interpret, such as those of a newer version.
     pub other_fields: Fields,
-    /// The fields of a clip and of a tuning that could not be loaded, until the user replaces them.
-    unread_clip: Option<Fields>,
+    /// Single takes that could not be loaded.
+    unread_entries: Vec<serde_json::Value>,
+    /// The fields of the takes and of a tuning that could not be loaded, until the user replaces them.
+    unread_takes: Option<Fields>,
     unread_tuning: Option<Fields>,
     /// All else of the last state that means nothing here.
     pub unread_state: serde_json::Map<String, serde_json::Value>,
@@ -80,12 +71,6 @@ pub(crate) struct Contents {
     pub rate_hz: Option<f64>,
 }
 
-impl Contents {
-    fn replace_clip(&mut self, clip: Option<StoredClip>) {
-        (self.clip, self.unread_clip, self.has_unsaved_take) = (clip, None, false);
-    }
-}
-
 pub(crate) struct Project {
     contents: Mutex<Contents>,
     mailboxes: Arc<Mailboxes>,
@@ -94,6 +79,10 @@ pub(crate) struct Project {
     pub repaint: RepaintNotifier,
     /// Whether this instance has written lanes. They are as late as the copy.
     pub has_lanes: AtomicBool,
+    /// Whether the host's position and automation trail its notes by the latency.
+    pub host_trails: AtomicBool,
+    /// In quarter notes, as the bits of an `f32`.
+    beats_per_bar: AtomicU32,
     pub changes: Changes,
     pub bindings: Bindings,
     pub places: Arc<TimelineMap>,
@@ -107,6 +96,8 @@ impl Project {
             worker: Worker::new(project.clone()),
             repaint: RepaintNotifier::new(),
             has_lanes: false.into(),
+            host_trails: false.into(),
+            beats_per_bar: 4f32.to_bits().into(),
             changes: Changes::default(),
             bindings: Bindings::new(),
             places: Arc::default(),
@@ -117,54 +108,74 @@ impl Project {
         self.contents.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Prepares the clip, the lyrics and the tuning for a new engine.
+    /// Prepares the takes, the lyrics and the tuning for a new engine.
     pub fn activate(&self, rate_hz: f64) -> Delivery {
         let mut contents = self.contents();
         contents.rate_hz = Some(rate_hz);
-        let clip = contents.clip.as_ref().map(|clip| clip.prepare(rate_hz)).transpose();
+        let clip = contents.takes.prepare(Some(rate_hz));
         if let Err(cause) = &clip {
-            contents.problem = Some(format!("The saved clip cannot be played: {cause}."));
+            contents.problem = Some(format!("The saved takes cannot be played: {cause}."));
         }
         self.mailboxes.clips.send(clip.unwrap_or(None));
         self.mailboxes.lyrics.send(contents.lyrics.clone());
+        self.mailboxes.songs.send(contents.song.clone());
         self.mailboxes.send_tuning(contents.tuning.as_ref().map(|tuning| tuning.keys_hz));
         Delivery::new(Arc::clone(&self.mailboxes), self.worker.start())
     }
 
-    /// Replaces the clip. A grid that cannot be played changes nothing.
-    pub fn set_clip(&self, name: &str, grid: Grid) -> Result<(), String> {
-        let encoded = packing::pack(&grid)?.into();
-        let levels = ClipLevels::measure(&grid).map_err(|error| error.to_string())?;
-        self.store_clip(StoredClip {
-            name: name.to_owned(),
-            grid: Arc::new(grid),
-            encoded,
-            levels,
-        })?;
-        self.changes.note();
-        Ok(())
+    pub fn beats_per_bar(&self) -> f64 {
+        f32::from_bits(self.beats_per_bar.load(Relaxed)).into()
     }
 
-    fn store_clip(&self, stored: StoredClip) -> Result<(), String> {
-        loop {
-            // A long clip takes a while to prepare, so the lock is not held meanwhile.
-            let rate_hz = self.contents().rate_hz;
-            let clip = rate_hz.map(|rate_hz| stored.prepare(rate_hz)).transpose()?;
-            let mut contents = self.contents();
-            if contents.rate_hz == rate_hz {
-                self.mailboxes.clips.send(clip);
-                contents.replace_clip(Some(stored));
-                return Ok(());
-            }
+    pub fn set_beats_per_bar(&self, beats: f64) {
+        if (0.25..=64.0).contains(&beats) {
+            self.beats_per_bar.store((beats as f32).to_bits(), Relaxed);
         }
     }
 
-    pub fn clear_clip(&self) {
+    pub fn set_song(&self, song: Song) {
         let mut contents = self.contents();
-        contents.replace_clip(None);
-        self.mailboxes.clips.send(None);
-        drop(contents);
-        self.changes.note();
+        contents.song = Some(song.into());
+        self.mailboxes.songs.send(contents.song.clone());
+    }
+
+    /// Replaces the imported clip. A grid that cannot be played changes nothing.
+    pub fn import_clip(
+        &self,
+        name: &str,
+        origin: Origin,
+        grid: Grid,
+    ) -> Result<Arc<Takes>, String> {
+        let clip = StoredTake::new(name, origin, grid, None)?;
+        self.change_takes(|takes| {
+            takes.add(clip.clone(), true);
+            Ok(())
+        })
+    }
+
+    /// Changes the takes, unless they could not be played then. Returns them as they are now.
+    pub fn change_takes(
+        &self,
+        change: impl Fn(&mut Takes) -> Result<(), String>,
+    ) -> Result<Arc<Takes>, String> {
+        loop {
+            // Long takes need a while to prepare, so the lock is not held meanwhile.
+            let (before, rate_hz) = {
+                let contents = self.contents();
+                (Arc::clone(&contents.takes), contents.rate_hz)
+            };
+            let mut takes = Takes::clone(&before);
+            change(&mut takes)?;
+            let (clip, takes) = (takes.prepare(rate_hz)?, Arc::new(takes));
+            let mut contents = self.contents();
+            if contents.rate_hz == rate_hz && Arc::ptr_eq(&contents.takes, &before) {
+                self.mailboxes.clips.send(clip);
+                (contents.takes, contents.unread_takes) = (Arc::clone(&takes), None);
+                drop(contents);
+                self.changes.note();
+                return Ok(takes);
+            }
+        }
     }
 
     /// Replaces the lyrics. With no text there are none.
@@ -174,7 +185,9 @@ impl Project {
             return;
         }
         let lyrics = (!text.is_empty()).then(|| Arc::new(Lyrics::new(text)));
-        let mut contents = self.contents();
+        let (mut contents, none) = (self.contents(), Lyrics::new(""));
+        let [old, new] = [&contents.lyrics, &lyrics].map(|it| it.as_deref().unwrap_or(&none));
+        self.places.follow_text(old, new);
         self.mailboxes.lyrics.send(lyrics.clone());
         contents.lyrics = lyrics;
         drop(contents);

@@ -85,7 +85,10 @@ impl Worker {
     /// For the audio thread: waking a parked thread takes no lock.
     pub fn record(&self, event: &TakeEvent) {
         let Some(Some(Running { queues, collector, .. })) = self.running.get() else { return };
-        let (waiting, is_tiers) = (queues.events.len(), matches!(event, TakeEvent::Tiers { .. }));
+        let (waiting, is_tiers) = (
+            queues.events.len(),
+            matches!(event, TakeEvent::Tiers { .. } | TakeEvent::Position { .. }),
+        );
         let ends = usize::from(event.ends_take());
         queues.unfinished.fetch_add(ends, Ordering::Relaxed);
         let is_full = is_tiers && waiting >= QUEUE_LENGTH - RESERVED;
@@ -141,11 +144,11 @@ fn finish(project: &Weak<Project>, queues: &Queues) {
         let outcome = take.add(&end).map_or(Ok(()), |grid| {
             let grid = grid.map_err(|error| error.to_string())?;
             if let TakeEvent::SetAside { has_voice } = end {
-                project.set_take_aside(grid, has_voice);
+                project.set_take_aside(&take, grid, has_voice);
                 return Ok(());
             }
             project.contents().problem = None;
-            project.keep_take(grid)
+            project.keep_take(&take, grid, matches!(end, TakeEvent::Finish { is_on_top: true }))
         });
         if let Err(cause) = outcome {
             project.contents().problem = Some(format!("The take was lost: {cause}"));

@@ -7,5 +7,6 @@ mod playing;
 mod recording;
 mod released;
 mod rig;
+mod song;
 mod state;
 mod takes;

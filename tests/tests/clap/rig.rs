@@ -59,6 +59,11 @@ pub fn saved(host: &mut Host) -> Value {
     serde_json::from_slice(&host.save().unwrap()[8..]).unwrap()
 }
 
+/// The saved takes, from the bottom up.
+pub fn takes(host: &mut Host) -> Vec<Value> {
+    saved(host)["fields"]["takes"].as_str().map_or(vec![], |it| serde_json::from_str(it).unwrap())
+}
+
 /// The left output.
 pub fn run(host: &mut Host, input: &[f32], messages: &[Timed]) -> Vec<f32> {
     let [left, _] = host.run(input, messages).unwrap();

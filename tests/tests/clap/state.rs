@@ -85,9 +85,12 @@ fn the_first_state_format_opens_whole() {
     let again = saved(&mut host);
     for part in ["params", "fields"] {
         for (key, value) in state[part].as_object().unwrap() {
-            assert_eq!(&again[part][key], value, "{key}");
+            let is_moved = ["format", "clip", "clip_name"].contains(&key.as_str());
+            assert!(is_moved || &again[part][key] == value, "{key}");
         }
     }
+    assert_eq!(takes(&mut host)[0]["name"], state["fields"]["clip_name"]);
+    host.reload();
     // Its clip holds 120 Hz at middle C, and its tuning makes the next key a fifth higher.
     assert!((pitch_hz(&run(&mut host, &silence(0.5), &[note(61)])) - 180.0).abs() < 1.0);
 }
@@ -134,6 +137,7 @@ fn what_cannot_be_read_is_saved_as_it_came() {
     for state in [
         changed("fields", "clip", json!("AAAA")),
         changed("fields", "clip", json!({"takes": ["AAAA"]})),
+        changed("fields", "takes", json!("nonsense")),
         changed("fields", "tuning_scl", json!("nonsense")),
         changed("fields", "format", json!("99")),
         changed("fields", "format", json!(2.5)),
@@ -151,7 +155,10 @@ fn what_cannot_be_read_is_saved_as_it_came() {
         let again = saved(&mut host);
         for (part, entries) in state.as_object().unwrap() {
             for (key, value) in entries.as_object().into_iter().flatten() {
-                assert_eq!(&again[part][key], value, "{part}: {key}");
+                let is_clip = key.starts_with("clip")
+                    && again[part]["takes"].as_str().is_some_and(|it| it.starts_with('['));
+                let was_read = key == "format" && value == "1" || is_clip;
+                assert!(was_read || &again[part][key] == value, "{part}: {key}");
             }
         }
     }
@@ -164,8 +171,20 @@ fn a_take_replaces_a_clip_that_could_not_be_read() {
     set(&mut host, &[("Keep Take", "On")]);
     run(&mut host, &phrase(), &[]);
     set(&mut host, &[("Keep Take", "Off")]);
-    let fields = &saved(&mut host)["fields"];
-    assert!(fields["clip_name"] == "Take" && fields["clip"] != "AAAA");
+    assert!(
+        takes(&mut host)[0]["name"] == "Take 1" && saved(&mut host)["fields"]["clip"].is_null()
+    );
+}
+
+#[test]
+fn a_take_that_cannot_be_read_stays_beside_the_others() {
+    let (mut host, odd) = (host(Kind::Effect), json!({"origin": "voice", "grid": "AAAA"}));
+    load(&mut host, &changed("fields", "takes", json!([odd]).to_string().into())).unwrap();
+    set(&mut host, &[("Keep Take", "On")]);
+    run(&mut host, &phrase(), &[]);
+    set(&mut host, &[("Keep Take", "Off")]);
+    host.reload();
+    assert_eq!(takes(&mut host)[2..], [odd]);
 }
 
 #[test]
@@ -190,7 +209,7 @@ fn learned_controllers_open_and_take_the_place_of_their_usual_meaning() {
     state["fields"]["midi_controllers"] = json!("f2=7 drone=21");
     let mut host = host(Kind::Instrument);
     load(&mut host, &state).unwrap();
-    assert_eq!(saved(&mut host)["fields"], state["fields"]);
+    assert_eq!(saved(&mut host)["fields"]["midi_controllers"], "f2=7 drone=21");
     let moves = [[0xb0, 7, 0], [0xb5, 21, 127]].map(|bytes| (0, Message::Midi(bytes)));
     assert!(peak(&run(&mut host, &silence(0.3), &moves)) > 0.01, "CC 7 is no longer the volume");
     assert_eq!([shown(&mut host, "F2"), shown(&mut host, "Drone")], ["250 Hz", "On"]);
@@ -200,30 +219,22 @@ fn learned_controllers_open_and_take_the_place_of_their_usual_meaning() {
 }
 
 #[test]
-fn a_clips_saved_levels_give_the_same_sound_and_another_clips_are_not_trusted() {
-    let play = |state: &Value| {
-        let mut host = host(Kind::Instrument);
-        load(&mut host, state).unwrap();
-        set(&mut host, &[("Clip Mode", "Once")]);
-        run(&mut host, &silence(0.6), &[note(60)])
-    };
+fn a_takes_saved_levels_give_the_same_sound_and_bad_ones_are_not_trusted() {
     let mut recorder = host(Kind::Instrument);
     set(&mut recorder, &[("Keep Take", "On")]);
     run(&mut recorder, &phrase().repeat(2), &[]);
     set(&mut recorder, &[("Keep Take", "Off")]);
-    let mut state = saved(&mut recorder);
-    let mut unmeasured = state.clone();
-    unmeasured["fields"].as_object_mut().unwrap().remove("clip_levels").unwrap();
-    let measured = play(&unmeasured);
-    assert!(peak(&measured) > 0.05 && play(&state) == measured);
-    let owner =
-        state["fields"]["clip_levels"].as_str().unwrap().split(' ').next().unwrap().to_owned();
-    for (levels, is_used) in [
-        (format!("{owner} 1 1 1 1"), true),
-        (format!("{owner} 1 NaN 1 1"), false),
-        (format!("9{owner} 1 1 1 1"), false),
-    ] {
-        state["fields"]["clip_levels"] = levels.into();
-        assert_eq!(play(&state) != measured, is_used);
-    }
+    let (mut state, mut takes) = (saved(&mut recorder), takes(&mut recorder));
+    let own = takes[0]["levels"].clone();
+    let mut play = |levels: Value| {
+        let mut host = host(Kind::Instrument);
+        takes[0]["levels"] = levels;
+        state["fields"]["takes"] = json!(takes).to_string().into();
+        load(&mut host, &state).unwrap();
+        set(&mut host, &[("Clip Mode", "Once")]);
+        run(&mut host, &silence(0.6), &[note(60)])
+    };
+    let measured = play(Value::Null);
+    assert!(distance_db(&measured, &play(own)) < 0.2);
+    assert!(play(json!("1 NaN 1 1")) == measured && play(json!("1 1 1 1")) != measured);
 }

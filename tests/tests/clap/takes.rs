@@ -1,4 +1,4 @@
-//! A take is never lost, and only a voice replaces one.
+//! A take is never lost, and only a voice covers one.
 
 use klattice_tests::{Host, Kind, Message};
 
@@ -50,7 +50,7 @@ fn a_bounce_straight_after_a_long_take_is_kept_whole() {
     let last = &live[22 * phrase().len()..];
     let distance_db = distance_db(last, &replay(&mut host, 22.0 * 2.6));
     assert!(distance_db < 2.0, "{distance_db}");
-    assert_eq!(peak(&replay(&mut host, 24.0 * 2.6)[4800..]), 0.0, "it is the second take");
+    assert!(peak(&replay(&mut host, 44.0 * 2.6)) > 0.1, "the rest of the first take stays");
 }
 
 #[test]
@@ -94,7 +94,7 @@ fn a_take_that_an_undo_ends_is_kept() {
 fn neither_a_bump_nor_the_room_replaces_a_take() {
     let mut host = host(Kind::Effect);
     take(&mut host, &phrase());
-    let good = saved(&mut host)["fields"]["clip"].clone();
+    let good = takes(&mut host);
     let in_silence = |sound: &[f32]| [&silence(0.3), sound, &silence(0.5)].concat();
     let knock = [room(1.0, -60.0), room(0.05, -10.0), room(1.0, -60.0)].concat();
     for (name, input) in [
@@ -105,7 +105,7 @@ fn neither_a_bump_nor_the_room_replaces_a_take() {
         ("a loud room that starts late", in_silence(&room(3.0, -35.0))),
     ] {
         take(&mut host, &input);
-        assert!(saved(&mut host)["fields"]["clip"] == good, "{name}");
+        assert!(takes(&mut host) == good, "{name}");
         set(&mut host, &[("Keep Take", "Off")]);
     }
 }
@@ -133,7 +133,7 @@ fn words_are_taken_though_the_room_came_first_and_a_bumped_key_is_not() {
         run(&mut host, &room(1.2, -40.0), &key);
         stop(&mut host);
         run(&mut host, &silence(0.1), &[]);
-        assert_eq!(saved(&mut host)["fields"].get("clip").is_some(), is_taken);
+        assert_eq!(takes(&mut host).len(), usize::from(is_taken));
         assert!(!is_taken || (pitch_hz(&replay(&mut host, 0.0)) - 220.0).abs() < 5.0);
     }
 }

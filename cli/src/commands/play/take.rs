@@ -33,7 +33,7 @@ impl SungTake {
     }
 
     pub fn into_grid(mut self) -> Result<Grid> {
-        let grid = self.take.add(&TakeEvent::Finish);
+        let grid = self.take.add(&TakeEvent::Finish { is_on_top: true });
         Ok(grid.context("--grid needs words and notes, and none were sung")??)
     }
 }

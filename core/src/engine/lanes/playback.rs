@@ -145,6 +145,10 @@ impl Playback {
         if playing_set(knobs).is_some() { &self.patches[0] } else { knobs }
     }
 
+    pub fn has_lanes(&self, knobs: &Patch) -> bool {
+        playing_set(knobs).is_some()
+    }
+
     pub fn note_change(&mut self) {
         self.has_news = true;
     }

@@ -9,13 +9,13 @@ pub use take::{MAX_TAKE_S, Take, Takes};
 use super::lanes::writer::{LaneWriter, set_once};
 use super::sink::{Sink, TakeEvent};
 use crate::copy::Update;
-use crate::instrument::Transport;
+use crate::instrument::{Transport, Utterance};
 use crate::params::{ClipMode, Param, Patch};
 use take_writer::{TakeWriter, WordsEnd};
 use voice_activity::VoiceActivity;
 
-/// A move of the playhead by more than this is a loop or a seek.
-const JUMP_S: f64 = 0.02;
+/// `Keep Take` that goes on this soon after the transport has started goes with that start.
+const WITH_START_S: f64 = 0.05;
 
 /// What `Write Automation` or `Keep Take` is doing.
 #[doc(hidden)]
@@ -53,6 +53,8 @@ impl Recording {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Interruption {
     Finish,
+    /// The transport has looped or jumped, and another take follows.
+    NextPass,
     /// The transport has started, and what was said before that has no place on the timeline.
     SetAside,
 }
@@ -66,6 +68,12 @@ pub(super) struct Recorder {
     open_take: Option<TakeWriter>,
     interruption: Option<Interruption>,
     was_active: bool,
+    /// How long the transport has rolled, while it does.
+    rolled_s: Option<f64>,
+    /// How long it is until words are heard that belong to the take.
+    punch_in_s: f64,
+    /// The length of the last take since `Keep Take` went on.
+    last_pass_s: Option<f64>,
 }
 
 impl Recorder {
@@ -78,12 +86,32 @@ impl Recorder {
             open_take: None,
             interruption: None,
             was_active: false,
+            rolled_s: None,
+            punch_in_s: 0.0,
+            last_pass_s: None,
         }
     }
 
-    pub fn follow_switches(&mut self, knobs: &Patch) {
+    /// Words are heard `lead_s` after the place at which a switch moves.
+    pub fn follow_switches(&mut self, knobs: &Patch, lead_s: f64) {
         self.automation.follow(knobs.is_on(Param::WriteAutomation));
-        self.take.follow(knobs.is_on(Param::KeepTake));
+        let is_on = knobs.is_on(Param::KeepTake);
+        if !is_on && lead_s > 0.0 && self.words_end().is_some() {
+            return self.interrupt_after(WordsEnd {
+                left_s: lead_s,
+                waits_for_silence: false,
+                is_last: true,
+            });
+        }
+        if is_on && self.take == Recording::Off {
+            self.punch_in_s = if self.rolled_s > Some(WITH_START_S) { lead_s } else { 0.0 };
+        }
+        self.take.follow(is_on);
+    }
+
+    /// Whether the takes that there are must be silent.
+    pub fn covers_takes(&self) -> bool {
+        self.take == Recording::Writing || self.take.is_armed() && self.last_pass_s.is_some()
     }
 
     pub fn is_listening(&self) -> bool {
@@ -116,18 +144,35 @@ impl Recorder {
     fn interrupt_after(&mut self, end: WordsEnd) {
         match self.words_end() {
             Some(words_end) => _ = words_end.get_or_insert(end),
-            None => self.interrupt(),
+            None => self.end_take(end),
         }
+    }
+
+    fn end_take(&mut self, end: WordsEnd) {
+        self.interruption.get_or_insert(if end.is_last {
+            Interruption::Finish
+        } else {
+            Interruption::NextPass
+        });
     }
 
     /// Words are heard `lead_s` after the transport that they belong to.
     pub fn follow_transport(&mut self, before: Transport, now: Transport, lead_s: f64) {
+        self.rolled_s = now.playing.then(|| self.rolled_s.unwrap_or(0.0));
         match (before.playing, now.playing) {
-            (true, true) if (now.position_s - before.position_s).abs() > JUMP_S => {
-                self.interrupt_after(WordsEnd { left_s: lead_s, waits_for_silence: false });
+            _ if now.has_jumped_from(before) => {
+                self.interrupt_after(WordsEnd {
+                    left_s: lead_s,
+                    waits_for_silence: false,
+                    is_last: false,
+                });
             }
             (true, false) => {
-                self.interrupt_after(WordsEnd { left_s: lead_s, waits_for_silence: true });
+                self.interrupt_after(WordsEnd {
+                    left_s: lead_s,
+                    waits_for_silence: true,
+                    is_last: true,
+                });
                 if self.automation.is_armed() {
                     self.automation = Recording::Stopped;
                 }
@@ -153,15 +198,35 @@ impl Recorder {
             self.close_lanes(offset, sink);
         }
         let ends = interruption.is_some() || !self.take.is_armed();
-        let Some(take) = self.open_take.take_if(|take| ends || take.length_s >= MAX_TAKE_S) else {
-            return;
-        };
-        let (has_voice, has_place) =
-            (take.has_voice(), interruption != Some(Interruption::SetAside));
-        if has_voice && has_place {
-            return self.finish_take(offset, sink);
+        let has_passes = self.last_pass_s.is_some();
+        let mut is_over = interruption == Some(Interruption::Finish) || self.rolled_s.is_none();
+        if let Some(take) = self.open_take.take_if(|take| ends || take.length_s >= MAX_TAKE_S) {
+            is_over |= take.length_s >= MAX_TAKE_S;
+            self.store(&take, interruption != Some(Interruption::SetAside), sink);
+            if !has_passes && self.last_pass_s.is_some() {
+                set_once(Param::ClipMode, ClipMode::Timeline.into(), offset, sink);
+            }
         }
-        if has_voice || has_place {
+        if self.open_take.is_some() {
+            return;
+        }
+        self.take.follow(knobs.is_on(Param::KeepTake));
+        if self.last_pass_s.take_if(|_| is_over || !self.take.is_armed()).is_some()
+            && self.take.is_armed()
+        {
+            // The next pass must play the takes, not cover them.
+            self.take = Recording::Disarmed;
+            set_once(Param::KeepTake, 0.0, offset, sink);
+        }
+    }
+
+    fn store(&mut self, take: &TakeWriter, has_place: bool, sink: &mut dyn Sink) {
+        let has_voice = take.has_voice();
+        if has_voice && has_place {
+            let is_scrap = self.last_pass_s.is_some_and(|last_s| take.length_s < last_s / 2.0);
+            sink.write_take(&TakeEvent::Finish { is_on_top: take.has_place && !is_scrap });
+            self.last_pass_s = Some(take.length_s);
+        } else if has_voice || has_place && self.last_pass_s.is_none() {
             sink.write_take(&TakeEvent::SetAside { has_voice });
         }
         if self.take == Recording::Writing {
@@ -176,18 +241,10 @@ impl Recorder {
         }
     }
 
-    fn finish_take(&mut self, offset: usize, sink: &mut dyn Sink) {
-        sink.write_take(&TakeEvent::Finish);
-        if self.take.is_armed() {
-            // The next pass must play this take, not replace it.
-            self.take = Recording::Disarmed;
-            set_once(Param::KeepTake, 0.0, offset, sink);
-        }
-        set_once(Param::ClipMode, ClipMode::Timeline.into(), offset, sink);
-    }
-
     pub fn advance(&mut self, elapsed_s: f64) {
         self.open_take.iter_mut().for_each(|take| take.advance(elapsed_s));
+        self.rolled_s.iter_mut().for_each(|rolled_s| *rolled_s += elapsed_s);
+        self.punch_in_s -= elapsed_s;
     }
 
     /// Whether sung words would be taken. A take is of words unless the input has had a voice first.
@@ -200,16 +257,22 @@ impl Recorder {
     pub fn write_words(
         &mut self,
         knobs: &Patch,
-        (sung, is_held): (Option<Patch>, bool),
+        (sung, is_held): (Option<(Patch, Option<Utterance>)>, bool),
         transport: Transport,
         sink: &mut dyn Sink,
     ) {
-        if self.words_end().is_none() && sung.is_some() && !knobs.is_on(Param::Bypass) {
+        let can_start = self.punch_in_s <= 0.0 && !knobs.is_on(Param::Bypass);
+        if self.words_end().is_none() && sung.is_some() && can_start {
             self.take = Recording::Writing;
             self.open_take = Some(TakeWriter::of_words(transport, sink));
         }
-        if self.open_take.as_mut().is_some_and(|take| take.write_words(sung, is_held, sink)) {
-            self.interrupt();
+        let (tiers, syllable) = sung.unzip();
+        let Some(take) = self.open_take.as_mut().filter(|take| take.words.is_some()) else {
+            return;
+        };
+        take.write_position(transport, syllable.flatten(), sink);
+        if let Some(end) = take.write_words(tiers, is_held, sink) {
+            self.end_take(end);
         }
     }
 
@@ -241,7 +304,8 @@ impl Recorder {
             self.take = Recording::Writing;
             self.open_take = Some(TakeWriter::of_input(transport, sink));
         }
-        if let Some(take) = &mut self.open_take {
+        if let Some(take) = self.open_take.as_mut().filter(|take| take.words.is_none()) {
+            take.write_position(transport, None, sink);
             take.write_input(knobs, (copy, was_active), glide_s, sink);
         }
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::copy::{Collector, LEVELS, TIERS};
 use crate::engine::sink::{LaneEvent, Sink, TakeEvent};
 use crate::exchange::plain_grid;
-use crate::grid::Grid;
+use crate::grid::{Grid, Tier};
 use crate::params::{Param, Patch};
 use crate::player::RenderError;
 
@@ -18,6 +18,10 @@ pub struct Take {
     span_s: Range<f64>,
     /// Made on the first tiers, which say which parts of the grid are on.
     collector: Option<Collector>,
+    /// The quarter notes that have passed at each time. It is empty if the transport stood still.
+    pub beats: Tier,
+    /// The syllables of the lyrics that it sings, each with its time.
+    pub syllables: Vec<(f64, usize)>,
 }
 
 impl Take {
@@ -25,7 +29,7 @@ impl Take {
     pub fn add(&mut self, event: &TakeEvent) -> Option<Result<Grid, RenderError>> {
         match event {
             &TakeEvent::Start(start_s) => {
-                *self = Self { span_s: start_s..start_s, collector: None }
+                *self = Self { span_s: start_s..start_s, ..Self::default() }
             }
             TakeEvent::Tiers { from_s, to_s, tiers } => {
                 let collector = self.collector.get_or_insert_with(|| starting_with(tiers, *from_s));
@@ -36,7 +40,11 @@ impl Take {
                 );
                 self.span_s.end = *to_s;
             }
-            TakeEvent::Finish | TakeEvent::SetAside { .. } => {
+            &TakeEvent::Position { time_s, beats, syllable } => {
+                beats.into_iter().for_each(|beats| _ = self.beats.insert(time_s, beats));
+                self.syllables.extend(syllable.map(|syllable| (time_s, syllable)));
+            }
+            TakeEvent::Finish { .. } | TakeEvent::SetAside { .. } => {
                 return Some(self.collector.take()?.into_grid(self.span_s.clone()));
             }
         }

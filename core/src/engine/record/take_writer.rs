@@ -4,11 +4,13 @@ use super::voice_activity::VoiceActivity;
 use crate::copy::Update;
 use crate::engine::follow_switches;
 use crate::engine::sink::{Sink, TakeEvent};
-use crate::instrument::Transport;
+use crate::instrument::{Transport, Utterance};
 use crate::params::{Param, Patch};
 
 /// A take of words rises from silence in this time.
 const FIRST_STEP_S: f64 = 0.002;
+/// How often the beat is noted.
+const BEAT_STEP_S: f64 = 0.25;
 /// Keys that are down for less than this in a whole take were bumped.
 const SHORTEST_NOTES_S: f64 = 0.1;
 
@@ -18,6 +20,8 @@ pub(super) struct WordsEnd {
     pub left_s: f64,
     /// After a stop, the last word has yet to be finished.
     pub waits_for_silence: bool,
+    /// After a jump, another take follows.
+    pub is_last: bool,
 }
 
 pub(super) struct Words {
@@ -25,6 +29,7 @@ pub(super) struct Words {
     last_s: f64,
     last: Option<Patch>,
     held_s: f64,
+    syllable: Option<Utterance>,
     pub end: Option<WordsEnd>,
 }
 
@@ -32,6 +37,8 @@ pub(super) struct TakeWriter {
     /// The timeline position of the next sample.
     position_s: f64,
     pub length_s: f64,
+    pub has_place: bool,
+    next_beat_s: f64,
     input: VoiceActivity,
     /// `None` in a take of the input.
     pub words: Option<Words>,
@@ -40,7 +47,14 @@ pub(super) struct TakeWriter {
 impl TakeWriter {
     fn at(transport: Transport) -> Self {
         let position_s = if transport.playing { transport.position_s } else { 0.0 };
-        Self { position_s, length_s: 0.0, input: VoiceActivity::NONE, words: None }
+        Self {
+            position_s,
+            length_s: 0.0,
+            has_place: transport.playing,
+            next_beat_s: 0.0,
+            input: VoiceActivity::NONE,
+            words: None,
+        }
     }
 
     pub fn of_input(transport: Transport, sink: &mut dyn Sink) -> Self {
@@ -53,7 +67,10 @@ impl TakeWriter {
         let take = Self::at(transport);
         let last_s = take.position_s - FIRST_STEP_S;
         sink.write_take(&TakeEvent::Start(last_s));
-        Self { words: Some(Words { last_s, last: None, held_s: 0.0, end: None }), ..take }
+        Self {
+            words: Some(Words { last_s, last: None, held_s: 0.0, syllable: None, end: None }),
+            ..take
+        }
     }
 
     pub fn has_voice(&self) -> bool {
@@ -69,12 +86,38 @@ impl TakeWriter {
         }
     }
 
-    /// Adds the tiers that words are `sung` with now. Returns whether the take is over.
-    pub fn write_words(&mut self, sung: Option<Patch>, is_held: bool, sink: &mut dyn Sink) -> bool {
-        let (to_s, Some(words)) = (self.position_s, &mut self.words) else { return false };
-        let is_over = words
-            .end
-            .is_some_and(|end| end.left_s <= 0.0 && !(end.waits_for_silence && sung.is_some()));
+    /// Notes the beat now and then, and the `syllable` if it is a new one.
+    pub fn write_position(
+        &mut self,
+        transport: Transport,
+        syllable: Option<Utterance>,
+        sink: &mut dyn Sink,
+    ) {
+        let is_new = |_: &Utterance| {
+            self.words
+                .as_mut()
+                .is_some_and(|it| std::mem::replace(&mut it.syllable, syllable) != syllable)
+        };
+        let syllable = syllable.filter(is_new).map(|utterance| utterance.0);
+        if syllable.is_some() || self.length_s >= self.next_beat_s {
+            self.next_beat_s = self.length_s + BEAT_STEP_S;
+            let is_in_step =
+                transport.playing && (transport.position_s - self.position_s).abs() < 0.01;
+            let beats = is_in_step.then_some(transport.position_beats);
+            sink.write_take(&TakeEvent::Position { time_s: self.position_s, beats, syllable });
+        }
+    }
+
+    /// Adds the tiers that words are `sung` with now. Returns the end, once the take is over.
+    pub fn write_words(
+        &mut self,
+        sung: Option<Patch>,
+        is_held: bool,
+        sink: &mut dyn Sink,
+    ) -> Option<WordsEnd> {
+        let (to_s, words) = (self.position_s, self.words.as_mut()?);
+        let end =
+            words.end.filter(|end| end.left_s <= 0.0 && !(end.waits_for_silence && sung.is_some()));
         let from_s = std::mem::replace(&mut words.last_s, to_s);
         words.held_s += if is_held { to_s - from_s } else { 0.0 };
         let fallen_silent = std::mem::replace(&mut words.last, sung.clone())
@@ -82,7 +125,7 @@ impl TakeWriter {
         if let Some(tiers) = sung.or(fallen_silent) {
             sink.write_take(&TakeEvent::Tiers { from_s, to_s, tiers });
         }
-        is_over
+        end
     }
 
     /// Adds an update of the copy, which is complete in `glide_s`.
@@ -93,9 +136,6 @@ impl TakeWriter {
         glide_s: f64,
         sink: &mut dyn Sink,
     ) {
-        if self.words.is_some() {
-            return;
-        }
         self.input.add(copy, knobs);
         if copy.active || was_active {
             let mut tiers = knobs.clone();

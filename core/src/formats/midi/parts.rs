@@ -1,6 +1,7 @@
 //! Chooses what of a song is sung.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use super::Song;
 
@@ -18,16 +19,28 @@ fn note([status, key, velocity]: [u8; 3]) -> Option<((u8, u8), bool)> {
 const NEAR_S: f64 = 0.06;
 
 impl Song {
-    /// The time and the key of each note's start and end, and whether it is the start.
-    pub(crate) fn notes(&self) -> impl Iterator<Item = (f64, u8, bool)> {
-        let timed = |event: &super::Event| {
-            note(event.message).map(|((_, key), strikes)| (event.time_s, key, strikes))
-        };
-        self.events.iter().filter_map(timed)
+    /// The times, the channel and the key of each note, in the order of their starts.
+    pub(crate) fn notes(&self) -> Vec<(Range<f64>, u8, u8)> {
+        let (mut notes, mut open) =
+            (Vec::<(Range<f64>, u8, u8)>::new(), HashMap::<_, usize>::new());
+        for event in &self.events {
+            let Some((name, strikes)) = note(event.message) else { continue };
+            // Where a key is struck again, the end of its last note may come second.
+            let is_older = |index: &usize| strikes || notes[*index].0.start < event.time_s;
+            if let Some(index) = open.get(&name).copied().filter(is_older) {
+                notes[index].0.end = event.time_s;
+                open.remove(&name);
+            }
+            if strikes {
+                open.insert(name, notes.len());
+                notes.push((event.time_s..self.duration_s, name.0, name.1));
+            }
+        }
+        notes
     }
 
     /// How many quarter notes have passed at a time.
-    pub(crate) fn beats_at(&self, time_s: f64) -> f64 {
+    pub fn beats_at(&self, time_s: f64) -> f64 {
         let ends_s = self.tempos.iter().skip(1).map(|next| next.time_s).chain([time_s]);
         let spans = self.tempos.iter().zip(ends_s).take_while(|(tempo, _)| tempo.time_s < time_s);
         spans.map(|(tempo, end_s)| (end_s.min(time_s) - tempo.time_s) * tempo.bpm / 60.0).sum()

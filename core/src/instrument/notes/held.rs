@@ -12,6 +12,7 @@ pub(crate) struct Key {
     pub note: Note,
     pub velocity: f32,
     pub pressed_at: u64,
+    pub part: usize,
     /// A later key has taken its voice, which may come back. So its note has not ended.
     is_waiting: bool,
 }
@@ -24,18 +25,22 @@ pub(crate) struct Held {
 }
 
 impl Held {
-    pub fn press(&mut self, note: Note, velocity: f32, now: u64) {
+    pub fn press(&mut self, note: Note, velocity: f32, part: usize, now: u64) {
         if self.keys.is_full() {
             let oldest = self.keys.remove(0);
             if oldest.is_waiting {
                 self.finish(oldest.note);
             }
         }
-        self.keys.push(Key { note, velocity, pressed_at: now, is_waiting: false });
+        self.keys.push(Key { note, velocity, pressed_at: now, part, is_waiting: false });
     }
 
     pub fn keys(&self) -> &[Key] {
         &self.keys
+    }
+
+    pub fn latest(&self, part: usize) -> Option<Key> {
+        self.keys.iter().rfind(|key| key.part == part).copied()
     }
 
     /// Forgets the keys that `is_lifted` picks.
@@ -46,9 +51,10 @@ impl Held {
         self.keys.retain(|key| !is_lifted(key));
     }
 
-    /// A voice moves from one note to the latest key.
-    pub fn pass_voice_on(&mut self, from: Note) {
-        let Some((latest, earlier)) = self.keys.split_last_mut() else { return };
+    /// A voice moves from one note to the latest key of its part.
+    pub fn pass_voice_on(&mut self, from: Note, part: usize) {
+        let count = self.keys.iter().rposition(|key| key.part == part).map_or(0, |last| last + 1);
+        let Some((latest, earlier)) = self.keys[..count].split_last_mut() else { return };
         latest.is_waiting = false;
         match earlier.iter_mut().rfind(|key| key.note == from) {
             Some(key) => key.is_waiting = true,

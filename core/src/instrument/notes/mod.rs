@@ -1,7 +1,6 @@
 //! What a player and a host send, and what is remembered of it.
 
 pub(crate) mod channels;
-pub(crate) mod clock;
 pub(crate) mod controllers;
 pub(crate) mod event;
 pub(crate) mod held;

@@ -5,10 +5,10 @@
 //! last vowel ────┤ glide │ coda ├──── onset ───────┤ vowel
 //! ```
 
-use super::Singing;
 use super::cursor::Turn;
-use super::lead::{DelayedControl, NoteEvent};
-use super::syllables::{JOIN_S, Start};
+use super::lead::Lead;
+use super::part::{Approach, NoteEvent, Part, Start};
+use super::syllables::JOIN_S;
 use crate::instrument::notes::event::{Event, Note};
 use crate::instrument::synth::Synth;
 use crate::instrument::voice::articulator::{Reading, Stage, Way};
@@ -28,14 +28,6 @@ const EARLIEST_PITCH_S: f32 = 0.015;
 /// At the start of the song, the most time that consonants are given, and the most part of their note.
 const FIRST_ONSET: (f32, f32) = (0.14, 0.35);
 
-/// A syllable whose voices have set off.
-#[derive(Clone, Copy)]
-pub(crate) struct Approach {
-    start: Start,
-    /// When the old keys come up and the new go down.
-    keys_change: u64,
-}
-
 /// The first note that waits, if it has a syllable.
 #[derive(Clone, Copy)]
 struct Next {
@@ -44,18 +36,28 @@ struct Next {
     turn: Turn,
 }
 
-impl Singing {
-    pub(crate) fn anticipate(&mut self, synth: &mut Synth) {
-        while !self.lead.note_events.is_empty() {
+impl Part {
+    /// Plays what is due, and at the start of a block looks ahead.
+    pub fn follow_lead(&mut self, synth: &mut Synth, lead: &mut Lead, starts_block: bool) {
+        while starts_block && !self.note_events.is_empty() {
             self.end_early(synth);
-            if !self.start_next_syllable(synth) {
-                return;
+            if !self.start_next_syllable(synth, lead) {
+                break;
+            }
+        }
+        while let Some(&(due, note_event)) = self.note_events.front()
+            && due <= synth.now
+            && !self.waits_for_next_syllable(synth, due, note_event)
+        {
+            if !self.start_next_syllable(synth, lead) {
+                self.note_events.pop_front();
+                self.play(synth, note_event);
             }
         }
     }
 
     fn first_press(&self) -> usize {
-        let note_events = &self.lead.note_events;
+        let note_events = &self.note_events;
         note_events
             .iter()
             .position(|(_, note_event)| matches!(note_event, NoteEvent::Press(..)))
@@ -64,7 +66,7 @@ impl Singing {
 
     fn next(&self) -> Option<Next> {
         let index = self.first_press();
-        let &(beat, NoteEvent::Press(_, _, Some(turn))) = self.lead.note_events.get(index)? else {
+        let &(beat, NoteEvent::Press(_, _, Some(turn))) = self.note_events.get(index)? else {
             return None;
         };
         (turn.syllable < self.lyrics.as_ref()?.syllable_count()).then_some(Next {
@@ -75,11 +77,9 @@ impl Singing {
     }
 
     fn voice_of<'a>(&self, synth: &'a Synth, note: Note) -> Option<&'a Voice> {
-        synth
-            .keyboard
-            .voices
-            .iter()
-            .find(|voice| voice.hold == Hold::Key && note.picks(&voice.note))
+        synth.keyboard.voices.iter().find(|voice| {
+            voice.hold == Hold::Key && voice.part == self.index && note.picks(&voice.note)
+        })
     }
 
     /// Whether the consonants around a gap fill it, from a voice's `end` to the next beat.
@@ -87,7 +87,9 @@ impl Singing {
         let passages = &self.lyrics.as_ref()?.passages;
         let (exit, link) = (
             &passages.get(voice.articulator.latest()?.syllable)?.exit,
-            &passages.get(next.turn.syllable)?.link,
+            passages
+                .get(next.turn.syllable)
+                .map(|it| if next.turn.is_hold { &it.hold } else { &it.link })?,
         );
         let filled_s = exit.onset_s - exit.cut_off_s() + link.vowel_s - link.onset_s + JOIN_S;
         let joined = next.beat.saturating_sub(synth.samples(filled_s))
@@ -96,12 +98,7 @@ impl Singing {
     }
 
     /// Whether a key stays down past its time, until the next keys go down.
-    pub(crate) fn waits_for_next_syllable(
-        &self,
-        synth: &Synth,
-        due: u64,
-        note_event: NoteEvent,
-    ) -> bool {
+    fn waits_for_next_syllable(&self, synth: &Synth, due: u64, note_event: NoteEvent) -> bool {
         let NoteEvent::End(Event::NoteOff(note), _) = note_event else { return false };
         let (Some(voice), Some(next)) = (self.voice_of(synth, note), self.next()) else {
             return false;
@@ -114,13 +111,13 @@ impl Singing {
     fn end_early(&mut self, synth: &mut Synth) {
         let mut index = 0;
         while index < self.first_press() {
-            let (due, note_event) = self.lead.note_events[index];
+            let (due, note_event) = self.note_events[index];
             let Some(stretch) = self.ending_stretch(synth, due, note_event) else {
                 index += 1;
                 continue;
             };
-            self.lead.note_events.remove(index);
-            self.play_note_event(synth, note_event);
+            self.note_events.remove(index);
+            self.play(synth, note_event);
             self.close_released(synth, Some(stretch));
         }
     }
@@ -141,7 +138,8 @@ impl Singing {
         let beat = reading.time(reading.passage(lyrics)?.vowel_s);
         let length_s = due.saturating_sub(beat) as f32 / synth.rate_hz as f32;
         let stretch = exit.stretch_in_note(length_s, LONGEST_ENDING_S);
-        let goes_back_to_a_key = synth.is_monophonic() && synth.keyboard.held.keys().len() > 1;
+        let goes_back_to_a_key = synth.is_monophonic()
+            && synth.keyboard.held.keys().iter().filter(|key| key.part == self.index).count() > 1;
         let is_time = synth.now + synth.samples(stretch * exit.cut_off_s()) >= due;
         (is_time && !goes_back_to_a_key && !self.waits_for_next_syllable(synth, due, note_event))
             .then_some(stretch)
@@ -149,10 +147,10 @@ impl Singing {
 
     /// Whether a voice gives way to the next chord without a rest.
     fn gives_way(&self, synth: &Synth, voice: &Voice, next: Next) -> bool {
-        if voice.hold == Hold::Nothing || !voice.articulator.has_words() {
+        if voice.hold == Hold::Nothing || !self.sings(voice) {
             return false;
         }
-        let end = self.lead.note_events.iter().find_map(|&(due, note_event)| match note_event {
+        let end = self.note_events.iter().find_map(|&(due, note_event)| match note_event {
             NoteEvent::End(_, note) => note.picks(&voice.note).then_some(due),
             NoteEvent::LetGo => Some(due),
             NoteEvent::Press(..) => None,
@@ -166,7 +164,7 @@ impl Singing {
     }
 
     /// Plays the next chord if its time has come, and returns whether it did.
-    pub(crate) fn start_next_syllable(&mut self, synth: &mut Synth) -> bool {
+    fn start_next_syllable(&mut self, synth: &mut Synth, lead: &mut Lead) -> bool {
         let Some(next) = self.next() else { return false };
         if synth.now + synth.samples(LONGEST_APPROACH_S) < next.beat {
             return false;
@@ -180,12 +178,11 @@ impl Singing {
         };
         let phrase_start = self.phrase_start(synth, approach.start.is_joined);
         self.start = Some(Start { phrase_start, from: synth.now, ..approach.start });
-        self.change_keys(synth, next);
+        self.change_keys(synth, lead, next);
         self.close_released(synth, None);
         // The pedal has kept these, and they sing on.
-        for voice in
-            synth.keyboard.sounding().filter(|voice| voice.articulator.stage == Stage::HandingOver)
-        {
+        let voices = synth.keyboard.sounding().filter(|voice| self.sings(voice));
+        for voice in voices.filter(|voice| voice.articulator.stage == Stage::HandingOver) {
             voice.articulator.stage = Stage::Singing;
         }
         true
@@ -201,12 +198,12 @@ impl Singing {
 
     /// How many samples the first onset of the song may take, if it should be over at `beat`.
     fn first_onset(&self, synth: &Synth, next: Next, beat: u64) -> f32 {
-        let end = self.lead.note_events.iter().find(|&&(due, note_event)| {
+        let end = self.note_events.iter().find(|&&(due, note_event)| {
             due > next.beat
                 && !matches!(note_event, NoteEvent::Press(_, _, turn) if turn == Some(next.turn))
         });
         let length = end.map_or(f32::MAX, |(due, _)| (due - next.beat) as f32);
-        let room = beat.saturating_sub(self.lead.earliest) as f32;
+        let room = beat.saturating_sub(self.earliest) as f32;
         (room + FIRST_ONSET.1 * length).min(synth.samples(FIRST_ONSET.0) as f32).max(room)
     }
 
@@ -228,16 +225,19 @@ impl Singing {
             .max_by_key(|it| it.0.serial)
             .and_then(|it| it.0.articulator.latest())
             .map(|it| it.syllable);
-        let earliest = self.lead.earliest;
+        let earliest = self.earliest;
         let interval_s = self.start.map_or(f32::MAX, |last| {
-            let last_vowel = last.turn.time.max(earliest.saturating_sub(self.lead.samples));
+            let last_vowel = last.turn.time.max(earliest.saturating_sub(self.lead_samples));
             turn.time.saturating_sub(last_vowel) as f32 / rate_hz
         });
         let passages = lyrics.passages.get(turn.syllable)?;
 
-        let is_linked = last.is_some_and(|last| last + 1 == turn.syllable);
-        let (way, passage) =
-            if is_linked { (Way::Link, &passages.link) } else { (Way::Entry, &passages.entry) };
+        let is_linked = last.is_some_and(|last| last + usize::from(!turn.is_hold) == turn.syllable);
+        let (way, passage) = match is_linked {
+            _ if turn.is_hold => (Way::Hold, &passages.hold),
+            true => (Way::Link, &passages.link),
+            false => (Way::Entry, &passages.entry),
+        };
         // After a jump in the text, the old syllable ends as before a rest.
         let exit = last.filter(|_| !is_linked).and_then(|last| lyrics.passages.get(last));
         let exit_s = exit.map_or(0.0, |it| it.exit.onset_s);
@@ -262,7 +262,7 @@ impl Singing {
             return None;
         }
         if lacks_room {
-            self.lead.earliest = beat;
+            self.earliest = beat;
         }
 
         for (voice, _) in synth.keyboard.voices.iter_mut().zip(giving_way).filter(|it| it.1) {
@@ -283,17 +283,17 @@ impl Singing {
     }
 
     /// Plays the chord, all that came before it, and the ends of the notes that it overlaps.
-    fn change_keys(&mut self, synth: &mut Synth, next: Next) {
+    fn change_keys(&mut self, synth: &mut Synth, lead: &mut Lead, next: Next) {
         for _ in 0..next.index {
-            self.lead
-                .note_events
+            self.note_events
                 .pop_front()
                 .into_iter()
-                .for_each(|(_, note_event)| self.play_note_event(synth, note_event));
+                .for_each(|(_, note_event)| self.play(synth, note_event));
         }
         let mut index = 0;
-        while let Some(&(due, note_event)) = self.lead.note_events.get(index)
-            && due <= next.beat + synth.samples(OVERLAP_S)
+        while let Some(&(due, note_event)) = self.note_events.get(index)
+            && (due <= next.beat + synth.samples(OVERLAP_S)
+                || self.waiting_turns().next() == Some(next.turn))
         {
             let is_old = |note: Note| {
                 synth
@@ -312,34 +312,10 @@ impl Singing {
                     continue;
                 }
             }
-            self.lead.note_events.remove(index);
-            self.play_note_event(synth, note_event);
+            self.note_events.remove(index);
+            self.play(synth, note_event);
             if let NoteEvent::Press(note, ..) = note_event {
-                self.play_expressions(synth, note, due);
-            }
-        }
-    }
-
-    /// Brings forward the bend, pressure and timbre that a note was to start with.
-    fn play_expressions(&mut self, synth: &mut Synth, note: Note, due: u64) {
-        let own = note.channel_index();
-        let has_channel =
-            synth.keyboard.channels.master_of(own, &synth.knobs.patch).is_some_and(|it| it != own);
-        let count = self.lead.controls.partition_point(|control| control.0 <= due);
-        for index in 0..count {
-            let (time, DelayedControl::Event(event)) = self.lead.controls[index] else { continue };
-            let is_its = match event {
-                Event::Expression(picker, ..) => time == due && picker.picks(&note),
-                Event::Bend(channel, _)
-                | Event::Pressure(channel, _)
-                | Event::Controller(channel, 74, _) => {
-                    has_channel && usize::from(channel & 0x0f) == own
-                }
-                _ => false,
-            };
-            if is_its {
-                self.lead.controls[index].1 = DelayedControl::Done;
-                synth.play_event(event);
+                lead.play_expressions(synth, note, due);
             }
         }
     }

@@ -1,140 +1,231 @@
-//! Says which syllable each note sings, and finds the place again after a jump.
+//! Says which syllable each note of a part sings.
 
-use std::sync::Arc;
-
-use crate::instrument::notes::event::{Note, Transport};
-use crate::lyrics::{CHORD_S, Lyrics, Mark, TimelineMap, ticks_of};
-
-/// A move of the playhead by more than this is a loop or a seek.
-const JUMP_S: f64 = 0.02;
-/// How far hosts' clocks and files may disagree on a note's place, in ticks.
-const ROUNDING: u32 = 8;
-/// A remembered note that starts less than this after a played one is the same note, moved a little.
-const NUDGE: u32 = 60;
+use crate::instrument::notes::event::Note;
+use crate::lyrics::{CHORD_S, Chords, Follower, Lyrics, Mark, Onset, ROUNDING, Sung, TimelineMap};
 
 /// A chord's turn to sing.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Turn {
-    /// The sample time of the chord's first note.
+    /// The sample time of the chord's first note, and its place.
     pub time: u64,
+    pub note: Mark,
     pub syllable: usize,
+    /// It goes on with the vowel of that syllable.
+    pub is_hold: bool,
+    pub is_passing: bool,
+}
+
+/// What a syllable is chosen from.
+#[derive(Clone, Copy)]
+pub(crate) struct Words<'a> {
+    pub lyrics: &'a Lyrics,
+    pub places: Option<&'a TimelineMap>,
+    pub part: usize,
+    /// The value of `Lyrics Line`, which counts from 1.
+    pub line: usize,
+}
+
+/// One pass of the transport.
+struct Pass {
+    from: u32,
+    follower: Follower,
+    /// How many syllables had a place when it began, and the mark that was placed last.
+    had_marks: usize,
+    open_mark: Option<usize>,
+    /// No note has come yet.
+    is_new: bool,
 }
 
 #[derive(Default)]
 pub(crate) struct LyricCursor {
-    pub places: Option<Arc<TimelineMap>>,
-    /// How many syllables of the whole text have been sung.
-    in_text: usize,
+    pub chords: Chords<Note>,
+    /// The next syllable of the whole text. `None` is its first.
+    in_text: Option<usize>,
     /// The line that the last note was sung with, and how many notes in a row were.
     in_line: (usize, usize),
     last: Option<Turn>,
-    /// The tick from which no note has been met, while the transport rolls.
-    passed_from: Option<u32>,
-    has_jumped: bool,
-    /// The slot of the last chord's mark, and a bit for each of its keys that is down.
-    open: Option<(usize, u128)>,
+    pass: Option<Pass>,
+}
+
+impl Words<'_> {
+    /// The syllables of the line that is picked, if this part has it.
+    fn picked(&self) -> Option<std::ops::Range<usize>> {
+        let line = self.line.min(self.lyrics.lines().len()).checked_sub(1)?;
+        self.lyrics
+            .lines_of(self.part)
+            .any(|it| it == line)
+            .then(|| self.lyrics.lines()[line].clone())
+    }
 }
 
 impl LyricCursor {
-    /// Goes back to the first syllable.
-    pub fn reset(&mut self) {
-        *self = Self { places: self.places.take(), ..Self::default() };
-    }
-
-    pub fn follow_transport(&mut self, before: Transport, now: Transport) {
-        let has_jumped = !before.playing || (now.position_s - before.position_s).abs() > JUMP_S;
-        if now.playing && has_jumped {
-            self.passed_from = Some(ticks_of(now.position_beats).saturating_sub(ROUNDING));
-            self.has_jumped = true;
-            self.last = None;
-        }
-        if !now.playing {
-            self.passed_from = None;
-            self.has_jumped = false;
-        }
-        if has_jumped || !now.playing {
-            self.open = None;
+    /// The transport starts or jumps to a tick, or with `None` it stops.
+    pub fn start_pass(&mut self, words: Option<Words>, tick: Option<u32>) {
+        self.chords.break_off();
+        self.last = None;
+        let marks = words.and_then(|words| Some(&words.places?.syllables[words.part]));
+        self.pass = tick.map(|from| Pass {
+            from,
+            follower: Follower::starting_at(from),
+            had_marks: marks.map_or(0, |marks| marks.len()),
+            open_mark: None,
+            is_new: true,
+        });
+        if let (Some(words), Some(marks), Some(tick)) = (words, marks, tick) {
+            self.in_text = Follower::syllable_from(marks, tick, words.lyrics);
         }
     }
 
-    /// The syllable that the next note sings, unless the transport jumps first. `line` counts from 1.
-    pub fn next(&self, lyrics: &Lyrics, line: usize) -> Option<usize> {
-        let Some(index) = line.checked_sub(1) else {
-            return self.in_text.checked_rem(lyrics.syllable_count());
+    /// The syllable that the next note sings, unless its place says otherwise.
+    pub fn next(&self, words: Words) -> Option<usize> {
+        let Some(syllables) = words.picked() else {
+            let is_its = |&syllable: &usize| words.lyrics.has_syllable(words.part, syllable);
+            return self.in_text.filter(is_its).or_else(|| words.lyrics.first_syllable(words.part));
         };
-        let syllables = lyrics.lines().get(index).or(lyrics.lines().last())?;
-        let sung = if self.in_line.0 == line { self.in_line.1 } else { 0 };
+        let sung = if self.in_line.0 == words.line { self.in_line.1 } else { 0 };
         Some(syllables.start + sung.checked_rem(syllables.len())?)
     }
 
-    pub fn seek(&mut self, lyrics: &Lyrics, line: usize, syllable: usize) {
-        self.has_jumped = false;
-        match line
-            .checked_sub(1)
-            .and_then(|index| lyrics.lines().get(index).or(lyrics.lines().last()))
-        {
-            Some(syllables) if syllables.contains(&syllable) => {
-                self.in_line = (line, syllable - syllables.start);
-            }
-            _ => self.in_text = syllable,
+    /// Until the next jump, notes go on from this syllable wherever they are.
+    pub fn seek(&mut self, words: Words, syllable: usize) {
+        self.pass = None;
+        match words.picked().filter(|syllables| syllables.contains(&syllable)) {
+            Some(syllables) => self.in_line = (words.line, syllable - syllables.start),
+            None => self.in_text = Some(syllable),
         }
     }
 
-    /// A key goes down at sample time `now`, which is `position_beats` on the timeline.
+    /// A key goes down at sample time `now`. The turn may be that of earlier keys too.
     pub fn press(
         &mut self,
-        (lyrics, line): (&Lyrics, usize),
-        note: Note,
+        words: Words,
+        (note, mark): (Note, Mark),
         (now, rate_hz): (u64, f64),
-        position_beats: f64,
     ) -> Option<Turn> {
-        if let Some(turn) = self.last.filter(|last| (now - last.time) as f64 <= CHORD_S * rate_hz) {
-            self.open.iter_mut().for_each(|(_, keys)| *keys |= note.key_bit());
-            return Some(turn);
-        }
-        let tick = ticks_of(position_beats);
-        let is_chased = std::mem::take(&mut self.has_jumped) && self.find_place(tick, line);
-        if let (Some(places), Some(from), false) = (&self.places, self.passed_from, is_chased) {
-            self.open.inspect(|&(slot, _)| places.end(slot, tick));
-            let mark = Mark { start: tick, length: 0, line: line as u16 };
-            self.open =
-                places.put(mark, from.min(tick)..tick + NUDGE).map(|slot| (slot, note.key_bit()));
-            self.passed_from = Some(tick + 1);
-        }
-        self.last = self.next(lyrics, line).map(|syllable| Turn { time: now, syllable });
-        // A picked line is an interjection: the whole text goes on afterwards from where it was.
-        self.in_text += usize::from(line == 0);
-        self.in_line = (line, if self.in_line.0 == line { self.in_line.1 + 1 } else { 1 });
+        let places = words.places.filter(|_| self.pass.is_some() && words.picked().is_none());
+        let has_syllable = places
+            .is_some_and(|it| Follower::mark_under(&it.syllables[words.part], mark).is_some());
+        let time_s = now as f64 / rate_hz;
+        let onset = self.chords.press(note, [mark.channel, mark.key], time_s, has_syllable);
+        let is_recent = |last: &Turn| (now - last.time) as f64 <= CHORD_S * rate_hz;
+        self.last = match (onset, self.last) {
+            (Onset::Joins, Some(last)) => Some(last),
+            (Onset::Passes, Some(last)) if last.is_passing && is_recent(&last) => Some(last),
+            (Onset::Passes, Some(last)) => {
+                Some(Turn { time: now, note: mark, is_hold: true, is_passing: true, ..last })
+            }
+            (Onset::Syllable { since_s }, Some(last)) if since_s < time_s && last.is_passing => {
+                self.choose(words, last.time, if has_syllable { mark } else { last.note })
+            }
+            _ => self.choose(words, now, mark),
+        };
         self.last
     }
 
-    pub fn lift(&mut self, note: Note, position_beats: f64) {
-        let Some((slot, keys)) = &mut self.open else { return };
-        *keys &= if note.key.is_some() { !note.key_bit() } else { 0 };
-        if *keys == 0 {
-            self.places.iter().for_each(|places| places.end(*slot, ticks_of(position_beats)));
-            self.open = None;
+    /// A key comes up. Returns a turn if the notes that seemed to be passing have one after all.
+    pub fn lift(&mut self, words: Words, (note, tick): (Note, u32), time_s: f64) -> Option<Turn> {
+        let onset = self.chords.lift(|down| note.picks(&down), time_s);
+        if let (Some(places), Some(index)) =
+            (words.places, self.pass.as_ref().and_then(|it| it.open_mark))
+        {
+            let is_its = |mark: &Mark| {
+                note.key.is_none_or(|key| key == mark.key) && tick > mark.start + ROUNDING
+            };
+            let marks = &places.syllables[words.part];
+            if marks.get(index).is_some_and(|mark| mark.length == 0 && is_its(&mark)) {
+                marks.change(index, |mark| Mark { length: tick - mark.start, ..mark });
+            }
+        }
+        let passing = onset.and(self.last).filter(|last| last.is_passing)?;
+        self.last = self.choose(words, passing.time, passing.note);
+        self.last
+    }
+
+    /// Goes back to before a turn, since `Lyrics Line` has turned out to have changed by then.
+    pub fn take_back(&mut self, words: Words, turn: Turn) {
+        if words.picked().is_some() {
+            return;
+        }
+        self.in_text = Some(turn.syllable);
+        if let (Some(places), Some(pass)) = (words.places, &mut self.pass) {
+            let marks = &places.syllables[words.part];
+            marks.truncate(marks.count_before(turn.note.start).max(pass.had_marks));
+            pass.follower = Follower::starting_at(turn.note.start);
         }
     }
 
-    /// Counts the notes before the playhead. Returns whether the note at `tick` is the last of those,
-    /// which the host has started again in its middle.
-    fn find_place(&mut self, tick: u32, line: usize) -> bool {
-        let (Some(places), Some(from)) = (&self.places, self.passed_from) else { return false };
-        let from = from.min(tick);
-        let earlier = || places.marks().filter(|mark| mark.start < from);
-        let is_of_line = |mark: &Mark| usize::from(mark.line) == line;
-        let is_chased = tick <= from + 2 * ROUNDING
-            && earlier().max().is_some_and(|last| {
-                is_of_line(&last) && last.start + last.length > tick + ROUNDING
-            })
-            && !places.marks().any(|mark| (from..tick + ROUNDING).contains(&mark.start));
+    /// Gives a chord its syllable.
+    pub fn choose(&mut self, words: Words, time: u64, note: Mark) -> Option<Turn> {
+        let is_first = self.pass.as_mut().is_some_and(|pass| std::mem::take(&mut pass.is_new));
+        let sung = if words.picked().is_some() {
+            if is_first {
+                self.find_place_in_line(words, note.start);
+            }
+            Sung::Syllable(self.next(words)?)
+        } else {
+            let sung =
+                self.by_place(words, note).or_else(|| self.next(words).map(Sung::Syllable))?;
+            let (Sung::Syllable(syllable) | Sung::Hold(syllable)) = sung;
+            self.in_text = Some(words.lyrics.after(syllable));
+            sung
+        };
+        let in_a_row = if self.in_line.0 == words.line { self.in_line.1 } else { 0 };
+        self.in_line = (words.line, in_a_row + 1);
+        let (Sung::Syllable(syllable) | Sung::Hold(syllable)) = sung;
+        self.last = Some(Turn {
+            time,
+            note,
+            syllable,
+            is_hold: sung == Sung::Hold(syllable),
+            is_passing: false,
+        });
+        self.last
+    }
+
+    /// What a note sings on the timeline. After the last place it gives the next syllable its own.
+    fn by_place(&mut self, Words { lyrics, places, part, .. }: Words, note: Mark) -> Option<Sung> {
+        let (places, pass) = (places?, self.pass.as_mut()?);
+        let marks = &places.syllables[part];
+        let before = marks.count_before(note.start);
+        if before < marks.len() && Follower::mark_under(marks, note).is_none() {
+            // A pass that began in mid-song has given the first words to later notes.
+            let is_guess = !places.heard().contains(&note.start)
+                && marks.len() < lyrics.syllables_in(part)
+                && !marks.iter().skip(before).any(|mark| mark.is_pinned);
+            let unfinished = Follower::unfinished_line(marks, lyrics);
+            if is_guess || unfinished.is_some_and(|first| first.start < note.start) {
+                marks.truncate(before);
+                pass.had_marks = pass.had_marks.min(before);
+            }
+        }
+        if let Some(sung) = pass.follower.follow(marks, note, lyrics) {
+            return Some(sung);
+        }
+        if before < marks.len() {
+            return None;
+        }
+        let next = Follower::syllable_from(marks, u32::MAX, lyrics);
+        let syllable = next.or_else(|| lyrics.first_syllable(part))?;
+        pass.open_mark = pass.follower.place(marks, note, syllable, lyrics);
+        pass.open_mark.map(|_| Sung::Syllable(syllable))
+    }
+
+    /// Counts the notes that have sung the picked line just before the playhead.
+    fn find_place_in_line(&mut self, words: Words, tick: u32) {
+        let (Some(places), Some(pass)) = (words.places, &self.pass) else { return };
+        let from = pass.from.min(tick).saturating_sub(ROUNDING);
+        let is_own =
+            |mark: &Mark| mark.is_first && words.lyrics.part_of_channel(mark.channel) == words.part;
+        let earlier = || places.notes.iter().filter(is_own).filter(|mark| mark.start < from);
+        let is_of_line = |mark: &Mark| usize::from(mark.line) == words.line;
+        // The host may have started the last of them again in its middle.
+        let is_chased = tick <= from + 3 * ROUNDING
+            && earlier()
+                .max()
+                .is_some_and(|last| is_of_line(&last) && last.end() > tick + 2 * ROUNDING);
         let run_start =
             earlier().filter(|mark| !is_of_line(mark)).max().map_or(0, |mark| mark.start);
         let in_run = earlier().filter(|mark| is_of_line(mark) && mark.start > run_start).count();
-        let in_text = earlier().filter(|mark| mark.line == 0).count();
-        self.in_text = in_text.saturating_sub(usize::from(is_chased && line == 0));
-        self.in_line = (line, in_run.saturating_sub(is_chased.into()));
-        is_chased
+        self.in_line = (words.line, in_run.saturating_sub(is_chased.into()));
     }
 }

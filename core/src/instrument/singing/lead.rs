@@ -1,19 +1,17 @@
 //! `Lyrics Lead`: plays everything late by a fixed time, except the notes that have consonants to
-//! sing before their beat.
+//! sing before their beat. This is the queue of all that is not a note.
 
 use std::collections::VecDeque;
 
-use super::Singing;
-use super::cursor::Turn;
-use crate::instrument::notes::event::{Event, Note, Transport};
+use crate::instrument::notes::event::{Event, Note};
 use crate::instrument::synth::Synth;
 use crate::params::Param;
+use crate::timeline::Transport;
 
 /// How late an instrument plays while `Lyrics Lead` is on, in seconds.
 const LEAD_S: f64 = 0.4;
 /// Enough for a live copy's tiers, which are the busiest.
 const MAX_CONTROLS: usize = 16_384;
-const MAX_NOTES: usize = 512;
 
 /// The latency of `Lyrics Lead` at a sample rate.
 pub fn lead_samples(sample_rate_hz: f64) -> usize {
@@ -31,184 +29,104 @@ pub(crate) enum DelayedControl {
     Done,
 }
 
-/// What starts or ends notes. These keep their order among themselves.
-#[derive(Clone, Copy)]
-pub(crate) enum NoteEvent {
-    Press(Note, f32, Option<Turn>),
-    /// An event, and the notes that it ends.
-    End(Event, Note),
-    /// The transport has stopped.
-    LetGo,
-}
-
-impl NoteEvent {
-    fn of(event: Event, turn: Option<Turn>) -> Option<Self> {
-        match event {
-            Event::NoteOn(note, velocity) => Some(Self::Press(note, velocity, turn)),
-            Event::NoteOff(note) | Event::Choke(note) => Some(Self::End(event, note)),
-            Event::Controller(channel, 120 | 123..=127, _) => {
-                Some(Self::End(event, Note { channel: Some(channel & 0x0f), ..Note::default() }))
-            }
-            _ => None,
-        }
-    }
-}
-
-/// What waits, each with the sample time at which it is due.
 pub(crate) struct Lead {
     /// 0 while it is off.
     pub samples: u64,
-    /// No syllable begins before this sample time: the start of the song, and then its first vowel.
-    pub earliest: u64,
-    pub controls: VecDeque<(u64, DelayedControl)>,
-    pub note_events: VecDeque<(u64, NoteEvent)>,
-    /// The last value of each parameter among the controls.
-    values: Box<[f32; Param::COUNT]>,
+    /// What waits, each with the sample time at which it is due.
+    controls: VecDeque<(u64, DelayedControl)>,
+    /// The last value of each parameter among the controls, and when that is due.
+    values: Box<[(f32, u64); Param::COUNT]>,
 }
 
 impl Lead {
     pub fn new() -> Self {
-        let (controls, note_events) =
-            (VecDeque::with_capacity(MAX_CONTROLS), VecDeque::with_capacity(MAX_NOTES));
-        Self { samples: 0, earliest: 0, controls, note_events, values: Box::new([f32::NAN; _]) }
+        let controls = VecDeque::with_capacity(MAX_CONTROLS);
+        Self { samples: 0, controls, values: Box::new([(f32::NAN, 0); _]) }
     }
 
-    /// Whether a value is worth a control. A copy sets every parameter again and again.
-    pub fn is_news(&mut self, param: Param, value: f32) -> bool {
-        std::mem::replace(&mut self.values[param as usize], value) != value
+    pub fn next_due(&self) -> Option<u64> {
+        self.controls.front().map(|control| control.0)
     }
 
-    pub fn samples_until_due(&self, now: u64) -> usize {
-        let dues = [
-            self.controls.front().map(|control| control.0),
-            self.note_events.front().map(|note_event| note_event.0),
-        ];
-        dues.into_iter()
-            .flatten()
-            .filter(|&due| due > now)
-            .min()
-            .map_or(usize::MAX, |due| (due - now) as usize)
-    }
-}
-
-impl Singing {
+    /// A value that `is_late` already waits only for earlier ones of its parameter.
     pub fn send_knob(
         &mut self,
         synth: &mut Synth,
-        param: Param,
-        value: f32,
+        (param, value): (Param, f32),
         samples: Option<usize>,
+        is_late: bool,
     ) {
-        // A note gets its syllable as it arrives, so these two cannot wait with the rest.
-        if matches!(param, Param::LyricsLine | Param::LyricsLead) {
-            synth.move_knob(param, value, samples);
-            return self.switch_lead(synth, synth.knobs.patch.is_on(Param::LyricsLead));
+        let last = &mut self.values[param as usize];
+        // A copy sets every parameter again and again.
+        if self.samples > 0 && last.0 == value {
+            return;
         }
-        if self.lead.samples == 0 {
-            synth.move_knob(param, value, samples);
-        } else if self.lead.is_news(param, value) {
-            self.send_control(synth, DelayedControl::Knob(param, value, samples));
+        if self.samples == 0 || is_late && last.1 < synth.now {
+            last.0 = value;
+            return synth.move_knob(param, value, samples);
         }
+        *last = (value, synth.now + self.samples);
+        self.send(synth, DelayedControl::Knob(param, value, samples));
     }
 
-    pub(crate) fn switch_lead(&mut self, synth: &mut Synth, is_on: bool) {
-        let samples = if is_on { lead_samples(synth.rate_hz) as u64 } else { 0 };
-        if samples != self.lead.samples {
-            self.flush_lead(synth);
-            self.lead.samples = samples;
-            self.lead.values.fill(f32::NAN);
-            let heard = synth.host_clock.at(synth.now).after(-(samples as f64) / synth.rate_hz);
-            synth.heard_clock.jump(heard, synth.now);
-        }
-    }
-
-    /// Plays all that waits, at once.
-    pub(crate) fn flush_lead(&mut self, synth: &mut Synth) {
-        while let Some((_, control)) = self.lead.controls.pop_front() {
-            self.play_control(synth, control);
-        }
-        while let Some((_, note_event)) = self.lead.note_events.pop_front() {
-            self.play_note_event(synth, note_event);
-        }
-        self.approach = None;
-        self.lead.earliest = 0;
-    }
-
-    pub(crate) fn send_event(&mut self, synth: &mut Synth, event: Event) {
-        match NoteEvent::of(event, self.prompt(synth, event)) {
-            Some(note_event) => self.send_note_event(synth, note_event),
-            None => self.send_control(synth, DelayedControl::Event(event)),
-        }
-    }
-
-    pub(crate) fn send_control(&mut self, synth: &mut Synth, control: DelayedControl) {
-        if self.lead.samples == 0 {
-            return self.play_control(synth, control);
+    pub fn send(&mut self, synth: &mut Synth, control: DelayedControl) {
+        if self.samples == 0 {
+            return play(synth, control);
         }
         // In a flood the oldest is played early.
-        if self.lead.controls.len() == MAX_CONTROLS
-            && let Some((_, oldest)) = self.lead.controls.pop_front()
+        if self.controls.len() == MAX_CONTROLS
+            && let Some((_, oldest)) = self.controls.pop_front()
         {
-            self.play_control(synth, oldest);
+            play(synth, oldest);
         }
-        self.lead.controls.push_back((synth.now + self.lead.samples, control));
+        self.controls.push_back((synth.now + self.samples, control));
     }
 
-    pub(crate) fn send_note_event(&mut self, synth: &mut Synth, note_event: NoteEvent) {
-        if self.lead.samples == 0 {
-            return self.play_note_event(synth, note_event);
-        }
-        if self.lead.note_events.len() == MAX_NOTES
-            && let Some((_, oldest)) = self.lead.note_events.pop_front()
-        {
-            self.play_note_event(synth, oldest);
-        }
-        self.lead.note_events.push_back((synth.now + self.lead.samples, note_event));
-    }
-
-    pub(crate) fn play_control(&mut self, synth: &mut Synth, control: DelayedControl) {
-        match control {
-            DelayedControl::Event(event) => synth.play_event(event),
-            DelayedControl::Knob(param, value, samples) => synth.move_knob(param, value, samples),
-            DelayedControl::SharedOffset(param, offset) => synth.share_offset(param, offset),
-            DelayedControl::Transport(transport) => {
-                synth.heard_clock.jump(transport, synth.now);
-                synth.needs_plan = true;
-            }
-            DelayedControl::Done => {}
+    /// Plays what is due by a sample time.
+    pub fn play_until(&mut self, synth: &mut Synth, time: u64) {
+        while let Some((_, control)) = self.controls.pop_front_if(|control| control.0 <= time) {
+            play(synth, control);
         }
     }
 
-    pub(crate) fn play_note_event(&mut self, synth: &mut Synth, note_event: NoteEvent) {
-        match note_event {
-            NoteEvent::Press(note, velocity, turn) => {
-                let start = turn.and_then(|turn| self.start_live(synth, turn));
-                synth.play_event(Event::NoteOn(note, velocity));
-                start.into_iter().for_each(|start| self.begin_syllable(synth, note, start));
-            }
-            NoteEvent::End(event, _) => synth.play_event(event),
-            NoteEvent::LetGo => synth.let_go(),
-        }
+    pub fn flush(&mut self, synth: &mut Synth) {
+        self.play_until(synth, u64::MAX);
+        self.values.fill((f32::NAN, 0));
     }
 
-    /// Plays what is due. Looking ahead only as blocks start keeps the buffer size from being heard.
-    pub(crate) fn follow_lead(&mut self, synth: &mut Synth, starts_block: bool) {
-        while let Some((_, control)) =
-            self.lead.controls.pop_front_if(|control| control.0 <= synth.now)
-        {
-            self.play_control(synth, control);
-        }
-        if starts_block {
-            self.anticipate(synth);
-        }
-        while let Some(&(due, note_event)) = self.lead.note_events.front()
-            && due <= synth.now
-            && !self.waits_for_next_syllable(synth, due, note_event)
-        {
-            if !self.start_next_syllable(synth) {
-                self.lead.note_events.pop_front();
-                self.play_note_event(synth, note_event);
+    /// Brings forward the bend, pressure and timbre that a note was to start with.
+    pub fn play_expressions(&mut self, synth: &mut Synth, note: Note, due: u64) {
+        let own = note.channel_index();
+        let has_channel =
+            synth.keyboard.channels.master_of(own, &synth.knobs.patch).is_some_and(|it| it != own);
+        for (time, control) in self.controls.iter_mut().take_while(|control| control.0 <= due) {
+            let DelayedControl::Event(event) = *control else { continue };
+            let is_its = match event {
+                Event::Expression(picker, ..) => *time == due && picker.picks(&note),
+                Event::Bend(channel, _)
+                | Event::Pressure(channel, _)
+                | Event::Controller(channel, 74, _) => {
+                    has_channel && usize::from(channel & 0x0f) == own
+                }
+                _ => false,
+            };
+            if is_its {
+                *control = DelayedControl::Done;
+                synth.play_event(event);
             }
         }
+    }
+}
+
+fn play(synth: &mut Synth, control: DelayedControl) {
+    match control {
+        DelayedControl::Event(event) => synth.play_event(event),
+        DelayedControl::Knob(param, value, samples) => synth.move_knob(param, value, samples),
+        DelayedControl::SharedOffset(param, offset) => synth.share_offset(param, offset),
+        DelayedControl::Transport(transport) => {
+            synth.heard_clock.jump(transport, synth.now);
+            synth.needs_plan = true;
+        }
+        DelayedControl::Done => {}
     }
 }

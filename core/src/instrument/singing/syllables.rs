@@ -1,14 +1,12 @@
 //! Starts and ends syllables as keys go down and come up.
 
-use super::Singing;
-use super::cursor::Turn;
-use crate::instrument::keyboard;
-use crate::instrument::keyboard::NoteContext;
+use super::cursor::{Turn, Words};
+use super::part::{MAX_NOTES, NoteEvent, Part, Start};
 use crate::instrument::notes::event::{Event, Note};
 use crate::instrument::synth::Synth;
 use crate::instrument::voice::articulator::{Reading, Stage, Way};
 use crate::instrument::voice::{Hold, Voice};
-use crate::lyrics::Lyrics;
+use crate::lyrics::Passage;
 use crate::params::{Param, VoiceMode};
 
 /// A consonant shapes its own start, and a slower attack would swallow it.
@@ -33,65 +31,100 @@ const LEAST_STRETCH: f32 = 0.5;
 /// A key that goes down this soon after a syllable has ended goes on with the phrase.
 pub(crate) const JOIN_S: f32 = 0.02;
 
-/// How the notes of a chord start their syllable.
-#[derive(Clone, Copy)]
-pub(crate) struct Start {
-    pub turn: Turn,
-    pub reading: Reading,
-    /// When the reading takes over, if the voice has something to finish first.
-    pub from: u64,
-    /// When the phrase began.
-    pub phrase_start: u64,
-    /// No rest lies before it.
-    pub is_joined: bool,
-}
-
-impl Singing {
-    pub fn swap_lyrics(&mut self, synth: &mut Synth, other: &mut Option<std::sync::Arc<Lyrics>>) {
-        if let Some(old) = &self.lyrics {
-            let context = NoteContext { knobs: &synth.knobs, now: synth.now, clip: false };
-            for voice in synth.keyboard.sounding().filter(|voice| voice.articulator.has_words()) {
-                if voice.hold == Hold::Nothing {
-                    keyboard::choke(voice, context);
-                }
-                voice.articulator.hold_vowel(old);
-            }
-        }
-        self.start = None;
-        std::mem::swap(&mut self.lyrics, other);
-    }
-
-    pub fn next_syllable(&self, synth: &Synth) -> Option<usize> {
-        self.cursor.next(self.sung_lyrics(synth)?, synth.knobs.patch.choice(Param::LyricsLine))
-    }
-
-    pub fn seek_syllable(&mut self, synth: &Synth, syllable: usize) {
-        if let Some(lyrics) = &self.lyrics {
-            self.cursor.seek(lyrics, synth.knobs.patch.choice(Param::LyricsLine), syllable);
+impl Part {
+    /// A file or a bounce cuts off what is sung before the song's start. So a first syllable that has
+    /// no room for its consonants sings them in the time of its own note.
+    pub fn start_song(&mut self, synth: &Synth) {
+        if self.lead_samples > 0 {
+            let lag_samples = (synth.lag_s * synth.rate_hz).round() as u64;
+            self.earliest = synth.now + lag_samples + self.lead_samples;
+            self.start = None;
         }
     }
 
-    /// The lyrics, if new notes sing them.
-    pub(crate) fn sung_lyrics(&self, synth: &Synth) -> Option<&Lyrics> {
-        let is_free = !synth.plays_clip() && !synth.knobs.patch.is_on(Param::Copy);
-        self.lyrics.as_deref().filter(|lyrics| is_free && lyrics.syllable_count() > 0)
+    pub fn send(&mut self, synth: &mut Synth, note_event: NoteEvent) {
+        if self.lead_samples == 0 {
+            return self.play(synth, note_event);
+        }
+        // In a flood the oldest is played early.
+        if self.note_events.len() == MAX_NOTES
+            && let Some((_, oldest)) = self.note_events.pop_front()
+        {
+            self.play(synth, oldest);
+        }
+        self.note_events.push_back((synth.now + self.lead_samples, note_event));
     }
 
-    /// Tells the cursor of an event as it arrives. A key that goes down gets its turn.
-    pub(crate) fn prompt(&mut self, synth: &Synth, event: Event) -> Option<Turn> {
-        self.sung_lyrics(synth)?;
-        let position_beats = synth.host_clock.at(synth.now).after(-synth.lag_s).position_beats;
-        let words = (self.lyrics.as_deref()?, synth.knobs.patch.choice(Param::LyricsLine));
-        match event {
-            Event::NoteOn(note, _) => {
-                self.cursor.press(words, note, (synth.now, synth.rate_hz), position_beats)
+    /// Plays all that waits, at once.
+    pub fn flush(&mut self, synth: &mut Synth) {
+        while let Some((_, note_event)) = self.note_events.pop_front() {
+            self.play(synth, note_event);
+        }
+        (self.approach, self.earliest) = (None, 0);
+    }
+
+    pub(super) fn play(&mut self, synth: &mut Synth, note_event: NoteEvent) {
+        match note_event {
+            NoteEvent::Press(note, velocity, turn) => {
+                let start = turn.and_then(|turn| self.start_live(synth, turn));
+                synth.play_event(Event::NoteOn(note, velocity));
+                start.into_iter().for_each(|start| self.begin_syllable(synth, note, start));
             }
-            Event::NoteOff(note) | Event::Choke(note) => {
-                self.cursor.lift(note, position_beats);
-                None
-            }
+            NoteEvent::End(event, _) => synth.play_event(event),
+            NoteEvent::LetGo => synth.let_go(),
+        }
+    }
+
+    pub fn waiting_turns(&self) -> impl Iterator<Item = Turn> {
+        self.note_events.iter().filter_map(|&(_, note_event)| match note_event {
+            NoteEvent::Press(_, _, turn) => turn,
             _ => None,
+        })
+    }
+
+    /// Gives the notes that wait their syllables anew.
+    pub fn choose_again(&mut self, words: Words) {
+        let mut last: Option<(Turn, Option<Turn>)> = None;
+        for (_, note_event) in &mut self.note_events {
+            let NoteEvent::Press(_, _, slot) = note_event else { continue };
+            let Some(old) = *slot else { continue };
+            *slot = match last {
+                Some((before, new)) if before == old => new,
+                Some((_, Some(new))) if old.is_passing => {
+                    Some(Turn { syllable: new.syllable, ..old })
+                }
+                _ if old.is_passing => Some(old),
+                _ => self.cursor.choose(words, old.time, old.note),
+            };
+            last = Some((old, *slot));
         }
+    }
+
+    /// Gives a turn to the notes since its time, which seemed to be passing. Returns whether it is new.
+    pub fn adopt(&mut self, synth: &mut Synth, turn: Turn) -> bool {
+        let latest = self.waiting_turns().last().or(self.start.map(|start| start.turn));
+        if latest.is_some_and(|latest| latest.time == turn.time && latest != turn) {
+            for (_, note_event) in &mut self.note_events {
+                if let NoteEvent::Press(_, _, Some(own)) = note_event
+                    && own.time == turn.time
+                {
+                    *own = turn;
+                }
+            }
+            if let Some(start) =
+                (self.lead_samples == 0).then(|| self.start_live(synth, turn)).flatten()
+            {
+                let voices = synth.keyboard.sounding().filter(|voice| self.sings(voice));
+                let voices =
+                    voices.filter(|voice| voice.hold == Hold::Key && voice.pressed_at >= turn.time);
+                voices.for_each(|voice| voice.articulator.say(start.reading, start.from));
+            }
+        }
+        latest != Some(turn)
+    }
+
+    pub(super) fn sings(&self, voice: &Voice) -> bool {
+        voice.part == self.index && voice.articulator.has_words()
     }
 
     /// The attack of a phrase that starts with a vowel, in samples.
@@ -116,10 +149,13 @@ impl Singing {
         let pace = |left_s: f32| rate_hz * (most_s / left_s.max(1e-3)).clamp(LEAST_STRETCH, 1.0);
 
         // The syllable that has yet to end, and how far into its ending it is.
-        let is_audible =
-            |voice: &&Voice| voice.sounding && voice.articulator.has_words() && !voice.is_choked;
-        let latest =
-            synth.keyboard.voices.iter().filter(is_audible).max_by_key(|voice| voice.serial);
+        let is_audible = |voice: &&Voice| voice.sounding && self.sings(voice) && !voice.is_choked;
+        let rank = |voice: &&Voice| {
+            let ended_at =
+                voice.articulator.latest().filter(|last| last.way == Way::Exit && !is_monophonic);
+            (ended_at.map(|last| last.time(0.0)), voice.serial)
+        };
+        let latest = synth.keyboard.voices.iter().filter(is_audible).max_by_key(rank);
         let unfinished = latest.and_then(|voice| {
             let last = voice.articulator.latest()?;
             let exit = &lyrics.passages.get(last.syllable)?.exit;
@@ -133,7 +169,13 @@ impl Singing {
 
         let (mut from, mut way, mut at_s, mut left_s) =
             (now, Way::Entry, 0.0, passages.entry.vowel_s);
+        // Only a syllable whose last consonants have yet to begin can go on.
+        let goes_on =
+            |last, exit: &Passage, done_s| last == turn.syllable && done_s <= exit.coda_s + JOIN_S;
+        let is_held_on = turn.is_hold
+            && unfinished.is_some_and(|(last, exit, done_s)| goes_on(last, exit, done_s));
         match unfinished {
+            _ if turn.is_hold => (way, left_s) = (Way::Hold, 0.0),
             Some((last, _, done_s)) if last + 1 == turn.syllable => {
                 way = Way::Link;
                 at_s = done_s
@@ -144,23 +186,22 @@ impl Singing {
             Some((last, exit, done_s)) if is_monophonic => {
                 let done = (done_s.max(exit.coda_s - HURRIED_GLIDE_S), now);
                 let ending = Reading::through(last, Way::Exit, done, LEAST_STRETCH * rate_hz);
-                let singing =
-                    synth.keyboard.sounding().filter(|voice| voice.articulator.has_words());
+                let singing = synth.keyboard.sounding().filter(|voice| self.sings(voice));
                 singing.for_each(|voice| voice.articulator.say(ending, now));
                 from = ending.time(exit.onset_s).max(now);
             }
             _ => {}
         }
         let reading = Reading::through(turn.syllable, way, (at_s, from), pace(left_s));
-        let is_joined = way == Way::Link || from > now;
-        if way == Way::Link && !is_monophonic {
-            let is_ending =
-                |last: Reading| last.way == Way::Exit && last.syllable + 1 == turn.syllable;
-            for voice in synth
-                .keyboard
-                .sounding()
-                .filter(|voice| voice.articulator.latest().is_some_and(is_ending))
-            {
+        let is_linked = way == Way::Link || is_held_on;
+        let is_joined = is_linked || from > now;
+        if is_linked && !is_monophonic {
+            let is_ending = |last: Reading| {
+                last.way == Way::Exit && last.syllable + usize::from(!turn.is_hold) == turn.syllable
+            };
+            for voice in synth.keyboard.sounding().filter(|voice| {
+                self.sings(voice) && voice.articulator.latest().is_some_and(is_ending)
+            }) {
                 voice.articulator.say(reading, now);
                 voice.articulator.stage = Stage::HandingOver;
             }
@@ -191,7 +232,8 @@ impl Singing {
         let is_its = |voice: &&mut Voice| {
             voice.hold == Hold::Key && voice.note == note && voice.pressed_at == now
         };
-        for voice in synth.keyboard.sounding().filter(is_its).filter(|voice| !voice.plays_clip) {
+        for voice in synth.keyboard.sounding().filter(is_its).filter(|voice| voice.layer.is_none())
+        {
             voice.articulator.say(start.reading, start.from);
             voice.articulator.stage = Stage::Singing;
             voice.articulator.phrase_start = start.phrase_start;

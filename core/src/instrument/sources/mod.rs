@@ -3,6 +3,7 @@
 pub(crate) mod clip;
 pub(crate) mod clip_levels;
 mod gain_guard;
+pub(crate) mod layer;
 pub(crate) mod patch_player;
 pub(crate) mod postures;
 mod section;

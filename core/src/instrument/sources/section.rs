@@ -153,7 +153,9 @@ impl Section {
         let gain = delivery.output_gain * context.knobs[Param::OutputGain] / FULL_SCALE_PA;
         for index in voices_in(targets.sounding) {
             let voice = &voices[index];
-            let level = gain * voice.envelope.level(context.time, voice.sustain(context.knobs));
+            let level = gain
+                * voice.presence
+                * voice.envelope.level(context.time, voice.sustain(context.knobs));
             for (row, side) in targets.outputs.iter_mut().zip(voice.modulation.gains) {
                 row.each()[index] = level * side;
             }

@@ -2,18 +2,21 @@
 
 mod planning;
 mod sung_tiers;
+mod takes;
+
+pub(crate) use sung_tiers::Utterance;
 
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
 use super::keyboard::{Keyboard, NoteContext};
 use super::knobs::Knobs;
-use super::notes::clock::Clock;
 use super::notes::controllers;
-use super::notes::event::{Event, PER_NOTE_PARAMS, Transport};
+use super::notes::event::{Event, PER_NOTE_PARAMS};
 use super::sources::clip::Clip;
 use super::sources::patch_player::PatchPlayer;
 use crate::params::{Param, VoiceMode};
+use crate::timeline::{Clock, Transport};
 use crate::voices::SimdPath;
 
 pub(crate) struct Synth {
@@ -29,6 +32,11 @@ pub(crate) struct Synth {
     pub clip: Option<Box<Clip>>,
     /// The clip is fading so that it can be exchanged.
     pub clip_is_leaving: bool,
+    /// Without a timeline, notes play the clip that would be on it.
+    pub has_timeline: bool,
+    /// `Keep Take` waits for words, which notes must then sing; and a take is being made.
+    pub takes_words: bool,
+    pub is_recording: bool,
     /// The host's transport, and the same after the lead.
     pub host_clock: Clock,
     pub heard_clock: Clock,
@@ -50,6 +58,9 @@ impl Synth {
             patch_player: PatchPlayer::new(path, sample_rate_hz),
             clip: None,
             clip_is_leaving: false,
+            has_timeline: true,
+            takes_words: false,
+            is_recording: false,
             host_clock: Clock::new(sample_rate_hz),
             heard_clock: Clock::new(sample_rate_hz),
             lag_s: 0.0,
@@ -63,7 +74,9 @@ impl Synth {
         self.host_clock = Clock::new(self.rate_hz);
         self.heard_clock = self.host_clock;
         self.knobs.reset();
+        let own_channels = self.keyboard.own_channels;
         self.keyboard = Keyboard::new(self.keyboard.tuning);
+        self.keyboard.own_channels = own_channels;
         self.random = Xoshiro256PlusPlus::seed_from_u64(0);
         self.assign_voices();
     }
@@ -75,7 +88,7 @@ impl Synth {
         self.needs_plan = true;
         if matches!(param, Param::BendRange | Param::MpeBendRange | Param::Mpe) {
             let context =
-                NoteContext { knobs: &self.knobs, now: self.now, clip: self.plays_clip() };
+                NoteContext { knobs: &self.knobs, now: self.now, layer: self.layer_for_notes() };
             self.keyboard.give_way_to(param, context);
         }
     }
@@ -87,7 +100,8 @@ impl Synth {
     }
 
     pub fn let_go(&mut self) {
-        let context = NoteContext { knobs: &self.knobs, now: self.now, clip: self.plays_clip() };
+        let context =
+            NoteContext { knobs: &self.knobs, now: self.now, layer: self.layer_for_notes() };
         self.keyboard.let_go(context);
         self.needs_plan = true;
     }
@@ -100,7 +114,7 @@ impl Synth {
     pub fn play_event(&mut self, event: Event) {
         self.keyboard.handle(
             event,
-            NoteContext { knobs: &self.knobs, now: self.now, clip: self.plays_clip() },
+            NoteContext { knobs: &self.knobs, now: self.now, layer: self.layer_for_notes() },
         );
         self.needs_plan = true;
         self.controls_moved = true;

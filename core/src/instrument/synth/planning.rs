@@ -6,12 +6,11 @@ use rand::{Rng, RngExt};
 use super::Synth;
 use crate::instrument::keyboard::{self, Keyboard, NoteContext};
 use crate::instrument::knobs::Knobs;
-use crate::instrument::notes::event::Note;
 use crate::instrument::voice::singer::PACES;
 use crate::instrument::voice::value_noise::Progress;
 use crate::instrument::voice::{BlockContext, Hold, Voice};
 use crate::lyrics::Lyrics;
-use crate::params::{ClipMode, ClipPitch, LFO_LENGTHS, Param, PitchSource, vowels};
+use crate::params::{ClipMode, ClipPitch, LFO_LENGTHS, Param, vowels};
 use crate::simd::{widest_level, with_simd};
 use crate::tiers::{VOICES, voices_in};
 use crate::voices::{Start, block_length};
@@ -20,64 +19,36 @@ use crate::voices::{Start, block_length};
 const CONTROLLER_SMOOTHING_S: f32 = 0.004;
 
 impl Synth {
-    /// Whether new voices play the clip. A live copy goes before it.
-    pub(crate) fn plays_clip(&self) -> bool {
-        let patch = &self.knobs.patch;
-        let copying =
-            patch.is_on(Param::Copy) && (patch.is_on(Param::Drone) || patch.is_on(Param::KeepTake));
-        self.clip.is_some()
-            && !self.clip_is_leaving
-            && !copying
-            && ClipMode::of(patch) != ClipMode::Off
-    }
-
-    fn follow_drone(&mut self) {
-        let (patch, clip, transport) =
-            (&self.knobs.patch, self.plays_clip(), self.heard_at(self.now));
-        let on_timeline = clip && ClipMode::of(patch) == ClipMode::Timeline;
-        let speaking = match &self.clip {
-            Some(clip) if on_timeline => transport.playing && clip.covers(transport.position_s),
-            _ => patch.is_on(Param::Drone),
-        };
-        let context = NoteContext { knobs: &self.knobs, now: self.now, clip };
-        let source = PitchSource::of(patch);
-        if source == PitchSource::Voice && (speaking || patch.is_on(Param::Copy)) {
-            self.keyboard.choke(Note::default(), context);
-        }
-        let on = speaking && source != PitchSource::Notes && !self.keyboard.any_note_held();
-        self.keyboard.set_drone(on, context);
-    }
-
-    /// Tells each section which voices are its own. Returns a bit for each voice, by section.
+    /// Tells each section which voices are its own. Returns a bit for each voice: of the knobs, and of all.
     pub(crate) fn assign_voices(&mut self) -> [u32; 2] {
-        let mut masks = [0, 0];
-        for (index, voice) in self.keyboard.used().iter().enumerate() {
-            if voice.sounding {
-                masks[usize::from(voice.plays_clip)] |= 1 << index;
+        let voices = self.keyboard.used();
+        let mask = |is_picked: &dyn Fn(Option<usize>) -> bool| {
+            let picked =
+                voices.iter().enumerate().filter(|(_, it)| it.sounding && is_picked(it.layer));
+            picked.fold(0, |mask, (index, _)| mask | 1 << index)
+        };
+        let [of_knobs, all] = [mask(&|layer| layer.is_none()), mask(&|_| true)];
+        self.patch_player.section.assign(of_knobs);
+        for (index, layer) in self.clip.iter_mut().flat_map(|clip| &mut clip.layers).enumerate() {
+            let own = if of_knobs == all { 0 } else { mask(&|layer| layer == Some(index)) };
+            if !layer.section.assign(own) {
+                layer.rest();
             }
         }
-        self.patch_player.section.assign(masks[0]);
-        if let Some(clip) = &mut self.clip
-            && !clip.section.assign(masks[1])
-        {
-            clip.rest();
-        }
-        masks
+        [of_knobs, all]
     }
 
     /// Plans from `position` to the end of the block.
     pub(crate) fn plan(&mut self, lyrics: Option<&Lyrics>, position: usize) {
         self.follow_drone();
         let was_sounding = self.patch_player.section.is_sounding();
-        let masks = self.assign_voices();
-        let (sounding, [patch_sounds, clip_sounds]) =
-            (masks[0] | masks[1], masks.map(|mask| mask != 0));
+        let [of_knobs, sounding] = self.assign_voices();
         let is_fresh = |index: usize| u32::from(self.keyboard.voices[index].fresh);
         let fresh = voices_in(sounding).fold(0, |mask, index| mask | is_fresh(index) << index);
         if fresh == sounding {
             self.knobs.settle();
         }
-        if !patch_sounds && !clip_sounds {
+        if sounding == 0 {
             return;
         }
         let block = block_length(self.rate_hz);
@@ -87,8 +58,9 @@ impl Synth {
         let knobs_moved = self.knobs.read_at(time) || has_started;
         let transport = self.heard_at(time);
         self.controls_moved = controls_moved && position != 0;
+        let (block_s, mode) = ((block as f64 / self.rate_hz) as f32, self.clip_mode());
+        self.mute_doubled_voices(if position == 0 { block_s } else { 0.0 });
         let patch = &self.knobs.patch;
-        let block_s = (block as f64 / self.rate_hz) as f32;
         let Keyboard { voices, channels, .. } = &mut self.keyboard;
         let context = BlockContext {
             knobs: &self.knobs,
@@ -114,12 +86,12 @@ impl Synth {
             {
                 voice.channel = channels.all[voice.channel_index()];
             }
-            if let Some(clip) = self.clip.as_mut().filter(|_| voice.plays_clip)
-                && !clip.advance(voice, &context, transport.position_s)
+            if let Some((clip, layer)) = self.clip.as_ref().zip(voice.layer)
+                && !clip.layers[layer].advance(voice, &context, (mode, transport.position_s))
             {
                 keyboard::choke(
                     voice,
-                    NoteContext { knobs: &self.knobs, now: self.now, clip: true },
+                    NoteContext { knobs: &self.knobs, now: self.now, layer: None },
                 );
             }
         }
@@ -128,14 +100,15 @@ impl Synth {
             let voice = &mut voices[index];
             let mut pitch = voice.is_drone.then_some((self.knobs[Param::Pitch], false));
             let mut section = &mut self.patch_player.section;
-            if let Some(clip) = self.clip.as_mut().filter(|_| voice.plays_clip) {
+            if let Some((clip, layer)) = self.clip.as_mut().zip(voice.layer) {
+                let layer = &mut clip.layers[layer];
                 pitch = match ClipPitch::of(&self.knobs.patch) {
-                    _ if voice.is_drone => Some((clip.pitch_hz(voice), false)),
-                    _ if ClipMode::of(&self.knobs.patch) == ClipMode::Timeline => None,
+                    _ if voice.is_drone => Some((layer.pitch_hz(voice), false)),
+                    _ if mode == ClipMode::Timeline => None,
                     ClipPitch::Note => None,
-                    mode => Some((clip.pitch_hz(voice), mode == ClipPitch::Transposed)),
+                    other => Some((layer.pitch_hz(voice), other == ClipPitch::Transposed)),
                 };
-                section = &mut clip.section;
+                section = &mut layer.section;
             }
             voice.intone(&context, pitch);
             if voice.fresh {
@@ -149,11 +122,12 @@ impl Synth {
             }
         }
 
-        if patch_sounds {
+        if of_knobs != 0 {
             self.patch_player.plan(voices, &context, knobs_moved, position);
         }
-        if let Some(clip) = self.clip.as_mut().filter(|_| clip_sounds) {
-            clip.plan(voices, &context, position);
+        let layers = self.clip.iter_mut().flat_map(|clip| &mut clip.layers);
+        for layer in layers.filter(|layer| layer.section.is_sounding()) {
+            layer.plan(voices, &context, mode == ClipMode::Timeline, position);
         }
         voices_in(fresh).for_each(|index| voices[index].fresh = false);
     }

@@ -4,16 +4,21 @@ use super::Synth;
 use crate::decibels::db_of_amplitude;
 use crate::grid::Unit;
 use crate::instrument::voice::Hold;
+use crate::instrument::voice::articulator::Way;
 use crate::params::{Param, Patch};
 use crate::signal::REFERENCE_PA;
 
+/// A syllable, and the sample time that tells it from its repeats.
+pub(crate) type Utterance = (usize, u64);
+
 impl Synth {
-    /// The top octaves are left out. A grid has them as antiformants, which in Praat come before the
+    /// With its syllable. The top octaves are left out. A grid has them as antiformants, which in Praat come before the
     /// oral formants and turn every movement of those into a crackle.
-    pub fn sung_tiers(&self) -> Option<Patch> {
+    pub fn sung_tiers(&self) -> Option<(Patch, Option<Utterance>)> {
         let voices = self.keyboard.voices.iter().enumerate();
         let voices = voices
             .filter(|(_, voice)| voice.sounding && !voice.fresh && voice.articulator.has_words());
+        let voices = voices.filter(|(_, voice)| self.is_top(voice));
         let level_of = |index: usize| {
             let voice = &self.keyboard.voices[index];
             voice.envelope.level(self.now, voice.sustain(&self.knobs))
@@ -39,6 +44,9 @@ impl Synth {
             tiers.set(param, value);
         }
         let fixed = [(Param::TractSize, 100.0), (Param::Drone, 1.0)];
-        Some(tiers.with(fixed).with([(Param::Pitch, voice.pitch_hz)]))
+        let way_in =
+            voice.articulator.latest().filter(|it| matches!(it.way, Way::Entry | Way::Link));
+        let syllable = way_in.map(|reading| (reading.syllable, reading.time(0.0)));
+        Some((tiers.with(fixed).with([(Param::Pitch, voice.pitch_hz)]), syllable))
     }
 }

@@ -12,6 +12,7 @@ pub(crate) enum Way {
     Entry,
     Link,
     Exit,
+    Hold,
 }
 
 /// One of a syllable's passages, placed in time.
@@ -42,6 +43,7 @@ impl Reading {
             Way::Entry => &passages.entry,
             Way::Link => &passages.link,
             Way::Exit => &passages.exit,
+            Way::Hold => &passages.hold,
         })
     }
 

@@ -78,7 +78,13 @@ pub(crate) struct Voice {
     pub sounding: bool,
     /// It has started since the last plan.
     pub fresh: bool,
-    pub plays_clip: bool,
+    /// The stored grid that it plays, if it does not play the knobs.
+    pub layer: Option<usize>,
+    /// 0, or the number of its channel if that has words of its own.
+    pub part: usize,
+    /// A take of sung words has this voice in it, and how much of it is heard beside that.
+    pub is_doubled: bool,
+    pub presence: f32,
     /// Its pitch comes from the pitch tier, not from a key.
     pub is_drone: bool,
     pub hold: Hold,
@@ -145,7 +151,10 @@ impl Voice {
     pub const SILENT: Self = Self {
         sounding: false,
         fresh: false,
-        plays_clip: false,
+        layer: None,
+        part: 0,
+        is_doubled: false,
+        presence: 1.0,
         is_drone: false,
         hold: Hold::Nothing,
         is_choked: false,
@@ -321,7 +330,7 @@ impl Voice {
 
     /// How much of a singer it is. Tiers that come from a real voice have their own life already.
     pub fn humanity(&self, value: impl Fn(Param) -> f32) -> f32 {
-        let is_recorded = f32::from(self.is_drone || self.plays_clip);
+        let is_recorded = f32::from(self.is_drone || self.layer.is_some());
         let recorded = is_recorded.max(value(Param::Drone)).max(value(Param::Copy));
         value(Param::Human) * (1.0 - recorded * (1.0 - value(Param::HumanCopies)))
     }
@@ -361,7 +370,7 @@ impl Voice {
         };
         let mut gain = struck * (1.0 + 0.5 * pressure) * channel.volume * channel.expression;
         gain *= own.gain * self.unison_gain;
-        if !self.is_drone && !self.plays_clip {
+        if !self.is_drone && self.layer.is_none() {
             gain *= amplitude_of_db(
                 knobs[Param::KeyBalance] * balanced_octaves(key) * context.singing(),
             );

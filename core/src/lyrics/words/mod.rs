@@ -1,6 +1,7 @@
 //! From text to syllables of phones.
 
 pub(crate) mod dictionary;
+pub(crate) mod letters;
 pub(crate) mod phone;
 pub(crate) mod pronounce;
 pub(crate) mod spelling;

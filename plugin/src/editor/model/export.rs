@@ -4,13 +4,17 @@ use std::error::Error;
 use std::path::Path;
 
 use klattice_core::copy;
+use klattice_core::edit::Span;
 use klattice_core::formats::export;
 use klattice_core::formats::wav::{self, Encoding};
 use klattice_core::grid::Grid;
-use klattice_core::player::SCALED_PEAK;
+use klattice_core::player::{RenderOptions, SCALED_PEAK};
 
 use super::take::picture::{MAX_SOUND_S, Rendering, peak};
 use crate::disk::write_atomically;
+use crate::project::Takes;
+
+const JOIN_S: f64 = 0.008;
 
 /// What the user has asked to export.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,41 +47,82 @@ impl Format {
     }
 }
 
-/// Writes the format that the extension names, or with none `usual`. Returns what to tell the user.
+/// Writes the format that the extension names, or with none `usual`. The sound of a take
+/// that `is_in_song` begins at the song's start. Returns what to tell the user.
 pub fn write(
     grid: &Grid,
     path: &Path,
     usual: Format,
-    rendering: Rendering,
+    (rendering, is_in_song): (Rendering, bool),
 ) -> Result<String, Box<dyn Error>> {
     let extension = path.extension().map(|extension| extension.to_string_lossy());
     let among = |formats: &[export::Format]| export::Format::choose(extension.as_deref(), formats);
     let all = [&[export::Format::Wav][..], &export::Format::OF_GRIDS].concat();
     let format = among(&[usual.of_file()]).or_else(|_| among(&all))?;
-    let (grid, mut remark) = (copy::follow_edits(grid)?, String::new());
+    let grid = copy::follow_edits(grid)?;
     let bytes = match format {
-        export::Format::Wav if grid.duration_s() > MAX_SOUND_S => {
-            let minutes = MAX_SOUND_S / 60.0;
-            return Err(format!(
-                "it is longer than {minutes} minutes; export a KlattGrid for klattice render"
-            )
-            .into());
-        }
         export::Format::Wav => {
-            let mut samples = rendering.sound(&grid)?;
-            let gain = SCALED_PEAK as f32 / peak(&samples);
-            if gain < 1.0 {
-                samples.iter_mut().for_each(|sample| *sample *= gain);
-                remark = format!(
-                    ", turned down {:.1} dB so that it does not clip",
-                    -20.0 * gain.log10()
-                );
-            }
-            as_wav(&samples, rendering.rate_hz)?
+            let start_s = if is_in_song { 0.0 } else { grid.start_s };
+            return write_sound(&[(&grid, rendering, grid.start_s..grid.end_s)], start_s, path);
         }
         other => export::write(&grid, other)?,
     };
     write_atomically(path, &bytes)?;
+    Ok(format!("Saved {}.", path.display()))
+}
+
+/// Writes all that the timeline plays of the takes, from the song's start.
+pub fn write_takes(takes: &Takes, path: &Path, rate_hz: u32) -> Result<String, Box<dyn Error>> {
+    let extension = path.extension().map(|extension| extension.to_string_lossy());
+    export::Format::choose(extension.as_deref(), &[export::Format::Wav])?;
+    let grids = takes
+        .all
+        .iter()
+        .map(|take| copy::follow_edits(&take.grid))
+        .collect::<Result<Vec<_>, _>>()?;
+    let piece = |(span_s, take): (Span, usize)| {
+        let model = RenderOptions::suiting(&grids[take], rate_hz.into()).model;
+        (&*grids[take], Rendering { model, rate_hz }, span_s)
+    };
+    write_sound(&Vec::from_iter(takes.heard().into_iter().map(piece)), 0.0, path)
+}
+
+/// Writes stretches of grids, which are in order, into a file that begins at `start_s`.
+fn write_sound(
+    pieces: &[(&Grid, Rendering, Span)],
+    start_s: f64,
+    path: &Path,
+) -> Result<String, Box<dyn Error>> {
+    let (_, Rendering { rate_hz, .. }, last) = pieces.last().ok_or("there is nothing to hear")?;
+    if last.end - start_s > MAX_SOUND_S {
+        let minutes = MAX_SOUND_S / 60.0;
+        return Err(format!(
+            "it is longer than {minutes} minutes; export a KlattGrid for klattice render"
+        )
+        .into());
+    }
+    let index_of = |time_s: f64| ((time_s - start_s) * f64::from(*rate_hz)).round() as i64;
+    let mut samples = Vec::new();
+    for (grid, rendering, span_s) in pieces {
+        // Where another take joins it, the two cross over.
+        let [start, end] = [(span_s.start, grid.start_s), (span_s.end, grid.end_s)]
+            .map(|(cut_s, own_s)| (cut_s != own_s).then(|| index_of(cut_s)));
+        let join = (JOIN_S * f64::from(*rate_hz)) as f32;
+        for (index, sample) in
+            (index_of(grid.start_s)..).zip(rendering.sound(grid)?).filter(|it| it.0 >= 0)
+        {
+            let rise = start.map_or(1.0, |start| 1.0 + (index - start) as f32 / join);
+            let fall = end.map_or(1.0, |end| 1.0 + (end - index) as f32 / join);
+            samples.resize(samples.len().max(index as usize + 1), 0.0);
+            samples[index as usize] += sample * rise.min(fall).clamp(0.0, 1.0);
+        }
+    }
+    let (gain, mut remark) = (SCALED_PEAK as f32 / peak(&samples), String::new());
+    if gain < 1.0 {
+        samples.iter_mut().for_each(|sample| *sample *= gain);
+        remark = format!(", turned down {:.1} dB so that it does not clip", -20.0 * gain.log10());
+    }
+    write_atomically(path, &as_wav(&samples, *rate_hz)?)?;
     Ok(format!("Saved {}{remark}.", path.display()))
 }
 

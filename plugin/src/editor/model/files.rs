@@ -58,6 +58,8 @@ pub enum Request {
     LoadPreset,
     LoadLyrics,
     Export(Arc<Grid>, Format),
+    /// All takes as one sound.
+    ExportTakes,
     /// To be saved as a KlattGrid.
     ExportSound(Arc<Grid<Live>>),
 }
@@ -74,19 +76,20 @@ impl Request {
             Self::LoadPreset => ("Load a preset", &["toml"]),
             Self::LoadLyrics => ("Load lyrics", &["txt", "mid", "midi", "kar", "rmi", "lrc"]),
             Self::Export(_, format) => format.describe(),
+            Self::ExportTakes => Format::Wav.describe(),
             Self::ExportSound(_) => Format::KlattGrid.describe(),
         }
     }
 
     pub fn is_saving(&self) -> bool {
-        matches!(self, Self::Export(..) | Self::ExportSound(_))
+        matches!(self, Self::Export(..) | Self::ExportTakes | Self::ExportSound(_))
     }
 
     fn carry_out(
         self,
         path: &Path,
         project: &Project,
-        rendering: Rendering,
+        (rendering, is_in_song): (Rendering, bool),
     ) -> Result<Outcome, Box<dyn Error>> {
         let name = file_name(path);
         let done = |text: String| then(|model| model.notice = Some(Notice::Done(text)));
@@ -123,10 +126,19 @@ impl Request {
                 then(move |model| model.choose_preset(preset))
             }
             Self::LoadLyrics => lyrics::import(project, name, &read(path, midi::MAX_BYTES)?)?,
-            Self::Export(grid, format) => done(export::write(&grid, path, format, rendering)?),
-            Self::ExportSound(live) => {
-                done(export::write(&live_to_praat(&live)?, path, Format::KlattGrid, rendering)?)
+            Self::Export(grid, format) => {
+                done(export::write(&grid, path, format, (rendering, is_in_song))?)
             }
+            Self::ExportTakes => {
+                let takes = Arc::clone(&project.contents().takes);
+                done(export::write_takes(&takes, path, rendering.rate_hz)?)
+            }
+            Self::ExportSound(live) => done(export::write(
+                &live_to_praat(&live)?,
+                path,
+                Format::KlattGrid,
+                (rendering, false),
+            )?),
         })
     }
 }
@@ -174,10 +186,12 @@ impl Model {
                 Rendering { model, ..self.rendering(&Grid::new(0.0, 1.0)) }
             }
         };
+        let is_in_song = self.is_take_in_song();
         self.notice = None;
         self.jobs.run(&format!("{doing} {name}…"), move || {
-            let outcome =
-                request.carry_out(&path, &project, rendering).map_err(|error| error.to_string());
+            let outcome = request
+                .carry_out(&path, &project, (rendering, is_in_song))
+                .map_err(|error| error.to_string());
             outcome.flatten().map_err(|cause| format!("{name} cannot be {done}: {cause}"))
         });
     }

@@ -23,7 +23,8 @@ pub enum Memento {
     Clip(Option<Document>, Option<Span>),
     /// The project's name for it, and the preset itself.
     Preset(String, Option<Box<Preset>>),
-    Lyrics(String),
+    /// With the places of the notes and the syllables. Without them, those follow the text.
+    Lyrics(String, Option<[String; 2]>),
     Trajectory(String),
     Tuning(Option<Box<StoredTuning>>),
 }
@@ -45,7 +46,7 @@ fn describe(step: &Step) -> String {
         Memento::Param(..) => None,
         Memento::Clip(..) => Some("the change to the clip"),
         Memento::Preset(..) => Some("the choice of preset"),
-        Memento::Lyrics(_) => Some("the change to the lyrics"),
+        Memento::Lyrics(..) => Some("the change to the lyrics"),
         Memento::Trajectory(_) => Some("the change to the trajectory"),
         Memento::Tuning(_) => Some("the change to the tuning"),
     });
@@ -162,7 +163,7 @@ impl Model {
                 let old_name = std::mem::replace(&mut self.project().contents().preset_name, name);
                 Memento::Preset(old_name, std::mem::replace(&mut self.presets.chosen, preset))
             }
-            Memento::Lyrics(text) => Memento::Lyrics(self.replace_lyrics(text)),
+            Memento::Lyrics(text, places) => self.replace_lyrics(text, places),
             Memento::Trajectory(text) => {
                 let key = super::settings::TRAJECTORY.into();
                 let old = self.project().contents().other_fields.insert(key, text);

@@ -5,13 +5,15 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use klattice_core::formats::{self, midi};
-use klattice_core::lyrics::{Lyrics, count_chords, text_of_song};
+use klattice_core::lyrics::{Lyrics, Score, TimelineMap, count_chords, text_of_song};
 
 use super::history::Memento;
 use super::jobs::{Outcome, then};
 use super::{Model, Notice};
-use crate::feed::Command;
 use crate::project::Project;
+
+/// While notes are sung, the scores are worked out this often.
+const SCORES_S: f64 = 0.1;
 
 #[derive(Default)]
 pub struct LyricsEditor {
@@ -22,36 +24,37 @@ pub struct LyricsEditor {
     pub is_typing: bool,
     /// Counts the edits, so that storing can skip one that is already out of date.
     revision: Arc<AtomicUsize>,
+    /// With the time at which they were made.
+    scores: Option<(f64, Arc<Lyrics>, Arc<[Score]>)>,
 }
 
-/// Takes the words of a text or a MIDI file, and the places of a MIDI file's notes.
+/// Takes the words of a text or a MIDI file, and the notes of a MIDI file.
 pub(super) fn import(
     project: &Project,
     name: String,
     bytes: &[u8],
 ) -> Result<Outcome, Box<dyn Error>> {
-    let (is_song, mut notice) =
-        (midi::is_midi(bytes), format!("The lyrics are now those of {name}."));
-    let text = if is_song {
-        let mut song = midi::read(bytes)?;
-        song.keep_channels(song.sung_channels());
-        project.places.learn(&song);
-        project.changes.note();
-        if song.lyrics.is_empty() {
-            let notes = count_chords(&song);
-            notice = format!(
-                "{name} has no words. Your own will keep their place in its {notes} notes."
-            );
-        }
-        text_of_song(&song)
-    } else {
-        formats::lyrics::read(bytes)?
-    };
+    let mut notice = format!("The lyrics are now those of {name}.");
+    if !midi::is_midi(bytes) {
+        let text = formats::lyrics::read(bytes)?;
+        return Ok(then(move |model| {
+            model.change(Memento::Lyrics(text, None));
+            model.notice = Some(Notice::Done(notice));
+        }));
+    }
+    let mut song = midi::read(bytes)?;
+    song.keep_channels(song.sung_channels());
+    song.join_overlaps();
+    let (text, map) = (text_of_song(&song), TimelineMap::default());
+    map.learn(&song);
+    if text.is_empty() {
+        notice =
+            format!("{name} has no words. Your own are put on its {} notes.", count_chords(&song));
+    }
+    project.set_song(song);
     Ok(then(move |model| {
-        if !text.is_empty() || !is_song {
-            model.change(Memento::Lyrics(text));
-        }
-        model.feed.send(Command::Syllable(0));
+        let text = if text.is_empty() { model.lyrics.text.clone() } else { text };
+        model.change(Memento::Lyrics(text, Some(map.save())));
         model.notice = Some(Notice::Done(notice));
     }))
 }
@@ -68,22 +71,52 @@ impl Model {
     }
 
     pub fn type_lyrics(&mut self, text: String) {
-        let old = self.exchange(Memento::Lyrics(text));
+        let old = self.exchange(Memento::Lyrics(text, None));
         if !std::mem::replace(&mut self.lyrics.is_typing, true) {
             self.history.keep(old);
         }
     }
 
-    /// Returns the text that was there.
-    pub(super) fn replace_lyrics(&mut self, text: String) -> String {
+    /// Changes the places in a step that can be undone. `change` says whether it could.
+    pub fn change_places(&mut self, change: impl FnOnce(&TimelineMap) -> bool) {
+        let (project, text) = (Arc::clone(self.project()), self.lyrics.text.clone());
+        let before = project.places.save();
+        if change(&project.places) {
+            self.history.keep(Memento::Lyrics(text, Some(before)));
+            project.changes.note();
+        } else {
+            self.notice = Some(Notice::Refused("There is no room for the line there.".into()));
+        }
+        self.lyrics.scores = None;
+        project.repaint.request_repaint();
+    }
+
+    /// The lyrics, and how they lie on the notes.
+    pub fn scores(&mut self) -> (Arc<Lyrics>, Arc<[Score]>) {
+        let (now_s, is_moving) = (self.now_s, self.live.is_moving());
+        self.lyrics.scores.take_if(|made| !is_moving || now_s - made.0 > SCORES_S);
+        let (sung, places) = (&self.lyrics.sung, &self.link.params.project.places);
+        let (_, lyrics, scores) = self.lyrics.scores.get_or_insert_with(|| {
+            let lyrics = sung.clone().unwrap_or_else(|| Lyrics::new("").into());
+            (now_s, Arc::clone(&lyrics), places.scores(&lyrics).into())
+        });
+        (Arc::clone(lyrics), Arc::clone(scores))
+    }
+
+    /// Returns what was there.
+    pub(super) fn replace_lyrics(&mut self, text: String, places: Option<[String; 2]>) -> Memento {
         let (project, latest) = (Arc::clone(self.project()), Arc::clone(&self.lyrics.revision));
-        let (revision, old) = (
-            latest.fetch_add(1, Relaxed) + 1,
-            std::mem::replace(&mut self.lyrics.text, text.clone()),
-        );
+        let revision = latest.fetch_add(1, Relaxed) + 1;
+        let old_text = std::mem::replace(&mut self.lyrics.text, text.clone());
+        let old = Memento::Lyrics(old_text, Some(project.places.save()));
         self.jobs.run("", move || {
-            if latest.load(Relaxed) == revision {
+            if places.is_some() || latest.load(Relaxed) == revision {
                 project.set_lyrics(&text);
+            }
+            if let Some([notes, syllables]) = places {
+                project.places.load(&notes, &syllables);
+                project.contents().lyrics.iter().for_each(|it| project.places.place_words(it));
+                project.changes.note();
             }
             then(|_| {})
         });

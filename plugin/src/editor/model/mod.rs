@@ -1,5 +1,6 @@
 //! What the editor knows and does, apart from how it looks.
 
+pub mod bars;
 pub mod export;
 pub mod files;
 pub mod history;
@@ -133,7 +134,7 @@ impl Model {
     }
 
     /// Makes sure that a new clip is heard.
-    fn let_notes_play_clip(&mut self) {
+    pub(super) fn let_notes_play_clip(&mut self) {
         if ClipMode::of(self.knobs.patch()) == ClipMode::Off {
             self.knobs.set(Param::ClipMode, ClipMode::Once.into());
         }

@@ -1,4 +1,7 @@
+use base64::Engine as _;
+use base64::engine::general_purpose::STANDARD;
 use klattice_core::copy;
+use klattice_core::formats::klattgrid::{self, Form};
 use klattice_core::grid::{Bank, Tier, TierId};
 
 use super::*;
@@ -7,7 +10,7 @@ use super::*;
 fn with_clip() -> (Rig, Rect) {
     let mut rig = Rig::new();
     let grid = klattice_core::instrument::live_to_praat(&rig.model().sound_as_grid(0.4)).unwrap();
-    rig.link.params.project.set_clip("Take", grid).unwrap();
+    rig.link.params.project.import_clip("Take", Origin::File, grid).unwrap();
     rig.click(Role::Tab, "Take");
     let canvas = rig.place(Role::Canvas, "Tiers");
     (rig, canvas)
@@ -40,8 +43,8 @@ fn points_are_added_moved_deleted_undone_and_redone() {
         rig.click(Role::Button, button);
         assert_eq!(&stored_f1(&rig), expected);
     }
-    rig.click(Role::Button, "Clear");
-    assert!(rig.link.params.project.contents().clip.is_none());
+    rig.click(Role::Button, "Remove");
+    assert!(rig.link.params.project.contents().takes.all.is_empty());
     rig.click(Role::Button, "Undo");
     assert_eq!(stored_f1(&rig), moved);
 }
@@ -70,7 +73,7 @@ fn an_edit_that_cannot_be_played_is_undone_with_its_reason() {
     rig.finish_jobs();
     assert!(rig.ui.query_by_label_contains("The edit was undone").is_some());
     assert_eq!(rig.model().clip.current().unwrap().grid, before);
-    assert_eq!(rig.link.params.project.contents().clip.as_ref().unwrap().grid, before);
+    assert_eq!(rig.stored(), before);
 }
 
 #[test]
@@ -90,22 +93,23 @@ fn an_edit_of_an_old_take_is_followed_in_its_export() {
     let buzz: Vec<f32> = (0..6400).map(|index| (index % 128) as f32 / 640.0 - 0.1).collect();
     let take = copy::to_grid(&buzz, 16_000.0).unwrap();
     let old = copy::ANCHOR_TIERS.iter().fold(take, |grid, &id| grid.with(id, Tier::new()));
-    let saver = Rig::new_link();
-    saver.params.project.set_clip("Take", old.clone()).unwrap();
-    rig.link.params.load(&saver.params.save()).unwrap();
+    let deflated =
+        miniz_oxide::deflate::compress_to_vec_zlib(&klattgrid::write(&old, Form::Binary), 1);
+    let fields = serde_json::json!({"format": "1", "clip": STANDARD.encode(deflated)});
+    rig.link.params.load(serde_json::json!({"fields": fields}).to_string().as_bytes()).unwrap();
     rig.click(Role::Tab, "Take");
     rig.model().edit_tier(TierId::frequency(Bank::Oral, 2), Tier::constant(2400.0));
     let (edited, path) =
         (rig.model().clip.current().unwrap().grid.clone(), rig.folder.path().join("take"));
     rig.model().use_file(Request::Export(edited, Format::KlattGrid), path.clone());
     rig.finish_jobs();
-    let exported = klattice_core::formats::klattgrid::read(&std::fs::read(path).unwrap()).unwrap();
+    let exported = klattgrid::read(&std::fs::read(path).unwrap()).unwrap();
     let a3_db = |grid: &Grid| grid.tier(TierId::amplitude(Bank::Oral, 3)).value_at(0.2).unwrap();
     assert!(a3_db(&exported) > a3_db(&old) + 3.0, "F3 rises as F2 comes near");
 }
 
 #[test]
-fn the_clip_that_a_take_replaced_can_be_brought_back() {
+fn a_take_leaves_the_imported_clip_in_the_project() {
     let mut rig = Rig::new();
     rig.use_file(Request::CopyAudio, &files::write_voice(&rig, 0.4)).unwrap();
     let before = rig.stored();
@@ -117,7 +121,7 @@ fn the_clip_that_a_take_replaced_can_be_brought_back() {
     rig.listen(0.05);
     assert!(rig.link.params.project.has_unsaved_take() && rig.stored() != before);
     rig.click(Role::Tab, "Take");
-    rig.click(Role::ComboBox, "Import");
-    rig.click(Role::Button, "Bring back other take");
+    rig.click(Role::ComboBox, "Takes");
+    rig.click(Role::Button, "voice.wav, at bar 1");
     assert!(rig.stored() == before);
 }

@@ -21,8 +21,9 @@ fn knobs_vowel_drags_presets_and_takes_are_undone_in_one_order() {
             rig.link
                 .params
                 .project
-                .set_clip(
+                .import_clip(
                     "Take",
+                    Origin::File,
                     Grid::clone(&rig.stored()).with(
                         klattice_core::grid::TierId::Flutter,
                         klattice_core::grid::Tier::constant(0.5),

@@ -1,6 +1,6 @@
 use super::*;
 
-fn with_words(text: &str) -> Rig {
+pub(super) fn with_words(text: &str) -> Rig {
     let mut rig = Rig::hosted();
     rig.click(Role::Tab, "Lyrics");
     rig.click(Role::MultilineTextInput, "Words");
@@ -48,7 +48,7 @@ fn files_give_words_and_places_and_a_bad_one_changes_nothing() {
     assert_eq!(stored_text(&rig).unwrap(), "old");
     rig.use_file(Request::LoadLyrics, "a.kar").unwrap();
     assert_eq!(stored_text(&rig).unwrap(), "new");
-    assert_eq!(rig.link.params.project.places.save(), "0:960:0");
+    assert!(rig.says("Note at 1: new") && rig.says("Line 1 at 1"));
     let path = rig.folder.path().join("a.txt");
     rig.model().dropped.push(vec![path]);
     rig.finish_jobs();
@@ -68,6 +68,45 @@ fn a_sung_phrase_is_kept_as_a_take_and_the_words_can_be_sung_again() {
     rig.link.params.project.save();
     rig.finish_jobs();
     assert!((0.4..0.7).contains(&rig.stored().duration_s()));
+    rig.automate(Param::ClipMode, 1.0);
     rig.click(Role::Button, "Sing the words");
     assert_eq!(rig.value(Param::ClipMode), 0.0);
+}
+
+/// Loads a song of eight quarter notes.
+pub(super) fn load_song(rig: &mut Rig) {
+    let notes = (50..58).flat_map(|key| [0, 0x90, key, 100, 0x60, 0x80, key, 0]);
+    let track = Vec::from_iter(notes.chain(*b"\0\xff\x2f\0"));
+    let head = b"MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk\0\0\0";
+    std::fs::write(
+        rig.folder.path().join("a.mid"),
+        [&head[..], &[track.len() as u8], &track].concat(),
+    )
+    .unwrap();
+    rig.use_file(Request::LoadLyrics, "a.mid").unwrap();
+}
+
+#[test]
+fn a_line_is_started_on_a_note_moved_removed_and_brought_back() {
+    let mut rig = with_words("");
+    rig.model().type_lyrics("one two\nfive six".into());
+    load_song(&mut rig);
+    assert!(rig.says("Note at 2: one") && rig.says("Line 2 at 2.3"));
+    rig.click(Role::Button, "Note at 2: one");
+    rig.click(Role::CheckBox, "The lines after it follow");
+    rig.click(Role::Button, "2  five six");
+    assert!(rig.says("Note at 2: five") && rig.says("Note at 2.3: five"));
+
+    let line = rig.place(Role::Splitter, "Line 2 at 2.3").center();
+    rig.drag(line, line + vec2(36.0, 0.0));
+    assert!(
+        rig.says("Note at 2.3: spare")
+            && rig.says("1 spare note")
+            && rig.says("1 syllable has no note")
+    );
+    rig.click(Role::Splitter, "Line 1 at 1");
+    rig.click(Role::Button, "Remove from here");
+    assert!(rig.says("1 line has no place"));
+    (0..3).for_each(|_| rig.click(Role::Button, "Undo"));
+    assert!(rig.says("Note at 1: one") && rig.says("Note at 2: one") && !rig.says("spare"));
 }

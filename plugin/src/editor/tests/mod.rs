@@ -9,6 +9,7 @@ mod lyrics;
 mod presets;
 mod selection;
 mod sound;
+mod takes;
 
 use std::sync::{Arc, Mutex};
 
@@ -29,6 +30,7 @@ use crate::feed::Feed;
 use crate::host_params::HostParams;
 use crate::link::Link;
 use crate::processor::Processor;
+use crate::project::Origin;
 
 const RATE_HZ: f64 = 48_000.0;
 const FRAME_S: f64 = 1.0 / 60.0;
@@ -141,7 +143,7 @@ impl Rig {
 
     /// The clip as the project has it.
     fn stored(&self) -> Arc<Grid> {
-        self.link.params.project.contents().clip.clone().unwrap().grid
+        self.link.params.project.contents().takes.chosen().unwrap().grid.clone()
     }
 
     fn finish_jobs(&mut self) {

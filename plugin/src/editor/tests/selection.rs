@@ -34,7 +34,7 @@ static TAKE: LazyLock<Grid> = LazyLock::new(|| copy::to_grid(&RECORDING, RATE_HZ
 
 fn with_sentence() -> Rig {
     let mut rig = Rig::new();
-    rig.link.params.project.set_clip("Take", TAKE.clone()).unwrap();
+    rig.link.params.project.import_clip("Take", Origin::File, TAKE.clone()).unwrap();
     rig.click(Role::Tab, "Take");
     rig
 }

@@ -23,19 +23,26 @@ pub fn imports(ui: &mut Ui, model: &mut Model) {
     {
         model.ask_for_file(Request::CopyAudio);
     }
-    let set_aside = model.project().contents().set_aside.clone();
-    let help = "The clip that the last take replaced, or a take that was made before the transport rolled or had no voice.";
-    if action_if(ui, set_aside.is_some(), "Bring back other take", help)
-        && let Some(take) = set_aside
-    {
-        model.bring_back(take);
+    let has_one = model.project().contents().set_aside.is_some();
+    let help = "The last take that was made before the transport rolled, or had no voice.";
+    if action_if(ui, has_one, "Bring back other take", help) {
+        model.bring_back_take();
     }
 }
 
 pub fn exports(ui: &mut Ui, model: &mut Model) {
     let grid = model.clip.current().map(|document| document.grid.clone());
+    let has_several = model.clip.current().is_some_and(|it| it.takes.all.len() > 1);
+    let help = "Saves what is heard of all takes, from the start of the song.";
+    if action_if(ui, has_several, "Export all takes as WAV…", help) {
+        model.ask_for_file(Request::ExportTakes);
+    }
     for (format, label, help) in [
-        (Format::Wav, "Export clip as WAV…", "Saves the sound of the clip."),
+        (
+            Format::Wav,
+            "Export clip as WAV…",
+            "Saves the sound of the clip. That of a take begins at the start of the song.",
+        ),
         (Format::KlattGrid, "Export clip as KlattGrid…", "Saves the clip for Praat."),
         (Format::Table, "Export clip as CSV…", "Saves the clip with a column for each tier."),
         (

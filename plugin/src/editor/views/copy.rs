@@ -168,12 +168,7 @@ fn take(ui: &mut Ui, mut area: Rect, model: &mut Model) {
     controls(ui, area.cut_left(CELL.x), &mut model.knobs, &[(KeepTake, "Keep take")]);
     area.min.y += 24.0;
     column(ui, area, "take", |ui| {
-        state(
-            ui,
-            model.live.recording[1],
-            "Recording a take into the clip.",
-            "No take is being kept.",
-        )
+        state(ui, model.live.recording[1], "Recording a take.", "No take is being kept.")
     });
 }
 

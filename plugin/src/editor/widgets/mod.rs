@@ -189,6 +189,17 @@ pub fn menu(ui: &mut Ui, title: &str, width: f32, list: impl FnOnce(&mut Ui)) {
     drop_down(ui, area, title, title, list);
 }
 
+/// How far a drag has gone sideways, up to and including the frame in which it is let go.
+pub fn drag_way(ui: &Ui, response: &Response) -> f32 {
+    let kept =
+        ui.data(|data| data.get_temp::<f32>(response.id)).filter(|_| !response.drag_started());
+    let is_pulled = response.dragged() || response.drag_stopped();
+    let from = ui.input(|input| input.pointer.press_origin().zip(input.pointer.latest_pos()));
+    let way = from.map(|(from, to)| to.x - from.x).or(kept).filter(|_| is_pulled).unwrap_or(0.0);
+    ui.data_mut(|data| data.insert_temp(response.id, way));
+    way
+}
+
 /// A button with a tooltip. Returns whether it was clicked.
 pub fn action(ui: &mut Ui, label: &str, help: &str) -> bool {
     action_if(ui, true, label, help)

@@ -93,7 +93,7 @@ pub fn fill_under(painter: &Painter, curve: &[Pos2], base: f32, colour: Color32)
     painter.add(mesh);
 }
 
-/// TimelineMap across a range, at most `step` apart.
+/// Places across a range, at most `step` apart.
 pub fn across(range: Rangef, step: f32) -> impl Iterator<Item = f32> {
     let count = (range.span() / step).ceil().max(1.0) as usize;
     (0..=count).map(move |n| range.min + range.span() * n as f32 / count as f32)

@@ -9,8 +9,9 @@ use clap_sys::events::*;
 use clap_sys::fixedpoint::{CLAP_BEATTIME_FACTOR, CLAP_SECTIME_FACTOR};
 use klattice_core::instrument::{Event, Expression};
 use klattice_core::params::Param;
+use klattice_core::timeline::HostTime;
 
-use crate::link::{Change, HostClock};
+use crate::link::Change;
 use crate::shim::note;
 
 /// The framework shows hosts a step's index, or else the travel from 0 to 1.
@@ -118,14 +119,18 @@ fn expression(event: &clap_event_note_expression) -> Option<Event> {
     Some(Event::Expression(note(event.note_id, event.channel, event.key), expression, value))
 }
 
-fn clock(event: &clap_event_transport) -> HostClock {
+fn clock(event: &clap_event_transport) -> HostTime {
     let has = |flag| event.flags & flag != 0;
-    HostClock {
+    let beats = |fixed: i64| fixed as f64 / CLAP_BEATTIME_FACTOR as f64;
+    HostTime {
         playing: has(CLAP_TRANSPORT_IS_PLAYING),
         position_s: has(CLAP_TRANSPORT_HAS_SECONDS_TIMELINE)
             .then_some(event.song_pos_seconds as f64 / CLAP_SECTIME_FACTOR as f64),
         position_beats: has(CLAP_TRANSPORT_HAS_BEATS_TIMELINE)
-            .then_some(event.song_pos_beats as f64 / CLAP_BEATTIME_FACTOR as f64),
+            .then_some(beats(event.song_pos_beats)),
         tempo_bpm: has(CLAP_TRANSPORT_HAS_TEMPO).then_some(event.tempo),
+        loop_beats: has(CLAP_TRANSPORT_IS_LOOP_ACTIVE)
+            .then_some([event.loop_start_beats, event.loop_end_beats].map(beats)),
+        ..HostTime::default()
     }
 }

@@ -19,6 +19,9 @@ use super::stream;
 use crate::link::{HAS_EVENT_LOOP, Link};
 use crate::shim::buses::Silence;
 
+/// Ardour, and what is built on it. Their position trails the notes by the plugin's latency.
+const TRAILING_HOSTS: [&str; 3] = ["Ardour", "Mixbus", "LiveTrax"];
+
 pub(super) struct Component<P: Vst3Plugin> {
     /// These two come first, so that they stop before the rest is dropped.
     timer: Mutex<Option<Timer>>,
@@ -69,6 +72,13 @@ impl<P: Vst3Plugin> Class for Component<P> {
     );
 }
 
+fn host_name(context: ComRef<FUnknown>) -> Option<String> {
+    let mut name: String128 = [0; _];
+    // SAFETY: the host fills a string of this type.
+    unsafe { context.cast::<IHostApplication>()?.getName(&mut name) };
+    Some(String::from_utf16_lossy(&name))
+}
+
 pub(super) fn is_audio_input(media: MediaType, direction: BusDirection, index: int32) -> bool {
     (media, direction, index)
         == (MediaTypes_::kAudio as MediaType, BusDirections_::kInput as BusDirection, 0)
@@ -85,6 +95,10 @@ impl<P: Vst3Plugin> IPluginBaseTrait for Component<P> {
             let run_loop = own.or_else(|| self.factory_context.as_ref()?.cast());
             *timer = run_loop.and_then(|run_loop| Timer::start(run_loop, &self.edits));
         }
+        // SAFETY: the host passes null or a live object.
+        let name = unsafe { ComRef::from_raw(context) }.and_then(host_name).unwrap_or_default();
+        let trails = TRAILING_HOSTS.iter().any(|host| name.starts_with(host));
+        self.link.params.project.host_trails.fetch_or(trails, Relaxed);
         // SAFETY: the host's call, passed on as it is.
         unsafe { self.inner.initialize(context) }
     }

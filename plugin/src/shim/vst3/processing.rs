@@ -153,7 +153,13 @@ forward! {
                 }
                 (*data.outputs).silenceFlags = 0;
                 let (mut input, mut output) = (bus(&mut channels.inputs, channels.input_count), bus(&mut channels.outputs, channels.output_count));
+                // Ardour gives its loop only while that plays, and may not say that it does.
+                let mut context = data.processContext.as_ref().copied();
+                if let Some(context) = context.as_mut().filter(|_| self.link.params.project.host_trails.load(Relaxed)) {
+                    context.state |= ProcessContext_::StatesAndFlags_::kCycleActive as uint32;
+                }
                 let mut own = ProcessData {
+                    processContext: context.as_mut().map_or(null_mut(), std::ptr::from_mut),
                     numInputs: 1,
                     inputs: &mut input,
                     numOutputs: 1,

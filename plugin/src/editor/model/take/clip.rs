@@ -12,11 +12,14 @@ use klattice_core::instrument::live_to_praat;
 use klattice_core::params::{ClipPitch, Param};
 use klattice_core::player::RenderError;
 
+use crate::editor::model::bars::inverse;
 use crate::editor::model::history::Memento;
 use crate::editor::model::jobs::{Outcome, then};
 use crate::editor::model::spectrum::Spectrogram;
 use crate::editor::model::{Model, Notice};
-use crate::project::{Project, SetAside};
+use crate::project::{Origin, Project, StoredTake, SungWords, Takes};
+
+const DELETED_S: f64 = 0.02;
 
 /// A clip as it arrived.
 pub struct Original {
@@ -28,6 +31,8 @@ pub struct Original {
 #[derive(Clone)]
 pub struct Document {
     pub name: String,
+    /// All takes as they were when this, the chosen one, arrived.
+    pub takes: Arc<Takes>,
     /// A sketch, until `exact` is there.
     pub grid: Arc<Grid>,
     exact: Arc<OnceLock<Arc<Grid>>>,
@@ -37,15 +42,42 @@ pub struct Document {
 }
 
 impl Document {
-    fn new(name: String, grid: Arc<Grid>, heard: Option<Spectrogram>) -> Self {
+    fn new(takes: &Arc<Takes>, heard: Option<Spectrogram>) -> Option<Self> {
+        let StoredTake { name, grid, .. } = takes.chosen()?.clone();
         let original = Arc::new(Original { grid: Arc::clone(&grid), heard: heard.map(Arc::new) });
-        Self {
+        Some(Self {
             name,
+            takes: Arc::clone(takes),
             exact: Arc::new(Arc::clone(&grid).into()),
             grid,
             original,
             time_offsets: vec![],
+        })
+    }
+
+    /// The take as it arrived.
+    pub fn take(&self) -> &StoredTake {
+        &self.takes.all[self.takes.chosen]
+    }
+
+    /// Its syllables, where the edits have put them.
+    pub fn words(&self) -> SungWords {
+        let now_s = |time_s| inverse(|it| self.original_time_s(it), time_s);
+        let moved = self.take().words.iter().map(|(time_s, text)| (now_s(*time_s), text.clone()));
+        let mut words = Vec::from_iter(moved.rev());
+        // Those of a stretch that was deleted fall on the time of the next.
+        words.dedup_by(|earlier, later| later.0 - earlier.0 < DELETED_S);
+        words.into_iter().rev().filter(|word| word.0 < self.grid.end_s).collect()
+    }
+
+    /// The takes with the edits of this one.
+    fn edited_takes(&self) -> Result<Takes, String> {
+        let mut takes = Takes::clone(&self.takes);
+        if !Arc::ptr_eq(self.best_grid(), &self.take().grid) {
+            takes.all[takes.chosen] =
+                self.take().revised(Grid::clone(self.best_grid()), self.words())?;
         }
+        Ok(takes)
     }
 
     /// On the jobs' thread, this is never a sketch.
@@ -68,9 +100,10 @@ impl Document {
 #[derive(Default)]
 pub struct ClipEditor {
     current: Option<Document>,
-    /// The project's grid when it was last looked at or written.
-    stored: Option<Arc<Grid>>,
-    has_looked: bool,
+    /// The project's takes when they were last looked at or written.
+    stored: Option<Arc<Takes>>,
+    /// The ID of the newest take that has been seen. Storing keeps any that is newer.
+    newest_id: u64,
     /// Counts the edits, so that storing can skip one that is already out of date.
     revision: Arc<AtomicUsize>,
 }
@@ -79,22 +112,23 @@ impl ClipEditor {
     pub fn current(&self) -> Option<&Document> {
         self.current.as_ref()
     }
-}
 
-fn stored_grid(project: &Project) -> Option<Arc<Grid>> {
-    project.contents().clip.as_ref().map(|clip| Arc::clone(&clip.grid))
+    /// Returns whether any had been seen before.
+    fn see(&mut self, takes: &Arc<Takes>) -> bool {
+        self.newest_id = takes.all.iter().map(|take| take.id).fold(self.newest_id, u64::max);
+        self.stored.replace(Arc::clone(takes)).is_some()
+    }
 }
 
 /// Stores a new clip, on the jobs' thread. `heard` is the recording that it was copied from.
 pub fn install(project: &Project, name: String, grid: Grid, heard: Option<Spectrogram>) -> Outcome {
-    project.set_clip(&name, grid)?;
-    let stored = stored_grid(project);
+    let origin = if heard.is_some() { Origin::Audio } else { Origin::File };
+    let takes = project.import_clip(&name, origin, grid)?;
     then(move |model| {
         model.notice = Some(Notice::Done(format!("The clip is now {name}.")));
-        let old =
-            model.show_clip(stored.clone().map(|grid| Document::new(name, grid, heard)), None);
+        let old = model.show_clip(Document::new(&takes, heard), None);
         model.history.keep(old);
-        model.clip.stored = stored;
+        model.clip.see(&takes);
         model.let_notes_play_clip();
     })
 }
@@ -108,14 +142,11 @@ impl Model {
         if self.jobs.is_working() {
             return;
         }
-        let stored = self.project().contents().clip.clone();
-        let grid = stored.as_ref().map(|clip| Arc::clone(&clip.grid));
-        let has_looked = std::mem::replace(&mut self.clip.has_looked, true);
-        if grid.as_ref().map(Arc::as_ptr) != self.clip.stored.as_ref().map(Arc::as_ptr) {
-            self.clip.stored = grid;
-            let old = self.show_clip(stored.map(|it| Document::new(it.name, it.grid, None)), None);
-            // The clip that a project opens with is not an edit.
-            if has_looked {
+        let takes = Arc::clone(&self.project().contents().takes);
+        if !self.clip.stored.as_ref().is_some_and(|stored| Arc::ptr_eq(stored, &takes)) {
+            let old = self.show_clip(Document::new(&takes, None), None);
+            // The takes that a project opens with are not an edit.
+            if self.clip.see(&takes) {
                 self.history.keep(old);
             }
         }
@@ -142,14 +173,6 @@ impl Model {
                 finish(model);
                 model.knobs.set(Param::ClipPitch, ClipPitch::Note.into());
             })
-        });
-    }
-
-    /// Makes a take that was set aside the clip. Undo brings the other back.
-    pub fn bring_back(&mut self, SetAside { name, grid, .. }: SetAside) {
-        let project = Arc::clone(self.project());
-        self.jobs.run("Preparing the clip…", move || {
-            install(&project, name, Grid::clone(&grid), None)
         });
     }
 
@@ -188,28 +211,30 @@ impl Model {
         self.change(Memento::Clip(Some(after), selection));
     }
 
-    pub fn clear_clip(&mut self) {
-        self.change(Memento::Clip(None, None));
-    }
-
     pub(crate) fn store_clip(&mut self) {
         let (project, document) = (Arc::clone(self.project()), self.clip.current.clone());
-        let latest = Arc::clone(&self.clip.revision);
+        let (latest, newest_id) = (Arc::clone(&self.clip.revision), self.clip.newest_id);
         let revision = latest.fetch_add(1, Relaxed) + 1;
         self.jobs.run("", move || {
             if latest.load(Relaxed) != revision {
                 return then(|_| {});
             }
-            let mut failure = None;
-            match document {
-                Some(new) => {
-                    failure = project.set_clip(&new.name, Grid::clone(new.best_grid())).err()
-                }
-                None => project.clear_clip(),
-            }
-            let stored = stored_grid(&project);
+            let edited = document.as_ref().map_or(Ok(Takes::default()), Document::edited_takes);
+            let stored = edited.and_then(|edited| {
+                project.change_takes(|takes| {
+                    let unseen =
+                        Vec::from_iter(takes.all.drain(..).filter(|take| take.id > newest_id));
+                    *takes = Takes { all: [&edited.all[..], &unseen].concat(), ..edited };
+                    Ok(())
+                })
+            });
             then(move |model| {
-                model.clip.stored = stored;
+                let failure = stored.as_ref().err();
+                if let Some(takes) =
+                    stored.iter().find(|it| it.all.iter().all(|take| take.id <= newest_id))
+                {
+                    model.clip.see(takes);
+                }
                 if let Some(cause) = failure.filter(|_| latest.load(Relaxed) == revision) {
                     model.notice = Some(Notice::Failed(format!("The edit was undone: {cause}")));
                     if let Some(before) = model.history.withdraw_clip() {

@@ -33,7 +33,7 @@ impl Model {
         let duration_s = grid.duration_s() + edit.span_after(&span).end - span.end;
         let model = |grid: &Grid| RenderOptions::suiting(grid, REFERENCE_RATE_HZ).model;
         let refusal = match &edit {
-            Edit::Delete if duration_s < SHORTEST_S => "That would leave nothing. Clear empties the clip.".into(),
+            Edit::Delete if duration_s < SHORTEST_S => "That would leave nothing. Remove takes the clip away.".into(),
             _ if duration_s > MAX_SOUND_S.max(grid.duration_s()) => {
                 format!("An edit cannot make a clip longer than {} minutes.", MAX_SOUND_S / 60.0)
             }

@@ -1,6 +1,8 @@
 //! The words that notes sing: typing them, and following them.
 
+mod roll;
 mod sheet;
+mod song;
 
 use egui::{Rect, RichText, ScrollArea, TextEdit, Ui};
 use klattice_core::engine::Recording;
@@ -15,6 +17,7 @@ use crate::editor::widgets::layout::{Cut, column, panel, row};
 use crate::editor::widgets::{CELL, Cells, action, action_if, controls, panel_size};
 use crate::feed::Command;
 use sheet::Sheet;
+use song::SongPanel;
 
 const CONTROLS: &Cells = &[(LyricsLine, "Line"), (LyricsLead, "Lead"), (KeepTake, "Keep take")];
 const HINT: &str = "Type words here, and play notes.";
@@ -28,10 +31,12 @@ const MARKS: [(&str, &str); 4] = [
 #[derive(Default)]
 pub struct LyricsView {
     sheet: Sheet,
+    song: SongPanel,
 }
 
 impl LyricsView {
     pub fn show(&mut self, ui: &mut Ui, mut area: Rect, model: &mut Model) {
+        self.song.show(ui, area.cut_bottom(song::HEIGHT), model);
         let mut left = area.cut_left((0.38 * (area.width() - GAP)).floor());
         let height = panel_size(1, 1).y + 4.0;
         marks(ui, panel(ui, left.cut_bottom(height), "A syllable to a note"));
@@ -113,11 +118,6 @@ fn place(ui: &mut Ui, model: &mut Model) {
             .feed
             .send(Command::Syllable(lines.get(line).or(lines.last()).map_or(0, |line| line.start)));
     }
-    let help = "Klattice remembers where on the timeline notes were sung, to find its place after a jump. Forget that after moving the notes.";
-    if action_if(ui, !model.project().places.is_empty(), "Forget the timeline", help) {
-        model.project().places.clear();
-        model.project().changes.note();
-    }
     if model.lyrics.sung.as_ref().is_some_and(|it| it.words().iter().any(|word| word.is_guessed)) {
         ui.label(RichText::new("? is not in the dictionary").color(ALERT));
     }
@@ -127,7 +127,12 @@ fn singing(ui: &mut Ui, mut area: Rect, model: &mut Model) {
     controls(ui, area.cut_left(3.0 * CELL.x), &mut model.knobs, CONTROLS);
     column(ui, area, "advice", |ui| {
         let patch = model.knobs.patch();
-        let plays_clip = model.clip.current().is_some() && ClipMode::of(patch) != ClipMode::Off;
+        let mode = ClipMode::of(patch);
+        let is_in_song = mode == ClipMode::Timeline && model.link.has_shim;
+        let plays_clip = model.clip.current().is_some()
+            && mode != ClipMode::Off
+            && !is_in_song
+            && !patch.is_on(KeepTake);
         let obstacle = match (patch.is_on(Param::Copy), plays_clip) {
             (true, _) => Some(("Copy is on, so notes sing the input.", Param::Copy)),
             (_, true) => Some(("Notes play the clip, which the Take view shows.", Param::ClipMode)),

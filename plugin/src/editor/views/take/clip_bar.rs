@@ -47,16 +47,16 @@ pub fn show(ui: &mut Ui, area: Rect, model: &mut Model) {
             _ => value_bar(ui, place, &mut model.knobs, param),
         }
     }
-    row(ui, room.cut_right(204.0), "files", |ui| {
+    row(ui, room.cut_right(218.0), "files", |ui| {
         menu(ui, "Import", 70.0, |ui| clip_menu::imports(ui, model));
         menu(ui, "Export", 70.0, |ui| clip_menu::exports(ui, model));
         if action_if(
             ui,
             model.clip.current().is_some(),
-            "Clear",
-            "Empties the clip. Undo brings it back.",
+            "Remove",
+            "Takes this clip or take out of the project. Undo brings it back.",
         ) {
-            model.clear_clip();
+            model.delete_take();
         }
     });
 }

@@ -7,6 +7,7 @@ mod draft;
 mod drawing;
 mod gesture;
 mod notes;
+mod overview;
 mod ruler;
 mod selection_panel;
 mod selection_plane;
@@ -36,6 +37,9 @@ impl TakeView {
         let clip_bar = area.cut_bottom(clip_bar::HEIGHT);
         match model.clip.current().cloned() {
             Some(document) => {
+                if document.takes.all.len() > 1 || model.is_take_in_song() {
+                    overview::show(ui, area.cut_top(overview::HEIGHT), model, &document);
+                }
                 let mut side = area.cut_right(SIDE_WIDTH);
                 tools::show(ui, area.cut_top(26.0), model, &mut self.canvas, &document);
                 tools::clipboard(ui, side.cut_top(26.0), model);

@@ -1,11 +1,13 @@
-//! The times above the picture, and the grip there that makes the selection longer or shorter.
+//! The bars or times and the words above the picture, and the grip there that makes the selection longer or shorter.
 
 use egui::{Align2, CursorIcon, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
 use super::axes::Axes;
 use crate::editor::model::Model;
+use crate::editor::model::take::clip::Document;
 use crate::editor::model::take::selection::SHORTEST_S;
 use crate::editor::theme::{self, ACCENT, LINE, TEXT, WELL};
+use crate::editor::widgets::drag_way;
 use crate::editor::widgets::plot::{caption, tag, ticks};
 
 pub const HEIGHT: f32 = 20.0;
@@ -14,15 +16,29 @@ const GRIP_WIDTH: f32 = 26.0;
 /// `picture` is all that lies under the ruler.
 pub fn show(ui: &Ui, axes: &Axes, picture: Rect, model: &mut Model) {
     let (area, painter) = (axes.area, ui.painter());
-    for time_s in ticks(axes.span_s[0], axes.span_s[1], area.width() / 60.0) {
+    let (span_s, count) = (axes.span_s[0]..axes.span_s[1], area.width() / 60.0);
+    let document = model.clip.current().filter(|_| model.is_take_in_song());
+    let marks: Vec<(f64, String)> = match document.map(|it| model.bars(it.take().beats.clone())) {
+        Some(bars) if bars.beats_at(span_s.end) - bars.beats_at(span_s.start) >= 1.0 => {
+            let beats = bars.marks(bars.beats_at(span_s.start)..bars.beats_at(span_s.end), count);
+            beats.map(|beats| (bars.time_s(beats), bars.name(beats))).collect()
+        }
+        _ => ticks(span_s.start, span_s.end, count).map(|it| (it, format!("{it} s"))).collect(),
+    };
+    for (time_s, name) in marks {
         let x = axes.x(time_s);
         painter.vline(x, area.bottom() - 4.0..=area.bottom(), (1.0, LINE));
-        caption(
-            painter,
-            pos2(x, area.bottom() - 4.0),
-            Align2::CENTER_BOTTOM,
-            format!("{time_s} s"),
-        );
+        caption(painter, pos2(x, area.bottom() - 4.0), Align2::CENTER_BOTTOM, name);
+    }
+    let mut free_x = area.left();
+    for (time_s, text) in model.clip.current().map(Document::words).unwrap_or_default() {
+        let at = pos2(axes.x(time_s) + 3.0, picture.top() + 2.0);
+        if (free_x..area.right()).contains(&at.x) {
+            free_x = painter
+                .with_clip_rect(picture)
+                .text(at, Align2::LEFT_TOP, text, theme::font(12.0), TEXT)
+                .right();
+        }
     }
     let Some(span) =
         model.selected().filter(|it| area.x_range().expand(1.0).contains(axes.x(it.end)))
@@ -34,14 +50,7 @@ pub fn show(ui: &Ui, axes: &Axes, picture: Rect, model: &mut Model) {
     let response =
         ui.interact(grip_at(axes.x(span.end)), ui.scope_id().with("length"), Sense::DRAG);
     response.widget_info(|| WidgetInfo::labeled(Role::Splitter, true, "Stretch"));
-    // The way that the mouse has gone is forgotten when it is let go.
-    let kept =
-        ui.data(|data| data.get_temp::<f32>(response.id)).filter(|_| !response.drag_started());
-    let way = match response.dragged() || response.drag_stopped() {
-        true => kept.unwrap_or(0.0) + response.drag_delta().x,
-        false => 0.0,
-    };
-    ui.data_mut(|data| data.insert_temp(response.id, way));
+    let way = drag_way(ui, &response);
     let duration_s = (axes.time_s(axes.x(span.end) + way) - span.start).max(SHORTEST_S);
     let x = axes.x(span.start + duration_s);
     if response.dragged() {

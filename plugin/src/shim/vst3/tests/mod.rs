@@ -232,7 +232,7 @@ fn stopping_ends_the_take_and_the_tail_is_endless() {
             (kResultOk, u32::MAX)
         )
     };
-    assert!(params.project.save().contains_key("clip"));
+    assert!(params.project.save().contains_key("takes"));
 }
 
 #[test]

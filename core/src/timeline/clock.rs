@@ -1,6 +1,6 @@
 //! A host's timeline, carried on between its reports.
 
-use super::event::Transport;
+use super::Transport;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Clock {
