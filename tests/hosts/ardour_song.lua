@@ -7,7 +7,7 @@ local function wait(seconds) ARDOUR.LuaAPI.usleep(math.floor(seconds * 1e6)) end
 local function samples(seconds) return math.floor(seconds * RATE) end
 local function time(seconds) return Temporal.timepos_t(samples(seconds)) end
 local function track(name) return session:route_by_name(name):to_track() end
-local function region() return track("Voice"):playlist():region_list():front() end
+local function region() return track("Voice"):playlist():top_region_at(time(3)) end
 local function beats(count) return Temporal.Beats(math.floor(count), math.floor(count % 1 * 1920)) end
 
 function create()
@@ -31,9 +31,10 @@ function set(name, value)
     if plugin:parameter_label(index) == name then
       local id = Evoral.Parameter(ARDOUR.AutomationType.PluginAutomation, 0, index)
       insert:to_automatable():automation_control(id, false):set_value(value, PBD.GroupControlDisposition.NoGroup)
+      return wait(0.05)
     end
   end
-  wait(0.05)
+  error("there is no parameter " .. name)
 end
 
 function export(name, from, to)
@@ -87,6 +88,16 @@ function edit(added, key, deleted)
   command:add(ARDOUR.LuaAPI.new_noteptr(0, beats(added), beats(1), key, 100))
   for note in ARDOUR.LuaAPI.note_list(model):iter() do
     if note:time() == beats(deleted) then command:remove(note) end
+  end
+  model:apply_diff_command_as_commit(session, command)
+end
+
+function transpose(semitones)
+  local model = region():to_midiregion():midi_source(0):model()
+  local command = model:new_note_diff_command("Transpose")
+  for note in ARDOUR.LuaAPI.note_list(model):iter() do
+    command:remove(note)
+    command:add(ARDOUR.LuaAPI.new_noteptr(0, note:time(), note:length(), note:note() + semitones, 100))
   end
   model:apply_diff_command_as_commit(session, command)
 end

@@ -161,10 +161,10 @@ def make(folder: Path, has_lead: bool) -> list[tuple[bool, str]]:
     song.check("the region duplicated", song.exported("twice"), 0, twice)
 
     # Each take is sung higher, so that the sound tells which is heard.
-    take = "set('Transpose', {}) set('Keep Take', 1) roll({}) reach({}) stop() set('Keep Take', 0) "
-    steps = "open() " + take.format(2, 5.6, 9.6) + take.format(4, 9.6, 13.6)
-    steps += "set('Transpose', 7) roll(9.6) reach(11) set('Keep Take', 1) reach(12) set('Keep Take', 0) reach(13) stop()"
-    song.run(steps + " set('Transpose', 0) export('takes', 0, 18)")
+    take = "transpose({}) set('Keep Take', 1) roll({}) reach({}) stop() set('Keep Take', 0) "
+    steps = "open() " + take.format(2, 5.6, 9.6) + take.format(2, 9.6, 13.6)
+    steps += "transpose(3) roll(9.6) reach(11) set('Keep Take', 1) reach(12) set('Keep Take', 0) reach(13) stop()"
+    song.run(steps + " transpose(-7) export('takes', 0, 18)")
     song.run("open() export('reopened', 0, 34)")
     raised = {6.0: 2, 10.0: 4, 11.0: 7, 12.0: 4, 14.0: 0}
     comped = [

@@ -25,6 +25,9 @@ pub struct BenchArgs {
     /// Measure only how long a project with a 15-minute take needs to open
     #[arg(long)]
     take: bool,
+    /// Measure only how much of a project a minute's take of each of these recordings fills
+    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with = "take")]
+    size: Vec<PathBuf>,
 }
 
 pub fn demo(args: &DemoArgs) -> Result<()> {
@@ -45,7 +48,12 @@ pub fn demo(args: &DemoArgs) -> Result<()> {
 }
 
 pub fn bench(args: &BenchArgs) -> Result<()> {
-    succeed(with_bundle("bench")?.args(args.take.then_some("--take")))
+    succeed(
+        with_bundle("bench")?
+            .args(args.take.then_some("--take"))
+            .args(args.size.first().map(|_| "--size"))
+            .args(&args.size),
+    )
 }
 
 pub fn reference() -> Result<()> {

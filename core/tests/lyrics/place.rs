@@ -153,6 +153,20 @@ fn a_duplicate_gets_its_words_by_itself_at_the_end_and_by_one_call_elsewhere() {
 }
 
 #[test]
+fn a_duplicate_of_edited_notes_is_sung_as_they_are() {
+    let (mut engine, places) = rehearsed(true);
+    let song = edited(&[(4.0, 57)], &[7.0]);
+    let twice = Vec::from_iter(
+        [0.0, 12.0].into_iter().flat_map(|by| song.iter().map(move |it| (it.0 + by, it.1))),
+    );
+    let wanted = [0, 1, 2, 3, 3, 4, 6, 7].repeat(2);
+    assert_eq!(play(&mut engine, 0.0, &twice), wanted);
+    [12.0, 18.0, 20.0].into_iter().for_each(|beats| places.remove_line(0, beats));
+    assert!(places.start_line(&lyrics(TEXT), [0, 0], 12.0, true));
+    assert_eq!(play(&mut engine, 0.0, &twice), wanted);
+}
+
+#[test]
 fn lines_keep_their_places_while_the_text_is_edited() {
     let (mut engine, places) = rehearsed(true);
     let mut old = lyrics(TEXT);

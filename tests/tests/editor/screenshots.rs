@@ -12,11 +12,30 @@ const WORDS: &str = "Twas brillig, and the slithy toves
 Did gyre and gimble in the wabe: _
 All mimsy were the borogoves,
 And the mome raths [aw t g r ey b] _ _";
+/// The times and keys of its first two lines.
+#[rustfmt::skip]
+const VERSE: [(f64, u8); 17] = [
+    (2.0, 50), (2.5, 54), (3.0, 55), (3.5, 57), (4.0, 55), (4.5, 54), (5.0, 52), (5.5, 52),
+    (6.0, 50), (6.5, 57), (7.0, 59), (7.5, 57), (8.0, 55), (8.5, 54), (9.0, 52), (9.25, 52), (9.5, 50),
+];
 const AWAY: [u16; 2] = [1200, 800];
 
 fn choose_view(stage: &mut Stage, index: u16) {
     stage.click([154 + 51 * index, 24]);
     stage.mouse_to(AWAY);
+}
+
+/// Rolls through a stretch of a tune, and leaves the transport rolling.
+fn sing(stage: &mut Stage, span_s: std::ops::Range<f64>, tune: &[(f64, u8)]) {
+    let at = |time_s: f64| ((time_s - span_s.start) * rig::RATE_HZ) as usize;
+    let mut messages = Vec::new();
+    for (index, &(start_s, key)) in tune.iter().enumerate().filter(|it| span_s.contains(&it.1.0)) {
+        let end_s = tune.get(index + 1).map_or(f64::MAX, |next| next.0).min(start_s + 0.5);
+        messages.push((at(start_s), rig::note(key).1));
+        messages.extend((end_s < span_s.end).then(|| (at(end_s), Message::Midi([0x80, key, 0]))));
+    }
+    stage.host.transport = Some((true, span_s.start));
+    rig::run(&mut stage.host, &rig::silence(span_s.end - span_s.start), &messages);
 }
 
 fn photograph(name: &str) {
@@ -67,12 +86,27 @@ fn screenshots() {
     let mut stage = Stage::open(&desktop, Kind::Instrument);
     stage.host.set_lyrics(WORDS).unwrap();
     choose_view(&mut stage, 3);
-    for key in [50, 52, 54, 57, 55] {
-        let lift = (0, Message::Midi([0xb0, 123, 0]));
-        rig::run(&mut stage.host, &rig::silence(0.3), &[lift, rig::note(key)]);
-    }
-    stage.wait(0.5);
+    sing(&mut stage, 0.0..18.0, &VERSE);
+    // A note is added to the first line, and one is taken from the second.
+    let mut edited = VERSE.to_vec();
+    edited.remove(10);
+    edited.insert(8, (5.75, 50));
+    sing(&mut stage, 0.0..8.9, &edited);
+    stage.wait(0.2);
     photograph("editor-lyrics.png");
+    for span_s in [1.5..5.9, 5.9..9.9, 7.0..8.0] {
+        stage.host.transport = Some((false, 0.0));
+        rig::run(&mut stage.host, &rig::silence(1.0), &[]);
+        rig::set(&mut stage.host, &[("Keep Take", "On")]);
+        sing(&mut stage, span_s, &VERSE);
+    }
+    stage.host.transport = Some((false, 0.0));
+    choose_view(&mut stage, 6);
+    stage.wait(2.0);
+    stage.click([415, 85]);
+    stage.mouse_to(AWAY);
+    stage.wait(3.0);
+    photograph("editor-takes.png");
     drop(stage);
 
     let (mut stage, phrase) = (Stage::open(&desktop, Kind::Effect), read(&sentence));

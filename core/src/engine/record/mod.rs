@@ -97,11 +97,7 @@ impl Recorder {
         self.automation.follow(knobs.is_on(Param::WriteAutomation));
         let is_on = knobs.is_on(Param::KeepTake);
         if !is_on && lead_s > 0.0 && self.words_end().is_some() {
-            return self.interrupt_after(WordsEnd {
-                left_s: lead_s,
-                waits_for_silence: false,
-                is_last: true,
-            });
+            return self.interrupt_after(WordsEnd::After { left_s: lead_s, is_last: true });
         }
         if is_on && self.take == Recording::Off {
             self.punch_in_s = if self.rolled_s > Some(WITH_START_S) { lead_s } else { 0.0 };
@@ -149,10 +145,11 @@ impl Recorder {
     }
 
     fn end_take(&mut self, end: WordsEnd) {
-        self.interruption.get_or_insert(if end.is_last {
-            Interruption::Finish
-        } else {
+        let goes_on = matches!(end, WordsEnd::After { is_last: false, .. });
+        self.interruption.get_or_insert(if goes_on {
             Interruption::NextPass
+        } else {
+            Interruption::Finish
         });
     }
 
@@ -161,18 +158,10 @@ impl Recorder {
         self.rolled_s = now.playing.then(|| self.rolled_s.unwrap_or(0.0));
         match (before.playing, now.playing) {
             _ if now.has_jumped_from(before) => {
-                self.interrupt_after(WordsEnd {
-                    left_s: lead_s,
-                    waits_for_silence: false,
-                    is_last: false,
-                });
+                self.interrupt_after(WordsEnd::After { left_s: lead_s, is_last: false });
             }
             (true, false) => {
-                self.interrupt_after(WordsEnd {
-                    left_s: lead_s,
-                    waits_for_silence: true,
-                    is_last: true,
-                });
+                self.interrupt_after(WordsEnd::AtSilence);
                 if self.automation.is_armed() {
                     self.automation = Recording::Stopped;
                 }

@@ -14,14 +14,13 @@ const BEAT_STEP_S: f64 = 0.25;
 /// Keys that are down for less than this in a whole take were bumped.
 const SHORTEST_NOTES_S: f64 = 0.1;
 
-/// When a take of words ends, now that the transport has stopped or jumped.
+/// When a take of words ends.
 #[derive(Clone, Copy)]
-pub(super) struct WordsEnd {
-    pub left_s: f64,
-    /// After a stop, the last word has yet to be finished.
-    pub waits_for_silence: bool,
-    /// After a jump, another take follows.
-    pub is_last: bool,
+pub(super) enum WordsEnd {
+    /// The transport has stopped, and the last word has yet to be finished.
+    AtSilence,
+    /// Once a jump or the switch is heard. After a jump, another take follows.
+    After { left_s: f64, is_last: bool },
 }
 
 pub(super) struct Words {
@@ -81,8 +80,8 @@ impl TakeWriter {
     pub fn advance(&mut self, elapsed_s: f64) {
         self.position_s += elapsed_s;
         self.length_s += elapsed_s;
-        if let Some(Words { end: Some(end), .. }) = &mut self.words {
-            end.left_s -= elapsed_s;
+        if let Some(Words { end: Some(WordsEnd::After { left_s, .. }), .. }) = &mut self.words {
+            *left_s -= elapsed_s;
         }
     }
 
@@ -116,8 +115,12 @@ impl TakeWriter {
         sink: &mut dyn Sink,
     ) -> Option<WordsEnd> {
         let (to_s, words) = (self.position_s, self.words.as_mut()?);
-        let end =
-            words.end.filter(|end| end.left_s <= 0.0 && !(end.waits_for_silence && sung.is_some()));
+        // What starts after a rest lies past the place where the user has stopped.
+        let is_over = |end: &WordsEnd| match *end {
+            WordsEnd::AtSilence => sung.is_none(),
+            WordsEnd::After { left_s, .. } => left_s <= 0.0,
+        };
+        let end = words.end.filter(is_over);
         let from_s = std::mem::replace(&mut words.last_s, to_s);
         words.held_s += if is_held { to_s - from_s } else { 0.0 };
         let fallen_silent = std::mem::replace(&mut words.last, sung.clone())

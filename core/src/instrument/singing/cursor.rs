@@ -187,7 +187,8 @@ impl LyricCursor {
         let (places, pass) = (places?, self.pass.as_mut()?);
         let marks = &places.syllables[part];
         let before = marks.count_before(note.start);
-        if before < marks.len() && Follower::mark_under(marks, note).is_none() {
+        let is_new = Follower::mark_under(marks, note).is_none();
+        if before < marks.len() && is_new {
             // A pass that began in mid-song has given the first words to later notes.
             let is_guess = !places.heard().contains(&note.start)
                 && marks.len() < lyrics.syllables_in(part)
@@ -197,6 +198,13 @@ impl LyricCursor {
                 marks.truncate(before);
                 pass.had_marks = pass.had_marks.min(before);
             }
+        }
+        if is_new
+            && before == marks.len()
+            && places.copy_from_start(part, note) == Some(false)
+            && let Some(last) = self.last
+        {
+            return Some(Sung::Hold(last.syllable));
         }
         if let Some(sung) = pass.follower.follow(marks, note, lyrics) {
             return Some(sung);

@@ -11,6 +11,26 @@ fn overlap(a: &Phrase, b: &Phrase) -> bool {
     a[0].start <= b[b.len() - 1].start && b[0].start <= a[a.len() - 1].start
 }
 
+/// If `notes` begin with a copy of the notes of a phrase elsewhere, how many those are, and the
+/// phrase moved onto them. So its spare notes stay spare.
+fn copy_onto(
+    notes: &[Mark],
+    phrase: &Phrase,
+    next: Option<&Phrase>,
+    onsets: &[Mark],
+) -> Option<(usize, Phrase)> {
+    let count_before = |tick: u32| onsets.partition_point(|it| it.start + ROUNDING < tick);
+    let (first, last) = (phrase[0], phrase[phrase.len() - 1]);
+    let end = next.map_or(u32::MAX, |next| next[0].start).min(last.end() + TICKS_PER_BEAT);
+    let own = onsets.get(count_before(first.start)..count_before(end))?;
+    let delay = i64::from(notes.first()?.start) - i64::from(own.first()?.start);
+    let is_copy = |(a, b): (&Mark, &Mark)| {
+        a.key == b.key && a.start.abs_diff(b.shifted(delay).start) <= ROUNDING
+    };
+    (delay != 0 && notes.get(..own.len())?.iter().zip(own).all(is_copy))
+        .then(|| (own.len(), phrase.iter().map(|mark| mark.shifted(delay)).collect()))
+}
+
 impl TimelineMap {
     /// Remembers the notes of a song that starts at the host's first bar, and forgets all else.
     pub fn learn(&self, song: &Song) {
@@ -122,11 +142,22 @@ impl TimelineMap {
             .iter()
             .find(is_other)
             .map_or(u32::MAX, |it| it[0].start.saturating_sub(ROUNDING));
-        let mut notes = self.onsets(part, lyrics);
-        notes.retain(|note| (from..until).contains(&note.start));
-        notes.iter_mut().for_each(|note| note.is_pinned = true);
+        let onsets = self.onsets(part, lyrics);
+        let mut notes = &onsets[onsets.partition_point(|it| it.start < from)
+            ..onsets.partition_point(|it| it.start < until)];
         let lines = lyrics.lines_of(part).skip_while(|&it| it < line);
-        let placed = flow(&notes, lines.take(if goes_on { usize::MAX } else { 1 }), lyrics);
+        let mut placed = Vec::new();
+        for line in lines.take(if goes_on { usize::MAX } else { 1 }) {
+            let mut originals = phrases.iter().enumerate().filter(|it| line_of(it.1) == line);
+            let copied = originals
+                .find_map(|(index, it)| copy_onto(notes, it, phrases.get(index + 1), &onsets));
+            let counted = || flow(notes, [line].into_iter(), lyrics).pop().map(|it| (it.len(), it));
+            let Some((used, phrase)) = copied.or_else(counted) else { break };
+            notes = &notes[used..];
+            placed.push(Vec::from_iter(
+                phrase.into_iter().map(|mark| Mark { is_pinned: true, ..mark }),
+            ));
+        }
         let Some(last) = placed.last().and_then(|last| last.last()).map(|last| last.start) else {
             return false;
         };

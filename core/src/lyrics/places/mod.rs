@@ -8,6 +8,7 @@ mod follower;
 mod map;
 mod mark;
 mod phrases;
+mod repeat;
 mod score;
 
 pub(crate) use follower::{Follower, Sung};

@@ -118,7 +118,7 @@ impl Model {
                 project.contents().lyrics.iter().for_each(|it| project.places.place_words(it));
                 project.changes.note();
             }
-            then(|_| {})
+            then(|model| model.lyrics.scores = None)
         });
         old
     }

@@ -53,6 +53,7 @@ fn main() -> Result<()> {
     match Vec::from_iter(words.iter().map(String::as_str))[..] {
         [clap] => print_table(clap),
         [clap, "--take"] => take::measure(clap.as_ref()),
+        [clap, "--size", ref voices @ ..] => take::measure_sizes(clap.as_ref(), voices),
         [clap, "--column"] => measure_column(clap.as_ref()),
         _ => bail!("run this as `cargo xtask bench`"),
     }

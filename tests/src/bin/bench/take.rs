@@ -1,25 +1,42 @@
-//! Measures how long a project with the longest take needs to open.
+//! Measures how large takes are, and how long a project with the longest needs to open.
 
 use std::path::Path;
 use std::time::Instant;
 
 use anyhow::Result;
 use klattice_core::engine::MAX_TAKE_S;
-use klattice_tests::{Host, Kind, load_bundle, spoken_phrase};
+use klattice_core::formats::audio;
+use klattice_tests::{Entry, Host, Kind, load_bundle, spoken_phrase};
 
 use super::RATE_HZ;
+
+/// The state after a take of a voice, repeated until it has lasted so long.
+fn record(entry: &Entry, voice: &[f32], rate_hz: f64, duration_s: f64) -> Result<Vec<u8>> {
+    let mut recorder = Host::new(entry, Kind::Instrument, rate_hz)?;
+    let [on, off] = ["On", "Off"].map(|state| recorder.typed("Keep Take", state));
+    recorder.run(&[0.0], &[(0, on?)])?;
+    let length = (duration_s * rate_hz) as usize;
+    for start in (0..length).step_by(voice.len().max(1)) {
+        recorder.run(&voice[..voice.len().min(length - start)], &[])?;
+    }
+    recorder.run(&[0.0], &[(0, off?)])?;
+    recorder.save()
+}
+
+pub fn measure_sizes(bundle: &Path, voices: &[&str]) -> Result<()> {
+    let entry = load_bundle(bundle)?;
+    for path in voices {
+        let voice = audio::read(std::fs::File::open(path)?)?;
+        let state = record(&entry, &voice.samples, voice.rate_hz.into(), 60.0)?;
+        println!("{:.2} MB a minute: {path}", state.len() as f64 / 1e6);
+    }
+    Ok(())
+}
 
 pub fn measure(bundle: &Path) -> Result<()> {
     let (entry, voice) = (load_bundle(bundle)?, spoken_phrase(RATE_HZ)?);
     eprintln!("Recording a take of {} minutes", MAX_TAKE_S / 60.0);
-    let mut recorder = Host::new(&entry, Kind::Instrument, RATE_HZ)?;
-    let keep = recorder.typed("Keep Take", "On")?;
-    recorder.run(&[0.0], &[(0, keep)])?;
-    for _ in 0..=(MAX_TAKE_S * RATE_HZ) as usize / voice.len() {
-        recorder.run(&voice, &[])?;
-    }
-    let state = recorder.save()?;
-    drop(recorder);
+    let state = record(&entry, &voice, RATE_HZ, MAX_TAKE_S)?;
 
     let mut least_s = f64::MAX;
     for _ in 0..3 {
