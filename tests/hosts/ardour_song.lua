@@ -19,7 +19,8 @@ function create()
   session:new_midi_track(midi, stereo, true, plugin, nil, nil, 1, "Voice", last, normal, true)
   local capture = session:new_audio_track(1, 1, nil, 1, "Capture", last, normal, false):front()
   capture:input():audio(0):connect(track("Voice"):output():audio(0):name())
-  capture:output():disconnect_all(nil)
+  capture:mute_control():set_value(1, PBD.GroupControlDisposition.NoGroup)
+  wait(0.1)
 end
 
 function open() session = load_session(folder, "voice") end

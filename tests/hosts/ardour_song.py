@@ -51,7 +51,13 @@ def midi_file() -> bytes:
         track += bytes([start - last, 0x90, note.key, 100, 40, 0x80, note.key, 0])
         last = start + 40
     track += b"\0\xff\x2f\0"
-    return b"MThd" + struct.pack(">IHHH", 6, 0, 1, 40) + b"MTrk" + struct.pack(">I", len(track)) + track
+    return (
+        b"MThd"
+        + struct.pack(">IHHH", 6, 0, 1, 40)
+        + b"MTrk"
+        + struct.pack(">I", len(track))
+        + track
+    )
 
 
 def with_words(preset: bytes, has_lead: bool) -> bytes:
@@ -64,12 +70,21 @@ def with_words(preset: bytes, has_lead: bool) -> bytes:
         chunk = preset[start : start + size]
         if name == b"Comp":
             state = json.loads(chunk)
-            state["fields"]["lyrics"] = "\n".join(" ".join(map(WORDS.__getitem__, it)) for it in VOWELS)
+            state["fields"]["lyrics"] = "\n".join(
+                " ".join(map(WORDS.__getitem__, it)) for it in VOWELS
+            )
             state["params"]["lyrics_lead"] = {"bool": has_lead}
             chunk = json.dumps(state).encode()
         entries += struct.pack("<4sqq", name, 48 + len(data), len(chunk))
         data += chunk
-    return head + struct.pack("<q", 48 + len(data)) + data + b"List" + struct.pack("<i", count) + entries
+    return (
+        head
+        + struct.pack("<q", 48 + len(data))
+        + data
+        + b"List"
+        + struct.pack("<i", count)
+        + entries
+    )
 
 
 class Song:
@@ -86,11 +101,15 @@ class Song:
         region |= {"source-0": "900001", "master-source-0": "900001"}
         span = f"b{round(3840 * LENGTH_S)}@b{round(3840 * START_S)}"
         SubElement(find(root, "Playlists/Playlist[@type='midi']"), "Region", region, length=span)
-        for number, (name, flags) in enumerate([("session", "IsSessionRange"), ("Loop", "IsAutoLoop")]):
+        for number, (name, flags) in enumerate(
+            [("session", "IsSessionRange"), ("Loop", "IsAutoLoop")]
+        ):
             place = {"id": str(900003 + number), "name": name, "flags": flags, "start": "a0"}
             SubElement(find(root, "Locations"), "Location", place, end=ticks(40), locked="0")
         chunk = find(root, ".//Processor[@type='vst3']//chunk")
-        chunk.text = base64.b64encode(with_words(base64.b64decode(chunk.text or ""), has_lead)).decode()
+        chunk.text = base64.b64encode(
+            with_words(base64.b64decode(chunk.text or ""), has_lead)
+        ).decode()
         tree.write(folder / "voice.ardour")
         self.run(f"open() set('Lyrics Lead', {int(has_lead)})")
 
@@ -111,9 +130,15 @@ class Song:
         found = f"{len(notes) - len(wrong)} of {len(notes)} syllables {' '.join(wrong)}"
         self.results.append((bool(notes) and not wrong, f"{self.name}, {what}: {found}"))
 
-    def check_time(self, what: str, sound: Samples, live: Samples, span_s: tuple[float, float]) -> None:
-        late_ms = lateness_ms(*(it[round(span_s[0] * RATE) : round(span_s[1] * RATE)] for it in (sound, live)))
-        self.results.append((abs(late_ms) <= MAX_LATENESS_MS, f"{self.name}, {what}: {late_ms} ms late"))
+    def check_time(
+        self, what: str, sound: Samples, live: Samples, span_s: tuple[float, float]
+    ) -> None:
+        late_ms = lateness_ms(
+            *(it[round(span_s[0] * RATE) : round(span_s[1] * RATE)] for it in (sound, live))
+        )
+        self.results.append(
+            (abs(late_ms) <= MAX_LATENESS_MS, f"{self.name}, {what}: {late_ms} ms late")
+        )
 
 
 def sung(sound: Samples, start_s: float) -> tuple[int, str]:
@@ -131,7 +156,10 @@ def sung(sound: Samples, start_s: float) -> tuple[int, str]:
 def lateness_ms(sound: Samples, live: Samples) -> int:
     """The lag at which two sounds' levels agree best."""
     step = RATE // 1000
-    late, early = (np.log(np.convolve(it[::4] ** 2, np.hanning(5 * step), "same") + 1e-4)[:: step // 4] for it in (sound, live))
+    late, early = (
+        np.log(np.convolve(it[::4] ** 2, np.hanning(5 * step), "same") + 1e-4)[:: step // 4]
+        for it in (sound, live)
+    )
     return min(range(-450, 451), key=lambda lag: np.std(np.roll(late, -lag) - early))
 
 
@@ -144,10 +172,16 @@ def make(folder: Path, has_lead: bool) -> list[tuple[bool, str]]:
     live = song.exported("straight")
     song.check("straight", live, 0, VERSE)
     song.check("from the middle", song.exported("middle"), 10.5, VERSE)
-    captures = sorted(folder.glob("interchange/*/audiofiles/*.wav"), key=lambda it: it.stat().st_mtime)
+    captures = sorted(
+        folder.glob("interchange/*/audiofiles/*.wav"), key=lambda it: it.stat().st_mtime
+    )
     for (what, (start_s, end_s)), capture in zip(loops.items(), captures, strict=True):
         inside = [it for it in VERSE if start_s <= it.start_s < end_s - 0.4]
-        passes = [it._replace(start_s=it.start_s + count * (end_s - start_s)) for count in range(3) for it in inside]
+        passes = [
+            it._replace(start_s=it.start_s + count * (end_s - start_s))
+            for count in range(3)
+            for it in inside
+        ]
         song.check(what, read(capture), start_s, passes)
     song.check("straight after the loops", song.exported("looped"), 0, VERSE)
 
@@ -168,12 +202,18 @@ def make(folder: Path, has_lead: bool) -> list[tuple[bool, str]]:
     song.run("open() export('reopened', 0, 34)")
     raised = {6.0: 2, 10.0: 4, 11.0: 7, 12.0: 4, 14.0: 0}
     comped = [
-        it._replace(key=it.key + next((by for at, by in reversed(raised.items()) if at <= it.start_s), 0))
+        it._replace(
+            key=it.key + next((by for at, by in reversed(raised.items()) if at <= it.start_s), 0)
+        )
         for it in twice
     ]
     for what, name in [("two takes and a punch-in", "takes"), ("saved and reopened", "reopened")]:
         song.check(what, song.exported(name), 0, comped)
-        for take_name, span_s in [("take 1", (5.6, 9.6)), ("take 2", (9.5, 11)), ("the punch-in", (11, 12))]:
+        for take_name, span_s in [
+            ("take 1", (5.6, 9.6)),
+            ("take 2", (9.5, 11)),
+            ("the punch-in", (11, 12)),
+        ]:
             song.check_time(f"{what}, {take_name}", song.exported(name), live, span_s)
     return song.results
 

@@ -73,9 +73,14 @@ pub struct Host {
 impl Host {
     /// Creates and activates a plugin.
     pub fn new(entry: &Entry, kind: Kind, rate_hz: f64) -> Result<Self> {
+        Self::named("Klattice test host", entry, kind, rate_hz)
+    }
+
+    /// The same under another host's name.
+    pub fn named(name: &str, entry: &Entry, kind: Kind, rate_hz: f64) -> Result<Self> {
         let factory = entry.get_plugin_factory().context("the bundle has no plugins")?;
         let descriptor = factory.plugin_descriptor(kind as u32).context("a plugin is missing")?;
-        let info = HostInfo::new("Klattice test host", "Klattice", "", env!("CARGO_PKG_VERSION"))?;
+        let info = HostInfo::new(name, "Klattice", "", env!("CARGO_PKG_VERSION"))?;
         let id = descriptor.id().context("a plugin has no ID")?;
         let plugin =
             PluginInstance::new(|_| Shared::default(), |_| Main::default(), entry, id, &info)?;

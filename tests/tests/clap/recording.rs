@@ -290,3 +290,13 @@ fn a_take_that_runs_past_its_limit_stops_and_is_kept() {
     reopened.transport = Some((true, 2.6 * 350.0));
     assert_eq!(peak(&run(&mut reopened, &silence(2.6), &[])[4800..]), 0.0);
 }
+
+#[test]
+fn qtractor_gets_bare_values_and_is_never_asked_to_restart() {
+    let mut host = Host::named("Qtractor", &entry(), Kind::Instrument, RATE_HZ).unwrap();
+    set(&mut host, &[("Write Automation", "On")]);
+    run(&mut host, &phrase(), &[]);
+    assert!(!host.take_restart() && host.latency() > 0);
+    assert!(host.written.len() > 1000);
+    assert!(host.written.iter().all(|event| matches!(event.1, Message::Value(..))));
+}

@@ -10,7 +10,7 @@ use klattice_plugin as _;
 pub const RATE_HZ: f64 = 48_000.0;
 
 #[expect(unsafe_code, reason = "this is how a host finds a plugin")]
-fn entry() -> Entry {
+pub fn entry() -> Entry {
     unsafe extern "C" {
         static clap_entry: EntryDescriptor;
     }

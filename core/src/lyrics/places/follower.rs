@@ -81,13 +81,13 @@ impl Follower {
     pub fn follow(&mut self, marks: &Marks, note: Mark, lyrics: &Lyrics) -> Option<Sung> {
         let (under, after) = (Self::mark_under(marks, note), marks.count_before(note.start));
         let starts_early = marks.get(after).is_some_and(|first| {
-            let has_its_key = first.key == note.key
-                && marks
-                    .get(after.wrapping_sub(1))
-                    .is_none_or(|last| last.key != note.key && self.next == after);
-            first.is_first
-                && first.start.saturating_sub(note.start)
-                    <= if has_its_key { TICKS_PER_BEAT } else { EARLY }
+            let last = marks.get(after.wrapping_sub(1));
+            let reach = match last {
+                Some(last) if note.start + ROUNDING < last.end() => 2 * NUDGE,
+                _ if first.key == note.key && last.is_none_or(|it| it.key != note.key) => 2 * EARLY,
+                _ => EARLY,
+            };
+            first.is_first && first.start.saturating_sub(note.start) <= reach
         });
         let line =
             line_at(marks, under.or(starts_early.then_some(after)).or(after.checked_sub(1))?);

@@ -98,7 +98,7 @@ fn a_line_is_started_on_a_note_moved_removed_and_brought_back() {
     assert!(rig.says("Note at 2: five") && rig.says("Note at 2.3: five"));
 
     let line = rig.place(Role::Splitter, "Line 2 at 2.3").center();
-    rig.drag(line, line + vec2(36.0, 0.0));
+    rig.drag(line, line + vec2(48.0, 0.0));
     assert!(
         rig.says("Note at 2.3: spare")
             && rig.says("1 spare note")

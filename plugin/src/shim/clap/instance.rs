@@ -45,6 +45,14 @@ pub(super) struct Host(pub *const clap_host);
 unsafe impl Send for Host {}
 
 impl Host {
+    /// Qtractor keeps only the last value of a gesture. To restart a plugin, or when told of a new
+    /// latency, it makes a new one and deletes the automation. It reads the latency as it starts to play.
+    pub fn is_qtractor(self) -> bool {
+        // SAFETY: the host outlives the plugin, and its name is null or a C string.
+        let name = unsafe { (*self.0).name.as_ref().map(|start| CStr::from_ptr(start)) };
+        name.unwrap_or_default().to_string_lossy().to_lowercase().starts_with("qtractor")
+    }
+
     pub fn request_callback(self) {
         // SAFETY: the host outlives the plugin, and any thread may ask this of it.
         unsafe { (*self.0).request_callback.inspect(|request| request(self.0)) };
@@ -131,7 +139,9 @@ impl Instance {
             if self.link.params.project.bindings.has_moved.swap(false, Relaxed) {
                 self.rescan_values();
             }
-            if self.link.latency_is_stale() {
+            if self.host.is_qtractor() {
+                self.latency_samples.store(self.link.report_latency(), Relaxed);
+            } else if self.link.latency_is_stale() {
                 self.link.latency.forget();
                 (*self.host.0).request_restart.inspect(|request| request(self.host.0));
             }

@@ -55,7 +55,7 @@ pub(super) unsafe fn create<P: ClapPlugin>(host: *const clap_host) -> Option<*co
         link,
         params_by_id: by_host_id(),
         silence: Silence::default(),
-        gestures: Gestures::new(),
+        gestures: Gestures::new(!host.is_qtractor()),
     };
     Some(Box::into_raw(Box::new(instance)).cast())
 }
@@ -88,7 +88,9 @@ unsafe extern "C" fn activate(
         instance.silence.reserve(max_frames as usize);
         instance.link.latency.set_rate(rate_hz);
         let latency = instance.link.report_latency();
-        if instance.latency_samples.swap(latency, Relaxed) != latency {
+        if instance.latency_samples.swap(latency, Relaxed) != latency
+            && !instance.host.is_qtractor()
+        {
             instance.host.call::<clap_host_latency>(CLAP_EXT_LATENCY, |latency| latency.changed);
         }
         forward!(instance, activate(rate_hz, min_frames, max_frames)) == Some(true)

@@ -21,12 +21,14 @@ pub(super) struct Gestures {
     /// The host had no room for the end.
     ending: [AtomicBool; Param::COUNT],
     any_ending: AtomicBool,
+    are_sent: bool,
 }
 
 impl Gestures {
-    pub fn new() -> Self {
+    /// Unless they `are_sent`, the values go out bare.
+    pub fn new(are_sent: bool) -> Self {
         let none = || [const { AtomicBool::new(false) }; _];
-        Self { open: none(), ending: none(), any_ending: false.into() }
+        Self { open: none(), ending: none(), any_ending: false.into(), are_sent }
     }
 
     /// Sends all that has been written. An end that the host has no room for waits for the next call.
@@ -45,6 +47,7 @@ impl Gestures {
                 // A gesture begins with its first value, so one that found no room is made up for.
                 LaneEvent::Begin(_) => {}
                 LaneEvent::End(param) => self.end(param, &output),
+                LaneEvent::Value(param, value) if !self.are_sent => output.value(param, value),
                 LaneEvent::Value(param, value) => {
                     let open = &self.open[param as usize];
                     if open.load(Relaxed) || output.gesture(CLAP_EVENT_PARAM_GESTURE_BEGIN, param) {

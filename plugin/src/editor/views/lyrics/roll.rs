@@ -29,7 +29,7 @@ pub struct Roll {
 
 impl Default for Roll {
     fn default() -> Self {
-        Self { points_per_beat: 36.0, goes_on: true }
+        Self { points_per_beat: 48.0, goes_on: true }
     }
 }
 
@@ -159,9 +159,13 @@ impl Roll {
             text.as_deref().unwrap_or("spare")
         );
         response.widget_info(|| WidgetInfo::labeled(Role::Button, true, &about));
+        let next = scene.score.notes[index + 1..].iter().find(|next| next.is_onset);
+        let room =
+            ui.clip_rect().with_max_x(next.map_or(f32::MAX, |it| scene.x(it.beats.start) - 2.0));
+        let painter = ui.painter().with_clip_rect(room);
         let colour = if text.is_some() { TEXT } else { ACCENT };
         ui.painter().rect_filled(place, 2.0, if response.hovered() { SIGNAL } else { colour });
-        scene.write(ui.painter(), note.beats.start, 1.0, text.as_deref().unwrap_or("+"), colour);
+        scene.write(&painter, note.beats.start, 1.0, text.as_deref().unwrap_or("+"), colour);
         let menu =
             Popup::menu(&response).close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
         menu.show(|ui| {

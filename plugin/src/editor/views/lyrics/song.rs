@@ -15,7 +15,7 @@ use crate::feed::Command;
 
 pub const HEIGHT: f32 = 168.0;
 const TITLE_WIDTH: f32 = 100.0;
-const ZOOMS: [f32; 2] = [4.5, 144.0];
+const ZOOMS: [f32; 2] = [6.0, 192.0];
 
 #[derive(Default)]
 pub struct SongPanel {
