@@ -41,7 +41,7 @@ pub fn run(args: &Args) -> Result<()> {
 
 fn windows_tests(wine: &Wine) -> Result<Command> {
     let mut tests = debian_cargo(WINDOWS, "test")?;
-    wine.enter(&mut tests).args(["--profile=cross", "--workspace", "--exclude=xtask"]);
+    wine.enter(&mut tests).args(["--workspace", "--exclude=xtask"]);
     Ok(tests)
 }
 
@@ -53,14 +53,14 @@ fn test_windows() -> Result<()> {
 
 fn lint_macos() -> Result<()> {
     let mut clippy = debian_cargo("aarch64-apple-darwin", "clippy")?;
-    succeed(clippy.args(["--profile=cross", "--workspace", "--all-targets", "--", "-Dwarnings"]))
+    succeed(clippy.args(["--workspace", "--all-targets", "--", "-Dwarnings"]))
 }
 
 fn compare_neon() -> Result<()> {
     let mut test = debian_cargo("aarch64-unknown-linux-gnu", "test")?;
     let runner = "qemu-aarch64 -L /usr/aarch64-linux-gnu";
     test.env("CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER", runner);
-    test.args(["--profile=cross", "--package=klattice-core", "--test=synthesis"]);
+    test.args(["--package=klattice-core", "--test=synthesis"]);
     succeed(test.args(["--", "--nocapture", "every_simd_path"]))
 }
 

@@ -154,8 +154,8 @@ fn time_to_build_a_busy_frame() {
             times_ms.push(start.elapsed().as_secs_f64() * 1000.0);
             output.textures_delta.clear();
         }
-        let busy_ms = &mut times_ms[300..];
+        let (first_ms, busy_ms) = (times_ms[0], &mut times_ms[300..]);
         busy_ms.sort_by(f64::total_cmp);
-        println!("{name}: median {:.2} ms", busy_ms[busy_ms.len() / 2]);
+        println!("{name}: first {first_ms:.0} ms, median {:.2} ms", busy_ms[busy_ms.len() / 2]);
     }
 }
