@@ -2,7 +2,7 @@
 
 use klattice_core::copy::{Method, is_anchored, render, to_grid, to_grid_with};
 use klattice_core::formats::compact;
-use klattice_core::grid::{Bank, TierId};
+use klattice_core::grid::{Bank, Grid, TierId};
 use klattice_core::params::{Param, Patch};
 use klattice_core::player::RenderError;
 
@@ -83,7 +83,7 @@ fn odd_recordings_give_a_grid_or_a_reason() {
 }
 
 #[test]
-fn a_compact_grid_sounds_the_same_and_any_cut_of_it_is_refused() {
+fn a_compact_grid_sounds_the_same_and_damage_to_it_does_no_harm() {
     let grid = to_grid(&phrase(), RATE).unwrap();
     let bytes = compact::write(&compact::round(&grid).unwrap());
     let back = compact::read(&bytes).unwrap();
@@ -94,4 +94,10 @@ fn a_compact_grid_sounds_the_same_and_any_cut_of_it_is_refused() {
         assert!(gap_db.abs() < 0.3, "{low_hz}: {gap_db}");
     }
     assert!((0..bytes.len()).step_by(331).all(|length| compact::read(&bytes[..length]).is_err()));
+    for place in (0..bytes.len()).step_by(53) {
+        let mut damaged = bytes.clone();
+        damaged[place] ^= 0xc5;
+        let points = |grid: Grid| grid.tiers().map(|tier| tier.1.points().len()).sum();
+        assert!(compact::read(&damaged).map_or(0, points) < 2 * bytes.len());
+    }
 }

@@ -164,6 +164,23 @@ fn takes_stay_where_they_were_sung_and_the_notes_sing_on_outside_them() {
     }
 }
 
+/// It was saved after one pass, and a take of the first line a tone higher.
+#[test]
+fn a_state_of_format_1_opens_with_its_words_their_places_and_its_take() {
+    let mut host = host(Kind::Instrument);
+    host.deactivate();
+    load(&mut host, &serde_json::from_str(include_str!("samples/song-v1.json")).unwrap()).unwrap();
+    host.activate(RATE_HZ).unwrap();
+    assert_sings(&mut host, &verse(0), [11.0, 16.0], 1, &verse(0));
+    assert_sings(
+        &mut reopened(&mut host),
+        &verse(0),
+        [1.0, 9.0],
+        1,
+        &[&verse(2)[..6], &verse(0)[6..]].concat(),
+    );
+}
+
 #[test]
 fn a_state_of_format_2_opens_whole() {
     let (mut host, state) = (host(Kind::Instrument), include_str!("samples/song-v2.json"));
