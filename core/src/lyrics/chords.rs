@@ -109,6 +109,8 @@ pub(crate) struct Played {
     pub end_s: f64,
     pub channel: u8,
     pub key: u8,
+    /// The song's file has a lyric event on it.
+    pub has_syllable: bool,
 }
 
 /// The index of the first note of each syllable. The notes are in the order of their starts.
@@ -120,8 +122,9 @@ pub(crate) fn syllable_starts(notes: &[Played]) -> Vec<usize> {
     events.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then((a.1, a.2).cmp(&(b.1, b.2))));
     let mut chords = Chords::default();
     let first_note = |(time_s, is_start, index): (f64, bool, usize)| {
+        let Played { channel, key, has_syllable, .. } = notes[index];
         let onset = match is_start {
-            true => chords.press(index, [notes[index].channel, notes[index].key], time_s, false),
+            true => chords.press(index, [channel, key], time_s, has_syllable),
             false => chords.lift(|note| note == index, time_s)?,
         };
         let Onset::Syllable { since_s } = onset else { return None };

@@ -1,6 +1,6 @@
 //! The words of a MIDI file, as text that fits its notes.
 
-use super::chords::{Played, syllable_starts};
+use super::chords::{CHORD_S, Played, syllable_starts};
 use super::read;
 use super::words::dictionary::Dictionary;
 use crate::formats::midi::{LyricEvent, Song};
@@ -12,15 +12,26 @@ struct Written {
     starts_line: bool,
 }
 
-/// When each note or chord of a song that takes a syllable starts, in seconds.
-fn chords(song: &Song) -> Vec<f64> {
+pub(super) fn played_notes(song: &Song) -> Vec<Played> {
     let is_mpe = song.is_mpe();
-    let notes = Vec::from_iter(song.notes().into_iter().map(|(span_s, channel, key)| Played {
+    let written = song.lyrics.iter().filter(|it| it.text.contains(char::is_alphanumeric));
+    let written_s = Vec::from_iter(written.map(|it| it.time_s));
+    let has_syllable = |start_s: f64| {
+        let next = written_s.partition_point(|&time_s| time_s < start_s - CHORD_S / 2.0);
+        written_s.get(next).is_some_and(|&time_s| time_s <= start_s + CHORD_S / 2.0)
+    };
+    Vec::from_iter(song.notes().into_iter().map(|(span_s, channel, key)| Played {
         start_s: span_s.start,
         end_s: span_s.end,
         channel: if is_mpe { 0 } else { channel },
         key,
-    }));
+        has_syllable: has_syllable(span_s.start),
+    }))
+}
+
+/// When each note or chord of a song that takes a syllable starts, in seconds.
+fn chords(song: &Song) -> Vec<f64> {
+    let notes = played_notes(song);
     syllable_starts(&notes).into_iter().map(|index| notes[index].start_s).collect()
 }
 

@@ -130,6 +130,14 @@ fn keys_over_the_song_or_with_the_transport_stopped_move_no_word() {
 }
 
 #[test]
+fn keys_that_were_tried_after_the_song_take_no_words_from_a_later_repeat() {
+    let (mut engine, _) = rehearsed(false);
+    play(&mut engine, 9.0, &edited(&[(12.0, 60), (13.0, 62)], &[]));
+    let repeat = edited(&[(16.0, 48), (17.0, 52), (18.0, 55)], &[]);
+    assert_eq!(play(&mut engine, 9.0, &repeat), [7, 0, 1, 2]);
+}
+
+#[test]
 fn a_first_pass_from_the_middle_is_put_right_by_one_from_the_start() {
     let mut engine = engine(&Arc::default(), true);
     assert_eq!(play(&mut engine, 6.0, &SONG), [0, 1, 2, 3]);

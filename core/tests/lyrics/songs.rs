@@ -91,3 +91,18 @@ fn the_channel_that_fits_the_words_is_found_and_its_notes_are_remembered() {
     let wanted = (0..6u8).map(|beat| (f64::from(beat), Some(usize::from(beat))));
     assert!(notes.iter().map(|note| (note.beats.start, note.syllable)).eq(wanted));
 }
+
+#[test]
+fn a_note_under_a_held_one_keeps_the_syllable_that_the_file_gives_it() {
+    // Two keys for a beat, of which the upper is held over two more notes. Only the last has a word.
+    let track = b"\0\xff\x05\x04one \0\x90\x48\x50\0\x90\x3c\x50\x14\x80\x3c\0\0\x90\x3e\x50\
+        \x14\x80\x3e\0\0\xff\x05\x04two \0\x90\x40\x50\x14\x80\x40\0\0\x80\x48\0\0\xff\x2f\0";
+    let head = b"MThd\0\0\0\x06\0\0\0\x01\0\x14MTrk\0\0\0";
+    let song = midi::read(&[&head[..], &[track.len() as u8], track].concat()).unwrap();
+    assert_eq!(text_of_song(&song), "one two");
+    let (places, lyrics) = (TimelineMap::default(), lyrics("one two"));
+    places.learn(&song);
+    places.place_words(&lyrics);
+    let notes = places.scores(&lyrics).remove(0).notes;
+    assert_eq!(notes.last().map(|note| (note.beats.start, note.syllable)), Some((2.0, Some(1))));
+}

@@ -11,11 +11,11 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 use klattice_core::engine::Engine;
 use klattice_core::formats::export::Format;
-use klattice_core::formats::midi;
+use klattice_core::formats::midi::{self, Song};
 use klattice_core::formats::scala::{self, KeyFrequencies};
 use klattice_core::grid::Grid;
 use klattice_core::instrument::Clip;
-use klattice_core::lyrics::Lyrics;
+use klattice_core::lyrics::{Lyrics, TimelineMap};
 use klattice_core::params::{ClipMode, Param, Patch};
 
 use crate::files::input::{self, Started};
@@ -102,7 +102,7 @@ pub fn run(args: &Args) -> Result<()> {
         let wav = WavWriter::new(job.create()?, args.rate, 2, Encoding::Pcm24)?;
         let rate_hz = f64::from(args.rate);
         let grid = args.grid.then(|| job.create_beside("KlattGrid")).transpose()?;
-        let engine = setup.engine(rate_hz, lyrics)?;
+        let engine = setup.engine(rate_hz, lyrics, &song)?;
         Performance::new((engine, rate_hz), wav, job, &song).record(grid)
     })
 }
@@ -140,7 +140,7 @@ impl Setup {
         })
     }
 
-    fn engine(&self, rate_hz: f64, lyrics: Option<Arc<Lyrics>>) -> Result<Engine> {
+    fn engine(&self, rate_hz: f64, lyrics: Option<Arc<Lyrics>>, song: &Song) -> Result<Engine> {
         let mut engine = Engine::new(rate_hz);
         engine.set_patch(&self.patch);
         engine.set_tuning(self.tuning.as_ref());
@@ -149,6 +149,13 @@ impl Setup {
                 .swap_clip(&mut Some(Clip::new(grid, rate_hz).context("cannot play the --clip")?));
         }
         if let Some(lyrics) = lyrics.filter(|lyrics| lyrics.syllable_count() > 0) {
+            // Only the file knows that a note under a held one has a syllable.
+            if !song.lyrics.is_empty() {
+                let places = Arc::new(TimelineMap::default());
+                places.learn(song);
+                places.place_words(&lyrics);
+                engine.keep_places_in(places);
+            }
             engine.swap_lyrics(&mut Some(lyrics));
             engine.set(Param::LyricsLead, 1.0);
         }

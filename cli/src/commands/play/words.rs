@@ -82,6 +82,8 @@ pub fn check(job: &Job, lyrics: &Lyrics, song: &Song) -> Result<()> {
             bail!("the lyrics have no words; --no-lyrics sings the preset's vowel")
         }
         0 => {}
+        // Each part has its own count.
+        _ if lyrics.words().iter().any(|word| word.part > 0) => {}
         _ if syllables > notes => job.note(&format!(
             "there are more syllables ({syllables}) than notes ({notes}), so the last are not sung"
         )),

@@ -29,7 +29,7 @@ pub(crate) struct Words<'a> {
 struct Pass {
     from: u32,
     follower: Follower,
-    /// How many syllables had a place when it began, and the mark that was placed last.
+    /// How many syllables had a place when it began, and the mark of the last note.
     had_marks: usize,
     open_mark: Option<usize>,
     /// No note has come yet.
@@ -186,8 +186,25 @@ impl LyricCursor {
     fn by_place(&mut self, Words { lyrics, places, part, .. }: Words, note: Mark) -> Option<Sung> {
         let (places, pass) = (places?, self.pass.as_mut()?);
         let marks = &places.syllables[part];
+        let under = Follower::mark_under(marks, note);
+        let is_new = under.is_none();
+        // In legato a note ends with the next. A pass may have stopped before its last note did.
+        if let Some(open) = pass.open_mark {
+            marks.change(open, |mark| match mark.length {
+                0 => Mark { length: note.start.saturating_sub(mark.start), ..mark },
+                _ => mark,
+            });
+        }
+        pass.open_mark = under;
+        // An unfinished line that this pass has gone by in silence came from keys that were tried.
+        if let Some(first) = Follower::unfinished_line(marks, lyrics).filter(|_| is_new)
+            && (pass.from..note.start).contains(&first.start)
+            && pass.follower.line_start(marks) != Some(first.start)
+        {
+            marks.truncate(marks.count_before(first.start));
+            pass.had_marks = pass.had_marks.min(marks.len());
+        }
         let before = marks.count_before(note.start);
-        let is_new = Follower::mark_under(marks, note).is_none();
         if before < marks.len() && is_new {
             // A pass that began in mid-song has given the first words to later notes.
             let is_guess = !places.heard().contains(&note.start)

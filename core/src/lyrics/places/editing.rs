@@ -5,6 +5,7 @@ use super::map::TimelineMap;
 use super::mark::{Mark, ROUNDING, TICKS_PER_BEAT, ticks_of};
 use super::phrases::{Phrase, flow, line_of};
 use crate::formats::midi::Song;
+use crate::lyrics::song::played_notes;
 use crate::lyrics::{Lyrics, PARTS};
 
 fn overlap(a: &Phrase, b: &Phrase) -> bool {
@@ -36,11 +37,16 @@ impl TimelineMap {
     pub fn learn(&self, song: &Song) {
         self.clear();
         self.set_tempo(song.tempos.first().map_or(120.0, |first| first.bpm));
-        let is_mpe = song.is_mpe();
-        self.notes.replace(song.notes().into_iter().map(|(span_s, channel, key)| {
-            let [start, end] = [span_s.start, span_s.end].map(|it| ticks_of(song.beats_at(it)));
-            let channel = if is_mpe { 0 } else { channel };
-            Mark { start, length: end.saturating_sub(start), key, channel, ..Mark::default() }
+        self.notes.replace(played_notes(song).into_iter().map(|note| {
+            let [start, end] = [note.start_s, note.end_s].map(|it| ticks_of(song.beats_at(it)));
+            Mark {
+                start,
+                length: end.saturating_sub(start),
+                key: note.key,
+                channel: note.channel,
+                is_pinned: note.has_syllable,
+                ..Mark::default()
+            }
         }));
         self.set_heard(0..=u32::MAX);
     }

@@ -38,7 +38,7 @@ pub(crate) struct Mark {
     pub line: u16,
     /// A note is the first of its syllable, or a syllable the first of its line.
     pub is_first: bool,
-    /// The user has put its line here.
+    /// The user has put its line here, or a file has written a syllable on the note.
     pub is_pinned: bool,
 }
 

@@ -52,8 +52,9 @@ impl TimelineMap {
             end_s: time_s(note.end()),
             channel: note.channel,
             key: note.key,
+            has_syllable: note.is_pinned,
         }));
-        notes.iter_mut().for_each(|note| note.is_first = false);
+        notes.iter_mut().for_each(|note| (note.is_first, note.is_pinned) = (false, false));
         syllable_starts(&played).into_iter().for_each(|index| notes[index].is_first = true);
         notes
     }
