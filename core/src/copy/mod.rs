@@ -28,6 +28,7 @@ pub(crate) use modify::anchors::follow_live_edits;
 pub use modify::anchors::{ANCHOR_TIERS, anchor, follow_edits, is_anchored};
 pub(crate) use modify::balance::Balance;
 pub use modify::controls::GRID_CONTROLS;
+pub(crate) use modify::pitch_shift::gain_at_pitch;
 pub(crate) use modify::rework::{rework, tiers_at};
 pub(crate) use modify::sound::prepare;
 pub(crate) use modify::vowel_edits::follow;

@@ -19,6 +19,36 @@ fn transposing_moves_the_pitch_and_keeps_the_level() {
     }
 }
 
+/// Nearly all of its power is in its first harmonic.
+fn high_ee() -> Vec<f32> {
+    vowel(300.0, EE, 0.4)
+}
+
+#[test]
+fn a_high_voice_keeps_its_level_and_its_balance_when_it_is_shifted() {
+    let balance_db = |sound: &[f32]| band_db(sound, 1800.0, 4000.0) - level_db(sound);
+    let plain = copy(&high_ee(), &[]);
+    for semitones in [-12.0, -5.0, 4.0, 7.0, 12.0] {
+        let output = copy(&high_ee(), &[(CopyTranspose, semitones)]);
+        assert_near(level_db(steady(&output)), LEVEL_DB, 0.5, "level");
+        assert_near(balance_db(steady(&output)), balance_db(steady(&plain)), 5.0, "balance");
+    }
+    for semitones in [-7.0, 7.0] {
+        let output = copy(&high_ee(), &[(CopyFormantShift, semitones)]);
+        assert_near(level_db(steady(&output)), LEVEL_DB, 0.5, "level");
+    }
+}
+
+#[test]
+fn every_key_sings_the_copy_at_the_level_of_the_voice() {
+    for key in [45, 55, 62, 69, 74, 81] {
+        let mut engine = engine(RATE, &[]);
+        engine.handle(Event::NoteOn(Note::key(key), 100.0 / 127.0));
+        let output = process(&mut engine, &high_ee());
+        assert_near(level_db(steady(&output)), LEVEL_DB, 1.0, "level");
+    }
+}
+
 #[test]
 fn formant_shift_moves_the_spectrum_and_keeps_the_level() {
     for input in [vowel(100.0, AH, 0.4), fricative(5000.0, 0.4)] {

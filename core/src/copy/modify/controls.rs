@@ -1,6 +1,8 @@
 //! Playing with a copy: freeze, smoothing, transposition, formant shifts and voice quality.
 
+use super::pitch_shift::follow_pitch;
 use super::quality;
+use super::sound::Sound;
 use super::vowel_edits::follow;
 use crate::copy::fit::formant::Formant;
 use crate::copy::fit::solver::{AMPLITUDE, BANDWIDTH, FREQUENCY};
@@ -30,8 +32,6 @@ const THAW_S: f32 = 0.008;
 const THAW_LASTS_S: f32 = 0.04;
 /// A freeze that begins in silence takes hold after this much unbroken voicing.
 const CATCH_S: f32 = 0.08;
-/// About how much louder speech gets when its pitch rises by an octave against its formants.
-const OCTAVE_DB: f32 = 1.3;
 #[rustfmt::skip]
 const GLIDING: [Param; 9] = [
     CopyTranspose, CopyFormantShift, CopyWhisper, CopyBrightness, CopyBreathiness, CopyCreak,
@@ -95,12 +95,11 @@ impl Controls {
         if whisper > 0.0 {
             quality::turn_to_breath(&mut tiers, whisper, sources);
         }
-        if transpose != 0.0 {
+        if transpose != 0.0 || shift != 0.0 {
+            let sung = Sound::read(&tiers);
             tiers.set(Pitch, tiers[Pitch] * (transpose / 12.0).exp2());
-            raise(&mut tiers, VoicingAmplitude, -OCTAVE_DB * transpose / 12.0);
-        }
-        if shift != 0.0 {
             shift_formants(&mut tiers, shift / 12.0);
+            follow_pitch(&mut tiers, &sung, (shift / 12.0).exp2());
         }
         quality::set_creak(&mut tiers, creak);
         cancel_fillers(&mut tiers);
@@ -142,7 +141,6 @@ fn shift_formants(tiers: &mut Patch, octaves: f32) {
             raise(tiers, params[AMPLITUDE], -2.0 * power_db);
         }
     }
-    raise(tiers, VoicingAmplitude, OCTAVE_DB * octaves);
     raise(tiers, BreathinessAmplitude, -power_db);
     raise(tiers, AspirationAmplitude, -power_db);
 }

@@ -3,6 +3,7 @@
 pub(crate) mod anchors;
 pub(crate) mod balance;
 pub(crate) mod controls;
+pub(crate) mod pitch_shift;
 pub(crate) mod quality;
 pub(crate) mod rework;
 pub(crate) mod sound;

@@ -158,6 +158,17 @@ impl Sound {
         [voiced, aspirated]
     }
 
+    /// The response of each formant of the tract at each point.
+    pub fn tract_responses(
+        &self,
+        points: &Envelope,
+    ) -> [[Complex32; POINTS]; tract::FORMANTS.len()] {
+        std::array::from_fn(|index| {
+            let response = response_of(&tract::FORMANTS[index], &self.tract[index]);
+            points.frequency_hz.map(response)
+        })
+    }
+
     /// The power that a frication of 1 puts into each point.
     pub fn frication_powers(&self, points: &Envelope) -> Row {
         let response =
@@ -190,22 +201,24 @@ pub(crate) fn total(powers: &Row) -> f32 {
     powers.iter().sum::<f32>() + 1e-30
 }
 
+/// What one parallel formant passes at a frequency.
+fn response_of(formant: &Formant, peak: &Peak) -> impl Fn(f32) -> Complex32 + use<> {
+    let (place, sign) = parallel_place(formant.id.0, formant.id.1);
+    let resonator = Resonator::analogue(peak.frequency_hz, peak.bandwidth_hz);
+    let gain = sign as f32 * peak.gain * peak.frequency_hz * peak.bandwidth_hz;
+    // The slope of the source grows with frequency, and leads by a quarter of a cycle.
+    let (direct, per_hz) =
+        if place == Place::Sloped { (0.0, gain * feed_gain(formant, 1.0)) } else { (gain, 0.0) };
+    move |hz| Complex32::new(direct, per_hz * hz) * resonator.response(Probe::analogue(hz))
+}
+
 /// The squared magnitude of a parallel bank and its bypass.
 fn summed_power(formants: &[Formant], peaks: &[Peak], bypass_gain: f32, points: &Envelope) -> Row {
     let (mut real, mut imaginary) = ([bypass_gain; POINTS], [0.0; POINTS]);
     for (formant, peak) in formants.iter().zip(peaks).filter(|(_, peak)| peak.gain > 0.0) {
-        let (place, sign) = parallel_place(formant.id.0, formant.id.1);
-        let resonator = Resonator::analogue(peak.frequency_hz, peak.bandwidth_hz);
-        let gain = sign as f32 * peak.gain * peak.frequency_hz * peak.bandwidth_hz;
-        // The slope of the source grows with frequency, and leads by a quarter of a cycle.
-        let (direct, per_hz) = if place == Place::Sloped {
-            (0.0, gain * feed_gain(formant, 1.0))
-        } else {
-            (gain, 0.0)
-        };
+        let response_at = response_of(formant, peak);
         for (point, &hz) in points.frequency_hz[..points.padded()].iter().enumerate() {
-            let feed = Complex32::new(direct, per_hz * hz);
-            let response = feed * resonator.response(Probe::analogue(hz));
+            let response = response_at(hz);
             real[point] += response.re;
             imaginary[point] += response.im;
         }

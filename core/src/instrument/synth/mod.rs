@@ -1,5 +1,6 @@
 //! The instrument without its words: voices, and the knobs or the clip that they play.
 
+mod key_levels;
 mod planning;
 mod sung_tiers;
 mod takes;
@@ -18,6 +19,7 @@ use super::sources::patch_player::PatchPlayer;
 use crate::params::{Param, VoiceMode};
 use crate::timeline::{Clock, Transport};
 use crate::voices::SimdPath;
+use key_levels::KeyLevels;
 
 pub(crate) struct Synth {
     pub rate_hz: f64,
@@ -28,6 +30,7 @@ pub(crate) struct Synth {
     pub controls_moved: bool,
     pub knobs: Knobs,
     pub keyboard: Keyboard,
+    key_levels: KeyLevels,
     pub patch_player: PatchPlayer,
     pub clip: Option<Box<Clip>>,
     /// The clip is fading so that it can be exchanged.
@@ -55,6 +58,7 @@ impl Synth {
             controls_moved: false,
             knobs: Knobs::new(sample_rate_hz),
             keyboard: Keyboard::new(equal_temperament()),
+            key_levels: KeyLevels::new(),
             patch_player: PatchPlayer::new(path, sample_rate_hz),
             clip: None,
             clip_is_leaving: false,
@@ -74,6 +78,7 @@ impl Synth {
         self.host_clock = Clock::new(self.rate_hz);
         self.heard_clock = self.host_clock;
         self.knobs.reset();
+        self.key_levels = KeyLevels::new();
         let own_channels = self.keyboard.own_channels;
         self.keyboard = Keyboard::new(self.keyboard.tuning);
         self.keyboard.own_channels = own_channels;

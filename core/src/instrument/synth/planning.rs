@@ -123,6 +123,7 @@ impl Synth {
         }
 
         if of_knobs != 0 {
+            self.key_levels.apply(voices, due, &context);
             self.patch_player.plan(voices, &context, knobs_moved, position);
         }
         let layers = self.clip.iter_mut().flat_map(|clip| &mut clip.layers);

@@ -3,7 +3,7 @@
 pub(crate) mod articulator;
 mod envelope;
 pub(crate) mod singer;
-mod smoothing;
+pub(crate) mod smoothing;
 pub(crate) mod value_noise;
 
 use crate::decibels::amplitude_of_db;
