@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Instant;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use klattice_core::engine::MAX_TAKE_S;
 use klattice_core::formats::audio;
 use klattice_tests::{Entry, Host, Kind, load_bundle, spoken_phrase};
@@ -12,12 +12,14 @@ use super::RATE_HZ;
 
 /// The state after a take of a voice, repeated until it has lasted so long.
 fn record(entry: &Entry, voice: &[f32], rate_hz: f64, duration_s: f64) -> Result<Vec<u8>> {
+    ensure!(voice.len() as f64 > rate_hz / 10.0, "the voice is too short");
     let mut recorder = Host::new(entry, Kind::Instrument, rate_hz)?;
     let [on, off] = ["On", "Off"].map(|state| recorder.typed("Keep Take", state));
     recorder.run(&[0.0], &[(0, on?)])?;
-    let length = (duration_s * rate_hz) as usize;
-    for start in (0..length).step_by(voice.len().max(1)) {
-        recorder.run(&voice[..voice.len().min(length - start)], &[])?;
+    // Each repeat starts a little later in the voice, since exact ones would pack to nothing.
+    let mut samples = (0..).flat_map(|repeat| voice.iter().skip(repeat * 37 % 191).copied());
+    for _ in 0..duration_s as usize {
+        recorder.run(&Vec::from_iter(samples.by_ref().take(rate_hz as usize)), &[])?;
     }
     recorder.run(&[0.0], &[(0, off?)])?;
     recorder.save()
