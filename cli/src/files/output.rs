@@ -19,6 +19,7 @@ pub struct Output {
     path: PathBuf,
     /// The file to replace. A device or a pipe has none: it is written to.
     target: Option<PathBuf>,
+    replaces_file: bool,
     naming: Naming,
     file: BufWriter<NamedTempFile>,
 }
@@ -34,6 +35,7 @@ pub struct Finished {
 impl Output {
     pub fn create(path: &Path, naming: Naming, protection: &Protection) -> Result<Self> {
         protection.check(path)?;
+        let _turn = protection.take_turn();
         Self::start(path, naming).with_context(|| cannot_write(path))
     }
 
@@ -50,13 +52,14 @@ impl Output {
             |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
         let mut builder = tempfile::Builder::new();
         let file = builder.prefix(".klattice-").suffix(".part").make_in(folder, create)?;
+        let replaces_file = old.is_some() && !is_device;
         if let Some(old) = old.filter(|old| old.is_file()) {
             ensure!(!old.permissions().readonly(), "it is read-only");
             // Some file systems have no permissions to keep.
             let _ = file.as_file().set_permissions(old.permissions());
         }
         let file = BufWriter::with_capacity(BUFFER_BYTES, file);
-        Ok(Self { path: path.into(), target, naming, file })
+        Ok(Self { path: path.into(), target, replaces_file, naming, file })
     }
 
     /// A nameless file on the output's disk, since the system's temporary folder may be in memory.
@@ -66,11 +69,11 @@ impl Output {
     }
 
     pub fn finish(self) -> Result<Finished> {
-        let Self { path, target, naming, file } = self;
+        let Self { path, target, replaces_file, naming, file } = self;
         let close = || -> io::Result<TempPath> {
             let file = file.into_inner()?;
             // A power cut must not cost the old file and the new one both.
-            if target.as_deref().is_some_and(Path::exists) {
+            if replaces_file {
                 file.as_file().sync_all()?;
             }
             Ok(file.into_temp_path())

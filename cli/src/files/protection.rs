@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result, ensure};
 
@@ -32,8 +32,14 @@ impl Protection {
         Self { inputs: inputs.collect(), written: Mutex::default() }
     }
 
+    /// Jobs take turns at their outputs: Windows cannot replace a file that another job has open.
+    pub(super) fn take_turn(&self) -> MutexGuard<'_, HashSet<PathBuf>> {
+        self.written.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// Refuses an output that is an input.
     pub fn check(&self, output: &Path) -> Result<()> {
+        let _turn = self.take_turn();
         let is_input = fs::canonicalize(output).is_ok_and(|real| self.inputs.contains(&real));
         let output = output.display();
         ensure!(!is_input, "the output {output} would overwrite an input; choose another -o");
@@ -43,7 +49,10 @@ impl Protection {
     /// Puts outputs that belong together in place. If one is refused, none is.
     pub fn commit(&self, outputs: impl IntoIterator<Item = Finished>) -> Result<()> {
         let outputs: Vec<Finished> = outputs.into_iter().collect();
-        let admit = |output: &Finished| self.admit(output).context(cannot_write(&output.path));
+        let mut written = self.take_turn();
+        let admit = |output: &Finished| {
+            Self::admit(output, &mut written).context(cannot_write(&output.path))
+        };
         let checksums = outputs.iter().map(admit).collect::<Result<Vec<_>>>()?;
         for (output, checksum) in outputs.into_iter().zip(checksums) {
             // With no record a later run only keeps more, so this is no reason to fail.
@@ -63,7 +72,7 @@ impl Protection {
     }
 
     /// The checksum of an output that may be written. A device or a pipe has none.
-    fn admit(&self, output: &Finished) -> Result<Option<u64>> {
+    fn admit(output: &Finished, written: &mut HashSet<PathBuf>) -> Result<Option<u64>> {
         let checksum = |target| ledger::checksum(output.temporary(), target);
         let new = output.target.as_deref().map(checksum).transpose()?;
         if output.naming == Naming::Derived && output.path.symlink_metadata().is_ok() {
@@ -74,7 +83,6 @@ impl Protection {
                  move or delete it, or choose another -o"
             );
         }
-        let mut written = self.written.lock().unwrap_or_else(PoisonError::into_inner);
         let is_first = output.target.clone().is_none_or(|target| written.insert(target));
         ensure!(is_first, "another output of this command has that name; rename one of the inputs");
         Ok(new)
