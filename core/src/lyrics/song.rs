@@ -14,8 +14,7 @@ struct Written {
 
 pub(super) fn played_notes(song: &Song) -> Vec<Played> {
     let is_mpe = song.is_mpe();
-    let written = song.lyrics.iter().filter(|it| it.text.contains(char::is_alphanumeric));
-    let written_s = Vec::from_iter(written.map(|it| it.time_s));
+    let written_s = song.syllable_times_s();
     let has_syllable = |start_s: f64| {
         let next = written_s.partition_point(|&time_s| time_s < start_s - CHORD_S / 2.0);
         written_s.get(next).is_some_and(|&time_s| time_s <= start_s + CHORD_S / 2.0)

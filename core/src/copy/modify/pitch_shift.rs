@@ -42,6 +42,7 @@ pub(crate) fn gain_at_pitch(tiers: &Patch) -> Option<impl Fn(f32) -> f32 + use<>
     let sung = Some(Sound::read(tiers)).filter(|sung| sung.voicing > 0.0)?;
     let power = voiced_power(&sung);
     Some(move |pitch_hz| {
+        // `Sound { pitch_hz, ..sung }` in this closure crashes rustc 1.95.
         let mut sound = sung;
         sound.pitch_hz = pitch_hz;
         voicing_gain(power, &sound)

@@ -92,14 +92,17 @@ impl Song {
             strikes || *depth == 0
         });
     }
-}
 
-impl Song {
+    /// The times of the lyric events that have something to sing.
+    pub(crate) fn syllable_times_s(&self) -> Vec<f64> {
+        let written = self.lyrics.iter().filter(|it| it.text.contains(char::is_alphanumeric));
+        written.map(|it| it.time_s).collect()
+    }
+
     /// The channels whose notes go with the words: the one that fits them best, and any that fit
     /// about as well. In MPE, or with no words, it is all of them.
     pub fn sung_channels(&self) -> [bool; 16] {
-        let words = self.lyrics.iter().filter(|it| it.text.contains(char::is_alphanumeric));
-        let words_s: Vec<f64> = words.map(|it| it.time_s).collect();
+        let words_s = self.syllable_times_s();
         let fits: [f64; 16] = std::array::from_fn(|channel| {
             let strikes = self
                 .events

@@ -82,8 +82,12 @@ impl LyricCursor {
             let is_its = |&syllable: &usize| words.lyrics.has_syllable(words.part, syllable);
             return self.in_text.filter(is_its).or_else(|| words.lyrics.first_syllable(words.part));
         };
-        let sung = if self.in_line.0 == words.line { self.in_line.1 } else { 0 };
-        Some(syllables.start + sung.checked_rem(syllables.len())?)
+        Some(syllables.start + self.notes_in_a_row(words.line).checked_rem(syllables.len())?)
+    }
+
+    /// How many of the latest notes were sung with this value of `Lyrics Line`.
+    fn notes_in_a_row(&self, line: usize) -> usize {
+        if self.in_line.0 == line { self.in_line.1 } else { 0 }
     }
 
     /// Until the next jump, notes go on from this syllable wherever they are.
@@ -169,8 +173,7 @@ impl LyricCursor {
             self.in_text = Some(words.lyrics.after(syllable));
             sung
         };
-        let in_a_row = if self.in_line.0 == words.line { self.in_line.1 } else { 0 };
-        self.in_line = (words.line, in_a_row + 1);
+        self.in_line = (words.line, self.notes_in_a_row(words.line) + 1);
         let (Sung::Syllable(syllable) | Sung::Hold(syllable)) = sung;
         self.last = Some(Turn {
             time,
