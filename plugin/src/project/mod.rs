@@ -58,7 +58,7 @@ pub(crate) struct Contents {
     pub other_fields: Fields,
     /// Single takes that could not be loaded.
     unread_entries: Vec<serde_json::Value>,
-    /// The fields of the takes and of a tuning that could not be loaded, until the user replaces them.
+    /// The fields of the takes and of a tuning that could not be loaded, until they change.
     unread_takes: Option<Fields>,
     unread_tuning: Option<Fields>,
     /// All else of the last state that means nothing here.
@@ -170,7 +170,10 @@ impl Project {
             let mut contents = self.contents();
             if contents.rate_hz == rate_hz && Arc::ptr_eq(&contents.takes, &before) {
                 self.mailboxes.clips.send(clip);
-                (contents.takes, contents.unread_takes) = (Arc::clone(&takes), None);
+                contents.takes = Arc::clone(&takes);
+                // The list needs their field now, so they are saved as an entry of it.
+                let unread = contents.unread_takes.take().map(serde_json::Value::from_iter);
+                contents.unread_entries.extend(unread);
                 drop(contents);
                 self.changes.note();
                 return Ok(takes);

@@ -238,3 +238,14 @@ fn a_takes_saved_levels_give_the_same_sound_and_bad_ones_are_not_trusted() {
     assert!(distance_db(&measured, &play(own)) < 0.2);
     assert!(play(json!("1 NaN 1 1")) == measured && play(json!("1 1 1 1")) != measured);
 }
+
+#[test]
+fn a_list_of_takes_that_cannot_be_read_outlasts_a_new_take() {
+    let mut host = host(Kind::Effect);
+    load(&mut host, &changed("fields", "takes", json!("nonsense"))).unwrap();
+    set(&mut host, &[("Keep Take", "On")]);
+    run(&mut host, &phrase(), &[]);
+    set(&mut host, &[("Keep Take", "Off")]);
+    host.reload();
+    assert_eq!(takes(&mut host).last().unwrap()["takes"], "nonsense");
+}
