@@ -8,8 +8,8 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use klattice_core::formats::export::Format;
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
-use crate::files::output;
-use crate::files::protection::{Naming, Protection};
+use crate::files::output::{self, Naming};
+use crate::files::protection::Protection;
 use crate::job::Job;
 use crate::progress::Progress;
 

@@ -8,8 +8,8 @@ use klattice_core::formats::audio::Decoder;
 use klattice_core::formats::export::Format;
 
 use crate::files::input;
-use crate::files::output::{Finished, Output, STANDARD_OUTPUT};
-use crate::files::protection::{Naming, Protection};
+use crate::files::output::{Finished, Naming, Output, STANDARD_OUTPUT};
+use crate::files::protection::Protection;
 use crate::progress::Bar;
 
 /// Errors from a job need not name the input: the batch adds that.
@@ -47,7 +47,7 @@ impl Job<'_> {
 
     /// Starts the output. Nothing is at its path until [`Job::commit`].
     pub fn create(&self) -> Result<Output> {
-        Output::create(self.output, self.naming, self.protection)
+        self.protection.create(self.output, self.naming)
     }
 
     /// Starts a second output, named as the first but for its extension.

@@ -1,9 +1,10 @@
-//! A sound chosen on the command line: a preset, and changes to it.
+//! A sound chosen on the command line: a preset, changes to it, and a tuning.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use klattice_core::formats::preset::{self, Preset};
+use klattice_core::formats::scala::{self, KeyFrequencies};
 use klattice_core::params::Param;
 use klattice_core::presets;
 
@@ -30,5 +31,27 @@ pub fn load(name_or_file: &Path) -> Result<Preset> {
         None => {
             bail!("there is no preset or file \"{name}\"; \"klattice presets\" lists the names")
         }
+    }
+}
+
+#[derive(clap::Args)]
+pub struct TuningArgs {
+    /// Tune the keys to a Scala scale
+    #[arg(long, value_name = "FILE")]
+    pub scl: Option<PathBuf>,
+    /// Place that scale with a Scala keyboard map
+    #[arg(long, value_name = "FILE", requires = "scl")]
+    pub kbm: Option<PathBuf>,
+}
+
+impl TuningArgs {
+    pub fn load(&self) -> Result<Option<KeyFrequencies>> {
+        let Some(path) = &self.scl else { return Ok(None) };
+        // The scale alone first, so that an error names the file that has the fault.
+        let read = |scl: &[u8]| scala::read(scl, None).map(|keys_hz| (scl.to_vec(), keys_hz));
+        let (scl, keys_hz) = input::parse(path, scala::MAX_BYTES, read)?;
+        let mapped =
+            |path| input::parse(path, scala::MAX_BYTES, |kbm| scala::read(&scl, Some(kbm)));
+        self.kbm.as_deref().map_or(Ok(keys_hz), mapped).map(Some)
     }
 }

@@ -4,7 +4,7 @@
 //! A request is a line of text. `render RATE DURATION TIER...` is followed by an array of times
 //! and values for each tier. `inputs RATE FOLDER` is followed by an array of samples, and uses the
 //! networks in that folder. `tiers RATE` is followed by samples, and `edits` by trends and edits: see
-//! `copy::training`. The answer is one array.
+//! `engine::training`. The answer is one array.
 
 mod arrays;
 
@@ -14,7 +14,7 @@ use std::path::Path;
 
 use arrays::{read_array, write_array};
 use klattice_core::analysis::training::network_inputs;
-use klattice_core::copy::training::{edited_harmonics, last_tiers};
+use klattice_core::engine::training::{edited_harmonics, last_tiers};
 use klattice_core::grid::{Grid, TierId};
 use klattice_core::player::{self, Model, RenderOptions};
 

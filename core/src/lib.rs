@@ -20,7 +20,7 @@
 //! | live, as knobs | [`Patch`](params::Patch) | an [`Instrument`](instrument::Instrument), which plays up to 32 voices in real time |
 //!
 //! [`analysis`] measures a voice, [`copy`] fits tiers to it, and [`edit`] and [`morph`] change them.
-//! [`lyrics`] turns words into tiers for notes to sing.
+//! [`melody`] finds its notes, and [`lyrics`] turns words into tiers for notes to sing.
 //! An [`Engine`](engine::Engine) is all that the plugin runs: the instrument, with a live copy of its
 //! input. [`formats`] reads and writes files, as bytes. Names carry their units, and levels are in
 //! dB SPL. The same sound has other levels in a grid than in a patch, and
@@ -145,6 +145,7 @@ pub mod formats;
 pub mod grid;
 pub mod instrument;
 pub mod lyrics;
+pub mod melody;
 pub mod morph;
 pub mod params;
 pub mod player;

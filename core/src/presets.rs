@@ -13,7 +13,8 @@ const FILES: &[&str] = files! {
     "growl" "overtone-singer" "whisper" "breathy-sigh" "hum"
     "french-nasal" "sss" "shh" "zzz" "robot"
     "droid-chatter" "copy" "copy-choir" "copy-crowd" "copy-giant"
-    "copy-pixie" "copy-whisper" "copy-robot" "full-grid"
+    "copy-pixie" "copy-whisper" "copy-robot" "natural-tune" "hard-tune" "thirds"
+    "stack" "doubler" "man-to-woman" "woman-to-man" "full-grid"
 };
 
 /// The presets that come with Klattice, grouped by category and matched in loudness.

@@ -1,6 +1,6 @@
 """Learns how real vowels depart from a cascade of their formants, so that an edit is heard.
 
-    python -m train.trends CORPUS SERVER ../core/src/copy/small/trends.in
+    python -m train.trends CORPUS SERVER ../core/src/copy/plain_voice/trends.in
 
 Each word of the speakers who are not held out is edited towards other vowels of its speaker, through
 the Small set and through the Full set. The trends minimise the distance from the speaker's own

@@ -11,7 +11,7 @@ use crate::host_params::Visitor;
 use crate::plugin::Klattice;
 
 /// Pages of eight knobs for hardware controllers.
-const REMOTE_PAGES: [(&str, [Param; 8]); 8] = [
+const REMOTE_PAGES: [(&str, [Param; 8]); 9] = [
     ("Vowel", [F1, F2, F3, TractSize, VowelMorph, TargetVowel, VowelLfoDepth, OutputGain]),
     (
         "Voice",
@@ -71,6 +71,7 @@ const REMOTE_PAGES: [(&str, [Param; 8]); 8] = [
             HumanEnsemble,
         ],
     ),
+    ("Tune", [TuneAmount, TuneSpeed, TuneKey, TuneScale, Harmony1, Harmony2, Harmony3, LeadLevel]),
 ];
 
 struct AddTo<'a, P>(&'a mut P);

@@ -85,6 +85,7 @@ impl<const EFFECT: bool, const APP: bool> Plugin for Klattice<EFFECT, APP> {
         &[INSTRUMENT_LAYOUT]
     };
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
+    const MIDI_OUTPUT: MidiConfig = if APP { MidiConfig::None } else { MidiConfig::MidiCCs };
 
     type Editor = Window;
     type SysExMessage = ();

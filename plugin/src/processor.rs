@@ -51,6 +51,10 @@ impl Sink for Outlet<'_> {
         self.link.write_last_value(self.start + offset, param, value);
     }
 
+    fn write_midi(&mut self, offset: usize, message: [u8; 3]) -> bool {
+        !self.link.has_shim || self.link.outbox.add(self.start + offset, message)
+    }
+
     fn write_take(&mut self, event: &TakeEvent) {
         self.link.params.project.worker.record(event);
     }

@@ -70,7 +70,20 @@ def in_minihost(bundle: str, checks: Checks) -> None:
     state = plugin.get_state()
     plugin = minihost.Plugin(bundle, RATE, BLOCK, 2, 2)
     plugin.set_state(state)
-    check_vowel(checks, "a restored state", second(0x90, KEY, 100), [KEY_HZ, *typed_hz])
+    voice = second(0x90, KEY, 100)
+    check_vowel(checks, "a restored state", voice, [KEY_HZ, *typed_hz])
+
+    plugin = minihost.Plugin(bundle, RATE, BLOCK, 2, 2)
+    for name in "Notes Out", "Notes Bend", "Notes Vowel":
+        plugin.set_param(plugin.find_param(name), 1)
+    sent = []
+    for block in np.pad(voice, (0, RATE // 5)).reshape(-1, BLOCK):
+        output = np.zeros((2, BLOCK), np.float32)
+        sent += plugin.process_midi(np.stack([block, block]), output, [])
+    notes = [event[1:3] for event in sent if event[1] < 0xA0]
+    checks.that(notes == [(0x90, KEY), (0x80, KEY)], f"the melody comes out as notes: {notes}")
+    kinds = {event[1] for event in sent}
+    checks.that(kinds >= {0xB0, 0xE0}, "with its vowel and its bend")
 
 
 def in_pedalboard(bundle: str, checks: Checks) -> None:

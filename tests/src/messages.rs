@@ -18,7 +18,7 @@ pub enum Message {
     Begin(u32),
     /// A gesture ends.
     End(u32),
-    /// A MIDI message.
+    /// A MIDI message, or a note of the plugin's as one.
     Midi([u8; 3]),
     /// A CLAP note with this ID and key starts.
     NoteOn(u32, u16),
@@ -79,6 +79,15 @@ impl Message {
             }
             CoreEventSpace::ParamGestureBegin(event) => Self::Begin(event.param_id()?.get()),
             CoreEventSpace::ParamGestureEnd(event) => Self::End(event.param_id()?.get()),
+            CoreEventSpace::Midi(event) => Self::Midi(event.data()),
+            CoreEventSpace::NoteOn(event) => Self::Midi([
+                0x90,
+                event.key().into_specific()? as u8,
+                (127.0 * event.velocity()) as u8,
+            ]),
+            CoreEventSpace::NoteOff(event) => {
+                Self::Midi([0x80, event.key().into_specific()? as u8, 0])
+            }
             CoreEventSpace::NoteEnd(event) => Self::NoteEnd(event.note_id().into_specific()),
             _ => return None,
         })

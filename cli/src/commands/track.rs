@@ -1,4 +1,4 @@
-//! `klattice track`: pitch, formants and more, as a table.
+//! `klattice track`: pitch, formants and more, as a table; or the melody as notes.
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -7,12 +7,13 @@ use anyhow::Result;
 use clap::ValueEnum;
 use klattice_core::analysis::{self, FORMANTS, Frame, MEL_BANDS, Method, Options, Tracker};
 use klattice_core::formats::export::Format;
-use klattice_core::formats::praat;
+use klattice_core::formats::{midi, praat};
+use klattice_core::melody;
 
 use crate::batch;
 use crate::job::Job;
 
-/// Tracks the pitch and formants of recordings, and writes them as a table or for Praat
+/// Tracks the pitch and formants of recordings, and writes them as a table, for Praat or as MIDI notes
 #[derive(clap::Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct Args {
@@ -37,6 +38,14 @@ pub struct Args {
     /// Track one side of a stereo file, and not both
     #[arg(long, value_name = "SIDE", ignore_case = true)]
     channel: Option<Side>,
+    /// The tempo of a MIDI file: that of the song, so that a DAW puts the notes at their times
+    #[arg(long, value_name = "BPM", default_value_t = 120.0, value_parser = parse_tempo)]
+    tempo: f64,
+}
+
+fn parse_tempo(text: &str) -> Result<f64, &'static str> {
+    let bpm = text.parse().ok().filter(|bpm| (10.0..=1000.0).contains(bpm));
+    bpm.ok_or("expected beats a minute, from 10 to 1000")
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -50,6 +59,9 @@ enum Kind {
     /// Praat's PitchTier
     #[value(name = "pitchtier", alias = "pitch-tier")]
     PitchTier,
+    /// The melody as notes
+    #[value(alias = "mid")]
+    Midi,
 }
 
 impl Kind {
@@ -59,6 +71,7 @@ impl Kind {
             Self::Tsv => Format::Tsv,
             Self::Formant => Format::Formant,
             Self::PitchTier => Format::PitchTier,
+            Self::Midi => Format::MidiNotes,
         }
     }
 }
@@ -83,6 +96,7 @@ Columns, a row every 4 ms:
 Examples:
   klattice track word.wav -o word.csv
   klattice track word.wav -o word.Formant
+  klattice track song.wav -o song.mid --tempo 96
   klattice track --live takes/*.wav -o tracks
   klattice track --method burg --ceiling 5000 word.wav -o word.csv";
 
@@ -153,6 +167,13 @@ fn track(job: &Job, options: &Options, args: &Args) -> Result<()> {
     let duration_s = length as f64 / rate_hz;
     if let Some(delimiter) = delimiter {
         write_rows(&mut output, &frames, delimiter)?;
+    } else if job.format == Format::MidiNotes {
+        let notes =
+            if args.live { melody::transcribe_live(&frames) } else { melody::transcribe(&frames) };
+        if notes.is_empty() {
+            job.warn("no note is sung in it");
+        }
+        output.write_all(&midi::write_notes(&notes, &|time_s| time_s * args.tempo / 60.0))?;
     } else if job.format == Format::Formant {
         output.write_all(praat::write_formant(&frames, duration_s).as_bytes())?;
     } else {

@@ -7,12 +7,19 @@ use std::path::{Path, PathBuf, is_separator};
 use anyhow::{Context, Result, ensure};
 use tempfile::{NamedTempFile, TempPath};
 
-use super::protection::{Naming, Protection};
-
 pub const STANDARD_OUTPUT: &str = "-";
 const BUFFER_BYTES: usize = 1 << 16;
 
-/// A buffered, temporary file that takes the output's place on [`Protection::commit`].
+/// Where an output's name comes from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Naming {
+    /// The user typed it, and so it may replace any file but an input.
+    Typed,
+    /// It replaces only what Klattice wrote, and nobody has changed since.
+    Derived,
+}
+
+/// A buffered, temporary file that takes the output's place when it is committed.
 ///
 /// Dropping it leaves what was there before. Its errors name the output.
 pub struct Output {
@@ -33,13 +40,7 @@ pub struct Finished {
 }
 
 impl Output {
-    pub fn create(path: &Path, naming: Naming, protection: &Protection) -> Result<Self> {
-        protection.check(path)?;
-        let _turn = protection.take_turn();
-        Self::start(path, naming).with_context(|| cannot_write(path))
-    }
-
-    fn start(path: &Path, naming: Naming) -> Result<Self> {
+    pub(super) fn create(path: &Path, naming: Naming) -> Result<Self> {
         let old = fs::metadata(path).ok();
         ensure!(!path.is_dir(), "it is a folder");
         let is_device = path == STANDARD_OUTPUT || old.as_ref().is_some_and(|old| !old.is_file());

@@ -8,16 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use anyhow::{Context, Result, ensure};
 
 use super::ledger;
-use super::output::{Finished, cannot_write};
-
-/// Where an output's name comes from.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Naming {
-    /// The user typed it, and so it may replace any file but an input.
-    Typed,
-    /// It replaces only what Klattice wrote, and nobody has changed since.
-    Derived,
-}
+use super::output::{Finished, Naming, Output, cannot_write};
 
 /// Stands between the outputs of one run and the files that are there.
 pub struct Protection {
@@ -33,7 +24,7 @@ impl Protection {
     }
 
     /// Jobs take turns at their outputs: Windows cannot replace a file that another job has open.
-    pub(super) fn take_turn(&self) -> MutexGuard<'_, HashSet<PathBuf>> {
+    fn take_turn(&self) -> MutexGuard<'_, HashSet<PathBuf>> {
         self.written.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -44,6 +35,13 @@ impl Protection {
         let output = output.display();
         ensure!(!is_input, "the output {output} would overwrite an input; choose another -o");
         Ok(())
+    }
+
+    /// Starts an output that may be written.
+    pub fn create(&self, path: &Path, naming: Naming) -> Result<Output> {
+        self.check(path)?;
+        let _turn = self.take_turn();
+        Output::create(path, naming).with_context(|| cannot_write(path))
     }
 
     /// Puts outputs that belong together in place. If one is refused, none is.

@@ -68,3 +68,31 @@ fn a_copys_grid_renders_as_the_copy_at_the_recordings_rate() {
         assert!(level_db(&error) < level_db(&copy) - 80.0, "{rate_hz}");
     }
 }
+
+#[test]
+fn a_song_is_tuned_harmonised_and_taken_down() {
+    let folder = Folder::new();
+    // A3 and C4, 30 cents sharp.
+    folder.write("song.csv", "time,pitch,f1,f2\n0,223.8,700,1200\n0.4,223.8,700,1200\n0.44,266.2,700,1200\n0.9,266.2,700,1200\n");
+    folder.write("fifths.scl", "Fifths\n2\n3/2\n2/1\n");
+    folder.run("render song.csv -o song.wav --rate 22050");
+    let keys = |flags: &str| {
+        folder.run(&format!("track out.wav -o out.mid {flags}"));
+        let song = klattice_core::formats::midi::read(&folder.read("out.mid")).unwrap();
+        let starts = song.events.iter().filter(|event| event.message[0] == 0x90);
+        Vec::from_iter(starts.map(|event| (event.message[1], event.time_s > 0.35)))
+    };
+    let cases = [
+        ("--set tune_amount=100 --set tune_key=Eb --set tune_scale=major", 1, [58, 60]),
+        ("--set tune_amount=100 --scl fifths.scl", 1, [55, 60]),
+        ("--set tune_scale=major --set harmony_1=-2 --set lead_level=-60", 2, [53, 57]),
+    ];
+    for (method, tracking) in [("", "--tempo 70"), ("--live", "--live")] {
+        for (settings, channels, [first, second]) in cases {
+            folder.run(&format!("copy song.wav -o out.wav {method} {settings} --set tune_speed=0"));
+            assert_eq!(folder.wav("out.wav").0.channels, channels);
+            assert_eq!(keys(tracking), [(first, false), (second, true)], "{method} {settings}");
+        }
+    }
+    folder.fail("track song.wav -o out.mid --tempo 0", &["from 10 to 1000"]);
+}

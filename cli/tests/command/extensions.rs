@@ -16,7 +16,7 @@ fn an_extension_of_another_format_is_refused_and_its_file_is_kept() {
         ("convert vowel.csv", "wav WAV flac Pitch Formant TextGrid xlsx"),
         ("convert vowel.csv --to csv", "wav tsv KlattGrid mid"),
         ("convert vowel.csv --to binary", "csv txt"),
-        ("track vowel.wav", "wav mp3 Pitch mid KlattGrid"),
+        ("track vowel.wav", "wav mp3 Pitch kar KlattGrid"),
         ("track vowel.wav --to formant", "csv PitchTier"),
         ("render vowel.csv", "csv KlattGrid mid wma txt"),
         ("copy vowel.wav", "csv KlattGrid caf"),

@@ -8,6 +8,7 @@ use super::modify::controls::Controls;
 use super::tiers::{LEVELS, RINGING_S, TIERS, between, is_silent, raise, ramp, silence};
 use crate::analysis::Frame;
 use crate::decibels::db_of_power;
+use crate::melody::Targets;
 use crate::params::{Param, Patch};
 
 /// The copy fades in over this range above the gate, so that a level near it does not chatter.
@@ -18,6 +19,7 @@ pub(super) struct Copier {
     hop_s: f32,
     meter: Meter,
     pub fitter: Fitter,
+    pub targets: Targets,
     controls: Controls,
     /// The tiers before the controls.
     fitted: Patch,
@@ -32,6 +34,7 @@ impl Copier {
             hop_s,
             meter: Meter::new(input_rate_hz),
             fitter: Fitter::new(synthesis_rate_hz),
+            targets: Targets::default(),
             controls: Controls::new(hop_s),
             fitted: silence(),
             played: [silence(), silence()],
@@ -87,11 +90,17 @@ impl Copier {
             }
         }
         self.played.swap(0, 1);
-        self.played[1] = self.controls.apply(&self.fitted, knobs, &self.fitter.sources);
+        self.played[1] =
+            self.controls.apply(&self.fitted, (knobs, &self.targets), &self.fitter.sources);
     }
 
     pub fn is_silent(&self) -> bool {
         is_silent(&self.played[1])
+    }
+
+    /// Whether the input is let through, whatever the controls make of it.
+    pub fn is_heard(&self) -> bool {
+        !is_silent(&self.fitted)
     }
 
     /// How many equal pieces the hop is played in.

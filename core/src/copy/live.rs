@@ -8,6 +8,7 @@ use super::tiers::{RINGING_S, silence, usable_sample};
 use super::update::Update;
 use crate::analysis::{Frame, Tracker, usable_rate_hz};
 use crate::decibels::{amplitude_of_db, db_of_power};
+use crate::melody::Targets;
 use crate::params::{Param, Patch};
 
 /// How far the input reaches past the instant that is copied.
@@ -57,6 +58,7 @@ impl LiveCopy {
             update: Update {
                 tiers: silence(),
                 active: false,
+                is_heard: false,
                 glide_samples: hop,
                 starts_hop: true,
                 frame: Frame::default(),
@@ -82,6 +84,14 @@ impl LiveCopy {
     pub fn latency_samples(&self) -> usize {
         let lag_s = f64::from(LOOK_AHEAD_S + RINGING_S);
         self.tracker.hop_samples() + (lag_s * self.rate_hz).round() as usize
+    }
+
+    pub fn hop_s(&self) -> f32 {
+        (self.tracker.hop_samples() as f64 / self.rate_hz) as f32
+    }
+
+    pub fn targets(&mut self) -> &mut Targets {
+        &mut self.copier.targets
     }
 
     pub fn latest(&self) -> &Update {
@@ -123,6 +133,11 @@ impl LiveCopy {
             });
             self.is_due = true;
         }
+    }
+
+    /// Whether [`Self::catch_up`] has an update to make.
+    pub fn is_due(&self) -> bool {
+        self.is_due
     }
 
     /// Makes the update that the input has completed, and returns whether there was one.
@@ -175,6 +190,7 @@ impl LiveCopy {
         let sounding = is_coming || !self.copier.is_silent();
         self.linger_hops = if sounding { LINGER_HOPS } else { self.linger_hops.saturating_sub(1) };
         self.update.active = self.linger_hops > 0;
+        self.update.is_heard = self.copier.is_heard();
         self.update.frame = frame;
         self.piece = 0;
     }

@@ -11,6 +11,7 @@ use super::render;
 use super::tiers::RINGING_S;
 use crate::analysis::{Frame, analyze};
 use crate::grid::Grid;
+use crate::melody::Tuning;
 use crate::params::{Param, Patch};
 use crate::player::RenderError;
 use crate::voices::REFERENCE_RATE_HZ;
@@ -41,8 +42,8 @@ struct Correction {
 pub(super) fn copy(
     samples: &[f32],
     rate_hz: f64,
-    controls: &Patch,
-    progress: impl Fn(f64),
+    (controls, tuning): (&Patch, &Tuning),
+    progress: &dyn Fn(f64),
 ) -> Result<Grid, RenderError> {
     let duration_s = samples.len() as f64 / rate_hz;
     let frames = analyze(samples, rate_hz);
@@ -62,7 +63,7 @@ pub(super) fn copy(
 
     for done in 1..PASSES {
         let recording =
-            pass(&original, heard.as_ref(), &frames, &openings, &mut corrections, &plain);
+            pass(&original, heard.as_ref(), &frames, &openings, &mut corrections, (&plain, tuning));
         let rate_hz = rate_hz.round();
         heard = Some(Whole::new(
             &render(&recording.into_grid(0.0..duration_s)?, rate_hz as u32)?,
@@ -70,7 +71,7 @@ pub(super) fn copy(
         ));
         progress(done as f64 / PASSES as f64);
     }
-    pass(&original, heard.as_ref(), &frames, &openings, &mut corrections, controls)
+    pass(&original, heard.as_ref(), &frames, &openings, &mut corrections, (controls, tuning))
         .into_grid(0.0..duration_s)
 }
 
@@ -80,11 +81,12 @@ fn pass(
     frames: &[Frame],
     openings: &[f32],
     corrections: &mut [Correction],
-    controls: &Patch,
+    (controls, tuning): (&Patch, &Tuning),
 ) -> Collector {
     let hop_s = frames.get(1).map_or(0.004, |second| second.time_s - frames[0].time_s);
     let mut copier = Box::new(Copier::new(original.rate_hz(), REFERENCE_RATE_HZ, hop_s as f32));
     copier.fitter.trust = EVIDENCE_WEIGHT;
+    copier.targets.tuning = *tuning;
     let mut meter = Meter::new(original.rate_hz());
     let mut collector = Collector::of_copy(controls).fine();
     let lead_s = f64::from(RINGING_S);

@@ -2,8 +2,7 @@
 
 use std::f32::consts::FRAC_PI_2;
 
-use super::{Method, render, to_grid_with};
-use crate::params::Patch;
+use super::{Method, Settings, render, to_grid_with};
 use crate::player::RenderError;
 
 /// A longer recording than this is copied in sections, which end in their last [`SEARCH_S`].
@@ -21,7 +20,7 @@ const FADE_S: f64 = 0.01;
 /// quietest, and the copies of the sections are joined.
 pub struct SectionCopier {
     rate_hz: u32,
-    controls: Patch,
+    settings: Settings,
     /// The section so far, after `context` samples of the one before.
     samples: Vec<f32>,
     context: usize,
@@ -30,11 +29,11 @@ pub struct SectionCopier {
 }
 
 impl SectionCopier {
-    /// It heeds the [`GRID_CONTROLS`](super::GRID_CONTROLS) of the patch.
-    pub fn new(rate_hz: u32, controls: &Patch) -> Self {
+    /// A copier with [`Settings`], or the patch of some.
+    pub fn new(rate_hz: u32, settings: impl Into<Settings>) -> Self {
         Self {
             rate_hz,
-            controls: controls.clone(),
+            settings: settings.into(),
             samples: Vec::new(),
             context: 0,
             overhang: Vec::new(),
@@ -74,8 +73,13 @@ impl SectionCopier {
 
     fn copy_until(&mut self, end: usize, progress: impl Fn(f64)) -> Result<Vec<f32>, RenderError> {
         let heard = &self.samples[..self.samples.len().min(end + self.length(CONTEXT_S))];
-        let grid =
-            to_grid_with(heard, self.rate_hz.into(), Method::Refined, &self.controls, progress)?;
+        let grid = to_grid_with(
+            heard,
+            self.rate_hz.into(),
+            Method::Refined,
+            self.settings.clone(),
+            progress,
+        )?;
         let mut sound = render(&grid, self.rate_hz)?;
         // The pulses of two copies do not line up, so the fade keeps their power.
         for (index, (new, old)) in sound[self.context..].iter_mut().zip(&self.overhang).enumerate()

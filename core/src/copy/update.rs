@@ -9,6 +9,8 @@ pub(crate) struct Update {
     pub tiers: Patch,
     /// Whether the copy sounds or is about to. The levels are at rest before this turns false.
     pub active: bool,
+    /// Whether the gates let the input through.
+    pub is_heard: bool,
     /// How long the tiers take to reach these values.
     pub glide_samples: usize,
     /// Whether this is the first update of a hop. Near a burst there are several.

@@ -8,6 +8,7 @@ use super::syllables::{HOP_S, Measures};
 use crate::copy::ramp;
 use crate::decibels::db_of_power;
 use crate::grid::{Bank, Grid, Tier, TierId};
+use crate::melody::{Hop, SungNote, notes_in, semitones_of};
 
 /// Powers are averaged under a Hann window of this many hops to each side.
 const REACH: usize = 4;
@@ -20,11 +21,14 @@ const HEARD_DB: [f32; 2] = [-42.0, -26.0];
 /// This far below the peak of its syllable, sound begins to be the vowel, and wholly is.
 const VOWEL_DB: [f32; 2] = [-15.0, -8.0];
 
-/// The loudness of a grid's sound, and the syllables in it.
+/// The loudness of a grid's sound, and the syllables and the notes in it.
 #[derive(Clone, Debug)]
 pub struct Contour {
     start_s: f64,
-    levels_db: Vec<f32>,
+    pub(super) levels_db: Vec<f32>,
+    /// In semitones.
+    pub(super) pitches: Vec<f32>,
+    notes: Vec<SungNote>,
     peak_db: f32,
     /// The level in the band of [`SONORITY_HZ`].
     sonorities_db: Vec<f32>,
@@ -102,31 +106,46 @@ impl Contour {
         let in_semitones = |id: TierId| -> Vec<f32> {
             let hz =
                 |index| grid.tier(id).value_at(grid.start_s + index as f64 * HOP_S).unwrap_or(1.0);
-            (0..levels_db.len()).map(|index| 12.0 * hz(index).max(1.0).log2() as f32).collect()
+            (0..levels_db.len()).map(|index| semitones_of(hz(index).max(1.0) as f32)).collect()
         };
         let [f1, f2] = [1, 2].map(|it| smoothed(&in_semitones(TierId::frequency(Bank::Oral, it))));
+        let pitches = in_semitones(TierId::Pitch);
         let measures = Measures {
             levels_db: &levels_db,
             sonorities_db: &sonorities_db,
             periodicities: &periodicities,
-            pitches: &in_semitones(TierId::Pitch),
+            pitches: &pitches,
             formants: [&f1, &f2],
         };
-        Self {
+        let mut contour = Self {
             start_s: grid.start_s,
             peak_db: levels_db.iter().copied().fold(-100.0, f32::max),
             syllables: measures.syllables(),
             levels_db,
             sonorities_db,
             periodicities,
-        }
+            pitches,
+            notes: Vec::new(),
+        };
+        let hops = (0..contour.pitches.len()).map(|hop| Hop {
+            semitones: (contour.voicing(contour.time_s(hop)) > 0.5).then_some(contour.pitches[hop]),
+            level_db: contour.levels_db[hop],
+            sonority_db: contour.sonorities_db[hop],
+        });
+        contour.notes = notes_in(&Vec::from_iter(hops), grid.start_s, HOP_S);
+        contour
     }
 
-    fn hop_at(&self, time_s: f64) -> usize {
+    /// The notes of its melody, in order.
+    pub fn notes(&self) -> &[SungNote] {
+        &self.notes
+    }
+
+    pub(super) fn hop_at(&self, time_s: f64) -> usize {
         (((time_s - self.start_s) / HOP_S).round() as usize).min(self.levels_db.len() - 1)
     }
 
-    fn time_s(&self, hop: usize) -> f64 {
+    pub(super) fn time_s(&self, hop: usize) -> f64 {
         self.start_s + hop as f64 * HOP_S
     }
 

@@ -53,9 +53,39 @@ pub(super) fn spliced(tier: &Tier, span: &Span, piece: Option<(&Tier, &Span)>) -
     before.chain(between).chain(after).collect()
 }
 
+/// `tier` with pieces of itself in the place of the span, each at the pace that makes it last so long.
+pub(super) fn rearranged(tier: &Tier, span: &Span, pieces: &[(Span, f64)]) -> Tier {
+    if tier.points().len() < 2 {
+        return tier.clone();
+    }
+    let added_s = pieces.iter().map(|piece| piece.1).sum::<f64>() - (span.end - span.start);
+    let mut points = Vec::from_iter(part(tier, f64::MIN..span.start, 0.0));
+    let mut now_s = span.start;
+    for (index, (from, duration_s)) in pieces.iter().enumerate() {
+        let last_s = index.checked_sub(1).map_or(span.start, |last| pieces[last].0.end);
+        let next_s = pieces.get(index + 1).map_or(span.end, |next| next.0.start);
+        let [in_s, out_s] = [last_s != from.start, next_s != from.end]
+            .map(|is_cut| if is_cut { JOIN_S.min((from.end - from.start) / 2.0) } else { 0.0 });
+        let pace = duration_s / (from.end - from.start);
+        let own = part(tier, from.start + in_s..from.end - out_s, -from.start);
+        // The end of one piece is the start of the next.
+        points.pop_if(|last| in_s == 0.0 && (last.0 - now_s).abs() < 1e-9);
+        points.extend(own.map(|(since_s, value)| (now_s + since_s * pace, value)));
+        now_s += duration_s;
+    }
+    points.into_iter().chain(part(tier, span.end..f64::MAX, added_s)).collect()
+}
+
 /// The points in a span and at those of its ends that are times, `delay_s` later.
 fn part(tier: &Tier, span: Span, delay_s: f64) -> impl Iterator<Item = (f64, f64)> {
-    let ends = [span.start, span.end].into_iter().filter(|end_s| end_s.abs() < f64::MAX);
-    let inner = tier.points().iter().map(|point| point.time_s).filter(move |it| span.contains(it));
-    inner.chain(ends).filter_map(move |time_s| Some((time_s + delay_s, tier.value_at(time_s)?)))
+    let [start, finish] =
+        [span.start, span.end].map(|it| Some(it).filter(|it| it.abs() < f64::MAX));
+    let [first, end] =
+        [span.start, span.end].map(|end_s| tier.points().partition_point(|it| it.time_s < end_s));
+    let inner = tier.points()[first..end.max(first)].iter().map(|point| point.time_s);
+    start
+        .into_iter()
+        .chain(inner)
+        .chain(finish)
+        .filter_map(move |time_s| Some((time_s + delay_s, tier.value_at(time_s)?)))
 }

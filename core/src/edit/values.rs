@@ -23,7 +23,7 @@ pub(super) fn easing<Levels>(grid: &Grid<Levels>, span: &Span) -> Tier {
     start.chain(join(span.end, -join_s, span.end >= grid.end_s)).collect()
 }
 
-/// `tier` with `change(time_s, value, share)` in the place of its values where `shares` is above 0.
+/// `tier` with `change(time_s, value, share)` in the place of its values where `shares` is not 0.
 pub(super) fn changed(tier: &Tier, shares: &Tier, change: impl Fn(f64, f64, f64) -> f64) -> Tier {
     let (Some(first), Some(last)) = (shares.points().first(), shares.points().last()) else {
         return tier.clone();
@@ -32,7 +32,7 @@ pub(super) fn changed(tier: &Tier, shares: &Tier, change: impl Fn(f64, f64, f64)
     let own = tier.points().iter().filter(|point| inside.contains(&point.time_s));
     let edited = own.chain(shares.points()).filter_map(|point| {
         let (value, share) = (tier.value_at(point.time_s)?, shares.value_at(point.time_s)?);
-        Some((point.time_s, if share > 0.0 { change(point.time_s, value, share) } else { value }))
+        Some((point.time_s, if share != 0.0 { change(point.time_s, value, share) } else { value }))
     });
     let kept = tier.points().iter().filter(|point| !inside.contains(&point.time_s));
     edited.chain(kept.map(|point| (point.time_s, point.value))).collect()

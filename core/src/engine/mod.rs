@@ -6,8 +6,11 @@ mod dry;
 mod follow_switches;
 mod lanes;
 mod limiter;
+mod notes_out;
 mod record;
 mod sink;
+#[cfg(feature = "training")]
+pub mod training;
 
 pub use lanes::playback::is_set_by_lanes;
 pub use limiter::CEILING;
@@ -20,12 +23,14 @@ use crate::analysis::Frame;
 use crate::copy::LiveCopy;
 use crate::instrument::{Clip, Event, Instrument, Note, Sounding, Transport, lead_samples};
 use crate::lyrics::{Lyrics, TimelineMap};
+use crate::melody::Tuning;
 use crate::params::{Group, InputChannel, Param, Patch};
 use delayed::Delayed;
 use downmix::Downmix;
-use dry::{Crossfade, Delay, tame};
+use dry::{Crossfade, Delay, DryMix, tame};
 use lanes::playback::Playback;
 use limiter::Limiter;
+use notes_out::NotesOut;
 use record::Recorder;
 
 /// The most samples that are worked on at a time.
@@ -55,6 +60,7 @@ pub struct Engine {
     copy: LiveCopy,
     was_active: bool,
     recorder: Recorder,
+    notes_out: NotesOut,
     playback: Box<Playback>,
     echo_left_s: f64,
     delayed_events: Delayed<Event>,
@@ -62,7 +68,7 @@ pub struct Engine {
     /// The host sends automation when it is to be heard, and not with the notes of its time.
     automation_trails: bool,
     delay: Delay,
-    dry_mix: Crossfade,
+    dry_mix: DryMix,
     limiter: Limiter,
     bypass: Crossfade,
     /// The input of the current chunk: left, right and both.
@@ -82,6 +88,7 @@ impl Engine {
             knobs: Patch::default(),
             was_active: false,
             recorder: Recorder::new(),
+            notes_out: NotesOut::new(),
             playback: Box::new(Playback::new(sample_rate_hz)),
             echo_left_s: 0.0,
             instrument: Instrument::new(sample_rate_hz),
@@ -89,7 +96,7 @@ impl Engine {
             delayed_knobs: Delayed::new(),
             automation_trails: false,
             delay: Delay::new(copy.latency_samples(), lead_samples(sample_rate_hz)),
-            dry_mix: Crossfade::new(sample_rate_hz),
+            dry_mix: DryMix::new(sample_rate_hz),
             bypass: Crossfade::new(sample_rate_hz),
             delayed_input: Box::new([[0.0; 2]; CHUNK]),
             downmix: Downmix::new(sample_rate_hz),
@@ -133,6 +140,7 @@ impl Engine {
         self.move_delayed_knobs(|_| true);
         self.echo_left_s = 0.0;
         self.recorder.interrupt();
+        self.notes_out.reset();
         self.downmix.reset();
         self.copy.reset();
         self.playback.reset();
@@ -267,6 +275,7 @@ impl Engine {
     /// See [`Instrument::set_tuning`].
     pub fn set_tuning(&mut self, frequencies_hz: Option<&[Option<f32>; 128]>) {
         self.instrument.set_tuning(frequencies_hz);
+        self.copy.targets().tuning = Tuning::new(frequencies_hz);
     }
 
     /// See [`Instrument::swap_clip`].
@@ -299,7 +308,7 @@ impl Engine {
         self.process_and_record(left, right, &mut ());
     }
 
-    /// The same, with `sink` receiving the automation and the take.
+    /// The same, with `sink` receiving the automation, the take and the melody.
     pub fn process_and_record(&mut self, left: &mut [f32], right: &mut [f32], sink: &mut dyn Sink) {
         let total = left.len().min(right.len());
         let mut done = 0;
@@ -314,6 +323,10 @@ impl Engine {
             self.follow_recording();
             if self.playback.update(&self.knobs, || self.instrument.what_sounds()) {
                 self.apply_all();
+            }
+            self.notes_out.settle(&self.knobs, done, sink);
+            if self.copy.is_due() {
+                self.copy.targets().held = self.instrument.target_keys().collect();
             }
             if self.copy.catch_up(&self.knobs) {
                 self.follow_update(done, sink);
@@ -337,10 +350,12 @@ impl Engine {
         [self.recorder.automation, self.recorder.take]
     }
 
-    /// Ends the gestures and the take now, for when processing stops.
+    /// Ends the gestures, the take and the note that is being sent, for when processing stops.
     pub fn stop_recording(&mut self, sink: &mut dyn Sink) {
         self.recorder.interrupt();
         self.recorder.close(&self.knobs, 0, sink);
+        self.notes_out.reset();
+        self.notes_out.settle(&self.knobs, 0, sink);
     }
 
     /// Stops `Write Automation` or `Keep Take` until it is switched off and on. A project that was
@@ -374,7 +389,8 @@ impl Engine {
     }
 
     fn follow_update(&mut self, offset: usize, sink: &mut dyn Sink) {
-        let update = self.copy.latest();
+        let (update, tuning) = (self.copy.latest(), self.instrument.tuning());
+        self.notes_out.follow((update, self.copy.hop_s()), (&self.knobs, tuning), offset, sink);
         let delay_s = self.latency_samples() as f64 / self.rate_hz;
         let spoken_at = self.instrument.transport().after(-delay_s);
         let timing = (spoken_at, update.glide_samples as f64 / self.rate_hz);
@@ -414,7 +430,7 @@ impl Engine {
         let delayed = &mut self.delayed_input[..count];
         self.delay.process([left, right], delayed);
         self.instrument.render(left, right);
-        self.dry_mix.mix(delayed, tame, 1.0 - self.knobs[Param::CopyMix] / 100.0, [left, right]);
+        self.dry_mix.mix(delayed, &self.knobs, [left, right]);
         self.limiter.process(left, right);
         let passed = |sample: f32| if self.is_effect && sample.is_finite() { sample } else { 0.0 };
         self.bypass.mix(delayed, passed, self.knobs[Param::Bypass], [left, right]);
@@ -432,7 +448,9 @@ impl Engine {
     }
 
     fn is_listening(&self) -> bool {
-        self.knobs.is_on(Param::Copy) || self.recorder.is_listening()
+        self.knobs.is_on(Param::Copy)
+            || self.recorder.is_listening()
+            || self.knobs.is_on(Param::NotesOut)
     }
 
     fn is_droning(&self) -> bool {

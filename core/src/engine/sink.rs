@@ -67,6 +67,10 @@ pub trait Sink {
     fn write_last_value(&mut self, offset: usize, param: Param, value: f32) {
         self.write_lane(offset, LaneEvent::Value(param, value));
     }
+    /// A MIDI message of the sung melody. One that there is no room for is offered again.
+    fn write_midi(&mut self, _offset: usize, _message: [u8; 3]) -> bool {
+        true
+    }
     /// The next step of a take, for [`Take::add`](super::Take::add) on another thread.
     fn write_take(&mut self, event: &TakeEvent);
 }

@@ -29,6 +29,8 @@ pub enum Format {
     Tsv,
     /// 14-bit controller lanes for the plugin's parameters.
     MidiLanes,
+    /// The notes of a melody.
+    MidiNotes,
     /// Sound.
     Wav,
     /// Praat's Formant, of a track.
@@ -48,7 +50,7 @@ impl Format {
             Self::KlattGrid(_) => &["KlattGrid"],
             Self::Csv => &["csv"],
             Self::Tsv => &["tsv"],
-            Self::MidiLanes => &["mid", "midi"],
+            Self::MidiLanes | Self::MidiNotes => &["mid", "midi"],
             Self::Wav => &["wav"],
             Self::Formant => &["Formant"],
             Self::PitchTier => &["PitchTier"],
@@ -74,7 +76,10 @@ impl Format {
     }
 
     fn is_text(self) -> bool {
-        !matches!(self, Self::KlattGrid(Form::Binary) | Self::MidiLanes | Self::Wav)
+        !matches!(
+            self,
+            Self::KlattGrid(Form::Binary) | Self::MidiLanes | Self::MidiNotes | Self::Wav
+        )
     }
 }
 

@@ -5,6 +5,10 @@ use crate::grid::{Aspect, Bank, MAX_DURATION_S, TierId};
 
 /// The most points that one tier of a file may have: a day of 5 ms frames, with room to spare.
 pub const MAX_POINTS: usize = 20_000_000;
+/// The most sounds that one file may hold.
+pub const MAX_SOUNDS: usize = 10_000;
+/// The largest file that is to be read.
+pub const MAX_BYTES: usize = 1 << 30;
 /// Beyond this, a time no longer resolves a small part of a sample.
 const MAX_TIME_S: f64 = 1e7;
 const MAX_PITCH_HZ: f64 = 100_000.0;

@@ -14,6 +14,7 @@ pub mod midi;
 pub mod praat;
 pub mod preset;
 pub mod scala;
+mod sound;
 pub mod table;
 mod text;
 #[doc(hidden)]

@@ -8,6 +8,7 @@ use super::notes::held::{Held, Key};
 use super::voice::singer::Singer;
 use super::voice::{Hold, Voice};
 use crate::lyrics::PARTS;
+use crate::melody::Tuning;
 use crate::params::{Param, Patch, VoiceMode};
 use crate::voices::VOICES;
 
@@ -41,8 +42,7 @@ pub(super) struct Keyboard {
     pub channels: Channels,
     /// A bit for each key of each channel that a sostenuto pedal has caught.
     caught_keys: [u128; 16],
-    /// Each key's pitch on the MIDI scale; `None` is silent.
-    pub tuning: [Option<f32>; 128],
+    pub tuning: Tuning,
     pub held: Held,
     last_serial: u64,
     last_semitones: [Option<f32>; PARTS],
@@ -51,7 +51,7 @@ pub(super) struct Keyboard {
 }
 
 impl Keyboard {
-    pub fn new(tuning: [Option<f32>; 128]) -> Self {
+    pub fn new(tuning: Tuning) -> Self {
         Self {
             voices: [Voice::SILENT; _],
             used: 0,
@@ -151,8 +151,7 @@ impl Keyboard {
     }
 
     fn press(&mut self, note: Note, velocity: f32, context: NoteContext) {
-        let Some(&Some(semitones)) = note.key.and_then(|key| self.tuning.get(usize::from(key)))
-        else {
+        let Some(semitones) = note.key.and_then(|key| self.tuning.pitch_of(key)) else {
             return self.held.finish(note);
         };
         let is_soft =
@@ -226,7 +225,8 @@ impl Keyboard {
     /// Starts the voices of a unison, stealing the least missed ones if it must.
     fn start(&mut self, model: Voice, [attack, decay]: [f32; 2], context: NoteContext) {
         self.last_serial += 1;
-        let count = context.knobs.patch.choice(Param::Unison);
+        let count =
+            if model.harmony.is_some() { 1 } else { context.knobs.patch.choice(Param::Unison) };
         let unison_position = |place: usize| {
             if count > 1 { 2.0 * place as f32 / (count - 1) as f32 - 1.0 } else { 0.0 }
         };
@@ -302,8 +302,7 @@ impl Keyboard {
         // In the mono modes the voice goes back to the latest key that is still down.
         if let Some(Key { note, velocity, part, .. }) =
             lifted.and_then(|part| self.held.latest(part))
-            && let Some(&Some(semitones)) =
-                note.key.and_then(|key| self.tuning.get(usize::from(key)))
+            && let Some(semitones) = note.key.and_then(|key| self.tuning.pitch_of(key))
             && self.take_over(note, velocity, semitones, context)
         {
             self.last_semitones[part] = Some(semitones);
@@ -364,10 +363,12 @@ impl Keyboard {
         }
     }
 
-    /// Starts or ends the voice that sounds without a note.
-    pub fn set_drone(&mut self, on: bool, context: NoteContext) {
+    /// Starts or ends the voice that sounds without a note, or one voice of its harmony.
+    pub fn set_drone(&mut self, harmony: Option<usize>, on: bool, context: NoteContext) {
         let (mut droning, mut attack_ms) = (false, DRONE_ATTACK_MS);
-        for voice in self.sounding().filter(|voice| voice.hold == Hold::Drone) {
+        for voice in
+            self.sounding().filter(|voice| voice.hold == Hold::Drone && voice.harmony == harmony)
+        {
             if on && voice.layer == context.layer {
                 droning = true;
             } else if on && voice.layer.and(context.layer).is_some() {
@@ -382,15 +383,17 @@ impl Keyboard {
         }
         let attack = context.knobs.samples_in(attack_ms);
         // A drone that is still fading is picked up again: two at one pitch would comb-filter.
-        for voice in self.sounding().filter(|voice| voice.is_drone && voice.layer == context.layer)
-        {
+        let is_same = |voice: &&mut Voice| {
+            (voice.is_drone, voice.layer, voice.harmony) == (true, context.layer, harmony)
+        };
+        for voice in self.sounding().filter(is_same) {
             voice.envelope.attack(context.now, 1.0, attack, 1.0);
             voice.hold = Hold::Drone;
             droning = true;
         }
         if !droning {
             self.start(
-                Voice { is_drone: true, hold: Hold::Drone, ..Voice::SILENT },
+                Voice { is_drone: true, harmony, hold: Hold::Drone, ..Voice::SILENT },
                 [attack, 1.0],
                 context,
             );

@@ -41,13 +41,15 @@ pub use crate::exchange::{FULL_SCALE_PA, live_to_praat, patch_as_grid, praat_to_
 pub use crate::timeline::Transport;
 
 use crate::lyrics::{Lyrics, TimelineMap};
+use crate::melody::Tuning;
 use crate::params::{Param, Patch};
 use crate::voices::{SimdPath, block_length};
 use keyboard::{Keyboard, NoteContext};
 use singing::Singing;
 use singing::lead::DelayedControl;
+use synth::Synth;
 pub(crate) use synth::Utterance;
-use synth::{Synth, equal_temperament};
+use voice::Hold;
 
 /// A sounding voice, for display.
 #[doc(hidden)]
@@ -66,6 +68,8 @@ pub struct SoundingVoice {
     pub clip_time_s: Option<f64>,
     /// The syllable of the lyrics that it sings.
     pub syllable: Option<usize>,
+    /// Which voice of the harmony it is.
+    pub harmony: Option<usize>,
 }
 
 /// What the instrument is sounding.
@@ -165,11 +169,11 @@ impl Instrument {
 
     /// Gives each key a frequency in Hz, or none to mute it. `None` is equal temperament.
     pub fn set_tuning(&mut self, frequencies_hz: Option<&[Option<f32>; 128]>) {
-        let semitones = |hz: Option<f32>| {
-            hz.filter(|hz| hz.is_normal() && *hz > 0.0).map(|hz| 69.0 + 12.0 * (hz / 440.0).log2())
-        };
-        self.synth.keyboard.tuning =
-            frequencies_hz.map_or_else(equal_temperament, |keys| keys.map(semitones));
+        self.synth.keyboard.tuning = Tuning::new(frequencies_hz);
+    }
+
+    pub(crate) fn tuning(&self) -> &Tuning {
+        &self.synth.keyboard.tuning
     }
 
     /// Tells where the host's timeline is. Stopping it lets go of all keys and pedals.
@@ -221,21 +225,33 @@ impl Instrument {
     pub fn voices(&self) -> impl Iterator<Item = SoundingVoice> {
         let sounding =
             self.synth.keyboard.voices.iter().enumerate().filter(|(_, voice)| voice.sounding);
-        sounding.map(|(index, voice)| SoundingVoice {
-            index,
-            pitch_hz: voice.pitch_hz,
-            formants_hz: match self.synth.clip.as_ref().zip(voice.layer) {
-                Some((clip, layer)) => clip.layers[layer].section.formants_hz(index),
-                None => self.synth.patch_player.section.formants_hz(index),
+        sounding.filter(|(_, voice)| voice.presence > 0.0 || voice.is_doubled).map(
+            |(index, voice)| SoundingVoice {
+                index,
+                pitch_hz: voice.pitch_hz,
+                harmony: voice.harmony,
+                formants_hz: match self.synth.clip.as_ref().zip(voice.layer) {
+                    Some((clip, layer)) => clip.layers[layer].section.formants_hz(index),
+                    None => self.synth.patch_player.section.formants_hz(index),
+                },
+                level: voice.envelope.level(self.synth.now, voice.sustain(&self.synth.knobs)),
+                clip_time_s: (self
+                    .synth
+                    .clip
+                    .as_ref()
+                    .is_some_and(|clip| voice.layer == Some(clip.chosen)))
+                .then_some(voice.clip_time_s),
+                syllable: voice.articulator.latest().map(|reading| reading.syllable),
             },
-            level: voice.envelope.level(self.synth.now, voice.sustain(&self.synth.knobs)),
-            clip_time_s: (self
-                .synth
-                .clip
-                .as_ref()
-                .is_some_and(|clip| voice.layer == Some(clip.chosen)))
-            .then_some(voice.clip_time_s),
-            syllable: voice.articulator.latest().map(|reading| reading.syllable),
+        )
+    }
+
+    /// The pitches of the keys that a copy is to be tuned to.
+    pub(crate) fn target_keys(&self) -> impl Iterator<Item = f32> {
+        let voices = if self.synth.keys_are_targets() { self.synth.keyboard.used() } else { &[] };
+        let held = voices.iter().filter(|voice| matches!(voice.hold, Hold::Key | Hold::Pedal));
+        held.map(|voice| {
+            voice.gliding_semitones(self.synth.now) + voice.modulation.offset_semitones
         })
     }
 

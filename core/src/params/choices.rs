@@ -1,9 +1,7 @@
 //! The options of the parameters that offer a choice.
 
-use super::{Param, Patch};
-
 macro_rules! choices {
-    ($($(#[$doc:meta])* $name:ident for $param:ident { $($(#[$about:meta])* $option:ident,)* })*) => {$(
+    ($($(#[$doc:meta])* $name:ident { $($(#[$about:meta])* $option:ident,)* })*) => {$(
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum $name {
@@ -12,12 +10,7 @@ macro_rules! choices {
 
         impl $name {
             pub(super) const NAMES: &[&str] = &[$(stringify!($option),)*];
-
-            /// The option that a patch has chosen.
-            pub fn of(patch: &Patch) -> Self {
-                let options = [$(Self::$option,)*];
-                options[patch.choice(Param::$param).min(options.len() - 1)]
-            }
+            pub(super) const ALL: &[Self] = &[$(Self::$option,)*];
         }
 
         /// The parameter value that chooses the option.
@@ -31,7 +24,7 @@ macro_rules! choices {
 
 choices! {
     /// How overlapping notes are played.
-    VoiceMode for VoiceMode {
+    VoiceMode {
         /// Each has its own voice.
         Poly,
         /// One voice, started again by each note.
@@ -40,7 +33,7 @@ choices! {
         Legato,
     }
     /// What sets the pitch of a copy or a drone.
-    PitchSource for PitchSource {
+    PitchSource {
         /// Notes while any is held, else the pitch tier.
         Auto,
         /// The pitch tier; notes are ignored.
@@ -49,14 +42,14 @@ choices! {
         Notes,
     }
     /// Which automation lanes are written.
-    LaneSet for LaneSet {
+    LaneSet {
         /// All that the copy needs.
         Full,
         /// A few that are easy to edit, and need no patch.
         Small,
     }
     /// Which side of a stereo input is the voice.
-    InputChannel for InputChannel {
+    InputChannel {
         /// Their mean. A side in opposite phase is turned over.
         Both,
         /// The left side.
@@ -65,7 +58,7 @@ choices! {
         Right,
     }
     /// How the stored grid is played.
-    ClipMode for ClipMode {
+    ClipMode {
         /// Not at all: notes play the parameters.
         Off,
         /// Each note plays it once.
@@ -78,7 +71,7 @@ choices! {
         Timeline,
     }
     /// The pitch of a note that plays the stored grid.
-    ClipPitch for ClipPitch {
+    ClipPitch {
         /// The grid's, moved by the note's distance from middle C.
         Transposed,
         /// The grid's.
@@ -87,7 +80,7 @@ choices! {
         Note,
     }
     /// The vocal tract model of the stored grid.
-    ClipModel for ClipModel {
+    ClipModel {
         /// Parallel if F1 has an amplitude tier.
         Auto,
         /// Formants in series.
@@ -115,11 +108,13 @@ pub(crate) const LFO_LENGTHS: [(&str, f64); 14] = [
     ("1/32", 0.125),
 ];
 
-pub(super) const LFO_NAMES: [&str; LFO_LENGTHS.len()] = {
-    let (mut names, mut index) = ([""; _], 0);
-    while index < names.len() {
-        names[index] = LFO_LENGTHS[index].0;
+pub(super) const fn names_of<T, const N: usize>(
+    rows: &[(&'static str, T); N],
+) -> [&'static str; N] {
+    let (mut names, mut index) = ([""; N], 0);
+    while index < N {
+        names[index] = rows[index].0;
         index += 1;
     }
     names
-};
+}

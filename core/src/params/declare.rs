@@ -34,7 +34,7 @@ pub(super) const fn choice(
     names: &'static [&'static str],
     help: &'static str,
 ) -> Spec {
-    knob(group, 0.0, help).stepped(Scale::Choice(names), 0, names.len() - 1)
+    knob(group, 0.0, help).stepped(Scale::Choice(names), 0, names.len() as i32 - 1)
 }
 
 /// A time, which is read when it is needed and so is not smoothed.
@@ -124,6 +124,33 @@ pub(super) const fn formant_shift(help: &'static str) -> Spec {
     knob(Group::Copy, 0.0, help).range(-24.0, 24.0, "st")
 }
 
+pub(super) const fn scale_note() -> Spec {
+    switch(Group::Tune, true, "Whether the Custom scale has this note.").smoothed(0.0)
+}
+
+pub(super) const fn harmony_steps() -> Spec {
+    let help = "Adds a voice this many steps of the scale away: in a major or minor scale 2 is a third above, and -5 a sixth below. 0 is off.";
+    knob(Group::Harmony, 0.0, help).stepped(Scale::Count, -24, 24)
+}
+
+pub(super) const fn fader(default: f32, help: &'static str) -> Spec {
+    knob(Group::Harmony, default, help).range(-60.0, 12.0, "dB").centred(-12.0)
+}
+
+pub(super) const fn harmony_level() -> Spec {
+    fader(-4.0, "Level of this voice of the harmony. The minimum is off.")
+}
+
+pub(super) const fn harmony_pan(default: f32) -> Spec {
+    knob(Group::Harmony, default, "From left to right.").range(-100.0, 100.0, "%")
+}
+
+pub(super) const fn harmony_tract_size() -> Spec {
+    let help =
+        "Length of this voice's vocal tract against the singer's: 85 % turns a man into a woman.";
+    knob(Group::Harmony, 100.0, help).range(50.0, 200.0, "%").centred(100.0)
+}
+
 /// Across its range, one half of a pair changes the gain by 75 dB, and needs longer not to click.
 const fn smoothing_ms_of(bank: Bank) -> f32 {
     if matches!(bank, Bank::Oral | Bank::Frication) { SMOOTHING_MS } else { 2.5 * SMOOTHING_MS }
@@ -151,7 +178,7 @@ impl Spec {
         Self { scale: Scale::Centred(middle), ..self }
     }
 
-    pub(super) const fn stepped(self, scale: Scale, min: usize, max: usize) -> Self {
+    pub(super) const fn stepped(self, scale: Scale, min: i32, max: i32) -> Self {
         Self { scale, min: min as f32, max: max as f32, ..self.smoothed(0.0) }
     }
 

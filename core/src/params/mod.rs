@@ -5,6 +5,7 @@
 mod choices;
 mod declare;
 mod formant;
+mod scales;
 mod spec;
 mod table;
 pub mod vowels;
@@ -14,10 +15,52 @@ use std::ops::Index;
 pub(crate) use choices::LFO_LENGTHS;
 pub use choices::{ClipMode, ClipModel, ClipPitch, InputChannel, LaneSet, PitchSource, VoiceMode};
 pub use formant::FormantParams;
+pub use scales::{CUSTOM_SCALE, KEY_NAMES, SCALES};
 pub use spec::{Group, Scale, Spec};
 pub use table::Param;
 
 use crate::grid::{Bank, TierId};
+
+/// The switches of a custom scale, from C.
+#[rustfmt::skip]
+pub const TUNE_NOTES: [Param; 12] = {
+    use Param::*;
+    [TuneC, TuneCSharp, TuneD, TuneDSharp, TuneE, TuneF, TuneFSharp, TuneG, TuneGSharp, TuneA, TuneASharp, TuneB]
+};
+
+/// The parameters of one voice of the harmony.
+#[derive(Clone, Copy)]
+#[expect(missing_docs, reason = "each parameter has its own help")]
+pub struct HarmonyParams {
+    pub steps: Param,
+    pub level: Param,
+    pub pan: Param,
+    pub tract_size: Param,
+}
+
+/// Those of each voice.
+#[rustfmt::skip]
+pub const HARMONIES: [HarmonyParams; 3] = {
+    use Param::*;
+    [
+        HarmonyParams { steps: Harmony1, level: Harmony1Level, pan: Harmony1Pan, tract_size: Harmony1TractSize },
+        HarmonyParams { steps: Harmony2, level: Harmony2Level, pan: Harmony2Pan, tract_size: Harmony2TractSize },
+        HarmonyParams { steps: Harmony3, level: Harmony3Level, pan: Harmony3Pan, tract_size: Harmony3TractSize },
+    ]
+};
+
+macro_rules! chosen_by_params {
+    ($($name:ident)*) => {$(
+        impl $name {
+            /// The option that a patch has chosen.
+            pub fn of(patch: &Patch) -> Self {
+                Self::ALL[patch.choice(Param::$name).min(Self::ALL.len() - 1)]
+            }
+        }
+    )*};
+}
+
+chosen_by_params!(ClipMode ClipModel ClipPitch InputChannel LaneSet PitchSource VoiceMode);
 
 impl Param {
     /// How many parameters there are.
@@ -63,6 +106,11 @@ impl Param {
         matches!(spec.group, Group::Phonation | Group::Frication)
             && !spec.is_stepped()
             && !matches!(spec.tier, Some(TierId::Pitch | TierId::Formant(..)))
+    }
+
+    /// Whether it is a fader: no tier, in dB, and off at its minimum.
+    pub(crate) fn is_fader(self) -> bool {
+        self == Self::OutputGain || self.spec().group == Group::Harmony && self.spec().unit == "dB"
     }
 
     /// The switches that silence a source.
@@ -114,6 +162,11 @@ impl Patch {
     /// The value of a choice or a count.
     pub fn choice(&self, param: Param) -> usize {
         self[param] as u32 as usize
+    }
+
+    /// Whether any voice of the harmony is on.
+    pub fn has_harmony(&self) -> bool {
+        HARMONIES.iter().any(|voice| self[voice.steps] != 0.0)
     }
 
     /// The factor on the higher formants of its notes.

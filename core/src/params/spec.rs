@@ -1,5 +1,6 @@
 //! What is known about one parameter: its range, its scale and its text.
 
+use super::scales::KEY_NAMES;
 use crate::grid::TierId;
 
 /// The section of the instrument that a parameter belongs to.
@@ -36,6 +37,10 @@ pub enum Group {
     Human,
     /// Singing words.
     Lyrics,
+    /// Tuning the copy to a scale.
+    Tune,
+    /// More voices beside the copy, and the balance of them all.
+    Harmony,
 }
 
 impl Group {
@@ -57,6 +62,8 @@ impl Group {
             Self::Input => "Input",
             Self::Human => "Human",
             Self::Lyrics => "Lyrics",
+            Self::Tune => "Tune",
+            Self::Harmony => "Harmony",
         }
     }
 }
@@ -170,8 +177,10 @@ impl Spec {
                 _ => None,
             },
             Scale::Choice(names) => {
-                let index = names.iter().position(|name| name.to_lowercase() == text)?;
-                Some(index as f32)
+                let index = names.iter().position(|name| name.to_lowercase() == text);
+                let class =
+                    || pitch_class(&text).filter(|it| it.1.is_empty() && names == KEY_NAMES);
+                index.map(|index| index as f32).or_else(|| Some(class()?.0.rem_euclid(12) as f32))
             }
             _ if self.unit == "Hz" => self.parse_number(&text).or_else(|| note_hz(&text)),
             _ => self.parse_number(&text),
@@ -196,18 +205,21 @@ impl Spec {
     }
 }
 
-/// The frequency of a note in lower case, such as `a3`, `f#4` or `bb2`. Middle C is `c4`.
-fn note_hz(text: &str) -> Option<f32> {
+/// The semitones above C of a note in lower case, such as `a`, `f#` or `bb`, and what follows it.
+fn pitch_class(text: &str) -> Option<(i32, &str)> {
     let mut letters = text.chars();
     let step = "c d ef g a b".find(letters.next().filter(char::is_ascii_lowercase)?)? as i32;
     let rest = letters.as_str();
-    let (accidental, octave) = match (rest.strip_prefix(['#', '♯']), rest.strip_prefix(['b', '♭']))
-    {
-        (Some(octave), _) => (1, octave),
-        (_, Some(octave)) => (-1, octave),
-        _ => (0, rest),
-    };
+    Some(match (rest.strip_prefix(['#', '♯']), rest.strip_prefix(['b', '♭'])) {
+        (Some(rest), _) => (step + 1, rest),
+        (_, Some(rest)) => (step - 1, rest),
+        _ => (step, rest),
+    })
+}
+
+/// The frequency of such a note with its octave. Middle C is `c4`.
+fn note_hz(text: &str) -> Option<f32> {
+    let (class, octave) = pitch_class(text)?;
     let octave = octave.parse::<i32>().ok().filter(|octave| (-1..=9).contains(octave))?;
-    let key = 12 * (octave + 1) + step + accidental;
-    Some(440.0 * ((key - 69) as f32 / 12.0).exp2())
+    Some(440.0 * ((12 * (octave + 1) + class - 69) as f32 / 12.0).exp2())
 }

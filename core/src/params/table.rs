@@ -3,12 +3,15 @@
 //! IDs, ranges and scales are stored in users' projects: add rows, and never change those.
 
 use super::choices::{
-    ClipMode, ClipModel, ClipPitch, InputChannel, LFO_NAMES, LaneSet, PitchSource, VoiceMode,
+    ClipMode, ClipModel, ClipPitch, InputChannel, LFO_LENGTHS, LaneSet, PitchSource, VoiceMode,
+    names_of,
 };
 use super::declare::{
-    amplitude, anchor, bandwidth, choice, colour, delta, formant_shift, frequency, gain, human,
-    knob, lane, level, switch, time,
+    amplitude, anchor, bandwidth, choice, colour, delta, fader, formant_shift, frequency, gain,
+    harmony_level, harmony_pan, harmony_steps, harmony_tract_size, human, knob, lane, level,
+    scale_note, switch, time,
 };
+use super::scales::{KEY_NAMES, SCALES};
 use super::spec::Group::{
     self, Clip, Coupling, Lanes, Output, Phonation, Playing, Recording, VocalTract, Vowel,
 };
@@ -171,7 +174,7 @@ parameters! {
     VowelMorph, "vowel_morph", "Vowel Morph": knob(Vowel, 0.0, "Moves from F1 to F3 as set towards the target vowel.");
     TimbreVowel, "timbre_vowel", "Timbre to Vowel": knob(Vowel, 1.0, "How far a note's timbre (CC 74) moves it towards the target vowel.");
     VowelLfoDepth, "vowel_lfo_depth", "Vowel LFO Depth": knob(Vowel, 0.0, "How far the LFO swings towards the target vowel.");
-    VowelLfoLength, "vowel_lfo_length", "Vowel LFO Length": choice(Vowel, &LFO_NAMES, "Length of one swing, at the host's tempo.").starting_at(4.0);
+    VowelLfoLength, "vowel_lfo_length", "Vowel LFO Length": choice(Vowel, &names_of(&LFO_LENGTHS), "Length of one swing, at the host's tempo.").starting_at(4.0);
     OnsetVowel, "onset_vowel", "Onset Vowel": choice(Vowel, &vowels::WORDS, "The vowel that a note starts from.").starting_at(9.0);
     OnsetDepth, "onset_depth", "Onset Depth": knob(Vowel, 0.0, "How near to the onset vowel a note starts.");
     OnsetTime, "onset_time", "Onset Time": time(Vowel, [5.0, 200.0, 4000.0], 160.0, "Time to glide from the onset vowel.");
@@ -272,4 +275,44 @@ parameters! {
     // Words. Nothing here is heard without lyrics, apart from the latency.
     LyricsLine, "lyrics_line", "Lyrics Line": knob(Group::Lyrics, 0.0, "The line that notes sing, from its start and round again. At 0 they go through the whole text.").stepped(Scale::Count, 0, 255);
     LyricsLead, "lyrics_lead", "Lyrics Lead": switch(Group::Lyrics, false, "For sequenced notes: starts consonants early, so that vowels fall on the beat. It adds 400 ms of latency, which the host makes up for.").smoothed(0.0);
+
+    // Tuning the copy.
+    TuneAmount, "tune_amount", "Tune Amount": knob(Group::Tune, 0.0, "How far the copy's pitch is moved to the scale, or to the keys that are held. 0 leaves it alone.").range(0.0, 100.0, "%");
+    TuneSpeed, "tune_speed", "Tune Speed": time(Group::Tune, [0.0, 90.0, 800.0], 90.0, "How long the pitch takes to reach its note. 0 is hard tuning, and from about 70 ms vibrato and slides get through.");
+    TuneKey, "tune_key", "Tune Key": choice(Group::Tune, &KEY_NAMES, "The first note of the scale.");
+    TuneScale, "tune_scale", "Tune Scale": choice(Group::Tune, &names_of(&SCALES), "The notes that tuning, the harmony and Notes Out keep to. A Scala tuning gives them their pitches.");
+    TuneC, "tune_c", "Tune C": scale_note();
+    TuneCSharp, "tune_c_sharp", "Tune C#": scale_note();
+    TuneD, "tune_d", "Tune D": scale_note();
+    TuneDSharp, "tune_d_sharp", "Tune D#": scale_note();
+    TuneE, "tune_e", "Tune E": scale_note();
+    TuneF, "tune_f", "Tune F": scale_note();
+    TuneFSharp, "tune_f_sharp", "Tune F#": scale_note();
+    TuneG, "tune_g", "Tune G": scale_note();
+    TuneGSharp, "tune_g_sharp", "Tune G#": scale_note();
+    TuneA, "tune_a", "Tune A": scale_note();
+    TuneASharp, "tune_a_sharp", "Tune A#": scale_note();
+    TuneB, "tune_b", "Tune B": scale_note();
+
+    // Harmony, and the balance of the voices.
+    Harmony1, "harmony_1", "Harmony 1": harmony_steps();
+    Harmony1Level, "harmony_1_level", "Harmony 1 Level": harmony_level();
+    Harmony1Pan, "harmony_1_pan", "Harmony 1 Pan": harmony_pan(-40.0);
+    Harmony1TractSize, "harmony_1_tract_size", "Harmony 1 Tract Size": harmony_tract_size();
+    Harmony2, "harmony_2", "Harmony 2": harmony_steps();
+    Harmony2Level, "harmony_2_level", "Harmony 2 Level": harmony_level();
+    Harmony2Pan, "harmony_2_pan", "Harmony 2 Pan": harmony_pan(40.0);
+    Harmony2TractSize, "harmony_2_tract_size", "Harmony 2 Tract Size": harmony_tract_size();
+    Harmony3, "harmony_3", "Harmony 3": harmony_steps();
+    Harmony3Level, "harmony_3_level", "Harmony 3 Level": harmony_level();
+    Harmony3Pan, "harmony_3_pan", "Harmony 3 Pan": harmony_pan(0.0);
+    Harmony3TractSize, "harmony_3_tract_size", "Harmony 3 Tract Size": harmony_tract_size();
+    HarmonyHumanize, "harmony_humanize", "Harmony Humanize": knob(Group::Harmony, 100.0, "How late the voices of the harmony come in, and how far they drift.").range(0.0, 300.0, "%").centred(100.0);
+    LeadLevel, "lead_level", "Lead Level": fader(0.0, "Level of the copy's own line, without its harmony. The minimum is off.");
+    DryLevel, "dry_level", "Dry Level": fader(-60.0, "Adds the input, aligned in time, and leaves the copy as loud as it is. The minimum is off.");
+
+    // The melody as notes.
+    NotesOut, "notes_out", "Notes Out": switch(Recording, false, "Sends the sung melody to the plugin's note output.");
+    NotesBend, "notes_bend", "Notes Bend": switch(Recording, false, "Sends the singer's vibrato and slides with the notes, as pitch bend of up to 2 semitones.");
+    NotesVowel, "notes_vowel", "Notes Vowel": switch(Recording, false, "Sends F1 and F2 with the notes, as controllers 22 and 23.");
 }

@@ -20,7 +20,7 @@ impl Unit {
 /// The same for a parameter, where the minimum of a level or a gain is silence.
 pub(crate) fn param_in_dsp_units(param: Param, value: f32) -> f32 {
     let spec = param.spec();
-    let own_unit = if param == Param::OutputGain { Unit::Gain } else { Unit::Plain };
+    let own_unit = if param.is_fader() { Unit::Gain } else { Unit::Plain };
     let unit = spec.tier.map_or(own_unit, |tier| tier.properties().unit);
     if unit != Unit::Plain && value <= spec.min { 0.0 } else { unit.for_dsp(value) }
 }

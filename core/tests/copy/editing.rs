@@ -167,3 +167,18 @@ fn voice_quality_changes_and_the_vowel_pitch_and_level_stay() {
         assert!(harmonicity_db(&creaky, 60.0, 30.0, 1500.0) > 15.0);
     }
 }
+
+#[test]
+fn f2_of_a_held_back_vowel_stays_off_the_singers_formant() {
+    let swing = |time_s: f64| 0.9 * (std::f64::consts::TAU * 5.5 * time_s).sin();
+    for (key, f1_hz, f2_hz) in [(61.0, 800.0, 1100.0), (62.0, 780.0, 1000.0), (56.0, 500.0, 800.0)]
+    {
+        let voice = crate::singer::sung(1.5, [f1_hz, f2_hz, 2550.0, 2800.0, 3100.0], |it| {
+            Some(key + swing(it))
+        });
+        let frames = klattice_core::analysis::analyze(&voice, RATE);
+        let highest_hz =
+            frames[50..350].iter().map(|it| it.formants[1].frequency_hz).fold(0.0, f32::max);
+        assert!(highest_hz < 1500.0, "{highest_hz} Hz at key {key}");
+    }
+}

@@ -3,6 +3,7 @@
 mod devices;
 mod inbox;
 mod latency;
+mod outbox;
 mod route;
 mod screen;
 
@@ -19,6 +20,8 @@ pub(crate) use devices::{DeviceRequest, Devices};
 pub(crate) use devices::{Listing, Menu};
 pub(crate) use inbox::{Change, Inbox};
 use latency::{Latency, Parts};
+use outbox::Outbox;
+pub(crate) use outbox::{CONTROLLER, NOTE_OFF, NOTE_ON};
 pub(crate) use route::{HAS_EVENT_LOOP, Route};
 use screen::Screen;
 
@@ -42,6 +45,7 @@ pub(crate) struct Link {
     /// False in the stand-alone app, which has no host to write to.
     pub has_shim: bool,
     pub inbox: Inbox,
+    pub outbox: Outbox,
     /// Automation on its way to the host, with sample times in the host's buffer.
     pub written: ArrayQueue<(u32, LaneEvent)>,
     pub latency: Latency,
@@ -56,6 +60,7 @@ impl Link {
         NEWEST.with_borrow_mut(|wanted| {
             let link = Arc::new(Self {
                 inbox: Inbox::new(Arc::clone(&params)),
+                outbox: Outbox::new(),
                 params,
                 is_effect,
                 has_shim: wanted.is_some(),

@@ -43,7 +43,7 @@ pub(crate) struct StoredTuning {
     pub name: String,
     pub scl: String,
     pub kbm: Option<String>,
-    keys_hz: KeyFrequencies,
+    pub keys_hz: KeyFrequencies,
 }
 
 #[derive(Default)]

@@ -3,6 +3,7 @@
 mod conformance;
 mod lanes;
 mod lyrics;
+mod melody;
 mod playing;
 mod recording;
 mod released;

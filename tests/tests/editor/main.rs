@@ -133,7 +133,7 @@ fn dead_keys_make_accents() {
     let mut stage = Stage::open(&desktop, Kind::Instrument);
     // With no file dialog on this screen, Load preset file asks for a path.
     stage.click([985, 24]);
-    stage.click([900, 307]);
+    stage.click([900, 331]);
     stage.xdotool(&format!("type {}/", folder.path().display()));
     stage.xdotool("key dead_acute e dead_circumflex shift+e period t o m l");
     stage.xdotool("key Return");

@@ -12,8 +12,8 @@ use klattice_core::grid::{Grid, TierId};
 use klattice_core::morph::{self, Continuum, Group, Shares, Summary};
 use rayon::prelude::*;
 
-use crate::files::output::{self, Finished, Output};
-use crate::files::protection::{Naming, Protection};
+use crate::files::output::{self, Finished, Naming};
+use crate::files::protection::Protection;
 use crate::files::wav::{Encoding, WavWriter};
 use crate::progress::Progress;
 use end::End;
@@ -157,7 +157,7 @@ pub fn run(args: &Args) -> Result<()> {
 
     output::make_folder(&args.output)?;
     let protection = Protection::new([&args.from, &args.to]);
-    let create = |path: &Path| Output::create(path, Naming::Derived, &protection);
+    let create = |path: &Path| protection.create(path, Naming::Derived);
     let write = |index: u16| -> Result<(String, Vec<Finished>)> {
         let ((grid, sound), name) = (make(index)?, args.name_of(index));
         let (path, gain_db) = (args.output.join(&name), level_db - levels[usize::from(index)].0);

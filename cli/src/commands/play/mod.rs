@@ -12,7 +12,7 @@ use anyhow::{Context, Result};
 use klattice_core::engine::Engine;
 use klattice_core::formats::export::Format;
 use klattice_core::formats::midi::{self, Song};
-use klattice_core::formats::scala::{self, KeyFrequencies};
+use klattice_core::formats::scala::KeyFrequencies;
 use klattice_core::grid::Grid;
 use klattice_core::instrument::Clip;
 use klattice_core::lyrics::{Lyrics, TimelineMap};
@@ -64,12 +64,8 @@ pub struct Args {
     /// Sample rate
     #[arg(long, value_name = "HZ", default_value_t = 44_100, value_parser = clap::value_parser!(u32).range(8000..=384_000))]
     rate: u32,
-    /// Tune the keys to a Scala scale
-    #[arg(long, value_name = "FILE")]
-    scl: Option<PathBuf>,
-    /// Place that scale with a Scala keyboard map
-    #[arg(long, value_name = "FILE", requires = "scl")]
-    kbm: Option<PathBuf>,
+    #[command(flatten)]
+    tuning: sound::TuningArgs,
     /// Play a KlattGrid or a table from the notes
     #[arg(long, value_name = "GRID")]
     clip: Option<PathBuf>,
@@ -86,7 +82,8 @@ struct Setup {
 
 pub fn run(args: &Args) -> Result<()> {
     let setup = Setup::load(args)?;
-    let also_read = [&args.preset, &args.scl, &args.kbm, &args.clip, &args.words.file()];
+    let also_read =
+        [&args.preset, &args.tuning.scl, &args.tuning.kbm, &args.clip, &args.words.file()];
     let also_read: Vec<_> = also_read.into_iter().flatten().cloned().collect();
     batch::run(&args.inputs, &also_read, &args.output, &[Format::Wav], |job| {
         let mut song = midi::read(&input::read(job.input, midi::MAX_BYTES)?)?;
@@ -119,19 +116,7 @@ impl Setup {
         if clip.is_some() && ClipMode::of(&patch) == ClipMode::Off {
             patch.set(Param::ClipMode, ClipMode::Once.into());
         }
-        let mut tuning = None;
-        if let Some(path) = &args.scl {
-            // The scale alone first, so that an error names the file that has the fault.
-            let scl = input::parse(path, scala::MAX_BYTES, |scl| {
-                scala::read(scl, None).map(|_| scl.to_vec())
-            })?;
-            tuning = Some(match &args.kbm {
-                Some(path) => {
-                    input::parse(path, scala::MAX_BYTES, |kbm| scala::read(&scl, Some(kbm)))?
-                }
-                None => scala::read(&scl, None)?,
-            });
-        }
+        let tuning = args.tuning.load()?;
         Ok(Self {
             patch: patch.with(args.set.iter().copied()),
             tuning,

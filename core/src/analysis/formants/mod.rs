@@ -4,6 +4,7 @@
 pub(super) mod coarse;
 pub(super) mod continuity;
 pub(super) mod fine;
+mod leaps;
 mod motion;
 mod poles;
 
@@ -15,6 +16,7 @@ use crate::simd::vectorized;
 use coarse::Coarse;
 use continuity::Follower;
 use fine::Fine;
+use leaps::LeapGate;
 use motion::Motion;
 use poles::Poles;
 
@@ -69,6 +71,7 @@ pub(super) struct Formants {
     pub fine: Fine,
     followers: [Follower; FORMANTS],
     motion: Motion,
+    leaps: LeapGate,
     poles: Poles,
     /// The newest frame's estimates, from the coarse network and then from the fine one.
     pub rough: [Estimate; FORMANTS],
@@ -82,6 +85,7 @@ impl Formants {
             fine: Fine::new(),
             followers: std::array::from_fn(Follower::new),
             motion: Motion::new(),
+            leaps: LeapGate::default(),
             poles: Poles::new(kernels),
             rough: Default::default(),
             estimates: Default::default(),
@@ -93,6 +97,7 @@ impl Formants {
         self.poles.reset();
         self.fine = Fine::new();
         self.motion = Motion::new();
+        self.leaps = LeapGate::default();
         self.followers = std::array::from_fn(Follower::new);
     }
 
@@ -154,6 +159,7 @@ impl Formants {
             estimate.trust =
                 (estimate.confidence / MIN_CONFIDENCE - 1.0).clamp(0.0, 1.0).max(least);
         }
+        self.leaps.check(&mut self.estimates, mel_powers, voice);
         let mut formants =
             std::array::from_fn(|index| self.followers[index].update(&self.estimates[index]));
         keep_in_order(&mut formants);

@@ -1,28 +1,24 @@
-//! Playing with a copy: freeze, smoothing, transposition, formant shifts and voice quality.
+//! Playing with a copy: freeze, smoothing, transposition, tuning, formant shifts and voice quality.
 
-use super::pitch_shift::follow_pitch;
+use super::pitch_shift::shifted;
 use super::quality;
-use super::sound::Sound;
+use super::sound::{Sound, total};
 use super::vowel_edits::follow;
-use crate::copy::fit::formant::Formant;
-use crate::copy::fit::solver::{AMPLITUDE, BANDWIDTH, FREQUENCY};
 use crate::copy::fit::source::Sources;
-use crate::copy::fit::{frication, tract};
 use crate::copy::tiers::{
-    EDITED, LEVELS, TIERS, between, cancel_fillers, is_silent, raise, silence,
+    EDITED, LEVELS, TIERS, between, cancel_fillers, is_silent, ramp, silence,
 };
-use crate::decibels::db_of_power;
+use crate::melody::{PitchCorrection, Targets, semitones_of};
 use crate::params::Param::{self, *};
 use crate::params::Patch;
-use crate::signal::Place;
-use crate::voices::parallel_place;
 
 /// The parameters that act on the tiers of a copy, and so on its grid. More may be added.
 #[rustfmt::skip]
 pub const GRID_CONTROLS: &[Param] = &[
     InputGain, InputGate, CopyFreeze, CopySmoothing, CopyWhisper, CopyTranspose, CopyFormantShift,
     CopyF1Shift, CopyF2Shift, CopyF3Shift, CopyBrightness, CopyBreathiness, CopyCreak,
-    BackgroundGate,
+    BackgroundGate, TuneAmount, TuneSpeed, TuneKey, TuneScale, TuneC, TuneCSharp, TuneD, TuneDSharp,
+    TuneE, TuneF, TuneFSharp, TuneG, TuneGSharp, TuneA, TuneASharp, TuneB,
 ];
 
 /// The time constant with which the controls follow their knobs.
@@ -32,9 +28,12 @@ const THAW_S: f32 = 0.008;
 const THAW_LASTS_S: f32 = 0.04;
 /// A freeze that begins in silence takes hold after this much unbroken voicing.
 const CATCH_S: f32 = 0.08;
+/// Between these shares of frication in its power a sound becomes a fricative, which keeps its spectrum
+/// under a formant shift: an "s" that moves with the vowels turns into a lisp or a "sh".
+const FRICATIVE: (f32, f32) = (0.05, 0.3);
 #[rustfmt::skip]
-const GLIDING: [Param; 9] = [
-    CopyTranspose, CopyFormantShift, CopyWhisper, CopyBrightness, CopyBreathiness, CopyCreak,
+const GLIDING: [Param; 10] = [
+    TuneAmount, CopyTranspose, CopyFormantShift, CopyWhisper, CopyBrightness, CopyBreathiness, CopyCreak,
     CopyF1Shift, CopyF2Shift, CopyF3Shift,
 ];
 
@@ -47,11 +46,19 @@ pub(crate) struct Controls {
     thaw_left_s: f32,
     /// How much more voicing a freeze needs before it takes hold.
     wait_s: f32,
+    correction: PitchCorrection,
 }
 
 impl Controls {
     pub fn new(hop_s: f32) -> Self {
-        Self { hop_s, held: silence(), values: None, thaw_left_s: 0.0, wait_s: CATCH_S }
+        Self {
+            hop_s,
+            held: silence(),
+            values: None,
+            thaw_left_s: 0.0,
+            wait_s: CATCH_S,
+            correction: PitchCorrection::new(),
+        }
     }
 
     pub fn reset(&mut self) {
@@ -64,7 +71,12 @@ impl Controls {
     }
 
     /// The tiers to play one hop later, given the fitted ones.
-    pub fn apply(&mut self, fitted: &Patch, knobs: &Patch, sources: &Sources) -> Patch {
+    pub fn apply(
+        &mut self,
+        fitted: &Patch,
+        (knobs, targets): (&Patch, &Targets),
+        sources: &Sources,
+    ) -> Patch {
         if self.is_frozen(knobs) {
             self.thaw_left_s = THAW_LASTS_S;
         } else {
@@ -86,20 +98,29 @@ impl Controls {
             let gap = wanted - *value;
             *value = if gap.abs() < 1e-3 { wanted } else { *value + share * gap };
         }
-        let [transpose, shift, whisper, brightness_db, breathiness, creak, vowel_shifts @ ..] =
-            *values;
+        let [
+            amount,
+            transpose,
+            shift,
+            whisper,
+            brightness_db,
+            breathiness,
+            creak,
+            vowel_shifts @ ..,
+        ] = *values;
 
         let mut tiers = self.held.clone();
+        let sung = (amount > 0.0 && tiers[VoicingAmplitude] > 0.0)
+            .then(|| semitones_of(tiers[Pitch]) + transpose);
+        let transpose =
+            transpose + amount / 100.0 * self.correction.next(sung, self.hop_s, knobs, targets);
         shift_vowel(&mut tiers, vowel_shifts);
         quality::colour(&mut tiers, brightness_db, breathiness);
         if whisper > 0.0 {
             quality::turn_to_breath(&mut tiers, whisper, sources);
         }
         if transpose != 0.0 || shift != 0.0 {
-            let sung = Sound::read(&tiers);
-            tiers.set(Pitch, tiers[Pitch] * (transpose / 12.0).exp2());
-            shift_formants(&mut tiers, shift / 12.0);
-            follow_pitch(&mut tiers, &sung, (shift / 12.0).exp2());
+            shift_voice(&mut tiers, transpose, shift);
         }
         quality::set_creak(&mut tiers, creak);
         cancel_fillers(&mut tiers);
@@ -129,18 +150,22 @@ fn shift_vowel(tiers: &mut Patch, semitones: [f32; 3]) {
     follow(tiers, anchors_hz);
 }
 
-/// Moves every resonance, and keeps the balance and the power of the sources.
-fn shift_formants(tiers: &mut Patch, octaves: f32) {
-    let (ratio, power_db) = (octaves.exp2(), db_of_power(octaves.exp2()));
-    for Formant { tiers: params, .. } in tract::FORMANTS.iter().chain(&frication::FORMANTS) {
-        tiers.set(params[FREQUENCY], tiers[params[FREQUENCY]] * ratio);
-        tiers.set(params[BANDWIDTH], tiers[params[BANDWIDTH]] * ratio);
+/// Moves the pitch and every resonance, each by its number of semitones.
+fn shift_voice(tiers: &mut Patch, transpose: f32, formant_shift: f32) {
+    let sung = Sound::read(tiers);
+    let mut rest = 1.0;
+    if formant_shift != 0.0 && sung.frication > 0.0 {
+        let frication = sung.frication * total(&sung.frication_powers(&sung.points()));
+        rest -= ramp(frication / (frication + sung.glottal_power()), FRICATIVE.0, FRICATIVE.1);
     }
-    for Formant { id: (bank, number), tiers: params, .. } in tract::FORMANTS {
-        if parallel_place(bank, number).0 == Place::Sloped {
-            raise(tiers, params[AMPLITUDE], -2.0 * power_db);
-        }
+    let [pitch_ratio, ratio, noise_ratio] =
+        [transpose, formant_shift, rest * formant_shift].map(|it| (it / 12.0).exp2());
+    let pitch_hz = Pitch.spec().constrain(sung.pitch_hz * pitch_ratio);
+    let mut sound = shifted(&sung, pitch_hz, if sung.voicing > 0.0 { ratio } else { noise_ratio });
+    sound.write_voice(tiers);
+    if noise_ratio != 1.0 {
+        sound.frication_peaks.iter_mut().for_each(|peak| peak.scale(noise_ratio));
+        sound.frication /= noise_ratio;
+        sound.write_frication(tiers);
     }
-    raise(tiers, BreathinessAmplitude, -power_db);
-    raise(tiers, AspirationAmplitude, -power_db);
 }

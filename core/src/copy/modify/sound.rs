@@ -12,8 +12,10 @@ use crate::copy::measure::envelope::{Envelope, POINTS, Row};
 use crate::copy::measure::meter::NOISE_SPACING_HZ;
 use crate::copy::tiers::LEVELS;
 use crate::decibels::{db_of_amplitude, db_of_power, power_of_db};
+use crate::grid::Bank;
 use crate::params::{Param, Patch};
-use crate::signal::{Place, Probe, Resonator};
+use crate::signal::{Place, Probe, REFERENCE_PA, Resonator};
+use crate::tiers::TierValues;
 use crate::voices::{REFERENCE_RATE_HZ, parallel_place};
 
 /// Above this a voice has too little power to matter to its level.
@@ -29,6 +31,51 @@ pub(crate) fn prepare() {
     LazyLock::force(&SOURCES);
 }
 
+/// The bank and the number of each formant of [`Sound::tract`].
+pub(crate) const TRACT_FORMANTS: [(Bank, usize); tract::FORMANTS.len()] = {
+    let (mut ids, mut index) = ([(Bank::Oral, 0); _], 0);
+    while index < ids.len() {
+        ids[index] = tract::FORMANTS[index].id;
+        index += 1;
+    }
+    ids
+};
+
+/// A complex gain at each point. Its parts lie apart, so that loops over it become vector code.
+#[derive(Clone, Copy)]
+pub(crate) struct Response {
+    pub real: Row,
+    pub imaginary: Row,
+}
+
+impl Response {
+    pub const ZERO: Self = Self { real: [0.0; POINTS], imaginary: [0.0; POINTS] };
+
+    /// Adds a multiple of another at the first `len` points.
+    #[inline(always)]
+    pub fn add(&mut self, other: &Self, factor: f32, len: usize) {
+        for point in 0..len.min(POINTS) {
+            self.real[point] += factor * other.real[point];
+            self.imaginary[point] += factor * other.imaginary[point];
+        }
+    }
+
+    #[inline(always)]
+    fn add_formant(&mut self, formant: &Formant, peak: &Peak, points: &Envelope) {
+        let response_at = response_of(formant, peak);
+        for (point, &hz) in points.frequency_hz[..points.padded()].iter().enumerate() {
+            let response = response_at(hz);
+            self.real[point] += response.re;
+            self.imaginary[point] += response.im;
+        }
+    }
+
+    #[inline(always)]
+    pub fn power(&self, point: usize) -> f32 {
+        self.real[point].powi(2) + self.imaginary[point].powi(2)
+    }
+}
+
 /// One parallel formant.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Peak {
@@ -39,6 +86,14 @@ pub(crate) struct Peak {
 }
 
 impl Peak {
+    pub const SILENT: Self = Self { frequency_hz: 1000.0, bandwidth_hz: 200.0, gain: 0.0 };
+
+    /// Moves it, and keeps its shape.
+    pub fn scale(&mut self, ratio: f32) {
+        self.frequency_hz *= ratio;
+        self.bandwidth_hz *= ratio;
+    }
+
     fn read(formant: &Formant, tiers: &Patch) -> Self {
         let [frequency, bandwidth, amplitude] = formant.tiers;
         Self {
@@ -110,6 +165,38 @@ impl Sound {
         }
     }
 
+    /// The pulses and the tract of one voice. `places` are those of [`TRACT_FORMANTS`] in `tiers`.
+    pub fn of_voice(
+        tiers: &TierValues,
+        places: &[Option<usize>],
+        voice: usize,
+        pitch_hz: f32,
+    ) -> Self {
+        let peak = |place: usize| {
+            let formant = &tiers.formants[place];
+            let [frequency_hz, bandwidth_hz, gain] =
+                [&formant.frequency_hz, &formant.bandwidth_hz, &formant.gain]
+                    .map(|row| row.get(voice));
+            Peak { frequency_hz, bandwidth_hz, gain }
+        };
+        let [voicing, breathiness] = [LEVELS[0], LEVELS[1]]
+            .map(|level| (tiers[level].get(voice) / REFERENCE_PA as f32).powi(2));
+        // A grid has no "off", and is silent below 0 dB.
+        let voicing = if voicing > 1.0 { voicing } else { 0.0 };
+        Self {
+            tract: std::array::from_fn(|index| places[index].map_or(Peak::SILENT, peak)),
+            frication_peaks: [Peak::SILENT; _],
+            bypass_gain: 0.0,
+            pitch_hz,
+            open_phase: tiers[Param::OpenPhase].get(voice),
+            tilt_db: tiers[Param::SpectralTilt].get(voice),
+            voicing,
+            breathiness: breathiness / voicing.max(1.0),
+            aspiration: 0.0,
+            frication: 0.0,
+        }
+    }
+
     /// Sets the tiers of the glottis and the tract.
     pub fn write_voice(&self, tiers: &mut Patch) {
         for (peak, formant) in self.tract.iter().zip(&tract::FORMANTS) {
@@ -137,6 +224,7 @@ impl Sound {
     }
 
     /// The densities at a frequency of the pulses and of their breathiness, at a voicing of 1.
+    #[inline(always)]
     pub fn voiced_source(&self, frequency_hz: f32) -> [f32; 2] {
         [
             SOURCES.voicing(frequency_hz, self.pitch_hz, self.open_phase).0,
@@ -158,15 +246,34 @@ impl Sound {
         [voiced, aspirated]
     }
 
-    /// The response of each formant of the tract at each point.
-    pub fn tract_responses(
-        &self,
-        points: &Envelope,
-    ) -> [[Complex32; POINTS]; tract::FORMANTS.len()] {
-        std::array::from_fn(|index| {
-            let response = response_of(&tract::FORMANTS[index], &self.tract[index]);
-            points.frequency_hz.map(response)
+    /// The same for the voicing alone.
+    #[inline(always)]
+    pub fn voiced_powers(&self, points: &Envelope) -> Row {
+        let (response, source) =
+            (summed_power(&tract::FORMANTS, &self.tract, 0.0, points), self.source_powers(points));
+        std::array::from_fn(|point| response[point] * source[point])
+    }
+
+    /// That before the tract.
+    #[inline(always)]
+    pub fn source_powers(&self, points: &Envelope) -> Row {
+        let (pulses, _) = SOURCES.voicings(&points.frequency_hz, self.pitch_hz, self.open_phase);
+        let (breath, tilt) = (self.voiced_source(TILT_HZ)[1], tilt_power_gain(self.tilt_db));
+        std::array::from_fn(|point| {
+            points.width_hz[point] * (pulses[point] + breath) * tilt(points.frequency_hz[point])
         })
+    }
+
+    /// The response of each formant of the tract.
+    #[inline(always)]
+    pub fn tract_responses(&self, points: &Envelope) -> [Response; tract::FORMANTS.len()] {
+        let mut responses = [Response::ZERO; _];
+        for ((response, formant), peak) in
+            responses.iter_mut().zip(&tract::FORMANTS).zip(&self.tract)
+        {
+            response.add_formant(formant, peak, points);
+        }
+        responses
     }
 
     /// The power that a frication of 1 puts into each point.
@@ -202,6 +309,7 @@ pub(crate) fn total(powers: &Row) -> f32 {
 }
 
 /// What one parallel formant passes at a frequency.
+#[inline(always)]
 fn response_of(formant: &Formant, peak: &Peak) -> impl Fn(f32) -> Complex32 + use<> {
     let (place, sign) = parallel_place(formant.id.0, formant.id.1);
     let resonator = Resonator::analogue(peak.frequency_hz, peak.bandwidth_hz);
@@ -213,17 +321,13 @@ fn response_of(formant: &Formant, peak: &Peak) -> impl Fn(f32) -> Complex32 + us
 }
 
 /// The squared magnitude of a parallel bank and its bypass.
+#[inline(always)]
 fn summed_power(formants: &[Formant], peaks: &[Peak], bypass_gain: f32, points: &Envelope) -> Row {
-    let (mut real, mut imaginary) = ([bypass_gain; POINTS], [0.0; POINTS]);
+    let mut sum = Response { real: [bypass_gain; POINTS], ..Response::ZERO };
     for (formant, peak) in formants.iter().zip(peaks).filter(|(_, peak)| peak.gain > 0.0) {
-        let response_at = response_of(formant, peak);
-        for (point, &hz) in points.frequency_hz[..points.padded()].iter().enumerate() {
-            let response = response_at(hz);
-            real[point] += response.re;
-            imaginary[point] += response.im;
-        }
+        sum.add_formant(formant, peak, points);
     }
-    std::array::from_fn(|point| real[point].powi(2) + imaginary[point].powi(2))
+    std::array::from_fn(|point| sum.power(point))
 }
 
 #[cfg(test)]

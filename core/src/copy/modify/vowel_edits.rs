@@ -2,12 +2,12 @@
 //!
 //! A copy's amplitudes, bandwidths and filler formants were fitted around the formants that the
 //! speaker made: its *anchors*. Left as they are, they go on spelling the old vowel. So each is
-//! taken as a departure from the plain voice of `small::timbre` at the anchors, and that departure
+//! taken as a departure from the plain voice at the anchors, and that departure
 //! is put back on the plain voice at the new formants. The further the formants move, the more of
 //! it fades, since it belonged to the old vowel as much as to the speaker.
 
 use super::sound::{Peak, Sound, tilt_power_gain};
-use crate::copy::small::{Timbre, Trends, Values};
+use crate::copy::plain_voice::{Timbre, Trends, Values};
 use crate::copy::tiers::EDITED;
 use crate::copy::tiers::{cancel_fillers, ramp};
 use crate::params::Patch;

@@ -2,4 +2,5 @@
 
 pub(crate) mod full;
 pub(crate) mod playback;
-pub(crate) mod writer;
+pub(super) mod small;
+pub(super) mod writer;

@@ -3,7 +3,8 @@
 //! Lanes move the parameters that the patch is made of, and a host leaves them wherever playback
 //! stops. So the patch is set aside when lanes take over, and notes return to it once they rest.
 
-use crate::copy::{self, ANCHORS, EDITED, LEVELS, small};
+use super::small;
+use crate::copy::{self, ANCHORS, EDITED, LEVELS};
 use crate::engine::follow_switches::is_of_voice;
 use crate::instrument::Sounding;
 use crate::params::{Group, LaneSet, Param, Patch};

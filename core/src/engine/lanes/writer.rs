@@ -1,7 +1,8 @@
 //! Writes the copy into automation lanes, each in one gesture that starts and ends on the user's patch.
 
 use super::full::FullSet;
-use crate::copy::{Update, small};
+use super::small;
+use crate::copy::Update;
 use crate::engine::follow_switches;
 use crate::engine::sink::{LaneEvent, Sink};
 use crate::params::{LaneSet, Param, Patch};

@@ -1,8 +1,9 @@
 //! Writes a grid as 14-bit MIDI controller lanes.
 
 use midly::num::u7;
-use midly::{Format, Header, MetaMessage, MidiMessage, Timing, TrackEvent, TrackEventKind};
+use midly::{MetaMessage, MidiMessage, TrackEventKind};
 
+use super::track::{TICKS_PER_BEAT, write_track};
 use crate::grid::{Grid, Live, MAX_DURATION_S};
 use crate::params::Param;
 
@@ -26,7 +27,6 @@ pub const LANES: [(u8, Param); 12] = [
 
 const LOW_BITS_OFFSET: u8 = 32;
 const MAX_VALUE: f32 = 16_383.0;
-const TICKS_PER_BEAT: u16 = 960;
 const BEAT_US: u32 = 500_000;
 const TICKS_PER_S: f64 = TICKS_PER_BEAT as f64 * 1e6 / BEAT_US as f64;
 /// About 5 ms.
@@ -36,15 +36,7 @@ const STEP_TICKS: usize = 10;
 ///
 /// A tier without points has no lane. A value is sent when it changes, at most every 5 ms.
 pub fn write_lanes(grid: &Grid<Live>) -> Vec<u8> {
-    let mut track = Vec::new();
-    let mut last_tick = 0;
-    let mut push = |tick: u32, kind| {
-        track.push(TrackEvent { delta: (tick - last_tick).into(), kind });
-        last_tick = tick;
-    };
-    push(0, TrackEventKind::Meta(MetaMessage::TrackName(b"Klattice lanes")));
-    push(0, TrackEventKind::Meta(MetaMessage::Tempo(BEAT_US.into())));
-
+    let mut events = vec![(0, TrackEventKind::Meta(MetaMessage::Tempo(BEAT_US.into())))];
     let end_tick = (grid.duration_s().clamp(0.0, MAX_DURATION_S) * TICKS_PER_S).round() as u32;
     let lane = |&(controller, param): &(u8, Param)| {
         Some((controller, param.spec(), grid.tier(param.spec().tier?), None))
@@ -57,17 +49,12 @@ pub fn write_lanes(grid: &Grid<Live>) -> Vec<u8> {
             let value = (spec.normalize(value as f32) * MAX_VALUE).round() as u16;
             // Receivers clear the low bits when the high ones arrive, so both go, high first.
             if sent.replace(value) != Some(value) {
-                push(tick, control_change(*controller, value >> 7));
-                push(tick, control_change(*controller + LOW_BITS_OFFSET, value & 0x7f));
+                events.push((tick, control_change(*controller, value >> 7)));
+                events.push((tick, control_change(*controller + LOW_BITS_OFFSET, value & 0x7f)));
             }
         }
     }
-    push(end_tick, TrackEventKind::Meta(MetaMessage::EndOfTrack));
-
-    let header = Header::new(Format::SingleTrack, Timing::Metrical(TICKS_PER_BEAT.into()));
-    let mut bytes = Vec::new();
-    midly::write_std(&header, [&track], &mut bytes).expect("a day of lanes is under 4 GiB");
-    bytes
+    write_track("Klattice lanes", events, end_tick)
 }
 
 fn control_change(controller: u8, value: u16) -> TrackEventKind<'static> {

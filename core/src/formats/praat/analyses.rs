@@ -3,9 +3,9 @@
 use super::reader::{Reader, span, within};
 use super::source::Source;
 use crate::formats::Error;
-use crate::formats::import::Import;
 use crate::formats::limits::{MAX_POINTS, check_time, check_value};
-use crate::formats::table::{self, FULL_SCALE_DB};
+use crate::formats::sound::{FULL_SCALE_DB, Import};
+use crate::formats::table;
 use crate::grid::{Aspect, Bank, MAX_FORMANTS, Tier, TierId};
 
 const MAX_COLUMNS: usize = 4096;

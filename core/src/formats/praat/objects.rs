@@ -3,7 +3,8 @@
 use super::analyses;
 use super::reader::{Reader, within};
 use crate::formats::error::quoted;
-use crate::formats::import::{Import, MAX_SOUNDS};
+use crate::formats::limits::MAX_SOUNDS;
+use crate::formats::sound::Import;
 use crate::formats::{Error, klattgrid};
 
 type Read = fn(&mut Reader) -> Result<Vec<Import>, Error>;

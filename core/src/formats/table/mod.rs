@@ -14,9 +14,7 @@
 //! ```
 
 mod column;
-mod complete;
 mod header;
-mod level;
 mod number;
 mod sheet;
 mod times;
@@ -24,12 +22,10 @@ mod tools;
 mod tracks;
 mod writer;
 
-pub(super) use complete::complete;
-pub(super) use level::FULL_SCALE_DB;
 pub use writer::write;
 pub(super) use writer::write_delimited;
 
-use super::import::{self, Import};
+use super::sound::{Import, only};
 use super::{Error, MAX_POINTS, text};
 use crate::grid::Grid;
 
@@ -38,7 +34,7 @@ const SPAN_MARK: &str = "# span:";
 
 /// Reads a table as spreadsheets, scripts, phoneticians' tools and `klattice track` save it.
 pub fn read(bytes: &[u8]) -> Result<Grid, Error> {
-    Ok(import::only(import(&text::read(bytes)?)?)?.into_grid())
+    Ok(only(import(&text::read(bytes)?)?)?.into_grid())
 }
 
 pub(super) fn import(text: &str) -> Result<Vec<Import>, Error> {

@@ -10,7 +10,7 @@ use super::header::{Header, csv_reader, trim};
 use super::number;
 use crate::formats::Error;
 use crate::formats::error::quoted;
-use crate::formats::import::MAX_SOUNDS;
+use crate::formats::limits::MAX_SOUNDS;
 use crate::formats::limits::{MAX_POINTS, check_time, check_value};
 use crate::formats::text::{self, Number};
 use crate::grid::{Aspect, Bank, Tier, TierId};

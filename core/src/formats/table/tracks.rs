@@ -2,13 +2,12 @@
 
 use super::column::{Column, Role};
 use super::header::Header;
-use super::level::FULL_SCALE_DB;
 use super::sheet::Sheet;
 use super::times::{are_an_excerpt, look_like_milliseconds, median_step_s};
 use crate::formats::Error;
 use crate::formats::error::quoted;
-use crate::formats::import::Import;
 use crate::formats::limits::check_span;
+use crate::formats::sound::{FULL_SCALE_DB, Import};
 use crate::grid::{Aspect, Bank, Grid, Tier, TierId};
 
 /// How long a table sounds whose rows span no time.

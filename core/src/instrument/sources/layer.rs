@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::clip_levels::ClipLevels;
 use super::section::{Delivery, Protection, Section, Smoothing};
 use super::shaping::Articulation;
-use crate::copy::follow_edits;
+use crate::copy::{follow_edits, is_anchored};
 use crate::exchange::levels;
 use crate::grid::{Bank, Grid, Live, Properties, Tier, TierId, Unit};
 use crate::instrument::voice::{BlockContext, Voice};
@@ -32,6 +32,7 @@ struct Feed {
 pub(crate) struct Layer {
     pub section: Section,
     pub is_sung: bool,
+    pub is_copy: bool,
     start_s: f64,
     duration_s: f64,
     pitch: Tier,
@@ -96,6 +97,7 @@ impl Layer {
         Ok(Self {
             section,
             is_sung,
+            is_copy: has_amplitudes && is_anchored(grid),
             start_s: grid.start_s,
             duration_s: grid.duration_s(),
             pitch: std::mem::take(live.tier_mut(TierId::Pitch)),

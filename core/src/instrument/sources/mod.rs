@@ -8,3 +8,4 @@ pub(crate) mod patch_player;
 pub(crate) mod postures;
 mod section;
 mod shaping;
+mod shifts;

@@ -2,6 +2,7 @@
 
 use super::gain_guard::GainGuard;
 use super::shaping::{Articulation, shape};
+use super::shifts::Shifts;
 use crate::exchange::FULL_SCALE_PA;
 use crate::grid::Bank;
 use crate::instrument::voice::{BlockContext, Voice};
@@ -41,6 +42,7 @@ pub(crate) struct Section {
     pub tiers: TierValues,
     targets: Targets,
     protection: Protection,
+    shifts: Box<Shifts>,
     has_higher_formants: bool,
 }
 
@@ -55,7 +57,7 @@ impl Section {
         let targets = Targets::silent(tiers.clone());
         let has_higher_formants = sockets.iter().any(|socket| socket.place == Place::Higher);
         let choir = new_choir(path, rate_hz, sockets);
-        Self { choir, tiers, targets, protection, has_higher_formants }
+        Self { choir, shifts: Shifts::new(&tiers), tiers, targets, protection, has_higher_formants }
     }
 
     pub fn is_sounding(&self) -> bool {
@@ -66,6 +68,7 @@ impl Section {
     pub fn assign(&mut self, mask: u32) -> bool {
         if mask == 0 && self.is_sounding() {
             self.choir.reset();
+            self.shifts.reset();
         }
         if let (0, Protection::GainGuard(guard)) = (mask, &mut self.protection) {
             guard.unset();
@@ -115,7 +118,9 @@ impl Section {
         position: usize,
     ) {
         let due = self.due(voices, position);
-        let Self { tiers, targets, .. } = self;
+        let Self { tiers, targets, shifts, .. } = self;
+        let changed =
+            shifts.update(tiers, (voices, targets.sounding), context, position) || delivery.changed;
         let shaped = match &mut self.protection {
             Protection::GainGuard(_) => &mut targets.tiers,
             Protection::Smoothing(smoothing) => &mut smoothing.wanted,
@@ -123,14 +128,14 @@ impl Section {
         vectorized(
             #[inline(always)]
             || {
-                if delivery.changed {
+                if changed {
                     shaped.copy_from(tiers);
                 }
                 shape(tiers, voices, targets.sounding, delivery.articulation, shaped);
+                shifts.apply(targets.sounding, shaped);
             },
         );
-        targets.has_new_tiers =
-            delivery.changed || matches!(self.protection, Protection::Smoothing(_));
+        targets.has_new_tiers = changed || matches!(self.protection, Protection::Smoothing(_));
         targets.parallel_gain = tiers.parallel;
         targets.cascade_gain = 1.0 - tiers.parallel;
         match &mut self.protection {
@@ -155,6 +160,7 @@ impl Section {
             let voice = &voices[index];
             let level = gain
                 * voice.presence
+                * voice.harmony_gain
                 * voice.envelope.level(context.time, voice.sustain(context.knobs));
             for (row, side) in targets.outputs.iter_mut().zip(voice.modulation.gains) {
                 row.each()[index] = level * side;

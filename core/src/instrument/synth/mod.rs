@@ -1,6 +1,6 @@
 //! The instrument without its words: voices, and the knobs or the clip that they play.
 
-mod key_levels;
+mod harmony;
 mod planning;
 mod sung_tiers;
 mod takes;
@@ -16,10 +16,11 @@ use super::notes::controllers;
 use super::notes::event::{Event, PER_NOTE_PARAMS};
 use super::sources::clip::Clip;
 use super::sources::patch_player::PatchPlayer;
+use crate::melody::Tuning;
 use crate::params::{Param, VoiceMode};
 use crate::timeline::{Clock, Transport};
 use crate::voices::SimdPath;
-use key_levels::KeyLevels;
+use harmony::Harmony;
 
 pub(crate) struct Synth {
     pub rate_hz: f64,
@@ -30,7 +31,7 @@ pub(crate) struct Synth {
     pub controls_moved: bool,
     pub knobs: Knobs,
     pub keyboard: Keyboard,
-    key_levels: KeyLevels,
+    harmony: Harmony,
     pub patch_player: PatchPlayer,
     pub clip: Option<Box<Clip>>,
     /// The clip is fading so that it can be exchanged.
@@ -57,8 +58,8 @@ impl Synth {
             needs_plan: false,
             controls_moved: false,
             knobs: Knobs::new(sample_rate_hz),
-            keyboard: Keyboard::new(equal_temperament()),
-            key_levels: KeyLevels::new(),
+            keyboard: Keyboard::new(Tuning::default()),
+            harmony: Harmony::new(),
             patch_player: PatchPlayer::new(path, sample_rate_hz),
             clip: None,
             clip_is_leaving: false,
@@ -78,7 +79,7 @@ impl Synth {
         self.host_clock = Clock::new(self.rate_hz);
         self.heard_clock = self.host_clock;
         self.knobs.reset();
-        self.key_levels = KeyLevels::new();
+        self.harmony = Harmony::new();
         let own_channels = self.keyboard.own_channels;
         self.keyboard = Keyboard::new(self.keyboard.tuning);
         self.keyboard.own_channels = own_channels;
@@ -133,8 +134,4 @@ impl Synth {
     pub fn samples(&self, seconds: f32) -> u64 {
         (seconds * self.rate_hz as f32) as u64
     }
-}
-
-pub(crate) fn equal_temperament() -> [Option<f32>; 128] {
-    std::array::from_fn(|key| Some(key as f32))
 }

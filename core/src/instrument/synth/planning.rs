@@ -4,12 +4,14 @@ use fearless_simd::Simd;
 use rand::{Rng, RngExt};
 
 use super::Synth;
+use super::harmony::Harmony;
 use crate::instrument::keyboard::{self, Keyboard, NoteContext};
 use crate::instrument::knobs::Knobs;
 use crate::instrument::voice::singer::PACES;
 use crate::instrument::voice::value_noise::Progress;
 use crate::instrument::voice::{BlockContext, Hold, Voice};
 use crate::lyrics::Lyrics;
+use crate::melody::Scale;
 use crate::params::{ClipMode, ClipPitch, LFO_LENGTHS, Param, vowels};
 use crate::simd::{widest_level, with_simd};
 use crate::tiers::{VOICES, voices_in};
@@ -17,6 +19,8 @@ use crate::voices::{Start, block_length};
 
 /// The time constant with which a voice follows its controllers.
 const CONTROLLER_SMOOTHING_S: f32 = 0.004;
+/// 14 dB SPL: voicing that is weaker is not heard.
+const VOICED_PA: f32 = 1e-4;
 
 impl Synth {
     /// Tells each section which voices are its own. Returns a bit for each voice: of the knobs, and of all.
@@ -38,6 +42,24 @@ impl Synth {
         [of_knobs, all]
     }
 
+    /// Has the harmony follow the drone's tiers of the last block.
+    fn follow_lead(&mut self, block_s: f32) {
+        let mut voices = self.keyboard.used().iter().enumerate();
+        let lead =
+            voices.find(|(_, it)| it.hold == Hold::Drone && it.harmony.is_none() && !it.fresh);
+        let lead_hz = lead.and_then(|(index, voice)| {
+            let (section, pitch_hz) = match self.clip.as_ref().zip(voice.layer) {
+                Some((clip, layer)) => {
+                    (&clip.layers[layer].section, clip.layers[layer].pitch_hz(voice))
+                }
+                None => (&self.patch_player.section, self.knobs[Param::Pitch]),
+            };
+            (section.tiers[Param::VoicingAmplitude].get(index) > VOICED_PA).then_some(pitch_hz)
+        });
+        let scale = Scale::of(&self.knobs.patch, &self.keyboard.tuning);
+        self.harmony.follow(lead_hz, block_s, (&self.knobs.patch, scale), &mut self.random);
+    }
+
     /// Plans from `position` to the end of the block.
     pub(crate) fn plan(&mut self, lyrics: Option<&Lyrics>, position: usize) {
         self.follow_drone();
@@ -49,6 +71,7 @@ impl Synth {
             self.knobs.settle();
         }
         if sounding == 0 {
+            self.harmony = Harmony::new();
             return;
         }
         let block = block_length(self.rate_hz);
@@ -60,7 +83,10 @@ impl Synth {
         self.controls_moved = controls_moved && position != 0;
         let (block_s, mode) = ((block as f64 / self.rate_hz) as f32, self.clip_mode());
         self.mute_doubled_voices(if position == 0 { block_s } else { 0.0 });
-        let patch = &self.knobs.patch;
+        if position == 0 && self.knobs.patch.has_harmony() {
+            self.follow_lead(block_s);
+        }
+        let (patch, knobs_are_copy) = (&self.knobs.patch, self.knobs_are_copy());
         let Keyboard { voices, channels, .. } = &mut self.keyboard;
         let context = BlockContext {
             knobs: &self.knobs,
@@ -100,6 +126,7 @@ impl Synth {
             let voice = &mut voices[index];
             let mut pitch = voice.is_drone.then_some((self.knobs[Param::Pitch], false));
             let mut section = &mut self.patch_player.section;
+            voice.copied_pitch_hz = knobs_are_copy.then_some(self.knobs[Param::Pitch]);
             if let Some((clip, layer)) = self.clip.as_mut().zip(voice.layer) {
                 let layer = &mut clip.layers[layer];
                 pitch = match ClipPitch::of(&self.knobs.patch) {
@@ -108,7 +135,13 @@ impl Synth {
                     ClipPitch::Note => None,
                     other => Some((layer.pitch_hz(voice), other == ClipPitch::Transposed)),
                 };
+                voice.copied_pitch_hz = layer.is_copy.then(|| layer.pitch_hz(voice));
                 section = &mut layer.section;
+            }
+            if let Some(part) = voice.harmony {
+                let (pitch_hz, gain) = self.harmony.voice(part).unzip();
+                pitch = pitch_hz.map(|hz| (hz, false)).or(pitch);
+                voice.harmony_gain = gain.filter(|_| !self.harmony.is_resting()).unwrap_or(0.0);
             }
             voice.intone(&context, pitch);
             if voice.fresh {
@@ -123,7 +156,6 @@ impl Synth {
         }
 
         if of_knobs != 0 {
-            self.key_levels.apply(voices, due, &context);
             self.patch_player.plan(voices, &context, knobs_moved, position);
         }
         let layers = self.clip.iter_mut().flat_map(|clip| &mut clip.layers);

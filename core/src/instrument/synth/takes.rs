@@ -5,7 +5,7 @@ use crate::instrument::keyboard::NoteContext;
 use crate::instrument::notes::event::Note;
 use crate::instrument::sources::clip::Clip;
 use crate::instrument::voice::{Hold, Voice};
-use crate::params::{ClipMode, Param, PitchSource};
+use crate::params::{ClipMode, HARMONIES, Param, PitchSource};
 
 /// The time in which a note gives way to the take that it made, or comes back.
 const CROSSFADE_S: f32 = 0.012;
@@ -67,10 +67,36 @@ impl Synth {
         if self.clip.is_some() && self.clip_mode() == ClipMode::Timeline {
             self.keyboard.move_held_notes(context);
         }
-        let is_replaced = self.keyboard.any_note_held() && !take.is_some_and(|take| take.1);
+        let is_replaced = self.keyboard.any_note_held()
+            && !take.is_some_and(|take| take.1)
+            && !self.keys_are_targets();
         let on = speaking && source != PitchSource::Notes && !is_replaced;
-        self.keyboard
-            .set_drone(on, NoteContext { layer: take.map(|take| take.0).or(layer), ..context });
+        let context = NoteContext { layer: take.map(|take| take.0).or(layer), ..context };
+        self.keyboard.set_drone(None, on, context);
+        if patch.has_harmony() || self.keyboard.used().iter().any(|voice| voice.harmony.is_some()) {
+            for (part, params) in HARMONIES.iter().enumerate() {
+                self.keyboard.set_drone(Some(part), on && patch[params.steps] != 0.0, context);
+            }
+        }
+    }
+
+    /// Whether keys only tell the copy which notes to be tuned to, and have no sound of their own.
+    pub(crate) fn keys_are_targets(&self) -> bool {
+        let patch = &self.knobs.patch;
+        patch[Param::TuneAmount] > 0.0
+            && [Param::Copy, Param::FollowPitch].iter().all(|&switch| patch.is_on(switch))
+            && PitchSource::of(patch) == PitchSource::Auto
+    }
+
+    /// Whether the knobs hold a copy, live or from lanes, so that `Pitch` is the singer's.
+    pub(super) fn knobs_are_copy(&self) -> bool {
+        use Param::*;
+        let patch = &self.knobs.patch;
+        let are_on = |switches: &[Param]| switches.iter().all(|&switch| patch.is_on(switch));
+        let has_lanes = patch.is_on(FullLanes) || patch[LaneLoudness] > LaneLoudness.spec().min;
+        patch.is_on(Model)
+            && (are_on(&[Copy, FollowPitch, FollowFormants, FollowAmplitudes])
+                || has_lanes && patch.is_on(Drone))
     }
 
     /// Whether a voice is the one that a take keeps: the highest of its syllable, in the first part.
@@ -85,19 +111,22 @@ impl Synth {
         !self.keyboard.used().iter().any(|other| other.hold == Hold::Key && is_above(other))
     }
 
-    /// Silences the top voice where a take of it is heard. The lower ones sing on.
+    /// Silences the top voice where a take of it is heard. The lower ones sing on. Keys that
+    /// are targets are silent too.
     pub(super) fn mute_doubled_voices(&mut self, block_s: f32) {
         let is_covered = self.take_here().is_some_and(|take| take.1);
+        let are_targets = self.keys_are_targets();
         for index in 0..self.keyboard.used().len() {
             let voice = &self.keyboard.voices[index];
-            if !is_covered && voice.presence == 1.0 {
+            let is_target = are_targets && !voice.is_drone;
+            if !is_covered && !is_target && voice.presence == 1.0 {
                 continue;
             }
             let is_doubled =
                 if voice.hold == Hold::Key { self.is_top(voice) } else { voice.is_doubled };
             let voice = &mut self.keyboard.voices[index];
-            voice.is_doubled = is_doubled;
-            let wanted = f32::from(!(is_covered && is_doubled));
+            voice.is_doubled = is_doubled && !is_target;
+            let wanted = f32::from(!(is_covered && is_doubled || is_target));
             let step = if voice.fresh { 1.0 } else { block_s / CROSSFADE_S };
             voice.presence = wanted.clamp(voice.presence - step, voice.presence + step);
         }

@@ -12,7 +12,7 @@ use crate::instrument::notes::channels::Channels;
 use crate::instrument::notes::controllers::{Channel, Expressions};
 use crate::instrument::notes::event::{Note, PER_NOTE_PARAMS};
 use crate::lyrics::Lyrics;
-use crate::params::Param;
+use crate::params::{HARMONIES, Param};
 use crate::simd::rough_sine;
 use articulator::Articulator;
 use envelope::Envelope;
@@ -87,6 +87,12 @@ pub(crate) struct Voice {
     pub presence: f32,
     /// Its pitch comes from the pitch tier, not from a key.
     pub is_drone: bool,
+    /// Which voice of the drone's harmony it is.
+    pub harmony: Option<usize>,
+    /// What is heard of it, which is nothing until its late entry.
+    pub harmony_gain: f32,
+    /// The singer's pitch, if its tiers are a copy.
+    pub copied_pitch_hz: Option<f32>,
     pub hold: Hold,
     /// It was cut off, and does not finish its syllable.
     pub is_choked: bool,
@@ -156,6 +162,9 @@ impl Voice {
         is_doubled: false,
         presence: 1.0,
         is_drone: false,
+        harmony: None,
+        harmony_gain: 1.0,
+        copied_pitch_hz: None,
         hold: Hold::Nothing,
         is_choked: false,
         note: Note { id: None, channel: None, key: None },
@@ -201,6 +210,12 @@ impl Voice {
             return self.semitones;
         }
         self.semitones + (from - self.semitones) * (1.0 - elapsed / length).powi(2)
+    }
+
+    /// Whether it needs other tiers than the ones that it shares.
+    pub fn is_shifted(&self) -> bool {
+        self.harmony.is_some()
+            || self.copied_pitch_hz.is_some() && !self.is_drone && self.presence > 0.0
     }
 
     pub fn sustain(&self, knobs: &Knobs) -> f32 {
@@ -375,7 +390,12 @@ impl Voice {
                 knobs[Param::KeyBalance] * balanced_octaves(key) * context.singing(),
             );
         }
-        let pan = (channel.pan + own.pan + self.unison_positions[0] * knobs[Param::UnisonSpread])
+        let harmony = self.harmony.map(|part| HARMONIES[part]);
+        if self.is_drone {
+            gain *= knobs[harmony.map_or(Param::LeadLevel, |it| it.level)];
+        }
+        let own_pan = harmony.map_or(own.pan, |it| knobs[it.pan] / 100.0);
+        let pan = (channel.pan + own_pan + self.unison_positions[0] * knobs[Param::UnisonSpread])
             .clamp(-1.0, 1.0);
 
         let modulation = Modulation {

@@ -4,12 +4,13 @@ use std::error::Error;
 use std::path::Path;
 
 use klattice_core::copy;
-use klattice_core::edit::Span;
-use klattice_core::formats::export;
+use klattice_core::edit::{Contour, Span};
 use klattice_core::formats::wav::{self, Encoding};
+use klattice_core::formats::{export, midi};
 use klattice_core::grid::Grid;
 use klattice_core::player::{RenderOptions, SCALED_PEAK};
 
+use super::bars::Bars;
 use super::take::picture::{MAX_SOUND_S, Rendering, peak};
 use crate::disk::write_atomically;
 use crate::project::Takes;
@@ -23,6 +24,7 @@ pub enum Format {
     KlattGrid,
     Table,
     MidiLanes,
+    MidiNotes,
 }
 
 impl Format {
@@ -33,6 +35,7 @@ impl Format {
             Self::KlattGrid => "Save as a KlattGrid",
             Self::Table => "Save as a table",
             Self::MidiLanes => "Save as MIDI lanes",
+            Self::MidiNotes => "Save as MIDI notes",
         };
         (title, self.of_file().extensions())
     }
@@ -43,27 +46,47 @@ impl Format {
             Self::KlattGrid => export::Format::KlattGrid(Default::default()),
             Self::Table => export::Format::Csv,
             Self::MidiLanes => export::Format::MidiLanes,
+            Self::MidiNotes => export::Format::MidiNotes,
         }
     }
 }
 
-/// Writes the format that the extension names, or with none `usual`. The sound of a take
-/// that `is_in_song` begins at the song's start. Returns what to tell the user.
+/// How a grid sounds, and where it lies.
+pub struct Place {
+    pub rendering: Rendering,
+    pub is_in_song: bool,
+    pub bars: Bars,
+}
+
+/// Writes the format that the extension names, or with none `usual`. The sound and the notes of a take
+/// that `is_in_song` begin at the song's start. Returns what to tell the user.
 pub fn write(
     grid: &Grid,
     path: &Path,
     usual: Format,
-    (rendering, is_in_song): (Rendering, bool),
+    Place { rendering, is_in_song, bars }: &Place,
 ) -> Result<String, Box<dyn Error>> {
     let extension = path.extension().map(|extension| extension.to_string_lossy());
     let among = |formats: &[export::Format]| export::Format::choose(extension.as_deref(), formats);
     let all = [&[export::Format::Wav][..], &export::Format::OF_GRIDS].concat();
     let format = among(&[usual.of_file()]).or_else(|_| among(&all))?;
     let grid = copy::follow_edits(grid)?;
+    let start_s = if *is_in_song { 0.0 } else { grid.start_s };
     let bytes = match format {
         export::Format::Wav => {
-            let start_s = if is_in_song { 0.0 } else { grid.start_s };
-            return write_sound(&[(&grid, rendering, grid.start_s..grid.end_s)], start_s, path);
+            return write_sound(&[(&grid, *rendering, grid.start_s..grid.end_s)], start_s, path);
+        }
+        export::Format::MidiNotes => {
+            if grid.duration_s() > MAX_SOUND_S {
+                return Err(format!("it is longer than {} minutes", MAX_SOUND_S / 60.0).into());
+            }
+            let contour = Contour::of(&grid, &rendering.sound(&grid)?, rendering.rate_hz.into());
+            let mut notes = contour.notes().to_vec();
+            notes.first().ok_or("no note is sung in it")?;
+            notes.iter_mut().for_each(|note| {
+                note.span_s = note.span_s.start - start_s..note.span_s.end - start_s
+            });
+            midi::write_notes(&notes, &|time_s| bars.beats_at(time_s))
         }
         other => export::write(&grid, other)?,
     };

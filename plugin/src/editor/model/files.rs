@@ -16,7 +16,7 @@ use klattice_core::instrument::live_to_praat;
 use klattice_core::params::Param;
 use klattice_core::player;
 
-use super::export::{self, Format};
+use super::export::{self, Format, Place};
 use super::history::Memento;
 use super::jobs::{Outcome, then};
 use super::spectrum::Spectrogram;
@@ -89,7 +89,7 @@ impl Request {
         self,
         path: &Path,
         project: &Project,
-        (rendering, is_in_song): (Rendering, bool),
+        place: Place,
     ) -> Result<Outcome, Box<dyn Error>> {
         let name = file_name(path);
         let done = |text: String| then(|model| model.notice = Some(Notice::Done(text)));
@@ -126,18 +126,16 @@ impl Request {
                 then(move |model| model.choose_preset(preset))
             }
             Self::LoadLyrics => lyrics::import(project, name, &read(path, midi::MAX_BYTES)?)?,
-            Self::Export(grid, format) => {
-                done(export::write(&grid, path, format, (rendering, is_in_song))?)
-            }
+            Self::Export(grid, format) => done(export::write(&grid, path, format, &place)?),
             Self::ExportTakes => {
                 let takes = Arc::clone(&project.contents().takes);
-                done(export::write_takes(&takes, path, rendering.rate_hz)?)
+                done(export::write_takes(&takes, path, place.rendering.rate_hz)?)
             }
             Self::ExportSound(live) => done(export::write(
                 &live_to_praat(&live)?,
                 path,
                 Format::KlattGrid,
-                (rendering, false),
+                &Place { is_in_song: false, ..place },
             )?),
         })
     }
@@ -186,12 +184,13 @@ impl Model {
                 Rendering { model, ..self.rendering(&Grid::new(0.0, 1.0)) }
             }
         };
-        let is_in_song = self.is_take_in_song();
+        let bars =
+            self.bars(self.clip.current().map(|it| it.take().beats.clone()).unwrap_or_default());
+        let place = Place { rendering, is_in_song: self.is_take_in_song(), bars };
         self.notice = None;
         self.jobs.run(&format!("{doing} {name}…"), move || {
-            let outcome = request
-                .carry_out(&path, &project, (rendering, is_in_song))
-                .map_err(|error| error.to_string());
+            let outcome =
+                request.carry_out(&path, &project, place).map_err(|error| error.to_string());
             outcome.flatten().map_err(|cause| format!("{name} cannot be {done}: {cause}"))
         });
     }

@@ -21,6 +21,7 @@ use std::sync::Arc;
 use crossbeam_queue::SegQueue;
 use klattice_core::edit::Span;
 use klattice_core::grid::{self, Grid};
+use klattice_core::melody::Tuning;
 use klattice_core::params::{ClipMode, Param, Patch};
 
 use crate::feed::Feed;
@@ -57,6 +58,8 @@ pub struct Model {
     pub clip: ClipEditor,
     /// A stretch of the clip. An empty one is the cursor.
     pub selection: Option<Span>,
+    /// Whether an edit that changes a length moves all that comes after it.
+    pub ripples: bool,
     pub clipboard: Option<(Document, Span)>,
     pub lyrics: LyricsEditor,
     pub pictures: Pictures,
@@ -85,6 +88,7 @@ impl Model {
             live: Live::default(),
             clip: ClipEditor::default(),
             selection: None,
+            ripples: false,
             clipboard: None,
             lyrics: LyricsEditor::default(),
             pictures: Pictures::default(),
@@ -103,6 +107,10 @@ impl Model {
 
     pub fn project(&self) -> &Arc<Project> {
         &self.link.params.project
+    }
+
+    pub fn tuning(&self) -> Tuning {
+        Tuning::new(self.project().contents().tuning.as_ref().map(|it| &it.keys_hz))
     }
 
     /// Takes in what has happened since the last frame.

@@ -4,8 +4,9 @@ use super::*;
 fn every_parameter_has_a_control_in_the_smallest_window() {
     let (mut rig, mut missing) = (Rig::new(), Vec::from(Param::ALL));
     let parts = ["Phonation", "Coupling", "Nasal tract", "Oral tract", "Frication"];
-    for page in
-        ["Vowel", "Play", "Lyrics", "Copy", "Lanes", "Take", "Grid"].into_iter().chain(parts)
+    for page in ["Vowel", "Play", "Lyrics", "Copy", "Tune and harmony", "Lanes", "Take", "Grid"]
+        .into_iter()
+        .chain(parts)
     {
         let title = rig.place(Role::Tab, page).min + vec2(24.0, 16.0);
         rig.click_at(title, PointerButton::Primary);
@@ -89,4 +90,27 @@ fn a_preset_ends_stopped_lanes() {
     rig.automate(Param::FullLanes, 1.0);
     rig.click(Role::Button, "›");
     assert_eq!([Param::LaneLoudness, Param::FullLanes].map(|it| rig.value(it)), [-120.0, 0.0]);
+}
+
+#[test]
+fn the_key_is_suggested_and_a_note_is_taken_out_of_its_scale() {
+    let mut rig = Rig::new();
+    rig.click(Role::Tab, "Copy");
+    rig.click(Role::Tab, "Tune and harmony");
+    rig.automate(Param::Copy, 1.0);
+    let mut phase = 0.0;
+    for key in [55.0, 62.0, 64.0, 62.0, 60.0, 59.0, 57.0, 54.0, 55.0, 55.0] {
+        let step = klattice_core::melody::hz_of(key) / RATE_HZ as f32;
+        for _ in 0..15 {
+            rig.process(|index| 0.2 * ((phase + step * index as f32).fract() - 0.5));
+            phase = (phase + step * FRAME_SAMPLES as f32).fract();
+            rig.ui.step();
+        }
+    }
+    rig.click(Role::Button, "Use G Major");
+    assert_eq!([Param::TuneKey, Param::TuneScale].map(|it| rig.value(it)), [7.0, 1.0]);
+    rig.click(Role::Switch, "Tune C");
+    let notes = klattice_core::params::TUNE_NOTES.map(|it| rig.value(it) as u8);
+    assert_eq!(notes, [0, 0, 1, 0, 1, 0, 1, 1, 0, 1, 0, 1]);
+    assert_eq!(Param::TuneScale.spec().format(rig.value(Param::TuneScale)), "Custom");
 }

@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use klattice_core::analysis::{Frame, Tracker};
+use klattice_core::formats::midi;
 use klattice_core::grid::{Bank, Tier, TierId};
 use klattice_core::instrument::{live_to_praat, patch_as_grid};
 use klattice_core::{copy, edit, player};
@@ -174,6 +175,7 @@ fn two_gestures_move_a_word_by_semitones_with_its_contour() {
 fn two_gestures_make_a_word_longer() {
     let mut rig = with_sentence();
     let before = rig.hear();
+    rig.click(Role::Button, "Ripple");
     rig.click_second_word();
     let grip = rig.place(Role::Splitter, "Stretch").center();
     rig.drag(grip, grip + (rig.in_strip("Tiers", 0.3, 0.0) - rig.in_strip("Tiers", 0.0, 0.0)));
@@ -184,9 +186,67 @@ fn two_gestures_make_a_word_longer() {
 }
 
 #[test]
+fn without_ripple_a_word_is_lengthened_moved_and_deleted_and_the_rest_stays() {
+    let mut rig = with_sentence();
+    let voiced_s = rig.hear().voiced_s();
+    for (grip, by_s, added_s, middle_s) in
+        [("Stretch", 0.09, 0.09, 0.745), ("Move", -0.09, 0.0, 0.61)]
+    {
+        rig.click_second_word();
+        let grip = rig.place(Role::Splitter, grip).center();
+        rig.drag(grip, grip + (rig.in_strip("Tiers", by_s, 0.0) - rig.in_strip("Tiers", 0.0, 0.0)));
+        let after = rig.hear();
+        assert!((after.voiced_s() - voiced_s - added_s).abs() < 0.03, "{}", after.voiced_s());
+        after.expect_within([0.1, 0.06, 0.012], middle_s, WORDS[1].1);
+        after.expect_neighbours(0.0);
+        rig.press(Modifiers::COMMAND, Key::Z);
+    }
+    rig.click_second_word();
+    rig.press(Modifiers::NONE, Key::Delete);
+    let after = rig.hear();
+    assert!((voiced_s - after.voiced_s() - 0.31).abs() < 0.04, "{}", after.voiced_s());
+    after.expect_neighbours(0.0);
+}
+
+#[test]
+fn two_gestures_snap_the_take_and_take_its_vibrato_away_and_the_melody_is_exported() {
+    // Three notes, a little out of tune, with vibrato.
+    let mut song = TAKE.clone();
+    let pitch = (0..350).map(|step| {
+        let time_s = f64::from(step) * 0.004;
+        let key = [45.3, 48.4, 42.7][((time_s - 0.025) / 0.45) as usize % 3];
+        (time_s, 440.0 * ((key - 69.0 + 0.3 * (time_s * 44.0).sin()) / 12.0).exp2())
+    });
+    *song.tier_mut(TierId::Pitch) = pitch.collect();
+    let mut rig = Rig::new();
+    rig.link.params.project.import_clip("Song", Origin::File, song).unwrap();
+    rig.click(Role::Tab, "Take");
+    rig.automate(Param::TuneScale, 1.0);
+    rig.click(Role::Button, "Snap to scale");
+    rig.click(Role::Button, "No vibrato");
+    let heard = rig.hear();
+    for (middle_s, hz) in [(0.25, 110.0), (0.7, 130.8), (1.15, 98.0)] {
+        for time_s in [-0.04, 0.0, 0.04].map(|it| middle_s + it) {
+            assert!(
+                (heard.word_at(time_s)[2] / hz - 1.0).abs() < 0.006,
+                "{:?}",
+                heard.word_at(time_s)
+            );
+        }
+    }
+
+    rig.use_file(Request::Export(rig.stored(), Format::MidiNotes), "melody.mid").unwrap();
+    let song = midi::read(&std::fs::read(rig.folder.path().join("melody.mid")).unwrap()).unwrap();
+    let starts = Vec::from_iter(song.events.iter().filter(|event| event.message[0] == 0x90));
+    assert_eq!(Vec::from_iter(starts.iter().map(|event| event.message[1])), [45, 48, 43]);
+    assert!(starts.iter().zip(WORDS).all(|(event, word)| (event.time_s - word.0).abs() < 0.04));
+}
+
+#[test]
 fn two_gestures_delete_a_word_and_one_brings_it_back() {
     let mut rig = with_sentence();
     let before = rig.hear();
+    rig.click(Role::Button, "Ripple");
     rig.click_second_word();
     rig.press(Modifiers::NONE, Key::Delete);
     let after = rig.hear();
@@ -220,6 +280,7 @@ fn one_gesture_makes_a_word_softer_or_moves_a_stretch_of_a_formant() {
 #[test]
 fn a_word_is_cut_and_pasted_at_the_cursor() {
     let mut rig = with_sentence();
+    rig.click(Role::Button, "Ripple");
     rig.click_second_word();
     rig.press(Modifiers::COMMAND, Key::X);
     rig.click_at(rig.in_strip("Tiers", 0.03, 0.9), PointerButton::Primary);
@@ -234,6 +295,7 @@ fn a_word_is_cut_and_pasted_at_the_cursor() {
 #[test]
 fn the_selection_takes_typed_values() {
     let mut rig = with_sentence();
+    rig.click(Role::Button, "Ripple");
     rig.click_second_word();
     for (field, text) in [("pitch", "A3"), ("length", "50 %"), ("loudness", "very")] {
         rig.click(Role::SpinButton, &format!("Selection's {field}"));

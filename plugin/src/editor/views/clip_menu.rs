@@ -50,6 +50,11 @@ pub fn exports(ui: &mut Ui, model: &mut Model) {
             "Export clip as MIDI lanes…",
             "Saves the main tiers as MIDI controllers.",
         ),
+        (
+            Format::MidiNotes,
+            "Export melody as MIDI notes…",
+            "Saves the notes that the clip sings, at their places in the song.",
+        ),
     ] {
         if action_if(ui, grid.is_some(), label, help)
             && let Some(grid) = grid.clone()

@@ -6,10 +6,10 @@ mod diagram;
 mod grid;
 mod lanes;
 mod lyrics;
+mod notes;
 mod plane;
 mod play;
 mod response;
-mod scroll;
 mod take;
 mod vowel;
 mod vowel_marks;
@@ -36,7 +36,7 @@ impl Tab {
         (Self::Grid, "Grid", "Every part of the synthesizer."),
         (Self::Play, "Play", "How notes are sung."),
         (Self::Lyrics, "Lyrics", "Type words for the notes to sing."),
-        (Self::Copy, "Copy", "Track a voice, sing it back and record it."),
+        (Self::Copy, "Copy", "Sing a voice back, tune it, harmonise it and record it."),
         (Self::Lanes, "Lanes", "Record a voice into the host's automation lanes."),
         (Self::Take, "Take", "Edit a recorded or loaded voice."),
     ];

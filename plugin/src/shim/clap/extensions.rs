@@ -63,8 +63,8 @@ extern "C" fn endless_tail(_: *const clap_plugin) -> u32 {
     u32::MAX
 }
 
-extern "C" fn note_port_count(_: *const clap_plugin, is_input: bool) -> u32 {
-    is_input.into()
+extern "C" fn note_port_count(_: *const clap_plugin, _is_input: bool) -> u32 {
+    1
 }
 
 unsafe extern "C" fn note_port(
@@ -73,16 +73,16 @@ unsafe extern "C" fn note_port(
     is_input: bool,
     info: *mut clap_note_port_info,
 ) -> bool {
-    if index != 0 || !is_input || info.is_null() {
+    if index != 0 || info.is_null() {
         return false;
     }
     let mut name = [0; _];
-    name.iter_mut().zip(b"Note Input").for_each(|(out, &byte)| *out = byte as c_char);
+    let (text, mpe) =
+        if is_input { ("Note Input", CLAP_NOTE_DIALECT_MIDI_MPE) } else { ("Melody", 0) };
+    name.iter_mut().zip(text.as_bytes()).for_each(|(out, &byte)| *out = byte as c_char);
     let port = clap_note_port_info {
-        id: 0,
-        supported_dialects: CLAP_NOTE_DIALECT_CLAP
-            | CLAP_NOTE_DIALECT_MIDI
-            | CLAP_NOTE_DIALECT_MIDI_MPE,
+        id: (!is_input).into(),
+        supported_dialects: CLAP_NOTE_DIALECT_CLAP | CLAP_NOTE_DIALECT_MIDI | mpe,
         preferred_dialect: CLAP_NOTE_DIALECT_CLAP,
         name,
     };

@@ -1,18 +1,19 @@
-//! Sends written automation to a CLAP host.
+//! Sends written automation and the sung melody to a CLAP host.
 //!
 //! The framework's own events all have the time 0, so these are in order if they come after them.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use clap_sys::events::{
-    CLAP_CORE_EVENT_SPACE_ID, CLAP_EVENT_IS_LIVE, CLAP_EVENT_PARAM_GESTURE_BEGIN,
-    CLAP_EVENT_PARAM_GESTURE_END, CLAP_EVENT_PARAM_VALUE, clap_event_header,
+    CLAP_CORE_EVENT_SPACE_ID, CLAP_EVENT_IS_LIVE, CLAP_EVENT_MIDI, CLAP_EVENT_NOTE_OFF,
+    CLAP_EVENT_NOTE_ON, CLAP_EVENT_PARAM_GESTURE_BEGIN, CLAP_EVENT_PARAM_GESTURE_END,
+    CLAP_EVENT_PARAM_VALUE, clap_event_header, clap_event_midi, clap_event_note,
     clap_event_param_gesture, clap_event_param_value, clap_output_events,
 };
 use klattice_core::engine::LaneEvent;
 use klattice_core::params::Param;
 
-use crate::link::Link;
+use crate::link::{Link, NOTE_OFF, NOTE_ON};
 use crate::shim::params::host_id;
 
 /// The gestures as the host knows them.
@@ -42,7 +43,8 @@ impl Gestures {
             Param::all().filter(is_ending).for_each(|param| self.end(param, &output));
         }
         while let Some((time, event)) = link.written.pop() {
-            output.time = time.min(frames.saturating_sub(1)).max(output.time);
+            output.melody_until(link, time, frames);
+            output.move_to(time, frames);
             match event {
                 // A gesture begins with its first value, so one that found no room is made up for.
                 LaneEvent::Begin(_) => {}
@@ -58,6 +60,7 @@ impl Gestures {
                 }
             }
         }
+        output.melody_until(link, u32::MAX, frames);
     }
 
     fn end(&self, param: Param, output: &Output) {
@@ -76,6 +79,43 @@ struct Output<'a> {
 }
 
 impl Output<'_> {
+    fn move_to(&mut self, time: u32, frames: u32) {
+        self.time = time.min(frames.saturating_sub(1)).max(self.time);
+    }
+
+    /// A call without samples carries parameters only.
+    fn melody_until(&mut self, link: &Link, time: u32, frames: u32) {
+        if frames > 0 {
+            link.outbox.send_until(time, |time, message| {
+                self.move_to(time, frames);
+                self.midi(message)
+            });
+        }
+    }
+
+    fn midi(&self, data: [u8; 3]) -> bool {
+        let kind = match data[0] {
+            NOTE_ON => CLAP_EVENT_NOTE_ON,
+            NOTE_OFF => CLAP_EVENT_NOTE_OFF,
+            _ => {
+                return self.push(CLAP_EVENT_MIDI, |header| clap_event_midi {
+                    header,
+                    port_index: 0,
+                    data,
+                });
+            }
+        };
+        let (key, velocity) = (data[1].into(), f64::from(data[2]) / 127.0);
+        self.push(kind, |header| clap_event_note {
+            header,
+            note_id: -1,
+            port_index: 0,
+            channel: 0,
+            key,
+            velocity,
+        })
+    }
+
     fn gesture(&self, kind: u16, param: Param) -> bool {
         self.push(kind, |header| clap_event_param_gesture { header, param_id: host_id(param) })
     }

@@ -6,6 +6,7 @@ mod edits;
 mod expressions;
 mod frame;
 mod input;
+mod melody;
 mod pending_values;
 mod points;
 mod processing;

@@ -10,7 +10,7 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
 use super::component::{Component, is_audio_input};
-use super::{forward, input};
+use super::{forward, input, melody};
 use crate::shim::buses::Bus;
 use crate::shim::params::host_id;
 
@@ -169,6 +169,7 @@ forward! {
                     ..*data
                 };
                 let result = self.inner.process(&mut own);
+                melody::send(&self.link, ComRef::from_raw(data.outputEvents), samples);
                 if !self.link.route.reaches_ui() {
                     self.send_as_output(data.outputParameterChanges);
                 }

@@ -4,12 +4,13 @@ use std::hint::black_box;
 
 use anyhow::Result;
 use cpu_time::ThreadTime;
+use klattice_core::engine::Engine;
 use klattice_core::grid::{Bank, Grid, TierId};
 use klattice_core::instrument::{Event, Instrument, Note};
 use klattice_core::lyrics::Lyrics;
 use klattice_core::params::{Param, Patch};
 use klattice_core::player::{Model, Player, RenderOptions};
-use klattice_tests::preset;
+use klattice_tests::{preset, spoken_phrase};
 
 use super::{Column, RATE_HZ, REPEATS, best_in_turns, everything, keys};
 
@@ -32,7 +33,27 @@ pub fn measure(column: &Column, grid: &Grid, full_grid: &Patch) -> Result<()> {
         "16 voices of Aah Choir with words, against 16 of Full Grid",
         format!("{:.2} times", held / choir),
     );
+    let (voice, plain) = (spoken_phrase(RATE_HZ)?, preset("Copy")?);
+    let stack = preset("Stack")?;
+    let [alone, stacked] =
+        best_in_turns(|| copy_speed(&plain, &voice), || copy_speed(&stack, &voice))?;
+    column.figure(
+        "The copy with tuning and three harmonies, against it alone",
+        format!("{:.2} times", alone / stacked),
+    );
     Ok(())
+}
+
+/// Times real time.
+fn copy_speed(patch: &Patch, voice: &[f32]) -> Result<f64> {
+    let mut engine = Engine::new(RATE_HZ);
+    engine.set_patch(patch);
+    let seconds = least_seconds(|| {
+        let (mut left, mut right) = (voice.to_vec(), voice.to_vec());
+        engine.process(black_box(&mut left), &mut right);
+        Ok(())
+    })?;
+    Ok(voice.len() as f64 / RATE_HZ / seconds)
 }
 
 fn with_more_formants(grid: &Grid, extra: usize) -> Grid {

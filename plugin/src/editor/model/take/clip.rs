@@ -6,6 +6,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
+use klattice_core::copy;
 use klattice_core::edit::{Edit, Span};
 use klattice_core::grid::{Grid, Live, Tier, TierId};
 use klattice_core::instrument::live_to_praat;
@@ -181,17 +182,20 @@ impl Model {
         else {
             return;
         };
+        if id == TierId::Pitch && copy::is_anchored(&document.grid) && !tier.is_empty() {
+            return self.edit_span(Edit::Pitch(tier), 0.0..0.0, self.selection.clone());
+        }
         let with_tier = move |grid: &Grid| grid.clone().with(id, tier.clone());
         let (sketch, selection) = (with_tier(&document.grid), self.selection.clone());
         self.revise(document, sketch, selection, move |grid| Ok(with_tier(grid)));
     }
 
-    /// Edits a stretch, which is then selected.
-    pub(crate) fn edit_span(&mut self, edit: Edit, span: Span) {
+    /// Edits a stretch, and leaves this `selection`.
+    pub(crate) fn edit_span(&mut self, edit: Edit, span: Span, selection: Option<Span>) {
         let Some(mut document) = self.clip.current.clone() else { return };
         document.time_offsets.extend(edit.time_offsets(&span).map(Arc::new));
-        let (sketch, selection) = (edit.sketch(&document.grid, &span), edit.span_after(&span));
-        self.revise(document, sketch, Some(selection), move |grid| edit.apply(grid, &span));
+        let sketch = edit.sketch(&document.grid, &span);
+        self.revise(document, sketch, selection, move |grid| edit.apply(grid, &span));
     }
 
     fn revise(

@@ -2,10 +2,10 @@
 
 use egui::{Align2, Painter, Pos2, Rect, pos2};
 use klattice_core::grid::{Aspect, Bank, Point, Tier, TierId};
-use klattice_core::params::Param;
+use klattice_core::params::{KEY_NAMES, Param};
 
-use super::notes::{self, NAMES, key_of, name, pitch_hz};
 use crate::editor::theme::{GRID, PANEL, WELL};
+use crate::editor::views::notes::{self, key_of, name, pitch_hz};
 use crate::editor::widgets::plot::{Axis, caption, ticks};
 
 pub const SHOWN_HZ: f64 = 5500.0;
@@ -174,7 +174,7 @@ pub fn draw_keys(painter: &Painter, axes: &Axes) {
     for key in low.floor() as i32..=high.ceil() as i32 {
         let y = |offset: f64| axes.y(pitch_hz(f64::from(key) + offset));
         let step = key.rem_euclid(12) as usize;
-        let is_white = NAMES[step].len() == 1;
+        let is_white = KEY_NAMES[step].len() == 1;
         if is_white {
             let row = Rect::from_x_y_ranges(area.x_range(), y(0.5)..=y(-0.5));
             inside.rect_filled(row, 0.0, WELL.lerp_to_gamma(PANEL, 0.8));

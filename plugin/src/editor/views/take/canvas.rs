@@ -9,13 +9,14 @@ use super::axes::{Axes, is_frequency};
 use super::draft::{Draft, Tool, nearest};
 use super::drawing::{self, Backdrop};
 use super::gesture::{Gesture, Proposal, Scene};
+use super::ruler;
 use super::strips::{self, STRIPS, Strip};
 use super::viewport::Viewport;
-use super::{notes, ruler};
 use crate::editor::model::Model;
 use crate::editor::model::take::clip::{Document, Original};
 use crate::editor::model::take::tracks::Span;
 use crate::editor::theme::{ACCENT, SIGNAL, TEXT};
+use crate::editor::views::notes;
 use crate::editor::widgets::plot::{tag, well};
 
 const FORMANTS: usize = 4;

@@ -5,9 +5,9 @@ use klattice_core::edit::{Edit, Span};
 use klattice_core::grid::TierId;
 
 use super::axes::{Axes, limits, tier_name, unit};
-use super::notes::key_of;
 use super::strips::Strip;
 use crate::editor::model::Model;
+use crate::editor::views::notes::key_of;
 
 /// How near the mouse must be to take a curve or an edge, and how far it must go to show its way.
 const REACH: f32 = 6.0;

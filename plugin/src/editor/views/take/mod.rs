@@ -6,7 +6,7 @@ mod clip_bar;
 mod draft;
 mod drawing;
 mod gesture;
-mod notes;
+mod note_tools;
 mod overview;
 mod ruler;
 mod selection_panel;
@@ -43,6 +43,7 @@ impl TakeView {
                 let mut side = area.cut_right(SIDE_WIDTH);
                 tools::show(ui, area.cut_top(26.0), model, &mut self.canvas, &document);
                 tools::clipboard(ui, side.cut_top(26.0), model);
+                note_tools::show(ui, area.cut_top(26.0), model);
                 self.canvas.show(ui, area, model, self.panel.draft.take());
                 self.panel.show(ui, side, model);
             }
@@ -79,7 +80,7 @@ impl TakeView {
         } else if model.clipboard.is_some() && takes(command, Key::V) {
             model.paste();
         } else if takes(plain, Key::Delete) || takes(plain, Key::Backspace) {
-            model.edit_selection(Edit::Delete);
+            model.delete_selection();
         } else if takes(plain, Key::Escape) {
             model.selection = None;
         } else if is_mine && takes(plain, Key::ArrowUp) {

@@ -8,11 +8,12 @@ use klattice_core::grid::{Bank, TierId};
 use klattice_core::params::Param;
 
 use super::gesture::Proposal;
-use super::{notes, selection_plane};
+use super::selection_plane;
 use crate::editor::model::take::clip::Original;
 use crate::editor::model::take::picture::Picture;
 use crate::editor::model::{Model, Notice};
 use crate::editor::theme::{self, DIM, RAISED, WELL};
+use crate::editor::views::notes;
 use crate::editor::widgets::layout::{Cut, panel};
 use crate::editor::widgets::plot::caption;
 use crate::editor::widgets::{Reading, arrow_steps, segments, wheel_steps};

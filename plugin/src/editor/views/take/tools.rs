@@ -2,7 +2,6 @@
 
 use egui::{Button, Rect, ScrollArea, Ui, vec2};
 use klattice_core::copy;
-use klattice_core::edit::Edit;
 use klattice_core::grid::{Aspect, Bank, TierId};
 use klattice_core::params::Param;
 
@@ -65,7 +64,7 @@ fn tier_menu(ui: &Ui, area: Rect, canvas: &mut Canvas, document: &Document) {
     let response = drop_down(ui, area, "Tier", &tier_name(canvas.tier()), |ui| {
         let mut used: Vec<TierId> = document.grid.tiers().map(|(id, _)| id).collect();
         if copy::is_anchored(&document.grid) {
-            used.retain(|id| !copy::ANCHOR_TIERS.contains(id));
+            used.retain(|id| !copy::ANCHOR_TIERS.contains(id) && *id != copy::PITCH_ANCHOR);
         }
         used.sort_by_key(|&id| {
             !matches!(id, TierId::Pitch | TierId::Formant(Bank::Oral, Aspect::Frequency, _))
@@ -119,8 +118,13 @@ pub fn clipboard(ui: &mut Ui, area: Rect, model: &mut Model) {
         if action_if(ui, model.clipboard.is_some(), "Paste", help) {
             model.paste();
         }
-        if action_if(ui, has_selection, "Delete", "Removes the selection, and closes the gap.") {
-            model.edit_selection(Edit::Delete);
+        if action_if(
+            ui,
+            has_selection,
+            "Delete",
+            "Silences the selection. With Ripple on, it closes the gap.",
+        ) {
+            model.delete_selection();
         }
     });
 }

@@ -6,9 +6,9 @@ use egui::{Response, Ui, Vec2};
 use klattice_core::edit::Span;
 
 use super::axes::SHOWN_HZ;
-use super::notes::key_of;
 use crate::editor::model::spectrum::TOP_HZ;
 use crate::editor::model::take::picture::Picture;
+use crate::editor::views::notes::key_of;
 
 const SHORTEST_S: f64 = 0.02;
 /// The fewest and the most semitones in view, and the keys that can be.

@@ -1,4 +1,4 @@
-//! The voice that the Small set's lanes describe.
+//! The tiers of a voice that is given in few numbers.
 //!
 //! With every colour at 0 it is the *plain voice*: parallel formants at the levels that a cascade of
 //! the same frequencies gives, corrected by what real vowels do (`trends`). The colours
@@ -44,7 +44,6 @@ const MIDDLE: Peak = Peak { frequency_hz: 780.0, bandwidth_hz: 400.0, gain: 1.0 
 const WHISPERED_DB: [f32; 2] = [-16.0, 5.0];
 /// The amplitude tiers end at 60 dB, and extreme lanes must not be cut off there.
 const MAX_GAIN: f32 = 300.0;
-const UNUSED: Peak = Peak { frequency_hz: 1000.0, bandwidth_hz: 200.0, gain: 0.0 };
 
 /// The formants of the frication: frequency over Hiss Pitch, and gain. They share one relative width.
 const FRICATION: [(f32, f32); 3] = [(0.77, 0.7), (1.0, 1.0), (1.3, 0.8)];
@@ -52,7 +51,7 @@ const FRICATION_WIDTH: f32 = 0.22;
 const FRICATION_BYPASS_GAIN: f32 = 0.01;
 
 /// The tiers of the lanes' voice. Each source that sounds at all has a power of 1.
-pub(in crate::copy) struct Timbre {
+pub(crate) struct Timbre {
     pub sound: Sound,
 }
 
@@ -62,7 +61,7 @@ impl Timbre {
         let whisper = values.whisper();
         let bass = values.colour(Colour::Bass) + trend(Trend::Bass);
         let middle = values.colour(Colour::Middle) + trend(Trend::Middle);
-        let mut tract = [UNUSED; tract::FORMANTS.len()];
+        let mut tract = [Peak::SILENT; tract::FORMANTS.len()];
         tract[..8].copy_from_slice(&oral_formants(values, &trend));
         let low_hz = LOW.frequency_hz * (values.pitch_hz / LOW_PITCH.0).powf(LOW_PITCH.1);
         tract[8] = Peak {
@@ -86,7 +85,7 @@ impl Timbre {
                 bandwidth_hz: FRICATION_WIDTH * ratio * frication_hz,
                 gain,
             },
-            None => UNUSED,
+            None => Peak::SILENT,
         });
         let sound = Sound {
             tract,
@@ -105,7 +104,7 @@ impl Timbre {
 
     /// The factors on the powers of voicing, aspiration and frication that give the lanes' mix at a
     /// total power of 1, and the power that each point then has.
-    pub(super) fn mix(&self, values: &Values, points: &Envelope) -> ([f32; 3], Row) {
+    pub fn mix(&self, values: &Values, points: &Envelope) -> ([f32; 3], Row) {
         let [voiced, aspirated] = self.sound.glottal_powers(points);
         let (fricated, frication) = match values.has_frication() {
             true => (self.sound.frication_powers(points), power_of_db(values.colour(Colour::Hiss))),
@@ -123,7 +122,7 @@ impl Timbre {
     }
 
     /// The sound with its sources at the lanes' mix and loudness.
-    pub(super) fn at_level(mut self, values: &Values) -> Sound {
+    pub fn at_level(mut self, values: &Values) -> Sound {
         let highest = self.sound.tract.iter().map(|peak| peak.gain).fold(MAX_GAIN, f32::max);
         self.sound.scale_tract(MAX_GAIN / highest);
         let power = power_of_db(FULL_SCALE_DB + values.loudness_db);

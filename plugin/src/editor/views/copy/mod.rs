@@ -1,20 +1,25 @@
 //! The live copy: what comes in, how it is sung back, and whether it is being written down.
 
+mod pitch_roll;
+mod scroll;
+mod tune;
+
 use std::sync::atomic::Ordering::Relaxed;
 
 use egui::{Rect, RichText, Ui, vec2};
 use klattice_core::engine::Recording;
 use klattice_core::params::Param::*;
 
-use super::scroll::Scroll;
 use crate::editor::model::Model;
 use crate::editor::model::live::FLOOR_DB;
 use crate::editor::theme::{ACCENT, ALERT, DIM, SIGNAL, TEXT};
 use crate::editor::widgets::layout::{Cut, MARGIN, TITLE, column, panel};
 use crate::editor::widgets::plot::{advice, tag, well};
 use crate::editor::widgets::{
-    CELL, Cells, action, choice, control_panel, controls, level_meter, meter, panel_size,
+    CELL, Cells, action, choice, control_panel, controls, level_meter, meter, panel_size, segments,
 };
+use pitch_roll::PitchRoll;
+use scroll::Scroll;
 
 /// How long the picture of a voice stays after the input has fallen silent.
 const LINGER_S: f64 = 8.0;
@@ -45,8 +50,15 @@ const FOLLOW: &Cells = &[
 ];
 const RECORD: &Cells = &[(WriteAutomation, "Write"), (LaneSet, "Lane set"), (LaneDetail, "Detail")];
 
+const PAGES: [(bool, &str, &str); 2] = [
+    (false, "Voice", "The input, its copy, and recording it."),
+    (true, "Tune and harmony", "Tune the copy, add voices, and send the melody on as notes."),
+];
+
 #[derive(Default)]
 pub struct CopyView {
+    shows_tuning: bool,
+    pitch_roll: PitchRoll,
     scroll: Scroll,
     /// When there last was a signal, on the editor's clock.
     heard_s: Option<f64>,
@@ -56,6 +68,14 @@ impl CopyView {
     pub fn show(&mut self, ui: &mut Ui, mut area: Rect, model: &mut Model) {
         let size = panel_size(4, 1);
         let mut side = area.cut_right(size.x);
+        let pages = area.cut_top(24.0);
+        segments(ui, pages.with_max_x(pages.left() + 280.0), &mut self.shows_tuning, &PAGES);
+        self.pitch_roll.advance(model);
+        if self.shows_tuning {
+            tune::side(ui, side, &mut model.knobs);
+            tune::below(ui, &mut area, model, self.pitch_roll.keys.key());
+            return self.picture(ui, area, model);
+        }
         control_panel(ui, area.cut_bottom(size.y), "Copy", &mut model.knobs, COPY);
         let mut row = area.cut_bottom(size.y);
         background(ui, panel(ui, row.cut_right(panel_size(2, 1).x + 24.0), "Background"), model);
@@ -92,7 +112,10 @@ impl CopyView {
             ui.ctx().request_repaint_after_secs(left_s as f32);
         }
         self.scroll.advance(ui, model);
-        self.scroll.draw(ui, area.shrink(2.0));
+        match self.shows_tuning {
+            true => self.pitch_roll.draw(ui, area.shrink(2.0), model),
+            false => self.scroll.draw(ui, area.shrink(2.0)),
+        }
         if has_signal && model.live.latest().is_some_and(|latest| latest.frame.is_none()) {
             let at = area.center_top() + vec2(0.0, 10.0);
             tag(&painter, at, egui::Align2::CENTER_TOP, "Switch Copy on to track this voice", TEXT);

@@ -4,9 +4,10 @@
 //! by more than the price of a point. The constants were tuned with those of the fit.
 
 use super::fit::{Bands, Curvature, Target, dot, within_range};
-use super::{COLOURS, Colour, FIRST_COLOUR, FULL_SCALE_DB, LANES, PAUSE_DB, Trends, Values};
+use super::{FIRST_COLOUR, LANES};
 use crate::copy::Update;
-use crate::copy::tiers::ramp;
+use crate::copy::plain_voice::{COLOURS, Colour, FULL_SCALE_DB, PAUSE_DB, Trends, Values};
+use crate::copy::ramp;
 use crate::decibels::power_of_db;
 use crate::params::Param;
 

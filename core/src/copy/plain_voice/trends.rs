@@ -22,7 +22,7 @@ pub(super) enum Trend {
 /// For each [`Trend`], the weights of 1, x, y, z, x², y² and xy, where x, y and z are the logarithms
 /// of F1, F2 and F3 over [`CENTRE_HZ`].
 #[derive(Clone)]
-pub(in crate::copy) struct Trends(pub [[f32; 7]; 9]);
+pub(crate) struct Trends(pub [[f32; 7]; 9]);
 
 impl Trends {
     /// Learned by `eval/train/trends.py` from the vowels of Hillenbrand, Getty, Clark and Wheeler (1995).

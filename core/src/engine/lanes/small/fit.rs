@@ -9,10 +9,12 @@
 //! where `L` is a band's level in dB, `α` a colour's prior weight and `β` the continuity weight.
 //! The constants were tuned on the corpus's sentences, less those held out.
 
-use super::{COLOURS, Colour, Colours, FULL_SCALE_DB, PAUSE_DB, Timbre, Trends, Values, steps_of};
 use crate::copy::measure::envelope::{Envelope, POINTS, Row};
 use crate::copy::modify::quality;
 use crate::copy::modify::sound::{Sound, total};
+use crate::copy::plain_voice::{
+    COLOURS, Colour, Colours, FULL_SCALE_DB, PAUSE_DB, Timbre, Trends, Values, steps_of,
+};
 use crate::decibels::{db_of_power, power_of_db};
 use crate::params::{Param, Patch};
 
@@ -211,7 +213,7 @@ pub(super) fn within_range(colour: usize, steps: f32) -> f32 {
 
 /// The lanes of a steady sound.
 #[cfg(feature = "training")]
-pub(in crate::copy) fn settle(trends: &Trends, tiers: &Patch) -> Values {
+pub(crate) fn settle(trends: &Trends, tiers: &Patch) -> Values {
     let target = Target::of(tiers);
     let (weights, mut values) = (target.weights(), target.values);
     for _ in 0..3 {

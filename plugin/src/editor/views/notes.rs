@@ -1,6 +1,6 @@
 //! Pitches as notes.
 
-pub const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
+use klattice_core::params::KEY_NAMES;
 
 /// The MIDI key of a pitch, with its fraction.
 pub fn key_of(pitch_hz: f64) -> f64 {
@@ -12,7 +12,7 @@ pub fn pitch_hz(key: f64) -> f64 {
 }
 
 pub fn name(key: i32) -> String {
-    format!("{}{}", NAMES[key.rem_euclid(12) as usize], key.div_euclid(12) - 1)
+    format!("{}{}", KEY_NAMES[key.rem_euclid(12) as usize], key.div_euclid(12) - 1)
 }
 
 /// Such as `A3 +12 ct`.

@@ -1,11 +1,10 @@
 //! What edits of a vowel sound like with given trends, for learning them. This is not a stable interface.
 
-use super::LiveCopy;
-use super::measure::envelope::POINTS;
-use super::modify::sound::Sound;
-use super::modify::vowel_edits::follow_with;
-use super::small::{self, Trends};
-use super::tiers::EDITED;
+use super::lanes::small;
+use crate::copy::measure::envelope::POINTS;
+use crate::copy::modify::vowel_edits::follow_with;
+use crate::copy::plain_voice::Trends;
+use crate::copy::{EDITED, LiveCopy, Sound};
 use crate::params::{Param, Patch};
 
 /// The tiers of the live copy at the end of `samples`, less its latency.
