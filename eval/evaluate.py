@@ -16,6 +16,7 @@ from pathlib import Path
 import copying
 import editing
 import gate
+import melody
 import rooms
 import singers
 import tracking
@@ -36,6 +37,10 @@ VOICE_SECTIONS: dict[str, Callable[[Harness], None]] = {
     "tracts": rooms.formants,
     "pauses": rooms.pauses,
     "gate": gate.gate,
+    "shifts": melody.shifts,
+    "tuning": melody.tuning,
+    "balance": melody.balance,
+    "notes": melody.notes,
 }
 
 

@@ -54,6 +54,10 @@ class Harness:
         audio_s = sum(soundfile.info(path).duration for path in paths)
         return outputs, audio_s / cpu_s if cpu_s else float("nan")
 
+    def quietly(self, *arguments: str | Path) -> None:
+        """Runs klattice once, and leaves out its remarks."""
+        subprocess.run([self.klattice, *arguments], check=True, capture_output=True)
+
     def run_peer(self, peer: str, subfolder: str) -> tuple[Path, float]:
         """The same for one of peers.py's peers, whose speed leaves the files out."""
         outputs = self.new_folder()

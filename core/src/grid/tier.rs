@@ -122,11 +122,16 @@ impl<'a> Cursor<'a> {
 impl FromIterator<(f64, f64)> for Tier {
     fn from_iter<I: IntoIterator<Item = (f64, f64)>>(pairs: I) -> Self {
         let to_point = |(time_s, value)| Point { time_s, value };
-        let mut points: Vec<Point> = pairs.into_iter().map(to_point).collect();
-        points.sort_by(|a, b| a.time_s.total_cmp(&b.time_s));
-        points.dedup_by_key(|point| point.time_s);
-        Self { points }
+        Self { points: in_order(pairs.into_iter().map(to_point).collect()) }
     }
+}
+
+/// Not generic: a sort for each kind of iterator would be a tenth of the core's code.
+#[inline(never)]
+fn in_order(mut points: Vec<Point>) -> Vec<Point> {
+    points.sort_by(|a, b| a.time_s.total_cmp(&b.time_s));
+    points.dedup_by_key(|point| point.time_s);
+    points
 }
 
 #[cfg(test)]

@@ -51,7 +51,8 @@ fn every_key_sings_the_copy_at_the_level_of_the_voice() {
 
 #[test]
 fn formant_shift_moves_the_spectrum_and_keeps_the_level() {
-    for input in [vowel(100.0, AH, 0.4), spoken(white(count(0.4)), RATE, AH)] {
+    let whisper = copy(&vowel(120.0, AH, 0.4), &[(CopyWhisper, 1.0)]);
+    for input in [vowel(100.0, AH, 0.4), whisper] {
         for semitones in [-5.0, 5.0] {
             let output = copy(&input, &[(CopyFormantShift, semitones)]);
             // The first harmonics stay where the pitch puts them.

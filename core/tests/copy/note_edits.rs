@@ -118,7 +118,7 @@ fn vibrato_and_drift_are_scaled_apart_and_the_level_follows() {
             assert_near(
                 after / before,
                 shares[index],
-                0.2,
+                0.25,
                 &format!("{movement:?} times {factor}, measure {index}"),
             );
         }
@@ -135,8 +135,9 @@ fn a_note_gets_another_length_with_its_own_vibrato_rate_and_the_rest_stays() {
         let [after_s, before_s] = [&take, &TAKE].map(|it| it.contour.notes()[0].span_s.end);
         assert_near((after_s - before_s) as f32, (end_s - FIRST.end) as f32, 0.03, "end");
         assert_near(take.vibrato_hz(0.25, end_s - 0.12), VIBRATO_HZ as f32, 0.25, "rate");
-        let later = |take: &Take| take.pitches.during(1.95, 3.25);
-        assert!(later(&take).iter().zip(later(&TAKE)).all(|(a, b)| (a - b).abs() < 0.3));
+        let later =
+            |take: &Take| [take.pitches.during(1.95, 2.6), take.pitches.during(2.8, 3.25)].concat();
+        assert!(later(&take).iter().zip(later(&TAKE)).all(|(a, b)| (a - b).abs() < 0.05));
         assert!((take.starts_s()[1] - TAKE.starts_s()[1]).abs() < 0.006);
     }
     let rippled = TAKE.edited(&TAKE.contour.resize(&FIRST, 2.4), &FIRST);

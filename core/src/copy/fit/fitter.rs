@@ -1,6 +1,6 @@
 //! Fits the tiers of each source to its share of a measured voice.
 
-use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd::{Level, Simd};
 
 use super::bank::Axis;
 use super::frication::{self, FricationFit};
@@ -18,7 +18,7 @@ use crate::decibels::db_of_power;
 use crate::exchange::FULL_SCALE_PA;
 use crate::params::{Param, Patch};
 use crate::signal::REFERENCE_PA;
-use crate::simd::{F32s, Vector, larger, largest, sum_of, widest_level};
+use crate::simd::{F32s, Vector, larger, largest, sum_of, widest_level, with_simd};
 
 /// The least density aimed at, in a sound of power 1. Fitting an empty band would waste formants.
 const FLOOR: f32 = 1e-11;
@@ -94,7 +94,7 @@ impl Fitter {
 
     /// Sets the tiers that matter at this instant, in at most `steps` steps, and leaves the rest.
     pub fn fit(&mut self, voice: &Measurement, frame: &Frame, steps: usize, tiers: &mut Patch) {
-        dispatch!(self.level, simd => self.fit_with(simd, voice, frame, steps, tiers));
+        with_simd!(self.level, simd => simd.vectorize(#[inline(always)] || self.fit_with(simd, voice, frame, steps, tiers)));
     }
 
     #[inline(always)]
