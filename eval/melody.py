@@ -173,6 +173,7 @@ def balance(harness: Harness) -> None:
         "a harmony 4 semitones up": ([*alone, "harmony_1=4"], 0.0),
         "a harmony an octave down": ([*alone, "harmony_1=-12"], 0.0),
     }
+    columns = {"p1": "Level error, dB: 1st percentile", "p5": "5th", "p50": "50th", "p99": "99th"}
     rows: dict[str, Scores] = {}
     for name, (settings, wanted_db) in cases.items():
         mixes = [
@@ -182,9 +183,8 @@ def balance(harness: Harness) -> None:
         gains = (
             levels_db(mix, at) - levels_db(it, at) for mix, it, at in zip(mixes, originals, times)
         )
-        errors_db = np.percentile(np.concatenate(list(gains)) - wanted_db, (1, 50, 99))
-        rows[name] = {key: round(float(it), 1) for key, it in zip(("p1", "p50", "p99"), errors_db)}
-    columns = {"p1": "Level error, dB: 1st percentile", "p50": "Median", "p99": "99th"}
+        errors_db = np.percentile(np.concatenate(list(gains)) - wanted_db, (1, 5, 50, 99))
+        rows[name] = {key: round(float(it), 1) for key, it in zip(columns, errors_db)}
     harness.table("Balance", columns, rows)
 
 

@@ -13,7 +13,7 @@
 pub use super::limits::{MAX_BYTES, MAX_SOUNDS};
 use super::sound::only;
 pub use super::sound::{Import, names};
-use super::{Error, audio, klatt, praat, table, text};
+use super::{Error, audio, klatt, praat, praat_syntax, table, text};
 
 /// How much of a file [`check_start`] needs: a table's titles and header, in any encoding.
 pub const START_BYTES: usize = 1 << 19;
@@ -34,7 +34,7 @@ pub fn check_start(start: &[u8]) -> Result<(), Error> {
 fn table_start(bytes: &[u8]) -> Result<Option<usize>, Error> {
     let kind = match bytes.first_chunk().unwrap_or(b"    ") {
         _ if audio::is_audio(bytes) => "an audio file",
-        _ if praat::is_from_praat(bytes) => return Ok(None),
+        _ if praat_syntax::is_from_praat(bytes) => return Ok(None),
         b"MThd" => "a MIDI file",
         b"PK\x03\x04" | b"\xd0\xcf\x11\xe0" => "a workbook or an archive (save the sheet as CSV)",
         _ => {

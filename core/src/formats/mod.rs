@@ -12,6 +12,7 @@ mod limits;
 pub mod lyrics;
 pub mod midi;
 pub mod praat;
+mod praat_syntax;
 pub mod preset;
 pub mod scala;
 mod sound;

@@ -5,19 +5,23 @@ use super::vibrato::LiveCentre;
 
 /// After a longer break in the voicing, the note is chosen afresh.
 const MAX_GAP_S: f32 = 0.03;
-/// How far the centre may pass the boundary to the next note: when it has just come to its note or
-/// is stepping off it, and when it has settled and only drifts.
-const HYSTERESIS: (f32, f32) = (0.07, 0.18);
+/// How far the centre may pass the boundary to the next note: when it has just come to its note, and
+/// when it has settled.
+const HYSTERESIS: (f32, f32) = (0.1, 0.22);
 /// The centre of a vibrato is uncertain by this part of its extent, which is added to that.
 const VIBRATO_DOUBT: f32 = 0.1;
-const SETTLING_S: f32 = 0.3;
-/// A move of this size from the note's mean, which is taken over this long, is a step.
-const STEP: (f32, f32) = (0.5, 0.4);
+/// A note whose own mean is this far past the boundary was a mistake, and is not held as settled.
+const MISTAKEN: f32 = 0.1;
+const SETTLING_S: f32 = 0.18;
+/// Between these distances from the note's mean a drift becomes a step, which has no hysteresis. The
+/// mean is of this long at most.
+const STEP: (f32, f32) = (0.3, 0.7);
+const MEAN_S: f32 = 2.0;
 /// The note changes once the centre's distance past that, plus the first of these, adds up to the
 /// second: in 70 ms for a semitone, which a vibrato's first swings do not last, and 30 for a tone.
 const EVIDENCE: (f32, f32) = (0.4, 0.05);
 /// A note is held less firmly until it is this old, so that a slide passes through it.
-const YOUNG_S: f32 = 0.2;
+const YOUNG_S: f32 = 0.13;
 
 #[derive(Clone, Copy)]
 pub(crate) struct NoteFollower {
@@ -53,11 +57,6 @@ impl NoteFollower {
         self.vibrato.centre
     }
 
-    /// From 1 as the voice comes to a note, to 0 once that is no longer young.
-    pub fn youth(&self) -> f32 {
-        (1.0 - self.age_s / YOUNG_S).max(0.0)
-    }
-
     /// Whether the latest pitch was the first after a break.
     pub fn has_begun(&self) -> bool {
         self.gap_s > MAX_GAP_S
@@ -82,16 +81,18 @@ impl NoteFollower {
             self.note = None;
         }
         let centre = self.centre();
-        self.age_s = (self.age_s + step_s).min(1.0);
-        self.mean += (centre - self.mean) * step_s / self.age_s.min(STEP.1);
+        self.age_s = (self.age_s + step_s).min(MEAN_S);
+        self.mean += (centre - self.mean) * step_s / self.age_s;
 
         let nearest = scale.nearest(centre).map(|note| note.1);
         let Some((note, nearest)) = self.note.zip(nearest) else { return self.change_to(nearest) };
-        let stillness = 1.0 - ((centre - self.mean).abs() / STEP.0).min(1.0);
-        let settled = (self.age_s / SETTLING_S).min(1.0) * stillness;
-        let past_boundary = ((centre - note).abs() - (centre - nearest).abs()) / 2.0;
-        let hysteresis = HYSTERESIS.0 + settled * (HYSTERESIS.1 - HYSTERESIS.0);
-        let mut excess = past_boundary - hysteresis - VIBRATO_DOUBT * self.vibrato.extent;
+        let stillness = ((STEP.1 - (centre - self.mean).abs()) / (STEP.1 - STEP.0)).clamp(0.0, 1.0);
+        let settled = (self.age_s / SETTLING_S).min(1.0);
+        let past_boundary = |pitch: f32| ((pitch - note).abs() - (pitch - nearest).abs()) / 2.0;
+        let trust = (1.0 - past_boundary(self.mean) / MISTAKEN).clamp(0.0, 1.0);
+        let firmness =
+            settled * (HYSTERESIS.1 - HYSTERESIS.0) + VIBRATO_DOUBT * self.vibrato.extent;
+        let mut excess = past_boundary(centre) - stillness * (HYSTERESIS.0 + trust * firmness);
         if nearest != note {
             // Past the next note, the distance goes on growing.
             excess += ((centre - nearest) * (nearest - note).signum()).max(0.0);
@@ -109,5 +110,21 @@ impl NoteFollower {
 
     fn change_to(&mut self, note: Option<f32>) {
         *self = Self { note, is_leaving: false, age_s: 0.0, evidence: 0.0, ..*self };
+    }
+}
+
+#[test]
+fn a_note_that_is_a_third_of_a_semitone_off_is_found_at_any_phase_of_its_vibrato() {
+    let tuning = super::scale::Tuning::default();
+    for (off, from) in [(-0.35, -2.4), (0.35, 2.0), (-0.3, 0.0), (0.3, 1.0f32)] {
+        for phase in (0..12).map(|twelfths| twelfths as f32 / 12.0) {
+            let mut follower = NoteFollower::new();
+            for time_s in (0..500).map(|hop| hop as f32 * 0.004) {
+                let slide = from * ((1.06 - time_s) / 0.06).clamp(0.0, 1.0);
+                let swing = 0.45 * (std::f32::consts::TAU * (5.5 * time_s + phase)).sin();
+                follower.follow(60.0 + off + slide + swing, 0.004, Scale::chromatic(&tuning));
+            }
+            assert_eq!(follower.note, Some(60.0), "{off} from {from} at {phase}");
+        }
     }
 }

@@ -1,7 +1,8 @@
 //! Frication: noise through its own formants and a bypass, past the vocal tract.
 
 use super::Reach;
-use super::bank::{FilterChain, ParallelBank};
+use super::bank::ParallelBank;
+use super::chain::FilterChain;
 use super::control::{Block, Control, Tick};
 use super::noise::{NoiseColour, colour};
 use crate::simd::VoiceVector;

@@ -2,13 +2,10 @@
 //!
 //! Their ramps are then read only once, and no path has to wait for its own last result.
 
-use super::bank::FilterChain;
+use super::chain::{FilterChain, TEAM_SIZES};
 use super::control::{Block, Control, Tick};
 use super::resonator::{Filter, Memory, Role, Tuning};
 use crate::simd::Vector;
-
-/// How many paths can go interleaved. A loop has four filters in all: one of each path, or two.
-pub(crate) const TEAM_SIZES: [usize; 2] = [4, 2];
 
 /// What a filter does to a sample.
 type Job = u8;

@@ -6,6 +6,7 @@
 //! sets the controls.
 
 mod bank;
+mod chain;
 mod control;
 mod delay;
 mod filter_parallel;
@@ -20,9 +21,9 @@ mod tract;
 
 use std::ops::Range;
 
+pub(crate) use chain::TEAM_SIZES;
 pub(crate) use control::{Control, Ramp};
 pub(crate) use delay::Delay;
-pub(crate) use interleaved::TEAM_SIZES;
 pub(crate) use noise::{ASPIRATION_GAIN, NoiseColour};
 pub(crate) use phonation::{Glottis, tilt_pole, tilt_versine};
 pub(crate) use pulse::{DELTA_RAMP, PulseCurve, PulseShape, flutter_deviation};
@@ -32,7 +33,8 @@ pub(crate) use resonator::{
 pub(crate) use response::{Probe, Resonator};
 
 use crate::simd::VoiceVector;
-use bank::{FilterChains, add_up};
+use bank::add_up;
+use chain::FilterChains;
 use control::Block;
 use frication::Frication;
 use phonation::Phonation;

@@ -1,6 +1,7 @@
 //! Coupling and the vocal tract, in cascade or in parallel.
 
-use super::bank::{FilterChain, FilterChains, ParallelBank, add_up, cascade};
+use super::bank::{ParallelBank, add_up, cascade};
+use super::chain::{FilterChain, FilterChains};
 use super::control::{Block, Control};
 use super::delay::Delay;
 use super::resonator::Filter;

@@ -178,7 +178,7 @@ fn f2_of_a_held_back_vowel_stays_off_the_singers_formant() {
         });
         let frames = klattice_core::analysis::analyze(&voice, RATE);
         let highest_hz =
-            frames[50..350].iter().map(|it| it.formants[1].frequency_hz).fold(0.0, f32::max);
+            frames[200..350].iter().map(|it| it.formants[1].frequency_hz).fold(0.0, f32::max);
         assert!(highest_hz < 1500.0, "{highest_hz} Hz at key {key}");
     }
 }

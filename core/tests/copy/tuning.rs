@@ -30,6 +30,17 @@ fn the_default_speed_centres_each_note_and_keeps_its_vibrato() {
 }
 
 #[test]
+fn a_singer_who_is_flat_throughout_is_followed_by_semitones() {
+    for extent in [0.0, 0.35] {
+        let input = tune(&[53.7, 54.7, 53.7, 52.7].map(Some), 0.6, extent);
+        let pitches = Pitches::of(&copy(&input, &HARD));
+        for (start_s, key) in [(0.0, 54.0), (0.6, 55.0), (1.2, 54.0), (1.8, 53.0)] {
+            assert_near(pitches.centre(start_s + 0.3, start_s + 0.55), key, 0.03, "the note");
+        }
+    }
+}
+
+#[test]
 fn hard_tuning_holds_one_note_under_a_wide_vibrato() {
     let pitches = Pitches::of(&copy(&tune(&[Some(57.25)], 1.5, 1.2), &HARD)).during(0.5, 1.45);
     assert!(
@@ -144,6 +155,18 @@ fn keys_keep_the_level_of_a_high_voice_live_and_in_a_clip() {
         assert_near(live, LEVEL_DB, 1.0, &format!("key {key}, live"));
         assert_near(stored, own, 1.0, &format!("key {key}, in a clip"));
     }
+}
+
+#[test]
+fn a_key_that_outlasts_the_copy_sings_the_patch_at_its_own_level() {
+    let [after_copy, plain] = [1.0, 0.0].map(|is_on| {
+        let mut engine = engine(RATE, &[(Copy, is_on)]);
+        engine.handle(Event::NoteOn(Note::key(77), 0.8));
+        process(&mut engine, &sung(0.3, EE, |_| Some(65.0)));
+        engine.set(Copy, 0.0);
+        level_db(during(&process(&mut engine, &silence(0.5)), 0.3, 0.5))
+    });
+    assert_near(after_copy, plain, 0.5, "level");
 }
 
 #[test]

@@ -119,6 +119,30 @@ fn screenshots() {
     choose_view(&mut stage, 5);
     stage.play(&phrase[..phrase.len() * 2 / 3]);
     photograph("editor-lanes.png");
+    let mut singer = rig::host(Kind::Instrument);
+    singer.set_lyrics(WORDS).unwrap();
+    rig::set(
+        &mut singer,
+        &[
+            ("Voice Mode", "Legato"),
+            ("Glide", "70"),
+            ("Vibrato Depth", "35"),
+            ("Vibrato Delay", "120"),
+        ],
+    );
+    let tune = VERSE
+        .map(|(time_s, key)| (((time_s - 2.0) * 1.2 * rig::RATE_HZ) as usize, rig::note(key).1));
+    let flat = [(0, Message::Midi([0xe0, 0, 54]))];
+    let verse = rig::run(&mut singer, &rig::silence(5.6), &[&flat[..], &tune[..10]].concat());
+    rig::set(
+        &mut stage.host,
+        &[("Tune Amount", "100"), ("Tune Key", "D"), ("Tune Scale", "Major"), ("Harmony 1", "2")],
+    );
+    choose_view(&mut stage, 4);
+    stage.click([220, 60]);
+    stage.mouse_to(AWAY);
+    stage.play(&verse);
+    photograph("editor-tune.png");
     drop(stage);
 
     let mut stage = Stage::open(&desktop, Kind::Instrument);

@@ -20,6 +20,12 @@ const SINGERS_FORMANT_HZ: f32 = 2500.0;
 /// A real move of F2 tips the spectrum from its old place to its new one by this factor, 12 dB, and
 /// for more than a few hops.
 const TIPPING: (f32, u32) = (16.0, 3);
+/// Speech is left alone. A voice sings once it has stayed within this log ratio of one pitch for so
+/// many hops, 0.6 s, and for so many hops of sound after that.
+const HELD_NOTE: (f32, u32) = (0.11, 150);
+const SINGING_HOPS: u32 = 3000;
+/// A higher voice has no singer's formant.
+const HIGHEST_HZ: f32 = 420.0;
 /// The hops of voicing after which a vowel counts as held, and the confidence that F2 can leap from.
 const HELD_HOPS: u32 = 25;
 const LEAST_CONFIDENCE: f32 = 0.3;
@@ -30,20 +36,38 @@ pub(super) struct LeapGate {
     anchor: Option<(f32, f32, [f32; MEL_BANDS])>,
     voiced_hops: u32,
     tipped_hops: u32,
+    /// The mean log pitch of the note that is being held, and for how many hops it has been.
+    note: (f32, u32),
+    singing_hops: u32,
 }
 
 impl LeapGate {
+    fn follow_note(&mut self, log_pitch: f32) {
+        let (mean, hops) = &mut self.note;
+        *hops =
+            if (log_pitch - *mean).abs() < HELD_NOTE.0 { (*hops + 1).min(HELD_NOTE.1) } else { 1 };
+        *mean += (log_pitch - *mean) / *hops as f32;
+        if *hops == HELD_NOTE.1 {
+            self.singing_hops = SINGING_HOPS;
+        }
+    }
+
     pub fn check(
         &mut self,
         estimates: &mut [Estimate; FORMANTS],
         mel_powers: &[f32; MEL_BANDS],
         voice: Voice,
     ) {
-        if voice.voicing < 0.5 {
-            *self = Self::default();
+        self.singing_hops = self.singing_hops.saturating_sub(1);
+        if voice.voicing < 0.5 || voice.pitch_hz() > HIGHEST_HZ {
+            *self = Self { singing_hops: self.singing_hops, ..Self::default() };
             return;
         }
         self.voiced_hops = self.voiced_hops.saturating_add(1);
+        self.follow_note(voice.log_pitch);
+        if self.singing_hops == 0 {
+            return;
+        }
         let [f1, f2, f3, ..] = estimates.map(|it| it.frequency_hz);
         if f1 > IMPOSSIBLE.0.max(UNTUNED_F1 * voice.pitch_hz())
             && f2 > IMPOSSIBLE.1

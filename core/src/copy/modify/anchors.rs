@@ -8,9 +8,9 @@ use std::borrow::Cow;
 
 use super::pitch_shift::shifted;
 use super::rework::rework;
-use super::sound::Sound;
 use super::vowel_edits::follow;
 use crate::copy::fit::tract;
+use crate::copy::sound::Sound;
 use crate::copy::tiers::EDITED;
 use crate::exchange::{live_to_praat, praat_to_live};
 use crate::grid::{Bank, Grid, Live, Tier, TierId};

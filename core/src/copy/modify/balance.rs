@@ -1,8 +1,8 @@
 //! How loud each source of a copy comes out, and where its hiss lies.
 
-use super::sound::{Sound, total};
 use crate::copy::fit::frication;
 use crate::copy::measure::envelope::{Envelope, Row};
+use crate::copy::sound::{Sound, total};
 use crate::copy::tiers::raise;
 use crate::decibels::{db_of_power, power_of_db};
 use crate::params::Param::*;

@@ -2,9 +2,9 @@
 
 use super::pitch_shift::shifted;
 use super::quality;
-use super::sound::{Sound, total};
 use super::vowel_edits::follow;
 use crate::copy::fit::source::Sources;
+use crate::copy::sound::{Sound, total};
 use crate::copy::tiers::{
     EDITED, LEVELS, TIERS, between, cancel_fillers, is_silent, ramp, silence,
 };

@@ -6,5 +6,4 @@ pub(crate) mod controls;
 pub(crate) mod pitch_shift;
 pub(crate) mod quality;
 pub(crate) mod rework;
-pub(crate) mod sound;
 pub(crate) mod vowel_edits;

@@ -4,9 +4,9 @@
 //! has none where the singer's strongest was. The constants were chosen by shifting songs there and
 //! back.
 
-use super::sound::{Response, Sound, total};
 use crate::copy::fit::tract;
 use crate::copy::measure::envelope::{Envelope, POINTS, Row};
+use crate::copy::sound::{Response, Sound, total};
 use crate::copy::tiers::ramp;
 use crate::signal::Place;
 use crate::simd::{larger, sum_of, vectorized};

@@ -2,10 +2,10 @@
 
 use std::f32::consts::PI;
 
-use super::sound::{Sound, feed_gain, tilt_power_gain};
 use crate::copy::fit::source::Sources;
 use crate::copy::fit::tract;
 use crate::copy::measure::envelope::{Envelope, SIMD_WIDTH};
+use crate::copy::sound::{Sound, feed_gain, tilt_power_gain};
 use crate::copy::tiers::{raise, ramp};
 use crate::decibels::{amplitude_of_db, db_of_power, power_of_db};
 use crate::params::Param::*;

@@ -6,8 +6,8 @@
 //! is put back on the plain voice at the new formants. The further the formants move, the more of
 //! it fades, since it belonged to the old vowel as much as to the speaker.
 
-use super::sound::{Peak, Sound, tilt_power_gain};
 use crate::copy::plain_voice::{Timbre, Trends, Values};
+use crate::copy::sound::{Peak, Sound, tilt_power_gain};
 use crate::copy::tiers::EDITED;
 use crate::copy::tiers::{cancel_fillers, ramp};
 use crate::params::Patch;

@@ -8,7 +8,7 @@ use super::trends::{Trend, Trends};
 use super::{Colour, FULL_SCALE_DB, LOG_RATIO_PER_STEP, Values, value_of};
 use crate::copy::fit::tract;
 use crate::copy::measure::envelope::{Envelope, Row};
-use crate::copy::modify::sound::{Peak, Sound, feed_gain, tilt_power_gain, total};
+use crate::copy::sound::{Peak, Sound, feed_gain, tilt_power_gain, total};
 use crate::decibels::{amplitude_of_db, db_of_power, power_of_db};
 use crate::params::Param;
 use crate::signal::{Probe, Resonator};

@@ -4,7 +4,7 @@ use super::CLASS;
 use super::layout::{FILE, Part};
 use crate::formats::Error;
 use crate::formats::error::quoted;
-use crate::formats::praat::reader::{Reader, span};
+use crate::formats::praat_syntax::reader::{Reader, span};
 use crate::grid::Grid;
 
 /// Reads a KlattGrid in any of Praat's forms and text encodings.

@@ -6,7 +6,7 @@ use std::io::Write;
 use super::CLASS;
 use super::layout::{FILE, Part};
 use crate::formats::limits::MAX_BYTES;
-use crate::formats::praat::{BINARY_MARK, TEXT_MARK};
+use crate::formats::praat_syntax::{BINARY_MARK, TEXT_MARK};
 use crate::formats::text::Number;
 use crate::grid::{Aspect, Bank, Grid, MAX_FORMANTS, Point, TierId};
 

@@ -1,9 +1,9 @@
 //! Formants, pitch, intensity and tables, as Praat saves them.
 
-use super::reader::{Reader, span, within};
-use super::source::Source;
 use crate::formats::Error;
 use crate::formats::limits::{MAX_POINTS, check_time, check_value};
+use crate::formats::praat_syntax::reader::{Reader, span, within};
+use crate::formats::praat_syntax::source::Source;
 use crate::formats::sound::{FULL_SCALE_DB, Import};
 use crate::formats::table;
 use crate::grid::{Aspect, Bank, MAX_FORMANTS, Tier, TierId};

@@ -1,9 +1,9 @@
 //! Which of Praat's classes are read, alone and in a Collection.
 
 use super::analyses;
-use super::reader::{Reader, within};
 use crate::formats::error::quoted;
 use crate::formats::limits::MAX_SOUNDS;
+use crate::formats::praat_syntax::reader::{Reader, within};
 use crate::formats::sound::Import;
 use crate::formats::{Error, klattgrid};
 

@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
-use super::TEXT_MARK;
 use crate::analysis::{FORMANTS, Frame};
+use crate::formats::praat_syntax::TEXT_MARK;
 
 /// Praat refuses an object with no span, and a Formant with no frames.
 const LEAST_DURATION_S: f64 = 0.001;

@@ -11,6 +11,8 @@ use crate::tiers::{Row, TierValues, VOICES, for_first_voices, voices_in};
 /// A fit is dear, so the notes take turns: one in this time, and all in the second if blocks allow.
 const TURN_S: f32 = 0.004;
 const ROUND_S: f32 = 0.012;
+/// The time in which the factors of a voice that is no longer shifted return to 1.
+const RETURN_S: f32 = 0.05;
 /// The levels of the sources. A harmony has no consonants, which would be heard once for each voice.
 const LEVELS: [Param; 4] = [
     Param::VoicingAmplitude,
@@ -29,9 +31,11 @@ pub(crate) struct Shifts {
     places: [Option<usize>; TRACT_FORMANTS.len()],
     wanted: [[f32; VOICES]; FACTORS],
     factors: [[f32; VOICES]; FACTORS],
-    /// A bit for each voice that has a factor other than 1, and for each that has had its turn.
+    /// A bit for each voice that is shifted, and for each that has had its turn.
     shifted: u32,
     served: u32,
+    /// For how much longer any factor may differ from 1.
+    active_s: f32,
     until_turn_s: f32,
 }
 
@@ -44,12 +48,13 @@ impl Shifts {
             factors: [[1.0; _]; _],
             shifted: 0,
             served: 0,
+            active_s: 0.0,
             until_turn_s: 0.0,
         })
     }
 
     pub fn reset(&mut self) {
-        (self.shifted, self.served, self.until_turn_s) = (0, 0, 0.0);
+        (self.shifted, self.served, self.active_s, self.until_turn_s) = (0, 0, 0.0, 0.0);
     }
 
     /// Moves the factors of the voices with a bit in `sounding` on. Returns whether [`Self::apply`]
@@ -65,16 +70,16 @@ impl Shifts {
             voices_in(sounding)
                 .fold(0, |mask, index| mask | u32::from(is_picked(&voices[index])) << index)
         };
-        // A key keeps its last factors through its release, when the copy may be over.
-        let wanted = mask(&Voice::is_shifted);
-        let before = self.shifted;
-        if wanted == 0 && before == 0 {
+        let (wanted, was_active) = (mask(&Voice::is_shifted), self.active_s > 0.0);
+        if wanted == 0 && !was_active {
             return false;
         }
+        self.active_s = if wanted == 0 { self.active_s - context.block_s } else { RETURN_S };
+        if !was_active {
+            (self.wanted, self.factors) = ([[1.0; _]; _], [[1.0; _]; _]);
+        }
         let fresh = mask(&|voice| voice.fresh);
-        self.shifted = wanted | before & sounding & !fresh;
-        let reborn = if before == 0 { u32::MAX } else { fresh | !self.shifted };
-        for index in voices_in(reborn) {
+        for index in voices_in(fresh | std::mem::replace(&mut self.shifted, wanted) & !wanted) {
             (0..FACTORS).for_each(|row| self.wanted[row][index] = 1.0);
         }
         let mut due = wanted & fresh;
@@ -94,7 +99,7 @@ impl Shifts {
         }
         let share = if position == 0 { context.smoothing } else { 0.0 };
         for_first_voices!(sounding, COUNT => vectorized(#[inline(always)] || {
-            let shares: [f32; COUNT] = std::array::from_fn(|at| if reborn >> at & 1 == 1 { 1.0 } else { share });
+            let shares: [f32; COUNT] = std::array::from_fn(|at| if fresh >> at & 1 == 1 { 1.0 } else { share });
             for (factors, wanted) in self.factors.iter_mut().zip(&self.wanted) {
                 for (at, share) in shares.into_iter().enumerate() {
                     let gap = wanted[at] - factors[at];
@@ -123,8 +128,9 @@ impl Shifts {
             (2..LEVELS.len()).for_each(|level| set(FIRST_LEVEL + level, 0.0));
         }
         let Some(pitch_hz) = voice.copied_pitch_hz else {
-            let oral = (0..GAINS).filter(|&row| TRACT_FORMANTS[row].0 == Bank::Oral);
-            return oral.for_each(|row| set(row, ratio));
+            let is_oral = |row: usize| TRACT_FORMANTS.get(row).is_some_and(|it| it.0 == Bank::Oral);
+            return (0..FIRST_LEVEL + 2)
+                .for_each(|row| set(row, if is_oral(row) { ratio } else { 1.0 }));
         };
         let sung = Sound::of_voice(tiers, &self.places, index, pitch_hz);
         if sung.voicing > 0.0 {
@@ -141,7 +147,7 @@ impl Shifts {
 
     #[inline(always)]
     pub fn apply(&self, sounding: u32, tiers: &mut TierValues) {
-        if self.shifted == 0 {
+        if self.active_s <= 0.0 {
             return;
         }
         for_first_voices!(sounding, COUNT => {

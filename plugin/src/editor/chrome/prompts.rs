@@ -4,7 +4,8 @@ use egui::{Button, Frame, Id, Key, Modal, RichText, TextEdit, Ui};
 
 use crate::disk::typed_path;
 use crate::editor::model::Model;
-use crate::editor::model::presets::{USER, fault_in_name};
+use crate::editor::model::preset_files::fault_in_name;
+use crate::editor::model::presets::USER;
 use crate::editor::theme::{self, ALERT};
 use crate::editor::widgets::layout::Cut;
 use crate::editor::widgets::plot::caption;

@@ -6,7 +6,7 @@ use klattice_core::edit::Span;
 use klattice_core::formats::preset::Preset;
 use klattice_core::params::Param;
 
-use super::take::clip::Document;
+use super::document::Document;
 use super::{Model, Notice};
 use crate::project::StoredTuning;
 

@@ -1,6 +1,7 @@
 //! What the editor knows and does, apart from how it looks.
 
 pub mod bars;
+pub mod document;
 pub mod export;
 pub mod files;
 pub mod history;
@@ -8,7 +9,7 @@ pub mod jobs;
 pub mod knobs;
 pub mod live;
 mod lyrics;
-mod preset_files;
+pub mod preset_files;
 pub mod presets;
 pub mod settings;
 pub mod spectrum;
@@ -29,6 +30,7 @@ use crate::link::Link;
 use crate::platform::SystemWindow;
 use crate::project::Project;
 use crate::state::without_lanes;
+use document::Document;
 use files::Request;
 use history::History;
 use jobs::Jobs;
@@ -36,7 +38,7 @@ use knobs::Knobs;
 use live::Live;
 use lyrics::LyricsEditor;
 use presets::Presets;
-use take::clip::{ClipEditor, Document};
+use take::clip::ClipEditor;
 use take::picture::Pictures;
 use take::playback::Playback;
 

@@ -6,7 +6,6 @@ use klattice_core::formats::preset::Preset;
 use klattice_core::params::{ClipMode, Group, Param};
 
 use super::history::Memento;
-pub use super::preset_files::fault_in_name;
 use super::{Model, Notice};
 
 /// The category that the user's presets are listed in.

@@ -11,10 +11,10 @@
 
 use crate::copy::measure::envelope::{Envelope, POINTS, Row};
 use crate::copy::modify::quality;
-use crate::copy::modify::sound::{Sound, total};
 use crate::copy::plain_voice::{
     COLOURS, Colour, Colours, FULL_SCALE_DB, PAUSE_DB, Timbre, Trends, Values, steps_of,
 };
+use crate::copy::sound::{Sound, total};
 use crate::decibels::{db_of_power, power_of_db};
 use crate::params::{Param, Patch};
 

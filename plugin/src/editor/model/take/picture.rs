@@ -9,7 +9,7 @@ use klattice_core::params::ClipModel;
 use klattice_core::player::{self, RenderOptions};
 use klattice_core::voices::REFERENCE_RATE_HZ;
 
-use super::clip::Original;
+use crate::editor::model::document::Original;
 use crate::editor::model::jobs::then;
 use crate::editor::model::spectrum::Spectrogram;
 use crate::editor::model::{Model, Notice};

@@ -3,7 +3,7 @@
 use egui::{Align2, Rect, Role, Sense, Ui, WidgetInfo, vec2};
 use klattice_core::melody::{Key, Scale, Tuning};
 use klattice_core::params::Param::*;
-use klattice_core::params::{CUSTOM_SCALE, HARMONIES, KEY_NAMES, TUNE_NOTES};
+use klattice_core::params::{CUSTOM_SCALE, HARMONIES, KEY_NAMES, Patch, TUNE_NOTES};
 
 use crate::editor::model::Model;
 use crate::editor::model::files::Request;
@@ -55,7 +55,9 @@ pub fn below(ui: &mut Ui, area: &mut Rect, model: &mut Model, heard: Option<Key>
             model.ask_for_file(Request::LoadScale);
         }
         let Some(key) = heard else { return drop(ui.weak("Sing, and the key is suggested here.")) };
-        if key.settings().iter().all(|&(param, value)| model.knobs.is_at(param, value)) {
+        // A key and its relative have the same notes.
+        let classes = |patch: &Patch| Vec::from_iter(Scale::of(patch, &Tuning::default()).notes());
+        if classes(model.knobs.patch()) == classes(&Patch::default().with(key.settings())) {
             ui.weak(format!("It sounds like {key}."));
         } else if action(ui, &format!("Use {key}"), "The key that fits what has been sung best.") {
             key.settings().into_iter().for_each(|(param, value)| model.knobs.set(param, value));

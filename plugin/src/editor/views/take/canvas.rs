@@ -13,7 +13,7 @@ use super::ruler;
 use super::strips::{self, STRIPS, Strip};
 use super::viewport::Viewport;
 use crate::editor::model::Model;
-use crate::editor::model::take::clip::{Document, Original};
+use crate::editor::model::document::{Document, Original};
 use crate::editor::model::take::tracks::Span;
 use crate::editor::theme::{ACCENT, SIGNAL, TEXT};
 use crate::editor::views::notes;

@@ -4,7 +4,7 @@ use egui::{Align2, CursorIcon, Rect, Role, ScrollArea, Sense, Ui, WidgetInfo, po
 
 use crate::editor::model::Model;
 use crate::editor::model::bars::Bars;
-use crate::editor::model::take::clip::Document;
+use crate::editor::model::document::Document;
 use crate::editor::theme::{ACCENT, GRID, LINE, RAISED, SIGNAL, TEXT};
 use crate::editor::widgets::layout::{Cut, row};
 use crate::editor::widgets::plot::{Axis, caption, tag, well};

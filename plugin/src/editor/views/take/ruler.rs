@@ -5,7 +5,7 @@ use klattice_core::edit::Span;
 
 use super::axes::Axes;
 use crate::editor::model::Model;
-use crate::editor::model::take::clip::Document;
+use crate::editor::model::document::Document;
 use crate::editor::model::take::selection::SHORTEST_S;
 use crate::editor::theme::{self, ACCENT, LINE, TEXT, WELL};
 use crate::editor::widgets::drag_way;

@@ -9,7 +9,7 @@ use klattice_core::params::Param;
 
 use super::gesture::Proposal;
 use super::selection_plane;
-use crate::editor::model::take::clip::Original;
+use crate::editor::model::document::Original;
 use crate::editor::model::take::picture::Picture;
 use crate::editor::model::{Model, Notice};
 use crate::editor::theme::{self, DIM, RAISED, WELL};

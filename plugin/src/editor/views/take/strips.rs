@@ -6,7 +6,7 @@ use klattice_core::grid::TierId;
 use super::axes::Axes;
 use super::ruler;
 use super::viewport::Viewport;
-use crate::editor::model::take::clip::Document;
+use crate::editor::model::document::Document;
 use crate::editor::widgets::keep_arrows;
 use crate::editor::widgets::plot::caption;
 

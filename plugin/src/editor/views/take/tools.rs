@@ -9,7 +9,7 @@ use super::axes::{is_frequency, tier_name};
 use super::canvas::Canvas;
 use super::draft::Tool;
 use crate::editor::model::Model;
-use crate::editor::model::take::clip::Document;
+use crate::editor::model::document::Document;
 use crate::editor::model::take::tracks;
 use crate::editor::widgets::layout::{Cut, row};
 use crate::editor::widgets::{action_if, drop_down, segments};
