@@ -77,12 +77,17 @@ impl NoteFollower {
         if self.has_begun() {
             (self.vibrato, self.note) = (LiveCentre::new(pitch), None);
         }
+        let was_plain = self.vibrato.extent == 0.0;
         if self.vibrato.follow(pitch, step_s) {
             self.note = None;
         }
         let centre = self.centre();
         self.age_s = (self.age_s + step_s).min(MEAN_S);
         self.mean += (centre - self.mean) * step_s / self.age_s;
+        // Until its first cycle, the swings of a vibrato were taken for the note.
+        if was_plain && self.vibrato.extent > 0.0 {
+            self.mean = centre;
+        }
 
         let nearest = scale.nearest(centre).map(|note| note.1);
         let Some((note, nearest)) = self.note.zip(nearest) else { return self.change_to(nearest) };
