@@ -3,7 +3,7 @@
 
 use std::sync::LazyLock;
 
-use klattice_core::lyrics::{Lyrics, text_of_song};
+use klattice_core::lyrics::{Lyrics, SongParts};
 
 /// Keeps the dictionary loaded.
 static FIRST: LazyLock<Lyrics> = LazyLock::new(|| Lyrics::new("ah"));
@@ -13,8 +13,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     assert!(song.events.is_sorted_by_key(|event| event.time_s));
     assert!(song.tempos[0].time_s == 0.0 && song.tempos.iter().all(|tempo| tempo.bpm.is_finite()));
     LazyLock::force(&FIRST);
-    song.sung_channels();
-    Lyrics::new(&text_of_song(&song));
+    Lyrics::new(&SongParts::of(&song).arrange(&mut song.clone(), 1, false));
     for event in song.events {
         assert!((0.0..=song.duration_s).contains(&event.time_s));
         assert!(matches!(event.message, [0x80..=0xef, ..=0x7f, ..=0x7f]));

@@ -98,7 +98,7 @@ impl HostParams {
         let (is_effect, trails) =
             (self.defaults.is_on(Param::Copy), self.project.host_trails.load(Relaxed));
         let delays = if is_whole && is_older {
-            migrate(&mut params, is_effect, trails)
+            migrate((&mut params, &mut fields), is_effect, trails)
         } else {
             Delays::default()
         };

@@ -142,6 +142,36 @@ fn words_come_from_the_flag_a_file_or_the_song_and_their_vowel_is_on_time() {
 }
 
 #[test]
+fn tracks_and_verses_are_chosen_and_each_part_sings_its_own_words() {
+    let track = |name: &str, start: u8, words: [&str; 2]| {
+        let meta =
+            |kind: u8, text: &str| [&[0, 0xff, kind, text.len() as u8], text.as_bytes()].concat();
+        let note = [meta(5, words[0]), meta(5, words[1]), b"\0\x90\x39\x64\x28\x80\x39\0".into()];
+        let body = [meta(3, name), vec![start, 0xff, 6, 0], note.concat().repeat(3)].concat();
+        [&b"MTrk\0\0\0"[..], &[body.len() as u8 + 4], &body, b"\0\xff\x2f\0"].concat()
+    };
+    let folder = Folder::new();
+    let header = b"MThd\0\0\0\x06\0\x01\0\x02\0\x14".to_vec();
+    let tracks = [track("Alto", 0, ["law ", "lee "]), track("Tenor", 127, ["saw ", "moo "])];
+    folder.write("a.mid", [header, tracks.concat()].concat());
+    folder.write("words.txt", "moo moo moo");
+    let sing = |flags: &str| {
+        let output = folder.launch(&format!("play a.mid -o a.wav {flags}"));
+        assert!(
+            output.status.success() && String::from_utf8_lossy(&output.stderr).contains("of 2")
+        );
+        Vec::from_iter(folder.wav("a.wav").1.into_iter().step_by(2))
+    };
+    let both = sing("");
+    assert!(crossings_hz(between(&both, 0.92, 0.98)) < 3000.0);
+    assert!(crossings_hz(between(&both, 4.1, 4.15)) > 8000.0);
+    assert!(sing("--tracks tenor --verse 2") == play(&folder, "--tracks 2 --lyrics words.txt"));
+    folder.fail("play a.mid -o b.wav --verse 3", &["no verse 3", "has 2"]);
+    folder.fail("play a.mid -o b.wav --tracks bass", &["1 \"Alto\", 2 \"Tenor\""]);
+    folder.fail("play a.mid -o b.wav --lyrics lost.lrc", &["lost.lrc", "cannot open"]);
+}
+
+#[test]
 fn guesses_and_spare_words_are_told() {
     let folder = folder_with_track(b"\x00\x90\x39\x64\x64\x80\x39\x00\x00");
     let output = folder.launch("play a.mid -o a.wav --lyrics strumious");

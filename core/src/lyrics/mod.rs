@@ -32,14 +32,14 @@ pub(crate) mod words;
 use std::ops::Range;
 use std::sync::Arc;
 use words::pronounce;
-use words::text;
 
 pub(crate) use chords::{CHORD_S, Chords, Onset};
 pub(crate) use parts::PARTS;
 pub(crate) use passage::Passage;
 pub(crate) use places::{Follower, Mark, ROUNDING, Sung, ticks_of};
 pub use places::{PlacedLine, Score, ScoreNote, TimelineMap};
-pub use song::{count_chords, text_of_song};
+pub use song::{SongParts, count_chords, text_of_song};
+pub use words::joining::with_hyphens_as_holds;
 
 use segments::Segments;
 use words::dictionary::Dictionary;
@@ -173,10 +173,18 @@ fn sung_length(text: &str) -> usize {
     text.char_indices().nth(MAX_CHARACTERS).map_or(text.len(), |(at, _)| at)
 }
 
+fn count_syllables(text: &str) -> usize {
+    read(text, &mut None).1.len()
+}
+
 fn read(text: &str, dictionary: &mut Option<Arc<Dictionary>>) -> (Vec<Word>, Vec<Syllable>) {
     let (mut words, mut syllables) = (Vec::<Word>::new(), Vec::<Syllable>::new());
     let (mut starts_line, mut part) = (false, 0);
-    for (span, token) in text::tokens(text) {
+    // Joining needs it too, and would load it only to drop it.
+    if text.contains('-') && text.contains(char::is_alphanumeric) {
+        dictionary.get_or_insert_with(Dictionary::shared);
+    }
+    for (span, token) in words::joining::joined_tokens(text) {
         let pronunciation = match token {
             Token::LineEnd => {
                 starts_line = !words.is_empty();

@@ -1,5 +1,6 @@
 //! Words: how they are read, and when and how they are sung.
 
+mod parts;
 mod place;
 mod rig;
 mod songs;

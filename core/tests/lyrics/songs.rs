@@ -1,5 +1,5 @@
 use klattice_core::formats::midi::{self, Song};
-use klattice_core::lyrics::{TimelineMap, count_chords, text_of_song};
+use klattice_core::lyrics::{SongParts, TimelineMap, count_chords, text_of_song};
 
 use crate::rig::lyrics;
 
@@ -81,7 +81,7 @@ fn remarks_are_no_words() {
 #[test]
 fn the_channel_that_fits_the_words_is_found_and_its_notes_are_remembered() {
     let mut song = song(LYRIC, &[(0, b"a "), (1, b"b "), (2, b"c "), (4, b"d ")], true);
-    song.keep_channels(song.sung_channels());
+    SongParts::of(&song).arrange(&mut song, 0, false);
     assert_eq!(song.channels_with_notes(), std::array::from_fn(|channel| channel == 3));
     let places = TimelineMap::default();
     places.learn(&song);

@@ -1,4 +1,4 @@
-use klattice_core::lyrics::MAX_CHARACTERS;
+use klattice_core::lyrics::{MAX_CHARACTERS, with_hyphens_as_holds};
 use proptest::prelude::*;
 
 use crate::rig::lyrics;
@@ -78,6 +78,58 @@ fn numbers_accents_and_unknown_words_are_read() {
     assert_eq!(sung("toves"), "t ow v z");
 }
 
+#[track_caller]
+fn assert_sung_as(cases: &[(&str, &str)]) {
+    let wrong = cases.iter().filter(|(text, plain)| sung(text) != sung(plain));
+    let wrong = Vec::from_iter(wrong.map(|(text, plain)| (text, sung(text), sung(plain))));
+    assert!(wrong.is_empty(), "{wrong:#?}");
+}
+
+#[test]
+fn spaced_hyphens_join_syllables_and_hold_between_words() {
+    assert_sung_as(&[
+        ("Hal -- le -- lu -- jah", "hallelujah"),
+        ("Hal - le - lu - jah", "hallelujah"),
+        ("Lit -- tle riv -- er, sil - ver wa - ter", "little river silver water"),
+        ("love - ly - night", "lovely _ night"),
+        ("to - me - on - a - hill", "to _ me _ on _ a _ hill"),
+        ("wait -- no", "wait no"),
+        ("a - - way", "a _ _ way"),
+    ]);
+    assert_eq!(with_hyphens_as_holds("a - way -- to riv-er -"), "a _ way __ to riv-er -");
+}
+
+#[test]
+fn poets_spellings_titles_and_times_are_read() {
+    assert_sung_as(&[
+        ("O’er heav’n lov’d callʼd", "[ao r] [hh eh v n] loved called"),
+        ("bless-ed wing-ed blessèd", "[b l eh s ix d] [w ih ng ix d] [b l eh s ix d]"),
+        ("e'er pow'r wand'ring ev'ry", "[eh r] [p aw r] [w aa n d r ix ng] every"),
+        ("Dr. Moon at 9:00 now", "doctor moon at nine o'clock now"),
+        (
+            "St. Paul on Main St. at 12:05 or 9:30",
+            "saint paul on main street at twelve oh five or nine thirty",
+        ),
+        ("lived reading saviour", "[l ih v d] [r iy d ix ng] savior"),
+    ]);
+}
+
+#[test]
+fn the_headings_chords_and_times_of_a_song_sheet_are_not_sung() {
+    for sheet in [
+        "Verse 1:\n[G]Moon is [D]high above\nChorus:\n[F]we see (x2)",
+        "{title: Night}\n1. Moon is high a[C#m7]bove\n(Chorus)\nwe see 2x",
+        "G    D/F#  Em\nMoon is high above\n\nChorus\nC\nwe see",
+        "[ar:ow]\n[00:01.00]Moon <00:01.50>is high above\n[00:04.00]we see",
+    ] {
+        assert_sung_as(&[(sheet, "moon is high above we see")]);
+        assert_eq!(lyrics(sheet).lines().len(), 2, "{sheet}");
+    }
+    for (text, notes) in [("bridge", 1), ("A B C D\njoin the chorus (ooh)", 9), ("Am\nI", 2)] {
+        assert_eq!(lyrics(text).syllable_count(), notes, "{text}");
+    }
+}
+
 #[test]
 fn lines_without_words_are_not_counted() {
     let lyrics = lyrics("\n[Chorus]\none two\r\n\r\n...\rthree _\n");
@@ -96,7 +148,7 @@ fn a_text_past_the_limit_is_kept_whole_and_sung_in_part() {
 
 proptest! {
     #[test]
-    fn no_text_fails(text in r"([a-z0-9 _~'$&.,\[\]\n-]|é|ß|歌|\PC){0,60}") {
+    fn no_text_fails(text in r"([a-z0-9 _~'$&.,:()<>{}×G\[\]\n-]| - | -- |è|é|ß|歌|\PC){0,60}") {
         let lyrics = lyrics(&text);
         let mut notes = 0;
         for word in lyrics.words() {

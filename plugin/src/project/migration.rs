@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use klattice_core::copy;
 use klattice_core::grid::Grid;
+use klattice_core::lyrics::with_hyphens_as_holds;
 use klattice_core::params::Param;
 use klattice_core::player::{Model, RenderOptions};
 use klattice_core::voices::REFERENCE_RATE_HZ;
@@ -28,7 +29,13 @@ pub(crate) struct Delays {
 
 /// `params` is all that the state has. In a host whose position `trails`, format 1 stamped everything
 /// early by the latency.
-pub(crate) fn migrate(params: &mut Map<String, Value>, is_effect: bool, trails: bool) -> Delays {
+pub(crate) fn migrate(
+    (params, fields): (&mut Map<String, Value>, &mut BTreeMap<String, String>),
+    is_effect: bool,
+    trails: bool,
+) -> Delays {
+    // Format 1 joined no words across a spaced hyphen.
+    fields.entry("lyrics".into()).and_modify(|text| *text = with_hyphens_as_holds(text));
     let human = Param::Human.spec().id;
     params.remove("rpn_and_pedals");
     // The first release had neither of these two, and stamped a take late by the copy's latency.

@@ -68,6 +68,17 @@ fn the_lead_is_reported_after_one_restart_and_a_bypass_stays_in_line() {
 }
 
 #[test]
+fn a_spaced_hyphen_stays_a_hold_in_an_old_project_and_a_hyphen_in_a_new_one() {
+    let mut host = host(Kind::Instrument);
+    let old = serde_json::from_str(&STATE.replace("see saw see", "see - saw")).unwrap();
+    load(&mut host, &old).unwrap();
+    assert_eq!(saved(&mut host)["fields"]["lyrics"], "see _ saw");
+    host.set_lyrics("see - saw").unwrap();
+    host.reload();
+    assert_eq!(saved(&mut host)["fields"]["lyrics"], "see - saw");
+}
+
+#[test]
 fn a_project_without_words_takes_them_away() {
     let (mut plain, mut worded) = (host(Kind::Instrument), host(Kind::Instrument));
     worded.set_lyrics("see").unwrap();

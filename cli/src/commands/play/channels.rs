@@ -1,4 +1,4 @@
-//! Which of a song's MIDI channels `play` sings.
+//! Which of a song's tracks and MIDI channels `play` sings.
 
 use anyhow::{Result, ensure};
 use klattice_core::formats::midi::Song;
@@ -23,6 +23,41 @@ pub fn parse(text: &str) -> Result<Channels, String> {
         channels[from - 1..to].fill(true);
     }
     Ok(channels)
+}
+
+/// The tracks that have notes, as a message lists them.
+pub fn list_tracks(song: &Song) -> String {
+    let mut tracks = Vec::from_iter(song.parts().into_keys().map(|part| part.track));
+    tracks.dedup();
+    let named = |track: usize| match song.track_names[track - 1].as_str() {
+        "" => track.to_string(),
+        name => format!("{track} {name:?}"),
+    };
+    Vec::from_iter(tracks.into_iter().map(named)).join(", ")
+}
+
+/// Keeps the tracks with these numbers or names, or all if there are none.
+pub fn choose_tracks(song: &mut Song, names: &[String]) -> Result<()> {
+    let (mut kept, parts) = (Vec::new(), song.parts());
+    for name in names.iter().map(|name| name.trim().to_lowercase()) {
+        let is_meant = |&track: &usize| {
+            name == "all"
+                || name.parse() == Ok(track)
+                || song.track_names[track - 1].to_lowercase() == name
+        };
+        let meant = Vec::from_iter((1..=song.track_names.len()).filter(is_meant));
+        ensure!(
+            song.is_mpe() && !meant.is_empty()
+                || parts.keys().any(|part| meant.contains(&part.track)),
+            "no track {name:?} has notes; those that have are {}",
+            list_tracks(song)
+        );
+        kept.extend(meant);
+    }
+    if !names.is_empty() {
+        song.keep_parts(|part| kept.contains(&part.track));
+    }
+    Ok(())
 }
 
 /// Keeps the `chosen` channels, or else all but the drums. In MPE there are no drums.

@@ -15,7 +15,7 @@ use klattice_core::formats::midi::{self, Song};
 use klattice_core::formats::scala::KeyFrequencies;
 use klattice_core::grid::Grid;
 use klattice_core::instrument::Clip;
-use klattice_core::lyrics::{Lyrics, TimelineMap};
+use klattice_core::lyrics::{Lyrics, SongParts, TimelineMap};
 use klattice_core::params::{ClipMode, Param, Patch};
 
 use crate::files::input::{self, Started};
@@ -30,6 +30,7 @@ Examples:
   klattice play song.mid -o song.wav
   klattice play song.mid -o song.wav --preset Tenor --lyrics \"Row, row, row your boat\"
   klattice play song.kar -o song.wav --preset Alto --grid
+  klattice play hymn.mid -o alto.wav --tracks Alto --verse 2
   klattice play song.mid -o song.wav --preset mine.toml --rate 48000
   klattice play song.mid -o ee.wav --set F1=270 --set \"F2=2.3 kHz\"
   klattice play song.mid -o just.wav --scl just.scl
@@ -61,6 +62,12 @@ pub struct Args {
     /// The channels to sing, such as 1,3-5, or all [default: all but the drums on 10]
     #[arg(long, value_name = "LIST", value_parser = channels::parse)]
     channels: Option<Channels>,
+    /// The tracks to sing, by number or name, such as 2,Alto, or all [default: those with words]
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    tracks: Vec<String>,
+    /// Which verse of the song's own words to sing
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..), conflicts_with_all = ["lyrics", "lyrics_file", "no_lyrics", "clip"])]
+    verse: u8,
     /// Sample rate
     #[arg(long, value_name = "HZ", default_value_t = 44_100, value_parser = clap::value_parser!(u32).range(8000..=384_000))]
     rate: u32,
@@ -88,11 +95,14 @@ pub fn run(args: &Args) -> Result<()> {
     batch::run(&args.inputs, &also_read, &args.output, &[Format::Wav], |job| {
         let mut song = midi::read(&input::read(job.input, midi::MAX_BYTES)?)?;
         song.warnings.iter().for_each(|warning| job.warn(warning));
+        let parts = SongParts::of(&song);
+        channels::choose_tracks(&mut song, &args.tracks)?;
         channels::choose(job, &mut song, args.channels, setup.patch.is_on(Param::Mpe))?;
         let mut lyrics = setup.lyrics.clone();
-        if lyrics.is_none() && setup.clip.is_none() && !song.lyrics.is_empty() {
-            let keeps_channels = args.channels.is_some() || setup.patch.is_on(Param::Mpe);
-            lyrics = Some(words::of_song(job, &mut song, keeps_channels));
+        if lyrics.is_none() && setup.clip.is_none() {
+            let keeps_all =
+                args.channels.is_some() || !args.tracks.is_empty() || setup.patch.is_on(Param::Mpe);
+            lyrics = Some(words::of_song(job, (&mut song, &parts), args.verse.into(), keeps_all)?);
         }
         lyrics.iter().try_for_each(|lyrics| words::check(job, lyrics, &song))?;
         song.join_overlaps();

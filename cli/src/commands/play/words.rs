@@ -1,16 +1,19 @@
 //! Which words `play` sings.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Result, bail, ensure};
 use klattice_core::formats::midi::Song;
 use klattice_core::formats::{self, midi};
-use klattice_core::lyrics::{Lyrics, MAX_CHARACTERS, count_chords, text_of_song};
+use klattice_core::lyrics::{Lyrics, MAX_CHARACTERS, SongParts, count_chords};
 
+use super::channels::list_tracks;
 use crate::files::input;
 use crate::job::Job;
 
+const EXTENSIONS: [&str; 5] = ["txt", "lrc", "mid", "midi", "kar"];
 /// The most guessed words that a note lists.
 const MAX_LISTED: usize = 8;
 
@@ -29,10 +32,13 @@ pub struct Args {
 }
 
 impl Args {
-    /// The name of a text file is not worth singing, so `--lyrics` reads that too.
+    /// The name of a file is not worth singing, so `--lyrics` reads that too.
     pub fn file(&self) -> Option<PathBuf> {
-        let is_text =
-            |path: &PathBuf| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("txt"));
+        let is_text = |path: &PathBuf| {
+            let is_known =
+                |it: &OsStr| EXTENSIONS.iter().any(|known| it.eq_ignore_ascii_case(known));
+            path.extension().is_some_and(|it| is_known(it) || path.is_file())
+        };
         self.lyrics_file.clone().or(self.lyrics.as_ref().map(PathBuf::from).filter(is_text))
     }
 
@@ -52,29 +58,39 @@ fn read(path: &Path) -> Result<String> {
             return formats::lyrics::read(bytes);
         }
         let mut song = midi::read(bytes)?;
-        song.keep_channels(song.sung_channels());
-        Ok(text_of_song(&song))
+        Ok(SongParts::of(&song).arrange(&mut song, 0, false))
     })
 }
 
-/// The song's own words. Unless channels were chosen, it keeps only those that sing them.
-pub fn of_song(job: &Job, song: &mut Song, keeps_channels: bool) -> Arc<Lyrics> {
-    let (used, sung) = (song.channels_with_notes(), song.sung_channels());
-    let numbers: Vec<usize> = (0..16).filter(|&it| used[it] && sung[it]).map(|it| it + 1).collect();
-    if !keeps_channels && numbers.len() < used.iter().filter(|&&it| it).count() {
-        job.note(&format!(
-            "only channels {numbers:?} go with the song's words; --channels or --no-lyrics sings others"
-        ));
-        song.keep_channels(sung);
+/// A verse of the song's own words, from 1. Unless it `keeps_all`, only the parts that have words stay.
+pub fn of_song(
+    job: &Job,
+    (song, parts): (&mut Song, &SongParts),
+    verse: usize,
+    keeps_all: bool,
+) -> Result<Arc<Lyrics>> {
+    let (verses, before) = (parts.verses(), song.parts().len());
+    ensure!(verse <= verses.max(1), "there is no verse {verse}: the song has {verses}");
+    if verses > 1 {
+        job.note(&format!("this is verse {verse} of {verses}; --verse sings another"));
     }
-    Lyrics::new(&text_of_song(song)).into()
+    let text = parts.arrange(song, verse - 1, keeps_all);
+    if song.parts().len() < before {
+        let channels = Vec::from_iter(song.parts().into_keys().map(|part| part.channel + 1));
+        job.note(&format!(
+            "only channels {channels:?} of tracks {} go with the song's words; --tracks, --channels or --no-lyrics sings others",
+            list_tracks(song)
+        ));
+    }
+    Ok(Lyrics::new(&text).into())
 }
 
 /// Refuses words that cannot be sung, and tells what a user could not know without listening.
 pub fn check(job: &Job, lyrics: &Lyrics, song: &Song) -> Result<()> {
     let (syllables, notes) = (lyrics.syllable_count(), count_chords(song));
+    let has_parts = lyrics.words().iter().any(|word| word.part > 0);
     ensure!(
-        !lyrics.is_cut_short() || syllables >= notes,
+        !lyrics.is_cut_short() || syllables >= notes && !has_parts,
         "the lyrics are past the limit of {MAX_CHARACTERS} characters; split the song"
     );
     match syllables {
@@ -83,7 +99,7 @@ pub fn check(job: &Job, lyrics: &Lyrics, song: &Song) -> Result<()> {
         }
         0 => {}
         // Each part has its own count.
-        _ if lyrics.words().iter().any(|word| word.part > 0) => {}
+        _ if has_parts => {}
         _ if syllables > notes => job.note(&format!(
             "there are more syllables ({syllables}) than notes ({notes}), so the last are not sung"
         )),

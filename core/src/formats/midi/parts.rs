@@ -1,9 +1,9 @@
 //! Chooses what of a song is sung.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::Range;
 
-use super::Song;
+use super::{Event, Song};
 
 const NOTE_OFF: u8 = 0x80;
 const NOTE_ON: u8 = 0x90;
@@ -15,8 +15,20 @@ fn note([status, key, velocity]: [u8; 3]) -> Option<((u8, u8), bool)> {
     matches!(status & 0xf0, NOTE_OFF | NOTE_ON).then_some(((status & 0x0f, key), strikes))
 }
 
-/// A lyric event is sung by a note that starts within this time of it.
-const NEAR_S: f64 = 0.06;
+/// The messages of one channel in one track.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Part {
+    /// From 1.
+    pub track: usize,
+    /// From 0.
+    pub channel: u8,
+}
+
+impl Event {
+    fn part(&self) -> Part {
+        Part { track: self.track, channel: self.message[0] & 0x0f }
+    }
+}
 
 impl Song {
     /// The times, the channel and the key of each note, in the order of their starts.
@@ -93,32 +105,32 @@ impl Song {
         });
     }
 
-    /// The times of the lyric events that have something to sing.
-    pub(crate) fn syllable_times_s(&self) -> Vec<f64> {
-        let written = self.lyrics.iter().filter(|it| it.text.contains(char::is_alphanumeric));
-        written.map(|it| it.time_s).collect()
+    /// The times of the lyric events that a channel has something to sing at.
+    pub(crate) fn syllable_times_s(&self, channel: u8) -> Vec<f64> {
+        let own = self.lyrics.iter().filter(|it| it.channel.is_none_or(|own| own == channel));
+        own.filter(|it| it.text.contains(char::is_alphanumeric)).map(|it| it.time_s).collect()
     }
 
-    /// The channels whose notes go with the words: the one that fits them best, and any that fit
-    /// about as well. In MPE, or with no words, it is all of them.
-    pub fn sung_channels(&self) -> [bool; 16] {
-        let words_s = self.syllable_times_s();
-        let fits: [f64; 16] = std::array::from_fn(|channel| {
-            let strikes = self
-                .events
-                .iter()
-                .filter(|it| it.message[0] == 0x90 + channel as u8 && it.message[2] > 0);
-            let mut starts_s: Vec<f64> = strikes.map(|it| it.time_s).collect();
-            starts_s.dedup();
-            let has_note = |&&time_s: &&f64| {
-                let next = starts_s.partition_point(|&start_s| start_s < time_s - NEAR_S);
-                starts_s.get(next).is_some_and(|&start_s| start_s <= time_s + NEAR_S)
-            };
-            // Dice's coefficient, so that a busy accompaniment does not win by having a note everywhere.
-            2.0 * words_s.iter().filter(has_note).count() as f64
-                / (words_s.len() + starts_s.len()).max(1) as f64
-        });
-        let best = fits.into_iter().fold(0.0, f64::max);
-        fits.map(|fit| self.is_mpe() || fit >= 0.95 * best)
+    /// Each part, with the times at which its notes start. In MPE all notes are one part.
+    pub fn parts(&self) -> BTreeMap<Part, Vec<f64>> {
+        let (mut parts, is_mpe) = (BTreeMap::<_, Vec<f64>>::new(), self.is_mpe());
+        for event in self.events.iter().filter(|it| note(it.message).is_some_and(|it| it.1)) {
+            let part = if is_mpe { Part { track: 1, channel: 0 } } else { event.part() };
+            parts.entry(part).or_default().push(event.time_s);
+        }
+        parts.values_mut().for_each(Vec::dedup);
+        parts
+    }
+
+    /// Removes the other parts, with their pedals and bends. A track of controllers alone stays.
+    pub fn keep_parts(&mut self, is_kept: impl Fn(Part) -> bool) {
+        let notes = self.events.iter().filter(|it| note(it.message).is_some());
+        let with_notes = BTreeSet::from_iter(notes.map(Event::part));
+        self.events.retain(|it| is_kept(it.part()) || !with_notes.contains(&it.part()));
+    }
+
+    pub(crate) fn move_part(&mut self, part: Part, channel: u8) {
+        let own = self.events.iter_mut().filter(|it| it.part() == part);
+        own.for_each(|event| event.message[0] = event.message[0] & 0xf0 | channel);
     }
 }

@@ -4,8 +4,8 @@ use midly::live::LiveEvent;
 use midly::{EventIter, Fps, MetaMessage, Timing, TrackEventKind};
 
 use super::words::{self, LyricEvent, RawText};
-use crate::formats::Error;
 use crate::formats::error::CUT_OFF;
+use crate::formats::{Error, text};
 use crate::grid::MAX_DURATION_S;
 
 /// The largest file that is read.
@@ -23,8 +23,10 @@ pub struct Song {
     pub tempos: Vec<Tempo>,
     /// When the longest track ends, in seconds.
     pub duration_s: f64,
-    /// Its words, in rising time.
+    /// The words of all tracks, in rising time.
     pub lyrics: Vec<LyricEvent>,
+    /// The name of each track, which may be empty.
+    pub track_names: Vec<String>,
     /// The slips in the file that were put right.
     pub warnings: Vec<String>,
 }
@@ -36,6 +38,8 @@ pub struct Event {
     pub time_s: f64,
     /// The status byte and two data bytes. A message with one data byte ends in 0.
     pub message: [u8; 3],
+    /// The number of its track, from 1.
+    pub track: usize,
 }
 
 /// A tempo that holds until the next.
@@ -48,7 +52,8 @@ pub struct Tempo {
 }
 
 enum Item<'a> {
-    Message([u8; 3]),
+    Message([u8; 3], usize),
+    TrackName(usize, &'a [u8]),
     Tempo { bpm: f64 },
     Text(RawText<'a>),
     End,
@@ -102,7 +107,7 @@ pub fn read(bytes: &[u8]) -> Result<Song, Error> {
     }
     if tracks < stated_tracks {
         let rest = &bytes[offset..];
-        let has_messages = items.iter().any(|item| matches!(item.1, Item::Message(_)));
+        let has_messages = items.iter().any(|item| matches!(item.1, Item::Message(..)));
         if !has_messages || !rest.is_empty() && b"MTrk".starts_with(&rest[..rest.len().min(4)]) {
             return Err(Error::at(format!("track {}", tracks + 1), CUT_OFF));
         }
@@ -117,7 +122,7 @@ pub fn read(bytes: &[u8]) -> Result<Song, Error> {
         warnings.push(format!("data above 127 was taken as 127, in {clipped} of the messages"));
     }
     items.sort_by_key(|item| item.0);
-    let song = Song { warnings, ..in_seconds(&items, timing) };
+    let song = Song { warnings, ..in_seconds(&items, timing, tracks) };
     if song.duration_s > MAX_DURATION_S {
         let cause = format!(
             "a duration of {:.0} s is past the limit of {MAX_DURATION_S} s",
@@ -207,7 +212,7 @@ fn read_track<'a>(
             let (ticks, message, rest) = clip_message(unread, status).ok_or(fault)?;
             tick += ticks;
             *clipped += 1;
-            items.push((tick, Item::Message(message)));
+            items.push((tick, Item::Message(message, number)));
             track = EventIter::new(rest);
             *track.running_status_mut() = Some(message[0]);
             continue;
@@ -218,7 +223,7 @@ fn read_track<'a>(
                 let mut bytes = [0; 3];
                 let event = LiveEvent::Midi { channel, message };
                 event.write_std(&mut bytes[..]).map_err(|_| (offset, "this is no valid event"))?;
-                items.push((tick, Item::Message(bytes)));
+                items.push((tick, Item::Message(bytes, number)));
                 continue;
             }
             TrackEventKind::Meta(MetaMessage::Tempo(beat_us)) => match beat_us.as_int() {
@@ -228,6 +233,9 @@ fn read_track<'a>(
             TrackEventKind::Meta(meta @ (MetaMessage::Lyric(bytes) | MetaMessage::Text(bytes))) => {
                 let is_lyric = matches!(meta, MetaMessage::Lyric(_));
                 items.push((tick, Item::Text(RawText { is_lyric, track: number, bytes })));
+            }
+            TrackEventKind::Meta(MetaMessage::TrackName(name)) => {
+                items.push((0, Item::TrackName(number, name)));
             }
             TrackEventKind::Meta(MetaMessage::EndOfTrack) => {
                 items.push((tick, Item::End));
@@ -249,12 +257,13 @@ fn tick_s(timing: Timing, bpm: f64) -> f64 {
     }
 }
 
-fn in_seconds(items: &[(u64, Item)], timing: Timing) -> Song {
+fn in_seconds(items: &[(u64, Item)], timing: Timing, tracks: usize) -> Song {
     let mut song = Song {
         events: Vec::new(),
         tempos: Vec::new(),
         duration_s: 0.0,
         lyrics: Vec::new(),
+        track_names: vec![String::new(); tracks],
         warnings: Vec::new(),
     };
     let mut texts = Vec::new();
@@ -265,7 +274,11 @@ fn in_seconds(items: &[(u64, Item)], timing: Timing) -> Song {
             song.duration_s = time_s;
         }
         match *item {
-            Item::Message(message) => song.events.push(Event { time_s, message }),
+            Item::Message(message, track) => song.events.push(Event { time_s, message, track }),
+            Item::TrackName(track, name) => {
+                let name = text::decode(name).replace(char::is_control, "");
+                song.track_names[track - 1] = name.trim().into();
+            }
             Item::Tempo { bpm } => {
                 song.tempos.extend((*tick > tempo_tick).then_some(tempo));
                 tempo = Tempo { time_s, bpm };

@@ -13,6 +13,9 @@ pub struct LyricEvent {
     pub time_s: f64,
     /// What the file has, decoded.
     pub text: String,
+    pub(crate) track: usize,
+    /// The channel that sings it, where parts have their own words.
+    pub(crate) channel: Option<u8>,
 }
 
 /// A lyric or a text event, as the file has it.
@@ -22,39 +25,40 @@ pub(super) struct RawText<'a> {
     pub bytes: &'a [u8],
 }
 
-/// The events of the track with the most words, since a choir's parts each repeat them.
+/// The lyric events, or else the text events of the track with the most.
 pub(super) fn choose(texts: &[(f64, &RawText)]) -> Vec<LyricEvent> {
     let is_header = |text: &RawText| matches!(text.bytes.first(), Some(b'@' | b'%' | b'{'));
     let has_letters =
         |text: &RawText| text.bytes.iter().any(|it| it.is_ascii_alphanumeric() || *it > 127);
-    let fullest = |is_lyric: bool| {
-        let words = texts
-            .iter()
-            .filter(|(_, it)| it.is_lyric == is_lyric && !is_header(it) && has_letters(it));
+    let of_kind = |is_lyric: bool| {
+        texts.iter().filter(move |(_, it)| it.is_lyric == is_lyric && !is_header(it))
+    };
+    let fullest = || {
+        let words = of_kind(false).filter(|(_, it)| has_letters(it));
         let mut tracks: Vec<usize> = words.map(|(_, text)| text.track).collect();
         tracks.sort_unstable();
         let track = tracks.chunk_by(|a, b| a == b).rev().max_by_key(|run| run.len())?[0];
-        let is_its =
-            |text: &RawText| text.is_lyric == is_lyric && text.track == track && !is_header(text);
-        Some(texts.iter().filter(|(_, text)| is_its(text)).collect::<Vec<_>>())
+        Some(Vec::from_iter(of_kind(false).filter(|(_, text)| text.track == track)))
     };
     let is_karaoke = texts
         .iter()
         .any(|(_, it)| [b"@K", b"@T", b"@L"].iter().any(|tag| it.bytes.starts_with(*tag)));
     let as_karaoke = || {
-        fullest(false).filter(|events| {
+        fullest().filter(|events| {
             let has_breaks =
                 events.iter().any(|(_, it)| matches!(it.bytes.first(), Some(b'/' | b'\\')));
             is_karaoke || has_breaks && events.len() >= FEWEST_SYLLABLES
         })
     };
-    let events = fullest(true).or_else(as_karaoke).unwrap_or_default();
+    let has_lyrics = of_kind(true).any(|(_, it)| has_letters(it));
+    let events =
+        has_lyrics.then(|| of_kind(true).collect()).or_else(as_karaoke).unwrap_or_default();
     // One syllable is too short to show its encoding.
     let all: Vec<u8> = events.iter().flat_map(|(_, text)| text.bytes).copied().collect();
     let encoding = encoding_of(&all);
     let event = |&&(time_s, text): &&(f64, &RawText)| {
-        let text = encoding.decode(text.bytes).0;
-        LyricEvent { time_s, text: text.replace('\0', "") }
+        let (track, text) = (text.track, encoding.decode(text.bytes).0.replace('\0', ""));
+        LyricEvent { time_s, text, track, channel: None }
     };
     events.iter().map(event).collect()
 }

@@ -20,9 +20,9 @@ const IPA: [(&str, Phone); 41] = [
 /// The start of no word.
 const NONSENSE: &str = "qxq";
 
-/// Words that songs use in another way than the dictionary's first entry, or that it lacks.
+/// Words that songs use in another way than the dictionary's first entry, or that it lacks or has wrong.
 #[rustfmt::skip]
-const AS_SUNG: [(&str, &str); 48] = [
+const AS_SUNG: &[(&str, &str)] = &[
     ("every", "eh v r iy0"), ("everything", "eh v r iy0 th ih ng"), ("everyone", "eh v r iy0 w ah n"),
     ("everywhere", "eh v r iy0 w eh r"), ("everybody", "eh v r iy0 b aa d iy0"), ("everyday", "eh v r iy0 d ey"),
     ("evening", "iy v n ix ng"), ("different", "d ih f r ax n t"), ("several", "s eh v r ax l"),
@@ -34,6 +34,11 @@ const AS_SUNG: [(&str, &str); 48] = [
     ("ah", "aa"), ("aah", "aa"), ("oo", "uw"), ("ooh", "uw"), ("ee", "iy"), ("mm", "m"), ("hmm", "hh m"),
     ("shh", "sh"), ("la", "l aa"), ("na", "n aa"), ("da", "d aa"), ("ba", "b aa"), ("fa", "f aa"),
     ("whoa", "w ow"), ("gonna", "g ah n ax"), ("cause", "k ah z"), ("ok", "ow k ey"),
+    ("lived", "l ih v d"), ("reading", "r iy d ix ng"), ("readings", "r iy d ix ng z"), ("tear", "t ih r"),
+    ("bass", "b ey s"), ("sow", "s ow"), ("sows", "s ow z"), ("o'er", "ao r"), ("labour", "l ey b er0"),
+    ("challenged", "ch ae l ax n jh d"), ("somebody's", "s ah m b aa d iy0 z"), ("jagged", "jh ae g ix d"),
+    ("immaculate", "ix m ae k y ax l ix t"), ("complexion", "k ax m p l eh k sh ax n"), ("ave", "aa v ey"),
+    ("se", "s ey"), ("est", "eh s t"), ("gen", "jh eh n"), ("sh", "sh"), ("hmmm", "hh m"),
 ];
 
 /// It takes about 25 MB, which all lyrics share and the last of them frees.

@@ -9,7 +9,28 @@ pub(crate) fn of_syllable(typed: &str, sounds: &[String], index: usize) -> Strin
     let count = |sounds: &[String]| sounds.iter().filter(|it| !is_hold(it)).count();
     let (at, count) = (count(&sounds[..index]), count(sounds));
     let parts = Vec::from_iter(typed.split(['-', '_']).map(str::trim).filter(|it| !it.is_empty()));
-    let letters = Vec::from_iter(parts.concat().chars());
+    let text = match by_vowels(&parts.concat(), count) {
+        _ if parts.len() == count => parts[at].into(),
+        Some(mut syllables) => syllables.swap_remove(at),
+        None if at == 0 => return parts.concat(),
+        None => return "…".into(),
+    };
+    if at + 1 < count { text + "-" } else { text }
+}
+
+/// A word in so many parts, or in as many as it has letters.
+pub(crate) fn cut(word: &str, count: usize) -> Vec<String> {
+    by_vowels(word, count).unwrap_or_else(|| {
+        let letters = Vec::from_iter(word.chars());
+        let count = count.min(letters.len());
+        let part =
+            |at: usize| &letters[at * letters.len() / count..(at + 1) * letters.len() / count];
+        (0..count).map(|at| part(at).iter().collect()).collect()
+    })
+}
+
+fn by_vowels(word: &str, count: usize) -> Option<Vec<String>> {
+    let letters = Vec::from_iter(word.chars());
     let is_vowel = |letter: char| "aeiouy".contains(letter.to_ascii_lowercase());
     // A later syllable starts with the consonant before its vowel, and takes "le" with it.
     let vowels =
@@ -22,15 +43,8 @@ pub(crate) fn of_syllable(typed: &str, sounds: &[String], index: usize) -> Strin
     };
     let cuts = vowels.skip(skipped).map(|it| it - 1 - usize::from(is_pair(it))).take(count - 1);
     let cuts = Vec::from_iter([0].into_iter().chain(cuts).chain([letters.len()]));
-    let text = match cuts.get(at..at + 2) {
-        _ if parts.len() == count => parts[at].into(),
-        Some(&[start, end]) if cuts.len() == count + 1 && start < end => {
-            letters[start..end].iter().collect()
-        }
-        _ if at == 0 => return letters.iter().collect(),
-        _ => return "…".into(),
-    };
-    if at + 1 < count { text + "-" } else { text }
+    let syllables = cuts.windows(2).map(|it| letters[it[0]..it[1]].iter().collect());
+    (cuts.len() == count + 1 && cuts.is_sorted_by(|a, b| a < b)).then(|| syllables.collect())
 }
 
 #[test]

@@ -4,7 +4,7 @@ use piper_plus_g2p::english::normalize_numbers;
 
 use super::dictionary::Dictionary;
 use super::phone::{Phone::*, Sound, count_vowels};
-use super::spelling::{by_rules, dropped_g, guess};
+use super::spelling::{by_rules, dropped_g, elided, guess};
 use super::syllable::{Syllable, divide};
 use super::text::Spelling;
 
@@ -57,6 +57,16 @@ pub(crate) fn of_word(spelling: &Spelling, dictionary: &Dictionary) -> Pronuncia
             sounds = by_rules(&format!("{}y", whole.to_ascii_lowercase()));
             sounds.last_mut().into_iter().for_each(|last| *last = Ey.into());
         }
+        let sounds_ending = parts.last().is_some_and(|it| it.eq_ignore_ascii_case("ed"));
+        if sounds_ending
+            && count_vowels(&sounds) < parts.len()
+            && let [.., before, last] = &mut sounds[..]
+            && !before.phone.is_vowel()
+            && matches!(last.phone, D | T)
+        {
+            *last = Ix.into();
+            sounds.push(D.into());
+        }
         if parts.len() > 1 {
             fit_count(&mut sounds, parts.len(), !parts.iter().all(is_known));
         }
@@ -78,7 +88,8 @@ fn sounds_of(typed: &str, dictionary: &Dictionary) -> (Vec<Sound>, bool) {
     let lower = typed.to_ascii_lowercase();
     let word = lower.trim_matches('\'');
     let clipped = lower.ends_with("in'").then(|| dropped_g(word, dictionary)).flatten();
-    if let Some(sounds) = clipped {
+    let is_short = word.contains('\'') && !dictionary.lists(word);
+    if let Some(sounds) = clipped.or_else(|| is_short.then(|| elided(word, dictionary)).flatten()) {
         return (sounds, false);
     }
     if let Some(sounds) = dictionary.look_up(word) {
@@ -88,7 +99,24 @@ fn sounds_of(typed: &str, dictionary: &Dictionary) -> (Vec<Sound>, bool) {
     (if is_initials { dictionary.spell_out(word) } else { guess(word, dictionary) }, true)
 }
 
+/// As in "9:00" or "12:05pm".
+fn time_as_words(part: &str) -> Option<Vec<String>> {
+    let (hours, rest) = part.split_once(':')?;
+    let (minutes, later) = rest.split_at_checked(2)?;
+    let number =
+        |digits: &str| digits.parse::<u8>().ok().map(|it| numbers_as_words(&it.to_string()));
+    let minutes = match minutes {
+        "00" => Vec::from_iter(later.is_empty().then(|| "o'clock".into())),
+        _ if minutes.starts_with('0') => [vec!["oh".into()], number(minutes)?].concat(),
+        _ => number(minutes)?,
+    };
+    Some([number(hours)?, minutes, numbers_as_words(later)].concat())
+}
+
 fn numbers_as_words(part: &str) -> Vec<String> {
+    if let Some(words) = time_as_words(part) {
+        return words;
+    }
     let digits = part.bytes().filter(u8::is_ascii_digit).count();
     let is_code = digits > MAX_DIGITS || part.starts_with('0') && !part.contains('.');
     let spaced =

@@ -6,12 +6,14 @@ use super::phone::{Phone::*, Sound, count_vowels};
 const RULES: &str = include_str!("spelling.txt");
 const LENGTHENING_ENDINGS: [&[u8]; 9] =
     [b"e", b"es", b"ed", b"er", b"ers", b"ing", b"ely", b"y", b"in'"];
+const CONTRACTIONS: [&str; 6] = ["s", "ll", "ve", "re", "m", "t"];
 /// Shorter words turn up by chance inside longer ones.
 const SHORTEST_PART: usize = 4;
 
 /// `word` has small letters and apostrophes.
 pub(crate) fn guess(word: &str, dictionary: &Dictionary) -> Vec<Sound> {
     dropped_g(word, dictionary)
+        .or_else(|| british(word, dictionary))
         .or_else(|| drawn_out(word, dictionary))
         .or_else(|| compound(word, dictionary))
         .unwrap_or_else(|| match by_rules(&without_runs(word, 2)) {
@@ -28,6 +30,36 @@ pub(crate) fn dropped_g(word: &str, dictionary: &Dictionary) -> Option<Vec<Sound
     let mut sounds = dictionary.look_up(&format!("{stem}ing"))?;
     *sounds.last_mut()? = N.into();
     Some(sounds)
+}
+
+/// As in "heav'n", "lov'd" and "ne'er": the whole word, without what the apostrophe stands for.
+pub(crate) fn elided(word: &str, dictionary: &Dictionary) -> Option<Vec<Sound>> {
+    let (head, tail) = word.split_once('\'').filter(|it| !CONTRACTIONS.contains(&it.1))?;
+    let lacks_v = head.ends_with(['e', 'o']) && (tail.starts_with("er") || tail == "en");
+    let mut letters = if lacks_v { "v" } else { "eoaiu" }.chars();
+    let mut sounds = letters.find_map(|it| dictionary.look_up(&format!("{head}{it}{tail}")))?;
+    let earlier = head.split(|it| !"aeiouy".contains(it)).filter(|it| !it.is_empty()).count();
+    let Some(at) = (0..sounds.len()).filter(|&at| sounds[at].phone.is_vowel()).nth(earlier) else {
+        return Some(sounds);
+    };
+    match sounds[at].phone {
+        Er => sounds[at] = R.into(),
+        Ax | Ix => _ = sounds.remove(at),
+        _ => return Some(sounds),
+    }
+    if lacks_v && let [.., vowel, _] = &mut sounds[..at] {
+        vowel.phone = if vowel.phone == Ow { Ao } else { vowel.phone };
+        sounds.remove(at - 1);
+    }
+    Some(sounds)
+}
+
+/// As in "saviour", "realise" and "metre".
+fn british(word: &str, dictionary: &Dictionary) -> Option<Vec<Sound>> {
+    [("our", "or"), ("ise", "ize"), ("tre", "ter")].iter().find_map(|(british, american)| {
+        let (head, tail) = word.rsplit_once(british).filter(|it| it.0.len() > 1)?;
+        dictionary.look_up(&format!("{head}{american}{tail}"))
+    })
 }
 
 /// As in "loooove".

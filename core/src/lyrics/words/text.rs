@@ -4,10 +4,12 @@ use std::ops::Range;
 
 use deunicode::deunicode_char;
 
+use super::remarks;
+
 /// A longer run of letters is cut into several words.
 const LONGEST_WORD: usize = 48;
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Token {
     Word(Spelling),
     /// What stands between square brackets.
@@ -19,7 +21,7 @@ pub(crate) enum Token {
     LineEnd,
 }
 
-#[derive(Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Spelling {
     /// What stands between hyphens, in ASCII. An empty part is a `_` inside the word.
     pub parts: Vec<String>,
@@ -32,7 +34,7 @@ fn is_hyphen(letter: char) -> bool {
 }
 
 fn is_apostrophe(letter: char) -> bool {
-    matches!(letter, '\'' | '’' | '‘' | '`' | '´')
+    matches!(letter, '\'' | '’' | '‘' | '`' | '´' | 'ʼ' | '‛' | '′' | '＇')
 }
 
 fn is_accent(letter: char) -> bool {
@@ -46,31 +48,48 @@ fn starts_word(letter: char) -> bool {
 /// Each token, with its bytes in the text.
 pub(crate) fn tokens(text: &str) -> Vec<(Range<usize>, Token)> {
     let (mut tokens, mut at) = (Vec::new(), 0);
+    let (has_lines, mut starts_line) = (text.trim().contains(['\n', '\r']), true);
     while let Some(first) = text[at..].chars().next() {
         let rest = &text[at..];
         let (length, token) = match first {
+            _ if let Some(length) = remarks::length(rest, starts_line, has_lines) => (length, None),
             '\n' | '\r' => (1, Some(Token::LineEnd)),
             '~' | '‿' => (first.len_utf8(), Some(Token::Tie)),
             '_' => (1, Some(Token::Hold)),
             // Between two letters or hyphens it is a dash, as in "wait--no".
             '-' if rest.trim_start_matches('-').starts_with(starts_word) => (1, None),
             '-' => (1, Some(Token::Hold)),
-            '[' => match rest[1..].find([']', '[', '\n', '\r']) {
-                Some(end) if rest[1 + end..].starts_with(']') => {
-                    (end + 2, Some(Token::Phones(rest[1..=end].into())))
-                }
-                _ => (1, None),
-            },
+            _ if let Some(names) = remarks::bracketed(rest, ['[', ']']) => {
+                (names.len() + 2, Some(Token::Phones(names.into())))
+            }
             _ if starts_word(first) => {
-                let (length, spelling) = word(rest);
+                let (length, mut spelling) = word(rest);
+                if let [only] = &mut spelling.parts[..]
+                    && let Some(full) = written_out(only, &rest[length..])
+                {
+                    *only = full.into();
+                }
                 (length, Some(Token::Word(spelling)))
             }
             _ => (first.len_utf8(), None),
         };
+        starts_line = token.as_ref().map_or(starts_line, |it| *it == Token::LineEnd);
         tokens.extend(token.map(|token| (at..at + length, token)));
         at += length;
     }
     tokens
+}
+
+/// What an abbreviation stands for. `later` is the text after it.
+fn written_out(word: &str, later: &str) -> Option<&'static str> {
+    let is_before_name = later.trim_start_matches(['.', ' ']).starts_with(char::is_uppercase);
+    match word {
+        "Dr" | "DR" => Some("doctor"),
+        "St" | "ST" => Some(if is_before_name { "saint" } else { "street" }),
+        "Mt" => Some("mount"),
+        "a" | "A" if later.starts_with(".m.") || later.starts_with(".M.") => Some("ay"),
+        _ => None,
+    }
 }
 
 /// The word that `text` starts with, and its length in bytes.
@@ -103,7 +122,21 @@ fn word(text: &str) -> (usize, Spelling) {
                 return (1, spelling);
             }
             '$' => part.push('$'),
-            '.' | ',' if part.ends_with(is_digit) && later.starts_with(is_digit) => {
+            '[' if let Some(chord) = remarks::bracketed(&text[at..], ['[', ']'])
+                && remarks::is_chord(chord)
+                && later[chord.len() + 1..]
+                    .starts_with(|it: char| it.is_lowercase() || is_hyphen(it)) =>
+            {
+                at += chord.len() + 1
+            }
+            // As in "blessèd".
+            'è' if at > 0
+                && later.strip_prefix('d').is_some_and(|it| !it.starts_with(starts_word)) =>
+            {
+                spelling.parts.extend(Some(std::mem::take(&mut part)).filter(|it| !it.is_empty()));
+                part.push('e');
+            }
+            '.' | ',' | ':' if part.ends_with(is_digit) && later.starts_with(is_digit) => {
                 part.push(letter)
             }
             _ if is_apostrophe(letter) => part.push('\''),

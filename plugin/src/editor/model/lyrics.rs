@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use klattice_core::formats::{self, midi};
-use klattice_core::lyrics::{Lyrics, Score, TimelineMap, count_chords, text_of_song};
+use klattice_core::lyrics::{Lyrics, Score, SongParts, TimelineMap, count_chords};
 
 use super::history::Memento;
 use super::jobs::{Outcome, then};
@@ -43,10 +43,16 @@ pub(super) fn import(
         }));
     }
     let mut song = midi::read(bytes)?;
-    song.keep_channels(song.sung_channels());
+    let parts = SongParts::of(&song);
+    let (text, map) = (parts.arrange(&mut song, 0, false), TimelineMap::default());
     song.join_overlaps();
-    let (text, map) = (text_of_song(&song), TimelineMap::default());
     map.learn(&song);
+    if parts.verses() > 1 {
+        notice += &format!(" This is the first of its {} verses.", parts.verses());
+    }
+    if text.starts_with("[Channel") {
+        notice += " Play each part on the channel above its words.";
+    }
     if text.is_empty() {
         notice =
             format!("{name} has no words. Your own are put on its {} notes.", count_chords(&song));
