@@ -180,11 +180,7 @@ fn count_syllables(text: &str) -> usize {
 fn read(text: &str, dictionary: &mut Option<Arc<Dictionary>>) -> (Vec<Word>, Vec<Syllable>) {
     let (mut words, mut syllables) = (Vec::<Word>::new(), Vec::<Syllable>::new());
     let (mut starts_line, mut part) = (false, 0);
-    // Joining needs it too, and would load it only to drop it.
-    if text.contains('-') && text.contains(char::is_alphanumeric) {
-        dictionary.get_or_insert_with(Dictionary::shared);
-    }
-    for (span, token) in words::joining::joined_tokens(text) {
+    for (span, token) in words::joining::joined_tokens(text, dictionary) {
         let pronunciation = match token {
             Token::LineEnd => {
                 starts_line = !words.is_empty();

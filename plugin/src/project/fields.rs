@@ -4,14 +4,13 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::migration::{self, CLIP_FIELDS, Delays};
+use super::migration::{self, CLIP_FIELDS, Delays, LYRICS};
 use super::{Project, Takes, saved_takes};
 
 pub(crate) type Fields = BTreeMap<String, String>;
 
 const PRESET: &str = "preset";
 const TAKES: &str = "takes";
-const LYRICS: &str = "lyrics";
 const NOTES: &str = "lyrics_notes";
 const SYLLABLES: &str = "lyrics_syllables";
 const BEATS_PER_BAR: &str = "beats_per_bar";

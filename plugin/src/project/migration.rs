@@ -17,6 +17,9 @@ use super::takes::{Origin, StoredTake, TAKE_NAME};
 pub(super) const CLIP_FIELDS: [&str; 3] = ["clip", "clip_name", "clip_levels"];
 pub(super) const PLACES: &str = "lyrics_places";
 
+/// The field of the words, in every format.
+pub(super) const LYRICS: &str = "lyrics";
+
 const COPY_LATENCY_S: f64 = 0.015;
 const LEAD_S: f64 = 0.4;
 
@@ -35,7 +38,7 @@ pub(crate) fn migrate(
     trails: bool,
 ) -> Delays {
     // Format 1 joined no words across a spaced hyphen.
-    fields.entry("lyrics".into()).and_modify(|text| *text = with_hyphens_as_holds(text));
+    fields.entry(LYRICS.into()).and_modify(|text| *text = with_hyphens_as_holds(text));
     let human = Param::Human.spec().id;
     params.remove("rpn_and_pedals");
     // The first release had neither of these two, and stamped a take late by the copy's latency.

@@ -1,14 +1,14 @@
 //! Which of a song's tracks and MIDI channels `play` sings.
 
 use anyhow::{Result, ensure};
-use klattice_core::formats::midi::Song;
+use klattice_core::formats::midi::{self, Song};
 
 use crate::job::Job;
 
 /// Whether each is sung, from channel 1.
 pub type Channels = [bool; 16];
 
-const DRUMS: usize = 9;
+const DRUMS: usize = midi::DRUMS as usize;
 
 /// A list such as `1,3-5`, or `all`.
 pub fn parse(text: &str) -> Result<Channels, String> {

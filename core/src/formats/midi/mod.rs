@@ -10,6 +10,6 @@ mod words;
 pub use lanes::LANES;
 pub(super) use lanes::write_lanes;
 pub use notes::write_notes;
-pub use parts::Part;
+pub use parts::{DRUMS, Part};
 pub use song::{Event, MAX_BYTES, Song, Tempo, is_midi, read};
 pub use words::LyricEvent;

@@ -5,6 +5,9 @@ use std::ops::Range;
 
 use super::{Event, Song};
 
+/// The channel of the drums in General MIDI, counted from 0.
+pub const DRUMS: u8 = 9;
+
 const NOTE_OFF: u8 = 0x80;
 const NOTE_ON: u8 = 0x90;
 const CONTROLLER: u8 = 0xb0;
@@ -108,7 +111,7 @@ impl Song {
     /// The times of the lyric events that a channel has something to sing at.
     pub(crate) fn syllable_times_s(&self, channel: u8) -> Vec<f64> {
         let own = self.lyrics.iter().filter(|it| it.channel.is_none_or(|own| own == channel));
-        own.filter(|it| it.text.contains(char::is_alphanumeric)).map(|it| it.time_s).collect()
+        own.filter(|it| it.has_syllable()).map(|it| it.time_s).collect()
     }
 
     /// Each part, with the times at which its notes start. In MPE all notes are one part.

@@ -18,6 +18,13 @@ pub struct LyricEvent {
     pub(crate) channel: Option<u8>,
 }
 
+impl LyricEvent {
+    /// Whether it is more than a space, a hold or a line break.
+    pub(crate) fn has_syllable(&self) -> bool {
+        self.text.contains(char::is_alphanumeric)
+    }
+}
+
 /// A lyric or a text event, as the file has it.
 pub(super) struct RawText<'a> {
     pub is_lyric: bool,

@@ -47,13 +47,13 @@ pub fn count_chords(song: &Song) -> usize {
 
 /// The events that have a note to be sung on. `chords` are the times of those.
 fn sung_events<'a>(events: &'a [LyricEvent], chords: &[f64]) -> Vec<&'a LyricEvent> {
-    let is_written = |it: &&LyricEvent| it.text.contains(char::is_alphanumeric);
-    let written_s = Vec::from_iter(events.iter().filter(is_written).map(|it| it.time_s));
+    let written_s =
+        Vec::from_iter(events.iter().filter(|it| it.has_syllable()).map(|it| it.time_s));
     let is_sung = |event: &&LyricEvent| {
         let next_s = written_s.get(written_s.partition_point(|&it| it <= event.time_s));
         let until_s = next_s.map_or(f64::MAX, |it| it - NEAR_S).max(event.time_s + FAR_S);
         let chord_s = chords.get(chords.partition_point(|&it| it < event.time_s - FAR_S));
-        chords.is_empty() || !is_written(event) || chord_s.is_some_and(|&it| it < until_s)
+        chords.is_empty() || !event.has_syllable() || chord_s.is_some_and(|&it| it < until_s)
     };
     events.iter().filter(is_sung).collect()
 }

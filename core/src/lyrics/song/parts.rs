@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::{MAX_VERSES, NEAR_S, events, text_of_song};
-use crate::formats::midi::{LyricEvent, Part, Song};
+use crate::formats::midi::{DRUMS, LyricEvent, Part, Song};
 
-const DRUMS: u8 = 9;
 const CHANNELS: u8 = 16;
 /// Further parts, and further tracks of words, are not looked at.
 const MAX_PARTS: usize = 256;
@@ -20,7 +19,7 @@ struct Voice {
 }
 
 fn times_s(events: &[LyricEvent]) -> Vec<f64> {
-    let written = events.iter().filter(|it| it.text.contains(char::is_alphanumeric));
+    let written = events.iter().filter(|it| it.has_syllable());
     let mut times_s = Vec::from_iter(written.map(|it| it.time_s));
     times_s.dedup();
     times_s

@@ -1,6 +1,7 @@
 //! Finds the words in syllables that are written apart.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::dictionary::Dictionary;
 use super::phone::count_vowels;
@@ -129,9 +130,8 @@ fn join(
 }
 
 /// The tokens of a text. `--` is a score's hyphen, and so is a lone `-` where that makes a word.
-pub(crate) fn joined_tokens(text: &str) -> Tokens {
+pub(crate) fn joined_tokens(text: &str, dictionary: &mut Option<Arc<Dictionary>>) -> Tokens {
     let all = |pieces: &[String]| pieces.chunks(MAX_SYLLABLES).map(<[String]>::len).collect();
-    let mut dictionary = None;
     join(&join(&text::tokens(text), [text, "--"], all), [text, "-"], |pieces| {
         word_lengths(pieces, dictionary.get_or_insert_with(Dictionary::shared))
     })
