@@ -1,28 +1,10 @@
-//! Files on the user's disk.
+//! Where the user's files are.
 
-use std::fs::{self, File};
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 /// Where the user's presets and the app's state are kept.
 pub(crate) fn user_folder() -> Option<PathBuf> {
     dirs::data_dir().map(|data| data.join("Klattice"))
-}
-
-/// Leaves the old file, or the whole new one.
-pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
-    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    // Made as any other file is: the crate's own would be readable by its owner alone.
-    let mut file = tempfile::Builder::new()
-        .make_in(path.parent().unwrap_or(&path), |path| File::create_new(path))?;
-    if let Ok(old) = fs::metadata(&path) {
-        // Some file systems have no permissions to keep.
-        let _ = file.as_file().set_permissions(old.permissions());
-    }
-    file.write_all(bytes)?;
-    file.as_file().sync_all()?;
-    file.persist(&path)?;
-    Ok(())
 }
 
 /// A typed or pasted path, if it is a full one. `~` is the home folder, and the quotes that file

@@ -39,9 +39,10 @@ pub fn run(args: &Args) -> Result<()> {
     })
 }
 
+/// The core has no code for any one system, and the other packages' tests run it.
 fn windows_tests(wine: &Wine) -> Result<Command> {
     let mut tests = debian_cargo(WINDOWS, "test")?;
-    wine.enter(&mut tests).args(["--workspace", "--exclude=xtask"]);
+    wine.enter(&mut tests).args(["--workspace", "--exclude=xtask", "--exclude=klattice-core"]);
     Ok(tests)
 }
 

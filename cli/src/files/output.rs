@@ -26,7 +26,6 @@ pub struct Output {
     path: PathBuf,
     /// The file to replace. A device or a pipe has none: it is written to.
     target: Option<PathBuf>,
-    replaces_file: bool,
     naming: Naming,
     file: BufWriter<NamedTempFile>,
 }
@@ -41,43 +40,25 @@ pub struct Finished {
 
 impl Output {
     pub(super) fn create(path: &Path, naming: Naming) -> Result<Self> {
-        let old = fs::metadata(path).ok();
         ensure!(!path.is_dir(), "it is a folder");
-        let is_device = path == STANDARD_OUTPUT || old.as_ref().is_some_and(|old| !old.is_file());
-        // Resolved, so that a symbolic link is written through and stays a link.
-        let target = (!is_device).then(|| resolved(path));
-        let folder = folder_for(target.as_deref());
-        ensure!(folder.is_dir(), "there is no folder {}", folder.display());
-        // Made as any other file is, since a temporary file's own permissions are private.
-        let create =
-            |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
-        let mut builder = tempfile::Builder::new();
-        let file = builder.prefix(".klattice-").suffix(".part").make_in(folder, create)?;
-        let replaces_file = old.is_some() && !is_device;
-        if let Some(old) = old.filter(|old| old.is_file()) {
-            ensure!(!old.permissions().readonly(), "it is read-only");
-            // Some file systems have no permissions to keep.
-            let _ = file.as_file().set_permissions(old.permissions());
-        }
+        let is_device = path == STANDARD_OUTPUT || (path.exists() && !path.is_file());
+        let target = (!is_device).then(|| klattice_disk::resolved(path));
+        let file = target.as_deref().map_or_else(NamedTempFile::new, klattice_disk::begin)?;
         let file = BufWriter::with_capacity(BUFFER_BYTES, file);
-        Ok(Self { path: path.into(), target, replaces_file, naming, file })
+        Ok(Self { path: path.into(), target, naming, file })
     }
 
     /// A nameless file on the output's disk, since the system's temporary folder may be in memory.
     pub fn scratch_file(&self) -> Result<File> {
-        let folder = folder_for(self.target.as_deref());
+        let folder = klattice_disk::folder_of(self.file.get_ref().path());
         tempfile::tempfile_in(folder).with_context(|| cannot_write(&self.path))
     }
 
     pub fn finish(self) -> Result<Finished> {
-        let Self { path, target, replaces_file, naming, file } = self;
-        let close = || -> io::Result<TempPath> {
-            let file = file.into_inner()?;
-            // A power cut must not cost the old file and the new one both.
-            if replaces_file {
-                file.as_file().sync_all()?;
-            }
-            Ok(file.into_temp_path())
+        let Self { path, target, naming, file } = self;
+        let close = || match &target {
+            Some(target) => klattice_disk::close(file.into_inner()?, target),
+            None => Ok(file.into_inner()?.into_temp_path()),
         };
         let file = close().with_context(|| cannot_write(&path))?;
         Ok(Finished { path, target, naming, file })
@@ -141,20 +122,6 @@ pub fn check_folder(path: &Path, rule: &str) -> Result<()> {
 
 pub fn make_folder(path: &Path) -> Result<()> {
     fs::create_dir_all(path).with_context(|| format!("cannot make the folder {}", path.display()))
-}
-
-/// The one name of a file, which need not exist.
-fn resolved(path: &Path) -> PathBuf {
-    let in_folder = || Some(fs::canonicalize(folder_for(Some(path))).ok()?.join(path.file_name()?));
-    fs::canonicalize(path).ok().or_else(in_folder).unwrap_or_else(|| path.into())
-}
-
-fn folder_for(target: Option<&Path>) -> PathBuf {
-    match target.and_then(Path::parent) {
-        Some(folder) if folder.as_os_str().is_empty() => ".".into(),
-        Some(folder) => folder.into(),
-        None => std::env::temp_dir(),
-    }
 }
 
 pub fn cannot_write(path: &Path) -> String {

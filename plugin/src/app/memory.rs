@@ -7,7 +7,7 @@ use std::path::Path;
 
 use klattice_core::params::Patch;
 
-use crate::disk::{user_folder, write_atomically};
+use crate::disk::user_folder;
 use crate::host_params::HostParams;
 use crate::project::Fields;
 
@@ -33,7 +33,7 @@ pub(super) fn store(params: &HostParams, name: &str, bytes: serde_json::Result<V
     let write = || -> Result<(), Box<dyn Error>> {
         let folder = user_folder().ok_or("this system has no folder for it")?;
         fs::create_dir_all(&folder)?;
-        Ok(write_atomically(&folder.join(name), &bytes?)?)
+        Ok(klattice_disk::write(&folder.join(name), &bytes?)?)
     };
     if let Err(cause) = write() {
         let problem = format!("{name} cannot be saved: {cause}.");

@@ -12,7 +12,6 @@ use klattice_core::player::{RenderOptions, SCALED_PEAK};
 
 use super::bars::Bars;
 use super::take::picture::{MAX_SOUND_S, Rendering, peak};
-use crate::disk::write_atomically;
 use crate::project::Takes;
 
 const JOIN_S: f64 = 0.008;
@@ -90,7 +89,7 @@ pub fn write(
         }
         other => export::write(&grid, other)?,
     };
-    write_atomically(path, &bytes)?;
+    klattice_disk::write(path, &bytes)?;
     Ok(format!("Saved {}.", path.display()))
 }
 
@@ -145,7 +144,7 @@ fn write_sound(
         samples.iter_mut().for_each(|sample| *sample *= gain);
         remark = format!(", turned down {:.1} dB so that it does not clip", -20.0 * gain.log10());
     }
-    write_atomically(path, &as_wav(&samples, *rate_hz)?)?;
+    klattice_disk::write(path, &as_wav(&samples, *rate_hz)?)?;
     Ok(format!("Saved {}{remark}.", path.display()))
 }
 

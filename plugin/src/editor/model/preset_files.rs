@@ -11,7 +11,6 @@ use super::files::read_preset;
 use super::jobs::then;
 use super::presets::{USER, sound_params};
 use super::{Model, Notice};
-use crate::disk::write_atomically;
 
 /// Deleted presets are moved into this folder, among the others.
 const DELETED: &str = "Deleted";
@@ -121,7 +120,7 @@ impl Model {
             let mut own = read_folder(folder).0.into_iter();
             let old = own.find(|(_, old)| old.name.to_lowercase() == name.to_lowercase());
             let path = old.map_or_else(|| free_path(folder, &name), |(path, _)| path);
-            write_atomically(&path, text.as_bytes())?;
+            klattice_disk::write(&path, text.as_bytes())?;
             Ok(format!("Saved {}.", path.display()))
         };
         self.work_on_presets(failure, save, |model| {
@@ -134,7 +133,7 @@ impl Model {
         let (old, new) = (old_name.to_owned(), new_name.to_owned());
         let rename = move |folder: &Path| {
             let (path, preset) = find(folder, &old)?;
-            write_atomically(
+            klattice_disk::write(
                 &path,
                 preset::write(&Preset { name: new.clone(), ..preset }).as_bytes(),
             )?;
