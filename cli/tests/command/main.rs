@@ -11,6 +11,7 @@ mod morph;
 mod play;
 mod protection;
 mod render;
+mod scores;
 mod track;
 
 use std::fs;

@@ -9,7 +9,8 @@ const RECOVERY_DB_PER_S: f64 = 150.0;
 /// Input beyond this is clipped, which bounds the time to recover.
 const MAX_INPUT: f32 = 1000.0;
 
-pub(super) struct Limiter {
+/// Turns loud sound down to [`CEILING`].
+pub struct Limiter {
     /// The recent peak, and never less than the ceiling.
     peak: f32,
     hold_left: u32,
@@ -18,16 +19,18 @@ pub(super) struct Limiter {
 }
 
 impl Limiter {
+    /// For a sample rate.
     pub fn new(rate_hz: f64) -> Self {
         let decay = 10f64.powf(-RECOVERY_DB_PER_S / 20.0 / rate_hz) as f32;
         Self { peak: CEILING, hold_left: 0, hold: (HOLD_S * rate_hz) as u32, decay }
     }
 
-    pub fn reset(&mut self) {
+    pub(super) fn reset(&mut self) {
         self.peak = CEILING;
         self.hold_left = 0;
     }
 
+    /// Limits both sides alike.
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
         let is_low =
             |side: &[f32]| side.iter().fold(true, |low, sample| low & (sample.abs() <= CEILING));

@@ -13,7 +13,7 @@ mod sink;
 pub mod training;
 
 pub use lanes::playback::is_set_by_lanes;
-pub use limiter::CEILING;
+pub use limiter::{CEILING, Limiter};
 pub use record::{MAX_TAKE_S, Recording, Take, Takes};
 pub use sink::{LaneEvent, Sink, TakeEvent};
 
@@ -29,7 +29,6 @@ use delayed::Delayed;
 use downmix::Downmix;
 use dry::{Crossfade, Delay, DryMix, tame};
 use lanes::playback::Playback;
-use limiter::Limiter;
 use notes_out::NotesOut;
 use record::Recorder;
 

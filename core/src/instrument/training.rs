@@ -9,7 +9,7 @@ use super::{
 use crate::lyrics::posture::{NEUTRAL, Posture, posture_at};
 use crate::lyrics::segments::{COLUMNS, Segment, Segments, read_rows};
 use crate::lyrics::words::syllable::Syllable;
-use crate::lyrics::{Lyrics, Passage};
+use crate::lyrics::{Language, Lyrics, Passage};
 use crate::params::{Param, Patch};
 
 /// The step between frames of postures.
@@ -33,7 +33,7 @@ impl Phrase {
     /// `table` is as `segments.csv`. The lengths of the notes are used round and round.
     pub fn new(table: &str, text: &str, lengths_s: &[f32]) -> Self {
         let segments = Segments::read(table);
-        let (lyrics, syllables) = Lyrics::with_segments(text, &segments);
+        let (lyrics, syllables) = Lyrics::with_segments(text, Language::ENGLISH, &segments);
         let mut beats_s = vec![MARGIN_S];
         for length_s in lengths_s.iter().cycle().take(syllables.len()) {
             beats_s.push(beats_s[beats_s.len() - 1] + length_s);

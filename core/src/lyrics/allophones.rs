@@ -4,8 +4,7 @@
 
 use super::posture::{ASPIRATION, FRICATION, VOICING};
 use super::segments::{Allophone, Part, Segment, Segments};
-use super::words::phone::Phone;
-use super::words::phone::Phone::*;
+use super::words::phone::{Phone, Phone::*, Sound};
 use super::words::syllable::Syllable;
 
 const IN_CLUSTER: f32 = 0.8;
@@ -17,6 +16,7 @@ const PHRASE_FINAL: f32 = 1.25;
 const DOUBLED: f32 = 0.75;
 /// Before a silence or a vowel, a final stop is released with some breath.
 const FINAL_BURST: f32 = 2.0;
+const ELIDED_S: f32 = 0.07;
 /// A weak syllable that has a whole note is still a little softer: about 1.5 dB.
 const UNSTRESSED_VOICING: f32 = 0.85;
 
@@ -39,29 +39,30 @@ pub(super) struct Gesture {
 }
 
 impl Gesture {
-    fn of(phone: Phone, allophone: Allophone, segments: &Segments) -> Option<Self> {
+    fn of(sound: Sound, allophone: Allophone, segments: &Segments) -> Option<Self> {
+        let phone = sound.phone;
         let rank = match phone {
             _ if phone.is_vowel() => Rank::Vowel,
             _ if phone.is_approximant() => Rank::Approximant,
             _ => Rank::Consonant,
         };
         let release = [Part::Release, Part::Aspiration]
-            .map(|part| segments.get(phone, allophone, part).filter(|_| rank != Rank::Vowel));
-        Some(Self { rank, hold: segments.get(phone, allophone, Part::Hold)?, release })
+            .map(|part| segments.get(sound, allophone, part).filter(|_| rank != Rank::Vowel));
+        Some(Self { rank, hold: segments.get(sound, allophone, Part::Hold)?, release })
     }
 
-    fn glide(vowel: Phone, segments: &Segments) -> Option<Self> {
+    fn glide(vowel: Sound, segments: &Segments) -> Option<Self> {
         let hold = segments.get(vowel, Allophone::default(), Part::Release);
         Some(Self {
             rank: Rank::Glide,
-            hold: hold.filter(|_| vowel.is_vowel())?,
+            hold: hold.filter(|_| vowel.phone.is_vowel())?,
             release: [None; 2],
         })
     }
 
     /// What lasts as long as the note.
     pub fn nucleus(syllable: &Syllable, segments: &Segments) -> Option<Self> {
-        let mut hold = Self::of(syllable.nucleus.phone, Allophone::default(), segments)?.hold;
+        let mut hold = Self::of(syllable.nucleus, Allophone::default(), segments)?.hold;
         if !syllable.nucleus.is_stressed {
             hold.posture[VOICING] *= UNSTRESSED_VOICING;
         }
@@ -87,18 +88,19 @@ pub(super) fn ending(
     let (nucleus, coda) = (syllable.nucleus.phone, &syllable.coda);
     // An r takes the place of the glide, except after a wide diphthong.
     let has_glide =
-        !syllable.is_held && (coda.first() != Some(&R) || matches!(nucleus, Ay | Aw | Oy));
-    let mut gestures = Vec::from_iter(Gesture::glide(nucleus, segments).filter(|_| has_glide));
-    let following = next.map(|next| next.onset.first().copied().unwrap_or(next.nucleus.phone));
+        !syllable.is_held && (coda.first() != Some(&R.into()) || matches!(nucleus, Ay | Aw | Oy));
+    let mut gestures =
+        Vec::from_iter(Gesture::glide(syllable.nucleus, segments).filter(|_| has_glide));
+    let following = next.map(|next| next.onset.first().unwrap_or(&next.nucleus).phone);
     let allophone = Allophone { is_coda: true, is_front: nucleus.ends_front() };
-    for (at, &phone) in coda.iter().enumerate() {
-        let Some(mut gesture) = Gesture::of(phone, allophone, segments) else { continue };
-        let after = coda.get(at + 1).copied().or(following);
+    for (at, &sound) in coda.iter().enumerate() {
+        let Some(mut gesture) = Gesture::of(sound, allophone, segments) else { continue };
+        let (phone, after) = (sound.phone, coda.get(at + 1).map(|it| it.phone).or(following));
         let in_cluster = coda.len() > 1 || following.is_some_and(|it| !it.is_vowel());
         gesture.hold.duration_s *= match after {
             None if at == 0 => PHRASE_FINAL,
             None => 1.0,
-            Some(after) if after == phone => DOUBLED,
+            Some(after) if after == phone && sound.own.is_none() => DOUBLED,
             _ if in_cluster => IN_CLUSTER,
             _ => 1.0,
         };
@@ -112,7 +114,7 @@ pub(super) fn ending(
             burst.fall_s *= FINAL_BURST;
         }
         gestures.push(gesture);
-        gestures.extend(Gesture::glide(phone, segments));
+        gestures.extend(Gesture::glide(sound, segments));
     }
     gestures
 }
@@ -123,24 +125,35 @@ pub(super) fn beginning(
     before: Option<&Syllable>,
     segments: &Segments,
 ) -> Vec<Gesture> {
-    let mut onset = &syllable.onset[..];
-    // A word that starts with a vowel is set off from the one before.
-    if onset.is_empty() && syllable.starts_word && before.is_some() {
-        onset = &[Q];
+    let (mut onset, catch) = (&syllable.onset[..], [Q.into()]);
+    // An English word that starts with a vowel is set off from the one before. In other languages
+    // only a vowel that comes twice is.
+    let is_set_off = |before: &Syllable| match syllable.nucleus.own {
+        None => syllable.starts_word,
+        Some(_) => {
+            !syllable.is_hold && before.coda.is_empty() && before.nucleus == syllable.nucleus
+        }
+    };
+    if onset.is_empty() && before.is_some_and(is_set_off) {
+        onset = &catch;
     }
-    let preceding = before.and_then(|before| before.coda.last().copied());
+    let preceding = before.and_then(|before| Some(before.coda.last()?.phone));
     let mut gestures = Vec::new();
-    for (at, &phone) in onset.iter().enumerate() {
-        let after = onset.get(at + 1).copied().unwrap_or(syllable.nucleus.phone);
+    for (at, &sound) in onset.iter().enumerate() {
+        let after = onset.get(at + 1).unwrap_or(&syllable.nucleus).phone;
         let allophone = Allophone { is_coda: false, is_front: after.starts_front() };
-        let Some(mut gesture) = Gesture::of(phone, allophone, segments) else { continue };
+        let Some(mut gesture) = Gesture::of(sound, allophone, segments) else { continue };
+        // A vowel that shares its note with the next is only touched.
+        if sound.phone.is_vowel() {
+            (gesture.rank, gesture.hold.duration_s) = (Rank::Approximant, ELIDED_S);
+        }
         gesture.hold.duration_s *= match preceding {
-            Some(preceding) if at == 0 && preceding == phone => DOUBLED,
+            Some(preceding) if at == 0 && preceding == sound.phone => DOUBLED,
             _ if onset.len() > 1 || preceding.is_some() => IN_CLUSTER,
             _ if !syllable.starts_word => INSIDE_WORD,
             _ => 1.0,
         };
-        if at > 0 && onset[at - 1] == S || !(after.is_vowel() || after.is_approximant()) {
+        if at > 0 && onset[at - 1].phone == S || !(after.is_vowel() || after.is_approximant()) {
             gesture.release[1] = None;
         }
         if let (false, false, Some(aspiration)) =

@@ -1,4 +1,4 @@
-//! Words for notes to sing: plain English in, tiers out.
+//! Words for notes to sing: text in, tiers out.
 //!
 //! ```text
 //! text ─► words ─► phones ─► syllables ─► segments ─► passages of tiers
@@ -21,53 +21,38 @@
 
 mod allophones;
 mod chords;
+mod misfit;
 mod parts;
 mod passage;
 mod places;
 pub(crate) mod posture;
+mod reading;
 pub(crate) mod segments;
 mod song;
 pub(crate) mod words;
 
 use std::ops::Range;
 use std::sync::Arc;
-use words::pronounce;
 
 pub(crate) use chords::{CHORD_S, Chords, Onset};
 pub(crate) use parts::PARTS;
 pub(crate) use passage::Passage;
 pub(crate) use places::{Follower, Mark, ROUNDING, Sung, ticks_of};
 pub use places::{PlacedLine, Score, ScoreNote, TimelineMap};
+pub use reading::Word;
 pub use song::{SongParts, count_chords, text_of_song};
 pub use words::joining::with_hyphens_as_holds;
+pub use words::language::Language;
+pub use words::text::is_kanji;
 
+use reading::{count_syllables, read};
 use segments::Segments;
 use words::dictionary::Dictionary;
-use words::pronounce::Pronunciation;
+use words::readings::SECOND_READING;
 use words::syllable::Syllable;
-use words::text::Token;
 
 /// What follows this many characters of a text is not sung.
 pub const MAX_CHARACTERS: usize = 20_000;
-
-/// A word of the text, and how it is sung.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Word {
-    /// Its bytes in the text, with the holds after it.
-    pub span: Range<usize>,
-    /// The index of its line in [`Lyrics::lines`].
-    pub line: usize,
-    /// How many notes are sung before it.
-    pub first_syllable: usize,
-    /// The phones of each of its notes, with `_` for a held vowel. A word that is tied to the one
-    /// before may have none.
-    pub syllables: Vec<String>,
-    /// The dictionary lacks it.
-    pub is_guessed: bool,
-    /// The number of the MIDI channel that sings it, or 0 for any.
-    pub part: usize,
-}
 
 /// The ways into and out of a syllable.
 pub(crate) struct Passages {
@@ -98,12 +83,21 @@ pub struct Lyrics {
 impl Lyrics {
     /// Reads any text. One with no words does not load the dictionary.
     pub fn new(text: &str) -> Self {
-        Self::with_segments(text, &Segments::read(segments::TABLE)).0
+        Self::in_language(text, Language::ENGLISH)
     }
 
-    pub(crate) fn with_segments(text: &str, segments: &Segments) -> (Self, Vec<Syllable>) {
+    /// The same for a text that is in this language wherever it names no other.
+    pub fn in_language(text: &str, language: Language) -> Self {
+        Self::with_segments(text, language, &Segments::read(segments::TABLE)).0
+    }
+
+    pub(crate) fn with_segments(
+        text: &str,
+        language: Language,
+        segments: &Segments,
+    ) -> (Self, Vec<Syllable>) {
         let mut dictionary = None;
-        let (words, syllables) = read(&text[..sung_length(text)], &mut dictionary);
+        let (words, syllables) = read(&text[..sung_length(text)], language, &mut dictionary);
         let starts = words.chunk_by(|a, b| a.line == b.line).map(|line| line[0].first_syllable);
         let starts: Vec<usize> = starts.chain([syllables.len()]).collect();
         let lines = starts.windows(2).map(|pair| pair[0]..pair[1]).collect();
@@ -163,6 +157,17 @@ impl Lyrics {
         )
     }
 
+    /// The whole text with a word's other reading, if it has two.
+    pub fn with_other_reading(&self, word: &Word) -> Option<String> {
+        let typed = self.text[word.span.clone()].trim_end_matches([' ', '_', '-']);
+        let other = typed
+            .strip_suffix(SECOND_READING)
+            .map_or_else(|| format!("{typed}{SECOND_READING}"), Into::into);
+        let mut text = word.has_two_readings.then(|| self.text.clone())?;
+        text.replace_range(word.span.start..word.span.start + typed.len(), &other);
+        Some(text)
+    }
+
     /// How many notes the whole text takes.
     pub fn syllable_count(&self) -> usize {
         self.passages.len()
@@ -171,79 +176,4 @@ impl Lyrics {
 
 fn sung_length(text: &str) -> usize {
     text.char_indices().nth(MAX_CHARACTERS).map_or(text.len(), |(at, _)| at)
-}
-
-fn count_syllables(text: &str) -> usize {
-    read(text, &mut None).1.len()
-}
-
-fn read(text: &str, dictionary: &mut Option<Arc<Dictionary>>) -> (Vec<Word>, Vec<Syllable>) {
-    let (mut words, mut syllables) = (Vec::<Word>::new(), Vec::<Syllable>::new());
-    let (mut starts_line, mut part) = (false, 0);
-    for (span, token) in words::joining::joined_tokens(text, dictionary) {
-        let pronunciation = match token {
-            Token::LineEnd => {
-                starts_line = !words.is_empty();
-                continue;
-            }
-            Token::Word(it) => {
-                pronounce::of_word(&it, dictionary.get_or_insert_with(Dictionary::shared))
-            }
-            Token::Phones(it) if let Some(channel) = parts::channel_of_heading(&it) => {
-                (starts_line, part) = (!words.is_empty(), channel);
-                continue;
-            }
-            Token::Phones(it) => {
-                pronounce::of_phones(&it, dictionary.get_or_insert_with(Dictionary::shared))
-            }
-            Token::Hold => {
-                let held = syllables.last_mut().map_or_else(Syllable::ah, Syllable::hold);
-                match words.last_mut().filter(|_| !starts_line) {
-                    Some(word) => {
-                        word.span.end = span.end;
-                        syllables.push(held);
-                        continue;
-                    }
-                    None => Pronunciation { syllables: vec![held], is_guessed: false },
-                }
-            }
-            Token::Tie => {
-                tie(&mut words, &mut syllables);
-                continue;
-            }
-        };
-        if !pronunciation.syllables.is_empty() {
-            let line = words.last().map_or(0, |last| last.line)
-                + usize::from(std::mem::take(&mut starts_line));
-            let (first_syllable, is_guessed) = (syllables.len(), pronunciation.is_guessed);
-            words.push(Word {
-                span,
-                line,
-                first_syllable,
-                syllables: Vec::new(),
-                is_guessed,
-                part,
-            });
-            syllables.extend(pronunciation.syllables);
-        }
-    }
-    let mut end = syllables.len();
-    for word in words.iter_mut().rev() {
-        word.syllables = syllables[word.first_syllable..end].iter().map(Syllable::names).collect();
-        end = word.first_syllable;
-    }
-    (words, syllables)
-}
-
-/// Puts the last two syllables on one note, if they are of one line.
-fn tie(words: &mut [Word], syllables: &mut Vec<Syllable>) {
-    let line = words.last().map(|last| last.line);
-    let in_line = words.iter().rev().take_while(|word| Some(word.line) == line).last();
-    if in_line.is_some_and(|first| first.first_syllable + 2 <= syllables.len())
-        && let (Some(last), Some(before)) = (syllables.pop(), syllables.last_mut())
-    {
-        before.tie(last);
-        let tied = words.iter_mut().rev().take_while(|word| word.first_syllable > syllables.len());
-        tied.for_each(|word| word.first_syllable = syllables.len());
-    }
 }

@@ -1,7 +1,7 @@
 //! The table of what each part of each phone sounds like. `docs/dev/lyrics.md` explains its columns.
 
 use super::posture::{BANDWIDTHS, NEUTRAL, Posture, VOICING};
-use super::words::phone::Phone;
+use super::words::phone::{Phone, Sound};
 use crate::decibels::amplitude_of_db;
 
 pub(crate) const TABLE: &str = include_str!("segments.csv");
@@ -58,6 +58,7 @@ pub(crate) struct Allophone {
 #[derive(Clone)]
 pub(crate) struct Segments {
     pub rows: Vec<Segment>,
+    cells: Vec<[Option<f32>; COLUMNS]>,
     /// By phone, coda, front and part.
     index: Vec<[[[Option<usize>; 3]; 2]; 2]>,
 }
@@ -71,10 +72,23 @@ pub(crate) fn read_rows(table: &str) -> impl Iterator<Item = (&str, [Option<f32>
     })
 }
 
+/// The column and the value of each change in a text such as `ms 20 a2 -`.
+pub(crate) fn read_changes(text: &str) -> impl Iterator<Item = (usize, Option<f32>)> {
+    let header = TABLE.lines().find(|line| !line.starts_with('#')).unwrap_or_default();
+    let words = text.split_whitespace();
+    words.clone().zip(words.skip(1)).step_by(2).filter_map(|(name, value)| {
+        let column = header.split(',').skip(1).position(|it| it == name)?;
+        Some((column, if value == "-" { None } else { Some(value.parse().ok()?) }))
+    })
+}
+
 impl Segments {
     pub fn read(table: &str) -> Self {
-        let mut segments =
-            Self { rows: Vec::new(), index: vec![Default::default(); Phone::ALL.len()] };
+        let mut segments = Self {
+            rows: Vec::new(),
+            cells: Vec::new(),
+            index: vec![Default::default(); Phone::ALL.len()],
+        };
         for (row, (name, cells)) in read_rows(table).enumerate() {
             let has = |word: &str| name.split(' ').skip(1).any(|it| it == word);
             let part = match has("burst") || has("glide") {
@@ -86,6 +100,7 @@ impl Segments {
                 let [is_coda, is_front] = ["coda", "front"].map(|word| usize::from(has(word)));
                 segments.index[phone as usize][is_coda][is_front][part as usize] = Some(row);
             }
+            segments.cells.push(cells);
             segments.rows.push(Segment::from_cells(cells));
         }
         segments
@@ -100,8 +115,15 @@ impl Segments {
             .find_map(|&(coda, front)| self.index[phone as usize][coda][front][part as usize])
     }
 
-    pub fn get(&self, phone: Phone, allophone: Allophone, part: Part) -> Option<Segment> {
-        self.row(phone, allophone, part).map(|row| self.rows[row])
+    pub fn get(&self, sound: Sound, allophone: Allophone, part: Part) -> Option<Segment> {
+        let Some(own) = sound.own else {
+            return self.row(sound.phone, allophone, part).map(|row| self.rows[row]);
+        };
+        // The rows for codas are peculiar to English, with its dark l.
+        let row = self.row(sound.phone, Allophone { is_coda: false, ..allophone }, part);
+        let mut cells = row.map_or([None; COLUMNS], |row| self.cells[row]);
+        read_changes(&own.changes[part as usize]).for_each(|(column, value)| cells[column] = value);
+        Some(Segment::from_cells(cells)).filter(|it| it.duration_s > 0.0)
     }
 }
 
@@ -113,7 +135,10 @@ mod tests {
     fn every_phone_has_a_row_and_every_row_a_phone() {
         let segments = Segments::read(TABLE);
         for &phone in Phone::ALL {
-            assert!(segments.get(phone, Allophone::default(), Part::Hold).is_some(), "{phone:?}");
+            assert!(
+                segments.get(phone.into(), Allophone::default(), Part::Hold).is_some(),
+                "{phone:?}"
+            );
         }
         let used = segments.index.as_flattened().as_flattened().as_flattened().iter().flatten();
         assert_eq!(used.count(), segments.rows.len());

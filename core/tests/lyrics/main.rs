@@ -1,8 +1,10 @@
 //! Words: how they are read, and when and how they are sung.
 
+mod languages;
 mod parts;
 mod place;
 mod rig;
+mod scores;
 mod songs;
 mod sound;
 mod text;

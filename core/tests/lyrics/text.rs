@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use crate::rig::lyrics;
 
 /// The notes of a text, with a bar between them.
-fn sung(text: &str) -> String {
+pub fn sung(text: &str) -> String {
     lyrics(text)
         .words()
         .iter()

@@ -3,6 +3,7 @@
 mod chrome;
 mod keys;
 mod model;
+mod system_fonts;
 #[cfg(test)]
 mod tests;
 mod theme;

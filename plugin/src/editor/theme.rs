@@ -49,6 +49,7 @@ pub fn install(context: &egui::Context) {
         (FontFamily::Name(STRONG.into()), vec![STRONG.into(), "regular".into()]),
     ]);
     context.set_fonts(fonts);
+    super::system_fonts::install(context);
     context.set_theme(egui::Theme::Dark);
     context.options_mut(|options| {
         options.zoom_with_keyboard = false;

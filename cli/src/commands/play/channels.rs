@@ -36,15 +36,17 @@ pub fn list_tracks(song: &Song) -> String {
     Vec::from_iter(tracks.into_iter().map(named)).join(", ")
 }
 
+/// Whether a track has this number or name.
+pub fn is_named(song: &Song, track: usize, name: &str) -> bool {
+    let name = name.trim().to_lowercase();
+    name.parse() == Ok(track) || song.track_names[track - 1].to_lowercase() == name
+}
+
 /// Keeps the tracks with these numbers or names, or all if there are none.
 pub fn choose_tracks(song: &mut Song, names: &[String]) -> Result<()> {
     let (mut kept, parts) = (Vec::new(), song.parts());
     for name in names.iter().map(|name| name.trim().to_lowercase()) {
-        let is_meant = |&track: &usize| {
-            name == "all"
-                || name.parse() == Ok(track)
-                || song.track_names[track - 1].to_lowercase() == name
-        };
+        let is_meant = |&track: &usize| name == "all" || is_named(song, track, &name);
         let meant = Vec::from_iter((1..=song.track_names.len()).filter(is_meant));
         ensure!(
             song.is_mpe() && !meant.is_empty()

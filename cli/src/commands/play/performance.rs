@@ -1,9 +1,9 @@
-//! One song, played through the engine into its files.
+//! One song, played through its singers' engines into its files.
 
 use anyhow::{Result, ensure};
-use klattice_core::engine::Engine;
+use klattice_core::engine::{Engine, Limiter};
 use klattice_core::formats::klattgrid::{self, Form};
-use klattice_core::formats::midi::Song;
+use klattice_core::formats::midi::{self, Song};
 use klattice_core::instrument::{Event, Transport};
 use klattice_core::params::Param;
 
@@ -16,8 +16,17 @@ const BLOCK_FRAMES: u64 = 1024;
 /// Longer than the longest release.
 const LONGEST_TAIL_S: f64 = 30.0;
 
+/// An engine, with what it plays and its gain on each side.
+pub struct Singer {
+    pub engine: Engine,
+    pub events: Vec<midi::Event>,
+    pub gains: [f32; 2],
+}
+
 pub struct Performance<'a> {
-    engine: Engine,
+    /// All have the same lead. The first is the one that a take follows.
+    singers: Vec<Singer>,
+    limiter: Limiter,
     wav: WavWriter,
     rate_hz: f64,
     /// How many the engine has made. Those of its lead are left out of the file, as a host would.
@@ -29,12 +38,21 @@ pub struct Performance<'a> {
 
 impl<'a> Performance<'a> {
     pub fn new(
-        (engine, rate_hz): (Engine, f64),
+        (singers, rate_hz): (Vec<Singer>, f64),
         wav: WavWriter,
         job: &'a Job<'a>,
         song: &'a Song,
     ) -> Self {
-        Self { engine, wav, rate_hz, frames: 0, take: None, job, song }
+        Self {
+            singers,
+            limiter: Limiter::new(rate_hz),
+            wav,
+            rate_hz,
+            frames: 0,
+            take: None,
+            job,
+            song,
+        }
     }
 
     /// `grid` gets the words as a take.
@@ -50,7 +68,11 @@ impl<'a> Performance<'a> {
             );
             self.take = Some(SungTake::default());
         }
-        let mut events = song.events.iter().peekable();
+        let singers = self.singers.iter().enumerate();
+        let mut events =
+            Vec::from_iter(singers.flat_map(|(at, it)| it.events.iter().map(move |&it| (it, at))));
+        events.sort_by(|a, b| a.0.time_s.total_cmp(&b.0.time_s));
+        let mut events = events.into_iter().peekable();
         let mut transport = Transport { playing: true, ..Transport::default() };
         for (index, tempo) in song.tempos.iter().enumerate() {
             transport.position_beats +=
@@ -58,13 +80,13 @@ impl<'a> Performance<'a> {
             transport.position_s = tempo.time_s;
             transport.tempo_bpm = tempo.bpm;
             self.run_until(self.frame_at(tempo.time_s))?;
-            self.engine.set_transport(transport);
+            self.singers.iter_mut().for_each(|it| it.engine.set_transport(transport));
             let next_s = song.tempos.get(index + 1).map_or(f64::INFINITY, |next| next.time_s);
-            while let Some(event) = events.next_if(|event| event.time_s < next_s) {
+            while let Some((event, singer)) = events.next_if(|it| it.0.time_s < next_s) {
                 self.run_until(self.frame_at(event.time_s))?;
                 Event::from_midi(event.message)
                     .into_iter()
-                    .for_each(|event| self.engine.handle(event));
+                    .for_each(|event| self.singers[singer].engine.handle(event));
             }
         }
         self.run_until(self.frame_at(song.duration_s))?;
@@ -79,12 +101,14 @@ impl<'a> Performance<'a> {
 
     /// Lets go of whatever still sounds, and runs until it has faded.
     fn ring_out(&mut self) -> Result<()> {
-        let stopped = Transport { playing: false, ..self.engine.instrument().transport() };
-        self.engine.set_transport(stopped);
-        self.engine.set(Param::Drone, 0.0);
+        for Singer { engine, .. } in &mut self.singers {
+            engine.set_transport(Transport { playing: false, ..engine.instrument().transport() });
+            engine.set(Param::Drone, 0.0);
+        }
+        let sounds = |it: &Singer| it.engine.instrument().voices().next().is_some();
         self.run_until(self.frames + self.lead_frames())?;
         let limit = self.frames + self.frame_at(LONGEST_TAIL_S);
-        while self.frames < limit && self.engine.instrument().voices().next().is_some() {
+        while self.frames < limit && self.singers.iter().any(sounds) {
             self.run_until(self.frames + BLOCK_FRAMES)?;
         }
         Ok(())
@@ -95,28 +119,36 @@ impl<'a> Performance<'a> {
     }
 
     fn lead_frames(&self) -> u64 {
-        self.engine.instrument().lead_samples() as u64
+        self.singers[0].engine.instrument().lead_samples() as u64
+    }
+
+    fn mix(&mut self, len: usize) -> [Vec<f32>; 2] {
+        let mut mix = [vec![0.0; len], vec![0.0; len]];
+        for singer in &mut self.singers {
+            // The engine's input is what the buffers hold: silence.
+            let (mut left, mut right) = (vec![0.0; len], vec![0.0; len]);
+            singer.engine.process(&mut left, &mut right);
+            for ((mix, own), gain) in mix.iter_mut().zip([left, right]).zip(singer.gains) {
+                mix.iter_mut().zip(own).for_each(|(sum, own)| *sum += gain * own);
+            }
+        }
+        mix
     }
 
     fn run_until(&mut self, end: u64) -> Result<()> {
         let step = if self.take.is_some() { self.frame_at(take::STEP_S) } else { u64::MAX };
-        let (mut left, mut right, mut frames) = (Vec::new(), Vec::new(), Vec::new());
         while self.frames < end {
             let len = (end - self.frames).min(step - self.frames % step).min(BLOCK_FRAMES);
-            // The engine's input is what the buffers hold: silence.
-            for side in [&mut left, &mut right] {
-                side.clear();
-                side.resize(len as usize, 0.0);
-            }
-            self.engine.process(&mut left, &mut right);
+            let [mut left, mut right] = self.mix(len as usize);
+            self.limiter.process(&mut left, &mut right);
             let early = self.lead_frames().saturating_sub(self.frames) as usize;
-            frames.clear();
-            frames.extend(left.iter().zip(&right).skip(early).map(|(&left, &right)| [left, right]));
+            let frames =
+                Vec::from_iter(left.into_iter().zip(right).skip(early).map(<[f32; 2]>::from));
             self.wav.write(frames.as_flattened())?;
             self.frames += len;
             let time_s = self.frames.saturating_sub(self.lead_frames()) as f64 / self.rate_hz;
             if let Some(take) = self.take.as_mut().filter(|_| self.frames.is_multiple_of(step)) {
-                take.add(time_s, self.engine.instrument().sung_tiers());
+                take.add(time_s, self.singers[0].engine.instrument().sung_tiers());
             }
             self.job.progress((time_s / self.song.duration_s).min(1.0));
         }

@@ -35,7 +35,7 @@ impl Event {
 
 impl Song {
     /// The times, the channel and the key of each note, in the order of their starts.
-    pub(crate) fn notes(&self) -> Vec<(Range<f64>, u8, u8)> {
+    pub fn notes(&self) -> Vec<(Range<f64>, u8, u8)> {
         let (mut notes, mut open) =
             (Vec::<(Range<f64>, u8, u8)>::new(), HashMap::<_, usize>::new());
         for event in &self.events {

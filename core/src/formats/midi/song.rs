@@ -13,7 +13,7 @@ pub const MAX_BYTES: usize = 64 << 20;
 const HEADER_BYTES: usize = 6;
 const DEFAULT_BPM: f64 = 120.0;
 
-/// All tracks of a MIDI file, merged.
+/// All tracks of a MIDI file or parts of a score, merged.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Song {
@@ -29,6 +29,22 @@ pub struct Song {
     pub track_names: Vec<String>,
     /// The slips in the file that were put right.
     pub warnings: Vec<String>,
+    /// The numbers of the tracks that a score gives to singers.
+    pub singers: Vec<usize>,
+}
+
+impl Song {
+    pub(crate) fn empty() -> Self {
+        Self {
+            events: Vec::new(),
+            tempos: vec![Tempo { time_s: 0.0, bpm: DEFAULT_BPM }],
+            duration_s: 0.0,
+            lyrics: Vec::new(),
+            track_names: Vec::new(),
+            warnings: Vec::new(),
+            singers: Vec::new(),
+        }
+    }
 }
 
 /// One channel message.
@@ -174,7 +190,9 @@ fn clip_message(mut bytes: &[u8], running_status: Option<u8>) -> Option<(u64, [u
 /// The timing and the number of tracks.
 fn read_header(file: &[u8]) -> Result<(Timing, usize), &'static str> {
     if !file.starts_with(b"MThd") {
-        return Err("not a MIDI file: it does not start with \"MThd\"");
+        return Err(
+            "not a MIDI file or a MusicXML score: it does not start with \"MThd\" or \"<?xml\"",
+        );
     }
     let fields = file.get(8..).and_then(<[u8]>::first_chunk).ok_or(CUT_OFF)?;
     let &[_, format, tracks_high, tracks_low, high, low] = fields;
@@ -258,14 +276,8 @@ fn tick_s(timing: Timing, bpm: f64) -> f64 {
 }
 
 fn in_seconds(items: &[(u64, Item)], timing: Timing, tracks: usize) -> Song {
-    let mut song = Song {
-        events: Vec::new(),
-        tempos: Vec::new(),
-        duration_s: 0.0,
-        lyrics: Vec::new(),
-        track_names: vec![String::new(); tracks],
-        warnings: Vec::new(),
-    };
+    let mut song =
+        Song { tempos: Vec::new(), track_names: vec![String::new(); tracks], ..Song::empty() };
     let mut texts = Vec::new();
     let (mut tempo, mut tempo_tick) = (Tempo { time_s: 0.0, bpm: DEFAULT_BPM }, 0);
     for (tick, item) in items {

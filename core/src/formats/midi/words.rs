@@ -13,7 +13,11 @@ pub struct LyricEvent {
     pub time_s: f64,
     /// What the file has, decoded.
     pub text: String,
+    /// The code of its language, if the file gives one.
+    pub language: Option<String>,
     pub(crate) track: usize,
+    /// From 0, if the file says which it is. Its track is then the one that sings it.
+    pub(crate) verse: Option<usize>,
     /// The channel that sings it, where parts have their own words.
     pub(crate) channel: Option<u8>,
 }
@@ -65,7 +69,7 @@ pub(super) fn choose(texts: &[(f64, &RawText)]) -> Vec<LyricEvent> {
     let encoding = encoding_of(&all);
     let event = |&&(time_s, text): &&(f64, &RawText)| {
         let (track, text) = (text.track, encoding.decode(text.bytes).0.replace('\0', ""));
-        LyricEvent { time_s, text, track, channel: None }
+        LyricEvent { time_s, text, language: None, track, verse: None, channel: None }
     };
     events.iter().map(event).collect()
 }

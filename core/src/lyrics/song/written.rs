@@ -4,20 +4,36 @@ use super::events::is_break;
 use crate::formats::midi::LyricEvent;
 use crate::lyrics::words::dictionary::Dictionary;
 use crate::lyrics::words::{joining, letters};
-use crate::lyrics::{MAX_CHARACTERS, count_syllables};
+use crate::lyrics::{Language, MAX_CHARACTERS, count_syllables};
 
 /// Singing synthesizers write a word on its first note, and this on each further syllable's.
 const NEXT_SYLLABLE: &str = "+";
+const MAX_KANA: usize = 8;
 
 /// A word as the file has it.
 pub(super) struct Written {
     /// Each with its time.
     pub syllables: Vec<(f64, String)>,
     pub starts_line: bool,
+    /// What the file marks it as, if that can be sung.
+    pub language: Option<Language>,
+}
+
+impl Written {
+    pub fn letters(&self, joint: &str) -> String {
+        Vec::from_iter(self.syllables.iter().map(|it| &*it.1)).join(joint)
+    }
+}
+
+/// The language of the words that have no mark, in all parts together.
+pub(super) fn language_of<'a>(parts: impl Iterator<Item = &'a Vec<LyricEvent>>) -> Language {
+    let words = parts.flat_map(|events| written_words(&Vec::from_iter(events), None));
+    Language::of_words(words.filter(|it| it.language.is_none()).map(|it| it.letters("")))
 }
 
 /// Files mark where words end by spaces, or where they go on by hyphens, or neither.
-pub(super) fn written_words(events: &[&LyricEvent]) -> Vec<Written> {
+/// `chosen` overrules their marks of language.
+pub(super) fn written_words(events: &[&LyricEvent], chosen: Option<Language>) -> Vec<Written> {
     let count = |has: fn(&str) -> bool| events.iter().filter(|it| has(&it.text)).count();
     let spaced = count(|text| text.starts_with(' ') || text.ends_with(' '));
     // A few stray spaces say nothing.
@@ -29,8 +45,9 @@ pub(super) fn written_words(events: &[&LyricEvent]) -> Vec<Written> {
     let (mut goes_on, mut starts_line) = (false, false);
     let is_gap = |it: char| it.is_whitespace() || is_break(it);
     let pieces =
-        events.iter().flat_map(|it| it.text.split_inclusive(is_gap).map(|p| (it.time_s, p)));
-    for (time_s, piece) in pieces.take(MAX_CHARACTERS) {
+        events.iter().flat_map(|it| it.text.split_inclusive(is_gap).map(move |piece| (it, piece)));
+    for (event, piece) in pieces.take(MAX_CHARACTERS) {
+        let time_s = event.time_s;
         let bare = piece.trim_end_matches(is_gap);
         let letters = bare.trim_matches(['-', '_', '=']).replace(['~', '‿', '_', '[', ']'], " ");
         let has_hyphen = bare.ends_with(['-', '=']);
@@ -42,7 +59,12 @@ pub(super) fn written_words(events: &[&LyricEvent]) -> Vec<Written> {
                 Some(word) => word.syllables.push((time_s, letters)),
                 None => {
                     let starts_line = std::mem::take(&mut starts_line);
-                    words.push(Written { syllables: vec![(time_s, letters)], starts_line });
+                    let language = chosen.or_else(|| Language::named(event.language.as_ref()?));
+                    words.push(Written {
+                        syllables: vec![(time_s, letters)],
+                        starts_line,
+                        language,
+                    });
                 }
             }
             goes_on = has_hyphen || uses_spaces && bare == piece;
@@ -55,7 +77,24 @@ pub(super) fn written_words(events: &[&LyricEvent]) -> Vec<Written> {
         }
     }
     words.iter_mut().for_each(share_out);
-    if is_bare { joined(&words) } else { words }
+    let is_english = words.iter().all(|it| it.language.is_none_or(|it| it == Language::ENGLISH));
+    with_kana_joined(if is_bare && is_english { joined(&words) } else { words })
+}
+
+/// A kana on each note is no word, and っ or ー needs the one before it.
+fn with_kana_joined(mut words: Vec<Written>) -> Vec<Written> {
+    let is_kana =
+        |it: &(f64, String)| it.1.chars().count() <= 2 && Language::of_script(&it.1).is_some();
+    words.dedup_by(|next, last| {
+        let is_full = last.syllables.len() >= MAX_KANA
+            && !next.syllables[0].1.starts_with(['ー', 'っ', 'ッ']);
+        let joins = !next.starts_line
+            && !is_full
+            && last.syllables.iter().chain(&next.syllables).all(is_kana);
+        last.syllables.extend(next.syllables.iter().filter(|_| joins).cloned());
+        joins
+    });
+    words
 }
 
 /// Gives each `+` its letters. One past the last syllable holds the vowel.
@@ -64,7 +103,7 @@ fn share_out(word: &mut Written) {
         return;
     }
     let typed = String::from_iter(word.syllables.iter().map(|it| it.1.replace(NEXT_SYLLABLE, "")));
-    let count = count_syllables(&typed).max(1);
+    let count = count_syllables(&typed, word.language.unwrap_or_default()).max(1);
     let mut parts = letters::cut(&typed, count);
     word.syllables.truncate(parts.len());
     let rest = parts.split_off(word.syllables.len() - 1).join("-");
@@ -76,13 +115,16 @@ fn share_out(word: &mut Written) {
 
 fn joined(words: &[Written]) -> Vec<Written> {
     let (mut joined, dictionary) = (Vec::new(), Dictionary::shared());
-    let typed = |word: &Written| Vec::from_iter(word.syllables.iter().map(|it| &*it.1)).join("-");
-    for mut line in words.chunk_by(|a, b| !b.starts_line && a.syllables[0].0 < b.syllables[0].0) {
+    let typed = |word: &Written| deunicode::deunicode(&word.letters("-"));
+    let is_joinable = |word: &Written| Language::of_script(&word.syllables[0].1).is_none();
+    for mut line in words.chunk_by(|a, b| {
+        !b.starts_line && is_joinable(a) && is_joinable(b) && a.syllables[0].0 < b.syllables[0].0
+    }) {
         for length in joining::word_lengths(&Vec::from_iter(line.iter().map(typed)), &dictionary) {
             let pieces;
             (pieces, line) = line.split_at(length);
             let syllables = pieces.iter().flat_map(|it| it.syllables.clone()).collect();
-            joined.push(Written { syllables, starts_line: pieces[0].starts_line });
+            joined.push(Written { syllables, ..pieces[0] });
         }
     }
     joined

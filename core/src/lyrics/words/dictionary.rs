@@ -6,6 +6,7 @@ use piper_plus_g2p::Phonemizer;
 use piper_plus_g2p::english::EnglishPhonemizer;
 
 use super::phone::{Phone, Phone::*, Sound, count_vowels};
+use super::readings;
 
 /// How the crate writes each phone. Longer symbols come first.
 #[rustfmt::skip]
@@ -28,14 +29,13 @@ const AS_SUNG: &[(&str, &str)] = &[
     ("evening", "iy v n ix ng"), ("different", "d ih f r ax n t"), ("several", "s eh v r ax l"),
     ("favorite", "f ey v r ix t"), ("favourite", "f ey v r ix t"), ("camera", "k ae m r ax"),
     ("our", "aw r"), ("ours", "aw r z"), ("and", "ae n d"), ("an", "ae n"), ("was", "w ah z"),
-    ("wind", "w ih n d"), ("winds", "w ih n d z"), ("live", "l ih v"), ("read", "r iy d"), ("lead", "l iy d"),
-    ("tears", "t ih r z"), ("close", "k l ow z"), ("does", "d ah z"), ("wound", "w uw n d"),
-    ("just", "jh ah s t"), ("us", "ah s"), ("am", "ae m"), ("dove", "d ah v"), ("use", "y uw z"),
+    ("does", "d ah z"),
+    ("just", "jh ah s t"), ("us", "ah s"), ("am", "ae m"),
     ("ah", "aa"), ("aah", "aa"), ("oo", "uw"), ("ooh", "uw"), ("ee", "iy"), ("mm", "m"), ("hmm", "hh m"),
     ("shh", "sh"), ("la", "l aa"), ("na", "n aa"), ("da", "d aa"), ("ba", "b aa"), ("fa", "f aa"),
     ("whoa", "w ow"), ("gonna", "g ah n ax"), ("cause", "k ah z"), ("ok", "ow k ey"),
-    ("lived", "l ih v d"), ("reading", "r iy d ix ng"), ("readings", "r iy d ix ng z"), ("tear", "t ih r"),
-    ("bass", "b ey s"), ("sow", "s ow"), ("sows", "s ow z"), ("o'er", "ao r"), ("labour", "l ey b er0"),
+    ("lived", "l ih v d"), ("reading", "r iy d ix ng"), ("readings", "r iy d ix ng z"),
+    ("o'er", "ao r"), ("labour", "l ey b er0"),
     ("challenged", "ch ae l ax n jh d"), ("somebody's", "s ah m b aa d iy0 z"), ("jagged", "jh ae g ix d"),
     ("immaculate", "ix m ae k y ax l ix t"), ("complexion", "k ax m p l eh k sh ax n"), ("ave", "aa v ey"),
     ("se", "s ey"), ("est", "eh s t"), ("gen", "jh eh n"), ("sh", "sh"), ("hmmm", "hh m"),
@@ -59,6 +59,9 @@ impl Dictionary {
     pub fn look_up(&self, word: &str) -> Option<Vec<Sound>> {
         if let Some((_, names)) = AS_SUNG.iter().find(|entry| entry.0 == word) {
             return Some(Sound::list(names));
+        }
+        if let Some([usual, _]) = readings::of(word) {
+            return Some(usual);
         }
         let mut sounds = self.ask(word);
         // The crate does not say that it lacks a word: it spells it out.
@@ -92,7 +95,7 @@ impl Dictionary {
         let (mut rest, mut sounds, mut is_stressed) = (ipa.as_str(), Vec::new(), false);
         while let Some(first) = rest.chars().next() {
             let known = IPA.iter().find(|(symbol, _)| rest.starts_with(symbol));
-            sounds.extend(known.map(|&(_, phone)| Sound { phone, is_stressed }));
+            sounds.extend(known.map(|&(_, phone)| Sound { phone, is_stressed, own: None }));
             is_stressed = matches!(first, 'ˈ' | 'ˌ');
             rest = &rest[known.map_or(first.len_utf8(), |(symbol, _)| symbol.len())..];
         }

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::dictionary::Dictionary;
+use super::language::Language;
 use super::phone::count_vowels;
 use super::spelling::elided;
 use super::text::{self, Spelling, Token};
@@ -97,7 +98,7 @@ fn is_linked(tokens: &Tokens, at: usize, text: &str, dash: &str) -> bool {
 fn join(
     tokens: &Tokens,
     [text, dash]: [&str; 2],
-    mut lengths: impl FnMut(&[String]) -> Vec<usize>,
+    mut lengths: impl FnMut(&[Spelling]) -> Vec<usize>,
 ) -> Tokens {
     let (mut joined, mut at, step) = (Tokens::new(), 0, dash.len() + 1);
     let spelling = |at: usize| match &tokens[at].1 {
@@ -113,7 +114,7 @@ fn join(
             continue;
         }
         let (first, end) = (at, at + links * step + 1);
-        let pieces = Vec::from_iter((at..end).step_by(step).map(|it| spelling(it).parts.join("-")));
+        let pieces = Vec::from_iter((at..end).step_by(step).map(spelling));
         for length in lengths(&pieces) {
             if at > first {
                 joined.extend_from_slice(&tokens[at - dash.len()..at]);
@@ -130,16 +131,40 @@ fn join(
 }
 
 /// The tokens of a text. `--` is a score's hyphen, and so is a lone `-` where that makes a word.
-pub(crate) fn joined_tokens(text: &str, dictionary: &mut Option<Arc<Dictionary>>) -> Tokens {
-    let all = |pieces: &[String]| pieces.chunks(MAX_SYLLABLES).map(<[String]>::len).collect();
-    join(&join(&text::tokens(text), [text, "--"], all), [text, "-"], |pieces| {
-        word_lengths(pieces, dictionary.get_or_insert_with(Dictionary::shared))
-    })
+pub(crate) fn joined_tokens(
+    text: &str,
+    language: Language,
+    dictionary: &mut Option<Arc<Dictionary>>,
+) -> Tokens {
+    let all = |pieces: &[Spelling]| pieces.chunks(MAX_SYLLABLES).map(<[_]>::len).collect();
+    let tokens = join(&text::tokens(text, language), [text, "--"], all);
+    let mut tokens = join(&tokens, [text, "-"], |pieces| {
+        if pieces.iter().any(|it| it.language != Language::ENGLISH) {
+            // With no dictionary, only a capital shows that a word starts.
+            let goes_on = |it: &Spelling| it.parts[0].starts_with(char::is_lowercase);
+            return pieces.chunk_by(|_, next| goes_on(next)).map(<[_]>::len).collect();
+        }
+        let pieces = Vec::from_iter(pieces.iter().map(|it| it.ascii_parts().join("-")));
+        word_lengths(&pieces, dictionary.get_or_insert_with(Dictionary::shared))
+    });
+    // Kana that are written one by one are no words, so a は among them is no particle.
+    let is_kana = |part: &String| part.chars().count() == 1 && Language::of_script(part).is_some();
+    tokens.dedup_by(|(span, next), (joined, last)| match (last, next) {
+        (Token::Word(last), Token::Word(next))
+            if last.parts.len() < 32 && last.parts.iter().chain(&next.parts).all(is_kana) =>
+        {
+            last.parts.append(&mut next.parts);
+            joined.end = span.end;
+            true
+        }
+        _ => false,
+    });
+    tokens
 }
 
 /// The same text with `_` for each hyphen between words, so that it is a hold whatever they are.
 pub fn with_hyphens_as_holds(text: &str) -> String {
-    let (tokens, mut held) = (text::tokens(text), text.to_owned());
+    let (tokens, mut held) = (text::tokens(text, Language::ENGLISH), text.to_owned());
     for dash in ["-", "--"] {
         for at in (0..tokens.len()).filter(|&at| is_linked(&tokens, at, text, dash)) {
             let holds = tokens[at + 1..][..dash.len()].iter();

@@ -1,4 +1,4 @@
-//! The sounds of English, by their ARPAbet names.
+//! The sounds of English, by their ARPAbet names, and those that other languages make of them.
 
 macro_rules! phones {
     ($($variant:ident $name:literal),*) => {
@@ -65,23 +65,44 @@ impl Phone {
     }
 }
 
+/// A phone that a language's file describes.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct OwnPhone {
+    pub name: String,
+    /// The rules treat it as this one, and its segments start from that one's.
+    pub like: Phone,
+    /// A consonant that has a note of its own.
+    pub is_syllabic: bool,
+    /// For each part, the columns that differ, each with its value.
+    pub changes: [String; 3],
+}
+
 /// A phone of a word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Sound {
     pub phone: Phone,
     /// Only a vowel has stress.
     pub is_stressed: bool,
+    pub own: Option<&'static OwnPhone>,
 }
 
 impl From<Phone> for Sound {
     fn from(phone: Phone) -> Self {
-        Self { phone, is_stressed: phone.is_vowel() && !matches!(phone, Ax | Ix) }
+        Self { phone, is_stressed: phone.is_vowel() && !matches!(phone, Ax | Ix), own: None }
     }
 }
 
 impl Sound {
     pub fn weak(phone: Phone) -> Self {
-        Self { phone, is_stressed: false }
+        Self { phone, is_stressed: false, own: None }
+    }
+
+    pub fn name(self) -> &'static str {
+        self.own.map_or(self.phone.name(), |own| &own.name)
+    }
+
+    pub fn is_nucleus(self) -> bool {
+        self.phone.is_vowel() || self.own.is_some_and(|own| own.is_syllabic)
     }
 
     /// A name such as `ow` or `AH0`, where 0 means no stress.

@@ -1,9 +1,14 @@
 //! From a word as it is typed to its syllables.
 
+use std::sync::Arc;
+
 use piper_plus_g2p::english::normalize_numbers;
 
+use super::by_rule;
 use super::dictionary::Dictionary;
+use super::language::Language;
 use super::phone::{Phone::*, Sound, count_vowels};
+use super::readings;
 use super::spelling::{by_rules, dropped_g, elided, guess};
 use super::syllable::{Syllable, divide};
 use super::text::Spelling;
@@ -15,6 +20,10 @@ const MAX_DIGITS: usize = 12;
 pub(crate) struct Pronunciation {
     pub syllables: Vec<Syllable>,
     pub is_guessed: bool,
+    pub has_two_readings: bool,
+    /// Consonants that have no vowel, and go with the next word.
+    pub loose: Vec<Sound>,
+    pub unread: String,
 }
 
 impl Pronunciation {
@@ -26,24 +35,52 @@ impl Pronunciation {
 
 /// Phones by name. What is no name is read as letters, and counts as a guess. With mostly such
 /// words it is a remark, such as "Verse 2", and is not sung.
-pub(crate) fn of_phones(names: &str, dictionary: &Dictionary) -> Pronunciation {
+pub(crate) fn of_phones(names: &str, language: Language, dictionary: &Dictionary) -> Pronunciation {
+    let parse = |name: &str| language.sound(name).or_else(|| Sound::parse(name));
     let names = names.split(|it: char| !it.is_ascii_alphanumeric()).filter(|it| !it.is_empty());
-    if 2 * names.clone().filter_map(Sound::parse).count() <= names.clone().count() {
+    if 2 * names.clone().filter_map(parse).count() <= names.clone().count() {
         return Pronunciation::default();
     }
     let (mut sounds, mut is_guessed) = (Vec::new(), false);
     for name in names {
-        let sound = Sound::parse(name);
+        let sound = parse(name);
         is_guessed |= sound.is_none();
         let letters = name.chars().filter(char::is_ascii_alphabetic).take(48).collect::<String>();
         sounds.extend(sound.map_or_else(|| sounds_of(&letters, dictionary).0, |sound| vec![sound]));
     }
-    Pronunciation { syllables: divide(&sounds), is_guessed }
+    Pronunciation { syllables: divide(&sounds), is_guessed, ..Pronunciation::default() }
 }
 
-pub(crate) fn of_word(spelling: &Spelling, dictionary: &Dictionary) -> Pronunciation {
-    let parts: Vec<&str> =
-        spelling.parts.iter().map(String::as_str).filter(|it| !it.is_empty()).collect();
+/// Only English loads the dictionary.
+pub(crate) fn of_word(
+    spelling: &Spelling,
+    dictionary: &mut Option<Arc<Dictionary>>,
+) -> Pronunciation {
+    let is_english = spelling.language == Language::ENGLISH;
+    let typed = if is_english { spelling.ascii_parts() } else { spelling.parts.clone() };
+    let parts: Vec<&str> = typed.iter().map(String::as_str).filter(|it| !it.is_empty()).collect();
+    let mut word = match is_english {
+        true => of_english(&parts, spelling, dictionary.get_or_insert_with(Dictionary::shared)),
+        false => {
+            let by_rule::Reading { mut syllables, loose, unread } =
+                by_rule::read(&parts, spelling.language);
+            // What cannot be read still takes its note.
+            syllables.extend((syllables.is_empty() && !unread.is_empty()).then(Syllable::ah));
+            Pronunciation { syllables, loose, unread, ..Pronunciation::default() }
+        }
+    };
+    // Each part takes a note at least, and each `_` holds the part before it.
+    for (index, part) in typed.iter().enumerate().skip(1) {
+        if part.is_empty() || index >= word.syllables.len() {
+            let at = index.min(word.syllables.len());
+            let held = at.checked_sub(1).map(|before| word.syllables[before].hold());
+            word.syllables.splice(at..at, held);
+        }
+    }
+    word
+}
+
+fn of_english(parts: &[&str], spelling: &Spelling, dictionary: &Dictionary) -> Pronunciation {
     let (whole, mut word) = (parts.concat(), Pronunciation::default());
     let is_known = |part: &&str| dictionary.look_up(&part.to_ascii_lowercase()).is_some();
     if whole.contains(|it: char| it.is_ascii_digit() || it == '$') {
@@ -53,7 +90,11 @@ pub(crate) fn of_word(spelling: &Spelling, dictionary: &Dictionary) -> Pronuncia
         parts.iter().for_each(|part| word.add(sounds_of(part, dictionary)));
     } else {
         let (mut sounds, is_guessed) = sounds_of(&whole, dictionary);
-        if is_guessed && spelling.ends_in_accent {
+        if let Some([_, second]) = readings::of(&whole.to_ascii_lowercase()) {
+            word.has_two_readings = true;
+            sounds = if spelling.is_second_reading { second } else { sounds };
+        }
+        if is_guessed && spelling.ends_in_accent() {
             sounds = by_rules(&format!("{}y", whole.to_ascii_lowercase()));
             sounds.last_mut().into_iter().for_each(|last| *last = Ey.into());
         }
@@ -67,18 +108,20 @@ pub(crate) fn of_word(spelling: &Spelling, dictionary: &Dictionary) -> Pronuncia
             *last = Ix.into();
             sounds.push(D.into());
         }
+        // A foreign word, as in "Lie-be": a piece that has its own note has a vowel.
+        if let [_, .., last] = parts
+            && is_guessed
+            && count_vowels(&sounds) < parts.len()
+            && let Some((head, tail)) = last.split_once('e')
+            && !head.is_empty()
+            && tail.len() < sounds.len()
+        {
+            sounds.insert(sounds.len() - tail.len(), Ax.into());
+        }
         if parts.len() > 1 {
             fit_count(&mut sounds, parts.len(), !parts.iter().all(is_known));
         }
         word.add((sounds, is_guessed));
-    }
-    // Each part takes a note at least, and each `_` holds the part before it.
-    for (index, part) in spelling.parts.iter().enumerate().skip(1) {
-        if part.is_empty() || index >= word.syllables.len() {
-            let at = index.min(word.syllables.len());
-            let held = at.checked_sub(1).map(|before| word.syllables[before].hold());
-            word.syllables.splice(at..at, held);
-        }
     }
     word
 }

@@ -1,11 +1,17 @@
 //! Guesses the sounds of a word that the dictionary lacks.
 
+use std::sync::LazyLock;
+
 use super::dictionary::Dictionary;
 use super::phone::{Phone::*, Sound, count_vowels};
+use super::rules::Rules;
 
-const RULES: &str = include_str!("spelling.txt");
-const LENGTHENING_ENDINGS: [&[u8]; 9] =
-    [b"e", b"es", b"ed", b"er", b"ers", b"ing", b"ely", b"y", b"in'"];
+const CLASSES: [(char, &str); 4] = [
+    ('V', "a e i o u y"),
+    ('C', "b c d f g h j k l m n p q r s t v w x z"),
+    ('F', "e i y"),
+    ('M', "e$ es$ ed$ er$ ers$ ing$ ely$ y$ in'$"),
+];
 const CONTRACTIONS: [&str; 6] = ["s", "ll", "ve", "re", "m", "t"];
 /// Shorter words turn up by chance inside longer ones.
 const SHORTEST_PART: usize = 4;
@@ -87,38 +93,10 @@ fn compound(word: &str, dictionary: &Dictionary) -> Option<Vec<Sound>> {
 }
 
 pub(crate) fn by_rules(word: &str) -> Vec<Sound> {
-    let (word, mut at, mut sounds) = (word.as_bytes(), 0, Vec::new());
-    let rules = RULES.lines().filter(|line| !line.starts_with('#'));
-    let rules: Vec<Vec<&str>> = rules.map(|line| line.split('|').collect()).collect();
-    while at < word.len() {
-        let earlier: Vec<u8> = word[..at].iter().rev().copied().collect();
-        let rule = rules.iter().find(|rule| {
-            word[at..].strip_prefix(rule[1].as_bytes()).is_some_and(|later| {
-                fits(&rule[0].bytes().rev().collect::<Vec<_>>(), &earlier)
-                    && fits(rule[2].as_bytes(), later)
-            })
-        });
-        sounds.extend(rule.map(|rule| Sound::list(rule[3])).unwrap_or_default());
-        at += rule.map_or(1, |rule| rule[1].len());
-    }
+    static RULES: LazyLock<Rules> =
+        LazyLock::new(|| Rules::read(include_str!("spelling.txt"), CLASSES));
+    let steps = RULES.apply(&Vec::from_iter(word.chars()));
+    let mut sounds = Vec::from_iter(steps.into_iter().filter_map(|it| it.1).flat_map(Sound::list));
     sounds.dedup_by(|a, b| a == b && !a.phone.is_vowel());
     sounds
-}
-
-/// Both run away from the letters that a rule reads.
-fn fits(context: &[u8], letters: &[u8]) -> bool {
-    let is_vowel = |letter: &u8| b"aeiouy".contains(letter);
-    let Some((&class, context)) = context.split_first() else { return true };
-    let next = |is_met: &dyn Fn(&u8) -> bool| {
-        letters.first().is_some_and(is_met) && fits(context, &letters[1..])
-    };
-    match class {
-        b'$' => letters.is_empty(),
-        b'M' => LENGTHENING_ENDINGS.contains(&letters),
-        b'*' => fits(context, &letters[letters.iter().take_while(|it| !is_vowel(it)).count()..]),
-        b'V' => next(&is_vowel),
-        b'C' => next(&|letter| letter.is_ascii_alphabetic() && !is_vowel(letter)),
-        b'F' => next(&|letter| b"eiy".contains(letter)),
-        _ => next(&|&letter| letter == class),
-    }
 }

@@ -4,11 +4,11 @@ use super::phone::{Phone, Phone::*, Sound};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Syllable {
-    pub onset: Vec<Phone>,
+    pub onset: Vec<Sound>,
     /// A vowel, or the consonant that is held in a word such as "mm".
     pub nucleus: Sound,
     /// After a tie, this has a vowel too.
-    pub coda: Vec<Phone>,
+    pub coda: Vec<Sound>,
     pub starts_word: bool,
     /// It goes on with the vowel of the note before.
     pub is_hold: bool,
@@ -17,9 +17,8 @@ pub(crate) struct Syllable {
 }
 
 impl Syllable {
-    fn of(onset: &[Sound], nucleus: Sound, coda: &[Sound], starts_word: bool) -> Self {
-        let phones = |sounds: &[Sound]| sounds.iter().map(|sound| sound.phone).collect();
-        let (onset, coda) = (phones(onset), phones(coda));
+    pub fn of(onset: &[Sound], nucleus: Sound, coda: &[Sound], starts_word: bool) -> Self {
+        let (onset, coda) = (onset.into(), coda.into());
         Self { onset, nucleus, coda, starts_word, is_hold: false, is_held: false }
     }
 
@@ -37,23 +36,34 @@ impl Syllable {
 
     /// Sings `next` at the end of this one's note.
     pub fn tie(&mut self, next: Self) {
-        let nucleus = (!next.is_hold).then_some(next.nucleus.phone);
+        // Where two words' vowels meet in Italian or Spanish, the second has the note, unless it can glide.
+        let is_elided = next.starts_word && self.coda.is_empty() && next.onset.is_empty();
+        if is_elided
+            && !self.is_hold
+            && next.nucleus.own.is_some()
+            && matches!(next.nucleus.phone, Aa | Eh | Ao)
+        {
+            let first = std::mem::replace(&mut self.nucleus, next.nucleus);
+            self.onset.extend((first != next.nucleus).then_some(first));
+            (self.coda, self.is_held) = (next.coda, false);
+            return;
+        }
+        let nucleus = (!next.is_hold).then_some(next.nucleus);
         self.coda.extend(next.onset.into_iter().chain(nucleus).chain(next.coda));
         self.is_held = false;
     }
 
     /// Its phones by name.
     pub fn names(&self) -> String {
-        let nucleus = if self.is_hold { "_" } else { self.nucleus.phone.name() };
-        let names = |phones: &[Phone]| phones.iter().map(|it| it.name()).collect::<Vec<_>>();
+        let nucleus = if self.is_hold { "_" } else { self.nucleus.name() };
+        let names = |sounds: &[Sound]| sounds.iter().map(|it| it.name()).collect::<Vec<_>>();
         [names(&self.onset), vec![nucleus], names(&self.coda)].concat().join(" ")
     }
 }
 
 /// Gives each vowel as many of the consonants before it as can start an English word.
 pub(crate) fn divide(sounds: &[Sound]) -> Vec<Syllable> {
-    let mut nuclei: Vec<usize> =
-        (0..sounds.len()).filter(|&at| sounds[at].phone.is_vowel()).collect();
+    let mut nuclei: Vec<usize> = (0..sounds.len()).filter(|&at| sounds[at].is_nucleus()).collect();
     if nuclei.is_empty() && !sounds.is_empty() {
         let can_last =
             |it: &Sound| !it.phone.is_stop() && !it.phone.is_affricate() && it.phone != Q;

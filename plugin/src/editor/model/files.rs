@@ -74,7 +74,10 @@ impl Request {
             Self::LoadScale => ("Load a Scala scale", &["scl"]),
             Self::LoadKeyboardMap => ("Load a Scala keyboard map", &["kbm"]),
             Self::LoadPreset => ("Load a preset", &["toml"]),
-            Self::LoadLyrics => ("Load lyrics", &["txt", "mid", "midi", "kar", "rmi", "lrc"]),
+            Self::LoadLyrics => (
+                "Load lyrics",
+                &["txt", "mid", "musicxml", "mxl", "kar", "lrc", "midi", "rmi", "xml"],
+            ),
             Self::Export(_, format) => format.describe(),
             Self::ExportTakes => Format::Wav.describe(),
             Self::ExportSound(_) => Format::KlattGrid.describe(),

@@ -4,8 +4,8 @@ use std::error::Error;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use klattice_core::formats::{self, midi};
-use klattice_core::lyrics::{Lyrics, Score, SongParts, TimelineMap, count_chords};
+use klattice_core::formats::{self, midi::Song, song};
+use klattice_core::lyrics::{Language, Lyrics, Score, SongParts, TimelineMap, count_chords};
 
 use super::history::Memento;
 use super::jobs::{Outcome, then};
@@ -22,47 +22,88 @@ pub struct LyricsEditor {
     pub sung: Option<Arc<Lyrics>>,
     /// All that is typed until the field is left is one step of the history.
     pub is_typing: bool,
+    /// The song that the words were last taken from.
+    pub source: Option<Source>,
     /// Counts the edits, so that storing can skip one that is already out of date.
     revision: Arc<AtomicUsize>,
     /// With the time at which they were made.
     scores: Option<(f64, Arc<Lyrics>, Arc<[Score]>)>,
 }
 
-/// Takes the words of a text or a MIDI file, and the notes of a MIDI file.
+/// A loaded song, and what is sung of it.
+#[derive(Clone)]
+pub struct Source {
+    name: String,
+    song: Arc<Song>,
+    parts: Arc<SongParts>,
+    /// From 0.
+    pub verse: usize,
+    /// `None` is all that have words.
+    pub track: Option<usize>,
+}
+
+impl Source {
+    pub fn verses(&self) -> usize {
+        self.parts.verses()
+    }
+
+    /// The number and the name of each track that has notes.
+    pub fn tracks(&self) -> Vec<(usize, String)> {
+        let mut tracks = Vec::from_iter(self.parts.tracks());
+        tracks.dedup();
+        let named = |track: usize| match self.song.track_names[track - 1].as_str() {
+            "" => (track, format!("Track {track}")),
+            name => (track, name.chars().take(24).collect()),
+        };
+        tracks.into_iter().map(named).collect()
+    }
+
+    fn arrange(self, project: &Project) -> Outcome {
+        let (mut song, name) = (Song::clone(&self.song), &self.name);
+        self.track.inspect(|&track| song.keep_parts(|part| part.track == track));
+        let text = self.parts.arrange(&mut song, self.verse, self.track.is_some());
+        let map = TimelineMap::default();
+        song.join_overlaps();
+        map.learn(&song);
+        let mut notice = format!("The lyrics are now those of {name}.");
+        if self.verses() > 1 {
+            notice += &format!(" This is verse {} of {}.", self.verse + 1, self.verses());
+        }
+        if text.starts_with("[Channel") {
+            notice += " Play each part on the channel above its words.";
+        }
+        if text.is_empty() {
+            notice = format!(
+                "{name} has no words. Your own are put on its {} notes.",
+                count_chords(&song)
+            );
+        }
+        project.set_song(song);
+        then(move |model| {
+            let text = if text.is_empty() { model.lyrics.text.clone() } else { text };
+            model.change(Memento::Lyrics(text, Some(map.save())));
+            (model.notice, model.lyrics.source) = (Some(Notice::Done(notice)), Some(self));
+        })
+    }
+}
+
+/// Takes the words of a text or a song, and the notes of a song.
 pub(super) fn import(
     project: &Project,
     name: String,
     bytes: &[u8],
 ) -> Result<Outcome, Box<dyn Error>> {
-    let mut notice = format!("The lyrics are now those of {name}.");
-    if !midi::is_midi(bytes) {
+    if !song::is_song(bytes) {
         let text = formats::lyrics::read(bytes)?;
         return Ok(then(move |model| {
             model.change(Memento::Lyrics(text, None));
-            model.notice = Some(Notice::Done(notice));
+            model.notice = Some(Notice::Done(format!("The lyrics are now those of {name}.")));
+            model.lyrics.source = None;
         }));
     }
-    let mut song = midi::read(bytes)?;
-    let parts = SongParts::of(&song);
-    let (text, map) = (parts.arrange(&mut song, 0, false), TimelineMap::default());
-    song.join_overlaps();
-    map.learn(&song);
-    if parts.verses() > 1 {
-        notice += &format!(" This is the first of its {} verses.", parts.verses());
-    }
-    if text.starts_with("[Channel") {
-        notice += " Play each part on the channel above its words.";
-    }
-    if text.is_empty() {
-        notice =
-            format!("{name} has no words. Your own are put on its {} notes.", count_chords(&song));
-    }
-    project.set_song(song);
-    Ok(then(move |model| {
-        let text = if text.is_empty() { model.lyrics.text.clone() } else { text };
-        model.change(Memento::Lyrics(text, Some(map.save())));
-        model.notice = Some(Notice::Done(notice));
-    }))
+    let song = song::read(bytes)?;
+    let parts = SongParts::of(&song).into();
+    Ok(Source { name, song: song.into(), parts, verse: 0, track: None }.arrange(project))
 }
 
 impl Model {
@@ -74,6 +115,26 @@ impl Model {
             self.lyrics.text = text.into();
         }
         self.lyrics.sung = stored;
+    }
+
+    /// Sings another verse or part of the song that was loaded.
+    pub fn arrange_song(&mut self, source: Source) {
+        let project = Arc::clone(self.project());
+        self.jobs.run("Arranging…", move || source.arrange(&project));
+    }
+
+    /// Puts the language's heading above the text, in the place of the others.
+    pub fn choose_language(&mut self, language: Language) {
+        let is_heading = |line: &str| {
+            line.trim()
+                .strip_prefix('[')
+                .and_then(|it| Language::named(it.strip_suffix(']')?))
+                .is_some()
+        };
+        let heading = (language != Language::ENGLISH).then(|| format!("[{}]\n", language.name()));
+        let lines = self.lyrics.text.split_inclusive('\n').filter(|it| !is_heading(it));
+        let text = heading.as_deref().into_iter().chain(lines).collect();
+        self.change(Memento::Lyrics(text, None));
     }
 
     pub fn type_lyrics(&mut self, text: String) {

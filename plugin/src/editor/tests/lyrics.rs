@@ -110,3 +110,43 @@ fn a_line_is_started_on_a_note_moved_removed_and_brought_back() {
     (0..3).for_each(|_| rig.click(Role::Button, "Undo"));
     assert!(rig.says("Note at 1: one") && rig.says("Note at 2: one") && !rig.says("spare"));
 }
+
+#[test]
+fn one_click_takes_a_words_other_reading_and_a_menu_its_language() {
+    let mut rig = with_words("wind dei");
+    rig.click(Role::Button, "Other reading of wind");
+    rig.finish_jobs();
+    assert!(rig.says("w ay n d"));
+    rig.click(Role::Button, "Undo");
+    rig.finish_jobs();
+    rig.click(Role::ComboBox, "English");
+    rig.click(Role::Button, "Latin");
+    rig.finish_jobs();
+    assert_eq!(stored_text(&rig).unwrap(), "[Latin]\nwind dei");
+    assert!(rig.says("d e"));
+}
+
+#[test]
+fn a_scores_verse_and_part_can_be_chosen() {
+    let mut rig = with_words("old");
+    let part = |id: &str, [first, second]: [&str; 2]| {
+        let lyrics =
+            format!("<lyric><text>{first}</text></lyric><lyric><text>{second}</text></lyric>");
+        let pitch = "<pitch><step>C</step><octave>4</octave></pitch><duration>1</duration>";
+        format!("<part id='{id}'><measure><note>{pitch}{lyrics}</note></measure></part>")
+    };
+    let parts = part("a", ["one", "two"]) + &part("b", ["red", "blue"]);
+    std::fs::write(
+        rig.folder.path().join("a.xml"),
+        format!("<score-partwise>{parts}</score-partwise>"),
+    )
+    .unwrap();
+    rig.use_file(Request::LoadLyrics, "a.xml").unwrap();
+    assert_eq!(stored_text(&rig).unwrap(), "[Channel 1]\none\n[Channel 2]\nred");
+    for [menu, item] in [["Verse 1", "Verse 2"], ["All sung parts", "Track 2"]] {
+        rig.click(Role::ComboBox, menu);
+        rig.click(Role::Button, item);
+        rig.finish_jobs();
+    }
+    assert_eq!(stored_text(&rig).unwrap(), "blue");
+}

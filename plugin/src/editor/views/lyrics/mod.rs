@@ -6,7 +6,7 @@ mod song;
 
 use egui::{Rect, RichText, ScrollArea, TextEdit, Ui};
 use klattice_core::engine::Recording;
-use klattice_core::lyrics::MAX_CHARACTERS;
+use klattice_core::lyrics::{Language, MAX_CHARACTERS, is_kanji};
 use klattice_core::params::ClipMode;
 use klattice_core::params::Param::{self, *};
 
@@ -14,13 +14,14 @@ use crate::editor::model::Model;
 use crate::editor::model::files::Request;
 use crate::editor::theme::{self, ALERT, DIM, GAP, WELL};
 use crate::editor::widgets::layout::{Cut, column, panel, row};
-use crate::editor::widgets::{CELL, Cells, action, action_if, controls, panel_size};
+use crate::editor::widgets::{CELL, Cells, action, action_if, controls, menu, panel_size};
 use crate::feed::Command;
 use sheet::Sheet;
 use song::SongPanel;
 
 const CONTROLS: &Cells = &[(LyricsLine, "Line"), (LyricsLead, "Lead"), (KeepTake, "Keep take")];
 const HINT: &str = "Type words here, and play notes.";
+const ALL_PARTS: &str = "All sung parts";
 const MARKS: [(&str, &str); 4] = [
     ("love _", "holds the vowel over another note"),
     ("the old~", "puts two syllables on one note"),
@@ -52,8 +53,8 @@ fn text(ui: &mut Ui, mut area: Rect, model: &mut Model) {
     row(ui, area.cut_bottom(24.0), "file", |ui| {
         if action(
             ui,
-            "Load text or MIDI…",
-            "Takes the words of a text file, or the words and the places of the notes of a MIDI or .kar file.",
+            "Load text or song…",
+            "Takes the words of a text file, or the words and the places of the notes of a MIDI file or a MusicXML score.",
         ) {
             model.ask_for_file(Request::LoadLyrics);
         }
@@ -72,6 +73,7 @@ fn text(ui: &mut Ui, mut area: Rect, model: &mut Model) {
             }
         });
     });
+    row(ui, area.cut_top(24.0), "choices", |ui| choices(ui, model));
     ui.painter().rect_filled(area, 4.0, WELL);
     let mut text = model.lyrics.text.clone();
     let field = column(ui, area, "text", |ui| {
@@ -84,6 +86,39 @@ fn text(ui: &mut Ui, mut area: Rect, model: &mut Model) {
         model.type_lyrics(text);
     }
     model.lyrics.is_typing &= field.has_focus();
+}
+
+fn choices(ui: &mut Ui, model: &mut Model) {
+    let first = model.lyrics.sung.as_ref().and_then(|it| Some(it.words().first()?.language));
+    let current = first.unwrap_or_default();
+    menu(ui, current.name(), 96.0, |ui| {
+        for language in Language::all() {
+            if ui.selectable_label(language == current, language.name()).clicked() {
+                model.choose_language(language);
+            }
+        }
+    });
+    let Some(mut source) = model.lyrics.source.clone() else { return };
+    let (before, tracks) = ((source.verse, source.track), source.tracks());
+    if source.verses() > 1 {
+        menu(ui, &format!("Verse {}", source.verse + 1), 84.0, |ui| {
+            for verse in 0..source.verses() {
+                ui.selectable_value(&mut source.verse, verse, format!("Verse {}", verse + 1));
+            }
+        });
+    }
+    if tracks.len() > 1 {
+        let chosen = tracks.iter().find(|it| Some(it.0) == source.track);
+        menu(ui, chosen.map_or(ALL_PARTS, |it| &it.1), 140.0, |ui| {
+            ui.selectable_value(&mut source.track, None, ALL_PARTS);
+            for (track, name) in tracks.iter().take(24) {
+                ui.selectable_value(&mut source.track, Some(*track), name);
+            }
+        });
+    }
+    if (source.verse, source.track) != before {
+        model.arrange_song(source);
+    }
 }
 
 fn marks(ui: &Ui, mut area: Rect) {
@@ -118,8 +153,17 @@ fn place(ui: &mut Ui, model: &mut Model) {
             .feed
             .send(Command::Syllable(lines.get(line).or(lines.last()).map_or(0, |line| line.start)));
     }
-    if model.lyrics.sung.as_ref().is_some_and(|it| it.words().iter().any(|word| word.is_guessed)) {
-        ui.label(RichText::new("? is not in the dictionary").color(ALERT));
+    let words = model.lyrics.sung.as_ref().map_or(&[][..], |it| it.words());
+    let fault = match words.iter().find(|word| !word.unread.is_empty()) {
+        _ if model.lyrics.text.contains(is_kanji) => Some("? Write kanji in kana or romaji".into()),
+        Some(word) => Some(format!("? {} cannot be read in {}", word.unread, word.language.name())),
+        None => {
+            words.iter().any(|word| word.is_guessed).then(|| "? is not in the dictionary".into())
+        }
+    };
+    fault.map(|fault: String| ui.label(RichText::new(fault).color(ALERT)));
+    if words.iter().any(|word| word.has_two_readings) {
+        ui.label(RichText::new("↔ takes the other reading").color(DIM));
     }
 }
 

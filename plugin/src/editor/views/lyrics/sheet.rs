@@ -7,6 +7,7 @@ use klattice_core::lyrics::{Lyrics, Word};
 use klattice_core::params::Param;
 
 use crate::editor::model::Model;
+use crate::editor::model::history::Memento;
 use crate::editor::theme::{self, ACCENT, ALERT, DIM, RAISED, SIGNAL, TEXT, WELL};
 use crate::editor::widgets::layout::column;
 use crate::feed::Command;
@@ -14,6 +15,8 @@ use crate::feed::Command;
 const ROW: f32 = 50.0;
 /// Room for the numbers of the lines.
 const GUTTER: f32 = 34.0;
+/// Room for the mark of a word with two readings.
+const MARK: f32 = 22.0;
 const WORD_SIZE: f32 = 15.0;
 const SOUND_SIZE: f32 = 11.0;
 
@@ -34,9 +37,13 @@ pub struct Sheet {
     followed: Option<usize>,
 }
 
+fn is_in_doubt(word: &Word) -> bool {
+    word.is_guessed || !word.unread.is_empty()
+}
+
 fn label(lyrics: &Lyrics, word: &Word) -> String {
     let typed = lyrics.text()[word.span.clone()].trim_end_matches([' ', '_', '-']);
-    format!("{typed}{}", if word.is_guessed { " ?" } else { "" })
+    format!("{typed}{}", if is_in_doubt(word) { " ?" } else { "" })
 }
 
 fn lay_out(ui: &Ui, lyrics: &Lyrics, width: f32) -> Layout {
@@ -48,8 +55,8 @@ fn lay_out(ui: &Ui, lyrics: &Lyrics, width: f32) -> Layout {
         let label = label(lyrics, word);
         let boxes: Vec<f32> =
             word.syllables.iter().map(|it| width_of(it, SOUND_SIZE) + 12.0).collect();
-        let own =
-            boxes.iter().map(|it| it + 2.0).sum::<f32>().max(width_of(&label, WORD_SIZE) + 4.0);
+        let marked = width_of(&label, WORD_SIZE) + if word.has_two_readings { MARK } else { 4.0 };
+        let own = boxes.iter().map(|it| it + 2.0).sum::<f32>().max(marked);
         if std::mem::replace(&mut line, word.line) != word.line
             || at.x > GUTTER && at.x + own > width
         {
@@ -107,7 +114,7 @@ impl Sheet {
                 .enumerate()
                 .filter(|it| is_near(it.1.1.0.y))
             {
-                let colour = if word.is_guessed { ALERT } else { TEXT };
+                let colour = if is_in_doubt(word) { ALERT } else { TEXT };
                 let place = ui.painter().text(
                     *at + corner + vec2(2.0, 0.0),
                     Align2::LEFT_TOP,
@@ -117,6 +124,12 @@ impl Sheet {
                 );
                 if ui.interact(place, ui.scope_id().with(("word", index)), Sense::CLICK).clicked() {
                     model.feed.send(Command::Syllable(word.first_syllable));
+                }
+                if word.has_two_readings && other_reading(ui, (place, index), label) {
+                    let text = lyrics
+                        .with_other_reading(word)
+                        .filter(|_| model.lyrics.text == lyrics.text());
+                    text.into_iter().for_each(|text| model.change(Memento::Lyrics(text, None)));
                 }
                 if index == 0 || lyrics.words()[index - 1].line != word.line {
                     let colour = if picked == word.line + 1 { ACCENT } else { DIM };
@@ -143,6 +156,18 @@ impl Sheet {
         };
         column(ui, area, "sheet", |ui| ScrollArea::vertical().auto_shrink(false).show(ui, draw));
     }
+}
+
+/// The mark beside a word. Returns whether it was clicked.
+fn other_reading(ui: &Ui, (word, index): (Rect, usize), label: &str) -> bool {
+    let place = Rect::from_min_size(word.right_top(), vec2(MARK, word.height()));
+    let response = ui.interact(place, ui.scope_id().with(("reading", index)), Sense::CLICK);
+    response.widget_info(|| {
+        WidgetInfo::labeled(Role::Button, true, format!("Other reading of {label}"))
+    });
+    let colour = if response.hovered() { TEXT } else { ACCENT };
+    ui.painter().text(place.center(), Align2::CENTER_CENTER, "↔", theme::font(WORD_SIZE), colour);
+    response.clicked()
 }
 
 /// Returns whether it was clicked.

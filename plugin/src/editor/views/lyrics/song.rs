@@ -1,10 +1,11 @@
 //! The panel that shows where the words are in the song.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use egui::{Rect, RichText, Ui};
-use klattice_core::lyrics::{Lyrics, Score};
+use klattice_core::lyrics::{Lyrics, Score, ScoreNote};
 
 use super::roll::{self, Roll};
 use crate::editor::model::Model;
@@ -54,9 +55,9 @@ impl SongPanel {
         let hint = match (score, model.link.has_shim) {
             (Some(_), _) => "",
             (None, true) => {
-                "Play the song once, or load its MIDI file. Each syllable then stays on its note."
+                "Play the song once, or load its MIDI file or score. Each syllable then stays on its note."
             }
-            (None, false) => "Load a MIDI file to see its notes here, and to play it.",
+            (None, false) => "Load a MIDI file or a score to see its notes here, and to play it.",
         };
         roll::hint(ui, room, hint);
         score.inspect(|score| self.roll.show(ui, room, model, &lyrics, score));
@@ -70,7 +71,7 @@ impl SongPanel {
                 ui,
                 model.project().contents().song.is_some(),
                 label,
-                "Plays the MIDI file that was loaded.",
+                "Plays the song that was loaded.",
             ) {
                 model.feed.send(Command::Song(!is_on));
             }
@@ -98,6 +99,20 @@ fn mismatches(ui: &mut Ui, lyrics: &Arc<Lyrics>, score: &Score) {
     let unsung = score.lines.iter().map(|line| line.unsung.len()).sum();
     let is_placed = |line: &usize| score.lines.iter().any(|placed| placed.line == *line);
     let unplaced = lyrics.lines_of(score.part).filter(|line| !is_placed(line)).count();
+    let is_spare = |note: &&ScoreNote| note.is_onset && note.syllable.is_none();
+    let line_at =
+        |note: &ScoreNote| score.lines.iter().rfind(|it| it.beats.start <= note.beats.start);
+    let lacking = score.lines.iter().filter(|line| !line.unsung.is_empty());
+    let lines = score.notes.iter().filter(is_spare).filter_map(line_at).chain(lacking);
+    let lines = BTreeSet::from_iter(lines.map(|it| it.line + 1));
+    if !lines.is_empty() {
+        let first = Vec::from_iter(lines.iter().take(3).map(usize::to_string)).join(", ");
+        let (noun, more) = (
+            if lines.len() > 1 { "Lines" } else { "Line" },
+            if lines.len() > 3 { "…" } else { "" },
+        );
+        ui.label(format!("{noun} {first}{more}:"));
+    }
     for (count, words, colour) in [
         (spare, ["spare note", "spare notes"], ACCENT),
         (unsung, ["syllable has no note", "syllables have no note"], ALERT),

@@ -1,4 +1,4 @@
-//! A MIDI file is refused, or gives channel messages in order.
+//! A MIDI file or a score is refused, or gives channel messages in order.
 #![no_main]
 
 use std::sync::LazyLock;
@@ -9,7 +9,7 @@ use klattice_core::lyrics::{Lyrics, SongParts};
 static FIRST: LazyLock<Lyrics> = LazyLock::new(|| Lyrics::new("ah"));
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Ok(song) = klattice_core::formats::midi::read(bytes) else { return };
+    let Ok(song) = klattice_core::formats::song::read(bytes) else { return };
     assert!(song.events.is_sorted_by_key(|event| event.time_s));
     assert!(song.tempos[0].time_s == 0.0 && song.tempos.iter().all(|tempo| tempo.bpm.is_finite()));
     LazyLock::force(&FIRST);
