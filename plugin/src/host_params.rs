@@ -17,6 +17,7 @@ pub fn starting_value(param: Param, is_effect: bool) -> f32 {
     match param {
         Param::Copy => is_effect.into(),
         Param::Human => 1.0,
+        Param::HumanPhrasing | Param::HumanArticulation => 100.0,
         _ => param.spec().default,
     }
 }

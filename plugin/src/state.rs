@@ -5,7 +5,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use klattice_core::engine::is_set_by_lanes;
-use klattice_core::params::{ClipMode, Param, Patch, Scale};
+use klattice_core::params::{ClipMode, Group, Param, Patch, Scale};
 use serde_json::{Map, Value, json};
 
 use crate::host_params::HostParams;
@@ -105,7 +105,10 @@ impl HostParams {
         let mut settings = self.settings();
         for param in Param::all() {
             let saved = params.remove(param.spec().id);
-            let absent = is_whole.then(|| self.defaults[param]);
+            // A new plugin starts as a singer, but an old project must not become more of one.
+            let is_human = param.spec().group == Group::Human;
+            let absent = is_whole
+                .then(|| if is_human { param.spec().default } else { self.defaults[param] });
             let value = saved.map_or(absent, |saved| from_json(param, &saved));
             value.into_iter().for_each(|value| settings.set(param, value));
         }

@@ -58,6 +58,8 @@ pub const MAX_CHARACTERS: usize = 20_000;
 pub(crate) struct Passages {
     /// From a rest.
     pub entry: Passage,
+    /// The same after a breath.
+    pub breath: Passage,
     /// From the syllable before.
     pub link: Passage,
     /// To a rest.
@@ -106,6 +108,7 @@ impl Lyrics {
             let entry = Passage::between(None, Some(syllable), segments);
             Passages {
                 hold: entry.last_posture(),
+                breath: entry.after_breath(),
                 entry,
                 link: Passage::between(before, Some(syllable), segments),
                 exit: Passage::between(Some(syllable), None, segments),

@@ -1,7 +1,9 @@
 //! Turns the gestures between two vowels into tiers.
 
 use super::allophones::{Gesture, Rank, beginning, ending};
-use super::posture::{FORMANTS, Point, Posture, SLOW, VOICING, posture_at};
+use super::posture::{
+    ASPIRATION, BANDWIDTHS, FORMANTS, FRICATION, NEUTRAL, Point, Posture, SLOW, VOICING, posture_at,
+};
 use super::segments::{Segment, Segments};
 use super::words::syllable::Syllable;
 
@@ -20,6 +22,15 @@ const ENDING_SHARE: f32 = 0.6;
 /// Ties and brackets can put any number of sounds before or after a vowel. More than fit in this
 /// time are hurried, so that they do not outlast their note.
 const LONGEST_CLUSTER_S: f32 = 0.8;
+/// A breath and the consonants after it take this time, which a lead has. The numbers are chosen.
+const BREATH_AND_ONSET_S: f32 = 0.32;
+const SHORTEST_BREATH_S: f32 = 0.17;
+/// The silence between the breath and the first sound, and half the attack of a vowel after that.
+const CATCH_S: f32 = 0.04;
+const VOWEL_ATTACK_S: f32 = 0.015;
+/// Its aspiration against the voicing, and the mouth that it starts from.
+const BREATH_LEVEL: f32 = 0.009;
+const BREATH_HZ: [f32; 3] = [650.0, 1650.0, 2650.0];
 
 /// A movement from a vowel or a silence to another. Its times are from its start, at its own pace.
 #[derive(Clone, Default)]
@@ -73,6 +84,37 @@ impl Passage {
         }
         let marks_s = [starts_s[first_of_coda], starts_s[first_of_onset], vowel_s];
         Self::merged(&slow, &quick, marks_s, from.is_some()).hurried()
+    }
+
+    /// This entry after a quick breath in, through a mouth that is on its way to the vowel. It is empty
+    /// if the consonants leave no time for one.
+    pub(crate) fn after_breath(&self) -> Self {
+        let delay_s = BREATH_AND_ONSET_S - self.vowel_s;
+        let (Some(first), Some(vowel), true) =
+            (self.points.first(), self.points.last(), delay_s > SHORTEST_BREATH_S)
+        else {
+            return Self::default();
+        };
+        let mut open = NEUTRAL;
+        FORMANTS.for_each(|tier| open[tier] = 0.5 * (BREATH_HZ[tier] + vowel.posture[tier]));
+        open[BANDWIDTHS].copy_from_slice(&[4.0, 2.0, 2.0]);
+        let breath = |share: f32, level: f32| {
+            let mut posture = open;
+            (posture[VOICING], posture[ASPIRATION]) = (0.0, level * BREATH_LEVEL);
+            posture[FRICATION][..2].fill(0.25 * level * BREATH_LEVEL);
+            Point { time_s: share * (delay_s - CATCH_S), posture }
+        };
+        let mut closed = Point { time_s: delay_s - VOWEL_ATTACK_S, posture: first.posture };
+        closed.posture[VOICING..].fill(0.0);
+        let before =
+            [breath(0.0, 0.0), breath(0.35, 0.7), breath(0.7, 1.0), breath(1.0, 0.0), closed];
+        let own = self.points.iter().map(|it| Point { time_s: it.time_s + delay_s, ..*it });
+        // A vowel's first point lies in its middle, and it has to start on the beat.
+        let start = (self.vowel_s == 0.0)
+            .then_some(Point { time_s: delay_s + VOWEL_ATTACK_S, posture: first.posture });
+        let own = own.filter(|it| start.is_none_or(|start| it.time_s > start.time_s));
+        let points = before.into_iter().chain(start).chain(own).collect();
+        Self { points, vowel_s: BREATH_AND_ONSET_S, ..Self::default() }
     }
 
     /// A passage that stays where this one ends.

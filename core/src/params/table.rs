@@ -315,4 +315,8 @@ parameters! {
     NotesOut, "notes_out", "Notes Out": switch(Recording, false, "Sends the sung melody to the plugin's note output.");
     NotesBend, "notes_bend", "Notes Bend": switch(Recording, false, "Sends the singer's vibrato and slides with the notes, as pitch bend of up to 2 semitones.");
     NotesVowel, "notes_vowel", "Notes Vowel": switch(Recording, false, "Sends F1 and F2 with the notes, as controllers 22 and 23.");
+
+    // The singer's line. Sounds that were saved without these have them at 0.
+    HumanPhrasing, "human_phrasing", "Human Phrasing": knob(Group::Human, 0.0, "Notes swell and taper, vibrato waits for the long ones, and with Lyrics Lead the singer breathes in before a phrase.").range(0.0, 200.0, "%");
+    HumanArticulation, "human_articulation", "Human Articulation": knob(Group::Human, 0.0, "A held vowel drifts, the upper formants move with the words, and consonants overlap their vowels.").range(0.0, 200.0, "%");
 }

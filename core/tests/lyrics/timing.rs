@@ -45,7 +45,8 @@ fn the_vowel_lasts_as_long_as_the_note_and_the_glide_and_coda_come_at_its_end() 
         );
         let f2_hz = |time_s| frame_at(&sound, time_s).formants[1].frequency_hz;
         let hiss_s = onset_s(&sound, 0.5..end_s + 0.5, HISS_HZ, 5.0);
-        assert!(f2_hz(end_s - 0.3) < 1450.0 && f2_hz(hiss_s - 0.06) > 1600.0);
+        let (held_hz, glide_hz) = (f2_hz(end_s - 0.3), f2_hz(hiss_s - 0.06));
+        assert!(held_hz < 1450.0 && glide_hz > 1600.0, "{has_lead} {end_s}: {held_hz} {glide_hz}");
         let wanted_s = if has_lead { -0.1..0.0 } else { 0.05..0.25 };
         assert!(wanted_s.contains(&(hiss_s - end_s)), "{hiss_s}");
         assert!(peak(&sound[samples(end_s + 0.45)..]) < 1e-4);
@@ -87,7 +88,9 @@ fn a_note_starts_with_its_own_bend_and_other_changes_keep_their_time() {
 #[test]
 fn without_words_a_lead_only_delays_notes_and_knobs() {
     let [plain, late] = [false, true].map(|has_lead| {
-        let mut engine = singer(&preset("Tenor"), "", has_lead);
+        // The vowel's drift goes by the clock.
+        let patch = preset("Tenor").with([(Param::HumanArticulation, 0.0)]);
+        let mut engine = singer(&patch, "", has_lead);
         let mut sound =
             run(&mut engine, &notes(&[(50, 0.0101, 0.2), (55, 0.15, 0.9)]), 0.3003, 100);
         engine.set(Param::F1, 300.0);
@@ -184,5 +187,25 @@ fn each_bounce_from_the_songs_start_has_its_first_consonant() {
         assert!(first_db > later_db + 15.0, "{first_db} {later_db}");
         engine.set_transport(Transport::default());
         run(&mut engine, &[], 0.5, 512);
+    }
+}
+
+#[test]
+fn a_singer_breathes_between_phrases_and_is_still_on_the_beat() {
+    let events = notes(&[(55, 0.5, 1.0), (55, 2.0, 2.5)]);
+    for text in ["ah ah", "ah tar"] {
+        let [plain, phrased] = [0.0, 100.0].map(|amount| {
+            let patch = preset("Tenor").with([(Param::HumanPhrasing, amount)]);
+            sing(singer(&patch, text, true), &events, 2.6)
+        });
+        let breath_db = |sound| {
+            band_db(sound, 1.72..1.82, 500.0..4000.0) - band_db(sound, 2.2..2.4, 0.0..4000.0)
+        };
+        assert!(
+            breath_db(&plain) < -80.0 && (-45.0..-22.0).contains(&breath_db(&phrased)),
+            "{}",
+            breath_db(&phrased)
+        );
+        assert!((onset_s(&phrased, 1.9..2.1, VOWEL_HZ, 8.0) - 2.0).abs() < 0.02, "{text}");
     }
 }

@@ -188,3 +188,26 @@ fn a_choir_is_scattered_in_time_pitch_and_vowel() {
     let (least_ms, most_ms) = span(lags_ms);
     assert!(least_ms > 5.0 && most_ms < 56.0, "{least_ms} to {most_ms}");
 }
+
+#[test]
+fn a_note_swells_and_tapers_and_a_slur_starts_its_vibrato_anew() {
+    let patch = only(HumanPhrasing).with([(VoiceMode, 2.0), (Glide, 0.0), (VibratoDelay, 0.0)]);
+    let sound = listen(&mut singing(&patch, 57), 144_000);
+    let [start, peak, end] = [2400, 14_400, 134_400].map(|at| level_db(&sound[at..at + 2400]));
+    assert!(peak > start + 1.0 && peak > end + 2.5, "{start} {peak} {end}");
+    let mut voice = singing(&patch.with([(VibratoDepth, 60.0)]), 55);
+    contour(&mut voice, 1.0);
+    press(&mut voice, 57);
+    let cents = contour(&mut voice, 1.0);
+    assert!(deviation(&cents[25..62]) < 12.0 && deviation(&cents[175..]) > 35.0);
+}
+
+#[test]
+fn a_held_vowel_drifts_a_little() {
+    let mut voice = singing(&only(HumanArticulation), 57);
+    let f2_hz = Vec::from_iter((0..100).map(|_| {
+        listen(&mut voice, 4800);
+        f64::from(voice.voices().next().unwrap().formants_hz[1])
+    }));
+    assert!((0.01..0.03).contains(&(deviation(&f2_hz) / f2_hz[0])));
+}

@@ -8,7 +8,7 @@ use klattice_core::lyrics::with_hyphens_as_holds;
 use klattice_core::params::Param;
 use klattice_core::player::{Model, RenderOptions};
 use klattice_core::voices::REFERENCE_RATE_HZ;
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Value};
 
 use super::packing::{self, Packing};
 use super::takes::{Origin, StoredTake, TAKE_NAME};
@@ -46,7 +46,6 @@ pub(crate) fn migrate(
         Some(switch) => switch["bool"] != false,
         None => params.contains_key(human),
     };
-    params.entry(human).or_insert(json!({"f32": 0.0}));
 
     let has_lead = params.get(Param::LyricsLead.spec().id).is_some_and(|it| it["bool"] == true);
     let latency_s =

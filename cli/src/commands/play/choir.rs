@@ -8,8 +8,8 @@ use super::channels::{is_named, list_tracks};
 const MAX_SINGERS: usize = 32;
 /// The presets, each with the middle key from which it is chosen.
 const VOICES: [(&str, u8); 4] = [("Bass", 0), ("Tenor", 57), ("Alto", 63), ("Soprano", 69)];
-/// The other parts together, beside a louder one: -8 dB.
-const BACKING_GAIN: f32 = 0.4;
+/// The other parts together, beside a louder one: -10 dB.
+const BACKING_GAIN: f32 = 0.32;
 /// How far to the side the outer parts stand, from 0 to 1.
 const WIDTH: f32 = 0.4;
 

@@ -19,6 +19,10 @@ use crate::tiers::VOICES;
 
 /// The longest that a syllable begins before its beat. The rest of the lead shows what follows it.
 pub(crate) const LONGEST_APPROACH_S: f32 = 0.33;
+/// With this long since the last syllable began, a singer has had time to breathe in silence.
+const QUIET_BREATH_S: f32 = 8.0;
+/// Otherwise the breath comes once the last note has faded to this.
+const FADED: f32 = 0.1;
 /// A note that ends no later than this after the next has started gives way to it.
 const OVERLAP_S: f32 = 0.07;
 /// The longest that a syllable starts to end before its note does.
@@ -176,7 +180,11 @@ impl Part {
         let Some(approach) = self.approach.take_if(|it| it.keys_change <= synth.now) else {
             return false;
         };
-        let phrase_start = self.phrase_start(synth, approach.start.is_joined);
+        // After a breath, the phrase starts later than its keys.
+        let phrase_start = match approach.start.is_joined {
+            true => self.phrase_start(synth, true),
+            false => approach.start.phrase_start.max(synth.now),
+        };
         self.start = Some(Start { phrase_start, from: synth.now, ..approach.start });
         self.change_keys(synth, lead, next);
         self.close_released(synth, None);
@@ -233,9 +241,20 @@ impl Part {
         let passages = lyrics.passages.get(turn.syllable)?;
 
         let is_linked = last.is_some_and(|last| last + usize::from(!turn.is_hold) == turn.syllable);
+        let patch = &synth.knobs.patch;
+        let is_singing = |voice: &Voice| {
+            voice.sounding && self.sings(voice) && voice.envelope.level(now, 1.0) > FADED
+        };
+        let has_breath = patch[Param::Human] * patch[Param::HumanPhrasing] > 0.0
+            && !passages.breath.points.is_empty()
+            && last.is_none()
+            && interval_s < QUIET_BREATH_S
+            && !synth.keyboard.used().iter().any(is_singing)
+            && now.max(earliest) + synth.samples(passages.breath.vowel_s - JOIN_S) <= beat;
         let (way, passage) = match is_linked {
             _ if turn.is_hold => (Way::Hold, &passages.hold),
             true => (Way::Link, &passages.link),
+            false if has_breath => (Way::Breath, &passages.breath),
             false => (Way::Entry, &passages.entry),
         };
         // After a jump in the text, the old syllable ends as before a rest.
@@ -277,8 +296,9 @@ impl Part {
                 None => {}
             }
         }
-        let start =
-            Start { turn, reading, from: now, phrase_start: now, is_joined: last.is_some() };
+        let phrase_start =
+            if has_breath { reading.time(passage.vowel_s - passages.entry.vowel_s) } else { now };
+        let start = Start { turn, reading, from: now, phrase_start, is_joined: last.is_some() };
         Some(Approach { start, keys_change })
     }
 

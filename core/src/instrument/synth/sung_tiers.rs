@@ -44,8 +44,10 @@ impl Synth {
             tiers.set(param, value);
         }
         let fixed = [(Param::TractSize, 100.0), (Param::Drone, 1.0)];
-        let way_in =
-            voice.articulator.latest().filter(|it| matches!(it.way, Way::Entry | Way::Link));
+        let way_in = voice
+            .articulator
+            .latest()
+            .filter(|it| matches!(it.way, Way::Breath | Way::Entry | Way::Link));
         let syllable = way_in.map(|reading| (reading.syllable, reading.time(0.0)));
         Some((tiers.with(fixed).with([(Param::Pitch, voice.pitch_hz)]), syllable))
     }

@@ -1,14 +1,21 @@
 //! Where one voice is in its words.
 
-use crate::lyrics::posture::{NEUTRAL, Posture, posture_near};
+use crate::lyrics::posture::{ASPIRATION, NASALITY, NEUTRAL, Posture, VOICING, posture_near};
 use crate::lyrics::{Lyrics, Passage};
 use crate::simd::larger;
 
 /// The time in which a passage that cuts another short makes up the difference.
 const CATCH_UP_S: f32 = 0.025;
+/// At 100 % of `Human Articulation`, the time constants with which the velum closes after a nasal, the
+/// voicing dies into a consonant, and the noise into a vowel. They are chosen.
+const LINGERING_S: [f32; 3] = [0.05, 0.01, 0.01];
+/// Each block takes this much more off the nasality, in Hz, and off the sources, so that their tails end.
+const LEAST_LINGERING: [f32; 2] = [0.05, 1e-5];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Way {
+    /// An entry after a breath.
+    Breath,
     Entry,
     Link,
     Exit,
@@ -40,6 +47,7 @@ impl Reading {
     pub fn passage<'a>(&self, lyrics: &'a Lyrics) -> Option<&'a Passage> {
         let passages = lyrics.passages.get(self.syllable)?;
         Some(match self.way {
+            Way::Breath => &passages.breath,
             Way::Entry => &passages.entry,
             Way::Link => &passages.link,
             Way::Exit => &passages.exit,
@@ -107,6 +115,11 @@ impl Articulator {
         self.stage != Stage::Wordless
     }
 
+    /// How far a consonant has closed the mouth, from 0 to 1.
+    pub fn constriction(&self) -> f32 {
+        (0.85 - self.posture[VOICING]).clamp(0.0, 0.6) / 0.6
+    }
+
     /// What it was last told to say.
     pub fn latest(&self) -> Option<Reading> {
         self.upcoming.map(|(reading, _)| reading).or(self.reading)
@@ -135,9 +148,16 @@ impl Articulator {
         self.offset = (std::array::from_fn(|tier| self.posture[tier] - wanted[tier]), 1.0);
     }
 
-    /// Moves on by a block, to sample time `time`. A voice that `is_fresh` has no past.
+    /// Moves on by a block, to sample time `time`. A voice that `is_fresh` has no past. `overlap` is
+    /// the factor on [`LINGERING_S`].
     #[inline(always)]
-    pub fn update(&mut self, lyrics: Option<&Lyrics>, (time, block_s): (u64, f32), is_fresh: bool) {
+    pub fn update(
+        &mut self,
+        lyrics: Option<&Lyrics>,
+        (time, block_s): (u64, f32),
+        is_fresh: bool,
+        overlap: f32,
+    ) {
         self.has_moved = !self.is_at_rest;
         if self.is_at_rest {
             return;
@@ -158,7 +178,21 @@ impl Articulator {
         }
         let (offset, left) = &mut self.offset;
         *left = if is_fresh { 0.0 } else { (*left - block_s / CATCH_UP_S).max(0.0) };
-        self.posture = std::array::from_fn(|tier| larger(wanted[tier] + offset[tier] * *left, 0.0));
-        self.is_at_rest = is_over && *left == 0.0 && self.upcoming.is_none();
+        let wanted: Posture =
+            std::array::from_fn(|tier| larger(wanted[tier] + offset[tier] * *left, 0.0));
+        let last = std::mem::replace(&mut self.posture, wanted);
+        if overlap > 0.0 && !is_fresh {
+            let [nasal, voicing, noise] =
+                LINGERING_S.map(|it| overlap * it / (overlap * it + block_s));
+            let mut kept = [0.0; NEUTRAL.len()];
+            kept[ASPIRATION..].fill(noise);
+            (kept[NASALITY], kept[VOICING]) = (nasal, voicing);
+            for (tier, value) in self.posture.iter_mut().enumerate() {
+                let least = if tier == NASALITY { LEAST_LINGERING[0] } else { LEAST_LINGERING[1] };
+                *value += larger((last[tier] - *value) * kept[tier] - least, 0.0);
+            }
+        }
+        self.is_at_rest =
+            is_over && self.posture == wanted && *left == 0.0 && self.upcoming.is_none();
     }
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod articulator;
 mod envelope;
+mod phrasing;
 pub(crate) mod singer;
 pub(crate) mod smoothing;
 pub(crate) mod value_noise;
@@ -260,7 +261,8 @@ impl Voice {
         self.vowel.approach(&vowel, share);
         if self.articulator.has_words() {
             let time = context.time.saturating_sub(self.consonant_lateness());
-            self.articulator.update(context.lyrics, (time, context.block_s), self.fresh);
+            let overlap = wanted.humanity * context.knobs[Param::HumanArticulation] / 100.0;
+            self.articulator.update(context.lyrics, (time, context.block_s), self.fresh, overlap);
         }
     }
 
@@ -275,7 +277,7 @@ impl Voice {
         self.singer_modulation = match &self.wanted {
             Some(wanted) if self.is_human() => {
                 let note = self.note_state(context, wanted);
-                self.singer.next(context.knobs, &note, self.smoothing(context))
+                self.singer.next(context.knobs, &note, [self.smoothing(context), context.block_s])
             }
             _ => SingerModulation::NONE,
         };
@@ -337,6 +339,10 @@ impl Voice {
             },
             effort: self.modulation.effort,
             since_start: since(start + self.singer.lateness),
+            since_note: since(self.pressed_at.max(self.struck_at).max(start)),
+            note_seed: self.semitones.to_bits()
+                ^ self.articulator.latest().map_or(self.serial as u32, |it| it.syllable as u32),
+            constriction: self.articulator.constriction(),
             has_words: self.articulator.has_words(),
             leap: (interval, since(glide_start) - glide_length / 2.0),
             since_release: self.envelope.since_release(context.time),

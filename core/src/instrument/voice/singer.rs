@@ -3,6 +3,7 @@
 //!
 //! All randomness is a function of a seed and the time, so a render repeats, at any sample rate.
 
+use super::phrasing::{self, Phrasing, Place};
 use super::smoothing::{approach, smoothstep};
 use super::value_noise::{Pace, ValueNoise, WANDERS, hash, uniform};
 use crate::instrument::knobs::Knobs;
@@ -45,6 +46,9 @@ const BREATH_MS: [f32; 2] = [130.0, 60.0];
 /// The part of the voicing that turns into breath at the end.
 const DEVOICING: f32 = 0.6;
 
+/// The RMS of a held vowel's drift in F1 to F3.
+const VOWEL_DRIFT: [f32; 3] = [0.015, 0.018, 0.012];
+
 /// The RMS of a choir singer's own error in a note.
 const SCATTER_CENTS: f32 = 11.0;
 /// The most that a singer is late, and differs in F1 to F3 and in vibrato rate and depth.
@@ -64,6 +68,7 @@ enum Stream {
     Shimmer,
     VibratoRate,
     VibratoDepth,
+    Line,
     VibratoPhase,
     Scoop,
     Scatter,
@@ -79,7 +84,7 @@ pub(crate) const PACES: [Pace; WANDERS] = [
     SHIMMER_DB,
     VIBRATO_RATE,
     VIBRATO_DEPTH,
-    (0.0, 0.0),
+    (1.0, 2.3),
 ];
 
 /// Where a voice is in its note. Times are in samples.
@@ -89,7 +94,13 @@ pub(crate) struct NoteState {
     pub key: f32,
     pub effort: f32,
     pub since_start: f32,
+    /// Since the key or the syllable last changed.
+    pub since_note: f32,
+    /// The same for the same note of a song.
+    pub note_seed: u32,
     pub has_words: bool,
+    /// How far a consonant has closed the mouth, from 0 to 1.
+    pub constriction: f32,
     /// The interval in semitones that it last glided, and the time since that glide was half done.
     pub leap: (f32, f32),
     pub since_release: Option<f32>,
@@ -144,6 +155,8 @@ struct Manner {
     vibrato: f32,
     register: f32,
     breath: f32,
+    phrasing: f32,
+    vowel_drift: f32,
     scoop_semitones: f32,
     scatter_cents: f32,
     /// Added to the factors on the vibrato's rate and depth.
@@ -163,6 +176,7 @@ pub(crate) struct Singer {
     /// How many samples after the key it starts, moves and stops.
     pub lateness: u64,
     pub value_noise: ValueNoise,
+    phrasing: Phrasing,
     manner: Option<Manner>,
 }
 
@@ -173,6 +187,7 @@ impl Singer {
         gesture_semitones: 0.0,
         lateness: 0,
         value_noise: ValueNoise::new(0),
+        phrasing: Phrasing::NONE,
         manner: None,
     };
 
@@ -225,6 +240,9 @@ impl Singer {
             vibrato,
             register,
             breath: amount(Param::HumanBreath),
+            phrasing: amount(Param::HumanPhrasing),
+            // Filters that move cost more, and in a choir nobody would hear one singer's drift.
+            vowel_drift: if self.place.is_none() { amount(Param::HumanArticulation) } else { 0.0 },
             scoop_semitones: SCOOP_SEMITONES * (1.0 + 0.4 * self.draw(Stream::Scoop)),
             scatter_cents: ensemble * SCATTER_CENTS * 3f32.sqrt() * self.draw(Stream::Scatter),
             own_vibrato: [
@@ -243,12 +261,18 @@ impl Singer {
 
     /// `smoothing` is the share of the way that a gesture moves in this block. The wanders have moved.
     #[inline(always)]
-    pub fn next(&mut self, knobs: &Knobs, note: &NoteState, smoothing: f32) -> SingerModulation {
+    pub fn next(
+        &mut self,
+        knobs: &Knobs,
+        note: &NoteState,
+        [smoothing, block_s]: [f32; 2],
+    ) -> SingerModulation {
         let manner = match &self.manner {
             Some(manner) if manner.key == note.key => manner,
             _ => self.manner.insert(self.manner(knobs, note)),
         };
-        let gesture = manner.scoop * manner.gesture(knobs, note);
+        let dip = phrasing::DIP_SEMITONES * manner.phrasing * note.constriction;
+        let gesture = manner.scoop * manner.gesture(knobs, note) - dip;
         approach(&mut self.gesture_semitones, gesture, smoothing);
 
         let wander = |stream: Stream| self.value_noise.values[stream as usize];
@@ -267,7 +291,7 @@ impl Singer {
         let starting =
             if note.has_words { 0.0 } else { 1.0 - smoothstep(note.since_start / start_breath) };
         let ending = note.since_release.map_or(0.0, |since| smoothstep(since / end_breath));
-        SingerModulation {
+        let mut modulation = SingerModulation {
             semitones: cents / 100.0 + self.gesture_semitones,
             vibrato_rate: vibrato(Stream::VibratoRate, manner.own_vibrato[0]),
             vibrato_depth: vibrato(Stream::VibratoDepth, manner.own_vibrato[1]),
@@ -277,7 +301,40 @@ impl Singer {
             tilt_db: HEAD_TILT_DB * head,
             open_phase: HEAD_OPEN_PHASE * head,
             ..manner.singer_modulation
+        };
+        if manner.phrasing > 0.0 {
+            let ms_per_sample = knobs.samples_in(1.0).recip();
+            let place = Place {
+                in_note_ms: note.since_note * ms_per_sample,
+                in_phrase_ms: note.since_start * ms_per_sample,
+                block_ms: 1000.0 * block_s,
+                key: note.key,
+                accent: uniform(note.note_seed),
+                wander: wander(Stream::Line),
+            };
+            self.phrasing.follow(&place, smoothing == 1.0);
+            let level_db = manner.phrasing * self.phrasing.level_db;
+            modulation.voicing_db += level_db - manner.phrasing * phrasing::USUAL_PEAK_DB;
+            modulation.tilt_db += phrasing::TILT_DB_PER_DB * level_db;
+            modulation.open_phase += phrasing::OPEN_PHASE_PER_DB * level_db;
+            modulation.vibrato_depth *=
+                1.0 - manner.phrasing.min(1.0) * (1.0 - self.phrasing.vibrato);
         }
+        if manner.vowel_drift > 0.0 {
+            let drifts = [
+                wander(Stream::Line),
+                wander(Stream::VibratoRate) / VIBRATO_RATE.0,
+                wander(Stream::VibratoDepth) / VIBRATO_DEPTH.0,
+            ];
+            for ((ratio, size), drift) in
+                modulation.formant_ratios.iter_mut().zip(VOWEL_DRIFT).zip(drifts)
+            {
+                *ratio += manner.vowel_drift * size * drift;
+            }
+            modulation.formant_ratios[0] +=
+                manner.vowel_drift * phrasing::F1_PER_DB * self.phrasing.level_db;
+        }
+        modulation
     }
 }
 

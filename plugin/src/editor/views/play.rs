@@ -45,6 +45,8 @@ const TOUCH: &Cells = &[
 ];
 const HUMAN: &Cells = &[
     (Human, "Human"),
+    (HumanPhrasing, "Phrasing"),
+    (HumanArticulation, "Articulation"),
     (HumanAir, "Air"),
     (HumanDrift, "Drift"),
     (HumanJitter, "Jitter"),
