@@ -19,6 +19,7 @@ import gate
 import melody
 import rooms
 import singers
+import stops
 import tracking
 from harness import Harness
 
@@ -30,6 +31,7 @@ SECTIONS: dict[str, Callable[[Harness], None]] = {
     "copy": copying.copy,
     "lanes": editing.lanes,
     "edits": editing.vowels,
+    "stops": stops.stops,
 }
 VOICE_SECTIONS: dict[str, Callable[[Harness], None]] = {
     "singers": singers.copies,

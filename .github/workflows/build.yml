@@ -11,8 +11,8 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          # The oldest runner, so that the archive loads with older C libraries.
-          - { os: ubuntu-22.04, target: x86_64-unknown-linux-gnu }
+          # The oldest runner that stays, so that the archive loads with older C libraries.
+          - { os: ubuntu-24.04, target: x86_64-unknown-linux-gnu }
           - { os: windows-latest, target: x86_64-pc-windows-msvc }
           - { os: windows-11-arm, target: aarch64-pc-windows-msvc }
           - { os: macos-latest, target: universal-apple-darwin }
@@ -45,9 +45,30 @@ jobs:
             target/klattice-*.tar.gz
             target/klattice-*.zip
 
+  wheel:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-24.04, windows-latest, macos-latest]
+    runs-on: ${{ matrix.os }}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: dtolnay/rust-toolchain@master
+        with:
+          toolchain: "1.95"
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.12"
+      - run: pip wheel --no-deps ./python --wheel-dir wheels
+      - uses: actions/upload-artifact@v4
+        with:
+          name: wheel-${{ matrix.os }}
+          if-no-files-found: error
+          path: wheels/*.whl
+
   release:
     if: startsWith(github.ref, 'refs/tags/v')
-    needs: build
+    needs: [build, wheel]
     runs-on: ubuntu-latest
     permissions:
       contents: write

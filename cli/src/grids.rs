@@ -11,7 +11,7 @@ use klattice_core::grid::Grid;
 
 use crate::files::input::Started;
 use crate::files::output::STANDARD_OUTPUT;
-use crate::job::Job;
+use crate::job::{Job, Report};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -97,10 +97,10 @@ fn only_sound(file: Started) -> Result<Import> {
 }
 
 /// Reads the one grid of a file that an option or `morph` names, and tells how it was read.
-pub fn read_one(path: &Path, file: Started) -> Result<Grid> {
+pub fn read_one(file: Started, report: &dyn Report) -> Result<Grid> {
     let sound = only_sound(file)?;
-    sound.notes.iter().for_each(|note| eprintln!("note: {}: {note}", path.display()));
-    sound.warnings().iter().for_each(|warning| eprintln!("warning: {}: {warning}", path.display()));
+    sound.notes.iter().for_each(|note| report.note(note));
+    sound.warnings().iter().for_each(|warning| report.warn(warning));
     Ok(sound.into_grid())
 }
 

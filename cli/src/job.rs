@@ -1,6 +1,5 @@
 //! One input of a batch, and the way to its outputs.
 
-use std::io::Seek;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
@@ -11,6 +10,7 @@ use crate::files::input;
 use crate::files::output::{Finished, Naming, Output, STANDARD_OUTPUT};
 use crate::files::protection::Protection;
 use crate::progress::Bar;
+pub use crate::progress::Report;
 
 /// Errors from a job need not name the input: the batch adds that.
 pub struct Job<'a> {
@@ -28,21 +28,9 @@ impl Job<'_> {
         Job { output, naming: Naming::Derived, ..*self }
     }
 
-    /// Tells of a choice that was made for the user.
-    pub fn note(&self, text: &str) {
-        self.bar.tell("note", text);
-    }
-
-    /// Tells that the result is probably not what was meant.
-    pub fn warn(&self, text: &str) {
-        self.bar.tell("warning", text);
-    }
-
     /// The input as a stream of mono blocks.
     pub fn open_audio(&self) -> Result<Decoder<'static>> {
-        let mut file = input::open(self.input)?;
-        ensure!(file.rewind().is_ok(), "a recording cannot come from a pipe; save it as a file");
-        Ok(Decoder::open(file)?)
+        Ok(Decoder::open(input::open_seekable(self.input)?)?)
     }
 
     /// Starts the output. Nothing is at its path until [`Job::commit`].
@@ -60,9 +48,14 @@ impl Job<'_> {
     pub fn commit(&self, outputs: impl IntoIterator<Item = Finished>) -> Result<()> {
         self.protection.commit(outputs)
     }
+}
 
-    /// Says how much is done, from 0 to 1. It is cheap enough to call for every block.
-    pub fn progress(&self, done: f64) {
-        self.bar.set(done);
+impl Report for Job<'_> {
+    fn tell(&self, kind: &str, text: &str) {
+        self.bar.tell(kind, text);
+    }
+
+    fn progress(&self, done: f64) {
+        self.bar.progress(done);
     }
 }

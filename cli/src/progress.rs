@@ -55,13 +55,38 @@ pub struct Bar<'a> {
     bar: OnceLock<ProgressBar>,
 }
 
-impl Bar<'_> {
-    /// Prints a line about the file to standard error.
-    pub fn tell(&self, kind: &str, text: &str) {
+/// Where a piece of work says how it is going.
+pub trait Report: Sync {
+    /// `kind` is "note" or "warning".
+    fn tell(&self, kind: &str, text: &str);
+
+    /// Says how much is done, from 0 to 1. It is cheap enough to call for every block.
+    fn progress(&self, _done: f64) {}
+
+    /// Tells of a choice that was made for the user.
+    fn note(&self, text: &str) {
+        self.tell("note", text);
+    }
+
+    /// Tells that the result is probably not what was meant.
+    fn warn(&self, text: &str) {
+        self.tell("warning", text);
+    }
+}
+
+/// A file that an option names.
+impl Report for &Path {
+    fn tell(&self, kind: &str, text: &str) {
+        eprintln!("{kind}: {}: {text}", self.display());
+    }
+}
+
+impl Report for Bar<'_> {
+    fn tell(&self, kind: &str, text: &str) {
         self.progress.suspend(|| eprintln!("{kind}: {}: {text}", self.input.display()));
     }
 
-    pub fn set(&self, done: f64) {
+    fn progress(&self, done: f64) {
         if self.bar.get().is_some() || self.started.elapsed() > QUIET_TIME {
             let name = || self.input.display().to_string();
             let add = || self.progress.add(STEPS, "{percent:>3}%").with_message(name());

@@ -51,8 +51,8 @@ def faults(program: str, path: Path) -> list[str]:
     sung: dict[Place, list[tuple[str, str]]] = defaultdict(list)
     cells = [row.split("\t") for row in rows.splitlines()]
     chords = {(track, beats): (it, letters(word)) for track, beats, _, it, word in cells if it}
-    for track, beats, key, _, _ in cells:
-        sung[round(float(beats), 2), int(key)].append(chords.get((track, beats), ("", "")))
+    for track, start, number, _, _ in cells:
+        sung[round(float(start), 2), int(number)].append(chords.get((track, start), ("", "")))
     notes = written(path)
     verses = {verse for words in notes.values() for verse, _ in words}
     found = []

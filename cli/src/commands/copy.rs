@@ -18,7 +18,7 @@ use klattice_core::player::RenderError;
 use crate::batch;
 use crate::files::spool::Spool;
 use crate::files::wav::{Encoding, WavWriter};
-use crate::job::Job;
+use crate::job::{Job, Report};
 use crate::sound::{Setting, TuningArgs, parse_setting};
 
 const EXAMPLES: &str = "\
@@ -47,6 +47,9 @@ pub struct Args {
     /// Also write OUT.KlattGrid, for the parallel model
     #[arg(long)]
     grid: bool,
+    /// Write that grid for the cascade model, which Praat's plain "To Sound" plays
+    #[arg(long, requires = "grid")]
+    cascade: bool,
     /// Set a parameter by its ID or name, such as copy_whisper=1; may be repeated
     #[arg(long = "set", value_name = "NAME=VALUE", value_parser = parse_setting)]
     settings: Vec<Setting>,
@@ -140,6 +143,7 @@ fn copy_file(
             spool.push(&sound, wav.output())?;
         }
         if let Some(file) = grid_file {
+            let grid = if args.cascade { copy::for_cascade(&grid)? } else { grid };
             outputs.push(file.finish_with(&klattgrid::write(&grid, Form::suiting(&grid)))?);
         }
     }

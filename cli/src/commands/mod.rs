@@ -2,6 +2,8 @@
 
 pub(crate) mod convert;
 pub(crate) mod copy;
+pub(crate) mod edit;
+pub(crate) mod measure;
 pub(crate) mod morph;
 pub(crate) mod params;
 pub(crate) mod play;

@@ -4,15 +4,18 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use clap::Parser;
 use klattice_core::copy;
+use klattice_core::formats::audio;
 use klattice_core::formats::export::Format;
 use klattice_core::grid::{Bank, Grid, MAX_FORMANTS, TierId};
+use klattice_core::instrument::FULL_SCALE_PA;
 use klattice_core::player::{self, Player, RenderOptions, Resampler, SCALED_PEAK};
 use klattice_core::voices::REFERENCE_RATE_HZ;
 
 use crate::files::spool::Spool;
 use crate::files::wav::{Encoding, WavWriter};
-use crate::job::Job;
+use crate::job::{Job, Report};
 use crate::{batch, grids};
 
 const BLOCK_SAMPLES: usize = 8192;
@@ -42,18 +45,27 @@ pub struct Args {
     /// The WAV file to write; with several inputs, a folder
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+    #[command(flatten)]
+    grids: grids::Options,
+    #[command(flatten)]
+    pub settings: Settings,
+}
+
+#[derive(clap::Parser)]
+pub struct Settings {
     /// Sample rate
     #[arg(long, value_name = "HZ", default_value_t = 44_100, value_parser = clap::value_parser!(u32).range(1000..=1_536_000))]
-    rate: u32,
+    pub rate: u32,
     /// How the formants are connected; parallel uses their amplitude tiers [default: cascade, or
     /// parallel for a copy of a voice]
     #[arg(long, ignore_case = true)]
     model: Option<Model>,
-    #[command(flatten)]
-    grids: grids::Options,
-    /// Write unscaled 32-bit float (1 is 1 Pa) instead of 24-bit PCM with a peak of 0.99
+    /// Write unscaled 32-bit float (1 is 1 Pa) instead of 24-bit PCM
     #[arg(long)]
     raw: bool,
+    /// Scale a copy of a voice to a peak of 0.99 as other grids are, and not to its recording's level
+    #[arg(long, conflicts_with = "raw")]
+    scale_peak: bool,
     /// Selects the noise; the same seed gives the same file
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -156,7 +168,7 @@ fn numbers(text: &str) -> Result<Numbers, String> {
     }
 }
 
-impl Args {
+impl Settings {
     fn options(&self) -> RenderOptions {
         let Self { source, ranges, .. } = self;
         let model = match self.model {
@@ -198,65 +210,100 @@ impl Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let options = args.options();
     batch::run(&args.inputs, &args.grids.with, &args.output, &[Format::Wav], |job| {
-        args.grids.for_each(job, |job, grid| render(job, &grid, args, &options))
+        args.grids.for_each(job, |job, grid| args.settings.write(job, &grid))
     })
 }
 
-fn render(job: &Job, grid: &Grid, args: &Args, options: &RenderOptions) -> Result<()> {
-    let encoding = if args.raw { Encoding::Float32 } else { Encoding::Pcm24 };
-    let mut wav = WavWriter::new(job.create()?, args.rate, 1, encoding)?;
-    wav.check_room((grid.duration_s() * options.sample_rate_hz).ceil() as u64)?;
+/// Writes a grid's sound as the command does with no options.
+pub fn write_usual(job: &Job, grid: &Grid, rate_hz: u32) -> Result<()> {
+    let model = copy::is_anchored(grid).then_some(Model::Parallel);
+    Settings { rate: rate_hz, model, ..Settings::parse_from(["render"]) }.write(job, grid)
+}
 
-    let mut options = options.clone();
-    options.voicing &= !is_noise_only(grid);
-    if args.model.is_none() {
-        options.model = usual_model(job, grid);
-    }
-    // A copy was fitted to Praat's timbre at one rate, and at another it would not be the voice.
-    let is_resampled = copy::is_anchored(grid) && options.sample_rate_hz != REFERENCE_RATE_HZ;
-    if is_resampled {
-        options.sample_rate_hz = REFERENCE_RATE_HZ;
-    }
-    let mut player = Player::new(grid, &options)?;
-    let sample_count = match is_resampled {
-        true => (grid.duration_s() * f64::from(args.rate)).round() as usize,
-        false => player.sample_count(),
-    };
-    let mut resampler = Resampler::new(options.sample_rate_hz as u32, args.rate, sample_count)?;
-    let mut spool = (!args.raw).then(Spool::default);
-    let mut write = |samples: &[f32]| match &mut spool {
-        Some(spool) => spool.push(samples, wav.output()),
-        None => wav.write(samples),
-    };
-    let (mut block, mut done) = (Vec::new(), 0);
-    while done < player.sample_count() {
-        block.clear();
-        while block.len() < BLOCK_SAMPLES
-            && let Some(samples) = player.next_block()?
-        {
-            block.extend(samples.iter().map(|&sample| sample as f32));
+impl Settings {
+    /// The factor from pascals to full scale, given the peak in pascals.
+    fn gain(&self, grid: &Grid, peak_pa: f64) -> f64 {
+        match copy::is_copy(grid) && !self.scale_peak {
+            _ if self.raw || peak_pa == 0.0 => 1.0,
+            true => f64::from(FULL_SCALE_PA).recip(),
+            false => SCALED_PEAK / peak_pa,
         }
-        write(&resampler.process(&block))?;
-        done += block.len();
-        job.progress(done as f64 / player.sample_count() as f64);
     }
-    write(&resampler.finish())?;
-    if let Some(spool) = spool {
-        spool.write_scaled(SCALED_PEAK, &mut wav)?;
+
+    pub fn samples(&self, grid: &Grid, report: &dyn Report) -> Result<Vec<f32>> {
+        let mut sound = Vec::new();
+        self.stream(grid, report, &mut |samples| Ok(audio::append(&mut sound, samples)?))?;
+        let gain = self.gain(grid, sound.iter().fold(0.0, |peak, it| it.abs().max(peak)).into());
+        sound.iter_mut().for_each(|it| *it = (f64::from(*it) * gain) as f32);
+        Ok(sound)
     }
-    job.commit([wav.finish()?])
+
+    fn write(&self, job: &Job, grid: &Grid) -> Result<()> {
+        let start = |encoding| WavWriter::new(job.create()?, self.rate, 1, encoding);
+        let mut wav = start(if self.raw { Encoding::Float32 } else { Encoding::Pcm24 })?;
+        wav.check_room((grid.duration_s() * f64::from(self.rate)).ceil() as u64)?;
+        if self.raw {
+            self.stream(grid, job, &mut |samples| wav.write(samples))?;
+            return job.commit([wav.finish()?]);
+        }
+        let mut spool = Spool::default();
+        self.stream(grid, job, &mut |samples| spool.push(samples, wav.output()))?;
+        let peak = spool.peak() * self.gain(grid, spool.peak());
+        if peak > 1.0 {
+            wav = start(Encoding::Float32)?;
+        }
+        spool.write_scaled(peak, &mut wav)?;
+        job.commit([wav.finish()?])
+    }
+
+    /// In pascals.
+    fn stream(
+        &self,
+        grid: &Grid,
+        report: &dyn Report,
+        write: &mut dyn FnMut(&[f32]) -> Result<()>,
+    ) -> Result<()> {
+        let mut options = self.options();
+        options.voicing &= !is_noise_only(grid);
+        if self.model.is_none() {
+            options.model = usual_model(report, grid);
+        }
+        // A copy was fitted to Praat's timbre at one rate, and at another it would not be the voice.
+        let is_resampled = copy::is_copy(grid) && options.sample_rate_hz != REFERENCE_RATE_HZ;
+        if is_resampled {
+            options.sample_rate_hz = REFERENCE_RATE_HZ;
+        }
+        let mut player = Player::new(grid, &options)?;
+        let sample_count = match is_resampled {
+            true => (grid.duration_s() * f64::from(self.rate)).round() as usize,
+            false => player.sample_count(),
+        };
+        let mut resampler = Resampler::new(options.sample_rate_hz as u32, self.rate, sample_count)?;
+        let (mut block, mut done) = (Vec::new(), 0);
+        while done < player.sample_count() {
+            block.clear();
+            while block.len() < BLOCK_SAMPLES
+                && let Some(samples) = player.next_block()?
+            {
+                block.extend(samples.iter().map(|&sample| sample as f32));
+            }
+            write(&resampler.process(&block))?;
+            done += block.len();
+            report.progress(done as f64 / player.sample_count() as f64);
+        }
+        write(&resampler.finish())
+    }
 }
 
 /// The cascade, as in Praat, unless the grid is known not to be meant for it.
-fn usual_model(job: &Job, grid: &Grid) -> player::Model {
+fn usual_model(report: &dyn Report, grid: &Grid) -> player::Model {
     if copy::is_anchored(grid) {
-        job.note("this is a copy of a voice, so it is rendered with --model parallel");
+        report.note("this is a copy of a voice, so it is rendered with --model parallel");
         return player::Model::Parallel;
     }
     if RenderOptions::suiting(grid, 44_100.0).model == player::Model::Parallel {
-        job.warn(
+        report.warn(
             "the grid has amplitude tiers, which the cascade ignores; \
              give --model parallel to use them, or --model cascade if this is meant",
         );

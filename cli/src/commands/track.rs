@@ -6,12 +6,13 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::ValueEnum;
 use klattice_core::analysis::{self, FORMANTS, Frame, MEL_BANDS, Method, Options, Tracker};
+use klattice_core::formats::audio::Audio;
 use klattice_core::formats::export::Format;
 use klattice_core::formats::{midi, praat};
 use klattice_core::melody;
 
 use crate::batch;
-use crate::job::Job;
+use crate::job::{Job, Report};
 
 /// Tracks the pitch and formants of recordings, and writes them as a table, for Praat or as MIDI notes
 #[derive(clap::Args)]
@@ -114,17 +115,37 @@ enum MethodName {
     Curves,
 }
 
+impl Args {
+    fn options(&self) -> Result<Options> {
+        let mut options = Options::default();
+        options.ceiling_hz = self.ceiling;
+        options.method = match self.method {
+            MethodName::Auto => Method::Auto,
+            MethodName::Cepstrum => Method::Cepstrum,
+            MethodName::Burg => Method::Burg,
+            MethodName::Robust => Method::Robust,
+            MethodName::Curves => Method::Curves,
+        };
+        options.check(self.live)?;
+        Ok(options)
+    }
+
+    /// The rows of a recording that is in memory.
+    pub fn frames(&self, audio: &Audio) -> Result<Vec<Frame>> {
+        let (options, rate_hz, mut frames) = (self.options()?, audio.rate_hz.into(), Vec::new());
+        if !self.live {
+            return Ok(analysis::analyze_with(&audio.samples, rate_hz, &options)?);
+        }
+        let mut tracker = Tracker::with_options(rate_hz, &options)?;
+        tracker.process(&audio.samples, |frame| frames.push(frame));
+        tracker.finish(|frame| frames.push(frame));
+        frames.retain(|frame| frame.time_s >= 0.0);
+        Ok(frames)
+    }
+}
+
 pub fn run(args: &Args) -> Result<()> {
-    let mut options = Options::default();
-    options.ceiling_hz = args.ceiling;
-    options.method = match args.method {
-        MethodName::Auto => Method::Auto,
-        MethodName::Cepstrum => Method::Cepstrum,
-        MethodName::Burg => Method::Burg,
-        MethodName::Robust => Method::Robust,
-        MethodName::Curves => Method::Curves,
-    };
-    options.check(args.live)?;
+    let options = args.options()?;
     let kinds = args.to.map_or(Kind::value_variants().to_vec(), |kind| vec![kind]);
     let offered: Vec<Format> = kinds.into_iter().map(Kind::format).collect();
     batch::run(&args.inputs, &[], &args.output, &offered, |job| track(job, &options, args))
@@ -182,28 +203,39 @@ fn track(job: &Job, options: &Options, args: &Args) -> Result<()> {
     job.commit([output.finish()?])
 }
 
+/// Each with its decimals.
+pub fn columns() -> impl Iterator<Item = (String, u32)> {
+    let one = |name: &str, decimals| [(name.to_owned(), decimals)];
+    let numbered = |name, count, decimals| {
+        (1..=count).map(move |number| (format!("{name}{number}"), decimals))
+    };
+    (one("time", 6).into_iter().chain(one("f0", 2)))
+        .chain(numbered("f", FORMANTS, 1).chain(numbered("b", FORMANTS, 1)))
+        .chain([one("level_db", 2), one("voicing", 3), one("frication_ratio_db", 1)].concat())
+        .chain(numbered("confidence", FORMANTS, 3).chain(numbered("mel", MEL_BANDS, 1)))
+}
+
+/// In the order of the [`columns`].
+pub fn values(frame: &Frame) -> impl Iterator<Item = f64> {
+    let values = ([frame.pitch_hz].into_iter().chain(frame.formants.map(|it| it.frequency_hz)))
+        .chain(frame.formants.map(|it| it.bandwidth_hz))
+        .chain([frame.level_db, frame.voicing, frame.frication_ratio_db])
+        .chain(frame.formants.map(|it| it.confidence))
+        .chain(frame.mel_db);
+    [frame.time_s].into_iter().chain(values.map(f64::from))
+}
+
 fn write_header(output: &mut impl Write, delimiter: u8) -> io::Result<()> {
-    let numbered = |name, count| (1..=count).map(move |number| format!("{name}{number}"));
-    let mut names = vec!["time".to_owned(), "f0".into()];
-    names.extend(numbered("f", FORMANTS).chain(numbered("b", FORMANTS)));
-    names.extend(["level_db", "voicing", "frication_ratio_db"].map(String::from));
-    names.extend(numbered("confidence", FORMANTS).chain(numbered("mel", MEL_BANDS)));
+    let names = Vec::from_iter(columns().map(|it| it.0));
     writeln!(output, "{}", names.join(&char::from(delimiter).to_string()))
 }
 
 fn write_rows(output: &mut impl Write, frames: &[Frame], delimiter: u8) -> io::Result<()> {
     let mut row = Row { bytes: Vec::new(), delimiter };
+    let decimals = Vec::from_iter(columns().map(|it| it.1));
     for frame in frames.iter().filter(|frame| frame.time_s >= 0.0) {
         row.bytes.clear();
-        push_cell::<6>(&mut row, frame.time_s);
-        push_cell::<2>(&mut row, frame.pitch_hz);
-        frame.formants.iter().for_each(|formant| push_cell::<1>(&mut row, formant.frequency_hz));
-        frame.formants.iter().for_each(|formant| push_cell::<1>(&mut row, formant.bandwidth_hz));
-        push_cell::<2>(&mut row, frame.level_db);
-        push_cell::<3>(&mut row, frame.voicing);
-        push_cell::<1>(&mut row, frame.frication_ratio_db);
-        frame.formants.iter().for_each(|formant| push_cell::<3>(&mut row, formant.confidence));
-        frame.mel_db.iter().for_each(|&level_db| push_cell::<1>(&mut row, level_db));
+        values(frame).enumerate().for_each(|(at, value)| push_cell(&mut row, value, decimals[at]));
         row.bytes.pop();
         row.bytes.push(b'\n');
         output.write_all(&row.bytes)?;
@@ -217,17 +249,16 @@ struct Row {
 }
 
 /// Appends a number and a delimiter. Formatting floats with `write!` would cost as much as the analysis.
-fn push_cell<const DECIMALS: u32>(row: &mut Row, value: impl Into<f64>) {
+fn push_cell(row: &mut Row, value: f64, decimals: u32) {
     let Row { bytes: row, delimiter } = row;
-    let value: f64 = value.into();
-    let mut units = (value.abs() * f64::from(10_u32.pow(DECIMALS)) + 0.5) as u64;
+    let mut units = (value.abs() * f64::from(10_u32.pow(decimals)) + 0.5) as u64;
     if value < 0.0 && units > 0 {
         row.push(b'-');
     }
     let start = row.len();
     let mut digits = 0;
-    while digits <= DECIMALS || units > 0 {
-        if digits == DECIMALS {
+    while digits <= decimals || units > 0 {
+        if digits == decimals {
             row.push(b'.');
         }
         row.push(b'0' + (units % 10) as u8);
@@ -245,7 +276,7 @@ mod tests {
     #[test]
     fn cells_are_rounded_decimals() {
         let mut row = Row { bytes: Vec::new(), delimiter: b',' };
-        [0.0, -0.004, -0.05, 9.996, -120.0].into_iter().for_each(|x| push_cell::<2>(&mut row, x));
+        [0.0, -0.004, -0.05, 9.996, -120.0].into_iter().for_each(|x| push_cell(&mut row, x, 2));
         assert_eq!(row.bytes, b"0.00,0.00,-0.05,10.00,-120.00,");
     }
 }

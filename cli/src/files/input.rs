@@ -8,11 +8,31 @@ use anyhow::{Context, Result, ensure};
 use klattice_core::formats::audio::{self, Audio};
 use klattice_core::formats::{self, import};
 
+const STANDARD_INPUT: &str = "-";
+const MAX_PIPED_BYTES: u64 = 1 << 30;
 const UNREADABLE: &str = "cannot read the file";
 
 pub fn open(path: &Path) -> Result<File> {
+    if path == STANDARD_INPUT {
+        return spooled(std::io::stdin().lock());
+    }
     ensure!(!path.is_dir(), "this is a folder; name the files in it");
     File::open(path).context("cannot open the file")
+}
+
+/// A decoder has to seek, and a pipe cannot.
+pub fn open_seekable(path: &Path) -> Result<File> {
+    let mut file = open(path)?;
+    if file.rewind().is_ok() { Ok(file) } else { spooled(file) }
+}
+
+fn spooled(pipe: impl Read) -> Result<File> {
+    let mut file = tempfile::tempfile().context("cannot make a temporary file")?;
+    let mut pipe = pipe.take(MAX_PIPED_BYTES + 1);
+    std::io::copy(&mut pipe, &mut file).context(UNREADABLE)?;
+    ensure!(pipe.limit() > 0, "a pipe may bring 1 GiB at most; save it as a file");
+    file.rewind().context(UNREADABLE)?;
+    Ok(file)
 }
 
 /// Stops one byte past `max_bytes`, which is enough for the file's reader to refuse it.

@@ -6,9 +6,10 @@ use super::frame::{FORMANTS, Frame};
 use super::network::Models;
 use super::options::{Method, Options, OptionsError};
 use super::papers::{cepstrum, curves};
+use super::pitch::low::add_low_pitches;
 use super::pitch::path::{Costs, Path};
 use super::stream::Evidence;
-use super::tracker::Tracker;
+use super::tracker::{Tracker, usable_rate_hz};
 
 const COSTS: Costs = Costs { start: 1.0, stop: 1.0, jump: 6.0, held_jump: 15.0 };
 
@@ -58,7 +59,10 @@ fn run(samples: &[f32], sample_rate_hz: f64, options: &Options) -> Vec<Frame> {
     }
     match options.method {
         Method::Cepstrum => cepstrum::smooth(&mut frames),
-        _ => trace_pitch(&mut frames, &evidence, scale),
+        _ => {
+            trace_pitch(&mut frames, &evidence, scale);
+            add_low_pitches(&mut frames, samples, usable_rate_hz(sample_rate_hz));
+        }
     }
     for frame in frames.iter_mut().filter(|frame| frame.pitch_hz > 0.0) {
         frame.bridged_pitch_hz = frame.pitch_hz;

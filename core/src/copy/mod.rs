@@ -4,6 +4,7 @@
 //! the frication bank (`frication`) and the parallel tract (`tract`) are fitted to it. `docs/dev/copy.md`
 //! explains the method.
 
+mod cascade;
 mod collector;
 mod copier;
 mod fit;
@@ -21,6 +22,7 @@ mod tiers;
 mod tuned;
 mod update;
 
+pub use cascade::{for_cascade, is_copy};
 pub(crate) use collector::Collector;
 pub(crate) use live::LiveCopy;
 pub(crate) use modify::anchors::follow_live_edits;

@@ -232,6 +232,11 @@ impl Sound {
         ]
     }
 
+    /// The tract's gain in power at each point.
+    pub fn tract_powers(&self, points: &Envelope) -> Row {
+        summed_power(&tract::FORMANTS, &self.tract, 0.0, points)
+    }
+
     /// The power that a voicing of 1 and an aspiration of 1 put into each point.
     pub fn glottal_powers(&self, points: &Envelope) -> [Row; 2] {
         let response = summed_power(&tract::FORMANTS, &self.tract, 0.0, points);

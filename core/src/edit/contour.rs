@@ -181,17 +181,21 @@ impl Contour {
     pub fn vowels(&self, span: &Span) -> Tier {
         let hops = self.hop_at(span.start)..self.hop_at(span.end.max(span.start)) + 1;
         let mut shares = vec![0.0; hops.len()];
+        let mut has_nucleus = false;
         for syllable in
             self.syllables.iter().filter(|it| it.start < hops.end && it.end > hops.start)
         {
             let peak_db =
                 self.sonorities_db[syllable.clone()].iter().copied().fold(f32::MIN, f32::max);
             for hop in syllable.start.max(hops.start)..syllable.end.min(hops.end) {
+                has_nucleus |= self.sonorities_db[hop] == peak_db;
                 shares[hop - hops.start] =
                     ramp(self.sonorities_db[hop] - peak_db, VOWEL_DB[0], VOWEL_DB[1]);
             }
         }
-        if shares.iter().all(|&share| share < 1.0) {
+        // A soft vowel straight after a loud one shares its syllable, and only its edge would count.
+        let is_only_edge = !has_nucleus && shares.iter().sum::<f32>() < 0.25 * shares.len() as f32;
+        if is_only_edge || shares.iter().all(|&share| share < 1.0) {
             shares = hops.clone().map(|hop| self.audibility(self.time_s(hop))).collect();
         }
         let points = hops.zip(smoothed(&shares)).map(|(hop, it)| (self.time_s(hop), f64::from(it)));

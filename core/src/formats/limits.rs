@@ -1,7 +1,8 @@
 //! What a grid from any kind of file may hold.
 
+use super::Error;
 use super::text::Number;
-use crate::grid::{Aspect, Bank, MAX_DURATION_S, TierId};
+use crate::grid::{Aspect, Bank, MAX_DURATION_S, Tier, TierId};
 
 /// The most points that one tier of a file may have: a day of 5 ms frames, with room to spare.
 pub const MAX_POINTS: usize = 20_000_000;
@@ -50,6 +51,12 @@ pub(super) fn check_value(tier: TierId, value: f64) -> Result<f64, String> {
     } else {
         Err(format!("{shown} is impossible: the limit is {}", if value < min { min } else { max }))
     }
+}
+
+/// A tier of these times and values, if a file could hold them.
+pub fn checked_tier(id: TierId, points: impl Iterator<Item = (f64, f64)>) -> Result<Tier, Error> {
+    let checked = |(time_s, value)| Ok((check_time(time_s)?, check_value(id, value)?));
+    points.map(checked).collect::<Result<_, String>>().map_err(|cause| Error::at(id, cause))
 }
 
 /// Whether the tier is a level or a gain, in dB.

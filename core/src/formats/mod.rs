@@ -24,4 +24,4 @@ mod text;
 pub mod wav;
 
 pub use error::Error;
-pub use limits::MAX_POINTS;
+pub use limits::{MAX_POINTS, checked_tier};

@@ -20,8 +20,11 @@
 
 mod align;
 mod blend;
+mod onset;
+mod stop;
 mod summary;
 
+pub use stop::Stop;
 pub use summary::{Summary, active_level_db};
 
 use std::collections::BTreeSet;
@@ -34,6 +37,10 @@ use crate::voices::REFERENCE_RATE_HZ;
 
 /// The longest sound that can be an end of a continuum. Aligning two takes the product of their lengths.
 pub const MAX_DURATION_S: f64 = 60.0;
+
+/// The least time before the first sound of a stop, and between its burst and its vowel.
+const SHORTEST_CLOSURE_S: f64 = 0.06;
+const SHORTEST_RELEASE_S: f64 = 0.004;
 
 /// Tiers that move together.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,23 +94,29 @@ impl Group {
 
 /// How far each [`Group`] has come: 0 is the first end, and 1 the second.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Shares([f64; Group::ALL.len()]);
+pub struct Shares {
+    groups: [f64; Group::ALL.len()],
+    /// Between two stops, the voice onset time, if it is not to go with the timing.
+    pub vot_s: Option<f64>,
+}
 
 impl Shares {
     /// The same share for every group.
     pub fn all(share: f64) -> Self {
-        Group::ALL.iter().fold(Self([0.0; _]), |shares, &group| shares.with(group, share))
+        Group::ALL.iter().fold(Self { groups: [0.0; _], vot_s: None }, |shares, &group| {
+            shares.with(group, share)
+        })
     }
 
     /// These shares with one changed. It is kept between 0 and 1.
     pub fn with(mut self, group: Group, share: f64) -> Self {
-        self.0[group as usize] = if share > 0.0 { share.min(1.0) } else { 0.0 };
+        self.groups[group as usize] = if share > 0.0 { share.min(1.0) } else { 0.0 };
         self
     }
 
     /// One group's share.
     pub fn of(&self, group: Group) -> f64 {
-        self.0[group as usize]
+        self.groups[group as usize]
     }
 }
 
@@ -155,6 +168,10 @@ pub struct Continuum {
     ends: [Grid<Live>; 2],
     /// Instants that belong together, in seconds from the start of each end. Both rise.
     path: Vec<[f64; 2]>,
+    /// Those of the ends, if this is a continuum of voice onset time.
+    stops: Option<[Stop; 2]>,
+    /// The silence that every step starts with, so that the longest prevoicing has room.
+    padding_s: f64,
 }
 
 impl Continuum {
@@ -173,13 +190,56 @@ impl Continuum {
             praat_to_live(&grid)
         };
         let path = align::path(&sounds, [from.duration_s(), to.duration_s()]);
-        Ok(Self { ends: [prepared(from)?, prepared(to)?], path })
+        Ok(Self { ends: [prepared(from)?, prepared(to)?], path, stops: None, padding_s: 0.0 })
+    }
+
+    /// Makes it a continuum between two stops, whose voice onset time goes with the timing. `lowest_vot_s`
+    /// is the least that will be asked for.
+    pub fn between_stops(mut self, stops: [Stop; 2], lowest_vot_s: f64) -> Self {
+        let [bursts, vowels] = [
+            stops.map(|it| it.burst_s),
+            stops.map(|it| it.vowel_s.max(it.burst_s + SHORTEST_RELEASE_S)),
+        ];
+        let end = self.path.last().copied().unwrap_or_default();
+        let is_after = |pair: &[f64; 2]| (0..2).all(|at| pair[at] > vowels[at] + 0.02);
+        let later = self.path.iter().copied().filter(|it| is_after(it) && *it != end);
+        // Up to the burst, the two run side by side.
+        let closure_s = 0.9 * bursts[0].min(bursts[1]);
+        let landmarks = [[0.0; 2], bursts.map(|it| it - closure_s), bursts, vowels];
+        self.path = landmarks
+            .into_iter()
+            .chain(later)
+            .chain([[0, 1].map(|at| end[at].max(vowels[at] + 0.001))])
+            .collect();
+        self.padding_s =
+            (SHORTEST_CLOSURE_S - lowest_vot_s.min(0.0) - bursts[0].min(bursts[1])).max(0.0);
+        Self { stops: Some(stops), ..self }
+    }
+
+    /// The landmarks of a step between two stops.
+    pub fn stop(&self, shares: &Shares) -> Option<Stop> {
+        let [from, to] = self.stops?;
+        let between = |from: f64, to: f64| from + shares.of(Group::Timing) * (to - from);
+        let burst_s = self.padding_s + between(from.burst_s, to.burst_s);
+        let vot_s = shares.vot_s.unwrap_or(between(from.vot_s(), to.vot_s()));
+        let release_s = (from.vowel_s - from.burst_s)
+            .min(to.vowel_s - to.burst_s)
+            .clamp(SHORTEST_RELEASE_S, 0.012);
+        Some(Stop { burst_s, voicing_s: burst_s + vot_s, vowel_s: burst_s + vot_s.max(release_s) })
     }
 
     /// The grid of one step, in Praat's levels. It starts at 0 s.
     pub fn grid(&self, shares: &Shares) -> Result<Grid, RenderError> {
         let timing = shares.of(Group::Timing);
-        let time_of = |[from_s, to_s]: [f64; 2]| from_s + timing * (to_s - from_s);
+        let blended_s = |[from_s, to_s]: [f64; 2]| from_s + timing * (to_s - from_s);
+        // The release is stretched to the voice onset time, and all that follows moves with it.
+        let stop = self.stop(shares);
+        let delays = Tier::from_iter(stop.into_iter().flat_map(|stop| {
+            let [burst_s, vowel_s] = [2, 3].map(|at| blended_s(self.path[at]));
+            [(burst_s, stop.burst_s - burst_s), (vowel_s, stop.vowel_s - vowel_s)]
+        }));
+        let time_of =
+            |pair: [f64; 2]| blended_s(pair) + delays.value_at(blended_s(pair)).unwrap_or(0.0);
         // For each end, from its own time to the step's, and back.
         let onward =
             [0, 1].map(|end| self.path.iter().map(move |&pair| (pair[end], time_of(pair))));
@@ -224,6 +284,15 @@ impl Continuum {
                     });
                     blend::balance(ends, &Balance::of(tiers), shares).impose(tiers);
                 },
+            );
+        }
+        if let Some((stop, ends)) = stop.zip(self.stops) {
+            let end = usize::from(ends[1].vot_s() < ends[0].vot_s());
+            let middle_s = self.ends[end].start_s + (ends[end].voicing_s + ends[end].burst_s) / 2.0;
+            onset::impose(
+                &mut grid,
+                stop,
+                (ends[end].vot_s() < 0.0).then_some((&self.ends[end], middle_s)),
             );
         }
         live_to_praat(&grid)

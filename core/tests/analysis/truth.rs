@@ -216,3 +216,23 @@ fn a_note_is_followed_as_it_fades_into_noise_and_no_further() {
         }
     }
 }
+
+#[test]
+fn a_voice_under_the_live_range_has_its_pitch_offline_and_hum_has_none() {
+    for pitch_hz in [45.0, 50.0, 55.0, 60.0] {
+        let frames =
+            analyze(&render(&voice(Tier::constant(pitch_hz), 1.0, &[(0.0, A), (0.8, A)])), RATE_HZ);
+        let is_right = |it: &Frame| (f64::from(it.pitch_hz) / pitch_hz - 1.0).abs() < 0.02;
+        assert!(frames[25..175].iter().all(is_right), "{pitch_hz}");
+    }
+    let hum = |at: u32| {
+        (1..=3)
+            .map(|it| {
+                0.05 * (std::f64::consts::TAU * 50.0 * f64::from(it * at) / RATE_HZ).sin()
+                    / f64::from(it)
+            })
+            .sum::<f64>()
+    };
+    let frames = analyze(&Vec::from_iter((0..44_100).map(|at| hum(at) as f32)), RATE_HZ);
+    assert!(frames.iter().all(|it| !(1.0..70.0).contains(&it.pitch_hz)));
+}

@@ -83,3 +83,10 @@ fn a_slip_in_a_wav_header_loses_nothing() {
     few_speakers[40] = 0b11;
     assert_tone(&few_speakers, 1.0, 1e-4);
 }
+
+#[test]
+fn a_flac_whose_least_block_size_is_0_is_read() {
+    let whole = include_bytes!("samples/tone.flac");
+    let slipped = [&whole[..8], &[0, 0], &whole[10..]].concat();
+    assert_eq!(read(&slipped).unwrap(), read(whole).unwrap());
+}

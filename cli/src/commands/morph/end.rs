@@ -7,25 +7,49 @@ use klattice_core::copy;
 use klattice_core::formats::audio::{self, Audio};
 use klattice_core::formats::import;
 use klattice_core::grid::Grid;
-use klattice_core::morph::{self, MAX_DURATION_S, MorphError};
+use klattice_core::morph::{self, MAX_DURATION_S, Stop};
 
 use crate::files::input::Started;
 use crate::grids;
 
-/// Its errors name its file.
+pub const GRID_RATE_HZ: u32 = 44_100;
+
 pub struct End<'a> {
     path: &'a Path,
     sound: Sound,
 }
 
-enum Sound {
+/// What a continuum or an edit starts from.
+pub enum Sound {
+    /// It is copied first.
     Recording(Audio),
+    /// It is taken as it is.
     Grid(Grid),
 }
 
 impl<'a> End<'a> {
-    pub fn read(path: &'a Path) -> Result<Self> {
-        Ok(Self { path, sound: read(path).with_context(|| path.display().to_string())? })
+    pub fn new(path: &'a Path, sound: Sound) -> Self {
+        Self { path, sound }
+    }
+
+    pub fn read(path: &'a Path, longest_s: f64) -> Result<Self> {
+        let file = Started::open(path)?;
+        let sound = match is_meant_as_audio(path, &file.start) {
+            true => Sound::Recording(file.read_audio(longest_s)?),
+            false => Sound::Grid(grids::read_one(file, &path)?),
+        };
+        let end = Self { path, sound };
+        end.check_length(longest_s).map(|()| end)
+    }
+
+    fn check_length(&self, longest_s: f64) -> Result<()> {
+        let duration_s = match &self.sound {
+            Sound::Recording(audio) => audio.samples.len() as f64 / f64::from(audio.rate_hz),
+            Sound::Grid(grid) => grid.duration_s(),
+        };
+        ensure!(duration_s > 0.0, "the file has no samples");
+        ensure!(duration_s <= longest_s, "it is too long: it can last at most {longest_s} s");
+        Ok(())
     }
 
     /// That of a recording.
@@ -36,34 +60,27 @@ impl<'a> End<'a> {
         }
     }
 
-    /// A recording is copied.
-    pub fn into_grid(self) -> Result<Grid> {
-        let checked = || -> Result<Grid> {
-            let grid = match self.sound {
-                Sound::Recording(audio) => copy::to_grid(&audio.samples, audio.rate_hz.into())?,
-                Sound::Grid(grid) => grid,
-            };
-            morph::check(&grid)?;
-            Ok(grid)
-        };
-        checked().with_context(|| self.path.display().to_string())
+    pub fn to_grid(&self) -> Result<Grid> {
+        Ok(match &self.sound {
+            Sound::Recording(audio) => copy::to_grid(&audio.samples, audio.rate_hz.into())?,
+            Sound::Grid(grid) => grid.clone(),
+        })
     }
-}
 
-fn read(path: &Path) -> Result<Sound> {
-    let file = Started::open(path)?;
-    if !is_meant_as_audio(path, &file.start) {
-        let grid = grids::read_one(path, file)?;
-        ensure!(grid.duration_s() <= MAX_DURATION_S, MorphError::TooLong(grid.duration_s()));
-        return Ok(Sound::Grid(grid));
+    /// Its grid, and the stop that it starts with. A recording shows that more exactly than its copy.
+    pub fn analyse(&self) -> Result<(Grid, Option<Stop>)> {
+        let analysed = || -> Result<_> {
+            self.check_length(MAX_DURATION_S)?;
+            let grid = self.to_grid()?;
+            morph::check(&grid)?;
+            let stop = match &self.sound {
+                Sound::Recording(audio) => Stop::of(&audio.samples, audio.rate_hz),
+                Sound::Grid(_) => Stop::of(&morph::render(&grid, GRID_RATE_HZ)?, GRID_RATE_HZ),
+            };
+            Ok((grid, stop))
+        };
+        analysed().with_context(|| self.path.display().to_string())
     }
-    let audio = file.read_audio(MAX_DURATION_S)?;
-    ensure!(!audio.samples.is_empty(), "the file has no samples");
-    ensure!(
-        audio.samples.len() as f64 <= MAX_DURATION_S * f64::from(audio.rate_hz),
-        "it is too long: an end of a continuum can last at most {MAX_DURATION_S} s"
-    );
-    Ok(Sound::Recording(audio))
 }
 
 /// Of a file that is neither, this chooses the error that helps more.

@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 use klattice_core::formats::midi::{self, Song};
 
-use crate::job::Job;
+use crate::job::Report;
 
 /// Whether each is sung, from channel 1.
 pub type Channels = [bool; 16];
@@ -63,7 +63,12 @@ pub fn choose_tracks(song: &mut Song, names: &[String]) -> Result<()> {
 }
 
 /// Keeps the `chosen` channels, or else all but the drums. In MPE there are no drums.
-pub fn choose(job: &Job, song: &mut Song, chosen: Option<Channels>, is_mpe: bool) -> Result<()> {
+pub fn choose(
+    report: &dyn Report,
+    song: &mut Song,
+    chosen: Option<Channels>,
+    is_mpe: bool,
+) -> Result<()> {
     let used = song.channels_with_notes();
     if let Some(chosen) = chosen {
         let numbers: Vec<u8> = (1..).zip(used).filter(|it| it.1).map(|it| it.0).collect();
@@ -74,7 +79,7 @@ pub fn choose(job: &Job, song: &mut Song, chosen: Option<Channels>, is_mpe: bool
         song.keep_channels(chosen);
     } else if used[DRUMS] && used.iter().filter(|&&it| it).count() > 1 && !is_mpe && !song.is_mpe()
     {
-        job.note("the drums on channel 10 were left out; --channels all sings them too");
+        report.note("the drums on channel 10 were left out; --channels all sings them too");
         song.keep_channels(std::array::from_fn(|channel| channel != DRUMS));
     }
     Ok(())

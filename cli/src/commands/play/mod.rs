@@ -12,6 +12,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 use klattice_core::engine::Engine;
 use klattice_core::formats::export::Format;
+use klattice_core::formats::klattgrid::{self, Form};
 use klattice_core::formats::midi::{self, Song};
 use klattice_core::formats::scala::KeyFrequencies;
 use klattice_core::formats::song;
@@ -22,7 +23,7 @@ use klattice_core::params::{ClipMode, Param, Patch, VoiceMode};
 
 use crate::files::input::{self, Started};
 use crate::files::wav::{Encoding, WavWriter};
-use crate::job::Job;
+use crate::job::Report;
 use crate::sound::{self, Setting};
 use crate::{batch, grids};
 use channels::Channels;
@@ -80,7 +81,7 @@ pub struct Args {
     verse: u8,
     /// Sample rate
     #[arg(long, value_name = "HZ", default_value_t = 44_100, value_parser = clap::value_parser!(u32).range(8000..=384_000))]
-    rate: u32,
+    pub rate: u32,
     #[command(flatten)]
     tuning: sound::TuningArgs,
     /// Play a KlattGrid or a table from the notes
@@ -89,7 +90,7 @@ pub struct Args {
 }
 
 /// What all songs of a batch share.
-struct Setup {
+pub struct Setup {
     patch: Patch,
     tuning: Option<KeyFrequencies>,
     clip: Option<Grid>,
@@ -103,21 +104,24 @@ pub fn run(args: &Args) -> Result<()> {
         [&args.preset, &args.tuning.scl, &args.tuning.kbm, &args.clip, &args.words.file()];
     let also_read: Vec<_> = also_read.into_iter().flatten().cloned().collect();
     batch::run(&args.inputs, &also_read, &args.output, &[Format::Wav], |job| {
-        let mut song = song::read(&input::read(job.input, midi::MAX_BYTES)?)?;
-        song.warnings.iter().for_each(|warning| job.warn(warning));
-        let singers = setup.cast(job, args, &mut song)?;
-        let wav = WavWriter::new(job.create()?, args.rate, 2, Encoding::Pcm24)?;
-        let grid = args.grid.then(|| job.create_beside("KlattGrid")).transpose()?;
-        Performance::new((singers, args.rate.into()), wav, job, &song).record(grid)
+        let performance = setup.prepare(args, job.input, job)?;
+        let mut wav = WavWriter::new(job.create()?, args.rate, 2, Encoding::Pcm24)?;
+        wav.check_room((performance.duration_s() * f64::from(args.rate)).round() as u64)?;
+        let file = args.grid.then(|| job.create_beside("KlattGrid")).transpose()?;
+        let take = performance.record(&mut |samples| wav.write(samples))?;
+        let grid = file
+            .zip(take)
+            .map(|(file, it)| file.finish_with(&klattgrid::write(&it, Form::LongText)));
+        job.commit(grid.transpose()?.into_iter().chain([wav.finish()?]))
     })
 }
 
 impl Setup {
-    fn load(args: &Args) -> Result<Self> {
+    pub fn load(args: &Args) -> Result<Self> {
         let mut patch =
             args.preset.as_deref().map(sound::load).transpose()?.unwrap_or_default().patch;
         let read_clip = |path: &Path| {
-            let grid = Started::open(path).and_then(|file| grids::read_one(path, file));
+            let grid = Started::open(path).and_then(|file| grids::read_one(file, &path));
             grid.with_context(|| path.display().to_string())
         };
         let clip = args.clip.as_deref().map(read_clip).transpose()?;
@@ -133,8 +137,20 @@ impl Setup {
         })
     }
 
+    pub fn prepare<'a>(
+        &self,
+        args: &Args,
+        path: &Path,
+        report: &'a dyn Report,
+    ) -> Result<Performance<'a>> {
+        let mut song = song::read(&input::read(path, midi::MAX_BYTES)?)?;
+        song.warnings.iter().for_each(|warning| report.warn(warning));
+        let singers = self.cast(report, args, &mut song)?;
+        Performance::new((singers, args.rate.into()), song, args.grid, report)
+    }
+
     /// One singer for the whole song, as in the plugin; or one for each part of a practice track.
-    fn cast(&self, job: &Job, args: &Args, song: &mut Song) -> Result<Vec<Singer>> {
+    fn cast(&self, report: &dyn Report, args: &Args, song: &mut Song) -> Result<Vec<Singer>> {
         let mut parts = SongParts::of(song);
         parts.language = args.language;
         let is_chosen = args.channels.is_some() || !args.tracks.is_empty();
@@ -143,11 +159,11 @@ impl Setup {
             song.keep_parts(|part| singers.contains(&part.track));
         }
         channels::choose_tracks(song, &args.tracks)?;
-        channels::choose(job, song, args.channels, self.patch.is_on(Param::Mpe))?;
+        channels::choose(report, song, args.channels, self.patch.is_on(Param::Mpe))?;
         let sings_own = self.lyrics.is_none() && self.clip.is_none();
         let keeps_all = is_chosen || self.patch.is_on(Param::Mpe);
         let own = sings_own
-            .then(|| words::of_song(job, (song, &parts), args.verse.into(), keeps_all))
+            .then(|| words::of_song(report, (song, &parts), args.verse.into(), keeps_all))
             .transpose()?;
         let rate_hz = args.rate.into();
         if singers.is_empty() && args.louder.is_none()
@@ -159,7 +175,7 @@ impl Setup {
                 Lyrics::new(&text).into()
             });
             let lyrics = lyrics.or(self.lyrics.clone());
-            words::check(job, lyrics.iter().map(|it| (&**it, &*song)), sings_own)?;
+            words::check(report, lyrics.iter().map(|it| (&**it, &*song)), sings_own)?;
             return Ok(vec![self.singer(&self.patch, rate_hz, lyrics, song)?]);
         }
 
@@ -171,7 +187,7 @@ impl Setup {
         if args.preset.is_none() {
             let cast =
                 Vec::from_iter(seats.iter().map(|it| format!("{:?} as {}", it.name, it.voice)));
-            job.note(&format!("the parts are sung by their ranges: {}", cast.join(", ")));
+            report.note(&format!("the parts are sung by their ranges: {}", cast.join(", ")));
         }
         seats.sort_by_key(|it| std::cmp::Reverse(it.middle_key));
         let lyrics = Vec::from_iter(seats.iter_mut().map(|seat| {
@@ -182,7 +198,7 @@ impl Setup {
             self.lyrics.clone().unwrap_or_else(own)
         }));
         words::check(
-            job,
+            report,
             lyrics.iter().zip(&seats).map(|(it, seat)| (&**it, &seat.song)),
             sings_own,
         )?;

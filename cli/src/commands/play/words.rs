@@ -13,7 +13,7 @@ use klattice_core::lyrics::{
 
 use super::channels::list_tracks;
 use crate::files::input;
-use crate::job::Job;
+use crate::job::Report;
 
 const EXTENSIONS: [&str; 2] = ["txt", "lrc"];
 /// The most words that a note lists.
@@ -78,7 +78,7 @@ fn read(path: &Path, language: Option<Language>) -> Result<String> {
 /// A verse of the song's own words, from 1, and the song as it goes with them. Unless it `keeps_all`,
 /// only the parts that have words stay.
 pub fn of_song(
-    job: &Job,
+    report: &dyn Report,
     (song, parts): (&Song, &SongParts),
     verse: usize,
     keeps_all: bool,
@@ -86,12 +86,12 @@ pub fn of_song(
     let (verses, mut arranged) = (parts.verses(), song.clone());
     ensure!(verse <= verses.max(1), "there is no verse {verse}: the song has {verses}");
     if verses > 1 {
-        job.note(&format!("this is verse {verse} of {verses}; --verse sings another"));
+        report.note(&format!("this is verse {verse} of {verses}; --verse sings another"));
     }
     let text = parts.arrange(&mut arranged, verse - 1, keeps_all);
     if arranged.parts().len() < song.parts().len() {
         let channels = Vec::from_iter(arranged.parts().into_keys().map(|part| part.channel + 1));
-        job.note(&format!(
+        report.note(&format!(
             "only channels {channels:?} of tracks {} go with the song's words; --tracks, --channels or --no-lyrics sings others",
             list_tracks(&arranged)
         ));
@@ -99,11 +99,11 @@ pub fn of_song(
     if parts.language.is_none() {
         let named = Language::all().filter(|it| text.contains(&format!("[{}]", it.name())));
         if let Some(names) = listed(named.map(|it| it.name().into())) {
-            job.note(&format!("the words are sung in {names}; --language chooses another"));
+            report.note(&format!("the words are sung in {names}; --language chooses another"));
         }
         let marks = song.lyrics.iter().filter_map(|it| it.language.clone());
         if let Some(marks) = listed(marks.filter(|it| Language::named(it).is_none())) {
-            job.warn(&format!(
+            report.warn(&format!(
                 "the score's language ({marks}) cannot be sung; --language chooses the nearest"
             ));
         }
@@ -123,7 +123,7 @@ fn listed(items: impl Iterator<Item = String>) -> Option<String> {
 /// Refuses words that cannot be sung, and tells what a user could not know without listening.
 /// Each singer has words and notes. A song's own words cannot be mended, so they only get a warning.
 pub fn check<'a>(
-    job: &Job,
+    report: &dyn Report,
     singers: impl Iterator<Item = (&'a Lyrics, &'a Song)>,
     are_own: bool,
 ) -> Result<()> {
@@ -138,7 +138,7 @@ pub fn check<'a>(
             bail!("the lyrics have no words; --no-lyrics sings the preset's vowel")
         }
         if !are_own || !has_parts && lyrics.syllable_count() != count_chords(song) {
-            lyrics.misfits(song).iter().for_each(|misfit| job.note(misfit));
+            lyrics.misfits(song).iter().for_each(|misfit| report.note(misfit));
         }
         let typed = |word: &Word| lyrics.text()[word.span.clone()].trim_end_matches([' ', '_']);
         words.extend(lyrics.words().iter().map(|word| (typed(word), word)));
@@ -151,20 +151,20 @@ pub fn check<'a>(
         .map(|it| format!("the language has no reading for {it}; spell that out in its letters"));
     for fault in kanji.into_iter().chain(others) {
         ensure!(are_own, fault);
-        job.warn(&fault);
+        report.warn(&fault);
     }
     if words.iter().any(|(typed, word)| word.unread.is_empty() && typed.contains(is_kanji)) {
-        job.warn("kanji and Chinese characters are only guessed, as Mandarin; write Japanese in kana or romaji");
+        report.warn("kanji and Chinese characters are only guessed, as Mandarin; write Japanese in kana or romaji");
     }
     let with_sounds = |is_meant: fn(&Word) -> bool| {
         let meant = words.iter().filter(|it| is_meant(it.1));
         listed(meant.map(|(typed, word)| format!("{typed} [{}]", word.syllables.join(" "))))
     };
     if let Some(guesses) = with_sounds(|word| word.is_guessed) {
-        job.note(&format!("not in the dictionary, and guessed: {guesses}"));
+        report.note(&format!("not in the dictionary, and guessed: {guesses}"));
     }
     if let Some(doubts) = with_sounds(|word| word.has_two_readings).filter(|_| !are_own) {
-        job.note(&format!(
+        report.note(&format!(
             "these have two readings, and (2) after a word takes the other: {doubts}"
         ));
     }

@@ -4,6 +4,7 @@ pub(super) mod candidates;
 mod context;
 mod continuation;
 mod correlation;
+pub(super) mod low;
 pub(super) mod path;
 
 use super::bands::Bands;

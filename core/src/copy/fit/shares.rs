@@ -32,17 +32,28 @@ const FAINT_BREATHINESS_DB: (f32, f32) = (-45.0, -52.0);
 /// The part of the way that it moves in a hop: up, which is slow because the start of a vowel is
 /// not periodic either, and down.
 const BREATHINESS_PACES: (f32, f32) = (0.05, 0.3);
+/// A voice is very breathy as the noise's share of its lowest bands, followed at this pace, rises between
+/// these. Its breathiness is then this many times what they ask for, which matches Praat's harmonicity.
+const BREATHY_PACE: f32 = 0.03;
+const BREATHY_DB: (f32, f32) = (-20.0, -9.0);
+const BREATHY_GAIN: f32 = 3.0;
 
 pub(crate) struct Shares {
     /// The breathiness tier over the voicing tier.
     breathiness_db: f32,
+    /// The part of the lowest bands that has lately been noise.
+    low_share_db: f32,
     /// How much of an unvoiced treble is given to frication, from 0 to 1.
     fricating: f32,
 }
 
 impl Shares {
     pub fn new() -> Self {
-        Self { breathiness_db: FIRST_BREATHINESS_DB, fricating: 0.0 }
+        Self {
+            breathiness_db: FIRST_BREATHINESS_DB,
+            low_share_db: FIRST_BREATHINESS_DB,
+            fricating: 0.0,
+        }
     }
 
     /// The power of the breathiness tier over that of the voicing tier.
@@ -76,8 +87,16 @@ impl Shares {
             sources.breathiness * USUAL_OPEN_PHASE / pulses * (1.0 - share) / share
         };
         // The clearest band decides.
-        let clarity = BREATHINESS_HZ.map(clarity).into_iter().fold(1.0, f32::max);
-        let wanted_db = db_of_power(TUNED.breathiness_gain / clarity);
+        let clearest = BREATHINESS_HZ.map(clarity).into_iter().fold(1.0, f32::max);
+        let usual_db = db_of_power(TUNED.breathiness_gain / clearest);
+        // In a very breathy voice the upper bands are all noise and say nothing, and the lowest are heard.
+        let low_hz = BREATHINESS_HZ[..2].iter().map(|&hz| hz.max(1.5 * pitch_hz));
+        let share = low_hz.clone().map(|hz| frame.noise_shares.at(hz)).fold(1.0, f32::min);
+        self.low_share_db += BREATHY_PACE * (db_of_power(share.max(1e-4)) - self.low_share_db);
+        let breathy_db = db_of_power(BREATHY_GAIN / low_hz.map(clarity).fold(1e-3, f32::max));
+        let wanted_db = usual_db
+            + ramp(self.low_share_db, BREATHY_DB.0, BREATHY_DB.1)
+                * (breathy_db - usual_db).max(0.0);
         let gap_db =
             if wanted_db > FAINT_BREATHINESS_DB.0 { wanted_db } else { FAINT_BREATHINESS_DB.1 }
                 - self.breathiness_db;

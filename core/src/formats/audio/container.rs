@@ -63,7 +63,13 @@ impl<'a> Container<'a> {
                 let edit = mp4::index(&mut source)?.as_deref().and_then(mp4::edit);
                 return Self::in_library(source, edit);
             }
-            Some(Kind::Other) => None,
+            Some(Kind::Other) => {
+                // Some encoders leave a FLAC's least block size at 0, which the library refuses.
+                if let [b'f', b'L', b'a', b'C', _, _, _, _, 0, ..16, high, low] = start[..] {
+                    source.mended = Some((8, [high, low]));
+                }
+                None
+            }
         };
         match layout {
             Some(layout) => Self::in_blocks(source, &layout),
@@ -119,6 +125,9 @@ impl<'a> Container<'a> {
             ),
             planes => (own.spec().rate(), planes),
         };
+        if planes == 0 && codec.codec == CODEC_ID_MP3 {
+            return Err(unread("MP3 inside another kind of file"));
+        }
         within(rate_hz.into(), RATES_HZ, "sample rate")?;
         within(planes as u64, CHANNELS, "channel count")?;
 

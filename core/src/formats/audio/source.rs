@@ -16,7 +16,9 @@ pub(super) struct Source<'a> {
     pub len: u64,
     /// Bytes that the decoding library is not to see.
     pub hidden: std::ops::Range<u64>,
-    /// Counted without those.
+    /// The offset of two bytes that it is to read otherwise, and what it reads there.
+    pub mended: Option<(u64, [u8; 2])>,
+    /// Counted without the hidden bytes.
     position: u64,
 }
 
@@ -26,6 +28,7 @@ impl<'a> Source<'a> {
             len: reader.seek(SeekFrom::End(0))?,
             reader: Box::new(reader),
             hidden: 0..0,
+            mended: None,
             position: 0,
         })
     }
@@ -84,6 +87,13 @@ impl Read for Source<'_> {
         let room = self.hidden.start.saturating_sub(self.position);
         let len = if room > 0 { buffer.len().min(room as usize) } else { buffer.len() };
         let len = self.reader.read(&mut buffer[..len])?;
+        for (offset, byte) in
+            self.mended.into_iter().flat_map(|(offset, bytes)| (offset..).zip(bytes))
+        {
+            let own =
+                offset.checked_sub(self.position).and_then(|at| buffer[..len].get_mut(at as usize));
+            own.into_iter().for_each(|own| *own = byte);
+        }
         self.position += len as u64;
         if room > 0 && self.position == self.hidden.start {
             self.seek(SeekFrom::Start(self.position))?;

@@ -2,6 +2,7 @@
 
 mod analyses;
 mod objects;
+pub mod textgrid;
 mod writer;
 
 pub(super) use objects::read;

@@ -38,7 +38,7 @@ pub trait Source {
 }
 
 /// Both text forms: the long one only adds labels, which are skipped.
-pub(super) struct Text<'a> {
+pub struct Text<'a> {
     text: &'a str,
     offset: usize,
 }
