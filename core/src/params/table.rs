@@ -318,5 +318,5 @@ parameters! {
 
     // The singer's line. Sounds that were saved without these have them at 0.
     HumanPhrasing, "human_phrasing", "Human Phrasing": knob(Group::Human, 0.0, "Notes swell and taper, vibrato waits for the long ones, and with Lyrics Lead the singer breathes in before a phrase.").range(0.0, 200.0, "%");
-    HumanArticulation, "human_articulation", "Human Articulation": knob(Group::Human, 0.0, "A held vowel drifts, the upper formants move with the words, and consonants overlap their vowels.").range(0.0, 200.0, "%");
+    HumanArticulation, "human_articulation", "Human Articulation": knob(Group::Human, 0.0, "A held vowel drifts, the jaw opens as a note swells, and nasals colour their vowels.").range(0.0, 200.0, "%");
 }

@@ -32,9 +32,11 @@ const FAINT_BREATHINESS_DB: (f32, f32) = (-45.0, -52.0);
 /// The part of the way that it moves in a hop: up, which is slow because the start of a vowel is
 /// not periodic either, and down.
 const BREATHINESS_PACES: (f32, f32) = (0.05, 0.3);
-/// A voice is very breathy as the noise's share of its lowest bands, followed at this pace, rises between
-/// these. Its breathiness is then this many times what they ask for, which matches Praat's harmonicity.
-const BREATHY_PACE: f32 = 0.03;
+/// The noise's share of the lowest bands is followed slowly up and quickly down, since clear speech has
+/// noisy moments too.
+const BREATHY_PACES: (f32, f32) = (0.02, 0.25);
+/// A voice is very breathy as that share rises between these.
+/// Its breathiness is then this many times what they ask for, which matches Praat's harmonicity.
 const BREATHY_DB: (f32, f32) = (-20.0, -9.0);
 const BREATHY_GAIN: f32 = 3.0;
 
@@ -92,7 +94,9 @@ impl Shares {
         // In a very breathy voice the upper bands are all noise and say nothing, and the lowest are heard.
         let low_hz = BREATHINESS_HZ[..2].iter().map(|&hz| hz.max(1.5 * pitch_hz));
         let share = low_hz.clone().map(|hz| frame.noise_shares.at(hz)).fold(1.0, f32::min);
-        self.low_share_db += BREATHY_PACE * (db_of_power(share.max(1e-4)) - self.low_share_db);
+        let rise_db = db_of_power(share.max(1e-4)) - self.low_share_db;
+        self.low_share_db +=
+            rise_db * if rise_db > 0.0 { BREATHY_PACES.0 } else { BREATHY_PACES.1 };
         let breathy_db = db_of_power(BREATHY_GAIN / low_hz.map(clarity).fold(1e-3, f32::max));
         let wanted_db = usual_db
             + ramp(self.low_share_db, BREATHY_DB.0, BREATHY_DB.1)

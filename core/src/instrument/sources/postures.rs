@@ -26,8 +26,6 @@ const MOVED: [Param; 27] = [
 const SPEAKER_SCALES: [f32; 3] = [1.0, 1.15, 1.28];
 /// F3 pushes F4 and F5 ahead of it by this much, since formants that meet in a cascade blare.
 const CLEARANCE_HZ: f32 = 380.0;
-/// At 100 % of `Human Articulation`, how far F4 and F5 go with each of F1 to F3. They are chosen.
-const UPPER_SLOPES: [[f32; 2]; 3] = [[0.25, 0.1], [0.15, 0.2], [0.25, 0.1]];
 /// A man's frication formants 4 to 7. Formants 2 and 3 are at F2 and F3.
 pub(crate) const FRICATION_HZ: [f32; 4] = [3700.0, 5200.0, 7400.0, 10_500.0];
 /// Of formants 2 to 7.
@@ -161,16 +159,8 @@ impl Words {
             bandwidths_hz[index] = all(own_hz) * posture[BANDWIDTHS.start + index].max(all(0.3));
         }
         let ([f1, f2, f3], [b1, b2, b3]) = (formants_hz, bandwidths_hz);
-        let amount = knobs[Human] * knobs[HumanArticulation] / 100.0;
-        let [mut f4, mut f5] = [all(f4), all(f5)];
-        for ((hz, neutral_hz), [on_f4, on_f5]) in
-            formants_hz.into_iter().zip(NEUTRAL).zip(UPPER_SLOPES)
-        {
-            let away_hz = (hz - all(neutral_hz * scale)) * all(amount);
-            (f4, f5) = (f4 + away_hz * all(on_f4), f5 + away_hz * all(on_f5));
-        }
-        let f4 = f4.max(f3 + all(CLEARANCE_HZ));
-        let f5 = f5.max(f4 + all(CLEARANCE_HZ));
+        let f4 = all(f4).max(f3 + all(CLEARANCE_HZ));
+        let f5 = all(f5).max(f4 + all(CLEARANCE_HZ));
         let anti_hz = all(anti_hz) + posture[NASALITY] * all(knobs[NasalOn]);
 
         // Consonants need the frication formants, so a patch's steady hiss becomes breath.

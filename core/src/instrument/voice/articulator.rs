@@ -1,16 +1,16 @@
 //! Where one voice is in its words.
 
-use crate::lyrics::posture::{ASPIRATION, NASALITY, NEUTRAL, Posture, VOICING, posture_near};
+use crate::lyrics::posture::{NASALITY, NEUTRAL, Posture, VOICING, posture_near};
 use crate::lyrics::{Lyrics, Passage};
 use crate::simd::larger;
 
 /// The time in which a passage that cuts another short makes up the difference.
 const CATCH_UP_S: f32 = 0.025;
-/// At 100 % of `Human Articulation`, the time constants with which the velum closes after a nasal, the
-/// voicing dies into a consonant, and the noise into a vowel. They are chosen.
-const LINGERING_S: [f32; 3] = [0.05, 0.01, 0.01];
-/// Each block takes this much more off the nasality, in Hz, and off the sources, so that their tails end.
-const LEAST_LINGERING: [f32; 2] = [0.05, 1e-5];
+/// At 100 % of `Human Articulation`, the time constant with which the velum closes after a nasal. It is
+/// chosen. Voicing and noise do not linger, since a recogniser then mishears more words.
+const LINGERING_S: f32 = 0.025;
+/// Each block takes this much more off the nasality, so that its tail ends.
+const LEAST_LINGERING_HZ: f32 = 0.05;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Way {
@@ -182,15 +182,9 @@ impl Articulator {
             std::array::from_fn(|tier| larger(wanted[tier] + offset[tier] * *left, 0.0));
         let last = std::mem::replace(&mut self.posture, wanted);
         if overlap > 0.0 && !is_fresh {
-            let [nasal, voicing, noise] =
-                LINGERING_S.map(|it| overlap * it / (overlap * it + block_s));
-            let mut kept = [0.0; NEUTRAL.len()];
-            kept[ASPIRATION..].fill(noise);
-            (kept[NASALITY], kept[VOICING]) = (nasal, voicing);
-            for (tier, value) in self.posture.iter_mut().enumerate() {
-                let least = if tier == NASALITY { LEAST_LINGERING[0] } else { LEAST_LINGERING[1] };
-                *value += larger((last[tier] - *value) * kept[tier] - least, 0.0);
-            }
+            let kept = overlap * LINGERING_S / (overlap * LINGERING_S + block_s);
+            let left_hz = (last[NASALITY] - wanted[NASALITY]) * kept - LEAST_LINGERING_HZ;
+            self.posture[NASALITY] += larger(left_hz, 0.0);
         }
         self.is_at_rest =
             is_over && self.posture == wanted && *left == 0.0 && self.upcoming.is_none();

@@ -6,7 +6,7 @@
 use super::smoothing::smoothstep;
 
 /// A note starts this far under its peak, reaches it in this time, and then falls by this much in that.
-const SWELL: (f32, f32) = (3.0, 240.0);
+const SWELL: (f32, f32) = (2.4, 240.0);
 const TAPER: (f32, f32) = (3.5, 1800.0);
 /// The level of a fresh breath, which is spent in this time.
 const BREATH: (f32, f32) = (2.0, 5000.0);

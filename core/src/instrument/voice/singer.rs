@@ -48,6 +48,8 @@ const DEVOICING: f32 = 0.6;
 
 /// The RMS of a held vowel's drift in F1 to F3.
 const VOWEL_DRIFT: [f32; 3] = [0.015, 0.018, 0.012];
+/// It grows from this far into a note, once the word has been heard, with this time constant.
+const VOWEL_DRIFT_MS: (f32, f32) = (400.0, 100.0);
 
 /// The RMS of a choir singer's own error in a note.
 const SCATTER_CENTS: f32 = 11.0;
@@ -177,6 +179,8 @@ pub(crate) struct Singer {
     pub lateness: u64,
     pub value_noise: ValueNoise,
     phrasing: Phrasing,
+    /// How much of the vowel's drift has grown, from 0 to 1.
+    held: f32,
     manner: Option<Manner>,
 }
 
@@ -188,6 +192,7 @@ impl Singer {
         lateness: 0,
         value_noise: ValueNoise::new(0),
         phrasing: Phrasing::NONE,
+        held: 0.0,
         manner: None,
     };
 
@@ -321,6 +326,10 @@ impl Singer {
                 1.0 - manner.phrasing.min(1.0) * (1.0 - self.phrasing.vibrato);
         }
         if manner.vowel_drift > 0.0 {
+            let is_held = note.since_note > knobs.samples_in(VOWEL_DRIFT_MS.0);
+            let share = if smoothing == 1.0 { 1.0 } else { 1000.0 * block_s / VOWEL_DRIFT_MS.1 };
+            // The floor keeps it from fading into subnormal numbers.
+            self.held += (f32::from(is_held).max(1e-6) - self.held) * share;
             let drifts = [
                 wander(Stream::Line),
                 wander(Stream::VibratoRate) / VIBRATO_RATE.0,
@@ -329,7 +338,7 @@ impl Singer {
             for ((ratio, size), drift) in
                 modulation.formant_ratios.iter_mut().zip(VOWEL_DRIFT).zip(drifts)
             {
-                *ratio += manner.vowel_drift * size * drift;
+                *ratio += manner.vowel_drift * size * drift * self.held;
             }
             modulation.formant_ratios[0] +=
                 manner.vowel_drift * phrasing::F1_PER_DB * self.phrasing.level_db;
