@@ -101,7 +101,8 @@ def continua(harness: Harness, sounds: dict[Path, Array]) -> None:
             misses.append(abs(found_s - wanted_s))
             slips.append(abs(found_s - told_s[step]))
     even, told = float(np.mean(np.less(misses, 0.005))), float(np.mean(np.less(slips, 0.003)))
-    row = {"steps": len(misses), "even": round(100 * even), "told": round(100 * told)}
+    row: dict[str, float | None] = {"steps": len(misses)}
+    row |= {"even": round(100 * even), "told": round(100 * told)}
     columns = {"steps": "Steps", "even": "Within 5 ms of even, %", "told": "Table within 3 ms, %"}
     harness.table("Stop continua", columns, {"By Praat's first pulse": row})
 
