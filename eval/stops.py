@@ -15,7 +15,6 @@ from score import RATE, Array, numbers, read_audio, read_table
 
 MS = RATE // 1000
 STEPS = 5
-PAIRS = 8
 BANDS_HZ = 500 * 2 ** (np.arange(9) / 2)
 
 
@@ -86,7 +85,7 @@ def continua(harness: Harness, sounds: dict[Path, Array]) -> None:
         if len(ends) > 1 and ends[-1][0] - ends[0][0] > 0.025:
             pairs.append((ends[0], ends[-1]))
     misses, slips = [], []
-    for pair in pairs[: PAIRS if harness.check else None]:
+    for pair in pairs:
         folder = harness.new_folder()
         for name, (_, cut) in zip("ab", pair):
             soundfile.write(folder / f"{name}.wav", cut, RATE)
