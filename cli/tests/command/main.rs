@@ -3,10 +3,10 @@
 mod batch;
 mod convert;
 mod copy;
-#[cfg(target_os = "linux")]
 mod edit;
 mod extensions;
 mod found;
+#[cfg(target_os = "linux")]
 mod limits;
 mod measure;
 mod morph;
