@@ -226,7 +226,9 @@ def own_melody(harness: Harness, seed: int, name: str, folder: Path) -> Array:
     song = harness.new_folder() / "song.mid"
     mido.MidiFile(tracks=[track]).save(song)
     lines = (Path(__file__).parent / "lyrics/checking.txt").read_text(encoding="utf-8").splitlines()
-    flags = [word for setting in settings for word in ("--set", setting)]
+    # The limits were set on unphrased lines.
+    settings_at_rest = ["human_phrasing=0", "human_articulation=0", *settings]
+    flags = [word for setting in settings_at_rest for word in ("--set", setting)]
     words = " ".join(lines[4 * seed :][:6])
     harness.quietly(
         "play", song, "-o", folder / f"{name}.wav", "--preset", preset, "--lyrics", words, *flags
