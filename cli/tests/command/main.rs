@@ -76,7 +76,12 @@ impl Folder {
 
     fn launch_by(&self, mut command: Command, arguments: &str) -> Output {
         command.env("HOME", self.1.path()).env_remove("XDG_DATA_HOME");
-        command.args(arguments.split_whitespace()).current_dir(&self.0).output().unwrap()
+        command.args(arguments.split_whitespace()).current_dir(&self.0);
+        // Now and then Wine fails to start a process at all, with ERROR_INTERNAL_ERROR.
+        match command.output() {
+            Err(error) if error.raw_os_error() == Some(1359) => command.output().unwrap(),
+            output => output.unwrap(),
+        }
     }
 
     /// Runs a command that must succeed without a complaint, and returns what it printed.
