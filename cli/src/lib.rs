@@ -9,6 +9,7 @@ mod files;
 mod grids;
 mod job;
 mod labels;
+mod numbers;
 mod progress;
 pub mod scripting;
 mod sound;

@@ -13,8 +13,8 @@ use klattice_core::params::Patch;
 
 use crate::commands::measure::row::COLUMNS;
 pub use crate::commands::measure::row::Cell;
+use crate::commands::morph::end::End;
 pub use crate::commands::morph::end::Sound as Input;
-use crate::commands::morph::end::{End, Sound};
 use crate::commands::{edit, measure, morph, play, render, track};
 use crate::files::input::{self, Started};
 use crate::files::output::Naming;
@@ -156,7 +156,7 @@ pub fn edit(grid: &Grid, flags: &[String], report: &dyn Report) -> Result<Grid> 
 
 /// `klattice morph`: the sound and the grid of each step, the sample rate, and the table as text.
 #[expect(clippy::type_complexity, reason = "it becomes a tuple of Python's at once")]
-pub fn morph(ends: [Sound; 2], flags: &[String]) -> Result<(Vec<(Vec<f32>, Grid)>, u32, String)> {
+pub fn morph(ends: [Input; 2], flags: &[String]) -> Result<(Vec<(Vec<f32>, Grid)>, u32, String)> {
     let args = parse::<morph::Args>(flags, &["-", "-", "-o-"])?;
     let [from, to] = ends;
     let steps = morph::Steps::new(

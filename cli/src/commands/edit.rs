@@ -14,6 +14,7 @@ use klattice_core::player::RenderOptions;
 use super::morph::end::End;
 use super::render;
 use crate::job::Report;
+use crate::numbers::number;
 use crate::{batch, labels};
 
 const EXAMPLES: &str = "\
@@ -86,11 +87,6 @@ pub struct Changes {
     /// Take the stretch out
     #[arg(long, conflicts_with_all = ["duration", "stretch"])]
     delete: bool,
-}
-
-fn number(text: &str, least: f64, most: f64) -> Result<f64, String> {
-    let number = text.trim().parse().ok().filter(|it| (least..=most).contains(it));
-    number.ok_or(format!("expected a number from {least} to {most}"))
 }
 
 fn parse_shift(text: &str) -> Result<(TierId, f64), String> {

@@ -185,6 +185,12 @@ pub(super) fn concatenate(parts: &[&[f32]], mut out: &mut [f32]) {
     }
 }
 
+/// How alike two stretches are in shape, from -1 to 1.
+pub(crate) fn correlation(a: &[f32], b: &[f32]) -> f32 {
+    let dot = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
+    dot(a, b) / (dot(a, a) * dot(b, b) + 1e-30).sqrt()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -23,9 +23,10 @@ mod tracker;
 #[cfg(feature = "training")]
 pub mod training;
 
-#[doc(hidden)]
 pub use fourier::Fourier;
 pub use frame::{FORMANTS, Formant, Frame, MEL_BANDS, SILENCE_DB, mel_band_centre_hz};
+#[doc(hidden)]
+pub(crate) use kernels::correlation;
 pub use offline::{analyze, analyze_with};
 pub use options::{Method, Options, OptionsError};
 pub(crate) use papers::roots::roots;

@@ -1,6 +1,6 @@
 //! Finds the burst and the first glottal pulse of a stop that starts a sound.
 
-use crate::analysis::analyze;
+use crate::analysis::{analyze, correlation};
 use crate::decibels::db_of_power;
 
 /// The vowel has begun once a voiced frame is this near to the loudest.
@@ -59,11 +59,6 @@ fn levels_db(samples: &[f32], length: usize) -> Vec<f32> {
 
 fn highest(values: &[f32]) -> f32 {
     values.iter().copied().fold(f32::MIN, f32::max)
-}
-
-fn correlation(a: &[f32], b: &[f32]) -> f32 {
-    let dot = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
-    dot(a, b) / (dot(a, a) * dot(b, b) + 1e-30).sqrt()
 }
 
 /// Steps back from a pulse, a period at a time, for as long as the periods are alike.

@@ -13,11 +13,11 @@ use klattice_core::formats::export::Format;
 use klattice_core::formats::praat::textgrid::LabelTier;
 use rayon::prelude::*;
 
-use super::morph::share;
 use crate::files::output::{self, Naming};
 use crate::files::{input, protection::Protection};
 use crate::job::Report;
 use crate::labels;
+use crate::numbers::share;
 use crate::progress::Progress;
 use row::Row;
 
@@ -80,7 +80,7 @@ impl Args {
         Ok(Measured { rows, audio, frames, tiers })
     }
 
-    /// Draws a recording's spectrogram and the chart, if they are asked for.
+    /// Draws a recording's spectrogram, if that is asked for.
     pub fn draw_spectrogram(
         &self,
         path: &Path,
@@ -118,7 +118,7 @@ pub fn run(args: &Args) -> Result<()> {
     let mut file = protection.create(&args.output, Naming::Typed)?;
     // "measure *" names the TextGrids too.
     let grids = HashSet::<PathBuf>::from_iter(
-        args.inputs.iter().filter(|it| labels::beside(it) != **it).map(|it| labels::beside(it)),
+        args.inputs.iter().filter_map(|it| Some(labels::beside(it)).filter(|grid| grid != it)),
     );
     let inputs = Vec::from_iter(args.inputs.iter().filter(|it| !grids.contains(*it)));
     let measure = |path: &&PathBuf| {

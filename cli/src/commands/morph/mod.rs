@@ -15,6 +15,7 @@ use rayon::prelude::*;
 use crate::files::output::{self, Finished, Naming};
 use crate::files::protection::Protection;
 use crate::files::wav::{Encoding, WavWriter};
+use crate::numbers::{number, share};
 use crate::progress::Progress;
 use end::{End, GRID_RATE_HZ};
 
@@ -44,7 +45,7 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(2..=999), required_unless_present = "vot")]
     steps: Option<u16>,
     /// Between two stops, the voice onset time of each step, such as -20,0,20
-    #[arg(long, value_name = "MS,...", value_delimiter = ',', allow_hyphen_values = true, value_parser = vot_ms)]
+    #[arg(long, value_name = "MS,...", value_delimiter = ',', allow_hyphen_values = true, value_parser = |it: &str| number(it, -300.0, 300.0))]
     vot: Vec<f64>,
     /// The folder for step-01.wav and so on, and for steps.csv
     #[arg(short, long, value_name = "FOLDER")]
@@ -105,18 +106,6 @@ impl Groups {
             Self::Timbre => &[Group::Timbre],
         }
     }
-}
-
-fn vot_ms(text: &str) -> Result<f64, &'static str> {
-    text.trim()
-        .parse()
-        .ok()
-        .filter(|ms| (-300.0..=300.0).contains(ms))
-        .ok_or("expected milliseconds, from -300 to 300")
-}
-
-pub fn share(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|share| (0.0..=1.0).contains(share)).ok_or("expected 0 to 1")
 }
 
 impl Args {

@@ -2,7 +2,7 @@
 //! window than the live latency allows, so only a whole signal gets them.
 
 use crate::analysis::frame::Frame;
-use crate::analysis::kernels::parabola_top;
+use crate::analysis::kernels::{correlation, parabola_top};
 use crate::decibels::{db_of_power, power_of_db};
 
 const PITCHES_HZ: (f64, f64) = (42.0, 68.0);
@@ -31,8 +31,7 @@ fn period(low: &[f32], middle: usize, rate_hz: f64) -> Option<(f32, f32)> {
     let likeness = |lag: usize| {
         let start = middle.checked_sub((window + lag) / 2)?;
         let (a, b) = (low.get(start..start + window)?, low.get(start + lag..start + lag + window)?);
-        let dot = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
-        Some(dot(a, b) / (dot(a, a) * dot(b, b) + 1e-30).sqrt())
+        Some(correlation(a, b))
     };
     let curve = Vec::from_iter((0..=longest + 1).map(|lag| likeness(lag).unwrap_or(0.0)));
     let best =

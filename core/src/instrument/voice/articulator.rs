@@ -148,7 +148,7 @@ impl Articulator {
         self.offset = (std::array::from_fn(|tier| self.posture[tier] - wanted[tier]), 1.0);
     }
 
-    /// Moves on by a block, to sample time `time`. A voice that `is_fresh` has no past. `overlap` is
+    /// Moves on by a block, to sample time `time`. A voice that `is_fresh` has no past. `articulation` is
     /// the factor on [`LINGERING_S`].
     #[inline(always)]
     pub fn update(
@@ -156,7 +156,7 @@ impl Articulator {
         lyrics: Option<&Lyrics>,
         (time, block_s): (u64, f32),
         is_fresh: bool,
-        overlap: f32,
+        articulation: f32,
     ) {
         self.has_moved = !self.is_at_rest;
         if self.is_at_rest {
@@ -181,8 +181,8 @@ impl Articulator {
         let wanted: Posture =
             std::array::from_fn(|tier| larger(wanted[tier] + offset[tier] * *left, 0.0));
         let last = std::mem::replace(&mut self.posture, wanted);
-        if overlap > 0.0 && !is_fresh {
-            let kept = overlap * LINGERING_S / (overlap * LINGERING_S + block_s);
+        if articulation > 0.0 && !is_fresh {
+            let kept = articulation * LINGERING_S / (articulation * LINGERING_S + block_s);
             let left_hz = (last[NASALITY] - wanted[NASALITY]) * kept - LEAST_LINGERING_HZ;
             self.posture[NASALITY] += larger(left_hz, 0.0);
         }

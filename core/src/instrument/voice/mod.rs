@@ -261,8 +261,13 @@ impl Voice {
         self.vowel.approach(&vowel, share);
         if self.articulator.has_words() {
             let time = context.time.saturating_sub(self.consonant_lateness());
-            let overlap = wanted.humanity * context.knobs[Param::HumanArticulation] / 100.0;
-            self.articulator.update(context.lyrics, (time, context.block_s), self.fresh, overlap);
+            let articulation = wanted.humanity * context.knobs[Param::HumanArticulation] / 100.0;
+            self.articulator.update(
+                context.lyrics,
+                (time, context.block_s),
+                self.fresh,
+                articulation,
+            );
         }
     }
 
